@@ -1,0 +1,23 @@
+find_package(absl CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+find_package(JPEG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(PNG REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(facet_core STATIC ${sources})
+add_library(facet::core ALIAS facet_core)
+
+# Installed headers are included as "facet/...", all others by their path from the project's root.
+target_include_directories(facet_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_compile_features(facet_core PUBLIC cxx_std_20)
+set_source_files_properties(base/version.cc PROPERTIES
+  COMPILE_DEFINITIONS FACET_VERSION="${PROJECT_VERSION}")
+target_link_libraries(facet_core
+  PUBLIC absl::status absl::statusor
+  PRIVATE absl::cord absl::str_format absl::strings Eigen3::Eigen hwy::hwy JPEG::JPEG
+          nlohmann_json::nlohmann_json PNG::PNG Threads::Threads)

@@ -1,0 +1,92 @@
+// What a solve returns: a field, its partition into regions, and a summary of the run.
+
+#ifndef FACET_RESULT_H_
+#define FACET_RESULT_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "facet/options.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// One component of a region's field: offset + dx * x + dy * y.
+struct AffineModel {
+  double offset = 0;
+  double dx = 0;
+  double dy = 0;
+
+  double At(double x, double y) const { return offset + dx * x + dy * y; }
+  friend bool operator==(const AffineModel&, const AffineModel&) = default;
+};
+
+// The pixels from (x, y) to (x + width - 1, y + height - 1).
+struct Box {
+  int x = 0;
+  int y = 0;
+  int width = 0;
+  int height = 0;
+
+  friend bool operator==(const Box&, const Box&) = default;
+};
+
+struct Point {
+  double x = 0;
+  double y = 0;
+
+  friend bool operator==(const Point&, const Point&) = default;
+};
+
+struct Neighbor {
+  int id = 0;
+  int64_t shared_length = 0;  // The number of pixel edges on the common boundary.
+
+  friend bool operator==(const Neighbor&, const Neighbor&) = default;
+};
+
+// A 4-connected set of pixels on which the field follows one model.
+struct Region {
+  int id = 0;  // Its label, and its index in Result::regions.
+  int64_t area = 0;
+  Box box;
+  Point centroid;
+  double confidence = 0;            // The mean over its pixels, from 0 to 1.
+  std::vector<AffineModel> model;   // One for each component of the field.
+  std::vector<Neighbor> neighbors;  // By rising id.
+
+  friend bool operator==(const Region&, const Region&) = default;
+};
+
+struct StageTime {
+  std::string name;
+  double ms = 0;
+};
+
+// Something about the inputs that makes the result doubtful.
+struct Warning {
+  std::string code;     // Stable, such as VIEWS_SWAPPED.
+  std::string message;  // The cause and the cure.
+};
+
+struct Summary {
+  double solve_ms = 0;  // Wall time from decoded pixels to the finished result.
+  double energy = 0;    // Of the returned field, in the preset's own model.
+  std::vector<StageTime> stages;
+  Options options;  // The values really used: enough to repeat the run.
+  std::vector<Warning> warnings;
+};
+
+struct Result {
+  Field field;                  // Equals its region's model at every pixel.
+  Raster<int32_t> labels;       // 0 to regions.size() - 1.
+  Raster<uint8_t> confidence;   // 255 is sure.
+  Raster<uint8_t> occlusion;    // 255 where the second image does not show the point, else 0.
+  std::vector<Region> regions;  // The largest first.
+  Summary summary;
+};
+
+}  // namespace facet
+
+#endif  // FACET_RESULT_H_

@@ -1,0 +1,135 @@
+#include "core/options/option_table.h"
+
+#include <algorithm>
+#include <type_traits>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+constexpr double kMaxRange = 4096;
+
+template <typename T>
+OptionSpec Bind(std::optional<T> Options::* member, OptionSpec spec) {
+  spec.type = std::is_same_v<T, bool>  ? OptionSpec::Type::kBool
+              : std::is_same_v<T, int> ? OptionSpec::Type::kInt
+                                       : OptionSpec::Type::kDouble;
+  spec.get = [member](const Options& options) -> std::optional<OptionValue> {
+    return options.*member;
+  };
+  spec.set = [member](Options& options, const OptionValue& value) {
+    options.*member = std::get<T>(value);
+    return absl::OkStatus();
+  };
+  return spec;
+}
+
+template <typename Enum>
+  requires std::is_enum_v<Enum>
+OptionSpec Bind(std::optional<Enum> Options::* member, OptionSpec spec) {
+  spec.type = OptionSpec::Type::kChoice;
+  spec.get = [member, choices = spec.choices](const Options& options) {
+    const std::optional<Enum>& value = options.*member;
+    return value ? std::optional<OptionValue>(choices.at(static_cast<size_t>(*value)))
+                 : std::nullopt;
+  };
+  spec.set = [member, name = spec.name, choices = spec.choices](Options& options,
+                                                                const OptionValue& value) {
+    const auto found = std::ranges::find(choices, std::get<std::string>(value));
+    if (found == choices.end()) {
+      return BadInput("OPTION_INVALID", absl::StrFormat("`%s` must be one of %s", name,
+                                                        absl::StrJoin(choices, ", ")));
+    }
+    options.*member = static_cast<Enum>(found - choices.begin());
+    return absl::OkStatus();
+  };
+  return spec;
+}
+
+std::vector<OptionSpec> MakeTable() {
+  const std::vector<Preset> paper = {Preset::kPaper};
+  return {
+      Bind(&Options::preset,
+           {.name = "preset", .help = "The method and its settings", .choices = PresetNames()}),
+      Bind(&Options::lambda,
+           {.name = "lambda",
+            .help = "The price of one unit of boundary: higher gives fewer regions",
+            .max = 1e6}),
+      Bind(&Options::min_disparity, {.name = "min_disparity",
+                                     .help = "The smallest disparity to search, in pixels",
+                                     .min = -kMaxRange,
+                                     .max = kMaxRange,
+                                     .problem = Problem::kDisparity}),
+      Bind(&Options::max_disparity,
+           {.name = "max_disparity",
+            .help = "The largest disparity to search, in pixels; alone, it implies a minimum of 0",
+            .min = -kMaxRange,
+            .max = kMaxRange,
+            .problem = Problem::kDisparity}),
+      Bind(&Options::max_motion, {.name = "max_motion",
+                                  .help = "The largest motion to search along each axis, in pixels",
+                                  .max = kMaxRange,
+                                  .problem = Problem::kFlow}),
+      Bind(&Options::box,
+           {.name = "box",
+            .help = "Keep the field inside the range (default: on for disparity, off for flow)",
+            .presets = paper}),
+      Bind(&Options::iterations, {.name = "iterations",
+                                  .help = "Steps of the paper's algorithm (default 100)",
+                                  .min = 1,
+                                  .max = 10000,
+                                  .presets = paper}),
+      Bind(&Options::eta, {.name = "eta",
+                           .help = "The coupling of the first step (default 0.01)",
+                           .min = 1e-9,
+                           .max = 1e6,
+                           .presets = paper}),
+      Bind(&Options::sigma, {.name = "sigma",
+                             .help = "The coupling's growth in each step (default 1.05)",
+                             .min = 1.0001,
+                             .max = 100,
+                             .presets = paper}),
+      Bind(&Options::block_size, {.name = "block_size",
+                                  .help = "The side of the matched blocks (default 7)",
+                                  .min = 3,
+                                  .max = 31,
+                                  .odd = true,
+                                  .presets = paper}),
+      Bind(&Options::median_size,
+           {.name = "median_size",
+            .help = "The side of the median filter on the matches; 1 turns it off (default 7)",
+            .min = 1,
+            .max = 31,
+            .odd = true,
+            .presets = paper}),
+  };
+}
+
+}  // namespace
+
+bool OptionSpec::AppliesTo(Preset to) const {
+  return presets.empty() || std::ranges::count(presets, to) > 0;
+}
+
+const std::vector<OptionSpec>& OptionTable() {
+  static const std::vector<OptionSpec> table = MakeTable();
+  return table;
+}
+
+const std::vector<std::string>& PresetNames() {
+  static const std::vector<std::string> names = {"paper"};
+  return names;
+}
+
+const std::string& NameOf(Preset preset) { return PresetNames().at(static_cast<size_t>(preset)); }
+
+const std::string& NameOf(Problem problem) {
+  static const std::vector<std::string> names = {"disparity", "flow"};
+  return names.at(static_cast<size_t>(problem));
+}
+
+}  // namespace facet

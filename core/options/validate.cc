@@ -1,0 +1,71 @@
+#include "core/options/validate.h"
+
+#include <string>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+#include "core/options/option_table.h"
+
+namespace facet {
+namespace {
+
+absl::Status CheckApplies(const OptionSpec& spec, Problem problem, Preset preset) {
+  if (!spec.AppliesTo(problem)) {
+    return BadInput(
+        "OPTION_NOT_APPLICABLE",
+        absl::StrFormat("`%s` does not apply to %s; leave it out", spec.name, NameOf(problem)));
+  }
+  if (spec.AppliesTo(preset)) return absl::OkStatus();
+  const std::string presets =
+      absl::StrJoin(spec.presets, " or ", [](std::string* out, Preset p) { *out += NameOf(p); });
+  return BadInput(
+      "OPTION_NOT_APPLICABLE",
+      absl::StrFormat("`%s` does not apply to the preset %s; leave it out, or set `preset` to %s",
+                      spec.name, NameOf(preset), presets));
+}
+
+absl::Status CheckNumber(const OptionSpec& spec, double value) {
+  // Written so that NaN fails.
+  const bool in_range = value >= spec.min && value <= spec.max;
+  if (in_range && (!spec.odd || static_cast<int>(value) % 2 != 0)) return absl::OkStatus();
+  return BadInput("OPTION_INVALID",
+                  absl::StrFormat("`%s` is %.10g, but must be %s number from %.10g to %.10g",
+                                  spec.name, value, spec.odd ? "an odd" : "a", spec.min, spec.max));
+}
+
+absl::Status CheckRange(Problem problem, const Options& options) {
+  if (!options.max_disparity && !options.max_motion) {
+    return BadInput("OPTION_MISSING",
+                    absl::StrFormat("the search range is needed; set `%s`",
+                                    problem == Problem::kFlow ? "max_motion" : "max_disparity"));
+  }
+  const int min = options.min_disparity.value_or(0);
+  if (options.max_disparity && min > *options.max_disparity) {
+    return BadInput("OPTION_INVALID",
+                    absl::StrFormat("`min_disparity` is %d%s, which is above `max_disparity`, %d; "
+                                    "lower the minimum or raise the maximum",
+                                    min, options.min_disparity ? "" : " when it is not set",
+                                    *options.max_disparity));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Validate(Problem problem, const Options& options) {
+  for (const OptionSpec& spec : OptionTable()) {
+    const std::optional<OptionValue> value = spec.get(options);
+    if (!value) continue;
+    FACET_RETURN_IF_ERROR(CheckApplies(spec, problem, options.preset.value_or(kDefaultPreset)));
+    if (const int* number = std::get_if<int>(&*value)) {
+      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
+    }
+    if (const double* number = std::get_if<double>(&*value)) {
+      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
+    }
+  }
+  return CheckRange(problem, options);
+}
+
+}  // namespace facet

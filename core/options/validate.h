@@ -1,0 +1,18 @@
+// The check of a caller's options, which needs no pixels and so can run before any work.
+
+#ifndef FACET_CORE_OPTIONS_VALIDATE_H_
+#define FACET_CORE_OPTIONS_VALIDATE_H_
+
+#include "absl/status/status.h"
+#include "facet/options.h"
+
+namespace facet {
+
+inline constexpr Preset kDefaultPreset = Preset::kPaper;
+
+// Fails with the reason OPTION_INVALID, OPTION_NOT_APPLICABLE or OPTION_MISSING.
+absl::Status Validate(Problem problem, const Options& options);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_OPTIONS_VALIDATE_H_

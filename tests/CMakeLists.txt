@@ -1,0 +1,26 @@
+find_package(absl CONFIG REQUIRED)
+find_package(GTest CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+include(GoogleTest)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(facet_test_support STATIC ${support_sources})
+target_link_libraries(facet_test_support
+  PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy)
+target_compile_definitions(facet_test_support PRIVATE
+  FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
+
+# One test program, NAME_test, from all sources under tests/NAME. Further arguments are libraries.
+function(facet_add_tests name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
+  add_executable(${name}_test ${sources})
+  target_link_libraries(${name}_test PRIVATE facet_test_support ${ARGN})
+  # Tests spend their time in the libraries, and compile twice as fast this way.
+  target_compile_options(${name}_test PRIVATE -O1)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+endfunction()
+
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+facet_add_tests(core JPEG::JPEG nlohmann_json::nlohmann_json PNG::PNG)
