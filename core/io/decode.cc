@@ -1,0 +1,158 @@
+#include "core/io/decode.h"
+
+#include <algorithm>
+#include <new>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+#include "core/io/file.h"
+#include "core/io/readers.h"
+
+namespace facet {
+namespace {
+
+template <typename T>
+using Reader = absl::StatusOr<T> (*)(std::string_view bytes);
+
+// A format without readers is listed so that an error can call it by its name.
+struct Format {
+  const char* name;
+  std::vector<std::string_view> signatures;  // How its files may start; '?' is any byte.
+  Reader<RasterSize> probe = nullptr;
+  Reader<Image> read_image = nullptr;
+  Reader<Field> read_field = nullptr;
+};
+
+// The first match counts.
+const std::vector<Format>& Formats() {
+  using std::string_view_literals::operator""sv;
+  static const std::vector<Format> formats = {
+      {"PNG", {"\x89PNG"}, ProbePng, ReadPng, ReadKittiPng},
+      {"JPEG", {"\xFF\xD8\xFF"}, ProbeJpeg, ReadJpeg},
+      {"PFM", {"Pf\n", "Pf\r", "Pf ", "PF\n", "PF\r", "PF "}, ProbePfm, nullptr, ReadPfm},
+      {"FLO", {"PIEH"}, ProbeFlo, nullptr, ReadFlo},
+      {"NPY", {"\x93NUMPY"}},
+      {"PGM or PPM", {"P2\n", "P3\n", "P5\n", "P6\n", "P2 ", "P3 ", "P5 ", "P6 "}},
+      {"TIFF", {"II*\0"sv, "MM\0*"sv}},
+      {"BMP", {"BM????\0\0\0\0"sv}},
+      {"WebP", {"RIFF????WEBP"}},
+      {"GIF", {"GIF87a", "GIF89a"}},
+      {"HEIC", {"????ftyphei", "????ftyphev", "????ftypmif1", "????ftypmsf1"}},
+      {"AVIF", {"????ftypavi"}},
+      {"video", {"????ftyp", "RIFF????AVI ", "\x1A\x45\xDF\xA3"}},
+      {"PDF", {"%PDF-"}},
+      {"ZIP", {"PK\x03\x04"}},
+      {"Git LFS pointer", {"version https://git-lfs"}},
+  };
+  return formats;
+}
+
+const Format* FindFormat(std::string_view bytes) {
+  const auto matches = [bytes](std::string_view signature) {
+    return std::ranges::equal(signature, bytes.substr(0, signature.size()),
+                              [](char want, char got) { return want == '?' || want == got; });
+  };
+  for (const Format& format : Formats()) {
+    if (std::ranges::any_of(format.signatures, matches)) return &format;
+  }
+  return nullptr;
+}
+
+bool LooksLikeText(std::string_view bytes) {
+  constexpr size_t kSampleBytes = 512;
+  return std::ranges::all_of(bytes.substr(0, kSampleBytes), [](unsigned char c) {
+    return c >= ' ' || c == '\t' || c == '\n' || c == '\r';
+  });
+}
+
+// What the caller wants from a file: one column of the table.
+template <typename T>
+struct Content {
+  const char* noun;
+  Reader<T> Format::* reader;
+};
+constexpr Content<Image> kImage = {"an image", &Format::read_image};
+constexpr Content<Field> kField = {"a field", &Format::read_field};
+
+template <typename T>
+absl::StatusOr<const Format*> FindReadableFormat(Content<T> content, std::string_view bytes) {
+  if (bytes.empty()) return BadInput("FILE_EMPTY", "the file is empty");
+  const Format* found = FindFormat(bytes);
+  if (found != nullptr && found->*content.reader != nullptr) return found;
+
+  std::vector<std::string> readable;
+  for (const Format& format : Formats()) {
+    if (format.*content.reader != nullptr) readable.emplace_back(format.name);
+  }
+  const char* unlisted = LooksLikeText(bytes) ? "text" : "unknown";
+  return BadInput("UNSUPPORTED_FORMAT",
+                  absl::StrFormat("the file holds %s data, not %s that facet reads; give it as %s",
+                                  found != nullptr ? found->name : unlisted, content.noun,
+                                  absl::StrJoin(readable, " or ")));
+}
+
+template <typename T>
+absl::StatusOr<RasterSize> Probe(Content<T> content, std::string_view bytes, int64_t max_pixels) {
+  FACET_ASSIGN_OR_RETURN(const Format* format, FindReadableFormat(content, bytes));
+  FACET_ASSIGN_OR_RETURN(const RasterSize size, format->probe(bytes));
+  FACET_RETURN_IF_ERROR(CheckPixelLimit(size, max_pixels));
+  return size;
+}
+
+template <typename T>
+absl::StatusOr<T> Decode(Content<T> content, std::string_view bytes, int64_t max_pixels) {
+  FACET_RETURN_IF_ERROR(Probe(content, bytes, max_pixels).status());
+  try {
+    return (FindFormat(bytes)->*content.reader)(bytes);
+  } catch (const std::bad_alloc&) {
+    return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
+                 "there is not enough memory to decode the file");
+  }
+}
+
+template <typename T>
+absl::StatusOr<T> Load(Content<T> content, const std::filesystem::path& path, int64_t max_pixels) {
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  absl::StatusOr<T> decoded = Decode(content, bytes, max_pixels);
+  if (!decoded.ok()) return About(path.string(), decoded.status());
+  return decoded;
+}
+
+}  // namespace
+
+absl::Status CheckPixelLimit(RasterSize size, int64_t max_pixels) {
+  if (size.pixels() <= max_pixels) return absl::OkStatus();
+  return BadInput("TOO_MANY_PIXELS",
+                  absl::StrFormat("%dx%d is %d pixels, over the limit of %d; scale it down or "
+                                  "raise `max_pixels`",
+                                  size.width, size.height, size.pixels(), max_pixels));
+}
+
+absl::StatusOr<RasterSize> ProbeImage(std::string_view bytes, int64_t max_pixels) {
+  return Probe(kImage, bytes, max_pixels);
+}
+
+absl::StatusOr<RasterSize> ProbeField(std::string_view bytes, int64_t max_pixels) {
+  return Probe(kField, bytes, max_pixels);
+}
+
+absl::StatusOr<Image> DecodeImage(std::string_view bytes, int64_t max_pixels) {
+  return Decode(kImage, bytes, max_pixels);
+}
+
+absl::StatusOr<Field> DecodeField(std::string_view bytes, int64_t max_pixels) {
+  return Decode(kField, bytes, max_pixels);
+}
+
+absl::StatusOr<Image> LoadImage(const std::filesystem::path& path, int64_t max_pixels) {
+  return Load(kImage, path, max_pixels);
+}
+
+absl::StatusOr<Field> LoadField(const std::filesystem::path& path, int64_t max_pixels) {
+  return Load(kField, path, max_pixels);
+}
+
+}  // namespace facet

@@ -1,0 +1,53 @@
+#include "core/io/readers.h"
+
+#include <cstddef>
+#include <string>
+
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+// With the layout known at compile time, the loop vectorises.
+template <int kChannels, int kBytes>
+void Deinterleave(const uint8_t* samples, int y, Image& image) {
+  constexpr float kMaximum = (1 << (8 * kBytes)) - 1;
+  const ptrdiff_t width = image.width();
+  for (int channel = 0; channel < kChannels; ++channel) {
+    float* row = image.channels[channel].row(y);
+    for (ptrdiff_t x = 0; x < width; ++x) {
+      const uint8_t* sample = samples + (x * kChannels + channel) * kBytes;
+      const int value = kBytes == 1 ? sample[0] : sample[0] << 8 | sample[1];
+      row[x] = static_cast<float>(value) / kMaximum;
+    }
+  }
+}
+
+}  // namespace
+
+absl::Status CutOff(std::string_view format) {
+  return BadInput("FILE_CUT_OFF",
+                  "the " + std::string(format) + " file is cut off; copy or export it again");
+}
+
+absl::Status Damaged(std::string_view format, std::string_view detail) {
+  return BadInput("FILE_DAMAGED", "the " + std::string(format) + " file is damaged (" +
+                                      std::string(detail) + "); copy or export it again");
+}
+
+Image AllocateImage(RasterSize size, int channels, int bit_depth) {
+  Image image{.bit_depth = bit_depth};
+  for (int i = 0; i < channels; ++i) image.channels.emplace_back(size.width, size.height);
+  return image;
+}
+
+void StoreRow(const uint8_t* samples, int y, Image& image) {
+  const bool grey = image.channels.size() == 1;
+  if (image.bit_depth == 8) {
+    (grey ? Deinterleave<1, 1> : Deinterleave<3, 1>)(samples, y, image);
+  } else {
+    (grey ? Deinterleave<1, 2> : Deinterleave<3, 2>)(samples, y, image);
+  }
+}
+
+}  // namespace facet

@@ -1,0 +1,42 @@
+// The readers behind the table of formats in decode.cc, and what they share.
+//
+// Each Probe function is given bytes that start with its format's signature, and returns a
+// positive size. Each Read function is given bytes that its probe accepted, within the pixel limit.
+
+#ifndef FACET_CORE_IO_READERS_H_
+#define FACET_CORE_IO_READERS_H_
+
+#include <cstdint>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "core/io/decode.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+absl::StatusOr<RasterSize> ProbePng(std::string_view bytes);
+absl::StatusOr<Image> ReadPng(std::string_view bytes);
+absl::StatusOr<Field> ReadKittiPng(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeJpeg(std::string_view bytes);
+absl::StatusOr<Image> ReadJpeg(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbePfm(std::string_view bytes);
+absl::StatusOr<Field> ReadPfm(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeFlo(std::string_view bytes);
+absl::StatusOr<Field> ReadFlo(std::string_view bytes);
+
+absl::Status CutOff(std::string_view format);
+absl::Status Damaged(std::string_view format, std::string_view detail);
+
+// An image of 1 or 3 channels whose samples are still to be written.
+Image AllocateImage(RasterSize size, int channels, int bit_depth);
+
+// Fills row `y` from interleaved samples of the image's depth. 16-bit ones are big-endian.
+void StoreRow(const uint8_t* samples, int y, Image& image);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_IO_READERS_H_
