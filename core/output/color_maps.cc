@@ -1,0 +1,89 @@
+#include "core/output/color_maps.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+namespace facet {
+namespace {
+
+using Color = std::array<float, 3>;  // Red, green and blue, from 0 to 1.
+
+Rgb ToBytes(const Color& color) {
+  const auto byte = [](float value) { return static_cast<uint8_t>(std::lrint(255 * value)); };
+  return {byte(color[0]), byte(color[1]), byte(color[2])};
+}
+
+float EncodeSrgb(double light) {
+  light = std::clamp(light, 0.0, 1.0);
+  return static_cast<float>(light <= 0.0031308 ? 12.92 * light
+                                               : 1.055 * std::pow(light, 1 / 2.4) - 0.055);
+}
+
+// From polar coordinates in Ottosson's Oklab, a space where distance follows perceived difference.
+Color FromOklch(double lightness, double chroma, double hue_degrees) {
+  const double a = chroma * std::cos(hue_degrees * std::numbers::pi / 180);
+  const double b = chroma * std::sin(hue_degrees * std::numbers::pi / 180);
+  const double l = std::pow(lightness + 0.3963377774 * a + 0.2158037573 * b, 3);
+  const double m = std::pow(lightness - 0.1055613458 * a - 0.0638541728 * b, 3);
+  const double s = std::pow(lightness - 0.0894841775 * a - 1.2914855480 * b, 3);
+  return {EncodeSrgb(+4.0767416621 * l - 3.3077115913 * m + 0.2309699292 * s),
+          EncodeSrgb(-1.2684380046 * l + 2.6097574011 * m - 0.3413193965 * s),
+          EncodeSrgb(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s)};
+}
+
+// A spiral that starts light enough for dark outlines to show, and stays inside sRGB.
+std::vector<Rgb> MakeRamp() {
+  constexpr int kSteps = 512;
+  std::vector<Rgb> ramp;
+  for (int step = 0; step <= kSteps; ++step) {
+    const double t = static_cast<double>(step) / kSteps;
+    const double chroma = 0.14 + 0.04 * std::sin(std::numbers::pi * t);
+    ramp.push_back(ToBytes(FromOklch(0.38 + 0.57 * t, chroma, 262 + 206 * t)));
+  }
+  return ramp;
+}
+
+// The wheel's 55 hues, and the first again to close it.
+std::vector<Color> MakeWheel() {
+  constexpr std::array<Color, 7> kCorners = {
+      {{1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 1, 1}, {0, 0, 1}, {1, 0, 1}, {1, 0, 0}}};
+  constexpr std::array<int, 6> kSteps = {15, 6, 4, 11, 13, 6};
+  std::vector<Color> wheel;
+  for (size_t arc = 0; arc < kSteps.size(); ++arc) {
+    for (int step = 0; step < kSteps[arc]; ++step) {
+      const float t = static_cast<float>(step) / static_cast<float>(kSteps[arc]);
+      Color& hue = wheel.emplace_back();
+      for (int c = 0; c < 3; ++c) hue[c] = std::lerp(kCorners[arc][c], kCorners[arc + 1][c], t);
+    }
+  }
+  wheel.push_back(kCorners.back());
+  return wheel;
+}
+
+}  // namespace
+
+Rgb DisparityColor(float position) {
+  static const std::vector<Rgb> ramp = MakeRamp();
+  return ramp[std::lrint(std::clamp(position, 0.0F, 1.0F) * static_cast<float>(ramp.size() - 1))];
+}
+
+Rgb FlowColor(float u, float v) {
+  static const std::vector<Color> wheel = MakeWheel();
+  constexpr float kDimmed = 0.75F;
+  const float length = std::sqrt(u * u + v * v);
+  const float turns = (std::atan2(-v, -u) / std::numbers::pi_v<float> + 1) / 2;
+  const float position = turns * static_cast<float>(wheel.size() - 1);
+  const size_t before = std::min(static_cast<size_t>(position), wheel.size() - 2);
+  const float t = position - static_cast<float>(before);
+  Color color;
+  for (int c = 0; c < 3; ++c) {
+    const float hue = wheel[before][c] + t * (wheel[before + 1][c] - wheel[before][c]);
+    color[c] = length <= 1 ? 1 - length * (1 - hue) : kDimmed * hue;
+  }
+  return ToBytes(color);
+}
+
+}  // namespace facet

@@ -1,0 +1,135 @@
+#include "core/output/json.h"
+
+#include <charconv>
+#include <cmath>
+#include <iterator>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "core/options/option_table.h"
+
+namespace facet {
+namespace {
+
+constexpr int kFormatVersion = 1;
+
+// Writes JSON straight to text: as a tree, a million regions would take gigabytes.
+class JsonText {
+ public:
+  // Appends each part in turn. A C string is punctuation and keys, and goes in as it is.
+  template <typename... Parts>
+  void Append(const Parts&... parts) {
+    (Put(parts), ...);
+  }
+
+  template <typename T>
+  void AppendArray(const std::vector<T>& items, const char* separator) {
+    Put("[");
+    for (const T& item : items) Append(&item == items.data() ? "" : separator, item);
+    Put("]");
+  }
+
+  std::string Take() { return std::move(text_); }
+
+ private:
+  void Put(const char* syntax) { text_ += syntax; }
+  void Put(bool value) { Put(value ? "true" : "false"); }
+
+  // A message may quote a path, whose bytes need not be UTF-8.
+  void Put(const std::string& value) {
+    text_ += nlohmann::json(value).dump(/*indent=*/-1, ' ', /*ensure_ascii=*/false,
+                                        nlohmann::json::error_handler_t::replace);
+  }
+
+  template <typename Number>
+    requires std::is_arithmetic_v<Number>
+  void Put(Number value) {
+    if (!std::isfinite(value)) return Put("null");
+    char digits[32];
+    text_.append(digits, std::to_chars(digits, std::end(digits), value).ptr - digits);
+  }
+
+  template <typename T>
+  void Put(const std::vector<T>& items) {
+    AppendArray(items, ", ");
+  }
+
+  void Put(const Box& box) {
+    Append(R"({"x": )", box.x, R"(, "y": )", box.y, R"(, "width": )", box.width, R"(, "height": )",
+           box.height, "}");
+  }
+
+  void Put(const Point& point) { Append(R"({"x": )", point.x, R"(, "y": )", point.y, "}"); }
+
+  void Put(const AffineModel& model) {
+    Append(R"({"offset": )", model.offset, R"(, "dx": )", model.dx, R"(, "dy": )", model.dy, "}");
+  }
+
+  void Put(const Neighbor& neighbor) {
+    Append(R"({"id": )", neighbor.id, R"(, "shared_length": )", neighbor.shared_length, "}");
+  }
+
+  void Put(const Region& region) {
+    Append(R"({"id": )", region.id);
+    Append(R"(, "area": )", region.area);
+    Append(R"(, "box": )", region.box);
+    Append(R"(, "centroid": )", region.centroid);
+    Append(R"(, "confidence": )", region.confidence);
+    Append(R"(, "model": )", region.model);
+    Append(R"(, "neighbors": )", region.neighbors, "}");
+  }
+
+  void Put(const StageTime& stage) {
+    Append(R"({"name": )", stage.name, R"(, "ms": )", stage.ms, "}");
+  }
+
+  void Put(const Warning& warning) {
+    Append(R"({"code": )", warning.code, R"(, "message": )", warning.message, "}");
+  }
+
+  void Put(const Options& options) {
+    Put("{");
+    const char* separator = "";
+    for (const OptionSpec& option : OptionTable()) {
+      const std::optional<OptionValue> value = option.get(options);
+      if (!value) continue;
+      std::visit([&](const auto& held) { Append(separator, option.name, ": ", held); }, *value);
+      separator = ", ";
+    }
+    Put("}");
+  }
+
+  void Put(const Summary& summary) {
+    Append(R"({"solve_ms": )", summary.solve_ms);
+    Append(R"(, "energy": )", summary.energy);
+    Append(R"(, "stages": )", summary.stages);
+    Append(R"(, "options": )", summary.options);
+    Append(R"(, "warnings": )", summary.warnings, "}");
+  }
+
+  std::string text_;
+};
+
+}  // namespace
+
+std::string RegionsJson(const Result& result) {
+  JsonText json;
+  json.Append(R"({"format_version": )", kFormatVersion);
+  json.Append(R"(, "width": )", result.field.width(), R"(, "height": )", result.field.height());
+  json.Append(",\n", R"( "regions": )");
+  json.AppendArray(result.regions, ",\n  ");
+  json.Append(",\n", R"( "summary": )", result.summary, "}\n");
+  return json.Take();
+}
+
+std::string SummaryJson(const Summary& summary) {
+  JsonText json;
+  json.Append(summary);
+  return json.Take();
+}
+
+}  // namespace facet

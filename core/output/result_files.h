@@ -1,0 +1,37 @@
+// A result as a folder of files.
+
+#ifndef FACET_CORE_OUTPUT_RESULT_FILES_H_
+#define FACET_CORE_OUTPUT_RESULT_FILES_H_
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/output/preview.h"
+#include "core/output/staged_files.h"
+#include "facet/result.h"
+
+namespace facet {
+
+struct WrittenFiles {
+  std::vector<std::string> names;
+  std::vector<std::string> notes;  // For the user: why a file that they may expect is missing.
+};
+
+// Finds out before a long solve whether `dir` can be made and written. Leaves nothing behind.
+absl::Status CheckOutputDir(const std::filesystem::path& dir);
+
+// Writes all of the result's files or none, in place of those of any earlier result. The field must
+// be there; other rasters that are empty get no file. regions.json is the last to appear.
+absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
+                                         std::optional<ColorScale> scale = std::nullopt);
+
+// The same short of the commit, for a caller with more files in the set.
+absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
+                                         std::optional<ColorScale> scale = std::nullopt);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_OUTPUT_RESULT_FILES_H_

@@ -1,0 +1,126 @@
+#include "core/output/staged_files.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <system_error>
+#include <utility>
+
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::error_code LastError() { return {errno, std::generic_category()}; }
+
+absl::Status Unwritable(const fs::path& path, const std::string& cause) {
+  return BadInput("OUTPUT_UNWRITABLE", "cannot write to " + path.string() + ": " + cause +
+                                           "; choose another output folder");
+}
+
+absl::Status WriteFailed(const fs::path& path, std::error_code error) {
+  return Error(absl::StatusCode::kFailedPrecondition, "WRITE_FAILED",
+               "cannot write " + path.string() + ": " + error.message() +
+                   "; make room or choose another output folder");
+}
+
+std::error_code WriteFile(const fs::path& path, std::string_view bytes) {
+  std::FILE* file = std::fopen(path.c_str(), "wbe");
+  if (file == nullptr) return LastError();
+  std::error_code error;
+  if (std::fwrite(bytes.data(), 1, bytes.size(), file) != bytes.size()) error = LastError();
+  if (std::fclose(file) != 0 && !error) error = LastError();  // A full disk may show only here.
+  return error;
+}
+
+// The path itself or its closest ancestor that is not simply missing.
+fs::path NearestExisting(fs::path path) {
+  std::error_code ignored;
+  while (path.has_relative_path() &&
+         fs::symlink_status(path, ignored).type() == fs::file_type::not_found) {
+    path = path.parent_path();
+  }
+  return path.empty() ? "." : path;
+}
+
+struct Rename {
+  fs::path from;
+  fs::path to;
+};
+
+// If one fails, those before it are undone.
+std::error_code RenameAll(const std::vector<Rename>& renames) {
+  for (size_t done = 0; done < renames.size(); ++done) {
+    std::error_code error;
+    fs::rename(renames[done].from, renames[done].to, error);
+    if (!error) continue;
+    std::error_code ignored;
+    while (done-- > 0) fs::rename(renames[done].to, renames[done].from, ignored);
+    return error;
+  }
+  return {};
+}
+
+}  // namespace
+
+StagedFiles::StagedFiles(fs::path dir) : dir_(std::move(dir)) {}
+
+StagedFiles::~StagedFiles() {
+  std::error_code ignored;
+  if (!stage_.empty()) fs::remove_all(stage_, ignored);
+}
+
+absl::Status StagedFiles::Open() {
+  if (!stage_.empty()) return absl::OkStatus();
+  if (dir_.empty()) return Unwritable("\"\"", "the path is empty");
+  const fs::path base = NearestExisting(dir_);
+  std::error_code error;
+  if (!fs::is_directory(base, error)) {
+    return Unwritable(dir_, error ? error.message() : base.string() + " is not a folder");
+  }
+  std::string stage = base / ".facet-XXXXXX";
+  if (mkdtemp(stage.data()) == nullptr) return Unwritable(dir_, LastError().message());
+  stage_ = stage;
+  return absl::OkStatus();
+}
+
+absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
+  FACET_RETURN_IF_ERROR(Open());
+  if (const std::error_code error = WriteFile(stage_ / ("new-" + name), bytes)) {
+    return WriteFailed(dir_ / name, error);
+  }
+  added_.push_back(name);
+  return absl::OkStatus();
+}
+
+void StagedFiles::Remove(const std::string& name) { removed_.push_back(name); }
+
+absl::Status StagedFiles::Commit() {
+  FACET_RETURN_IF_ERROR(Open());
+  std::error_code error;
+  std::vector<Rename> renames;
+  // Old files move to the stage and are deleted with it. A folder is never ours to delete.
+  const auto retire = [&](const std::string& name) {
+    const fs::file_status old = fs::symlink_status(dir_ / name, error);
+    if (fs::exists(old) && !fs::is_directory(old)) {
+      renames.push_back({dir_ / name, stage_ / ("old-" + name)});
+    }
+  };
+  std::for_each(added_.rbegin(), added_.rend(), retire);
+  std::for_each(removed_.begin(), removed_.end(), retire);
+  for (const std::string& name : added_) {
+    if (fs::is_directory(fs::symlink_status(dir_ / name, error))) {
+      return Unwritable(dir_ / name, "a folder has that name");
+    }
+    renames.push_back({stage_ / ("new-" + name), dir_ / name});
+  }
+
+  fs::create_directories(dir_, error);
+  if (!error) error = RenameAll(renames);
+  return error ? WriteFailed(dir_, error) : absl::OkStatus();
+}
+
+}  // namespace facet

@@ -1,0 +1,51 @@
+// Writing a set of files into a folder: all of them, or none.
+
+#ifndef FACET_CORE_OUTPUT_STAGED_FILES_H_
+#define FACET_CORE_OUTPUT_STAGED_FILES_H_
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+
+namespace facet {
+
+// Files wait in a hidden folder on the same file system, and Commit renames them into place. Until
+// it succeeds the destination is untouched, and is not even created. This holds against a full disk
+// and other errors, but nothing is synced against a power cut. Errors name the path.
+//
+//   StagedFiles files(dir);
+//   FACET_RETURN_IF_ERROR(files.Add("a.png", bytes));
+//   return files.Commit();
+class StagedFiles {
+ public:
+  explicit StagedFiles(std::filesystem::path dir);
+  StagedFiles(const StagedFiles&) = delete;
+  StagedFiles& operator=(const StagedFiles&) = delete;
+  ~StagedFiles();
+
+  // Fails with OUTPUT_UNWRITABLE if the folder cannot be made or written. Add calls it as needed.
+  absl::Status Open();
+
+  // `name` is a plain file name, given once.
+  absl::Status Add(const std::string& name, std::string_view bytes);
+
+  // Has Commit delete the file of this name, if there is one.
+  void Remove(const std::string& name);
+
+  // Call it once. Old files leave before new ones arrive, so a reader never sees a mixture. The
+  // file added last is the first to leave and the last to arrive: it marks a complete set.
+  absl::Status Commit();
+
+ private:
+  std::filesystem::path dir_;
+  std::filesystem::path stage_;  // Empty until Open succeeds.
+  std::vector<std::string> added_;
+  std::vector<std::string> removed_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_OUTPUT_STAGED_FILES_H_
