@@ -7,29 +7,25 @@
 namespace facet {
 namespace {
 
-double SquaredDistanceToSegment(Point point, Point from, Point to) {
-  const Point edge = {to.x - from.x, to.y - from.y};
-  const Point offset = {point.x - from.x, point.y - from.y};
-  const double length_squared = edge.x * edge.x + edge.y * edge.y;
-  const double projection = offset.x * edge.x + offset.y * edge.y;
-  const double along = projection <= 0 ? 0 : std::min(projection / length_squared, 1.0);
-  const Point gap = {offset.x - along * edge.x, offset.y - along * edge.y};
-  return gap.x * gap.x + gap.y * gap.y;
-}
-
+// The distance stops growing at one pixel, which spares most points all divisions and roots.
 double SignedDistanceToPolygon(Point point, const std::vector<Point>& corners) {
-  double nearest = std::numeric_limits<double>::infinity();
+  double nearest = 1;
   bool inside = false;  // Flips for each edge that a ray to the right crosses.
   Point from = corners.back();
   for (const Point to : corners) {
-    nearest = std::min(nearest, SquaredDistanceToSegment(point, from, to));
-    if ((from.y > point.y) != (to.y > point.y) &&
-        point.x < from.x + (point.y - from.y) * (to.x - from.x) / (to.y - from.y)) {
-      inside = !inside;
+    const Point edge = {to.x - from.x, to.y - from.y};
+    const Point offset = {point.x - from.x, point.y - from.y};
+    const double length_squared = edge.x * edge.x + edge.y * edge.y;
+    const double cross = edge.x * offset.y - edge.y * offset.x;
+    if ((from.y > point.y) != (to.y > point.y) && cross * edge.y > 0) inside = !inside;
+    if (cross * cross < length_squared) {
+      const double along =
+          std::clamp((offset.x * edge.x + offset.y * edge.y) / length_squared, 0.0, 1.0);
+      nearest = std::min(nearest, std::hypot(offset.x - along * edge.x, offset.y - along * edge.y));
     }
     from = to;
   }
-  return inside ? -std::sqrt(nearest) : std::sqrt(nearest);
+  return inside ? -nearest : nearest;
 }
 
 }  // namespace
@@ -74,14 +70,6 @@ Shape Shape::Polygon(std::vector<Point> corners) {
     return SignedDistanceToPolygon(point, outline);
   };
   return shape;
-}
-
-double Shape::Coverage(Point point) const {
-  if (point.x < low_.x - 0.5 || point.x > high_.x + 0.5 ||  //
-      point.y < low_.y - 0.5 || point.y > high_.y + 0.5) {
-    return 0;
-  }
-  return std::clamp(0.5 - distance_(point), 0.0, 1.0);
 }
 
 }  // namespace facet

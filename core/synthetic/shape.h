@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_SYNTHETIC_SHAPE_H_
 #define FACET_CORE_SYNTHETIC_SHAPE_H_
 
+#include <algorithm>
 #include <functional>
 #include <limits>
 #include <vector>
@@ -21,7 +22,13 @@ class Shape {
   static Shape Polygon(std::vector<Point> corners);
 
   // The share of a pixel at `point` that the shape covers. It ramps from 0 to 1 across one pixel.
-  double Coverage(Point point) const;
+  double Coverage(Point point) const {
+    if (point.x < low_.x - 0.5 || point.x > high_.x + 0.5 ||  //
+        point.y < low_.y - 0.5 || point.y > high_.y + 0.5) {
+      return 0;
+    }
+    return std::clamp(0.5 - distance_(point), 0.0, 1.0);
+  }
   bool Contains(Point point) const { return Coverage(point) >= 0.5; }
 
   // The corners of a box around the shape.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 
+#include "Eigen/Core"
 #include "core/synthetic/random.h"
 
 namespace facet {
@@ -11,7 +12,7 @@ constexpr std::array<float, 4> kOctaveAmplitudes = {0.3F, 0.3F, 0.25F, 0.2F};  /
 constexpr float kTint = 0.25F;  // How far the channels differ, relative to the brightness.
 
 // Brightness, then a tint for each channel: four values, so that they share one vector register.
-using Noise = std::array<float, 4>;
+using Noise = Eigen::Array4f;
 
 // Random values in [-1, 1] on a square lattice that wraps around. All textures share it, each at
 // its own offsets, which is several times as fast as hashing the corners of every sample's cell.
@@ -53,11 +54,7 @@ class NoiseLattice {
     float weight;  // Of the high node.
   };
 
-  static Noise Mix(const Noise& a, const Noise& b, float weight) {
-    Noise mix;
-    for (size_t i = 0; i < mix.size(); ++i) mix[i] = a[i] + weight * (b[i] - a[i]);
-    return mix;
-  }
+  static Noise Mix(const Noise& a, const Noise& b, float weight) { return a + weight * (b - a); }
 
   std::array<Noise, kSide * kSide> nodes_;
 };
@@ -74,15 +71,14 @@ Texture::Color Texture::At(Point point) const {
   static const NoiseLattice kLattice;
   uint64_t offsets = RandomBits(seed, 0);  // 16 bits for each octave.
   Point position = TurnAndShrink(point, 1 / 2.0);
-  Noise sum = {};
+  Noise sum = Noise::Zero();
   for (const float amplitude : kOctaveAmplitudes) {
-    const Noise noise = kLattice.At(position, offsets);
-    for (size_t i = 0; i < sum.size(); ++i) sum[i] += amplitude * noise[i];
+    sum += amplitude * kLattice.At(position, offsets);
     position = TurnAndShrink(position, 1 / 2.9);
     offsets >>= 16;
   }
   Color result;
-  for (size_t c = 0; c < result.size(); ++c) {
+  for (int c = 0; c < 3; ++c) {
     result[c] = color[c] * (1 + contrast * (sum[0] + kTint * sum[c + 1]));
   }
   return result;
