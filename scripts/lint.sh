@@ -1,0 +1,86 @@
+#!/usr/bin/env bash
+# Usage: scripts/lint.sh [FILE...]
+# Checks those files, or else every file that git does not ignore. Changes none of them.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$(realpath "$0")")/setup.sh"
+
+failed=()
+
+# check NAME COMMAND...: carries on after a failure, so that one run shows every finding.
+check() {
+  local start=$SECONDS
+  "${@:2}" || failed+=("$1")
+  echo "$1: $((SECONDS - start)) s" >&2
+}
+
+# Puts a program that Debian does not package on PATH.
+need_conda_tool() {
+  local name=$1 version=$2 prefix=$BUILD/tools/$1
+  PATH=$PATH:$prefix/bin
+  command -v "$name" >/dev/null && return
+  command -v micromamba >/dev/null ||
+    fail "$name is missing: put it on PATH, or install micromamba to get it from conda-forge"
+  micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge "$name=$version" >&2
+}
+
+tidy() {
+  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" scripts/tidy.sh "$BUILD"
+}
+
+lint_cpp() {
+  local purposes=(build test) cmake_args=(-DFACET_BUILD_TESTS=ON)
+  if [[ " $*" == *" bench/"* ]]; then
+    purposes+=(bench)
+    cmake_args+=(-DFACET_BUILD_BENCH=ON)
+  fi
+  install_packages "${purposes[@]}"
+  configure "${cmake_args[@]}"
+  # Code outside core/ includes headers that protoc writes.
+  [[ ! -d $BUILD/proto ]] || build facet_proto
+  check clang-format clang-format-19 --dry-run --Werror "$@"
+  check clang-tidy tidy "$@"
+}
+
+lint_shell() {
+  check shellcheck shellcheck --external-sources "$@"
+}
+
+lint_proto() {
+  need_conda_tool buf 1.66
+  check buf buf lint "${@/#/--path=}"
+}
+
+lint_python() {
+  need_conda_tool ruff 0.16
+  check ruff ruff check --quiet "$@"
+  check ruff-format ruff format --quiet --diff "$@"
+  local sources
+  mapfile -t sources < <(printf '%s\n' "$@" | grep -Ev '(^|/)tests/')
+  ((${#sources[@]} == 0)) || check mypy mypy --strict "${sources[@]}"
+}
+
+# lint_matching PATTERN LINTER: calls it with the files that match, if there are any.
+lint_matching() {
+  local file matches=()
+  for file in "${files[@]}"; do
+    if [[ $file =~ $1 && -f $file ]]; then matches+=("$file"); fi
+  done
+  ((${#matches[@]} == 0)) || "$2" "${matches[@]}"
+}
+
+install_packages lint
+if (($# > 0)); then
+  for file in "$@"; do [[ -f $file ]] || fail "$file is not a file"; done
+  listing=$(realpath --relative-to="$ROOT" -- "$@")
+else
+  listing=$(git -C "$ROOT" ls-files --cached --others --exclude-standard)
+fi
+mapfile -t files <<<"$listing"
+cd "$ROOT"
+
+lint_matching '\.(cc|h)$' lint_cpp
+lint_matching '\.sh$|^\.ci/run$' lint_shell
+lint_matching '\.proto$' lint_proto
+lint_matching '\.py$' lint_python
+((${#failed[@]} == 0)) || fail "findings from: ${failed[*]}"

@@ -1,0 +1,62 @@
+# Shared by the other scripts: the Debian packages that facet needs, and how it is built.
+# Everything here writes to standard error, which leaves standard output to the caller.
+# shellcheck shell=bash
+
+ROOT=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+BUILD=$ROOT/build
+
+declare -A PACKAGES=(
+  [build]="cmake g++ ninja-build
+           libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
+           golang-github-gogo-googleapis-dev grpc-proto
+           libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev
+           libcli11-dev libspdlog-dev nlohmann-json3-dev"
+  [test]="libgmock-dev libgtest-dev"
+  [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy shellcheck"
+  # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
+  [bench]="libbenchmark-dev libopencv-dev"
+)
+
+fail() {
+  echo "error: $*" >&2
+  exit 1
+}
+
+# install_packages PURPOSE...: installs those that are missing, so usually needs no privileges.
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "note: this is not Debian; install the equivalents of the packages in ${BASH_SOURCE[0]}"
+    return
+  fi
+  local purpose package missing=() sudo=()
+  for purpose in "$@"; do
+    for package in ${PACKAGES[$purpose]}; do
+      [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) == installed* ]] ||
+        missing+=("$package")
+    done
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || fail "no sudo here; as root, run: apt-get install ${missing[*]}"
+    sudo=(sudo)
+  fi
+  echo "Installing ${missing[*]}"
+  # One unreachable source fails the update, though the others may have all that is needed.
+  "${sudo[@]}" apt-get update -qq || true
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --no-install-recommends "${missing[@]}" </dev/null
+} >&2
+
+# configure [CMAKE_ARG...]: settings stay in the build folder's cache until they are given again.
+configure() {
+  if [[ ! -f $BUILD/CMakeCache.txt ]]; then
+    set -- -G Ninja "$@"
+  fi
+  cmake -S "$ROOT" -B "$BUILD" --log-level=WARNING "$@"
+} >&2
+
+# build [TARGET...]
+build() {
+  cmake --build "$BUILD" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:-all}"
+} >&2
