@@ -34,7 +34,7 @@ Color FromOklch(double lightness, double chroma, double hue_degrees) {
           EncodeSrgb(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s)};
 }
 
-// A spiral that starts light enough for dark outlines to show, and stays inside sRGB.
+// A spiral that starts light enough for dark outlines to show, and runs along the edge of sRGB.
 std::vector<Rgb> MakeRamp() {
   constexpr int kSteps = 512;
   std::vector<Rgb> ramp;
@@ -46,7 +46,8 @@ std::vector<Rgb> MakeRamp() {
   return ramp;
 }
 
-// The wheel's 55 hues, and the first again to close it.
+// The wheel's 55 hues, and the first again to close it. Middlebury's own code leaves it open, which
+// draws a seam through anything that moves to the right.
 std::vector<Color> MakeWheel() {
   constexpr std::array<Color, 7> kCorners = {
       {{1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 1, 1}, {0, 0, 1}, {1, 0, 1}, {1, 0, 0}}};

@@ -13,8 +13,9 @@
 namespace facet {
 
 // Files wait in a hidden folder on the same file system, and Commit renames them into place. Until
-// it succeeds the destination is untouched, and is not even created. This holds against a full disk
-// and other errors, but nothing is synced against a power cut. Errors name the path.
+// then the destination is not even created, and if Commit fails its files stay as they were. This
+// holds against a full disk and other errors, but nothing is synced against a power cut. Errors
+// name the path.
 //
 //   StagedFiles files(dir);
 //   FACET_RETURN_IF_ERROR(files.Add("a.png", bytes));
