@@ -29,6 +29,42 @@ struct Warp {
   }
 };
 
+// A layer as it lies in one image.
+class PlacedLayer {
+ public:
+  PlacedLayer(const Layer& layer, const Warp& to_image)
+      : layer_(&layer), to_image_(to_image), to_layer_(to_image.Inverse()) {
+    // With a margin for the soft edge.
+    const Shape& shape = layer.shape;
+    for (const double x : {shape.low().x - 1, shape.high().x + 1}) {
+      for (const double y : {shape.low().y - 1, shape.high().y + 1}) {
+        const Point corner = to_image({x, y});
+        low_ = {std::min(low_.x, corner.x), std::min(low_.y, corner.y)};
+        high_ = {std::max(high_.x, corner.x), std::max(high_.y, corner.y)};
+      }
+    }
+  }
+
+  double Coverage(Point point) const {
+    if (point.x < low_.x || point.x > high_.x || point.y < low_.y || point.y > high_.y) return 0;
+    return layer_->shape.Coverage(to_layer_(point));
+  }
+
+  Texture::Color ColorAt(Point point) const { return layer_->texture.At(to_layer_(point)); }
+
+  // Where a point of this image lies in another image of the same layer.
+  Point Follow(Point point, const PlacedLayer& other) const {
+    return other.to_image_(to_layer_(point));
+  }
+
+ private:
+  const Layer* layer_;
+  Warp to_image_;
+  Warp to_layer_;
+  Point low_ = {Shape::kFar, Shape::kFar};  // A box around the layer, in the image.
+  Point high_ = {-Shape::kFar, -Shape::kFar};
+};
+
 // The scene as one image shows it: where each layer is at some time, seen from a camera that is
 // some baselines to the right of the left one.
 class SceneView {
@@ -36,7 +72,7 @@ class SceneView {
   static SceneView FromCamera(const Scene& scene, int baselines) {
     SceneView view(scene);
     for (const Layer& layer : scene.layers) {
-      view.Place(Warp::Displacing(layer.disparity, {}, -baselines));
+      view.layers_.emplace_back(layer, Warp::Displacing(layer.disparity, {}, -baselines));
     }
     return view;
   }
@@ -44,18 +80,17 @@ class SceneView {
   static SceneView AtTime(const Scene& scene, int time) {
     SceneView view(scene);
     for (const Layer& layer : scene.layers) {
-      view.Place(Warp::Displacing(layer.motion[0], layer.motion[1], time));
+      view.layers_.emplace_back(layer, Warp::Displacing(layer.motion[0], layer.motion[1], time));
     }
     return view;
   }
 
-  Point ToImage(int layer, Point point) const { return to_image_[layer](point); }
-  Point ToLayer(int layer, Point point) const { return to_layer_[layer](point); }
+  const PlacedLayer& operator[](int layer) const { return layers_[layer]; }
 
   // The front layer at an image point among those after `behind`; or else `behind` itself.
   int FrontLayer(Point point, int behind = -1) const {
     int layer = LastLayer();
-    while (layer > behind && !scene_->layers[layer].shape.Contains(ToLayer(layer, point))) --layer;
+    while (layer > behind && layers_[layer].Coverage(point) < 0.5) --layer;
     return layer;
   }
 
@@ -81,23 +116,16 @@ class SceneView {
  private:
   explicit SceneView(const Scene& scene) : scene_(&scene) {}
 
-  void Place(const Warp& to_image) {
-    to_image_.push_back(to_image);
-    to_layer_.push_back(to_image.Inverse());
-  }
-
-  int LastLayer() const { return static_cast<int>(scene_->layers.size()) - 1; }
+  int LastLayer() const { return static_cast<int>(layers_.size()) - 1; }
 
   // Blends from the front, so that hidden textures are never sampled.
   Texture::Color ColorAt(Point point) const {
     Texture::Color sum = {};
     float uncovered = 1;
     for (int index = LastLayer(); index >= 0 && uncovered > 0; --index) {
-      const Layer& layer = scene_->layers[index];
-      const Point on_layer = ToLayer(index, point);
-      const float share = uncovered * static_cast<float>(layer.shape.Coverage(on_layer));
+      const float share = uncovered * static_cast<float>(layers_[index].Coverage(point));
       if (share == 0) continue;
-      const Texture::Color color = layer.texture.At(on_layer);
+      const Texture::Color color = layers_[index].ColorAt(point);
       for (int c = 0; c < 3; ++c) sum[c] += share * color[c];
       uncovered -= share;
     }
@@ -105,8 +133,7 @@ class SceneView {
   }
 
   const Scene* scene_;
-  std::vector<Warp> to_image_;  // One for each layer.
-  std::vector<Warp> to_layer_;
+  std::vector<PlacedLayer> layers_;
 };
 
 // The truth is the flow from the first view to the second.
@@ -123,7 +150,7 @@ RenderedPair RenderViews(const SceneView& first, const SceneView& second) {
       const int layer = first.FrontLayer(from);
       pair.labels(x, y) = layer;
       if (layer < 0) continue;
-      const Point to = second.ToImage(layer, first.ToLayer(layer, from));
+      const Point to = first[layer].Follow(from, second[layer]);
       pair.truth[0](x, y) = static_cast<float>(to.x - from.x);
       pair.truth[1](x, y) = static_cast<float>(to.y - from.y);
       if (!second.Shows(layer, to)) pair.occlusion(x, y) = 255;

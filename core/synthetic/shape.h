@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <limits>
 #include <vector>
 
 #include "facet/result.h"
@@ -15,6 +14,8 @@ namespace facet {
 // Angles are in radians, and turn the x axis towards the y axis: clockwise on the screen.
 class Shape {
  public:
+  static constexpr double kFar = 1e9;  // Past any image, yet safe to compute with.
+
   Shape() = default;  // Everything.
   static Shape Rectangle(Point center, double width, double height, double angle = 0);
   static Shape Ellipse(Point center, double radius_x, double radius_y, double angle = 0);
@@ -22,13 +23,7 @@ class Shape {
   static Shape Polygon(std::vector<Point> corners);
 
   // The share of a pixel at `point` that the shape covers. It ramps from 0 to 1 across one pixel.
-  double Coverage(Point point) const {
-    if (point.x < low_.x - 0.5 || point.x > high_.x + 0.5 ||  //
-        point.y < low_.y - 0.5 || point.y > high_.y + 0.5) {
-      return 0;
-    }
-    return std::clamp(0.5 - distance_(point), 0.0, 1.0);
-  }
+  double Coverage(Point point) const { return std::clamp(0.5 - distance_(point), 0.0, 1.0); }
   bool Contains(Point point) const { return Coverage(point) >= 0.5; }
 
   // The corners of a box around the shape.
@@ -36,8 +31,6 @@ class Shape {
   Point high() const { return high_; }
 
  private:
-  static constexpr double kFar = std::numeric_limits<double>::infinity();
-
   Point low_ = {-kFar, -kFar};
   Point high_ = {kFar, kFar};
   // To the edge, negative inside. It has to be accurate only near the edge.

@@ -35,7 +35,7 @@ class NoiseLattice {
   }
 
  private:
-  static constexpr size_t kSide = 256;
+  static constexpr size_t kSide = 128;
 
   // The two nodes around a coordinate.
   struct Cell {
