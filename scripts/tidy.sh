@@ -18,7 +18,7 @@ fi
 
 # clangd always leaves this one out, as it can crash on half-typed code.
 if grep -q 'std::move' "$file" && ! log=$(clang-tidy-19 -p "$build" --quiet \
-  --checks='-*,bugprone-use-after-move' --extra-arg=-D__CLANGD__ "$file" 2>&1); then
+  --checks='-*,bugprone-use-after-move' --extra-arg=-D__CLANGD__ --extra-arg=-w "$file" 2>&1); then
   status=1
   echo "$log"
 fi
