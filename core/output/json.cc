@@ -48,7 +48,10 @@ class JsonText {
   template <typename Number>
     requires std::is_arithmetic_v<Number>
   void Put(Number value) {
-    if (!std::isfinite(value)) return Put("null");
+    if (!std::isfinite(value)) {
+      Put("null");
+      return;
+    }
     char digits[32];
     text_.append(digits, std::to_chars(digits, std::end(digits), value).ptr - digits);
   }

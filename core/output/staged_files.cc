@@ -1,9 +1,9 @@
 #include "core/output/staged_files.h"
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <ranges>
 #include <system_error>
 #include <utility>
 
@@ -109,8 +109,8 @@ absl::Status StagedFiles::Commit() {
       renames.push_back({dir_ / name, stage_ / ("old-" + name)});
     }
   };
-  std::for_each(added_.rbegin(), added_.rend(), retire);
-  std::for_each(removed_.begin(), removed_.end(), retire);
+  for (const std::string& name : std::views::reverse(added_)) retire(name);
+  for (const std::string& name : removed_) retire(name);
   for (const std::string& name : added_) {
     if (fs::is_directory(fs::symlink_status(dir_ / name, error))) {
       return Unwritable(dir_ / name, "a folder has that name");
