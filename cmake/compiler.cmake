@@ -19,3 +19,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
 if(FACET_WERROR)
   add_compile_options(-Werror)
 endif()
+
+# The "omp simd" pragma alone: no OpenMP library is linked.
+add_compile_options(-fopenmp-simd)
+# Kernels keep vectors in arrays, which SVE's sizeless types forbid; no CPU in use stops at SSSE3.
+add_compile_definitions(
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

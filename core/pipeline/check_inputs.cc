@@ -1,0 +1,108 @@
+#include "core/pipeline/check_inputs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+#include "core/base/simd.h"
+#include "core/base/status.h"
+#include "core/image/displacement.h"
+#include "core/options/option_table.h"
+
+namespace facet {
+namespace {
+
+// Stages index pixels with 32 bits, and shifts with 16.
+constexpr size_t kMaxPixels = size_t{1} << 30;
+constexpr int kMaxSide = std::numeric_limits<int16_t>::max();
+// Far past any image, and small enough for the squares of sums to stay exact.
+constexpr float kMaxMagnitude = 1e6F;
+
+bool AllOfSize(const std::vector<Raster<float>>& rasters, int width, int height) {
+  return std::ranges::all_of(rasters, [&](const Raster<float>& raster) {
+    return raster.width() == width && raster.height() == height;
+  });
+}
+
+// Whether `bad` holds for any value. Unlike a search, this loop vectorises.
+template <typename Predicate>
+bool AnyValue(const std::vector<Raster<float>>& rasters, Predicate bad) {
+  return std::ranges::any_of(rasters, [&](const Raster<float>& raster) {
+    return Vectorized([bad, values = raster.values()] {
+      int found = 0;
+      for (const float value : values) found |= bad(value) ? 1 : 0;
+      return found != 0;
+    });
+  });
+}
+
+absl::Status CheckImage(const char* name, const Image& image) {
+  const size_t channels = image.channels.size();
+  if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
+      !AllOfSize(image.channels, image.width(), image.height())) {
+    return BadInput("IMAGE_INVALID", absl::StrFormat("`%s` must hold one or three channels of the "
+                                                     "same size, with at least one pixel",
+                                                     name));
+  }
+  if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
+    return BadInput(
+        "IMAGE_TOO_LARGE",
+        absl::StrFormat("`%s` is %dx%d, but the solver takes at most %d pixels a side and "
+                        "%d in all; shrink or crop it",
+                        name, image.width(), image.height(), kMaxSide, kMaxPixels));
+  }
+  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); })) {
+    return BadInput("IMAGE_INVALID", absl::StrFormat("`%s` holds NaN, infinite or huge samples; "
+                                                     "they should lie from 0 to 1",
+                                                     name));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckInitial(Problem problem, const Field& initial, const Image& image) {
+  if (initial.component_count() != ComponentsOf(problem)) {
+    return BadInput(
+        "FIELD_INVALID",
+        absl::StrFormat("`initial` has %d values a pixel, but %s has %d; give a %s field",
+                        initial.component_count(), NameOf(problem), ComponentsOf(problem),
+                        NameOf(problem)));
+  }
+  if (!AllOfSize(initial.components, image.width(), image.height())) {
+    return BadInput(
+        "FIELD_SIZE_MISMATCH",
+        absl::StrFormat("`initial` is %dx%d, but the images are %dx%d; give a field of "
+                        "their size",
+                        initial.width(), initial.height(), image.width(), image.height()));
+  }
+  constexpr float kLargest = std::numeric_limits<float>::max();
+  if (AnyValue(initial.components,
+               [](float v) { return std::abs(v) > kMaxMagnitude && std::abs(v) <= kLargest; })) {
+    return BadInput("FIELD_INVALID",
+                    absl::StrFormat("`initial` holds values of over %.0f pixels; mark unknown "
+                                    "values as NaN or infinity",
+                                    kMaxMagnitude));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckInputs(Problem problem, const Inputs& inputs) {
+  const char* first = problem == Problem::kFlow ? "frame1" : "left";
+  const char* second = problem == Problem::kFlow ? "frame2" : "right";
+  FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first));
+  FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second));
+  if (!AllOfSize(inputs.second.channels, inputs.first.width(), inputs.first.height())) {
+    return BadInput("IMAGE_SIZE_MISMATCH",
+                    absl::StrFormat("`%s` is %dx%d, but `%s` is %dx%d; give two images of one size",
+                                    first, inputs.first.width(), inputs.first.height(), second,
+                                    inputs.second.width(), inputs.second.height()));
+  }
+  return inputs.initial.empty() ? absl::OkStatus()
+                                : CheckInitial(problem, inputs.initial, inputs.first);
+}
+
+}  // namespace facet

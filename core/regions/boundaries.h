@@ -1,0 +1,37 @@
+// Which regions touch, and along how much boundary.
+
+#ifndef FACET_CORE_REGIONS_BOUNDARIES_H_
+#define FACET_CORE_REGIONS_BOUNDARIES_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/context.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// The price of cutting between a pixel and its neighbour, in whole units so that sums are exact.
+struct EdgeWeights {
+  static constexpr int kUnit = 64;  // The weight of an edge that the image says nothing about.
+
+  Raster<uint8_t> right;
+  Raster<uint8_t> down;
+};
+
+struct Boundary {
+  int32_t a;  // Below b.
+  int32_t b;
+  int64_t length;  // Pixel edges, each counted by its weight.
+};
+
+// Each pair of touching labels once, ordered by a and then b. Without weights, each edge counts 1.
+std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWeights* weights,
+                                     Context& context);
+
+// Orders a list in that way, and adds up the entries for the same pair.
+void CombineRepeats(std::vector<Boundary>& boundaries, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_REGIONS_BOUNDARIES_H_

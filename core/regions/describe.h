@@ -1,0 +1,21 @@
+// From labels and models to the regions that a caller sees.
+
+#ifndef FACET_CORE_REGIONS_DESCRIBE_H_
+#define FACET_CORE_REGIONS_DESCRIBE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/regions/partition.h"
+#include "facet/result.h"
+
+namespace facet {
+
+// Renumbers the partition so that the largest region comes first, and measures each region.
+std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>& confidence,
+                                    Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_REGIONS_DESCRIBE_H_

@@ -1,0 +1,75 @@
+#include "core/regions/partition.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+#include "core/regions/disjoint_sets.h"
+
+namespace facet {
+
+void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context) {
+  context.ForRows(labels, [&](int y) {
+    int32_t* row = labels.row(y);
+    for (int x = 0; x < labels.width(); ++x) row[x] = new_label[row[x]];
+  });
+}
+
+void SplitIntoConnected(Partition& partition, Context& context) {
+  struct Run {
+    int32_t label;
+    int end;
+  };
+  Raster<int32_t>& labels = partition.labels;
+  std::vector<Run> runs;
+  std::vector<int32_t> first_run = {0};
+  for (int y = 0; y < labels.height(); ++y) {
+    context.Poll();
+    ForRuns(labels, y,
+            [&](int32_t label, int /*begin*/, int end) { runs.push_back({label, end}); });
+    first_run.push_back(static_cast<int32_t>(runs.size()));
+  }
+
+  // Walking two rows in step visits exactly the pairs of runs that share a column.
+  DisjointSets pieces(runs.size());
+  for (int y = 1; y < labels.height(); ++y) {
+    context.Poll();
+    for (int32_t above = first_run[y - 1], below = first_run[y]; above < first_run[y];) {
+      if (runs[above].label == runs[below].label) pieces.Join(above, below);
+      const int end = std::min(runs[above].end, runs[below].end);
+      above += runs[above].end == end ? 1 : 0;
+      below += runs[below].end == end ? 1 : 0;
+    }
+  }
+
+  std::vector<int32_t> roots;
+  const std::vector<int32_t> piece = pieces.Number(roots);
+  std::vector<Model> models;
+  models.reserve(roots.size());
+  for (const int32_t root : roots) models.push_back(partition.models[runs[root].label]);
+  partition.models = std::move(models);
+  context.ForRows(labels, [&](int y) {
+    int32_t* row = labels.row(y);
+    for (int run = first_run[y], begin = 0; run < first_run[y + 1]; begin = runs[run++].end) {
+      std::fill(row + begin, row + runs[run].end, piece[run]);
+    }
+  });
+}
+
+Field FieldOf(const Partition& partition, Context& context) {
+  Field field = MakeField(partition.components, partition.width(), partition.height());
+  context.ForRows(partition, [&](int y) {
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      for (int c = 0; c < partition.components; ++c) {
+        VectorFor(begin, end,
+                  [y, model = partition.models[label][c], row = field[c].row(y)](int x) {
+                    row[x] = static_cast<float>(model.At(x, y));
+                  });
+      }
+    });
+  });
+  return field;
+}
+
+}  // namespace facet

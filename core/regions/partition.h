@@ -1,0 +1,61 @@
+// Labels and models: the form in which every method hands over its answer.
+
+#ifndef FACET_CORE_REGIONS_PARTITION_H_
+#define FACET_CORE_REGIONS_PARTITION_H_
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/context.h"
+#include "facet/raster.h"
+#include "facet/result.h"
+
+namespace facet {
+
+// The second entry stays zero for disparity.
+using Model = std::array<AffineModel, 2>;
+
+struct Partition {
+  int components = 1;
+  Raster<int32_t> labels;  // Indices into `models`.
+  std::vector<Model> models;
+
+  int width() const { return labels.width(); }
+  int height() const { return labels.height(); }
+  int size() const { return static_cast<int>(models.size()); }
+};
+
+// Calls visit(label, begin, end) for each stretch of one label in row y.
+template <typename Visit>
+void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
+  const int32_t* row = labels.row(y);
+  const int width = labels.width();
+  for (int begin = 0; begin < width;) {
+    const int32_t label = row[begin];
+    int end = begin + 1;
+    // Without a branch inside, the compiler tests these eight at once.
+    const auto eight_more = [&] {
+      int32_t differs = 0;
+      for (int i = 0; i < 8; ++i) differs |= row[end + i] ^ label;
+      return differs == 0;
+    };
+    while (end + 8 <= width && eight_more()) end += 8;
+    while (end < width && row[end] == label) ++end;
+    visit(label, begin, end);
+    begin = end;
+  }
+}
+
+// Replaces each label by new_label[label]. The models are the caller's to replace.
+void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context);
+
+// Gives each 4-connected piece a label of its own and a copy of its model. Unused labels go.
+void SplitIntoConnected(Partition& partition, Context& context);
+
+// Each pixel's value under its region's model.
+Field FieldOf(const Partition& partition, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_REGIONS_PARTITION_H_
