@@ -1,12 +1,14 @@
 find_package(absl CONFIG REQUIRED)
 find_package(GTest CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
 include(GoogleTest)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
-  PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy)
+  PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
+         nlohmann_json::nlohmann_json)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
 
@@ -20,7 +22,6 @@ function(facet_add_tests name)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 endfunction()
 
-find_package(nlohmann_json CONFIG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
-facet_add_tests(core JPEG::JPEG nlohmann_json::nlohmann_json PNG::PNG)
+facet_add_tests(core JPEG::JPEG PNG::PNG)

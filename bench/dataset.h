@@ -1,0 +1,36 @@
+// The public scenes that the benchmarks read.
+
+#ifndef FACET_BENCH_DATASET_H_
+#define FACET_BENCH_DATASET_H_
+
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "facet/solve.h"
+
+namespace facet::bench {
+
+struct DataScene {
+  Problem problem;
+  Inputs inputs;
+  Field truth;    // Empty where none is public.
+  int range = 0;  // The largest disparity or motion.
+};
+
+// `name` is the scene's folder under `data`, such as "stereo/venus". Throws if it cannot be read.
+DataScene LoadScene(const std::filesystem::path& data, const std::string& name);
+
+// A benchmark has nothing to do about an error but to stop with its message.
+template <typename T>
+T OrThrow(absl::StatusOr<T> value) {
+  if (!value.ok()) throw std::runtime_error(std::string(value.status().message()));
+  return *std::move(value);
+}
+
+Result Solve(const DataScene& scene, const Options& options, const Control& control = {});
+
+}  // namespace facet::bench
+
+#endif  // FACET_BENCH_DATASET_H_

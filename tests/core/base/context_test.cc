@@ -1,0 +1,69 @@
+#include "core/base/context.h"
+
+#include <algorithm>
+#include <atomic>
+#include <new>
+#include <vector>
+
+#include "gtest/gtest.h"
+
+namespace facet {
+namespace {
+
+TEST(Context, RunsEachIterationOnce) {
+  for (const int threads : {1, 2, 5}) {
+    Context context({.threads = threads});
+    for (int count = 0; count < 200; ++count) {
+      std::vector<int> visits(count);
+      context.ForRanges(count, 3, [&](int begin, int end) {
+        for (int i = begin; i < end; ++i) ++visits[i];
+      });
+      ASSERT_EQ(std::ranges::count(visits, 1), count);
+    }
+  }
+}
+
+TEST(Context, GivesNoTwoThreadsTheSameScratch) {
+  Context context({.threads = 4});
+  std::vector<int> scratch;
+  context.ParallelFor(100000, scratch, [](int /*index*/, int& mine) { ++mine; });
+  EXPECT_EQ(scratch[0] + scratch[1] + scratch[2] + scratch[3], 100000);
+}
+
+TEST(Context, PassesOnAFailureAndStaysUsable) {
+  Context context({.threads = 3});
+  const auto fail_once = [](int index) {
+    if (index == 7) throw std::bad_alloc();
+  };
+  EXPECT_THROW(context.ParallelFor(50, fail_once), std::bad_alloc);
+  std::atomic<int> visits = 0;
+  context.ParallelFor(50, [&](int /*index*/) { ++visits; });
+  EXPECT_EQ(visits, 50);
+}
+
+TEST(Context, CancelsALoopThatReportsNothing) {
+  Context context({.threads = 2, .on_progress = [](const Progress&) { return false; }});
+  const auto endless = [&](int /*index*/) {
+    while (true) context.Poll();
+  };
+  EXPECT_THROW(context.ParallelFor(2, endless), Cancelled);
+}
+
+TEST(Context, MapsStagesOntoAFractionThatNeverFalls) {
+  std::vector<double> fractions;
+  Context context({.on_progress = [&](const Progress& progress) {
+    fractions.push_back(progress.fraction);
+    return true;
+  }});
+  context.BeginStage("first", 0.5);
+  context.Report(0.5);
+  context.Report(0.25);
+  context.BeginStage("second", 1);
+  const std::vector<StageTime> stages = context.Finish();
+  EXPECT_EQ(fractions, (std::vector{0.0, 0.25, 0.25, 0.5, 1.0}));
+  ASSERT_EQ(stages.size(), 2);
+  EXPECT_EQ(stages[1].name, "second");
+}
+
+}  // namespace
+}  // namespace facet

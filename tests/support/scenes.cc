@@ -1,0 +1,120 @@
+#include "tests/support/scenes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <map>
+#include <random>
+#include <utility>
+#include <vector>
+
+#include "facet/io.h"
+#include "nlohmann/json.hpp"
+#include "tests/support/data.h"
+#include "tests/support/status.h"
+
+namespace facet::test {
+namespace {
+
+// Measures the piece that holds (x, y) by a flood fill.
+Region FloodRegion(const Raster<int32_t>& labels, int start_x, int start_y, Raster<uint8_t>& seen) {
+  Region region = {.id = labels(start_x, start_y)};
+  std::map<int, int64_t> contacts;
+  std::vector<std::pair<int, int>> pixels = {{start_x, start_y}};
+  seen(start_x, start_y) = 1;
+  for (size_t i = 0; i < pixels.size(); ++i) {
+    const auto [x, y] = pixels[i];
+    region.centroid = {region.centroid.x + x, region.centroid.y + y};
+    for (const auto& [nx, ny] : {std::pair(x - 1, y), {x + 1, y}, {x, y - 1}, {x, y + 1}}) {
+      if (!labels.contains(nx, ny)) continue;
+      if (labels(nx, ny) != region.id) {
+        ++contacts[labels(nx, ny)];
+      } else if (std::exchange(seen(nx, ny), 1) == 0) {
+        pixels.emplace_back(nx, ny);
+      }
+    }
+  }
+  region.area = std::ssize(pixels);
+  region.centroid = {region.centroid.x / region.area, region.centroid.y / region.area};
+  const auto [left, right] = std::ranges::minmax(pixels, {}, &std::pair<int, int>::first);
+  const auto [top, bottom] = std::ranges::minmax(pixels, {}, &std::pair<int, int>::second);
+  region.box = {left.first, top.second, right.first - left.first + 1,
+                bottom.second - top.second + 1};
+  for (const auto& [id, length] : contacts) region.neighbors.push_back({id, length});
+  return region;
+}
+
+}  // namespace
+
+ScenePair LoadScene(const std::string& name) {
+  const bool flow = name.starts_with("flow");
+  const std::filesystem::path dir = DataDir() / name;
+  return {.problem = flow ? Problem::kFlow : Problem::kDisparity,
+          .inputs = {Ok(LoadImage(dir / (flow ? "frame1.png" : "left.png"))),
+                     Ok(LoadImage(dir / (flow ? "frame2.png" : "right.png")))},
+          .truth = Ok(LoadField(dir / (flow ? "gt.flo" : "gt.pfm"))),
+          .range = nlohmann::json::parse(std::ifstream(dir / "meta.json"))
+                       .at(flow ? "max_motion" : "max_disparity")};
+}
+
+ScenePair Render(Problem problem, const Scene& scene) {
+  RenderedPair pair = problem == Problem::kFlow ? RenderFlow(scene) : RenderStereo(scene);
+  return {problem, {std::move(pair.first), std::move(pair.second)}, std::move(pair.truth)};
+}
+
+absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options,
+                             const Control& control) {
+  return (pair.problem == Problem::kFlow ? SolveFlow : SolveDisparity)(pair.inputs, options,
+                                                                       control);
+}
+
+Options WithRange(Options options, Problem problem, int range) {
+  (problem == Problem::kFlow ? options.max_motion : options.max_disparity) = range;
+  return options;
+}
+
+Raster<float> RandomRaster(int width, int height, uint32_t seed, float low, float high) {
+  std::mt19937 random(seed);
+  std::uniform_real_distribution<float> uniform(low, high);
+  Raster<float> raster(width, height);
+  for (float& value : raster.values()) value = uniform(random);
+  return raster;
+}
+
+void ExpectExactPartition(const Result& result) {
+  const Raster<int32_t>& labels = result.labels;
+  Raster<uint8_t> seen(labels.width(), labels.height(), 0);
+  size_t pieces = 0;
+  for (int y = 0; y < labels.height(); ++y) {
+    for (int x = 0; x < labels.width(); ++x) {
+      const Region& region = result.regions.at(labels(x, y));
+      for (int c = 0; c < result.field.component_count(); ++c) {
+        ASSERT_EQ(result.field[c](x, y), static_cast<float>(region.model.at(c).At(x, y)));
+      }
+      if (seen(x, y) != 0) continue;
+      ++pieces;
+      Region counted = FloodRegion(labels, x, y, seen);
+      counted.model = region.model;
+      counted.confidence = region.confidence;
+      ASSERT_TRUE(counted == region) << "region " << region.id;
+    }
+  }
+  EXPECT_EQ(pieces, result.regions.size());
+  EXPECT_TRUE(std::ranges::is_sorted(result.regions, std::greater(), &Region::area));
+}
+
+double PercentWithin(const Field& a, const Field& b, double distance) {
+  double within = 0;
+  for (size_t i = 0; i < a[0].size(); ++i) {
+    const float across = a.component_count() == 2 ? a[1][i] - b[1][i] : 0;
+    within += std::hypot(a[0][i] - b[0][i], across) <= distance ? 1 : 0;
+  }
+  return 100 * within / static_cast<double>(a[0].size());
+}
+
+bool SameRasters(const Result& a, const Result& b) {
+  return a.field == b.field && a.labels == b.labels && a.confidence == b.confidence &&
+         a.occlusion == b.occlusion;
+}
+
+}  // namespace facet::test

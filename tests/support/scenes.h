@@ -1,0 +1,45 @@
+// Inputs for tests of the solver, and the checks that every result must pass.
+
+#ifndef FACET_TESTS_SUPPORT_SCENES_H_
+#define FACET_TESTS_SUPPORT_SCENES_H_
+
+#include <cstdint>
+#include <string>
+
+#include "core/synthetic/scene.h"
+#include "facet/solve.h"
+
+namespace facet::test {
+
+struct ScenePair {
+  Problem problem;
+  Inputs inputs;
+  Field truth;
+  int range = 0;  // The largest disparity or motion. Only public scenes have it.
+};
+
+// A public scene by its folder, such as "stereo/venus".
+ScenePair LoadScene(const std::string& name);
+ScenePair Render(Problem problem, const Scene& scene);
+
+absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options = {},
+                             const Control& control = {});
+
+// The options, with the range that suits the problem.
+Options WithRange(Options options, Problem problem, int range);
+
+// Uniform values from `low` to `high`.
+Raster<float> RandomRaster(int width, int height, uint32_t seed, float low = 0, float high = 1);
+
+// Labels run from 0, regions are 4-connected, the field equals their models, and their areas,
+// boxes, centroids and neighbours are those of a plain count.
+void ExpectExactPartition(const Result& result);
+
+// The share of pixels at which two fields are at most `distance` apart.
+double PercentWithin(const Field& a, const Field& b, double distance);
+
+bool SameRasters(const Result& a, const Result& b);
+
+}  // namespace facet::test
+
+#endif  // FACET_TESTS_SUPPORT_SCENES_H_
