@@ -1,0 +1,99 @@
+#include "proto/convert/options.h"
+
+#include <algorithm>
+#include <optional>
+#include <variant>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "core/base/status.h"
+#include "core/options/option_table.h"
+
+namespace facet {
+namespace {
+
+using google::protobuf::EnumDescriptor;
+using google::protobuf::FieldDescriptor;
+
+const FieldDescriptor* FieldOf(const OptionSpec& spec) {
+  return v1::Options::descriptor()->FindFieldByName(spec.name);
+}
+
+int ChoiceNumber(const EnumDescriptor& type, const std::string& choice) {
+  for (int i = 0; i < type.value_count(); ++i) {
+    if (ChoiceName(*type.value(i)) == choice) return type.value(i)->number();
+  }
+  return 0;
+}
+
+void Write(const OptionSpec& spec, const OptionValue& value, v1::Options* message) {
+  const auto& reflection = *v1::Options::GetReflection();
+  const FieldDescriptor* field = FieldOf(spec);
+  switch (spec.type) {
+    case OptionSpec::Type::kBool:
+      return reflection.SetBool(message, field, std::get<bool>(value));
+    case OptionSpec::Type::kInt:
+      return reflection.SetInt32(message, field, std::get<int>(value));
+    case OptionSpec::Type::kDouble:
+      return reflection.SetDouble(message, field, std::get<double>(value));
+    case OptionSpec::Type::kChoice:
+      return reflection.SetEnumValue(
+          message, field, ChoiceNumber(*field->enum_type(), std::get<std::string>(value)));
+  }
+}
+
+std::optional<OptionValue> Read(const OptionSpec& spec, const v1::Options& message) {
+  const auto& reflection = *v1::Options::GetReflection();
+  const FieldDescriptor* field = FieldOf(spec);
+  if (!reflection.HasField(message, field)) return std::nullopt;
+  switch (spec.type) {
+    case OptionSpec::Type::kBool:
+      return reflection.GetBool(message, field);
+    case OptionSpec::Type::kInt:
+      return reflection.GetInt32(message, field);
+    case OptionSpec::Type::kDouble:
+      return reflection.GetDouble(message, field);
+    case OptionSpec::Type::kChoice:
+      break;
+  }
+  const int number = reflection.GetEnumValue(message, field);
+  if (number == 0) return std::nullopt;
+  // A number without a name becomes a choice that the table refuses.
+  const auto* value = field->enum_type()->FindValueByNumber(number);
+  return value != nullptr ? ChoiceName(*value) : std::string();
+}
+
+}  // namespace
+
+v1::Options ToProto(const Options& options) {
+  v1::Options message;
+  for (const OptionSpec& spec : OptionTable()) {
+    if (const auto value = spec.get(options)) Write(spec, *value, &message);
+  }
+  return message;
+}
+
+absl::Status ReadOptions(const v1::Options& message, Options& options) {
+  absl::Status status;
+  for (const OptionSpec& spec : OptionTable()) {
+    if (const auto value = Read(spec, message)) status.Update(spec.set(options, *value));
+  }
+  const auto& unknown = v1::Options::GetReflection()->GetUnknownFields(message);
+  if (!unknown.empty()) {
+    status.Update(BadInput("OPTION_UNKNOWN",
+                           absl::StrFormat("this server does not know option number %d; leave it "
+                                           "out, or upgrade the server",
+                                           unknown.field(0).number())));
+  }
+  return status;
+}
+
+std::string ChoiceName(const google::protobuf::EnumValueDescriptor& value) {
+  // Every enum starts with PREFIX_UNSPECIFIED, which shows how long its prefix is.
+  const size_t prefix = value.type()->value(0)->name().rfind('_') + 1;
+  std::string name = absl::AsciiStrToLower(value.name().substr(prefix));
+  std::ranges::replace(name, '_', '-');
+  return name;
+}
+
+}  // namespace facet

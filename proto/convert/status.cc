@@ -1,0 +1,37 @@
+#include "proto/convert/status.h"
+
+#include <string>
+
+#include "core/base/status.h"
+#include "google/rpc/error_details.pb.h"
+#include "google/rpc/status.pb.h"
+
+namespace facet {
+
+grpc::Status ToGrpc(const absl::Status& status) {
+  if (status.ok()) return grpc::Status::OK;
+  google::rpc::Status details;
+  details.set_code(status.raw_code());
+  details.set_message(std::string(status.message()));
+  google::rpc::ErrorInfo info;
+  info.set_domain("facet");
+  info.set_reason(ReasonOf(status));
+  if (!info.reason().empty()) details.add_details()->PackFrom(info);
+  return {static_cast<grpc::StatusCode>(status.code()), details.message(),
+          details.SerializeAsString()};
+}
+
+absl::Status FromGrpc(const grpc::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  google::rpc::Status details;
+  google::rpc::ErrorInfo info;
+  if (details.ParseFromString(status.error_details())) {
+    for (const google::protobuf::Any& detail : details.details()) {
+      if (detail.UnpackTo(&info)) break;
+    }
+  }
+  return Error(static_cast<absl::StatusCode>(status.error_code()), info.reason(),
+               status.error_message());
+}
+
+}  // namespace facet
