@@ -1,0 +1,161 @@
+#include "server/job.h"
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/base/status.h"
+#include "core/options/validate.h"
+#include "facet/io.h"
+#include "proto/convert/options.h"
+#include "proto/convert/result.h"
+
+namespace facet {
+namespace {
+
+constexpr char kInitial[] = "`initial`";
+
+template <typename T>
+absl::StatusOr<T> Blame(std::string_view subject, absl::StatusOr<T> value) {
+  if (!value.ok()) return About(subject, value.status());
+  return value;
+}
+
+absl::Status CheckBytes(size_t bytes, const ServerLimits& limits) {
+  if (std::cmp_less_equal(bytes, limits.max_request_bytes)) return absl::OkStatus();
+  return BadInput("REQUEST_TOO_LARGE",
+                  absl::StrFormat("the request has %d bytes, over the limit of %d; send smaller or "
+                                  "compressed images, or raise the server's --max-request-bytes",
+                                  bytes, limits.max_request_bytes));
+}
+
+template <typename T>
+absl::StatusOr<T> LowerLimit(const char* name, bool given, T asked, T limit) {
+  if (!given) return limit;
+  if (asked >= 1) return std::min(asked, limit);
+  return BadInput("OPTION_INVALID",
+                  absl::StrFormat("`%s` is %d, but must be at least 1", name, asked));
+}
+
+absl::StatusOr<RawPixels> ParseRaw(const v1::RawPixels& raw, int64_t max_pixels) {
+  if (raw.layout() == v1::PIXEL_LAYOUT_UNSPECIFIED || !v1::PixelLayout_IsValid(raw.layout())) {
+    return BadInput("PIXELS_INVALID", "`layout` is unset or unknown; set it to a PixelLayout");
+  }
+  const RawPixels pixels = {.data = raw.data(),
+                            .width = raw.width(),
+                            .height = raw.height(),
+                            .stride = raw.stride(),
+                            // The same order, after the message's unspecified zero.
+                            .layout = static_cast<PixelLayout>(raw.layout() - 1)};
+  FACET_RETURN_IF_ERROR(CheckRawPixels(pixels, max_pixels));
+  return pixels;
+}
+
+absl::StatusOr<JobImage> ParseImage(const char* subject, const v1::Image& image,
+                                    int64_t max_pixels) {
+  if (image.has_encoded()) {
+    FACET_ASSIGN_OR_RETURN(const RasterSize size,
+                           Blame(subject, ProbeImage(image.encoded(), max_pixels)));
+    return JobImage{subject, image.encoded(), size};
+  }
+  if (image.has_raw()) {
+    FACET_ASSIGN_OR_RETURN(const RawPixels pixels,
+                           Blame(subject, ParseRaw(image.raw(), max_pixels)));
+    return JobImage{subject, pixels, {pixels.width, pixels.height}};
+  }
+  return BadInput("IMAGE_MISSING",
+                  absl::StrFormat("%s is missing; set its `encoded` or its `raw`", subject));
+}
+
+absl::Status CheckSameSize(const JobImage& first, const std::string& subject, RasterSize size,
+                           std::string_view reason) {
+  if (size == first.size) return absl::OkStatus();
+  return BadInput(reason, absl::StrFormat("%s is %dx%d but %s is %dx%d; they must be the same size",
+                                          first.subject, first.size.width, first.size.height,
+                                          subject, size.width, size.height));
+}
+
+// All that tells a disparity request from a flow request.
+struct Pair {
+  Problem problem;
+  const char* first_subject;
+  const v1::Image* first;
+  const char* second_subject;
+  const v1::Image* second;
+};
+
+template <typename Request>
+absl::StatusOr<Job> Parse(const Request& request, const Pair& pair, const ServerLimits& limits) {
+  FACET_RETURN_IF_ERROR(CheckBytes(request.ByteSizeLong(), limits));
+  Job job = {.problem = pair.problem,
+             .rasters = request.has_rasters() ? request.rasters() : AllRasters()};
+  FACET_RETURN_IF_ERROR(ReadOptions(request.options(), job.options));
+  FACET_RETURN_IF_ERROR(Validate(job.problem, job.options));
+
+  const v1::CallLimits& asked = request.limits();
+  FACET_ASSIGN_OR_RETURN(
+      job.threads, LowerLimit("threads", asked.has_threads(), asked.threads(), limits.threads));
+  FACET_ASSIGN_OR_RETURN(job.max_pixels, LowerLimit("max_pixels", asked.has_max_pixels(),
+                                                    asked.max_pixels(), limits.max_pixels));
+
+  FACET_ASSIGN_OR_RETURN(job.first, ParseImage(pair.first_subject, *pair.first, job.max_pixels));
+  FACET_ASSIGN_OR_RETURN(job.second, ParseImage(pair.second_subject, *pair.second, job.max_pixels));
+  FACET_RETURN_IF_ERROR(
+      CheckSameSize(job.first, job.second.subject, job.second.size, "IMAGE_SIZE_MISMATCH"));
+  if (request.has_initial()) {
+    job.initial = request.initial();
+    FACET_ASSIGN_OR_RETURN(const RasterSize size,
+                           Blame(kInitial, ProbeField(*job.initial, job.max_pixels)));
+    FACET_RETURN_IF_ERROR(CheckSameSize(job.first, kInitial, size, "FIELD_SIZE_MISMATCH"));
+  }
+  return job;
+}
+
+absl::StatusOr<Image> Decode(const JobImage& image, int64_t max_pixels) {
+  const auto* raw = std::get_if<RawPixels>(&image.bytes);
+  return Blame(image.subject,
+               raw != nullptr ? DecodeRawPixels(*raw, max_pixels)
+                              : DecodeImage(std::get<std::string_view>(image.bytes), max_pixels));
+}
+
+absl::StatusOr<Inputs> DecodeInputs(const Job& job) {
+  Inputs inputs;
+  FACET_ASSIGN_OR_RETURN(inputs.first, Decode(job.first, job.max_pixels));
+  FACET_ASSIGN_OR_RETURN(inputs.second, Decode(job.second, job.max_pixels));
+  if (job.initial) {
+    FACET_ASSIGN_OR_RETURN(inputs.initial,
+                           Blame(kInitial, DecodeField(*job.initial, job.max_pixels)));
+  }
+  return inputs;
+}
+
+}  // namespace
+
+absl::StatusOr<Job> ParseJob(const v1::DisparityRequest& request, const ServerLimits& limits) {
+  return Parse(request,
+               {Problem::kDisparity, "`left`", &request.left(), "`right`", &request.right()},
+               limits);
+}
+
+absl::StatusOr<Job> ParseJob(const v1::FlowRequest& request, const ServerLimits& limits) {
+  return Parse(request,
+               {Problem::kFlow, "`frame1`", &request.frame1(), "`frame2`", &request.frame2()},
+               limits);
+}
+
+absl::StatusOr<Result> RunJob(const Job& job, const Solver& solver,
+                              const std::function<bool(const Progress&)>& on_progress) {
+  if (!on_progress({.stage = "decode"})) return absl::CancelledError();
+  try {
+    FACET_ASSIGN_OR_RETURN(const Inputs inputs, DecodeInputs(job));
+    return solver(job.problem, inputs, job.options, {job.threads, on_progress});
+  } catch (const std::bad_alloc&) {
+    return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
+                 "the server ran out of memory; try again later, or with smaller images");
+  } catch (const std::exception& error) {
+    return Error(absl::StatusCode::kInternal, "INTERNAL", error.what());
+  }
+}
+
+}  // namespace facet
