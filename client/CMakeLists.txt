@@ -1,0 +1,27 @@
+find_package(absl CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+add_library(facet_client STATIC lib/client.cc lib/messages.cc)
+add_library(facet::client ALIAS facet_client)
+target_include_directories(facet_client PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(facet_client
+  PUBLIC facet::core
+  PRIVATE absl::strings facet::convert facet::server)
+
+# All of the facet command but its main, so that tests can link it.
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
+list(FILTER cli_sources EXCLUDE REGEX "/main\\.cc$")
+add_library(facet_cli STATIC ${cli_sources})
+target_link_libraries(facet_cli
+  PUBLIC facet::client
+  PRIVATE absl::str_format absl::strings CLI11::CLI11 Threads::Threads)
+# It only waits for the libraries, and compiles twice as fast this way.
+target_compile_options(facet_cli PRIVATE -O1)
+
+add_executable(facet cli/main.cc)
+target_link_libraries(facet PRIVATE facet_cli)
+
+add_executable(largest_regions examples/largest_regions.cc)
+target_link_libraries(largest_regions PRIVATE facet::client)

@@ -1,0 +1,130 @@
+#include "client/cli/arguments.h"
+
+#include "absl/status/statusor.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/user_terms.h"
+#include "core/base/status.h"
+#include "core/options/option_table.h"
+
+namespace facet {
+namespace {
+
+constexpr char kRunSection[] = "Running";
+constexpr double kMaxTimeoutSeconds = 1e7;
+
+absl::Status BadValue(const std::string& flag, const std::string& text, const std::string& rule) {
+  return BadInput("USAGE", absl::StrFormat("%s is '%s', but must be %s", flag, text, rule));
+}
+
+template <typename Int>
+Argument CountArgument(Argument argument, std::optional<Int>& value) {
+  argument.parse = [flag = argument.names, &value](const std::string& text) {
+    if (absl::SimpleAtoi(text, &value.emplace()) && *value >= 1) return absl::OkStatus();
+    return BadValue(flag, text, "a whole number, at least 1");
+  };
+  return argument;
+}
+
+absl::Status ParseTimeout(const std::string& text, RunFlags& flags) {
+  double seconds = 0;
+  if (absl::SimpleAtod(text, &seconds) && seconds > 0 && seconds <= kMaxTimeoutSeconds) {
+    flags.timeout =
+        std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
+    return absl::OkStatus();
+  }
+  return BadValue("--timeout", text,
+                  absl::StrFormat("a number of seconds above 0, up to %.0f", kMaxTimeoutSeconds));
+}
+
+// Only the type is checked here. The service checks the value, as it does for any client.
+absl::StatusOr<OptionValue> ParseOption(const OptionSpec& spec, const std::string& text) {
+  const auto refuse = [&](const char* kind) {
+    return BadValue(FlagName(spec.name), text,
+                    absl::StrFormat("%s from %.10g to %.10g", kind, spec.min, spec.max));
+  };
+  switch (spec.type) {
+    case OptionSpec::Type::kBool:
+      return OptionValue(text == "true");
+    case OptionSpec::Type::kInt:
+      if (int value = 0; absl::SimpleAtoi(text, &value)) return OptionValue(value);
+      return refuse("a whole number");
+    case OptionSpec::Type::kDouble:
+      if (double value = 0; absl::SimpleAtod(text, &value)) return OptionValue(value);
+      return refuse("a number");
+    case OptionSpec::Type::kChoice:
+      break;
+  }
+  return OptionValue(text);
+}
+
+std::string ValueName(const OptionSpec& spec) {
+  if (spec.type == OptionSpec::Type::kInt) return "N";
+  if (spec.type == OptionSpec::Type::kDouble) return "X";
+  return absl::StrJoin(spec.choices, "|");  // Empty for a switch.
+}
+
+std::string Section(const OptionSpec& spec) {
+  if (spec.presets.empty()) return "Method";
+  const auto name = [](std::string* out, Preset preset) { *out += NameOf(preset); };
+  return "With --preset " + absl::StrJoin(spec.presets, " or ", name);
+}
+
+}  // namespace
+
+Argument TextArgument(Argument argument, std::string& value) {
+  argument.parse = [names = argument.names, &value](const std::string& text) {
+    value = text;
+    return text.empty() ? BadInput("USAGE", names + " must not be empty") : absl::OkStatus();
+  };
+  return argument;
+}
+
+Argument SwitchArgument(Argument argument, bool& value) {
+  argument.parse = [&value](const std::string& text) {
+    value = text == "true";
+    return absl::OkStatus();
+  };
+  return argument;
+}
+
+void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
+  arguments.push_back(TextArgument(
+      {"--server", "HOST:PORT", "The facet-server to call", kRunSection}, flags.server));
+  arguments.push_back({.names = "--timeout",
+                       .value_name = "SECONDS",
+                       .help = "Give up after this long",
+                       .section = kRunSection,
+                       .parse = [&flags](const auto& text) { return ParseTimeout(text, flags); }});
+}
+
+void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments) {
+  AddServerFlags(flags, arguments);
+  arguments.push_back(CountArgument(
+      {"--threads", "N", "Use at most this many threads; the result is the same", kRunSection},
+      flags.threads));
+  arguments.push_back(CountArgument(
+      {"--max-pixels", "N", "Refuse larger images; a server's own limit holds too", kRunSection},
+      flags.max_pixels));
+  arguments.push_back(SwitchArgument(
+      {"-q,--quiet", "", "Report nothing but warnings and errors", kRunSection}, flags.quiet));
+}
+
+void AddOptionFlags(Problem problem, Options& options, std::vector<Argument>& arguments) {
+  for (const OptionSpec& spec : OptionTable()) {
+    std::string names = FlagName(spec.name);
+    if (spec.type == OptionSpec::Type::kBool) names += ",!" + FlagName("no_" + spec.name);
+    const auto parse = [&spec, &options](const std::string& text) -> absl::Status {
+      FACET_ASSIGN_OR_RETURN(const OptionValue value, ParseOption(spec, text));
+      return InUserTerms(spec.set(options, value), FlagTerms(options));
+    };
+    arguments.push_back({.names = names,
+                         .value_name = ValueName(spec),
+                         .help = spec.help,
+                         .section = spec.AppliesTo(problem) ? Section(spec) : "",
+                         .parse = parse});
+  }
+}
+
+}  // namespace facet

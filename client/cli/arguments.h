@@ -1,0 +1,41 @@
+// The arguments that several subcommands share. Each parses into a variable of the caller's.
+
+#ifndef FACET_CLIENT_CLI_ARGUMENTS_H_
+#define FACET_CLIENT_CLI_ARGUMENTS_H_
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/cli/command.h"
+#include "facet/options.h"
+
+namespace facet {
+
+// Where and how to solve. Nothing here changes a result.
+struct RunFlags {
+  std::string server;  // Empty: in this process.
+  std::optional<std::chrono::milliseconds> timeout;
+  std::optional<int> threads;
+  std::optional<int64_t> max_pixels;
+  bool quiet = false;
+};
+
+// Its text may not be empty, so an empty `value` means that it was not given.
+Argument TextArgument(Argument argument, std::string& value);
+Argument SwitchArgument(Argument argument, bool& value);
+
+// --server and --timeout.
+void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments);
+// Those, and the rest of RunFlags.
+void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments);
+
+// A flag for every row of the option table. Those of the other problem are accepted but hidden, so
+// that the service can say why they are wrong.
+void AddOptionFlags(Problem problem, Options& options, std::vector<Argument>& arguments);
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_CLI_ARGUMENTS_H_

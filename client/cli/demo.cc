@@ -1,0 +1,116 @@
+#include <filesystem>
+#include <iostream>
+#include <memory>
+#include <string>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/arguments.h"
+#include "client/cli/command.h"
+#include "client/cli/session.h"
+#include "client/cli/terminal.h"
+#include "core/base/status.h"
+#include "core/eval/measures.h"
+#include "core/io/encode.h"
+#include "core/options/option_table.h"
+#include "core/output/result_files.h"
+#include "core/synthetic/scene.h"
+
+namespace facet {
+namespace {
+
+constexpr int kWidth = 480;
+constexpr int kHeight = 360;
+
+constexpr char kEpilogue[] =
+    R"(The scene is made of textured, slanted, moving layers, so its true disparity and flow are known.
+DIR/disparity and DIR/flow each get the two images, the truth and the results.
+
+Example:
+  facet demo -o demo
+  facet flow demo/flow/frame1.png demo/flow/frame2.png --max-motion 16 --lambda 0.5 -o out)";
+
+struct DemoFlags {
+  std::string output;
+  RunFlags run;
+};
+
+// One of the two problems, with its images as the files that a user would have.
+struct Exercise {
+  Problem problem;
+  Options options;
+  RenderedPair pair;
+  std::string first_png = EncodePng(pair.first);
+  std::string second_png = EncodePng(pair.second);
+};
+
+Exercise MakeExercise(Problem problem, const Scene& scene) {
+  const SceneRange range = RangeOf(scene);
+  if (problem == Problem::kFlow) {
+    return {problem, {.max_motion = range.max_motion}, RenderFlow(scene)};
+  }
+  return {problem,
+          {.min_disparity = range.min_disparity, .max_disparity = range.max_disparity},
+          RenderStereo(scene)};
+}
+
+absl::Status Save(const std::filesystem::path& dir, const Exercise& exercise,
+                  const Result& result) {
+  const bool flow = exercise.problem == Problem::kFlow;
+  const Field& truth = exercise.pair.truth;
+  StagedFiles files(dir / NameOf(exercise.problem));
+  FACET_RETURN_IF_ERROR(files.Add(flow ? "frame1.png" : "left.png", exercise.first_png));
+  FACET_RETURN_IF_ERROR(files.Add(flow ? "frame2.png" : "right.png", exercise.second_png));
+  FACET_RETURN_IF_ERROR(flow ? files.Add("truth.flo", EncodeFlo(truth))
+                             : files.Add("truth.pfm", EncodePfm(truth[0])));
+  FACET_RETURN_IF_ERROR(StageResult(files, result).status());
+  return files.Commit();
+}
+
+absl::Status PrintScore(const Exercise& exercise, const Result& result) {
+  FACET_ASSIGN_OR_RETURN(const Measures score, Evaluate(result.field, exercise.pair.truth));
+  std::cout << absl::StreamFormat(
+                   "%-9s  mean error %.2f px, %4.1f%% of pixels off by over 1 px, %d regions, "
+                   "%.0f ms\n",
+                   NameOf(exercise.problem), score.mean_error, score.bad_1_percent,
+                   result.regions.size(), result.summary.solve_ms)
+            << std::flush;
+  return absl::OkStatus();
+}
+
+absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
+  const bool save = !flags.output.empty();
+  if (save) FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
+
+  const Scene scene = DemoScene(kWidth, kHeight);
+  for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
+    const Exercise exercise = MakeExercise(problem, scene);
+    const Request request = {{exercise.first_png}, {exercise.second_png}, exercise.options};
+    FACET_ASSIGN_OR_RETURN(const Result result, session.Solve(problem, request));
+    FACET_RETURN_IF_ERROR(PrintScore(exercise, result));
+    if (save) FACET_RETURN_IF_ERROR(Save(flags.output, exercise, result));
+  }
+
+  if (!flags.run.quiet) {
+    Say(save ? "Look at disparity/preview.png and flow/preview.png in " + flags.output
+             : "Add -o DIR to keep the images and the results.");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Command DemoCommand() {
+  const auto flags = std::make_shared<DemoFlags>();
+  Command command = {
+      .name = "demo",
+      .summary = "Render a scene, solve both problems, and score the results",
+      .epilogue = kEpilogue,
+      .arguments = {TextArgument({"-o,--output", "DIR", "Keep the images and the results here"},
+                                 flags->output)},
+      .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
+  AddRunFlags(flags->run, command.arguments);
+  return command;
+}
+
+}  // namespace facet

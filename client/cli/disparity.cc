@@ -1,0 +1,29 @@
+#include "client/cli/command.h"
+#include "client/cli/pair_command.h"
+
+namespace facet {
+namespace {
+
+constexpr char kExamples[] = R"(
+  Search disparities from 0 to 64, then look at out/preview.png:
+    facet disparity left.png right.png --max-disparity 64 -o out
+  Get fewer and larger regions:
+    facet disparity left.png right.png --max-disparity 64 --lambda 2 -o out
+  Partition another method's disparity:
+    facet disparity left.png right.png --max-disparity 64 --initial sgbm.pfm -o out
+  Let a server do the work:
+    facet disparity left.png right.png --max-disparity 64 --server 127.0.0.1:50051 -o out)";
+
+}  // namespace
+
+Command DisparityCommand() {
+  return PairCommand(
+      {.problem = Problem::kDisparity,
+       .summary = "Partition the disparity of a rectified stereo pair into regions",
+       .first = {"left", "The left view, such as a PNG or JPEG; the results are in its pixels"},
+       .second = {"right", "The right view, of the same size"},
+       .field_file = "disparity.pfm       d, where LEFT(x, y) shows the point at RIGHT(x - d, y)",
+       .examples = kExamples});
+}
+
+}  // namespace facet

@@ -1,0 +1,69 @@
+// facet: parses the command line, runs a subcommand, and turns its outcome into an exit status.
+
+#include <exception>
+#include <iostream>
+#include <string>
+
+#include "client/cli/command.h"
+#include "client/cli/command_line.h"
+#include "client/cli/interrupt.h"
+#include "client/cli/terminal.h"
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+constexpr char kSummary[] =
+    "facet estimates stereo disparity or optical flow, and partitions it into regions.";
+
+constexpr char kEpilogue[] = R"(Examples:
+  facet demo -o demo                                            needs no files
+  facet disparity left.png right.png --max-disparity 64 -o out
+  facet flow frame1.png frame2.png --max-motion 8 -o out
+  facet disparity --help                                        its options and output files
+
+facet solves in its own process, unless --server names a facet-server. The results are the same.
+
+Exit status: 0 done, 2 bad usage or input, 3 server unreachable, full or too slow,
+130 interrupted, 1 anything else.)";
+
+int ExitStatus(absl::StatusCode code) {
+  switch (code) {
+    case absl::StatusCode::kOk:
+      return 0;
+    case absl::StatusCode::kInvalidArgument:
+      return 2;
+    case absl::StatusCode::kUnavailable:
+    case absl::StatusCode::kResourceExhausted:
+    case absl::StatusCode::kDeadlineExceeded:
+      return 3;
+    case absl::StatusCode::kCancelled:
+      return kExitInterrupted;
+    default:
+      return 1;
+  }
+}
+
+absl::Status Run(int argc, char** argv) try {
+  const Program program = {
+      kSummary, kEpilogue, {DisparityCommand(), FlowCommand(), DemoCommand(), HealthCommand()}};
+  FACET_ASSIGN_OR_RETURN(const Command* command, ParseCommandLine(program, argc, argv));
+  if (command != nullptr) FACET_RETURN_IF_ERROR(command->run(WatchForInterrupt()));
+  if (!std::cout.flush()) return absl::DataLossError("cannot write to standard output");
+  return absl::OkStatus();
+} catch (const std::exception& error) {
+  return absl::InternalError(error.what());
+}
+
+}  // namespace
+}  // namespace facet
+
+int main(int argc, char** argv) {
+  const absl::Status status = facet::Run(argc, argv);
+  if (absl::IsCancelled(status)) {
+    facet::Say("facet: interrupted");
+  } else if (!status.ok()) {
+    facet::Say("facet: error: " + std::string(status.message()));
+  }
+  return facet::ExitStatus(status.code());
+}

@@ -1,0 +1,38 @@
+// The service as the command uses it: embedded or remote, with progress shown and errors explained.
+
+#ifndef FACET_CLIENT_CLI_SESSION_H_
+#define FACET_CLIENT_CLI_SESSION_H_
+
+#include <stop_token>
+
+#include "absl/status/statusor.h"
+#include "client/cli/arguments.h"
+#include "client/cli/user_terms.h"
+#include "facet/client.h"
+
+namespace facet {
+
+class Session {
+ public:
+  static absl::StatusOr<Session> Open(const RunFlags& flags, const std::stop_token& interrupt);
+
+  // Prints the result's warnings. `paths` gives the files behind the request's inputs.
+  absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths = {}) const;
+
+  // Fails unless the server takes calls.
+  absl::StatusOr<ServerInfo> CheckHealth() const;
+
+ private:
+  Session(Client client, RunFlags flags, const std::stop_token& interrupt);
+
+  // Adds the server's address and the cure to what gRPC says about a failed connection or deadline.
+  absl::Status Explain(const absl::Status& status) const;
+
+  Client client_;
+  RunFlags flags_;
+  CallControl control_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_CLI_SESSION_H_

@@ -1,0 +1,106 @@
+// The reference client of facet.v1.PartitionService. No gRPC or protobuf type shows here.
+
+#ifndef FACET_CLIENT_H_
+#define FACET_CLIENT_H_
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "facet/options.h"
+#include "facet/result.h"
+#include "facet/solve.h"
+
+namespace facet {
+
+// An image in the caller's memory: a whole file, such as a PNG, or raw pixels.
+struct ImageView {
+  // Samples wider than a byte are little-endian.
+  enum class Format { kFile, kGray8, kGray16, kGrayFloat, kRgb8, kBgr8, kRgba8, kBgra8 };
+
+  std::string_view bytes;
+  Format format = Format::kFile;
+  int width = 0;  // These three are for raw pixels.
+  int height = 0;
+  int64_t stride = 0;  // Bytes from one row to the next; 0 for rows without padding.
+};
+
+// Those that are not chosen are not sent, and stay empty in the result.
+struct RasterChoice {
+  bool field = true;
+  bool labels = true;
+  bool confidence = true;
+  bool occlusion = true;
+};
+
+struct Request {
+  ImageView first;   // The left view, or the earlier frame.
+  ImageView second;  // The right view, or the later frame.
+  Options options;
+  // Another method's field as a whole file, in place of facet's own matching.
+  std::optional<std::string_view> initial;
+  RasterChoice rasters;
+  // These lower the server's own limits for this call.
+  std::optional<int> threads;
+  std::optional<int64_t> max_pixels;
+};
+
+// How a call runs. The callbacks run on the calling thread; slow ones only miss events.
+struct CallControl {
+  std::optional<std::chrono::milliseconds> timeout;  // For the whole call, queueing included.
+  std::stop_token stop;                              // Cancels the call from any thread.
+  std::function<void(int position)> on_queued;       // 1 is next.
+  std::function<void(const Progress&)> on_progress;
+};
+
+struct ServerInfo {
+  std::string version;
+  std::string simd_target;
+  std::vector<std::string> presets;  // Those that this client knows too.
+  int workers = 0;                   // Solves that run at once.
+  int threads = 0;                   // For each of them.
+  int queue = 0;                     // Calls that may wait for a worker.
+  int64_t max_pixels = 0;
+  int64_t max_request_bytes = 0;
+};
+
+// Thread-safe. Copies share one connection.
+//
+// Calls fail with INVALID_ARGUMENT for a request that can never succeed, RESOURCE_EXHAUSTED when
+// the server is full now, UNAVAILABLE when it cannot be reached, DEADLINE_EXCEEDED and CANCELLED.
+class Client {
+ public:
+  // For the server at HOST:PORT. The first call makes the connection.
+  static Client Connect(const std::string& address);
+
+  // Starts the real service inside this process, for as long as the client lives. It solves one
+  // call at a time, with `threads` threads, and queues the others. Its limits are the defaults
+  // unless they are given.
+  static absl::StatusOr<Client> Embed(std::optional<int> threads = {},
+                                      std::optional<int64_t> max_pixels = {});
+
+  absl::StatusOr<Result> Disparity(const Request& request, const CallControl& control = {}) const;
+  absl::StatusOr<Result> Flow(const Request& request, const CallControl& control = {}) const;
+
+  absl::StatusOr<ServerInfo> GetServerInfo(const CallControl& control = {}) const;
+
+  // OK if the standard health service says that the server takes calls.
+  absl::Status CheckHealth(const CallControl& control = {}) const;
+
+ private:
+  struct Connection;
+  explicit Client(std::shared_ptr<const Connection> connection);
+
+  std::shared_ptr<const Connection> connection_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_H_

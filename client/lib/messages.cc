@@ -1,0 +1,81 @@
+#include "client/lib/messages.h"
+
+#include <string>
+
+#include "proto/convert/options.h"
+
+namespace facet {
+namespace {
+
+v1::Image ToProto(const ImageView& image) {
+  v1::Image message;
+  if (image.format == ImageView::Format::kFile) {
+    message.set_encoded(std::string(image.bytes));
+    return message;
+  }
+  v1::RawPixels& raw = *message.mutable_raw();
+  raw.set_width(image.width);
+  raw.set_height(image.height);
+  raw.set_stride(image.stride);
+  raw.set_layout(static_cast<v1::PixelLayout>(image.format));  // The two are numbered alike.
+  raw.set_data(std::string(image.bytes));
+  return message;
+}
+
+// The two requests differ only in their images' names.
+template <typename Message>
+Message WithoutImages(const Request& request) {
+  Message message;
+  *message.mutable_options() = facet::ToProto(request.options);
+  if (request.initial) message.set_initial(std::string(*request.initial));
+  v1::RasterChoice& rasters = *message.mutable_rasters();
+  rasters.set_field(request.rasters.field);
+  rasters.set_labels(request.rasters.labels);
+  rasters.set_confidence(request.rasters.confidence);
+  rasters.set_occlusion(request.rasters.occlusion);
+  if (request.threads) message.mutable_limits()->set_threads(*request.threads);
+  if (request.max_pixels) message.mutable_limits()->set_max_pixels(*request.max_pixels);
+  return message;
+}
+
+}  // namespace
+
+v1::DisparityRequest ToDisparityRequest(const Request& request) {
+  auto message = WithoutImages<v1::DisparityRequest>(request);
+  *message.mutable_left() = ToProto(request.first);
+  *message.mutable_right() = ToProto(request.second);
+  return message;
+}
+
+v1::FlowRequest ToFlowRequest(const Request& request) {
+  auto message = WithoutImages<v1::FlowRequest>(request);
+  *message.mutable_frame1() = ToProto(request.first);
+  *message.mutable_frame2() = ToProto(request.second);
+  return message;
+}
+
+Progress FromProto(const v1::Progress& message) {
+  Progress progress = {
+      .stage = message.stage(), .fraction = message.fraction(), .iteration = message.iteration()};
+  if (message.has_energy()) progress.energy = message.energy();
+  return progress;
+}
+
+ServerInfo FromProto(const v1::GetServerInfoResponse& message) {
+  const v1::ServerLimits& limits = message.limits();
+  ServerInfo info = {.version = message.version(),
+                     .simd_target = message.simd_target(),
+                     .workers = limits.workers(),
+                     .threads = limits.threads(),
+                     .queue = limits.queue(),
+                     .max_pixels = limits.max_pixels(),
+                     .max_request_bytes = limits.max_request_bytes()};
+  for (const int preset : message.presets()) {
+    if (const auto* value = v1::Preset_descriptor()->FindValueByNumber(preset)) {
+      info.presets.push_back(ChoiceName(*value));
+    }
+  }
+  return info;
+}
+
+}  // namespace facet

@@ -1,0 +1,19 @@
+// The client's own types to and from the API's messages.
+
+#ifndef FACET_CLIENT_LIB_MESSAGES_H_
+#define FACET_CLIENT_LIB_MESSAGES_H_
+
+#include "facet/client.h"
+#include "facet/v1/partition_service.pb.h"
+
+namespace facet {
+
+v1::DisparityRequest ToDisparityRequest(const Request& request);
+v1::FlowRequest ToFlowRequest(const Request& request);
+
+Progress FromProto(const v1::Progress& message);
+ServerInfo FromProto(const v1::GetServerInfoResponse& message);
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_LIB_MESSAGES_H_
