@@ -1,0 +1,170 @@
+#include "facet/client.h"
+
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "core/base/version.h"
+#include "core/io/encode.h"
+#include "core/io/raw_pixels.h"
+#include "core/options/option_table.h"
+#include "core/synthetic/scene.h"
+#include "gmock/gmock.h"
+#include "server/server.h"
+#include "tests/server/fakes.h"
+#include "tests/support/status.h"
+
+namespace facet {
+namespace {
+
+using test::IsError;
+using test::Ok;
+
+// A server on loopback, and a client of it.
+struct Remote {
+  explicit Remote(const ServerLimits& limits = {}, Solver solver = SolveWithCore)
+      : server(Ok(Server::Start({"127.0.0.1:0", limits, std::move(solver)}))),
+        client(Client::Connect("127.0.0.1:" + std::to_string(server->port()))) {}
+
+  std::unique_ptr<Server> server;
+  Client client;
+};
+
+Request TinyRequest() {
+  const ImageView image = {"abcd", ImageView::Format::kGray8, 2, 2};
+  return {image, image, {.max_disparity = 1}};
+}
+
+class ClientSolves : public ::testing::TestWithParam<Problem> {
+ protected:
+  Result Solve(const Client& client, const CallControl& control = {}) const {
+    return Ok(flow_ ? client.Flow(request_, control) : client.Disparity(request_, control));
+  }
+
+  const bool flow_ = GetParam() == Problem::kFlow;
+  const Scene scene_ = DemoScene(96, 72);
+  const RenderedPair pair_ = flow_ ? RenderFlow(scene_) : RenderStereo(scene_);
+  const std::string first_ = EncodePng(pair_.first);
+  const std::string second_ = EncodePng(pair_.second);
+  Request request_ = {
+      {first_}, {second_}, flow_ ? Options{.max_motion = 4} : Options{.max_disparity = 12}};
+};
+
+void ExpectSame(const Result& a, const Result& b) {
+  EXPECT_TRUE(a.field == b.field);
+  EXPECT_TRUE(a.labels == b.labels);
+  EXPECT_TRUE(a.confidence == b.confidence);
+  EXPECT_TRUE(a.occlusion == b.occlusion);
+  EXPECT_TRUE(a.regions == b.regions);
+  EXPECT_EQ(a.summary.energy, b.summary.energy);
+  EXPECT_EQ(a.summary.options, b.summary.options);
+}
+
+TEST_P(ClientSolves, LikeTheCoreEmbeddedOrRemoteOnAnyThreadCount) {
+  const Inputs inputs = {Ok(DecodeImage(first_)), Ok(DecodeImage(second_))};
+  const Result expected = Ok(SolveWithCore(GetParam(), inputs, request_.options, {}));
+  for (const int threads : {1, 2}) {
+    ExpectSame(Solve(Ok(Client::Embed(threads))), expected);
+    ExpectSame(Solve(Remote({.threads = threads}).client), expected);
+  }
+}
+
+TEST_P(ClientSolves, FromTheCallersInitialField) {
+  const std::string initial = flow_ ? EncodeFlo(pair_.truth) : EncodePfm(pair_.truth[0]);
+  request_.initial = initial;
+  const Inputs inputs = {Ok(DecodeImage(first_)), Ok(DecodeImage(second_)), pair_.truth};
+  ExpectSame(Solve(Ok(Client::Embed())),
+             Ok(SolveWithCore(GetParam(), inputs, request_.options, {})));
+}
+
+TEST_P(ClientSolves, WithProgressThatNeverFalls) {
+  std::vector<double> fractions;
+  Solve(Remote().client,
+        {.on_progress = [&](const Progress& progress) { fractions.push_back(progress.fraction); }});
+  ASSERT_FALSE(fractions.empty());
+  EXPECT_TRUE(std::ranges::is_sorted(fractions));
+  EXPECT_GT(fractions.back(), 0.5);
+}
+
+TEST_P(ClientSolves, WithOnlyTheChosenRasters) {
+  request_.rasters = {.field = false, .occlusion = false};
+  const Result result = Solve(Ok(Client::Embed()));
+  EXPECT_TRUE(result.field.empty() && result.occlusion.empty());
+  EXPECT_FALSE(result.labels.empty() || result.confidence.empty() || result.regions.empty());
+}
+
+INSTANTIATE_TEST_SUITE_P(, ClientSolves, ::testing::Values(Problem::kDisparity, Problem::kFlow),
+                         [](const auto& problem) { return NameOf(problem.param); });
+
+TEST(Client, EveryRawFormatArrivesAsItsLayout) {
+  Image received;
+  const Remote remote({}, [&](Problem, const Inputs& inputs, auto&&...) {
+    received = inputs.first;
+    return test::MadeUpResult(1, 2, 1, 1);
+  });
+  using Format = ImageView::Format;
+  for (const auto& [format, layout] :
+       {std::pair(Format::kGray8, PixelLayout::kGray8),
+        std::pair(Format::kGray16, PixelLayout::kGray16),
+        std::pair(Format::kGrayFloat, PixelLayout::kGrayFloat),
+        std::pair(Format::kRgb8, PixelLayout::kRgb8), std::pair(Format::kBgr8, PixelLayout::kBgr8),
+        std::pair(Format::kRgba8, PixelLayout::kRgba8),
+        std::pair(Format::kBgra8, PixelLayout::kBgra8)}) {
+    const ImageView image = {"0123456789abcdef", format, 2, 2, 8};
+    Ok(remote.client.Disparity({image, image, {.max_disparity = 1}}));
+    EXPECT_EQ(received.channels, Ok(DecodeRawPixels({image.bytes, 2, 2, 8, layout})).channels);
+  }
+}
+
+TEST(Client, ReportsItsPlaceInTheQueueAndObeysItsStopToken) {
+  test::StalledSolver stalled;
+  const Remote remote({.workers = 1}, stalled.AsSolver());
+  std::jthread running([&](const std::stop_token& stop) {
+    EXPECT_TRUE(absl::IsCancelled(remote.client.Disparity(TinyRequest(), {.stop = stop}).status()));
+  });
+  stalled.AwaitStarts(1);
+
+  std::stop_source source;
+  const auto give_up = [&](int position) {
+    EXPECT_EQ(position, 1);
+    source.request_stop();
+  };
+  const CallControl control = {.stop = source.get_token(), .on_queued = give_up};
+  EXPECT_TRUE(absl::IsCancelled(remote.client.Disparity(TinyRequest(), control).status()));
+  running.request_stop();
+  stalled.cancellations.acquire();
+}
+
+TEST(Client, GivesUpAtItsTimeout) {
+  test::StalledSolver stalled;
+  const Remote remote({}, stalled.AsSolver());
+  const CallControl control = {.timeout = std::chrono::milliseconds(20)};
+  EXPECT_TRUE(absl::IsDeadlineExceeded(remote.client.Disparity(TinyRequest(), control).status()));
+}
+
+TEST(Client, ARequestThatTheTransportRefusesIsBadInputNotAFullServer) {
+  const std::string large(10'000, ' ');
+  const absl::Status status =
+      Remote({.max_request_bytes = 1000}).client.Flow({{large}, {large}}).status();
+  EXPECT_TRUE(absl::IsInvalidArgument(status));
+  EXPECT_THAT(status, IsError("REQUEST_TOO_LARGE", ""));
+}
+
+TEST(Client, DescribesTheServer) {
+  const ServerInfo info = Ok(Remote({3, 4, 5, 600, 7000}).client.GetServerInfo());
+  EXPECT_THAT(info, ::testing::FieldsAre(Version(), SimdTarget(),
+                                         ::testing::UnorderedElementsAreArray(PresetNames()), 3, 4,
+                                         5, 600, 7000));
+}
+
+TEST(Client, AServerIsHealthyUntilItShutsDown) {
+  const Remote remote;
+  EXPECT_TRUE(remote.client.CheckHealth().ok());
+  remote.server->Shutdown({});
+  EXPECT_TRUE(absl::IsUnavailable(remote.client.CheckHealth()));
+}
+
+}  // namespace
+}  // namespace facet

@@ -1,0 +1,93 @@
+#include "tests/e2e/process.h"
+
+#include <fcntl.h>
+#include <pty.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <stdexcept>
+#include <utility>
+
+namespace facet::test {
+namespace {
+
+std::vector<char*> Pointers(std::vector<std::string>& words) {
+  std::vector<char*> pointers(words.size() + 1);
+  for (size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  return pointers;
+}
+
+std::vector<std::string> ServerWords(std::vector<std::string> flags) {
+  flags.insert(flags.begin(), {"facet-server", "--listen", "127.0.0.1:0"});
+  return flags;
+}
+
+}  // namespace
+
+Process::Process(std::vector<std::string> words, ProcessOptions options) {
+  int ends[2];
+  const int failed = options.terminal ? openpty(&ends[0], &ends[1], nullptr, nullptr, nullptr)
+                                      : pipe2(ends, O_CLOEXEC);
+  if (failed != 0 || out_file_ == nullptr) throw std::runtime_error("cannot capture output");
+  err_fd_ = ends[0];
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, fileno(out_file_), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+  const std::string path = FACET_BIN_DIR "/" + words[0];
+  const int error = posix_spawn(&pid_, path.c_str(), &actions, nullptr, Pointers(words).data(),
+                                Pointers(options.environment).data());
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  if (error != 0) throw std::runtime_error("cannot start " + path);
+}
+
+Process::~Process() {
+  if (pid_ != 0) {
+    Signal(SIGKILL);
+    waitpid(pid_, nullptr, 0);
+  }
+  close(err_fd_);
+  std::fclose(out_file_);
+}
+
+const std::string& Process::Await(std::string_view text) {
+  while (err_.find(text) == std::string::npos) {
+    if (!ReadMore()) throw std::runtime_error("the program ended early: " + err_);
+  }
+  return err_;
+}
+
+void Process::Signal(int signal) const {
+  if (pid_ != 0) kill(pid_, signal);
+}
+
+Outcome Process::Wait() {
+  while (ReadMore()) {
+  }
+  int status = 0;
+  waitpid(std::exchange(pid_, 0), &status, 0);
+  std::string out(lseek(fileno(out_file_), 0, SEEK_END), '\0');
+  out.resize(pread(fileno(out_file_), out.data(), out.size(), 0));
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, out, err_};
+}
+
+bool Process::ReadMore() {
+  char buffer[4096];
+  const ssize_t count = read(err_fd_, buffer, sizeof(buffer));
+  if (count > 0) err_.append(buffer, count);
+  return count > 0;
+}
+
+ServerProcess::ServerProcess(std::vector<std::string> flags, ProcessOptions options)
+    : Process(ServerWords(std::move(flags)), std::move(options)) {
+  // Its first line ends with the address.
+  const std::string& log = Await("listening on ");
+  const size_t start = log.find("127.0.0.1:");
+  address = log.substr(start, log.find('\n', start) - start);
+}
+
+}  // namespace facet::test

@@ -1,0 +1,58 @@
+// Running the built programs.
+
+#ifndef FACET_TESTS_E2E_PROCESS_H_
+#define FACET_TESTS_E2E_PROCESS_H_
+
+#include <sys/types.h>
+
+#include <cstdio>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace facet::test {
+
+struct Outcome {
+  int status = -1;  // The exit status; -1 after death by a signal.
+  std::string out;
+  std::string err;
+};
+
+struct ProcessOptions {
+  std::vector<std::string> environment;  // All of it, as NAME=value.
+  bool terminal = false;                 // Standard error is a terminal and not a pipe.
+};
+
+class Process {
+ public:
+  // The first word names a program in the build's bin folder.
+  explicit Process(std::vector<std::string> words, ProcessOptions options = {});
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  // Kills it, if it still runs.
+  ~Process();
+
+  // Reads standard error until it holds `text`, and returns all of it so far. Throws if it ends.
+  const std::string& Await(std::string_view text);
+  void Signal(int signal) const;
+  Outcome Wait();
+
+ private:
+  bool ReadMore();
+
+  pid_t pid_ = 0;
+  std::FILE* out_file_ = std::tmpfile();
+  int err_fd_ = -1;
+  std::string err_;
+};
+
+// A facet-server on a free loopback port.
+struct ServerProcess : Process {
+  explicit ServerProcess(std::vector<std::string> flags = {}, ProcessOptions options = {});
+
+  std::string address;
+};
+
+}  // namespace facet::test
+
+#endif  // FACET_TESTS_E2E_PROCESS_H_

@@ -1,0 +1,221 @@
+// facet, facet-server and the example, as a user runs them.
+
+#include <csignal>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/base/version.h"
+#include "core/eval/measures.h"
+#include "core/io/encode.h"
+#include "core/io/file.h"
+#include "core/synthetic/scene.h"
+#include "facet/io.h"
+#include "gmock/gmock.h"
+#include "nlohmann/json.hpp"
+#include "tests/core/io/scratch_dir.h"
+#include "tests/e2e/process.h"
+#include "tests/support/data.h"
+#include "tests/support/status.h"
+
+namespace facet::test {
+namespace {
+
+namespace fs = std::filesystem;
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using Words = std::vector<std::string>;
+
+Words operator+(Words words, const Words& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
+}
+
+Outcome Facet(const Words& arguments) { return Process(Words{"facet"} + arguments).Wait(); }
+
+MATCHER_P2(Exits, status, text, "") {
+  *result_listener << "with status " << arg.status << " and: " << arg.err;
+  return arg.status == status && arg.err.find(text) != std::string::npos;
+}
+
+// Works in a folder of its own, which holds a small stereo pair.
+class Programs : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    fs::current_path(dir_.path());
+    WritePair(96, 72);
+  }
+
+  void TearDown() override { fs::current_path(home_); }
+
+  void WritePair(int width, int height) const {
+    const RenderedPair pair = RenderStereo(DemoScene(width, height));
+    dir_.Write("l.png", EncodePng(pair.first));
+    dir_.Write("r.png", EncodePng(pair.second));
+  }
+
+  // Arguments for a solve that takes many seconds.
+  Words LongSolve() const {
+    WritePair(640, 480);
+    return solve_ + Words{"--preset=paper", "--iterations=10000", "--sigma=1.0001"};
+  }
+
+  static void ExpectSameRasters(const fs::path& a, const fs::path& b, const char* field) {
+    for (const char* name : {field, "labels.npy", "confidence.png", "occlusion.png"}) {
+      EXPECT_TRUE(Ok(ReadFile(a / name)) == Ok(ReadFile(b / name))) << name;
+    }
+  }
+
+  // Solves a shared scene embedded and remotely, and returns the mean error.
+  static double SolveBothWays(const Words& arguments, const char* field, const fs::path& truth) {
+    const ServerProcess server({"--threads=1"});
+    EXPECT_THAT(Facet(arguments + Words{"-o", "out"}), Exits(0, "regions"));
+    EXPECT_THAT(Facet(arguments + Words{"-o", "remote", "--server", server.address}), Exits(0, ""));
+    ExpectSameRasters("out", "remote", field);
+    return Ok(Evaluate(Ok(LoadField(fs::path("out") / field)), Ok(LoadField(truth)))).mean_error;
+  }
+
+  const Words solve_ = {"disparity", "l.png", "r.png", "--max-disparity", "12", "-o", "out"};
+  const fs::path home_ = fs::current_path();
+  const fs::path data_ = fs::absolute(DataDir());
+  const ScratchDir dir_;
+};
+
+TEST_F(Programs, SolveConesEmbeddedAndRemotely) {
+  FACET_NEEDS_DATA();
+  const fs::path scene = data_ / "stereo/cones";
+  EXPECT_LT(SolveBothWays({"disparity", scene / "left.png", scene / "right.png", "--max-disparity",
+                           "59", "--preset", "paper", "--lambda", "0.5"},
+                          "disparity.pfm", scene / "gt.pfm"),
+            4);
+}
+
+TEST_F(Programs, SolveRubberWhaleEmbeddedAndRemotely) {
+  FACET_NEEDS_DATA();
+  const fs::path scene = data_ / "flow/rubberwhale";
+  EXPECT_LT(SolveBothWays({"flow", scene / "frame1.png", scene / "frame2.png", "--max-motion", "5",
+                           "--preset", "paper", "--lambda", "0.05"},
+                          "flow.flo", scene / "gt.flo"),
+            0.5);
+}
+
+TEST_F(Programs, JsonIsAloneOnStandardOutputAndHoldsTheOptions) {
+  const Outcome outcome = Facet(solve_ + Words{"--json", "--quiet", "--preset", "paper", "--no-box",
+                                               "--min-disparity", "-2", "--lambda", "0"});
+  ASSERT_THAT(outcome, Exits(0, ""));
+  EXPECT_EQ(outcome.err, "");
+  const nlohmann::json options = nlohmann::json::parse(outcome.out)["options"];
+  EXPECT_EQ(options["box"], false);
+  EXPECT_EQ(options["min_disparity"], -2);
+  EXPECT_EQ(options["lambda"], 0);
+}
+
+TEST_F(Programs, BadInputIsNamedAsTypedAndWritesNothing) {
+  const std::string png = Ok(ReadFile("r.png"));
+  dir_.Write("cut.png", png.substr(0, png.size() / 2));
+  dir_.Write("small.png", EncodePng(Raster<uint8_t>(5, 4, 0)));
+  dir_.Write("notes\x1b[2J.txt", "hello");
+  const Words flow = {"flow", "--max-motion=2", "-o", "out", "l.png"};
+  const std::pair<Words, const char*> cases[] = {
+      {flow + Words{"missing.png"}, "missing.png"},
+      {flow + Words{"cut.png"}, "cut.png: the PNG file is cut off"},
+      {flow + Words{"small.png"}, "l.png is 96x72 but small.png is 5x4"},
+      {flow + Words{"notes\x1b[2J.txt"}, R"(notes\x1b[2J.txt: the file holds text)"},
+      {flow, "FRAME2"},
+      {solve_ + Words{"--initial", "notes\x1b[2J.txt"}, "--initial notes"},
+      {solve_ + Words{"--lambda", "nan"}, "--lambda is nan"},
+      {solve_ + Words{"--max-disparity", "1.5"}, "--max-disparity is '1.5'"},
+      {solve_ + Words{"--min-disparity", "13"}, "above --max-disparity"},
+      {solve_ + Words{"--max-motion", "3"}, "--max-motion does not apply"},
+      {solve_ + Words{"--preset", "nicest"}, "--preset must be one of"},
+      {solve_ + Words{"--max-pixels", "100"}, "raise --max-pixels"},
+      {solve_ + Words{"--threads", "0"}, "--threads is '0'"},
+      {solve_ + Words{"--timeout", "-1"}, "--timeout is '-1'"},
+      {solve_ + Words{"--colour"}, "--colour"},
+      {solve_ + Words{"-o", "l.png/out"}, "l.png/out"},
+  };
+  const ServerProcess server;
+  for (const Words& where : {Words{}, Words{"--server", server.address}}) {
+    for (const auto& [arguments, text] : cases) {
+      const Outcome outcome = Facet(arguments + where);
+      EXPECT_THAT(outcome, Exits(2, text));
+      EXPECT_THAT(outcome.err, AllOf(Not(HasSubstr("`")), Not(HasSubstr("\x1b"))));
+      EXPECT_FALSE(fs::exists("out"));
+    }
+  }
+}
+
+TEST_F(Programs, TheBarShowsOnlyOnATerminal) {
+  EXPECT_THAT(Process(Words{"facet"} + solve_, {.terminal = true}).Wait(), Exits(0, "\r["));
+  EXPECT_THAT(Facet(solve_).err, Not(HasSubstr("\r")));
+}
+
+TEST_F(Programs, CtrlCEndsASolveAndWritesNothing) {
+  Process facet(Words{"facet"} + LongSolve(), {.terminal = true});
+  facet.Await("step");
+  facet.Signal(SIGINT);
+  EXPECT_THAT(facet.Wait(), Exits(130, "interrupted"));
+  EXPECT_FALSE(fs::exists("out"));
+}
+
+TEST_F(Programs, ATimeoutEndsASolveAndWritesNothing) {
+  EXPECT_THAT(Facet(LongSolve() + Words{"--timeout", "0.05"}), Exits(3, "raise --timeout"));
+  EXPECT_FALSE(fs::exists("out"));
+}
+
+TEST_F(Programs, AFullServerRefuses) {
+  const ServerProcess server({"--workers=1", "--queue=0"});
+  const Words solve = LongSolve() + Words{"--server", server.address};
+  Process first(Words{"facet"} + solve, {.terminal = true});
+  first.Await("step");
+  EXPECT_THAT(Facet(solve), Exits(3, "full"));
+}
+
+TEST_F(Programs, TheServerTakesItsEnvironmentAndStopsOnSigterm) {
+  ServerProcess server({"--queue=7"},
+                       {.environment = {"FACET_QUEUE=3", "FACET_MAX_REQUEST_BYTES=1MiB"}});
+  const Words health = {"health", "--server", server.address};
+  const Outcome outcome = Facet(health);
+  EXPECT_THAT(outcome, Exits(0, ""));
+  EXPECT_THAT(outcome.out, AllOf(HasSubstr("SERVING"), HasSubstr(" 7\n"), HasSubstr(" 1048576\n")));
+
+  server.Signal(SIGTERM);
+  EXPECT_THAT(server.Wait(), Exits(0, "shutting down"));
+  EXPECT_THAT(Facet(health), Exits(3, server.address));
+  EXPECT_THAT(Facet(solve_ + Words{"--server", server.address}), Exits(3, server.address));
+}
+
+TEST_F(Programs, TheServerRefusesBadSettings) {
+  EXPECT_THAT(Process({"facet-server", "--workers=0"}).Wait(), Exits(2, "--workers"));
+  EXPECT_THAT(Process({"facet-server"}, {.environment = {"FACET_QUEUE=many"}}).Wait(),
+              Exits(2, "--queue"));
+}
+
+TEST_F(Programs, TheDemoScoresBothProblemsAndKeepsTheirFiles) {
+  const Outcome outcome = Facet({"demo", "-o", "new/demo"});
+  ASSERT_THAT(outcome, Exits(0, "preview.png"));
+  EXPECT_THAT(outcome.out, ::testing::ContainsRegex("disparity +mean error.*flow +mean error"));
+  for (const char* name : {"disparity/left.png", "disparity/truth.pfm", "disparity/regions.json",
+                           "flow/frame2.png", "flow/flow.flo", "flow/preview.png"}) {
+    EXPECT_TRUE(fs::exists(fs::path("new/demo") / name)) << name;
+  }
+}
+
+TEST_F(Programs, HelpTeachesAndAWrongCommandPointsToIt) {
+  EXPECT_THAT(Facet({"--help"}).out, HasSubstr("facet demo"));
+  EXPECT_THAT(Facet({"flow", "--help"}).out,
+              AllOf(HasSubstr("Examples"), HasSubstr("--lambda"), Not(HasSubstr("disparity N"))));
+  EXPECT_EQ(Facet({"--version"}).out, "facet " + Version() + "\n");
+  EXPECT_THAT(Facet({"stereo"}), Exits(2, "stereo is not a command; see 'facet --help'"));
+  EXPECT_THAT(Facet({}), Exits(2, "Examples"));
+}
+
+TEST_F(Programs, TheExamplePrintsRegions) {
+  const ServerProcess server;
+  EXPECT_THAT(Process({"largest_regions", server.address, "l.png", "r.png"}).Wait().out,
+              HasSubstr("region 0: "));
+}
+
+}  // namespace
+}  // namespace facet::test

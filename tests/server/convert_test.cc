@@ -1,0 +1,163 @@
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "core/options/option_table.h"
+#include "gmock/gmock.h"
+#include "proto/convert/options.h"
+#include "proto/convert/result.h"
+#include "proto/convert/status.h"
+#include "tests/server/fakes.h"
+#include "tests/support/status.h"
+
+namespace facet {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using test::IsError;
+using test::MadeUpResult;
+using test::Ok;
+
+// Values that tell "unset" from zero, and one choice from another.
+std::vector<OptionValue> Samples(const OptionSpec& spec) {
+  switch (spec.type) {
+    case OptionSpec::Type::kBool:
+      return {false, true};
+    case OptionSpec::Type::kInt:
+      return {0, -7};
+    case OptionSpec::Type::kDouble:
+      return {0.0, 0.1};
+    case OptionSpec::Type::kChoice:
+      break;
+  }
+  return {spec.choices.begin(), spec.choices.end()};
+}
+
+TEST(ConvertOptions, TheTableAndTheMessageAgree) {
+  constexpr FieldDescriptor::Type kTypes[] = {
+      FieldDescriptor::TYPE_BOOL, FieldDescriptor::TYPE_INT32, FieldDescriptor::TYPE_DOUBLE,
+      FieldDescriptor::TYPE_ENUM};
+  EXPECT_EQ(v1::Options::descriptor()->field_count(), std::ssize(OptionTable()));
+  for (const OptionSpec& spec : OptionTable()) {
+    SCOPED_TRACE(spec.name);
+    const FieldDescriptor* field = v1::Options::descriptor()->FindFieldByName(spec.name);
+    ASSERT_NE(field, nullptr);
+    EXPECT_TRUE(field->has_presence());
+    ASSERT_EQ(field->type(), kTypes[static_cast<int>(spec.type)]);
+    std::vector<std::string> choices;
+    for (int i = 1; field->enum_type() && i < field->enum_type()->value_count(); ++i) {
+      choices.push_back(ChoiceName(*field->enum_type()->value(i)));
+    }
+    EXPECT_THAT(choices, ::testing::UnorderedElementsAreArray(spec.choices));
+  }
+}
+
+TEST(ConvertOptions, EveryOptionSurvivesTheRoundTrip) {
+  for (const OptionSpec& spec : OptionTable()) {
+    for (const OptionValue& value : Samples(spec)) {
+      Options sent;
+      Options received;
+      ASSERT_TRUE(spec.set(sent, value).ok());
+      EXPECT_TRUE(ReadOptions(ToProto(sent), received).ok());
+      EXPECT_EQ(received, sent) << spec.name;
+    }
+  }
+}
+
+TEST(ConvertOptions, AnUnspecifiedChoiceIsUnset) {
+  v1::Options message;
+  message.set_preset(v1::PRESET_UNSPECIFIED);
+  Options options;
+  EXPECT_TRUE(ReadOptions(message, options).ok());
+  EXPECT_EQ(options, Options());
+}
+
+TEST(ConvertOptions, ReportsWhatItDoesNotKnowAndReadsTheRest) {
+  v1::Options message = ToProto(Options{.lambda = 2});
+  Options options;
+  message.set_preset(static_cast<v1::Preset>(99));
+  EXPECT_THAT(ReadOptions(message, options), IsError("OPTION_INVALID", "`preset`"));
+  EXPECT_EQ(options, Options{.lambda = 2});
+
+  message.clear_preset();
+  v1::Options::GetReflection()->MutableUnknownFields(&message)->AddVarint(999, 1);
+  EXPECT_THAT(ReadOptions(message, options), IsError("OPTION_UNKNOWN", "999"));
+}
+
+TEST(ConvertStatus, KeepsTheCodeTheReasonAndTheMessage) {
+  const absl::Status sent = BadInput("SOME_REASON", "`left` is wrong");
+  EXPECT_EQ(FromGrpc(ToGrpc(sent)), sent);
+  EXPECT_TRUE(FromGrpc(ToGrpc(absl::OkStatus())).ok());
+  EXPECT_THAT(FromGrpc({grpc::UNAVAILABLE, "down", "\xFF"}), IsError("", "down"));
+}
+
+v1::Result SplitAndJoin(const Result& result, const v1::RasterChoice& rasters = AllRasters()) {
+  v1::Result joined;
+  for (ResultSplitter splitter(result, rasters); !splitter.done();) {
+    const v1::Result part = splitter.Next();
+    EXPECT_LT(part.ByteSizeLong(), kMaxResponseBytes);
+    EXPECT_EQ(part.has_summary(), splitter.done());
+    joined.MergeFrom(part);
+  }
+  return joined;
+}
+
+void ExpectRoundTrip(const Result& sent) {
+  const Result received = Ok(FromProto(SplitAndJoin(sent)));
+  EXPECT_TRUE(received.field == sent.field);
+  EXPECT_TRUE(received.labels == sent.labels);
+  EXPECT_TRUE(received.confidence == sent.confidence);
+  EXPECT_TRUE(received.occlusion == sent.occlusion);
+  EXPECT_TRUE(received.regions == sent.regions);
+}
+
+TEST(ConvertResult, RastersSurviveAtAnySize) {
+  for (const int components : {1, 2}) {
+    for (const int side : {1, 3, 701}) ExpectRoundTrip(MadeUpResult(side, side + 2, components, 3));
+  }
+}
+
+TEST(ConvertResult, ARegionMayHaveMoreNeighboursThanFitInOnePart) {
+  ExpectRoundTrip(MadeUpResult(2, 2, 1, 150'000));
+}
+
+TEST(ConvertResult, KeepsTheSummary) {
+  const Summary summary = Ok(FromProto(SplitAndJoin(MadeUpResult(1, 1, 1, 1)))).summary;
+  using ::testing::ElementsAre;
+  using ::testing::FieldsAre;
+  EXPECT_THAT(summary, FieldsAre(12.5, 99, ElementsAre(FieldsAre("match", 4)), Options{.lambda = 0},
+                                 ElementsAre(FieldsAre("CODE", "Text."))));
+}
+
+TEST(ConvertResult, FlowIsInterleavedOnTheWire) {
+  const float expected[] = {0, 0.5, 1, 1.5};
+  EXPECT_EQ(SplitAndJoin(MadeUpResult(2, 1, 2, 1)).field(0),
+            std::string(reinterpret_cast<const char*>(expected), sizeof(expected)));
+}
+
+TEST(ConvertResult, SendsOnlyTheChosenRasters) {
+  v1::RasterChoice labels;
+  labels.set_labels(true);
+  const Result result = Ok(FromProto(SplitAndJoin(MadeUpResult(4, 3, 2, 2), labels)));
+  EXPECT_EQ(result.labels.width(), 4);
+  EXPECT_TRUE(result.field.empty() && result.confidence.empty() && result.occlusion.empty());
+  EXPECT_EQ(result.regions.size(), 2);
+}
+
+TEST(ConvertResult, RefusesPartsThatDoNotAddUp) {
+  using Damage = void (*)(v1::Result&);
+  for (const Damage damage : std::initializer_list<Damage>{
+           [](v1::Result& m) { m.clear_summary(); },
+           [](v1::Result& m) { m.set_width(std::numeric_limits<int>::max()); },
+           [](v1::Result& m) { m.set_component_count(0); },
+           [](v1::Result& m) { m.mutable_labels(0)->pop_back(); },
+           [](v1::Result& m) { m.mutable_regions(0)->clear_model(); },
+           [](v1::Result& m) { m.mutable_boundaries(0)->set_second_id(2); }}) {
+    v1::Result message = SplitAndJoin(MadeUpResult(4, 3, 1, 2));
+    damage(message);
+    EXPECT_THAT(FromProto(message).status(), IsError("REPLY_MALFORMED", ""));
+  }
+}
+
+}  // namespace
+}  // namespace facet

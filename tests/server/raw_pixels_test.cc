@@ -1,0 +1,55 @@
+#include "core/io/raw_pixels.h"
+
+#include <cmath>
+#include <string>
+
+#include "core/io/encode.h"
+#include "gmock/gmock.h"
+#include "tests/support/status.h"
+
+namespace facet {
+namespace {
+
+using test::IsError;
+using test::Ok;
+
+TEST(RawPixels, EveryColourLayoutMatchesTheEncodedFile) {
+  Raster<Rgb> colours(1, 2, {'r', 'g', 'b'});
+  colours[1] = {'R', 'G', 'B'};
+  const Image expected = Ok(DecodeImage(EncodePng(colours)));
+  for (const RawPixels& pixels : {RawPixels{"rgbRGB", 1, 2, 0, PixelLayout::kRgb8},
+                                  RawPixels{"bgr..BGR..", 1, 2, 5, PixelLayout::kBgr8},
+                                  RawPixels{"rgba.RGBA", 1, 2, 5, PixelLayout::kRgba8},
+                                  RawPixels{"bgraBGRA", 1, 2, 4, PixelLayout::kBgra8}}) {
+    EXPECT_EQ(Ok(DecodeRawPixels(pixels)).channels, expected.channels) << pixels.data;
+  }
+}
+
+TEST(RawPixels, DeepGreyIsLittleEndianAndNeedsNoAlignment) {
+  const Image image = Ok(DecodeRawPixels({"\x01\x02.\x01\x02", 1, 2, 3, PixelLayout::kGray16}));
+  EXPECT_EQ(image.channels, Ok(DecodeImage(EncodePng(Raster<uint16_t>(1, 2, 0x0201)))).channels);
+  EXPECT_EQ(image.bit_depth, 16);
+}
+
+TEST(RawPixels, FloatsAreKeptButMustBeFinite) {
+  float values[] = {0.25, 1.5};
+  const RawPixels pixels = {
+      {reinterpret_cast<const char*>(values), sizeof(values)}, 2, 1, 0, PixelLayout::kGrayFloat};
+  EXPECT_EQ(Ok(DecodeRawPixels(pixels)).channels[0](1, 0), 1.5);
+  values[1] = NAN;
+  EXPECT_THAT(DecodeRawPixels(pixels).status(), IsError("PIXELS_INVALID", "(1, 0) is nan"));
+}
+
+TEST(RawPixels, RefusesSizesThatDoNotFitTheBytes) {
+  EXPECT_THAT(CheckRawPixels({"12345", 3, 2}),
+              IsError("PIXELS_INVALID", "5 bytes, but 2 rows of 3 bytes make 6"));
+  EXPECT_THAT(CheckRawPixels({"1234567", 3, 2}), IsError("PIXELS_INVALID", "7 bytes"));
+  EXPECT_THAT(CheckRawPixels({"", 0, 2}), IsError("PIXELS_INVALID", "0x2"));
+  for (const int64_t stride : {int64_t{-3}, int64_t{2}, INT64_MAX}) {
+    EXPECT_THAT(CheckRawPixels({"123456", 3, 2, stride}), IsError("PIXELS_INVALID", "`stride`"));
+  }
+  EXPECT_THAT(CheckRawPixels({"123456", 3, 2}, 5), IsError("TOO_MANY_PIXELS", "3x2"));
+}
+
+}  // namespace
+}  // namespace facet
