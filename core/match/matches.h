@@ -1,0 +1,29 @@
+// What a matcher hands to the partition.
+
+#ifndef FACET_CORE_MATCH_MATCHES_H_
+#define FACET_CORE_MATCH_MATCHES_H_
+
+#include <cstdint>
+
+#include "facet/raster.h"
+
+namespace facet {
+
+// A dense field from one image to the other.
+struct Matches {
+  Field field;  // Finite everywhere: where nothing matched, it holds the matcher's best guess.
+  // How far each value rests on the images: 255 for a distinct match that the other direction
+  // confirms, and 0 for a guess, as in an occlusion or where the point leaves the frame.
+  Raster<uint8_t> trust;
+};
+
+struct TwoWayMatches {
+  Matches forward;
+  // From the second image to the first, in the same convention, so that forward and backward values
+  // of one point add up to zero.
+  Matches backward;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCH_MATCHES_H_
