@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/options/validate.h"
+#include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
 #include "proto/convert/options.h"
 #include "proto/convert/result.h"
@@ -68,14 +69,6 @@ absl::StatusOr<JobImage> ParseImage(const char* subject, const v1::Image& image,
                   absl::StrFormat("%s is missing; set its `encoded` or its `raw`", subject));
 }
 
-absl::Status CheckSameSize(const JobImage& first, const std::string& subject, RasterSize size,
-                           std::string_view reason) {
-  if (size == first.size) return absl::OkStatus();
-  return BadInput(reason, absl::StrFormat("%s is %dx%d but %s is %dx%d; they must be the same size",
-                                          first.subject, first.size.width, first.size.height,
-                                          subject, size.width, size.height));
-}
-
 // All that tells a disparity request from a flow request.
 struct Pair {
   Problem problem;
@@ -101,13 +94,14 @@ absl::StatusOr<Job> Parse(const Request& request, const Pair& pair, const Server
 
   FACET_ASSIGN_OR_RETURN(job.first, ParseImage(pair.first_subject, *pair.first, job.max_pixels));
   FACET_ASSIGN_OR_RETURN(job.second, ParseImage(pair.second_subject, *pair.second, job.max_pixels));
-  FACET_RETURN_IF_ERROR(
-      CheckSameSize(job.first, job.second.subject, job.second.size, "IMAGE_SIZE_MISMATCH"));
+  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", job.first.subject, job.first.size,
+                                      job.second.subject, job.second.size));
   if (request.has_initial()) {
     job.initial = request.initial();
     FACET_ASSIGN_OR_RETURN(const RasterSize size,
                            Blame(kInitial, ProbeField(*job.initial, job.max_pixels)));
-    FACET_RETURN_IF_ERROR(CheckSameSize(job.first, kInitial, size, "FIELD_SIZE_MISMATCH"));
+    FACET_RETURN_IF_ERROR(
+        CheckSameSize("FIELD_SIZE_MISMATCH", job.first.subject, job.first.size, kInitial, size));
   }
   return job;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -43,26 +44,27 @@ absl::Status CheckImage(const char* name, const Image& image) {
   const size_t channels = image.channels.size();
   if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
       !AllOfSize(image.channels, image.width(), image.height())) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("`%s` must hold one or three channels of the "
+    return BadInput("IMAGE_INVALID", absl::StrFormat("%s must hold one or three channels of the "
                                                      "same size, with at least one pixel",
                                                      name));
   }
   if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
     return BadInput(
         "IMAGE_TOO_LARGE",
-        absl::StrFormat("`%s` is %dx%d, but the solver takes at most %d pixels a side and "
+        absl::StrFormat("%s is %dx%d, but the solver takes at most %d pixels a side and "
                         "%d in all; shrink or crop it",
                         name, image.width(), image.height(), kMaxSide, kMaxPixels));
   }
   if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); })) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("`%s` holds NaN, infinite or huge samples; "
+    return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
                                                      "they should lie from 0 to 1",
                                                      name));
   }
   return absl::OkStatus();
 }
 
-absl::Status CheckInitial(Problem problem, const Field& initial, const Image& image) {
+absl::Status CheckInitial(Problem problem, const Field& initial, const char* image_subject,
+                          const Image& image) {
   if (initial.component_count() != ComponentsOf(problem)) {
     return BadInput(
         "FIELD_INVALID",
@@ -70,12 +72,9 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const Image& im
                         initial.component_count(), NameOf(problem), ComponentsOf(problem),
                         NameOf(problem)));
   }
-  if (!AllOfSize(initial.components, image.width(), image.height())) {
-    return BadInput(
-        "FIELD_SIZE_MISMATCH",
-        absl::StrFormat("`initial` is %dx%d, but the images are %dx%d; give a field of "
-                        "their size",
-                        initial.width(), initial.height(), image.width(), image.height()));
+  for (const Raster<float>& component : initial.components) {
+    FACET_RETURN_IF_ERROR(CheckSameSize("FIELD_SIZE_MISMATCH", image_subject, SizeOf(image),
+                                        "`initial`", SizeOf(component)));
   }
   constexpr float kLargest = std::numeric_limits<float>::max();
   if (AnyValue(initial.components,
@@ -91,18 +90,23 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const Image& im
 }  // namespace
 
 absl::Status CheckInputs(Problem problem, const Inputs& inputs) {
-  const char* first = problem == Problem::kFlow ? "frame1" : "left";
-  const char* second = problem == Problem::kFlow ? "frame2" : "right";
+  const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
+  const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
   FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first));
   FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second));
-  if (!AllOfSize(inputs.second.channels, inputs.first.width(), inputs.first.height())) {
-    return BadInput("IMAGE_SIZE_MISMATCH",
-                    absl::StrFormat("`%s` is %dx%d, but `%s` is %dx%d; give two images of one size",
-                                    first, inputs.first.width(), inputs.first.height(), second,
-                                    inputs.second.width(), inputs.second.height()));
-  }
+  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
+                                      SizeOf(inputs.second)));
   return inputs.initial.empty() ? absl::OkStatus()
-                                : CheckInitial(problem, inputs.initial, inputs.first);
+                                : CheckInitial(problem, inputs.initial, first, inputs.first);
+}
+
+absl::Status CheckSameSize(std::string_view reason, std::string_view subject, RasterSize size,
+                           std::string_view other_subject, RasterSize other_size) {
+  if (size == other_size) return absl::OkStatus();
+  return BadInput(reason,
+                  absl::StrFormat("%s is %dx%d but %s is %dx%d; they must be the same size",
+                                  std::string(subject), size.width, size.height,
+                                  std::string(other_subject), other_size.width, other_size.height));
 }
 
 }  // namespace facet

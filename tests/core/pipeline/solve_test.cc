@@ -101,7 +101,7 @@ TEST(Solve, RefusesBadPixelsAndNamesThem) {
     return SolveDisparity(inputs, {.max_disparity = 2}).status();
   };
   EXPECT_THAT(refusal({small, {{{5, 3, 0.F}}}}),
-              IsError("IMAGE_SIZE_MISMATCH", "`left` is 4x3, but `right` is 5x3"));
+              IsError("IMAGE_SIZE_MISMATCH", "`left` is 4x3 but `right` is 5x3"));
   EXPECT_THAT(refusal({{}, small}), IsError("IMAGE_INVALID", "`left`"));
   EXPECT_THAT(refusal({small, {{{4, 3, NAN}}}}), IsError("IMAGE_INVALID", "`right` holds NaN"));
   EXPECT_THAT(refusal({{{{40000, 1, 0.F}}}, small}), IsError("IMAGE_TOO_LARGE", "40000x1"));
