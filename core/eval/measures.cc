@@ -5,26 +5,14 @@
 #include <limits>
 #include <numbers>
 
-#include "absl/strings/str_format.h"
 #include "core/base/status.h"
+#include "core/eval/comparison.h"
 
 namespace facet {
 namespace {
 
-struct Displacement {
-  static Displacement At(const Field& field, size_t pixel) {
-    return {field[0][pixel], field.component_count() == 2 ? field[1][pixel] : 0};
-  }
-
-  bool IsKnown() const { return std::isfinite(u) && std::isfinite(v); }
-  double Length() const { return std::sqrt(u * u + v * v); }
-
-  double u;
-  double v;
-};
-
 // Between (u, v, 1) of each. The usual arc cosine would lose half the digits of a small angle.
-double AngleInDegrees(Displacement a, Displacement b) {
+double AngleInDegrees(FieldValue a, FieldValue b) {
   const double cross = std::hypot(a.v - b.v, b.u - a.u, a.u * b.v - a.v * b.u);
   return std::atan2(cross, a.u * b.u + a.v * b.v + 1) * 180 / std::numbers::pi;
 }
@@ -50,11 +38,9 @@ class RunningMean {
 
 class ErrorTally {
  public:
-  void Add(Displacement estimate, Displacement truth) {
+  void Add(FieldValue estimate, FieldValue truth) {
     const double speed = truth.Length();
-    const double error = estimate.IsKnown()
-                             ? Displacement{estimate.u - truth.u, estimate.v - truth.v}.Length()
-                             : std::numeric_limits<double>::infinity();
+    const double error = estimate.ErrorAgainst(truth);
     density_.AddPercent(estimate.IsKnown());
     bad_half_.AddPercent(error > 0.5);
     bad_1_.AddPercent(error > 1);
@@ -94,41 +80,17 @@ class ErrorTally {
   RunningMean error_, squared_error_, angle_, slow_error_, medium_error_, fast_error_;
 };
 
-template <typename T>
-absl::Status CheckSizeAgainstTruth(const char* name, const Raster<T>& raster, const Field& truth) {
-  if (raster.width() == truth.width() && raster.height() == truth.height()) return absl::OkStatus();
-  return BadInput(
-      "FIELD_SIZE_MISMATCH",
-      absl::StrFormat("`%s` is %dx%d but `truth` is %dx%d; they must be the same size", name,
-                      raster.width(), raster.height(), truth.width(), truth.height()));
-}
-
-absl::Status CheckComparable(const Field& estimate, const Field& truth,
-                             const Raster<uint8_t>& mask) {
-  const int count = truth.component_count();
-  if (estimate.component_count() != count || count < 1 || count > 2) {
-    return BadInput("FIELD_COMPONENT_MISMATCH",
-                    absl::StrFormat("`estimate` and `truth` have %d and %d components; both must "
-                                    "be disparity (1) or both flow (2)",
-                                    estimate.component_count(), count));
-  }
-  for (int c = 0; c < count; ++c) {
-    FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("truth", truth[c], truth));
-    FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("estimate", estimate[c], truth));
-  }
-  return mask.empty() ? absl::OkStatus() : CheckSizeAgainstTruth("mask", mask, truth);
-}
-
 }  // namespace
 
 absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                   const Raster<uint8_t>& mask) {
-  FACET_RETURN_IF_ERROR(CheckComparable(estimate, truth, mask));
+  FACET_RETURN_IF_ERROR(CheckComparable(estimate, truth));
+  if (!mask.empty()) FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`mask`", mask, truth));
   ErrorTally tally;
   for (size_t pixel = 0; pixel < truth[0].size(); ++pixel) {
-    const Displacement expected = Displacement::At(truth, pixel);
+    const FieldValue expected = FieldValue::At(truth, pixel);
     if (expected.IsKnown() && (mask.empty() || mask[pixel] != 0)) {
-      tally.Add(Displacement::At(estimate, pixel), expected);
+      tally.Add(FieldValue::At(estimate, pixel), expected);
     }
   }
   const Measures measures = tally.Total();
@@ -137,6 +99,40 @@ absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                                    : "`mask` keeps no known pixel of `truth`");
   }
   return measures;
+}
+
+std::vector<MeasureSpec> MeasuresFor(Problem problem) {
+  if (problem == Problem::kDisparity) {
+    return {
+        {"density_percent", &Measures::density_percent, "%", "With an estimate", ""},
+        {"mean_error", &Measures::mean_error, "px", "Mean error", "Middlebury avgerr"},
+        {"rms_error", &Measures::rms_error, "px", "Root mean square error", "Middlebury rms"},
+        {"bad_half_percent", &Measures::bad_half_percent, "%", "Error over 0.5 px",
+         "Middlebury bad 0.5"},
+        {"bad_1_percent", &Measures::bad_1_percent, "%", "Error over 1 px", "Middlebury bad 1.0"},
+        {"bad_2_percent", &Measures::bad_2_percent, "%", "Error over 2 px", "Middlebury bad 2.0"},
+        {"bad_4_percent", &Measures::bad_4_percent, "%", "Error over 4 px", "Middlebury bad 4.0"},
+        {"outlier_percent", &Measures::outlier_percent, "%", "Error over 3 px and 5%", "KITTI D1"},
+    };
+  }
+  return {
+      {"density_percent", &Measures::density_percent, "%", "With an estimate", ""},
+      {"mean_error", &Measures::mean_error, "px", "Mean endpoint error",
+       "Middlebury EE, Sintel EPE"},
+      {"mean_angle_degrees", &Measures::mean_angle_degrees, "deg", "Mean angular error",
+       "Middlebury AE"},
+      {"bad_half_percent", &Measures::bad_half_percent, "%", "Error over 0.5 px",
+       "Middlebury R0.5"},
+      {"bad_1_percent", &Measures::bad_1_percent, "%", "Error over 1 px", "Middlebury R1.0"},
+      {"bad_2_percent", &Measures::bad_2_percent, "%", "Error over 2 px", "Middlebury R2.0"},
+      {"outlier_percent", &Measures::outlier_percent, "%", "Error over 3 px and 5%", "KITTI Fl"},
+      {"mean_error_s0_10", &Measures::mean_error_s0_10, "px", "Mean error, motion under 10 px",
+       "Sintel s0-10"},
+      {"mean_error_s10_40", &Measures::mean_error_s10_40, "px", "Mean error, motion of 10 to 40 px",
+       "Sintel s10-40"},
+      {"mean_error_s40_plus", &Measures::mean_error_s40_plus, "px", "Mean error, motion over 40 px",
+       "Sintel s40+"},
+  };
 }
 
 }  // namespace facet

@@ -4,8 +4,10 @@
 #define FACET_CORE_EVAL_MEASURES_H_
 
 #include <cstdint>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "facet/options.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -45,6 +47,18 @@ struct Measures {
 // Fails with the reason FIELD_COMPONENT_MISMATCH, FIELD_SIZE_MISMATCH or NO_KNOWN_TRUTH.
 absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                   const Raster<uint8_t>& mask = {});
+
+// How one member of Measures is reported.
+struct MeasureSpec {
+  const char* key;  // The member's name.
+  double Measures::* value;
+  const char* unit;
+  const char* meaning;
+  const char* benchmark;  // Who publishes it, and under what name. Empty if none does.
+};
+
+// The measures that are customary for the problem, less the pixel count.
+std::vector<MeasureSpec> MeasuresFor(Problem problem);
 
 }  // namespace facet
 

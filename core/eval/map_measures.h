@@ -1,0 +1,34 @@
+// Measures of what a result holds beside its field: the labels, the confidence and the occlusion.
+//
+// A mask marks the pixels where it is not 0. Each measure is NaN where it would divide by zero, and
+// fails with the reason FIELD_SIZE_MISMATCH or FIELD_COMPONENT_MISMATCH if its inputs do not fit.
+
+#ifndef FACET_CORE_EVAL_MAP_MEASURES_H_
+#define FACET_CORE_EVAL_MAP_MEASURES_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// The intersection over union of the object and the regions that lie more than half inside it.
+// A negative label is in no region.
+absl::StatusOr<double> MovingObjectIou(const Raster<int32_t>& labels,
+                                       const Raster<uint8_t>& object);
+
+// The rate of errors over 1 px among the surest 70% of the pixels with known truth, over the rate
+// among them all: 0 is perfect and 1 is no better than chance. Pixels that tie at the cut share
+// their error rate, so their order does not matter.
+absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth,
+                                       const Raster<uint8_t>& confidence);
+
+// The F1 score of `occlusion` as a detector of the pixels that are not `visible`, over those with
+// known truth.
+absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raster<uint8_t>& visible,
+                                   const Field& truth);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_EVAL_MAP_MEASURES_H_
