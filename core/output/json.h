@@ -5,6 +5,7 @@
 
 #include <string>
 
+#include "core/eval/measures.h"
 #include "facet/result.h"
 
 namespace facet {
@@ -14,6 +15,9 @@ std::string RegionsJson(const Result& result);
 
 // Its "summary" object alone, on one line with no line end.
 std::string SummaryJson(const Summary& summary);
+
+// The problem's name, the pixel count and its customary measures, likewise on one line.
+std::string MeasuresJson(Problem problem, const Measures& measures);
 
 }  // namespace facet
 
