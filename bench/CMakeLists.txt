@@ -1,10 +1,22 @@
 find_package(absl CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
+find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d optflow video)
 
-add_library(facet_bench_support STATIC dataset.cc)
+add_library(facet_bench_support STATIC dataset.cc program.cc report.cc suites.cc)
 target_link_libraries(facet_bench_support
   PUBLIC facet::core absl::str_format absl::strings
-  PRIVATE nlohmann_json::nlohmann_json)
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+# Nothing in it is timed, and it compiles twice as fast this way.
+target_compile_options(facet_bench_support PRIVATE -O1)
+
+add_library(facet_bench_peers STATIC peers.cc)
+target_link_libraries(facet_bench_peers
+  PUBLIC facet_bench_support
+  PRIVATE opencv_calib3d opencv_optflow opencv_video)
 
 add_executable(facet-bench-paper paper_speed.cc plain_admm.cc)
 target_link_libraries(facet-bench-paper PRIVATE facet_bench_support)
+
+add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc)
+target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)

@@ -1,10 +1,18 @@
 #include "bench/dataset.h"
 
+#include "absl/strings/str_cat.h"
 #include "core/io/file.h"
 #include "facet/io.h"
 #include "nlohmann/json.hpp"
 
 namespace facet::bench {
+namespace {
+
+int ReadRange(const std::filesystem::path& dir, const char* key) {
+  return nlohmann::json::parse(OrThrow(ReadFile(dir / "meta.json"))).at(key);
+}
+
+}  // namespace
 
 DataScene LoadScene(const std::filesystem::path& data, const std::string& name) {
   const bool flow = name.starts_with("flow");
@@ -14,13 +22,30 @@ DataScene LoadScene(const std::filesystem::path& data, const std::string& name) 
           .inputs = {OrThrow(LoadImage(dir / (flow ? "frame1.png" : "left.png"))),
                      OrThrow(LoadImage(dir / (flow ? "frame2.png" : "right.png")))},
           .truth = exists(truth) ? OrThrow(LoadField(truth)) : Field(),
-          .range = nlohmann::json::parse(OrThrow(ReadFile(dir / "meta.json")))
-                       .at(flow ? "max_motion" : "max_disparity")};
+          .range = ReadRange(dir, flow ? "max_motion" : "max_disparity")};
 }
 
 Result Solve(const DataScene& scene, const Options& options, const Control& control) {
   const auto solve = scene.problem == Problem::kFlow ? SolveFlow : SolveDisparity;
   return OrThrow(solve(scene.inputs, options, control));
+}
+
+Options OptionsFor(const DataScene& scene, Preset preset) {
+  Options options = {.preset = preset};
+  if (scene.problem == Problem::kDisparity) {
+    options.max_disparity = scene.range;
+  } else if (preset == Preset::kPaper) {
+    options.max_motion = scene.range;
+  }
+  return options;
+}
+
+DataScene LoadClipStep(const std::filesystem::path& data, const std::string& name, int frame) {
+  const std::filesystem::path dir = data / name;
+  return {.problem = Problem::kFlow,
+          .inputs = {OrThrow(LoadImage(dir / absl::StrCat("frame", frame, ".jpg"))),
+                     OrThrow(LoadImage(dir / absl::StrCat("frame", frame + 1, ".jpg")))},
+          .range = ReadRange(dir, "max_motion")};
 }
 
 }  // namespace facet::bench

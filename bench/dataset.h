@@ -31,6 +31,13 @@ T OrThrow(absl::StatusOr<T> value) {
 
 Result Solve(const DataScene& scene, const Options& options, const Control& control = {});
 
+// The preset with the hint that the benchmarks allow: the range for stereo, and none for flow
+// unless the preset cannot do without.
+Options OptionsFor(const DataScene& scene, Preset preset);
+
+// Frames `frame` and `frame` + 1 of a clip, such as "segments/davis-camel". It has no truth.
+DataScene LoadClipStep(const std::filesystem::path& data, const std::string& name, int frame);
+
 }  // namespace facet::bench
 
 #endif  // FACET_BENCH_DATASET_H_

@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <exception>
-#include <iostream>
 #include <limits>
 
 #include "absl/strings/str_format.h"
 #include "bench/dataset.h"
 #include "bench/plain_admm.h"
+#include "bench/program.h"
 #include "core/eval/measures.h"
 #include "core/image/grey.h"
 #include "core/match/block_match.h"
@@ -40,8 +39,8 @@ double Compare(const std::filesystem::path& data, const std::string& name, doubl
   const bool flow = scene.problem == Problem::kFlow;
   const Range range = {flow ? -scene.range : 0, scene.range};
   const std::optional<Range> box = flow ? std::nullopt : std::optional(range);
-  Options options = {.preset = Preset::kPaper, .lambda = lambda};
-  (flow ? options.max_motion : options.max_disparity) = scene.range;
+  Options options = OptionsFor(scene, Preset::kPaper);
+  options.lambda = lambda;
 
   Result result;
   double preset_ms = std::numeric_limits<double>::infinity();
@@ -90,14 +89,7 @@ void Run(const std::filesystem::path& data) {
 }  // namespace facet::bench
 
 int main(int argc, char** argv) {
-  if (argc != 2) {
-    std::cerr << "usage: facet-bench-paper DATA_DIR\n";
-    return 2;
-  }
-  try {
-    facet::bench::Run(argv[1]);
-  } catch (const std::exception& error) {
-    std::cerr << error.what() << '\n';
-    return 1;
-  }
+  return facet::bench::RunProgram(
+      {.summary = "Times the paper preset against plain Algorithm 1.", .run = facet::bench::Run},
+      argc, argv);
 }

@@ -1,0 +1,36 @@
+// OpenCV's dense methods, set up as docs/benchmarks.md says.
+
+#ifndef FACET_BENCH_PEERS_H_
+#define FACET_BENCH_PEERS_H_
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "bench/dataset.h"
+
+namespace facet::bench {
+
+struct PeerResult {
+  Field field;
+  double ms = 0;  // Of OpenCV's matching call alone, without conversion, padding or filling.
+};
+
+enum class SgbmMode { kThreeWay, kHh };
+enum class Holes { kFilled, kKept };
+enum class DisScale { kMedium, kFull };
+
+PeerResult RunSgbm(const DataScene& scene, SgbmMode mode, Holes holes = Holes::kFilled);
+PeerResult RunDis(const DataScene& scene, DisScale scale);
+PeerResult RunDeepFlow(const DataScene& scene);
+
+struct Peer {
+  std::string name;
+  std::function<PeerResult(const DataScene&)> run;
+};
+
+std::vector<Peer> PeersFor(Problem problem);
+
+}  // namespace facet::bench
+
+#endif  // FACET_BENCH_PEERS_H_

@@ -1,0 +1,23 @@
+// Summing up figures, and printing them as Markdown tables.
+
+#ifndef FACET_BENCH_REPORT_H_
+#define FACET_BENCH_REPORT_H_
+
+#include <string>
+#include <vector>
+
+namespace facet::bench {
+
+using Row = std::vector<std::string>;
+
+// Starts a table under a heading of its own.
+void PrintHeader(const std::string& title, const Row& columns);
+void PrintRow(const Row& cells);
+
+// The values may not be empty.
+double Mean(const std::vector<double>& values);
+double Median(std::vector<double> values);
+
+}  // namespace facet::bench
+
+#endif  // FACET_BENCH_REPORT_H_

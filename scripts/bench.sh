@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Usage: scripts/bench.sh quality|paper --data DIR [ARG...]
+# Installs missing packages, builds one benchmark, and runs it in this folder. --help lists its ARGs.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$(realpath "$0")")/setup.sh"
+
+if [[ ! ${1:-} =~ ^(quality|paper)$ ]]; then
+  echo "usage: $0 quality|paper --data DIR [ARG...]" >&2
+  exit 2
+fi
+program=facet-bench-$1
+shift
+
+install_packages build bench
+configure -DFACET_BUILD_BENCH=ON
+build "$program"
+exec "$BUILD/bin/$program" "$@"
