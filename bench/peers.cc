@@ -32,7 +32,7 @@ cv::Mat ToBgr(const Image& image) {
 cv::Mat ToGreyBytes(const Image& image) {
   const cv::Mat3b bgr = ToBgr(image);
   cv::Mat1b grey(bgr.size());
-  std::transform(bgr.begin(), bgr.end(), grey.begin(), [](const cv::Vec3b& pixel) {
+  std::ranges::transform(bgr, grey.begin(), [](const cv::Vec3b& pixel) {
     return static_cast<uint8_t>((3737 * pixel[0] + 19234 * pixel[1] + 9797 * pixel[2]) >> 15);
   });
   return grey;
