@@ -1,0 +1,29 @@
+// Dense optical flow: a global search for sparse matches, edge-aware interpolation between them,
+// and variational refinement.
+
+#ifndef FACET_CORE_FLOW_FLOW_MATCH_H_
+#define FACET_CORE_FLOW_FLOW_MATCH_H_
+
+#include <optional>
+
+#include "core/base/context.h"
+#include "core/match/matches.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+struct FlowMatchOptions {
+  std::optional<int> max_motion;  // Bounds each component. Unset, the whole image is searched.
+  int seed_spacing = 3;           // Pixels between the patches that are searched for.
+  int search_rounds = 1;          // Of PatchMatch, at each level of the pyramid.
+  int warps = 6;                  // Linearisations in the refinement.
+};
+
+// The images have the same size and the same number of channels, 1 or 3. The backward field is
+// rougher than the forward one, and is meant for visibility checks.
+TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
+                        Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_FLOW_FLOW_MATCH_H_

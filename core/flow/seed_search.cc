@@ -1,0 +1,169 @@
+#include "core/flow/seed_search.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/flow/bands.h"
+#include "core/flow/patch_index.h"
+#include "core/image/pyramid.h"
+#include "core/synthetic/random.h"
+
+namespace facet {
+namespace {
+
+constexpr int kCoarsestSide = 80;  // No side of the top level is longer.
+constexpr int kBandRows = 16;
+constexpr int kCoarsestSweeps = 8;
+constexpr int kSearchRadius = 4;  // Of random steps below the top level.
+constexpr int kLookupCount = 8;
+// A far look-alike must beat the coherent motion clearly, or repeating patterns would scatter.
+constexpr float kLookupMargin = 0.8F;
+
+// One direction at one level.
+class Search {
+ public:
+  Search(const Features& from, const Features& to, int max_motion, int spacing, Context& context)
+      : from_(from),
+        to_(to),
+        max_motion_(max_motion),
+        context_(context),
+        seeds_(from.width(), from.height(), spacing) {}
+
+  // Each seed takes the best of no motion and the motions of the nearest seeds one level up.
+  void Start(const SeedGrid& coarse) {
+    context_.ForRanges(seeds_.height(), kBandRows / 4, [&](int top, int bottom) {
+      for (int row = top; row < bottom; ++row) {
+        for (int column = 0; column < seeds_.width(); ++column) StartSeed(column, row, coarse);
+      }
+    });
+  }
+
+  // Each seed tries its predecessors' motions, and random steps that halve from `radius`.
+  void Sweep(int radius) {
+    const int sweep = sweeps_++;
+    const int step = sweep % 2 == 0 ? 1 : -1;
+    ForBands(seeds_.height(), kBandRows, (sweep + 1) / 2, context_, [&](int top, int bottom) {
+      for (int j = 0; j < bottom - top; ++j) {
+        const int row = step > 0 ? top + j : bottom - 1 - j;
+        for (int i = 0; i < seeds_.width(); ++i) {
+          const int column = step > 0 ? i : seeds_.width() - 1 - i;
+          const Shift pixel = seeds_.PixelOf(column, row);
+          Seed& seed = seeds_(column, row);
+          if (i > 0) Try(pixel, seeds_(column - step, row).motion, seed);
+          if (j > 0) Try(pixel, seeds_(column, row - step).motion, seed);
+          TryRandomSteps(pixel, radius, sweep, seed);
+        }
+      }
+    });
+  }
+
+  // Seeds that the other direction contradicts try look-alikes from the whole image. This finds
+  // objects that are too small for the levels above and too fast for random steps.
+  void LookUp(const SeedGrid& reverse) {
+    const PatchIndex index(to_, context_);
+    context_.ParallelFor(seeds_.height(), [&](int row) {
+      for (int column = 0; column < seeds_.width(); ++column) {
+        if (seeds_.RoundTrip(column, row, reverse) > 1) LookUpSeed(column, row, index);
+      }
+    });
+  }
+
+  SeedGrid& seeds() { return seeds_; }
+
+ private:
+  int Cost(Shift pixel, Shift motion) const {
+    return PatchDistance(from_.patch(pixel.x, pixel.y),
+                         to_.patch(pixel.x + motion.x, pixel.y + motion.y), from_.patch_stride());
+  }
+
+  void Try(Shift pixel, Shift motion, Seed& seed) const {
+    if (motion == seed.motion || MaxNorm(motion) > max_motion_) return;
+    if (!to_.contains(pixel.x + motion.x, pixel.y + motion.y)) return;
+    const int cost = Cost(pixel, motion);
+    if (cost < seed.cost) seed = {motion, cost};
+  }
+
+  void TryRandomSteps(Shift pixel, int radius, int sweep, Seed& seed) const {
+    const uint64_t key = RandomBits(sweep, pixel.y * from_.width() + pixel.x);
+    for (; radius > 0; radius /= 2) {
+      const uint64_t bits = RandomBits(key, radius);
+      const auto draw = [radius](uint64_t half) {
+        return static_cast<int>(half * (2 * radius + 1) >> 32) - radius;
+      };
+      Try(pixel, seed.motion + Shift{draw(bits >> 32), draw(bits & 0xffffffff)}, seed);
+    }
+  }
+
+  void StartSeed(int column, int row, const SeedGrid& coarse) {
+    const Shift pixel = seeds_.PixelOf(column, row);
+    Seed& seed = seeds_(column, row) = {.cost = Cost(pixel, {})};
+    if (coarse.empty()) return;
+    for (int corner = 0; corner < 4; ++corner) {
+      const int i = std::min(std::max(column - 1 + corner % 2 * 2, 0) / 2, coarse.width() - 1);
+      const int j = std::min(std::max(row - 1 + corner / 2 * 2, 0) / 2, coarse.height() - 1);
+      Try(pixel, coarse(i, j).motion + coarse(i, j).motion, seed);
+    }
+  }
+
+  void LookUpSeed(int column, int row, const PatchIndex& index) {
+    const Shift pixel = seeds_.PixelOf(column, row);
+    Seed& seed = seeds_(column, row);
+    Seed best = {seed.motion, static_cast<int>(kLookupMargin * seed.cost)};
+    // One flipped sign changes a key, so the pixels around the seed ask too.
+    for (const Shift offset : {Shift{0, 0}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}}) {
+      const Shift query = pixel + offset;
+      if (!from_.contains(query.x, query.y)) continue;
+      for (const int32_t alike : index.Find(from_, query.x, query.y, kLookupCount))
+        Try(pixel, Shift{alike % to_.width(), alike / to_.width()} - query, best);
+    }
+    if (best.motion != seed.motion) seed = best;
+  }
+
+  const Features& from_;
+  const Features& to_;
+  const int max_motion_;
+  Context& context_;
+  SeedGrid seeds_;
+  int sweeps_ = 0;
+};
+
+}  // namespace
+
+FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
+  FeaturePyramid pyramid;
+  pyramid.emplace_back(image, context);
+  Image half;
+  for (const Image* level = &image; std::max(level->width(), level->height()) > kCoarsestSide;
+       level = &half) {
+    half = Halve(*level, context);
+    pyramid.emplace_back(half, context);
+  }
+  return pyramid;
+}
+
+std::array<SeedGrid, 2> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+                                    const SeedSearchOptions& options, Context& context) {
+  std::array<SeedGrid, 2> seeds;
+  const int top = static_cast<int>(pyramids[0].size()) - 1;
+  for (int level = top; level >= 0; --level) {
+    const int max_motion = (options.max_motion + (1 << level) - 1) >> level;
+    const Features& first = pyramids[0][level];
+    const Features& second = pyramids[1][level];
+    std::array<Search, 2> searches = {Search(first, second, max_motion, options.spacing, context),
+                                      Search(second, first, max_motion, options.spacing, context)};
+    const auto sweep = [&](int count, int radius) {
+      for (Search& search : searches) {
+        for (int i = 0; i < count; ++i) search.Sweep(radius);
+      }
+    };
+    for (const int side : {0, 1}) searches[side].Start(seeds[side]);
+    if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
+    sweep(options.rounds, kSearchRadius);
+    for (const int side : {0, 1}) searches[side].LookUp(searches[1 - side].seeds());
+    sweep(2 * options.rounds, kSearchRadius / 2);
+    for (const int side : {0, 1}) seeds[side] = std::move(searches[side].seeds());
+  }
+  return seeds;
+}
+
+}  // namespace facet

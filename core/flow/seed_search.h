@@ -1,0 +1,31 @@
+// Coarse-to-fine PatchMatch on a grid of seeds, in both directions.
+
+#ifndef FACET_CORE_FLOW_SEED_SEARCH_H_
+#define FACET_CORE_FLOW_SEED_SEARCH_H_
+
+#include <array>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/flow/features.h"
+#include "core/flow/seeds.h"
+
+namespace facet {
+
+struct SeedSearchOptions {
+  int max_motion = 0;  // For each component.
+  int spacing = 3;
+  int rounds = 1;  // Of three sweeps, at each level.
+};
+
+// From the full size to one at which a patch spans a good part of the image.
+using FeaturePyramid = std::vector<Features>;
+FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context);
+
+// The best motion found for each seed of the first image, and for each of the second.
+std::array<SeedGrid, 2> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+                                    const SeedSearchOptions& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_FLOW_SEED_SEARCH_H_
