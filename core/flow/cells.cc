@@ -13,7 +13,8 @@ namespace facet {
 namespace {
 
 constexpr float kEdgeBlur = 0.25F;
-constexpr float kEdgeLength = 300;  // Of a step from black to white, in pixels.
+constexpr float kEdgeLength = 120;  // In pixels, of a step as large as the brightness itself.
+constexpr float kDarkLevel = 0.2F;
 constexpr int kBandCells = 8;
 constexpr int kRounds = 2;
 
@@ -30,7 +31,9 @@ Raster<float> StepCosts(const Image& image, Context& context) {
            below = smooth.row(std::min(y + 1, height - 1))](int left, int x, int right) {
             const float gx = row[right] - row[left];
             const float gy = below[x] - above[x];
-            out[x] = Max(out[x], gx * gx + gy * gy);
+            // Contrast counts, so that edges in shadow are as strong as those in light.
+            const float level = std::abs(row[x]) + kDarkLevel;
+            out[x] = Max(out[x], (gx * gx + gy * gy) / (level * level));
           };
       VectorFor(1, width - 1, [add](int x) { add(x - 1, x, x + 1); });
       for (const int x : {0, width - 1}) add(std::max(x - 1, 0), x, std::min(x + 1, width - 1));

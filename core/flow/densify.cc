@@ -18,8 +18,10 @@ constexpr int kNeighbours = 24;
 // models stays proportional to the number of cells.
 constexpr int kNeighboursPerEmptyCell = 16;
 constexpr int kMaxNeighbours = 1000;
-constexpr float kReach = 60;  // The geodesic distance at which a match's weight has fallen to 1/4.
-constexpr float kHoleReach = 1;
+// The geodesic distance at which a match's weight has fallen to 1/4. It grows by the depth of the
+// hole to be filled, and until it takes in the least total weight.
+constexpr float kReach = 60;
+constexpr float kMinEvidence = 60;
 
 // Stands for the matches of a cell: the one nearest to the others, with the weight of them all.
 SparseMatch Medoid(std::span<const SparseMatch> matches) {
@@ -107,9 +109,17 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
                      Context& context) {
   const int count = std::min(
       kMaxNeighbours, kNeighbours + kNeighboursPerEmptyCell * territories.empty_cells[owner]);
-  const float reach = kReach + kHoleReach * territories.depths[owner];
+  const auto visits = scratch.search.Nearest(territories.graph, {&owner, 1}, count, context);
+  // Weak matches do not get a model of their own, whatever edges surround them.
+  float reach = kReach + territories.depths[owner];
+  float evidence = 0;
+  for (const PathSearch::Visit& visit : visits) {
+    reach = std::max(reach, visit.distance);
+    evidence += summaries[visit.node].weight;
+    if (evidence >= kMinEvidence) break;
+  }
   scratch.matches.clear();
-  for (const auto& visit : scratch.search.Nearest(territories.graph, {&owner, 1}, count, context)) {
+  for (const PathSearch::Visit& visit : visits) {
     const float distance = visit.distance / reach;
     const float falloff = 1 / (1 + distance * distance);
     scratch.matches.emplace_back(summaries[visit.node]).weight *= falloff * falloff;

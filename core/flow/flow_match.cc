@@ -1,45 +1,85 @@
 #include "core/flow/flow_match.h"
 
 #include <algorithm>
-#include <array>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "core/base/simd.h"
+#include "core/flow/boundary_search.h"
 #include "core/flow/densify.h"
-#include "core/flow/seed_search.h"
+#include "core/flow/exposure.h"
 #include "core/flow/smooth.h"
 #include "core/flow/sparse_matches.h"
 #include "core/flow/trust.h"
 #include "core/flow/variational.h"
+#include "core/flow/visibility.h"
 #include "core/flow/warp.h"
 #include "core/flow/weighted_median.h"
 
 namespace facet {
 namespace {
 
-constexpr int kCellSize = 8;
-constexpr int kBackwardCellSize = 12;
-constexpr float kBlur = 0.1F;
-constexpr int kMedianSpacing = 2;
+constexpr float kBlur = 0.1F;  // Against noise and aliasing.
 
-std::array<std::vector<SparseMatch>, 2> MatchSparsely(const Image& first, const Image& second,
-                                                      const SeedSearchOptions& options,
-                                                      Context& context) {
-  const std::array pyramids = {BuildFeaturePyramid(first, context),
-                               BuildFeaturePyramid(second, context)};
-  const std::array<SeedGrid, 2> seeds = SearchSeeds(pyramids, options, context);
-  return {SelectMatches(seeds[0], seeds[1], pyramids[0][0], pyramids[1][0], context),
-          SelectMatches(seeds[1], seeds[0], pyramids[1][0], pyramids[0][0], context)};
-}
+// How far a round of refinement looks, in pixels. Successive rounds cycle through these.
+struct Reach {
+  int boundary_search;
+  int median_spacing;
+};
+constexpr Reach kReaches[] = {{8, 4}, {4, 2}, {2, 4}};
 
-void Limit(Field& flow, float limit, Context& context) {
+// A cell holds a little more than two seeds each way.
+int CellSize(int seed_spacing) { return 2 * seed_spacing + 2; }
+
+Field Limit(Field flow, float limit, Context& context) {
   context.ForRows(flow, [&](int y) {
     for (Raster<float>& component : flow.components) {
       VectorFor(0, flow.width(),
                 [limit, row = component.row(y)](int x) { row[x] = Clamp(row[x], -limit, limit); });
     }
   });
+  return flow;
+}
+
+// The two frames as the dense stages compare them: slightly blurred, and equally exposed.
+struct Frames {
+  Image first;
+  WarpSource second;
+};
+
+Frames Prepare(const Image& first, const Image& second, std::span<const SparseMatch> matches,
+               Context& context) {
+  const Image smooth = Smooth(second, kBlur, context);
+  return {MatchExposure(Smooth(first, kBlur, context), smooth, matches, context),
+          WarpSource(smooth, context)};
+}
+
+Field Refine(const Frames& frames, Field flow, int rounds, Context& context) {
+  const auto& [first, second] = frames;
+  flow =
+      RefineFlow(first, second, flow, Raster<uint8_t>(flow.width(), flow.height(), 255), context);
+  if (rounds == 0) return flow;
+  const WarpSource first_pixels(first, context);
+  for (int round = 0; round < rounds; ++round) {
+    const Reach reach = kReaches[round % std::size(kReaches)];
+    flow = AdoptBetterMotions(first_pixels, second, flow, reach.boundary_search, context);
+    const Raster<uint8_t> fit = CheckVisibility(first, second, flow, context).fit;
+    flow = WeightedMedian(flow, first, fit, reach.median_spacing, context);
+    flow = RefineFlow(first, second, flow, fit, context);
+  }
+  return flow;
+}
+
+bool AreIdentical(const Image& a, const Image& b, Context& context) {
+  for (size_t c = 0; c < a.channels.size(); ++c) {
+    for (int y = 0; y < a.height(); ++y) {
+      context.Poll();
+      const float* row = a.channels[c].row(y);
+      if (!std::equal(row, row + a.width(), b.channels[c].row(y))) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -47,28 +87,23 @@ void Limit(Field& flow, float limit, Context& context) {
 TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
                         Context& context) {
   const int extent = std::max(first.width(), first.height());
-  const int max_motion = std::min(options.max_motion.value_or(extent), extent);
-  const auto sparse = MatchSparsely(
+  const int max_motion = AreIdentical(first, second, context)
+                             ? 0
+                             : std::min(options.max_motion.value_or(extent), extent);
+  const std::vector<SparseMatch> sparse = MatchSparsely(
       first, second, {max_motion, options.seed_spacing, options.search_rounds}, context);
-  Field forward = Densify(first, sparse[0], kCellSize, context);
-  Field backward = Densify(second, sparse[1], kBackwardCellSize, context);
-  Limit(forward, max_motion, context);
-  Limit(backward, max_motion, context);
+  Field flow = Densify(first, sparse, CellSize(options.seed_spacing), context);
 
-  const WarpSource source(Smooth(second, kBlur, context), 1, context);
-  const Image smooth = Smooth(first, kBlur, context);
-  const Raster<uint8_t> visibility(first.width(), first.height(), 255);
-  for (int warp = 0; warp < options.warps; ++warp) {
-    forward = RefineFlow(smooth, source, forward, visibility, context);
-    if (warp % 2 == 1)
-      forward = WeightedMedian(forward, smooth, visibility, kMedianSpacing, context);
-  }
-  Limit(forward, max_motion, context);
+  const Frames frames = Prepare(first, second, sparse, context);
+  flow = Limit(std::move(flow), max_motion, context);
+  flow = Refine(frames, std::move(flow), options.refinement_rounds, context);
+  flow = Limit(std::move(flow), max_motion, context);
 
-  Raster<uint8_t> forward_trust = Consistency(forward, backward, context);
-  Raster<uint8_t> backward_trust = Consistency(backward, forward, context);
-  return {{std::move(forward), std::move(forward_trust)},
-          {std::move(backward), std::move(backward_trust)}};
+  Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
+  Raster<uint8_t> trust = Trust(flow, std::move(visibility.fit), sparse, context);
+  TwoWayMatches matches = {.forward = {std::move(flow), std::move(trust)}};
+  matches.backward = Reverse(matches.forward, visibility.sources, context);
+  return matches;
 }
 
 }  // namespace facet

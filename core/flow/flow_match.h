@@ -16,11 +16,13 @@ struct FlowMatchOptions {
   std::optional<int> max_motion;  // Bounds each component. Unset, the whole image is searched.
   int seed_spacing = 3;           // Pixels between the patches that are searched for.
   int search_rounds = 1;          // Of PatchMatch, at each level of the pyramid.
-  int warps = 6;                  // Linearisations in the refinement.
+  // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
+  int refinement_rounds = 3;
 };
 
 // The images have the same size and the same number of channels, 1 or 3. The backward field is
-// rougher than the forward one, and is meant for visibility checks.
+// the forward one turned round, with occlusions resolved by which surface fits better. It serves
+// visibility checks, and is no independent estimate.
 TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
                         Context& context);
 

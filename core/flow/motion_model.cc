@@ -12,11 +12,16 @@ namespace {
 constexpr int kShiftTrials = 3;
 constexpr int kAffineTrials = 6;
 constexpr int kRefits = 2;
-constexpr int kMinMatchesForTilt = 64;
-constexpr float kInlierScale = 1.5F;  // The residual, in pixels, at which a match counts half.
+constexpr float kEnoughSupport = 0.75F;  // The share of the weight that ends the trials.
 constexpr float kMaxSlope = 0.8F;
+// This many matches get a homography, with several times the trials and refits.
+constexpr int kMinMatchesForTilt = 64;
+constexpr int kTiltEffort = 3;
+// The residual at which a match counts half: in pixels, and as a share of its motion.
+constexpr float kInlierScale = 0.8F;
+constexpr float kRelativeScale = 0.06F;
 // Pull slopes and tilt to zero where the matches leave them open, as along a line.
-constexpr float kSlopeDamping = 4;
+constexpr float kSlopeDamping = 1;
 constexpr float kTiltDamping = 1e4F;
 
 // From 1 for a perfect fit down to 0.
@@ -24,7 +29,9 @@ float Agreement(const MotionModel& model, const SparseMatch& match) {
   const Motion motion = model.At(match.x, match.y);
   const float du = motion.u - match.u;
   const float dv = motion.v - match.v;
-  return kInlierScale * kInlierScale / (kInlierScale * kInlierScale + du * du + dv * dv);
+  const float tolerance = kInlierScale * kInlierScale +
+                          kRelativeScale * kRelativeScale * (match.u * match.u + match.v * match.v);
+  return tolerance / (tolerance + du * du + dv * dv);
 }
 
 float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
@@ -107,7 +114,11 @@ MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed) 
   const bool tilted = std::ssize(matches) >= kMinMatchesForTilt;
   MotionModel best = ShiftOf(matches.front());
   float best_support = Support(best, matches);
-  for (int trial = 0; trial < kShiftTrials + kAffineTrials * (tilted ? 4 : 1); ++trial) {
+  float total = 0;
+  for (const SparseMatch& match : matches) total += match.weight;
+  const int effort = tilted ? kTiltEffort : 1;
+  for (int trial = 0; trial < kShiftTrials + effort * kAffineTrials; ++trial) {
+    if (best_support >= kEnoughSupport * total) break;
     const SparseMatch& a = draw();
     const SparseMatch& b = draw();
     const MotionModel model = trial < kShiftTrials ? ShiftOf(a) : Through(a, b, draw());
@@ -116,7 +127,7 @@ MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed) 
     best = model;
     best_support = support;
   }
-  for (int i = 0; i < kRefits * (tilted ? 3 : 1); ++i) best = Refit(best, matches, tilted);
+  for (int i = 0; i < effort * kRefits; ++i) best = Refit(best, matches, tilted);
   return best;
 }
 

@@ -12,11 +12,6 @@
 
 namespace facet {
 
-struct Motion {
-  float u = 0;
-  float v = 0;
-};
-
 // A homography about the point (x, y). Without its tilt it is affine.
 struct MotionModel {
   float x = 0;

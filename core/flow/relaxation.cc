@@ -6,6 +6,7 @@ namespace facet {
 namespace {
 
 constexpr float kOverRelaxation = 1.8F;
+constexpr float kSafety = 0.9999F;  // Rounding must not make a nearly singular block indefinite.
 
 // The pixels of one colour, packed. The matrix is the inverse of the system's diagonal block.
 struct Colour {
@@ -35,8 +36,8 @@ void Pack(const FlowSystem& in, const float* u, const float* v, int stride, int 
                     own.right[i] + other.right[i + left] + own.down[i] + other.down[i + up];
                 const float uu = own.uu[i] + links;
                 const float vv = own.vv[i] + links;
-                // Rounding must not make a nearly singular block indefinite.
-                const float scale = 1 / (uu * vv - 0.9999F * own.uv[i] * own.uv[i]);
+
+                const float scale = 1 / (uu * vv - kSafety * own.uv[i] * own.uv[i]);
                 own.uu[i] = vv * scale;
                 own.vv[i] = uu * scale;
                 own.uv[i] *= -scale;
@@ -68,7 +69,7 @@ void Relaxation::Run(const Tile& tile, const FlowSystem& system, int sweeps, flo
   const int count = (tile.size() + 1) / 2;
   std::array<Colour, 2> colours;
   for (const int c : {0, 1}) {
-    const auto half = [&](int plane) { return planes_[plane].For(tile) + c * count; };
+    const auto half = [&](int plane) { return planes_[c][plane].For(tile); };
     colours[c] = {
         {half(0), half(1), half(2), half(3), half(4), half(5), half(6)}, half(7), half(8)};
   }

@@ -28,7 +28,7 @@ class Relaxation {
 
  private:
   static constexpr int kPlanes = 9;
-  std::array<Plane, kPlanes> planes_;  // Each holds the even pixels, and then the odd ones.
+  std::array<std::array<Plane, kPlanes>, 2> planes_;  // For the even pixels, and the odd ones.
 };
 
 }  // namespace facet

@@ -14,7 +14,10 @@ namespace {
 constexpr int kCoarsestSide = 80;  // No side of the top level is longer.
 constexpr int kBandRows = 16;
 constexpr int kCoarsestSweeps = 8;
-constexpr int kSearchRadius = 4;  // Of random steps below the top level.
+// Of the random steps below the top level, before and after the look-up.
+constexpr int kSearchRadius = 16;
+constexpr int kPolishRadius = 4;
+constexpr int kPeakRadius = 2;  // Motions this close belong to one minimum of the cost.
 constexpr int kLookupCount = 8;
 // A far look-alike must beat the coherent motion clearly, or repeating patterns would scatter.
 constexpr float kLookupMargin = 0.8F;
@@ -76,11 +79,16 @@ class Search {
                          to_.patch(pixel.x + motion.x, pixel.y + motion.y), from_.patch_stride());
   }
 
-  void Try(Shift pixel, Shift motion, Seed& seed) const {
-    if (motion == seed.motion || MaxNorm(motion) > max_motion_) return;
+  // The motion wins if its cost is below `margin` times the seed's.
+  void Try(Shift pixel, Shift motion, Seed& seed, float margin = 1) const {
+    // However small the range, a seed needs rivals to be compared with.
+    if (motion == seed.motion || MaxNorm(motion) > std::max(max_motion_, 2 * kPeakRadius)) return;
     if (!to_.contains(pixel.x + motion.x, pixel.y + motion.y)) return;
     const int cost = Cost(pixel, motion);
-    if (cost < seed.cost) seed = {motion, cost};
+    const bool wins = cost < margin * seed.cost && MaxNorm(motion) <= max_motion_;
+    if (MaxNorm(motion - seed.motion) > kPeakRadius)
+      seed.rival = std::min(seed.rival, wins ? seed.cost : cost);
+    if (wins) seed = {motion, cost, seed.rival};
   }
 
   void TryRandomSteps(Shift pixel, int radius, int sweep, Seed& seed) const {
@@ -108,15 +116,16 @@ class Search {
   void LookUpSeed(int column, int row, const PatchIndex& index) {
     const Shift pixel = seeds_.PixelOf(column, row);
     Seed& seed = seeds_(column, row);
-    Seed best = {seed.motion, static_cast<int>(kLookupMargin * seed.cost)};
+    const Shift coherent = seed.motion;
     // One flipped sign changes a key, so the pixels around the seed ask too.
     for (const Shift offset : {Shift{0, 0}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}}) {
       const Shift query = pixel + offset;
       if (!from_.contains(query.x, query.y)) continue;
-      for (const int32_t alike : index.Find(from_, query.x, query.y, kLookupCount))
-        Try(pixel, Shift{alike % to_.width(), alike / to_.width()} - query, best);
+      for (const int32_t alike : index.Find(from_, query.x, query.y, kLookupCount)) {
+        Try(pixel, Shift{alike % to_.width(), alike / to_.width()} - query, seed,
+            seed.motion == coherent ? kLookupMargin : 1);
+      }
     }
-    if (best.motion != seed.motion) seed = best;
   }
 
   const Features& from_;
@@ -141,10 +150,10 @@ FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
   return pyramid;
 }
 
-std::array<SeedGrid, 2> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
-                                    const SeedSearchOptions& options, Context& context) {
-  std::array<SeedGrid, 2> seeds;
+std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+                                  const SeedSearchOptions& options, Context& context) {
   const int top = static_cast<int>(pyramids[0].size()) - 1;
+  std::vector<SeedPair> seeds(top + 2);
   for (int level = top; level >= 0; --level) {
     const int max_motion = (options.max_motion + (1 << level) - 1) >> level;
     const Features& first = pyramids[0][level];
@@ -156,13 +165,14 @@ std::array<SeedGrid, 2> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramid
         for (int i = 0; i < count; ++i) search.Sweep(radius);
       }
     };
-    for (const int side : {0, 1}) searches[side].Start(seeds[side]);
+    for (const int side : {0, 1}) searches[side].Start(seeds[level + 1][side]);
     if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
     sweep(options.rounds, kSearchRadius);
     for (const int side : {0, 1}) searches[side].LookUp(searches[1 - side].seeds());
-    sweep(2 * options.rounds, kSearchRadius / 2);
-    for (const int side : {0, 1}) seeds[side] = std::move(searches[side].seeds());
+    sweep(2 * options.rounds, kPolishRadius);
+    for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());
   }
+  seeds.pop_back();
   return seeds;
 }
 

@@ -22,9 +22,9 @@ struct SeedSearchOptions {
 using FeaturePyramid = std::vector<Features>;
 FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context);
 
-// The best motion found for each seed of the first image, and for each of the second.
-std::array<SeedGrid, 2> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
-                                    const SeedSearchOptions& options, Context& context);
+// For each level, the best motions found from the first image and from the second.
+std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+                                  const SeedSearchOptions& options, Context& context);
 
 }  // namespace facet
 

@@ -4,6 +4,7 @@
 #define FACET_CORE_FLOW_SEEDS_H_
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 
 #include "facet/raster.h"
@@ -22,8 +23,11 @@ struct Shift {
 inline int MaxNorm(Shift shift) { return std::max(std::abs(shift.x), std::abs(shift.y)); }
 
 struct Seed {
-  Shift motion;  // It ends inside the other image.
-  int cost = 0;  // The distance between the two patches.
+  static constexpr int kNoRival = 1 << 16;
+
+  Shift motion;          // It ends inside the other image.
+  int cost = 0;          // The distance between the two patches.
+  int rival = kNoRival;  // The least cost seen for a clearly different motion.
 };
 
 // One seed in the middle of each square of `spacing` pixels.
@@ -52,6 +56,8 @@ class SeedGrid : public Raster<Seed> {
   Shift last_;
   int spacing_ = 1;
 };
+
+using SeedPair = std::array<SeedGrid, 2>;  // Forward and backward.
 
 }  // namespace facet
 

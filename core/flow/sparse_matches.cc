@@ -8,81 +8,133 @@
 namespace facet {
 namespace {
 
-constexpr int kMaxRoundTrip = 1;
-constexpr int kMaxIslandStep = 2;   // Between the motions of neighbours on one surface.
-constexpr int kMinIslandArea = 80;  // In pixels.
-// The cost's rise over one pixel, relative to the cost, at which a match has half the weight.
-constexpr float kHalfSharpness = 0.2F;
-constexpr float kMinWeight = 0.05F;
-constexpr float kNoiseCost = 500;
+constexpr int kLevels = 3;              // That yield matches.
+constexpr float kCoarseWeight = 0.25F;  // Of a pixel that only a smaller size has matched.
+constexpr int kMaxRoundTrip = 2;
+constexpr float kNoiseCost = 500;  // Keeps blank patches from looking distinct.
+constexpr float kMinDistinctness = 0.02F;
+constexpr int kIslandGap = 3;  // In seeds.
+constexpr float kMinIslandWeight = 20;
+
+// A level's seeds as matches in its own pixels. Rejected ones have no weight.
+using MatchGrid = Raster<SparseMatch>;
 
 // Fits a V to the cost along each axis.
-SparseMatch Interpolate(Shift pixel, const Seed& seed, const Features& from, const Features& to) {
+Motion SubPixelMotion(Shift pixel, const Seed& seed, const Features& from, const Features& to) {
   const Shift target = pixel + seed.motion;
-  const auto rise = [&](Shift step) {
-    const Shift other =
-        to.contains(target.x + step.x, target.y + step.y) ? target + step : target - step;
-    if (!to.contains(other.x, other.y)) return 0;
-    return PatchDistance(from.patch(pixel.x, pixel.y), to.patch(other.x, other.y),
-                         from.patch_stride()) -
-           seed.cost;
+  const auto offset = [&](Shift step) {
+    const Shift low = target - step;
+    const Shift high = target + step;
+    if (!to.contains(low.x, low.y) || !to.contains(high.x, high.y)) return 0.F;
+    const auto rise = [&](Shift other) {
+      return PatchDistance(from.patch(pixel.x, pixel.y), to.patch(other.x, other.y),
+                           from.patch_stride()) -
+             seed.cost;
+    };
+    const int before = rise(low);
+    const int after = rise(high);
+    return std::clamp((before - after) / (2.F * std::max({before, after, 1})), -1.F, 1.F);
   };
-  float least_slope = 1e9F;
-  const auto offset = [&](int before, int after) {
-    const float slope = std::max({before, after, 1});
-    least_slope = std::min(least_slope, slope);
-    return std::clamp((before - after) / (2 * slope), -1.F, 1.F);
-  };
-  const float u = seed.motion.x + offset(rise({-1, 0}), rise({1, 0}));
-  const float v = seed.motion.y + offset(rise({0, -1}), rise({0, 1}));
-  const float weight = least_slope / (least_slope + kHalfSharpness * (seed.cost + kNoiseCost));
-  return {static_cast<float>(pixel.x), static_cast<float>(pixel.y), u, v, weight};
+  return {seed.motion.x + offset({1, 0}), seed.motion.y + offset({0, 1})};
 }
 
-// Joins neighbours with a weight and like motions.
-DisjointSets FindIslands(const SeedGrid& seeds, const Raster<SparseMatch>& matches,
-                         Context& context) {
+MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Features& to,
+                       Context& context) {
+  const SeedGrid& seeds = pair[0];
+  MatchGrid matches(seeds.width(), seeds.height());
+  context.ParallelFor(seeds.height(), [&](int row) {
+    for (int column = 0; column < seeds.width(); ++column) {
+      if (seeds.RoundTrip(column, row, pair[1]) > kMaxRoundTrip) continue;
+      const Seed& seed = seeds(column, row);
+      const Shift pixel = seeds.PixelOf(column, row);
+      const int rival = std::min(seed.rival, pair[1].Nearest(pixel + seed.motion).rival);
+      const float distinctness = (rival - seed.cost) / (rival + kNoiseCost);
+      if (rival == Seed::kNoRival || distinctness < kMinDistinctness) continue;
+      const Motion motion = SubPixelMotion(pixel, seed, from, to);
+      matches(column, row) = {static_cast<float>(pixel.x), static_cast<float>(pixel.y), motion.u,
+                              motion.v, distinctness * seeds.spacing() * seeds.spacing()};
+    }
+  });
+  return matches;
+}
+
+// Wrong seeds come in small groups, since PatchMatch spreads them too.
+void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, Context& context) {
   DisjointSets islands(seeds.size());
   const int width = seeds.width();
-  for (int row = 0; row < seeds.height(); ++row) {
-    context.Poll();
-    for (int column = 0; column < width; ++column) {
-      const int index = row * width + column;
-      if (matches[index].weight < kMinWeight) continue;
-      const auto link = [&](int other) {
-        if (matches[other].weight >= kMinWeight &&
-            MaxNorm(seeds[index].motion - seeds[other].motion) <= kMaxIslandStep)
-          islands.Join(index, other);
-      };
-      if (column > 0) link(index - 1);
-      if (row > 0) link(index - width);
+  const auto for_matches = [&](auto body) {
+    for (int row = 0; row < seeds.height(); ++row) {
+      context.Poll();
+      for (int index = row * width; index < (row + 1) * width; ++index) {
+        if (matches[index].weight > 0) body(index, index - row * width);
+      }
+    }
+  };
+  for_matches([&](int index, int column) {
+    // Links reach over gaps, which are many on a shiny or growing surface.
+    const auto link = [&](int dx, int dy, int gap) {
+      const int other = index + gap * (dy * width + dx);
+      if (other < 0 || column + gap * dx < 0 || column + gap * dx >= width) return;
+      if (matches[other].weight > 0 &&
+          MaxNorm(seeds[index].motion - seeds[other].motion) <= 1 + gap)
+        islands.Join(index, other);
+    };
+    for (int gap = 1; gap <= kIslandGap; ++gap) {
+      link(-1, 0, gap);
+      for (const int dx : {-1, 0, 1}) link(dx, -1, gap);
+    }
+  });
+  std::vector<float> weights(seeds.size());
+  for_matches([&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
+  for_matches([&](int index, int) {
+    if (weights[islands.Find(index)] < kMinIslandWeight) matches[index].weight = 0;
+  });
+}
+
+bool AnyAround(const Raster<uint8_t>& marks, int column, int row) {
+  for (int y = row - 1; y <= row + 1; ++y) {
+    for (int x = column - 1; x <= column + 1; ++x) {
+      if (marks.contains(x, y) && marks(x, y) != 0) return true;
     }
   }
-  return islands;
+  return false;
+}
+
+// Appends a level's matches that are not next to a seed which `covered` marks as matched at a
+// larger size. Returns those marks for the next level.
+Raster<uint8_t> Collect(const MatchGrid& matches, int level, const Raster<uint8_t>& covered,
+                        std::vector<SparseMatch>& kept, Context& context) {
+  const float scale = 1 << level;
+  const float weight = level == 0 ? 1 : kCoarseWeight * scale * scale;
+  Raster<uint8_t> next((matches.width() + 1) / 2, (matches.height() + 1) / 2, 0);
+  for (int row = 0; row < matches.height(); ++row) {
+    context.Poll();
+    for (int column = 0; column < matches.width(); ++column) {
+      const SparseMatch& match = matches(column, row);
+      if (match.weight > 0 || (level > 0 && covered(column, row) != 0))
+        next(column / 2, row / 2) = 1;
+      if (match.weight == 0 || (level > 0 && AnyAround(covered, column, row))) continue;
+      kept.push_back({match.x * scale, match.y * scale, match.u * scale, match.v * scale,
+                      match.weight * weight});
+    }
+  }
+  return next;
 }
 
 }  // namespace
 
-std::vector<SparseMatch> SelectMatches(const SeedGrid& seeds, const SeedGrid& reverse,
-                                       const Features& from, const Features& to, Context& context) {
-  Raster<SparseMatch> matches(seeds.width(), seeds.height());
-  context.ParallelFor(seeds.height(), [&](int row) {
-    for (int column = 0; column < seeds.width(); ++column) {
-      if (seeds.RoundTrip(column, row, reverse) > kMaxRoundTrip) continue;
-      matches(column, row) = Interpolate(seeds.PixelOf(column, row), seeds(column, row), from, to);
-    }
-  });
-
-  DisjointSets islands = FindIslands(seeds, matches, context);
-  const int count = static_cast<int>(seeds.size());
-  std::vector<int32_t> areas(count);
-  for (int i = 0; i < count; ++i) areas[islands.Find(i)] += seeds.spacing() * seeds.spacing();
-  context.Poll();
+std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
+                                       const SeedSearchOptions& options, Context& context) {
+  const std::array pyramids = {BuildFeaturePyramid(first, context),
+                               BuildFeaturePyramid(second, context)};
+  const std::vector<SeedPair> seeds = SearchSeeds(pyramids, options, context);
   std::vector<SparseMatch> kept;
-  kept.reserve(count);
-  for (int i = 0; i < count; ++i) {
-    if (matches[i].weight >= kMinWeight && areas[islands.Find(i)] >= kMinIslandArea)
-      kept.push_back(matches[i]);
+  kept.reserve(seeds[0][0].size());
+  Raster<uint8_t> covered;
+  for (int level = 0; level < std::min<int>(kLevels, seeds.size()); ++level) {
+    MatchGrid matches = ConfirmSeeds(seeds[level], pyramids[0][level], pyramids[1][level], context);
+    RemoveIslands(seeds[level][0], matches, context);
+    covered = Collect(matches, level, covered, kept, context);
   }
   return kept;
 }

@@ -1,4 +1,4 @@
-// The seeds that can be believed.
+// Matches at points where the images leave little doubt.
 
 #ifndef FACET_CORE_FLOW_SPARSE_MATCHES_H_
 #define FACET_CORE_FLOW_SPARSE_MATCHES_H_
@@ -6,23 +6,28 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/flow/features.h"
-#include "core/flow/seeds.h"
+#include "core/flow/seed_search.h"
+#include "facet/raster.h"
 
 namespace facet {
+
+struct Motion {
+  float u = 0;
+  float v = 0;
+};
 
 struct SparseMatch {
   float x = 0;  // A whole pixel.
   float y = 0;
   float u = 0;
   float v = 0;
-  float weight = 0;  // Up to 1, for a sharp minimum of the cost.
+  float weight = 0;  // The area that it stands for, times its distinctness from 0 to 1.
 };
 
-// Keeps the seeds that the reverse direction confirms, that lie in a distinct minimum, and that
-// enough neighbours share, and gives them sub-pixel motions. They come in scan order.
-std::vector<SparseMatch> SelectMatches(const SeedGrid& seeds, const SeedGrid& reverse,
-                                       const Features& from, const Features& to, Context& context);
+// Searches both ways and keeps the seeds that the reverse direction confirms and that enough
+// distinct neighbours share. Where the full size yields none, as in blur, smaller sizes step in.
+std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
+                                       const SeedSearchOptions& options, Context& context);
 
 }  // namespace facet
 

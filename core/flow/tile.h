@@ -4,6 +4,7 @@
 #define FACET_CORE_FLOW_TILE_H_
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "core/base/context.h"
@@ -51,12 +52,17 @@ struct Tile {
 class Plane {
  public:
   float* For(const Tile& tile) {
-    const int slack = 2 * tile.stride() + 64;
-    values_.resize(std::max<size_t>(values_.size(), tile.size() + 2 * slack));
-    return values_.data() + slack;
+    const int slack = 2 * tile.stride() + kOverrun;
+    const size_t size = tile.size() + 2 * slack + kCacheLine / sizeof(float);
+    values_.resize(std::max(values_.size(), size));
+    float* start = values_.data() + slack;
+    return start + -reinterpret_cast<uintptr_t>(start) % kCacheLine / sizeof(float);
   }
 
  private:
+  static constexpr int kOverrun = 64;
+  static constexpr size_t kCacheLine = 64;
+
   std::vector<float> values_;
 };
 

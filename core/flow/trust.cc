@@ -1,36 +1,86 @@
 #include "core/flow/trust.h"
 
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
 #include "core/base/simd.h"
+#include "core/flow/smooth.h"
+#include "core/flow/visibility.h"
+#include "core/image/displacement.h"
+#include "core/image/fill_holes.h"
 
 namespace facet {
 namespace {
 
-// A round trip that misses by this many pixels, plus this share of the motion, earns nothing.
-constexpr float kMaxMiss = 2;
-constexpr float kMaxRelativeMiss = 0.05F;
+constexpr int kBlock = 4;
+constexpr int kSpreads = 2;
+constexpr float kAgreementScale = 1;   // The distance, in pixels, at which a match counts 1/4.
+constexpr float kHalfSupport = 0.15F;  // The mean distinctness that earns half the trust.
+
+// The weight of the agreeing matches for each pixel, averaged around each block.
+Raster<float> Support(const Field& flow, std::span<const SparseMatch> matches, Context& context) {
+  Raster<float> support((flow.width() + kBlock - 1) / kBlock, (flow.height() + kBlock - 1) / kBlock,
+                        0);
+  for (size_t i = 0; i < matches.size(); ++i) {
+    if (i % 65536 == 0) context.Poll();
+    const SparseMatch& match = matches[i];
+    const int x = static_cast<int>(match.x);
+    const int y = static_cast<int>(match.y);
+    const float du = (flow[0](x, y) - match.u) / kAgreementScale;
+    const float dv = (flow[1](x, y) - match.v) / kAgreementScale;
+    const float spread = 1 + du * du + dv * dv;
+    support(x / kBlock, y / kBlock) += match.weight / (spread * spread * kBlock * kBlock);
+  }
+  for (int i = 0; i < kSpreads; ++i) support = Smooth(support, 0.25F, context);
+  return support;
+}
+
+// A surface that grows leaves gaps of single pixels between its targets.
+int32_t SourceNear(const Raster<int32_t>& sources, int x, int y) {
+  for (const auto& [dx, dy] : {std::pair(0, 0), {-1, 0}, {0, -1}, {-1, -1}}) {
+    if (sources.contains(x + dx, y + dy) && sources(x + dx, y + dy) != Visibility::kNone)
+      return sources(x + dx, y + dy);
+  }
+  return Visibility::kNone;
+}
 
 }  // namespace
 
-Raster<uint8_t> Consistency(const Field& flow, const Field& reverse, Context& context) {
-  Raster<uint8_t> consistency(flow.width(), flow.height());
-  context.ForRows(flow, [&](int y) {
-    VectorFor(
-        0, flow.width(),
-        [y, width = flow.width(), height = flow.height(), u = flow[0].row(y), v = flow[1].row(y),
-         back_u = reverse[0].data(), back_v = reverse[1].data(), out = consistency.row(y)](int x) {
-          const int column = Round(x + u[x]);
-          const int row = Round(y + v[x]);
-          const int target = Clamp(row, 0, height - 1) * width + Clamp(column, 0, width - 1);
-          const int outside = Max(Max(-column, column - width + 1), Max(-row, row - height + 1));
-          const float du = u[x] + back_u[target];
-          const float dv = v[x] + back_v[target];
-          const float limit = kMaxMiss * kMaxMiss +
-                              kMaxRelativeMiss * kMaxRelativeMiss * (u[x] * u[x] + v[x] * v[x]);
-          const float agreement = Max(0.F, 1 - (du * du + dv * dv) / limit);
-          out[x] = Select(outside > 0, 0, Round(255 * agreement * agreement));
-        });
+Raster<uint8_t> Trust(const Field& flow, Raster<uint8_t> fit, std::span<const SparseMatch> matches,
+                      Context& context) {
+  const Raster<float> support = Support(flow, matches, context);
+  context.ParallelFor(support.height(), [&](int row) {
+    std::vector<float> shares(support.width() * kBlock);
+    for (int column = 0; column < support.width(); ++column) {
+      const float value = support(column, row);
+      // A mean distinctness of 1 earns all of it.
+      std::fill_n(&shares[column * kBlock], kBlock,
+                  std::min(1.F, (1 + kHalfSupport) * value / (value + kHalfSupport)));
+    }
+    for (int y = row * kBlock; y < std::min(fit.height(), (row + 1) * kBlock); ++y) {
+      VectorFor(0, fit.width(), [share = shares.data(), out = fit.row(y)](int x) {
+        out[x] = Round(out[x] * share[x]);
+      });
+    }
   });
-  return consistency;
+  return fit;
+}
+
+Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context& context) {
+  constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
+  Field field = MakeField(2, sources.width(), sources.height());
+  Raster<uint8_t> trust(sources.width(), sources.height());
+  context.ForRows(sources, [&](int y) {
+    for (int x = 0; x < sources.width(); ++x) {
+      const int32_t source = SourceNear(sources, x, y);
+      const bool seen = source != Visibility::kNone;
+      for (const int c : {0, 1}) field[c](x, y) = seen ? -forward.field[c][source] : kUnknown;
+      trust(x, y) = seen ? forward.trust[source] : 0;
+    }
+  });
+  return {FillHoles(std::move(field), context), std::move(trust)};
 }
 
 }  // namespace facet

@@ -1,18 +1,25 @@
-// How far a field can be believed. All maps run from 0 to 255.
+// How far a field can be believed, and what it says about the other direction.
 
 #ifndef FACET_CORE_FLOW_TRUST_H_
 #define FACET_CORE_FLOW_TRUST_H_
 
 #include <cstdint>
+#include <span>
 
 #include "core/base/context.h"
-#include "core/flow/warp.h"
+#include "core/flow/sparse_matches.h"
+#include "core/match/matches.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-// How well the reverse field leads back to the start. It is 0 where the point leaves the frame.
-Raster<uint8_t> Consistency(const Field& flow, const Field& reverse, Context& context);
+// Lowers `fit` where few matches nearby agree with the field: a blank area fits any motion.
+Raster<uint8_t> Trust(const Field& flow, Raster<uint8_t> fit, std::span<const SparseMatch> matches,
+                      Context& context);
+
+// Each pixel of the second image takes the trust and the opposite motion of its source. One that
+// nothing lands on or next to copies a motion from its row, with no trust.
+Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context& context);
 
 }  // namespace facet
 

@@ -20,17 +20,19 @@ constexpr int kRim = 4;  // The second derivatives are wrong this close to the t
 constexpr int kReweightings = 2;
 constexpr int kSweeps = 8;
 
+// Relative to the constancy of the gradient.
 constexpr float kColourWeight = 0.3F;
-constexpr float kSmoothness = 1.5F;
+constexpr float kSmoothness = 1.2F;
 // Gradients well below this are taken for noise, and their constraints are not scaled up.
 constexpr float kNoiseGradient = 0.01F;
-constexpr float kNoiseCurvature = 0.01F;
+constexpr float kNoiseCurvature = 0.005F;
 // Below these residuals and slopes, in pixels, the penalties turn from linear to quadratic.
 constexpr float kDataKnee = 0.03F;
-constexpr float kSlopeKnee = 0.005F;
-constexpr float kEdgeContrast = 0.08F;  // The colour step that halves a link.
+constexpr float kSlopeKnee = 0.01F;
+constexpr float kEdgeContrast = 0.05F;  // The colour step that halves a link.
 constexpr float kDamping = 0.02F;       // Against steps that the linearisation does not cover.
-constexpr float kPinned = 1e4F;
+constexpr float kPinned = 1e4F;         // The damping on the rim.
+constexpr float kMaxStep = 2;
 
 // The sum of squares of linear constraints a du + b dv + c = 0, as a symmetric 3 x 3 matrix.
 struct Tensor {
@@ -85,8 +87,8 @@ class TileSolver {
       relaxation_.Run(tile, system_, kSweeps, du_, dv_);
     }
     VectorFor(0, tile.size(), [u = u0_, v = v0_, du = du_, dv = dv_](int i) {
-      u[i] += Clamp(du[i], -2.F, 2.F);
-      v[i] += Clamp(dv[i], -2.F, 2.F);
+      u[i] += Clamp(du[i], -kMaxStep, kMaxStep);
+      v[i] += Clamp(dv[i], -kMaxStep, kMaxStep);
     });
     tile.Store(u0_, refined[0]);
     tile.Store(v0_, refined[1]);

@@ -36,7 +36,7 @@ struct Taps {
 
 }  // namespace
 
-WarpSource::WarpSource(const Image& image, float gain, Context& context)
+WarpSource::WarpSource(const Image& image, Context& context)
     : pixels_(image.width() + 2 * kMargin, image.height() + 2 * kMargin) {
   context.ForRows(pixels_, [&](int y) {
     const auto row = [&](size_t c) {
@@ -46,7 +46,7 @@ WarpSource::WarpSource(const Image& image, float gain, Context& context)
     const std::array<const float*, 3> rows = {row(0), row(1), row(2)};
     for (int x = 0; x < pixels_.width(); ++x) {
       const int i = std::clamp(x - kMargin, 0, width() - 1);
-      pixels_(x, y).value = gain * Pixel{rows[0][i], rows[1][i], rows[2][i], 0};
+      pixels_(x, y).value = Pixel{rows[0][i], rows[1][i], rows[2][i], 0};
     }
   });
 }

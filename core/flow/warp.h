@@ -14,11 +14,15 @@ namespace facet {
 // An image laid out for bicubic reads: all channels of a pixel come with one load.
 class WarpSource {
  public:
-  // The samples are multiplied by `gain`.
-  WarpSource(const Image& image, float gain, Context& context);
+  using Pixel [[gnu::vector_size(16)]] = float;  // Red, green, blue and zero. Grey fills all three.
+  static constexpr int kMargin = 3;  // Pixels this far outside the image repeat its border.
+
+  WarpSource(const Image& image, Context& context);
 
   int width() const { return pixels_.width() - 2 * kMargin; }
   int height() const { return pixels_.height() - 2 * kMargin; }
+
+  Pixel operator()(int x, int y) const { return pixels_(x + kMargin, y + kMargin).value; }
 
   // out[c][i] becomes channel c at (left + i + u[i], y + v[i]), clamped to the image, for `count`
   // values of i.
@@ -26,8 +30,6 @@ class WarpSource {
                std::span<float* const> out) const;
 
  private:
-  static constexpr int kMargin = 2;
-  using Pixel [[gnu::vector_size(16)]] = float;
   struct Cell {
     Pixel value;
   };

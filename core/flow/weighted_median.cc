@@ -15,7 +15,7 @@ constexpr int kTapRadius = 2;
 constexpr int kTapCount = (2 * kTapRadius + 1) * (2 * kTapRadius + 1);
 constexpr int kLanes = 32;  // Pixels that are filtered side by side.
 constexpr int kBisections = 7;
-constexpr float kColourScale = 0.05F;  // The difference at which a weight has fallen to 1/4.
+constexpr float kColourScale = 0.025F;  // The difference at which a weight has fallen to 1/4.
 
 using Offsets = std::array<int, kTapCount>;
 using Lanes = std::array<float, kLanes>;

@@ -1,0 +1,28 @@
+// Which pixels the second image shows where a field says it does.
+
+#ifndef FACET_CORE_FLOW_VISIBILITY_H_
+#define FACET_CORE_FLOW_VISIBILITY_H_
+
+#include <cstdint>
+
+#include "core/base/context.h"
+#include "core/flow/warp.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+struct Visibility {
+  // For each pixel of the second image, the index of the best-fitting pixel that lands on it.
+  static constexpr int32_t kNone = -1;
+  Raster<int32_t> sources;
+  // For each pixel of the first: 255 where the colours around it agree with those at its target,
+  // and 0 if it leaves the frame or if another surface takes its target.
+  Raster<uint8_t> fit;
+};
+
+Visibility CheckVisibility(const Image& first, const WarpSource& second, const Field& flow,
+                           Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_FLOW_VISIBILITY_H_
