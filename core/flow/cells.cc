@@ -22,7 +22,8 @@ constexpr int kRounds = 2;
 Raster<float> StepCosts(const Image& image, Context& context) {
   const int width = image.width();
   const int height = image.height();
-  Raster<float> costs(width, height, 0);
+  Raster<float> costs(width, height);
+  context.ForRows(costs, [&](int y) { std::fill_n(costs.row(y), width, 0); });
   for (const Raster<float>& channel : image.channels) {
     const Raster<float> smooth = Smooth(channel, kEdgeBlur, context);
     context.ForRows(costs, [&](int y) {

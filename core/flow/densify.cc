@@ -22,6 +22,10 @@ constexpr int kMaxNeighbours = 1000;
 // hole to be filled, and until it takes in the least total weight.
 constexpr float kReach = 60;
 constexpr float kMinEvidence = 60;
+// A cell with this much weight of its own keeps its motion when the fit is this many pixels away.
+// That saves small objects whose outline is too faint to shield them.
+constexpr float kSureWeight = 20;
+constexpr float kMaxOverrule = 10;
 
 // Stands for the matches of a cell: the one nearest to the others, with the weight of them all.
 SparseMatch Medoid(std::span<const SparseMatch> matches) {
@@ -124,7 +128,12 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
     const float falloff = 1 / (1 + distance * distance);
     scratch.matches.emplace_back(summaries[visit.node]).weight *= falloff * falloff;
   }
-  return FitMotionModel(scratch.matches, owner);
+  const MotionModel model = FitMotionModel(scratch.matches, owner);
+  const SparseMatch& own = summaries[owner];
+  const Motion fitted = model.At(own.x, own.y);
+  const bool overruled = std::abs(fitted.u - own.u) + std::abs(fitted.v - own.v) > kMaxOverrule;
+  const bool sure = own.weight > kSureWeight + territories.empty_cells[owner];
+  return overruled && sure ? ShiftOf(own) : model;
 }
 
 }  // namespace

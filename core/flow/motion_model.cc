@@ -40,10 +40,6 @@ float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
   return support;
 }
 
-MotionModel ShiftOf(const SparseMatch& match) {
-  return {.x = match.x, .y = match.y, .u = {match.u}, .v = {match.v}};
-}
-
 // The affine motion of three matches, or the first one's shift if they fix no likely one.
 MotionModel Through(const SparseMatch& a, const SparseMatch& b, const SparseMatch& c) {
   MotionModel model = ShiftOf(a);

@@ -31,6 +31,10 @@ struct MotionModel {
   }
 };
 
+inline MotionModel ShiftOf(const SparseMatch& match) {
+  return {.x = match.x, .y = match.y, .u = {match.u}, .v = {match.v}};
+}
+
 // The model that most of the matches' weight agrees with, about the first match. Few matches give
 // an affine one. The seed picks the random samples.
 MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed);

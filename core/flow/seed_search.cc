@@ -19,6 +19,8 @@ constexpr int kSearchRadius = 16;
 constexpr int kPolishRadius = 4;
 constexpr int kPeakRadius = 2;  // Motions this close belong to one minimum of the cost.
 constexpr int kLookupCount = 8;
+// In a larger level every look-up misses the cache, and nothing of note is as small as a patch.
+constexpr int kMaxLookupPixels = 2'500'000;
 // A far look-alike must beat the coherent motion clearly, or repeating patterns would scatter.
 constexpr float kLookupMargin = 0.8F;
 
@@ -63,6 +65,7 @@ class Search {
   // Seeds that the other direction contradicts try look-alikes from the whole image. This finds
   // objects that are too small for the levels above and too fast for random steps.
   void LookUp(const SeedGrid& reverse) {
+    if (int64_t{to_.width()} * to_.height() > kMaxLookupPixels) return;
     const PatchIndex index(to_, context_);
     context_.ParallelFor(seeds_.height(), [&](int row) {
       for (int column = 0; column < seeds_.width(); ++column) {

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "core/flow/motion_model.h"
+#include "core/image/displacement.h"
 #include "core/regions/disjoint_sets.h"
+#include "core/synthetic/random.h"
 
 namespace facet {
 namespace {
@@ -15,6 +18,7 @@ constexpr float kNoiseCost = 500;  // Keeps blank patches from looking distinct.
 constexpr float kMinDistinctness = 0.02F;
 constexpr int kIslandGap = 3;  // In seeds.
 constexpr float kMinIslandWeight = 20;
+constexpr int kCameraSamples = 200;
 
 // A level's seeds as matches in its own pixels. Rejected ones have no weight.
 using MatchGrid = Raster<SparseMatch>;
@@ -121,6 +125,22 @@ Raster<uint8_t> Collect(const MatchGrid& matches, int level, const Raster<uint8_
   return next;
 }
 
+// When the camera pans, one strip leaves the frame and another enters it. Nothing contradicts a
+// chance likeness between the two, so such matches pass all other checks.
+void RemoveBetweenStrips(const Image& image, std::vector<SparseMatch>& matches) {
+  if (matches.empty()) return;
+  std::vector<SparseMatch> sample(kCameraSamples);
+  for (size_t i = 0; i < sample.size(); ++i) sample[i] = matches[RandomBits(0, i) % matches.size()];
+  const MotionModel camera = FitMotionModel(sample, 0);
+  const auto leaves = [&](float x, float y, float direction) {
+    const Motion motion = camera.At(x, y);
+    return !Covers(image, {x + direction * motion.u, y + direction * motion.v});
+  };
+  std::erase_if(matches, [&](const SparseMatch& match) {
+    return leaves(match.x, match.y, 1) && leaves(match.x + match.u, match.y + match.v, -1);
+  });
+}
+
 }  // namespace
 
 std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
@@ -136,6 +156,7 @@ std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
     RemoveIslands(seeds[level][0], matches, context);
     covered = Collect(matches, level, covered, kept, context);
   }
+  RemoveBetweenStrips(first, kept);
   return kept;
 }
 

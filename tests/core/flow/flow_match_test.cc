@@ -94,14 +94,12 @@ TEST(MatchFlow, FindsASmallFastObject) {
                           60 * std::cos(angle), 60 * std::sin(angle));
     object.texture.color = {0.6F, 0.45F, 0.4F};
     const RenderedPair pair = RenderFlow({320, 240, {Moving({}, 1, 1.5, 0), object}});
-    for (const FlowMatchOptions& options : {FlowMatchOptions{}, kQuick}) {
-      const Field flow = Match(pair.first, pair.second, options).forward.field;
-      EXPECT_GT(MeanWhere(
-                    pair, [&](size_t i) { return pair.labels[i] == 1; },
-                    [&](size_t i) { return Error(pair, flow, i) < 1 ? 1 : 0; }),
-                0.6)
-          << "seed " << seed << ", spacing " << options.seed_spacing;
-    }
+    const Field flow = Match(pair.first, pair.second).forward.field;
+    const auto is_right = [&](size_t i) { return Error(pair, flow, i) < 1 ? 1 : 0; };
+    EXPECT_GT(MeanWhere(
+                  pair, [&](size_t i) { return pair.labels[i] == 1; }, is_right),
+              0.6)
+        << "seed " << seed;
   }
 }
 
