@@ -99,8 +99,8 @@ TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatch
   flow = Refine(frames, std::move(flow), options.refinement_rounds, context);
   flow = Limit(std::move(flow), max_motion, context);
 
-  Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
-  Raster<uint8_t> trust = Trust(flow, std::move(visibility.fit), sparse, context);
+  const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
+  Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, context);
   TwoWayMatches matches = {.forward = {std::move(flow), std::move(trust)}};
   matches.backward = Reverse(matches.forward, visibility.sources, context);
   return matches;

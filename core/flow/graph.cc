@@ -17,6 +17,7 @@ Graph::Graph(int nodes, std::span<const std::vector<Edge>> batches, Context& con
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   ends_.assign(starts_.begin(), starts_.end() - 1);
+  context.Poll();
   links_.resize(starts_.back());
   const auto add = [&](int32_t from, int32_t to, float length) {
     const auto end = links_.begin() + ends_[from];

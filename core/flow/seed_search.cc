@@ -107,7 +107,8 @@ class Search {
 
   void StartSeed(int column, int row, const SeedGrid& coarse) {
     const Shift pixel = seeds_.PixelOf(column, row);
-    Seed& seed = seeds_(column, row) = {.cost = Cost(pixel, {})};
+    Seed& seed =
+        seeds_(column, row) = {.motion = {}, .cost = Cost(pixel, {}), .rival = Seed::kNoRival};
     if (coarse.empty()) return;
     for (int corner = 0; corner < 4; ++corner) {
       const int i = std::min(std::max(column - 1 + corner % 2 * 2, 0) / 2, coarse.width() - 1);
@@ -156,7 +157,7 @@ FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
 std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
                                   const SeedSearchOptions& options, Context& context) {
   const int top = static_cast<int>(pyramids[0].size()) - 1;
-  std::vector<SeedPair> seeds(top + 2);
+  std::vector<SeedPair> seeds(top + 2);  // The top level starts from an empty pair.
   for (int level = top; level >= 0; --level) {
     const int max_motion = (options.max_motion + (1 << level) - 1) >> level;
     const Features& first = pyramids[0][level];

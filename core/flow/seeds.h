@@ -11,9 +11,10 @@
 
 namespace facet {
 
+// This and Seed have no initialisers, so that a large grid is first touched in parallel.
 struct Shift {
-  int x = 0;
-  int y = 0;
+  int x;
+  int y;
 
   friend Shift operator+(Shift a, Shift b) { return {a.x + b.x, a.y + b.y}; }
   friend Shift operator-(Shift a, Shift b) { return {a.x - b.x, a.y - b.y}; }
@@ -25,9 +26,9 @@ inline int MaxNorm(Shift shift) { return std::max(std::abs(shift.x), std::abs(sh
 struct Seed {
   static constexpr int kNoRival = 1 << 16;
 
-  Shift motion;          // It ends inside the other image.
-  int cost = 0;          // The distance between the two patches.
-  int rival = kNoRival;  // The least cost seen for a clearly different motion.
+  Shift motion;  // It ends inside the other image.
+  int cost;      // The distance between the two patches.
+  int rival;     // The least cost seen for a clearly different motion.
 };
 
 // One seed in the middle of each square of `spacing` pixels.
@@ -53,7 +54,7 @@ class SeedGrid : public Raster<Seed> {
   }
 
  private:
-  Shift last_;
+  Shift last_ = {};
   int spacing_ = 1;
 };
 

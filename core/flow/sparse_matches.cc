@@ -157,6 +157,7 @@ std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
     covered = Collect(matches, level, covered, kept, context);
   }
   RemoveBetweenStrips(first, kept);
+  context.Poll();
   return kept;
 }
 

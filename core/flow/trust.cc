@@ -37,6 +37,18 @@ Raster<float> Support(const Field& flow, std::span<const SparseMatch> matches, C
   return support;
 }
 
+// Inside an occlusion, single pixels win their target by chance.
+void ClearAroundOcclusions(const Raster<uint8_t>& fit, int y, uint8_t* trust) {
+  for (int row = std::max(y - 1, 0); row <= std::min(y + 1, fit.height() - 1); ++row) {
+    for (const int dx : {-1, 0, 1}) {
+      VectorFor(std::max(-dx, 0), fit.width() - std::max(dx, 0),
+                [trust, dx, in = fit.row(row)](int x) {
+                  trust[x] = Select<uint8_t>(in[x + dx] == 0, 0, trust[x]);
+                });
+    }
+  }
+}
+
 // A surface that grows leaves gaps of single pixels between its targets.
 int32_t SourceNear(const Raster<int32_t>& sources, int x, int y) {
   for (const auto& [dx, dy] : {std::pair(0, 0), {-1, 0}, {0, -1}, {-1, -1}}) {
@@ -48,9 +60,10 @@ int32_t SourceNear(const Raster<int32_t>& sources, int x, int y) {
 
 }  // namespace
 
-Raster<uint8_t> Trust(const Field& flow, Raster<uint8_t> fit, std::span<const SparseMatch> matches,
-                      Context& context) {
+Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
+                      std::span<const SparseMatch> matches, Context& context) {
   const Raster<float> support = Support(flow, matches, context);
+  Raster<uint8_t> trust(fit.width(), fit.height());
   context.ParallelFor(support.height(), [&](int row) {
     std::vector<float> shares(support.width() * kBlock);
     for (int column = 0; column < support.width(); ++column) {
@@ -60,12 +73,14 @@ Raster<uint8_t> Trust(const Field& flow, Raster<uint8_t> fit, std::span<const Sp
                   std::min(1.F, (1 + kHalfSupport) * value / (value + kHalfSupport)));
     }
     for (int y = row * kBlock; y < std::min(fit.height(), (row + 1) * kBlock); ++y) {
-      VectorFor(0, fit.width(), [share = shares.data(), out = fit.row(y)](int x) {
-        out[x] = Round(out[x] * share[x]);
+      uint8_t* out = trust.row(y);
+      VectorFor(0, fit.width(), [out, share = shares.data(), in = fit.row(y)](int x) {
+        out[x] = Round(in[x] * share[x]);
       });
+      ClearAroundOcclusions(fit, y, out);
     }
   });
-  return fit;
+  return trust;
 }
 
 Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context& context) {

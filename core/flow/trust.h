@@ -13,9 +13,10 @@
 
 namespace facet {
 
-// Lowers `fit` where few matches nearby agree with the field: a blank area fits any motion.
-Raster<uint8_t> Trust(const Field& flow, Raster<uint8_t> fit, std::span<const SparseMatch> matches,
-                      Context& context);
+// `fit`, lowered where few matches nearby agree with the field, since a blank area fits any motion.
+// It is 0 next to an occlusion too.
+Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
+                      std::span<const SparseMatch> matches, Context& context);
 
 // Each pixel of the second image takes the trust and the opposite motion of its source. One that
 // nothing lands on or next to copies a motion from its row, with no trust.

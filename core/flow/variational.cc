@@ -28,7 +28,7 @@ constexpr float kNoiseGradient = 0.01F;
 constexpr float kNoiseCurvature = 0.005F;
 // Below these residuals and slopes, in pixels, the penalties turn from linear to quadratic.
 constexpr float kDataKnee = 0.03F;
-constexpr float kSlopeKnee = 0.01F;
+constexpr float kSlopeKnee = 0.007F;
 constexpr float kEdgeContrast = 0.05F;  // The colour step that halves a link.
 constexpr float kDamping = 0.02F;       // Against steps that the linearisation does not cover.
 constexpr float kPinned = 1e4F;         // The damping on the rim.

@@ -13,7 +13,8 @@ namespace facet {
 namespace {
 
 // A colour difference is measured against noise plus what a shift of this many pixels explains.
-constexpr float kNoiseLevel = 0.02F;
+constexpr float kNoiseLevel = 0.008F;
+constexpr float kRelativeNoise = 0.03F;
 constexpr float kShiftTolerance = 0.5F;
 // Pixels that share a target are one shrinking surface if they lie at most this far apart.
 constexpr int kSameSurface = 1;
@@ -42,8 +43,9 @@ Raster<float> Misfit(const Image& first, const WarpSource& second, const Field& 
                           below = channel.row(std::min(y + 1, first.height() - 1))](int left, int x,
                                                                                     int right) {
           out[x] += std::abs(target[x] - row[x]);
-          tolerance[x] += kShiftTolerance / 2 *
-                          (std::abs(row[right] - row[left]) + std::abs(below[x] - above[x]));
+          tolerance[x] += kRelativeNoise * std::abs(row[x]) +
+                          kShiftTolerance / 2 *
+                              (std::abs(row[right] - row[left]) + std::abs(below[x] - above[x]));
         };
         add(0, 0, std::min(1, width - 1));
         VectorFor(1, width - 1, [add](int x) { add(x - 1, x, x + 1); });
