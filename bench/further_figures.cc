@@ -28,11 +28,6 @@ std::string Title(const std::string& subject, Preset preset) {
 std::string Score(double value) { return absl::StrFormat("%.3f", value); }
 
 void PrintMovingObjects(const fs::path& data, Preset preset) {
-  const auto cap = std::ranges::find(OptionTable(), "regions", &OptionSpec::name);
-  if (cap == OptionTable().end()) {
-    absl::PrintF("\nMoving objects are skipped: this build has no `regions` option.\n");
-    return;
-  }
   PrintHeader(Title(absl::StrCat("Moving objects, at most ", kObjectRegions, " regions"), preset),
               {"Clip", "Frames", "IoU"});
   std::vector<double> scores;
@@ -42,7 +37,7 @@ void PrintMovingObjects(const fs::path& data, Preset preset) {
       const DataScene scene = LoadClipStep(data, clip, frame);
       const auto object = OrThrow(LoadTruthMask(data / clip / absl::StrCat("mask", frame, ".png")));
       Options options = OptionsFor(scene, preset);
-      cap->set(options, kObjectRegions).IgnoreError();  // Only a choice can be refused.
+      options.regions = kObjectRegions;
       scores.push_back(OrThrow(MovingObjectIou(Solve(scene, options).labels, object)));
       PrintRow({clip, absl::StrCat(frame, "-", frame + 1), Score(scores.back())});
     }
@@ -102,10 +97,6 @@ void PrintInitial(const fs::path& data, Preset preset) {
 }
 
 void PrintWithoutRange(const fs::path& data, Preset preset) {
-  if (preset == Preset::kPaper) {
-    absl::PrintF("\nStereo with no range is skipped: the paper preset needs one.\n");
-    return;
-  }
   PrintHeader(Title("Stereo with no range given", preset), {"Suite", "Measure", "Error"});
   for (const Suite& suite : Suites()) {
     if (suite.problem != Problem::kDisparity) continue;

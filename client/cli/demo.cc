@@ -27,7 +27,7 @@ DIR/disparity and DIR/flow each get the two images, the truth and the results.
 
 Example:
   facet demo -o demo
-  facet flow demo/flow/frame1.png demo/flow/frame2.png --max-motion 16 --lambda 0.5 -o out)";
+  facet flow demo/flow/frame1.png demo/flow/frame2.png --regions 3 -o out)";
 
 struct DemoFlags {
   std::string output;
@@ -37,21 +37,10 @@ struct DemoFlags {
 // One of the two problems, with its images as the files that a user would have.
 struct Exercise {
   Problem problem;
-  Options options;
   RenderedPair pair;
   std::string first_png = EncodePng(pair.first);
   std::string second_png = EncodePng(pair.second);
 };
-
-Exercise MakeExercise(Problem problem, const Scene& scene) {
-  const SceneRange range = RangeOf(scene);
-  if (problem == Problem::kFlow) {
-    return {problem, {.max_motion = range.max_motion}, RenderFlow(scene)};
-  }
-  return {problem,
-          {.min_disparity = range.min_disparity, .max_disparity = range.max_disparity},
-          RenderStereo(scene)};
-}
 
 absl::Status Save(const std::filesystem::path& dir, const Exercise& exercise,
                   const Result& result) {
@@ -84,8 +73,9 @@ absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
 
   const Scene scene = DemoScene(kWidth, kHeight);
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
-    const Exercise exercise = MakeExercise(problem, scene);
-    const Request request = {{exercise.first_png}, {exercise.second_png}, exercise.options};
+    const Exercise exercise = {problem,
+                               problem == Problem::kFlow ? RenderFlow(scene) : RenderStereo(scene)};
+    const Request request = {{exercise.first_png}, {exercise.second_png}};
     FACET_ASSIGN_OR_RETURN(const Result result, session.Solve(problem, request));
     FACET_RETURN_IF_ERROR(PrintScore(exercise, result));
     if (save) FACET_RETURN_IF_ERROR(Save(flags.output, exercise, result));

@@ -5,14 +5,14 @@ namespace facet {
 namespace {
 
 constexpr char kExamples[] = R"(
-  Search disparities from 0 to 64, then look at out/preview.png:
-    facet disparity left.png right.png --max-disparity 64 -o out
-  Get fewer and larger regions:
-    facet disparity left.png right.png --max-disparity 64 --lambda 2 -o out
+  Solve, then look at out/preview.png:
+    facet disparity left.png right.png -o out
+  Keep only the 16 regions that matter most, and save time by giving the range:
+    facet disparity left.png right.png --regions 16 --max-disparity 64 -o out
   Partition another method's disparity:
-    facet disparity left.png right.png --max-disparity 64 --initial sgbm.pfm -o out
+    facet disparity left.png right.png --initial sgbm.pfm -o out
   Let a server do the work:
-    facet disparity left.png right.png --max-disparity 64 --server 127.0.0.1:50051 -o out)";
+    facet disparity left.png right.png --server 127.0.0.1:50051 -o out)";
 
 }  // namespace
 

@@ -5,12 +5,12 @@ namespace facet {
 namespace {
 
 constexpr char kExamples[] = R"(
-  Search motions of up to 8 pixels, then look at out/preview.png, where hue is direction:
-    facet flow frame1.png frame2.png --max-motion 8 -o out
-  Get fewer and larger regions:
-    facet flow frame1.png frame2.png --max-motion 8 --lambda 0.5 -o out
+  Solve, then look at out/preview.png, where hue is direction:
+    facet flow frame1.png frame2.png -o out
+  Keep only the 16 regions that matter most:
+    facet flow frame1.png frame2.png --regions 16 -o out
   Partition another method's flow, and print the summary for a script:
-    facet flow frame1.png frame2.png --max-motion 8 --initial raft.flo --json -o out)";
+    facet flow frame1.png frame2.png --initial raft.flo --json -o out)";
 
 }  // namespace
 

@@ -18,8 +18,8 @@ constexpr char kSummary[] =
 
 constexpr char kEpilogue[] = R"(Examples:
   facet demo -o demo                                            needs no files
-  facet disparity left.png right.png --max-disparity 64 -o out
-  facet flow frame1.png frame2.png --max-motion 8 -o out
+  facet disparity left.png right.png -o out
+  facet flow frame1.png frame2.png -o out
   facet eval out truth.flo                                      scores a result
   facet disparity --help                                        its options and output files
 

@@ -17,6 +17,12 @@ struct Matches {
   Raster<uint8_t> trust;
 };
 
+// Lowers a trust by a factor from 0 to 1, but never from some to none.
+constexpr uint8_t ScaleTrust(uint8_t trust, float factor) {
+  return static_cast<uint8_t>(static_cast<int>(trust * factor) +
+                              (trust > 0 && trust * factor < 1 ? 1 : 0));
+}
+
 struct TwoWayMatches {
   Matches forward;
   // From the second image to the first, in the same convention, so that forward and backward values

@@ -11,7 +11,7 @@
 namespace facet {
 namespace {
 
-constexpr double kMaxRange = 4096;
+constexpr double kMaxCount = 1e9;
 
 template <typename T>
 OptionSpec Bind(std::optional<T> Options::* member, OptionSpec spec) {
@@ -51,19 +51,34 @@ OptionSpec Bind(std::optional<Enum> Options::* member, OptionSpec spec) {
 }
 
 std::vector<OptionSpec> MakeTable() {
+  const std::vector<Preset> affine = {Preset::kFast, Preset::kBalanced, Preset::kBest};
   const std::vector<Preset> paper = {Preset::kPaper};
   return {
-      Bind(&Options::preset,
-           {.name = "preset", .help = "The method and its settings", .choices = PresetNames()}),
+      Bind(&Options::preset, {.name = "preset",
+                              .help = "The method and its settings (default balanced)",
+                              .choices = PresetNames()}),
       Bind(&Options::lambda,
            {.name = "lambda",
             .help = "The price of one unit of boundary: higher gives fewer regions",
             .max = 1e6}),
-      Bind(&Options::min_disparity, {.name = "min_disparity",
-                                     .help = "The smallest disparity to search, in pixels",
-                                     .min = -kMaxRange,
-                                     .max = kMaxRange,
-                                     .problem = Problem::kDisparity}),
+      Bind(&Options::regions, {.name = "regions",
+                               .help = "Return at most this many regions: those that matter most",
+                               .min = 1,
+                               .max = kMaxCount}),
+      Bind(&Options::min_region_size, {.name = "min_region_size",
+                                       .help = "Join regions of fewer pixels to a neighbour",
+                                       .min = 1,
+                                       .max = kMaxCount}),
+      Bind(&Options::model, {.name = "model",
+                             .help = "What a region holds (default affine)",
+                             .choices = {"constant", "affine"},
+                             .presets = affine}),
+      Bind(&Options::min_disparity,
+           {.name = "min_disparity",
+            .help = "The smallest disparity to search, in pixels (default: found from the images)",
+            .min = -kMaxRange,
+            .max = kMaxRange,
+            .problem = Problem::kDisparity}),
       Bind(&Options::max_disparity,
            {.name = "max_disparity",
             .help = "The largest disparity to search, in pixels; alone, it implies a minimum of 0",
@@ -71,7 +86,8 @@ std::vector<OptionSpec> MakeTable() {
             .max = kMaxRange,
             .problem = Problem::kDisparity}),
       Bind(&Options::max_motion, {.name = "max_motion",
-                                  .help = "The largest motion to search along each axis, in pixels",
+                                  .help = "The largest motion to search along each axis, in pixels "
+                                          "(default: found from the images)",
                                   .max = kMaxRange,
                                   .problem = Problem::kFlow}),
       Bind(&Options::box,
@@ -121,7 +137,7 @@ const std::vector<OptionSpec>& OptionTable() {
 }
 
 const std::vector<std::string>& PresetNames() {
-  static const std::vector<std::string> names = {"paper"};
+  static const std::vector<std::string> names = {"fast", "balanced", "best", "paper"};
   return names;
 }
 

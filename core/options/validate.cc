@@ -34,12 +34,7 @@ absl::Status CheckNumber(const OptionSpec& spec, double value) {
                                   spec.name, value, spec.odd ? "an odd" : "a", spec.min, spec.max));
 }
 
-absl::Status CheckRange(Problem problem, const Options& options) {
-  if (!options.max_disparity && !options.max_motion) {
-    return BadInput("OPTION_MISSING",
-                    absl::StrFormat("the search range is needed; set `%s`",
-                                    problem == Problem::kFlow ? "max_motion" : "max_disparity"));
-  }
+absl::Status CheckRange(const Options& options) {
   const int min = options.min_disparity.value_or(0);
   if (options.max_disparity && min > *options.max_disparity) {
     return BadInput("OPTION_INVALID",
@@ -65,7 +60,7 @@ absl::Status Validate(Problem problem, const Options& options) {
       FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
     }
   }
-  return CheckRange(problem, options);
+  return CheckRange(options);
 }
 
 }  // namespace facet

@@ -8,9 +8,9 @@
 
 namespace facet {
 
-inline constexpr Preset kDefaultPreset = Preset::kPaper;
+inline constexpr Preset kDefaultPreset = Preset::kBalanced;
 
-// Fails with the reason OPTION_INVALID, OPTION_NOT_APPLICABLE or OPTION_MISSING.
+// Fails with the reason OPTION_INVALID or OPTION_NOT_APPLICABLE.
 absl::Status Validate(Problem problem, const Options& options);
 
 }  // namespace facet

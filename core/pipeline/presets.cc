@@ -6,30 +6,48 @@
 namespace facet {
 namespace {
 
-Options DefaultsOf(Problem problem, Preset preset) {
+Plan PlanOf(Problem problem, Preset preset) {
   const bool flow = problem == Problem::kFlow;
-  return {.preset = preset,
-          .lambda = flow ? 0.1 : 0.5,
-          .min_disparity = 0,
-          .box = !flow,
-          .iterations = 100,
-          .eta = 0.01,
-          .sigma = 1.05,
-          .block_size = 7,
-          .median_size = 7};
+  const Options affine = {.preset = preset, .min_region_size = 50, .model = ModelKind::kAffine};
+  switch (preset) {
+    case Preset::kFast:
+      return {AffineMethod{.stereo = {.max_whole_range_cells = 4e6},
+                           .flow = {.seed_spacing = 4, .search_rounds = 1, .refinement_rounds = 0},
+                           .rounds = 1},
+              affine};
+    case Preset::kBalanced:
+      return {AffineMethod{.flow = {.seed_spacing = 3, .search_rounds = 1, .refinement_rounds = 3},
+                           .rounds = 3},
+              affine};
+    case Preset::kBest:
+      return {AffineMethod{.stereo = {.attempts = 6},
+                           .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
+                           .rounds = 6},
+              affine};
+    case Preset::kPaper:
+      break;
+  }
+  return {DirectMethod(),
+          {.preset = preset,
+           .lambda = flow ? 0.1 : 0.5,
+           .box = !flow,
+           .iterations = 100,
+           .eta = 0.01,
+           .sigma = 1.05,
+           .block_size = 7,
+           .median_size = 7}};
 }
 
 }  // namespace
 
-Options WithDefaults(Problem problem, Options options) {
-  const Options defaults = DefaultsOf(problem, options.preset.value_or(kDefaultPreset));
+Plan MakePlan(Problem problem, const Options& options) {
+  Plan plan = PlanOf(problem, options.preset.value_or(kDefaultPreset));
+  if (options.max_disparity) plan.options.min_disparity = 0;
   for (const OptionSpec& spec : OptionTable()) {
-    const std::optional<OptionValue> value = spec.get(defaults);
-    if (value && !spec.get(options) && spec.AppliesTo(problem)) {
-      spec.set(options, *value).IgnoreError();  // A value that `get` gave is always accepted.
-    }
+    // A value that `get` gave is always accepted.
+    if (const auto value = spec.get(options)) spec.set(plan.options, *value).IgnoreError();
   }
-  return options;
+  return plan;
 }
 
 }  // namespace facet

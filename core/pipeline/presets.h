@@ -3,12 +3,21 @@
 #ifndef FACET_CORE_PIPELINE_PRESETS_H_
 #define FACET_CORE_PIPELINE_PRESETS_H_
 
+#include <variant>
+
+#include "core/pipeline/affine_method.h"
+#include "core/pipeline/direct_method.h"
 #include "facet/options.h"
 
 namespace facet {
 
-// The caller's options, with the preset's defaults for those that apply and are unset.
-Options WithDefaults(Problem problem, Options options);
+struct Plan {
+  std::variant<AffineMethod, DirectMethod> method;
+  // The caller's, with the preset's defaults. Those that depend on the images stay unset.
+  Options options;
+};
+
+Plan MakePlan(Problem problem, const Options& options);
 
 }  // namespace facet
 

@@ -1,83 +1,54 @@
 #include "facet/solve.h"
 
-#include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <new>
+#include <optional>
 #include <utility>
+#include <variant>
 
 #include "core/base/context.h"
+#include "core/base/simd.h"
 #include "core/base/status.h"
-#include "core/image/displacement.h"
-#include "core/image/fill_holes.h"
 #include "core/image/grey.h"
-#include "core/match/block_match.h"
+#include "core/match/confidence.h"
+#include "core/match/visibility.h"
 #include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/presets.h"
-#include "core/potts/admm.h"
-#include "core/potts/brightness_term.h"
 #include "core/regions/describe.h"
-#include "core/regions/occlusion.h"
-#include "core/regions/plateaus.h"
 
 namespace facet {
 namespace {
 
-Range RangeOf(const Options& options) {
-  if (options.max_motion) return {-*options.max_motion, *options.max_motion};
-  return {options.min_disparity.value(), options.max_disparity.value()};
+// Colour helps only if both images have it.
+Estimate RunMethod(Problem problem, const Inputs& inputs, Plan& plan, Context& context) {
+  const bool alike = inputs.first.channels.size() == inputs.second.channels.size();
+  const auto in_grey = [&](const Image& image) {
+    return alike ? std::nullopt : std::optional(Image{{ToGrey(image, context)}, image.bit_depth});
+  };
+  const std::optional<Image> first = in_grey(inputs.first);
+  const std::optional<Image> second = in_grey(inputs.second);
+  const ImagePair pair = {problem, first ? *first : inputs.first, second ? *second : inputs.second,
+                          inputs.initial};
+  return std::visit([&](const auto& method) { return method.Run(pair, plan.options, context); },
+                    plan.method);
 }
 
-// The matching score, faded where the result has moved away from the match.
-Raster<uint8_t> Confidence(const BlockMatches& matches, const Field& field, Context& context) {
-  Raster<uint8_t> confidence(field.width(), field.height());
-  context.ForRows(field, [&](int y) {
-    for (int x = 0; x < field.width(); ++x) {
-      float squared = 0;
-      for (int c = 0; c < field.component_count(); ++c) {
-        squared += std::pow(field[c](x, y) - matches.field[c](x, y), 2.F);
-      }
-      const float score = std::clamp(matches.score(x, y), 0.F, 1.F) / (1 + squared);
-      confidence(x, y) = std::isnan(score) ? 0 : static_cast<uint8_t>(255 * score);
-    }
-  });
-  return confidence;
-}
-
-Result Run(Problem problem, const Inputs& inputs, const Options& options, Context& context) {
-  context.BeginStage("match", 0.15);
-  const Range range = RangeOf(options);
-  const Raster<float> first = ToGrey(inputs.first, context);
-  const Raster<float> second = ToGrey(inputs.second, context);
-  const BlockMatches matches =
-      inputs.initial.empty() ? MatchBlocks(first, second,
-                                           {.components = ComponentsOf(problem),
-                                            .range = range,
-                                            .block_size = options.block_size.value(),
-                                            .median_size = options.median_size.value()},
-                                           context)
-                             : BlockMatches{inputs.initial, {first.width(), first.height(), 1.F}};
-
-  context.BeginStage("partition", 0.95);
-  const BrightnessTerm data(first, second, matches.field,
-                            options.box.value() ? std::optional(range) : std::nullopt, context);
-  const AdmmOptions admm = {.lambda = options.lambda.value(),
-                            .eta = options.eta.value(),
-                            .sigma = options.sigma.value(),
-                            .iterations = options.iterations.value()};
-  const Field iterate = Admm(data, FillHoles(matches.field, context), admm).Run(context);
-  Partition partition = FindPlateaus(iterate, context);
-
+Result Describe(Estimate estimate, Context& context) {
   context.BeginStage("describe", 1);
-  Result result = {.field = FieldOf(partition, context)};
-  result.confidence = Confidence(matches, result.field, context);
+  Result result = {.field = FieldOf(estimate.partition, context)};
+  result.confidence = RateConfidence(result.field, estimate.matches, context);
   result.occlusion = FindOcclusions(result.field, result.confidence, context);
-  result.regions = DescribeRegions(partition, result.confidence, context);
-  result.labels = std::move(partition.labels);
-  result.summary = {.energy = PottsEnergy(data, result.field, admm.lambda, context),
-                    .stages = context.Finish(),
-                    .options = options};
+  // What a hidden pixel matched is a coincidence, unless it is the occlusion that is wrong.
+  context.ForRows(result.field, [&](int y) {
+    VectorFor(0, result.field.width(),
+              [hidden = result.occlusion.row(y), confidence = result.confidence.row(y)](int x) {
+                confidence[x] = Select<uint8_t>(hidden[x] != 0, confidence[x] / 4, confidence[x]);
+              });
+  });
+  result.regions = DescribeRegions(estimate.partition, result.confidence, context);
+  result.labels = std::move(estimate.partition.labels);
+  result.summary.energy = estimate.energy;
   return result;
 }
 
@@ -88,7 +59,10 @@ absl::StatusOr<Result> Solve(Problem problem, const Inputs& inputs, const Option
   FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs));
   try {
     Context context(control);
-    Result result = Run(problem, inputs, WithDefaults(problem, options), context);
+    Plan plan = MakePlan(problem, options);
+    Result result = Describe(RunMethod(problem, inputs, plan, context), context);
+    result.summary.options = plan.options;
+    result.summary.stages = context.Finish();
     result.summary.solve_ms =
         std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
     return result;

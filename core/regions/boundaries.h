@@ -7,17 +7,10 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/image/edge_weights.h"
 #include "facet/raster.h"
 
 namespace facet {
-
-// The price of cutting between a pixel and its neighbour, in whole units so that sums are exact.
-struct EdgeWeights {
-  static constexpr int kUnit = 64;  // The weight of an edge that the image says nothing about.
-
-  Raster<uint8_t> right;
-  Raster<uint8_t> down;
-};
 
 struct Boundary {
   int32_t a;  // Below b.

@@ -57,17 +57,20 @@ void SplitIntoConnected(Partition& partition, Context& context) {
   });
 }
 
+void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values) {
+  ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+    for (int c = 0; c < partition.components; ++c) {
+      VectorFor(begin, end, [y, model = partition.models[label][c], row = values[c]](int x) {
+        row[x] = static_cast<float>(model.At(x, y));
+      });
+    }
+  });
+}
+
 Field FieldOf(const Partition& partition, Context& context) {
   Field field = MakeField(partition.components, partition.width(), partition.height());
   context.ForRows(partition, [&](int y) {
-    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
-      for (int c = 0; c < partition.components; ++c) {
-        VectorFor(begin, end,
-                  [y, model = partition.models[label][c], row = field[c].row(y)](int x) {
-                    row[x] = static_cast<float>(model.At(x, y));
-                  });
-      }
-    });
+    EvaluateRow(partition, y, {field[0].row(y), field.components.back().row(y)});
   });
   return field;
 }

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/context.h"
@@ -26,11 +27,10 @@ struct Partition {
   int size() const { return static_cast<int>(models.size()); }
 };
 
-// Calls visit(label, begin, end) for each stretch of one label in row y.
+// Calls visit(label, begin, end) for each stretch of one label.
 template <typename Visit>
-void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
-  const int32_t* row = labels.row(y);
-  const int width = labels.width();
+void ForRuns(std::span<const int32_t> row, Visit visit) {
+  const int width = static_cast<int>(row.size());
   for (int begin = 0; begin < width;) {
     const int32_t label = row[begin];
     int end = begin + 1;
@@ -47,13 +47,20 @@ void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
   }
 }
 
+template <typename Visit>
+void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
+  ForRuns(std::span(labels.row(y), labels.width()), visit);
+}
+
 // Replaces each label by new_label[label]. The models are the caller's to replace.
 void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context);
 
 // Gives each 4-connected piece a label of its own and a copy of its model. Unused labels go.
 void SplitIntoConnected(Partition& partition, Context& context);
 
-// Each pixel's value under its region's model.
+// Each pixel's value under its region's model: for one row, with an array for each component, or
+// all.
+void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values);
 Field FieldOf(const Partition& partition, Context& context);
 
 }  // namespace facet

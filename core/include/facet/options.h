@@ -10,8 +10,15 @@ namespace facet {
 enum class Problem { kDisparity, kFlow };
 
 enum class Preset {
+  // A plane or an affine motion for each region, with rising accuracy and time.
+  kFast,
+  kBalanced,  // The default.
+  kBest,
   kPaper,  // Algorithm 1 of Cai et al., with the paper's settings.
 };
+
+// What a region holds.
+enum class ModelKind { kConstant, kAffine };
 
 // An unset option takes the preset's default. Setting one that does not apply to the preset or to
 // the problem is an error.
@@ -19,8 +26,12 @@ struct Options {
   std::optional<Preset> preset;
   std::optional<double> lambda;  // The price of one unit of boundary.
 
-  // The search range in pixels. A maximum disparity alone implies a minimum of 0; the motion bounds
-  // each component of the flow.
+  std::optional<int> regions;          // At most this many: those that matter most.
+  std::optional<int> min_region_size;  // In pixels.
+  std::optional<ModelKind> model;
+
+  // The search range in pixels, found from the images where it is unset. A maximum disparity alone
+  // implies a minimum of 0; the motion bounds each component of the flow.
   std::optional<int> min_disparity;
   std::optional<int> max_disparity;
   std::optional<int> max_motion;

@@ -74,7 +74,7 @@ struct Summary {
   double solve_ms = 0;  // Wall time from decoded pixels to the finished result.
   double energy = 0;    // Of the returned field, in the preset's own model.
   std::vector<StageTime> stages;
-  Options options;  // The values really used: enough to repeat the run.
+  Options options;  // The values really used, a found range among them.
   std::vector<Warning> warnings;
 };
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/image/displacement.h"
+#include "core/image/grey.h"
 #include "core/options/option_table.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
@@ -56,6 +57,45 @@ TEST_P(EverySolve, PartitionsImagesOfAnyShape) {
     EXPECT_EQ(result.field.component_count(), ComponentsOf(problem()));
     test::ExpectExactPartition(result);
   }
+}
+
+TEST_P(EverySolve, KeepsToTheLimitsOnRegions) {
+  const test::ScenePair pair = Pair(171, 113);
+  Options limited = options();
+  limited.lambda = 0.01;
+  limited.min_region_size = 1;
+  const size_t many = Ok(test::Solve(pair, limited)).regions.size();
+  EXPECT_GT(many, 8);
+
+  limited.min_region_size = 300;
+  const Result large = Ok(test::Solve(pair, limited));
+  EXPECT_GE(large.regions.back().area, 300);
+  EXPECT_GT(large.regions.size(), 3);
+  test::ExpectExactPartition(large);
+
+  for (const int count : {1, 3}) {
+    limited.regions = count;
+    const Result few = Ok(test::Solve(pair, limited));
+    EXPECT_EQ(few.regions.size(), count);
+    test::ExpectExactPartition(few);
+  }
+
+  limited = options();
+  limited.lambda = 1e6;
+  EXPECT_EQ(Ok(test::Solve(pair, limited)).regions.size(), 1);
+}
+
+TEST_P(EverySolve, FindsTheRangeAndTakesGreyBesideColor) {
+  test::ScenePair pair = Pair(171, 113);
+  Context context;
+  pair.inputs.second.channels = {ToGrey(pair.inputs.second, context)};
+  const Options used = Ok(test::Solve(pair, {.preset = options().preset})).summary.options;
+  const SceneRange truth = RangeOf(DemoScene(171, 113));
+  const int expected = problem() == Problem::kFlow ? truth.max_motion : truth.max_disparity;
+  const int found =
+      problem() == Problem::kFlow ? used.max_motion.value() : used.max_disparity.value();
+  EXPECT_GE(found, expected - 1);
+  EXPECT_LE(found, 2 * expected);
 }
 
 TEST_P(EverySolve, ReportsProgressThatRisesToOne) {
@@ -122,6 +162,8 @@ TEST(Solve, RefusesBadOptionsAndNamesThem) {
               IsError("OPTION_INVALID", "odd"));
   EXPECT_THAT(refusal({.min_disparity = 5, .max_disparity = 4}),
               IsError("OPTION_INVALID", "above `max_disparity`"));
+  EXPECT_THAT(refusal({.iterations = 4}),
+              IsError("OPTION_NOT_APPLICABLE", "set `preset` to paper"));
   EXPECT_THAT(refusal({.max_motion = 4}), IsError("OPTION_NOT_APPLICABLE", "`max_motion`"));
 }
 

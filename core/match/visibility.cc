@@ -1,4 +1,4 @@
-#include "core/regions/occlusion.h"
+#include "core/match/visibility.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,26 +11,21 @@ namespace {
 
 // Pixels whose values are this close lie on one surface, which may shrink without hiding itself.
 constexpr float kSameSurface = 1.25F;
-constexpr int32_t kNone = -1;
 
 }  // namespace
 
-Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
-                               Context& context) {
-  const int width = field.width();
+Raster<int32_t> ProjectPixels(const Field& field, const Raster<uint8_t>& support, int min_support,
+                              Context& context) {
   const bool flow = field.component_count() == 2;
-  const float* u = field[0].data();
-  const float* v = field.components.back().data();
-
-  // For each pixel of the second image, the pixel of the first that it shows.
-  Raster<int32_t> shown(width, field.height(), kNone);
+  Raster<int32_t> shown(field.width(), field.height(), -1);
   const auto project = [&](int y) {
-    for (int x = 0; x < width; ++x) {
+    for (int x = 0; x < field.width(); ++x) {
       const Position target = TargetOf(field, x, y);
-      if (!Covers(field, target)) continue;
-      const int32_t i = y * width + x;
+      const int32_t i = y * field.width() + x;
+      if (!Covers(field, target) || support[i] < min_support) continue;
       int32_t& rival = shown(Round(target.x), Round(target.y));
-      if (rival == kNone || (flow ? support[i] > support[rival] : u[i] > u[rival])) rival = i;
+      if (rival < 0 || (flow ? support[i] > support[rival] : field[0][i] > field[0][rival]))
+        rival = i;
     }
   };
   if (flow) {
@@ -41,12 +36,19 @@ Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& suppor
   } else {
     context.ForRows(field, project);  // Each pixel stays in its row.
   }
+  return shown;
+}
 
-  Raster<uint8_t> occlusion(width, field.height());
+Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
+                               Context& context) {
+  const Raster<int32_t> shown = ProjectPixels(field, support, 0, context);
+  const float* u = field[0].data();
+  const float* v = field.components.back().data();
+  Raster<uint8_t> occlusion(field.width(), field.height());
   context.ForRows(field, [&](int y) {
-    for (int x = 0; x < width; ++x) {
+    for (int x = 0; x < field.width(); ++x) {
       const Position target = TargetOf(field, x, y);
-      const int32_t i = y * width + x;
+      const int32_t i = y * field.width() + x;
       bool hidden = !Covers(field, target);
       if (!hidden) {
         const int32_t front = shown(Round(target.x), Round(target.y));

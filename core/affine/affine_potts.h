@@ -1,0 +1,32 @@
+// The piecewise-affine Potts model and its optimiser.
+
+#ifndef FACET_CORE_AFFINE_AFFINE_POTTS_H_
+#define FACET_CORE_AFFINE_AFFINE_POTTS_H_
+
+#include "core/affine/misfit.h"
+#include "core/base/context.h"
+#include "core/image/edge_weights.h"
+#include "core/regions/merge.h"
+#include "core/regions/partition.h"
+
+namespace facet {
+
+struct AffinePottsOptions {
+  double lambda = 1;
+  bool constant = false;  // Models have no slopes.
+  RegionLimits limits;
+  int rounds = 1;
+};
+
+struct AffinePottsResult {
+  Partition partition;
+  double energy = 0;
+};
+
+// Lowers  misfit + lambda * (the boundaries' length, each edge counted by its weight).
+AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edges,
+                                   const AffinePottsOptions& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_AFFINE_AFFINE_POTTS_H_

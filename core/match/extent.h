@@ -1,0 +1,17 @@
+// The range of values that matches cover.
+
+#ifndef FACET_CORE_MATCH_EXTENT_H_
+#define FACET_CORE_MATCH_EXTENT_H_
+
+#include "core/image/displacement.h"
+#include "core/match/matches.h"
+
+namespace facet {
+
+// Bounds on all components of the matches with at least `min_trust`, leaving out the `strays`
+// lowest and highest values. Zero if there are too few.
+Range ExtentOf(const Matches& matches, int min_trust, int strays);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCH_EXTENT_H_

@@ -1,0 +1,41 @@
+#include "core/match/given_field.h"
+
+#include <limits>
+#include <utility>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+#include "core/image/fill_holes.h"
+#include "core/match/visibility.h"
+
+namespace facet {
+
+Matches MatchesOf(const Field& field, Context& context) {
+  Raster<uint8_t> trust(field.width(), field.height());
+  context.ForRows(field, [&](int y) {
+    const size_t first = static_cast<size_t>(y) * field.width();
+    for (size_t i = first; i < first + field.width(); ++i) trust[i] = IsKnown(field, i) ? 255 : 0;
+  });
+  return {FillHoles(field, context), std::move(trust)};
+}
+
+Matches Invert(const Matches& forward, Context& context) {
+  const Raster<int32_t> shown = ProjectPixels(forward.field, forward.trust, 1, context);
+  Field inverse = MakeField(forward.field.component_count(), shown.width(), shown.height());
+  // Still with the forward signs, so that holes in a disparity are filled from the background.
+  context.ForRows(shown, [&](int y) {
+    for (int c = 0; c < inverse.component_count(); ++c) {
+      for (int x = 0; x < shown.width(); ++x) {
+        inverse[c](x, y) = shown(x, y) < 0 ? std::numeric_limits<float>::quiet_NaN()
+                                           : forward.field[c][shown(x, y)];
+      }
+    }
+  });
+  Matches backward = MatchesOf(inverse, context);
+  for (Raster<float>& component : backward.field.components) {
+    for (float& value : component.values()) value = -value;
+  }
+  return backward;
+}
+
+}  // namespace facet

@@ -1,0 +1,20 @@
+// Another method's field, dressed as matches.
+
+#ifndef FACET_CORE_MATCH_GIVEN_FIELD_H_
+#define FACET_CORE_MATCH_GIVEN_FIELD_H_
+
+#include "core/base/context.h"
+#include "core/match/matches.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// Known values get full trust. Holes get none, and the value of a neighbour.
+Matches MatchesOf(const Field& field, Context& context);
+
+// The backward matches that the trusted forward ones imply.
+Matches Invert(const Matches& forward, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCH_GIVEN_FIELD_H_

@@ -1,0 +1,99 @@
+#include "core/pipeline/affine_method.h"
+
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "core/affine/affine_potts.h"
+#include "core/image/edge_weights.h"
+#include "core/match/given_field.h"
+#include "core/pipeline/search_range.h"
+
+namespace facet {
+namespace {
+
+// What the partition is fitted to, and the energy that suits it.
+struct Evidence {
+  TwoWayMatches matches;
+  std::optional<Image> aligned_second;
+  MisfitWeights weights;
+  EdgeResponse edges;
+  double lambda = 0;  // For an image of kTypicalPixels.
+};
+
+constexpr double kTypicalPixels = 200'000;
+
+// The noisier the views, the less a single pixel's looks count, and the more a boundary costs.
+Evidence StereoEvidence(StereoMatches found) {
+  const float noise = found.noise;
+  return {.matches = std::move(found.matches),
+          .aligned_second = std::move(found.aligned_right),
+          .weights = {.penalty = {.knee = 0.35F, .cap = 2 * noise},
+                      .guess = 0.04F,
+                      .appearance = {.unlikeness = 0.53F / (noise * noise),
+                                     .conflict = 0.3F / (noise * noise)}},
+          .edges = {.floor = 0.1F, .knee = 2},
+          .lambda = 12 * noise};
+}
+
+// Flow is finer than disparity, and its occlusions are filled with more care.
+Evidence FlowEvidence(TwoWayMatches matches) {
+  return {.matches = std::move(matches),
+          .weights = {.penalty = {.knee = 0.15F, .cap = 2},
+                      .guess = 0.08F,
+                      .appearance = {.unlikeness = 2}},
+          .edges = {.floor = 0.2F, .knee = 2},
+          .lambda = 7};
+}
+
+// The caller's field may be exact, and the views unaligned, so the images get little say.
+Evidence GivenEvidence(const Field& field, Context& context) {
+  const bool flow = field.component_count() == 2;
+  Evidence evidence = {.matches = {.forward = MatchesOf(field, context)},
+                       .weights = {.penalty = {.knee = flow ? 0.1F : 0.35F, .cap = 2},
+                                   .guess = 0.04F,
+                                   .appearance = {.unlikeness = 0.5F, .conflict = 0.1F}},
+                       .edges = {.floor = 0.1F, .knee = 2},
+                       .lambda = flow ? 3.0 : 12.0};
+  evidence.matches.backward = Invert(evidence.matches.forward, context);
+  return evidence;
+}
+
+Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& options,
+                Context& context) {
+  const bool stereo = pair.initial.empty() && pair.problem == Problem::kDisparity;
+  if (stereo) CompleteRange(pair, options, context);
+  context.BeginStage("match", 0.6);
+  if (stereo)
+    return StereoEvidence(
+        MatchStereo(pair.first, pair.second, RangeOf(options), method.stereo, context));
+  if (!pair.initial.empty()) return GivenEvidence(pair.initial, context);
+  FlowMatchOptions flow = method.flow;
+  flow.max_motion = options.max_motion;
+  return FlowEvidence(MatchFlow(pair.first, pair.second, flow, context));
+}
+
+}  // namespace
+
+Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& context) const {
+  Evidence evidence = Gather(*this, pair, options, context);
+  CompleteRange(evidence.matches.forward, options);
+  // Areas grow with the pixels, and boundaries only with their root.
+  const double pixels = static_cast<double>(pair.first.width()) * pair.first.height();
+  options.lambda = options.lambda.value_or(evidence.lambda * std::sqrt(pixels / kTypicalPixels));
+
+  context.BeginStage("partition", 0.97);
+  const Misfit misfit(pair.first, evidence.aligned_second ? *evidence.aligned_second : pair.second,
+                      evidence.matches, evidence.weights, context);
+  evidence.aligned_second.reset();
+  AffinePottsResult result =
+      SolveAffinePotts(misfit, WeighEdges(pair.first, evidence.edges, context),
+                       {.lambda = *options.lambda,
+                        .constant = options.model == ModelKind::kConstant,
+                        .limits = LimitsOf(options),
+                        .rounds = rounds},
+                       context);
+  return {std::move(result.partition), std::move(evidence.matches.forward), result.energy};
+}
+
+}  // namespace facet

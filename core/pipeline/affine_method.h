@@ -1,0 +1,24 @@
+// facet's own method: dense matching, then a piecewise-affine Potts partition.
+
+#ifndef FACET_CORE_PIPELINE_AFFINE_METHOD_H_
+#define FACET_CORE_PIPELINE_AFFINE_METHOD_H_
+
+#include "core/base/context.h"
+#include "core/flow/flow_match.h"
+#include "core/pipeline/method.h"
+#include "core/stereo/stereo_match.h"
+
+namespace facet {
+
+struct AffineMethod {
+  StereoMatchOptions stereo;
+  FlowMatchOptions flow;
+  int rounds = 1;  // Of the partition's moves.
+
+  // Completes `options` with the values that it finds.
+  Estimate Run(const ImagePair& pair, Options& options, Context& context) const;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PIPELINE_AFFINE_METHOD_H_

@@ -1,0 +1,76 @@
+#include "core/pipeline/direct_method.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "core/image/fill_holes.h"
+#include "core/image/grey.h"
+#include "core/match/block_match.h"
+#include "core/match/given_field.h"
+#include "core/pipeline/search_range.h"
+#include "core/potts/admm.h"
+#include "core/potts/brightness_term.h"
+#include "core/regions/plateaus.h"
+
+namespace facet {
+namespace {
+
+Matches ToMatches(BlockMatches blocks) {
+  Raster<uint8_t> trust(blocks.score.width(), blocks.score.height());
+  std::ranges::transform(blocks.score.values(), trust.data(), [](float score) {
+    return static_cast<uint8_t>(255 * std::clamp(score, 0.F, 1.F));
+  });
+  return {std::move(blocks.field), std::move(trust)};
+}
+
+// Merges the regions that matter least to the iterate. This is no part of the paper.
+void ApplyLimits(const Field& iterate, RegionLimits limits, Partition& partition,
+                 Context& context) {
+  const auto sample = [&](int y, SampleRow& row) {
+    for (int c = 0; c < iterate.component_count(); ++c) {
+      std::copy_n(iterate[c].row(y), iterate.width(), row.values[c].begin());
+    }
+    std::ranges::fill(row.weight, 1.F);
+    std::ranges::fill(row.mass, 1.F);
+  };
+  MergeRegions(partition, SumMoments(partition, sample, context), {.limits = limits}, context);
+}
+
+}  // namespace
+
+Estimate DirectMethod::Run(const ImagePair& pair, Options& options, Context& context) {
+  CompleteRange(pair, options, context);
+  const Range range = RangeOf(options);
+
+  context.BeginStage("match", 0.2);
+  const Raster<float> first = ToGrey(pair.first, context);
+  const Raster<float> second = ToGrey(pair.second, context);
+  Estimate estimate;
+  estimate.matches = pair.initial.empty()
+                         ? ToMatches(MatchBlocks(first, second,
+                                                 {.components = ComponentsOf(pair.problem),
+                                                  .range = range,
+                                                  .block_size = options.block_size.value(),
+                                                  .median_size = options.median_size.value()},
+                                                 context))
+                         : MatchesOf(pair.initial, context);
+
+  context.BeginStage("partition", 0.95);
+  const BrightnessTerm data(first, second,
+                            pair.initial.empty() ? estimate.matches.field : pair.initial,
+                            options.box.value() ? std::optional(range) : std::nullopt, context);
+  const AdmmOptions admm = {.lambda = options.lambda.value(),
+                            .eta = options.eta.value(),
+                            .sigma = options.sigma.value(),
+                            .iterations = options.iterations.value()};
+  const Field iterate = Admm(data, estimate.matches.field, admm).Run(context);
+  estimate.partition = FindPlateaus(iterate, context);
+  if (options.regions || options.min_region_size) {
+    ApplyLimits(iterate, LimitsOf(options), estimate.partition, context);
+  }
+  estimate.energy = PottsEnergy(data, FieldOf(estimate.partition, context), admm.lambda, context);
+  return estimate;
+}
+
+}  // namespace facet

@@ -1,0 +1,152 @@
+#include "core/regions/merge.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "core/regions/boundaries.h"
+#include "core/regions/disjoint_sets.h"
+
+namespace facet {
+namespace {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+// A joint fit keeps the evidence of both regions, which is worth a little more misfit.
+constexpr double kJointFitLeeway = 1.3;
+
+struct Node {
+  Moments moments;
+  Model model;
+  double misfit = 0;
+};
+
+class Merger {
+ public:
+  Merger(const Partition& partition, const std::vector<Moments>& moments, const MergeRule& rule,
+         Context& context)
+      : rule_(rule),
+        context_(context),
+        sets_(moments.size()),
+        count_(partition.size()),
+        boundaries_(FindBoundaries(partition.labels, rule.edges, context)) {
+    nodes_.reserve(moments.size());
+    for (const Moments& sums : moments) nodes_.push_back(NodeOf(sums));
+  }
+
+  // Makes the merges to which price(a, b, boundary) gives a finite price, the cheapest first, until
+  // `floor` regions are left. A heap would have to reprice all of a large region's boundaries
+  // after each merge. Rounds that each take the cheapest quarter come to nearly the same order.
+  template <typename Price>
+  void Contract(int floor, Price price) {
+    std::vector<std::pair<double, size_t>> offers;
+    while (count_ > floor) {
+      offers.resize(boundaries_.size());
+      context_.ForRanges(static_cast<int>(offers.size()), 256, [&](int begin, int end) {
+        for (int i = begin; i < end; ++i) {
+          const Boundary& boundary = boundaries_[i];
+          offers[i] = {price(nodes_[boundary.a], nodes_[boundary.b], Length(boundary)), i};
+        }
+      });
+      std::erase_if(offers, [](const auto& offer) { return !(offer.first < kNever); });
+      if (offers.empty()) return;
+      const size_t taken = 1 + std::min<size_t>(offers.size() / 4, (count_ - floor) / 2);
+      std::ranges::nth_element(offers, offers.begin() + taken - 1);
+      offers.resize(taken);
+      std::ranges::sort(offers);
+      for (const auto& [unused, i] : offers) {
+        if (i % 1024 == 0) context_.Poll();
+        const int32_t a = sets_.Find(boundaries_[i].a);
+        const int32_t b = sets_.Find(boundaries_[i].b);
+        if (a != b && price(nodes_[a], nodes_[b], Length(boundaries_[i])) <= offers.back().first)
+          Join(a, b);
+      }
+      UpdateBoundaries();
+    }
+  }
+
+  // How much the misfit rises when two regions share one model.
+  double Rise(const Node& a, const Node& b) const { return Union(a, b).first; }
+
+  void Finish(Partition& partition) {
+    std::vector<int32_t> roots;
+    Relabel(sets_.Number(roots), partition.labels, context_);
+    partition.models.clear();
+    for (const int32_t root : roots) partition.models.push_back(nodes_[root].model);
+  }
+
+ private:
+  double Length(const Boundary& boundary) const {
+    return static_cast<double>(boundary.length) / (rule_.edges != nullptr ? EdgeWeights::kUnit : 1);
+  }
+
+  double Misfit(const Moments& moments, const Model& model) const {
+    return moments.mass * rule_.penalty(static_cast<float>(moments.MeanSquaredError(model)));
+  }
+
+  Node NodeOf(const Moments& moments) const {
+    const Model model = moments.Fit(rule_.stiffness);
+    return {moments, model, Misfit(moments, model)};
+  }
+
+  // The rise, and whether it comes from a joint fit. Otherwise the heavier region keeps its
+  // model, and the other's pixels become its outliers.
+  std::pair<double, bool> Union(const Node& a, const Node& b) const {
+    const Model joint = (Moments(a.moments) += b.moments).Fit(rule_.stiffness);
+    const double shared = Misfit(a.moments, joint) - a.misfit + Misfit(b.moments, joint) - b.misfit;
+    const auto& [light, heavy] = a.moments.mass < b.moments.mass ? std::tie(a, b) : std::tie(b, a);
+    const double absorbed = Misfit(light.moments, heavy.model) - light.misfit;
+    return {std::max(0.0, std::min(shared, absorbed)), shared <= kJointFitLeeway * absorbed};
+  }
+
+  void Join(int32_t a, int32_t b) {
+    if (nodes_[a].moments.mass < nodes_[b].moments.mass) std::swap(a, b);
+    if (Union(nodes_[a], nodes_[b]).second) {
+      nodes_[a] = NodeOf(nodes_[a].moments += nodes_[b].moments);
+    } else {
+      nodes_[a].moments.area += nodes_[b].moments.area;
+    }
+    sets_.Attach(b, a);
+    --count_;
+  }
+
+  void UpdateBoundaries() {
+    for (Boundary& boundary : boundaries_) {
+      const int32_t a = sets_.Find(boundary.a);
+      const int32_t b = sets_.Find(boundary.b);
+      boundary = {std::min(a, b), std::max(a, b), boundary.length};
+    }
+    std::erase_if(boundaries_, [](const Boundary& boundary) { return boundary.a == boundary.b; });
+    CombineRepeats(boundaries_, context_);
+  }
+
+  const MergeRule& rule_;
+  Context& context_;
+  std::vector<Node> nodes_;
+  DisjointSets sets_;
+  int count_;
+  std::vector<Boundary> boundaries_;  // Between the sets' roots.
+};
+
+}  // namespace
+
+void MergeRegions(Partition& partition, const std::vector<Moments>& moments, const MergeRule& rule,
+                  Context& context) {
+  Merger merger(partition, moments, rule, context);
+  // In the order in which a rising lambda would make them pay.
+  merger.Contract(1, [&](const Node& a, const Node& b, double length) {
+    const double rise = merger.Rise(a, b);
+    return rise < rule.lambda * length ? rise / length : kNever;
+  });
+  const auto energy_change = [&](const Node& a, const Node& b, double length) {
+    return merger.Rise(a, b) - rule.lambda * length;
+  };
+  merger.Contract(1, [&](const Node& a, const Node& b, double length) {
+    const bool small = std::min(a.moments.area, b.moments.area) < rule.limits.min_area;
+    return small ? energy_change(a, b, length) : kNever;
+  });
+  merger.Contract(rule.limits.max_count, energy_change);
+  merger.Finish(partition);
+}
+
+}  // namespace facet

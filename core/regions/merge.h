@@ -1,0 +1,51 @@
+// Greedy merging of neighbouring regions: to lower the energy, and to meet the caller's limits.
+
+#ifndef FACET_CORE_REGIONS_MERGE_H_
+#define FACET_CORE_REGIONS_MERGE_H_
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/base/simd.h"
+#include "core/image/edge_weights.h"
+#include "core/regions/moments.h"
+#include "core/regions/partition.h"
+
+namespace facet {
+
+// The price of a value that misses its measurement by r pixels: quadratic up to `knee`, then
+// linear, and constant from `cap` on, so that outliers have no pull.
+struct RobustPenalty {
+  float knee = 1;
+  float cap = std::numeric_limits<float>::infinity();
+
+  float operator()(float r_squared) const {
+    return Min(std::sqrt(r_squared + knee * knee) - knee, cap);
+  }
+};
+
+struct RegionLimits {
+  int64_t min_area = 1;
+  int max_count = std::numeric_limits<int>::max();
+};
+
+struct MergeRule {
+  RobustPenalty penalty;
+  double stiffness = std::numeric_limits<double>::infinity();  // See Moments::Fit.
+  double lambda = 0;
+  const EdgeWeights* edges = nullptr;  // Without them, each edge has the unit weight.
+  RegionLimits limits;
+};
+
+// Refits every region. Then merges while the saved boundary is worth more than the lost fit, joins
+// each region that is too small to a neighbour, and gives up the regions that matter least until
+// few enough are left. Connected regions stay connected.
+void MergeRegions(Partition& partition, const std::vector<Moments>& moments, const MergeRule& rule,
+                  Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_REGIONS_MERGE_H_
