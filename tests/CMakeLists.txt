@@ -9,6 +9,7 @@ add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
   PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
          nlohmann_json::nlohmann_json)
+target_compile_options(facet_test_support PRIVATE -O1)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
 
@@ -19,7 +20,7 @@ function(facet_add_tests name)
   target_link_libraries(${name}_test PRIVATE facet_test_support ${ARGN})
   # Tests spend their time in the libraries, and compile twice as fast this way.
   target_compile_options(${name}_test PRIVATE -O1)
-  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
 endfunction()
 
 find_package(JPEG REQUIRED)

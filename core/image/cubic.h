@@ -1,4 +1,4 @@
-// Catmull-Rom interpolation.
+// Keys's cubic interpolation with a = -0.75, which shifts fine texture more truly than a = -0.5.
 
 #ifndef FACET_CORE_IMAGE_CUBIC_H_
 #define FACET_CORE_IMAGE_CUBIC_H_
@@ -10,9 +10,9 @@ class Cubic {
  public:
   constexpr Cubic(float a, float b, float c, float d)
       : constant_(b),
-        linear_(0.5F * (c - a)),
-        square_(0.5F * (2 * a - 5 * b + 4 * c - d)),
-        cube_(0.5F * (3 * (b - c) + d - a)) {}
+        linear_(0.75F * (c - a)),
+        square_(0.75F * (2 * a - 3 * b + 2 * c - d)),
+        cube_(1.25F * (b - c) + 0.75F * (d - a)) {}
 
   constexpr float At(float t) const {
     return constant_ + t * (linear_ + t * (square_ + t * cube_));

@@ -46,10 +46,13 @@ TEST(Filters, AgreeWithPlainConvolution) {
   }
 }
 
-TEST(Cubic, ReproducesAParabola) {
-  const Cubic curve(1, 0, 1, 4);
-  EXPECT_FLOAT_EQ(curve.At(0.5), 0.25);
-  EXPECT_FLOAT_EQ(curve.SlopeAt(0.25), 0.5);
+TEST(Cubic, HasKeyssWeightsAndMeetsTheSamples) {
+  EXPECT_EQ(Cubic(1, 0, 0, 0).At(0.5), -3.F / 32);
+  EXPECT_EQ(Cubic(0, 1, 0, 0).At(0.5), 19.F / 32);
+  const Cubic curve(1, 0, 2, 4);
+  EXPECT_EQ(curve.At(0), 0);
+  EXPECT_EQ(curve.At(1), 2);
+  EXPECT_NEAR(curve.SlopeAt(0.25), (curve.At(0.26) - curve.At(0.24)) / 0.02, 1e-3);
 }
 
 TEST(EdgeWeights, AreLowOnlyAcrossAnEdgeOfAnyChannel) {
