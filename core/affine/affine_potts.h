@@ -3,6 +3,8 @@
 #ifndef FACET_CORE_AFFINE_AFFINE_POTTS_H_
 #define FACET_CORE_AFFINE_AFFINE_POTTS_H_
 
+#include <optional>
+
 #include "core/affine/misfit.h"
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"
@@ -15,6 +17,7 @@ struct AffinePottsOptions {
   double lambda = 1;
   bool constant = false;  // Models have no slopes.
   RegionLimits limits;
+  std::optional<double> noise_floor;  // See MergeRule.
   int rounds = 1;
 };
 

@@ -22,6 +22,9 @@ struct Evidence {
 };
 
 constexpr double kTypicalPixels = 200'000;
+// Misfit in flow is mostly motion that is not rigid. In stereo it is shape, which is worth a
+// region.
+constexpr double kFlowNoiseFloor = 0.1;
 
 // The noisier the views, the less a single pixel's looks count, and the more a boundary costs.
 Evidence StereoEvidence(StereoMatches found) {
@@ -36,14 +39,14 @@ Evidence StereoEvidence(StereoMatches found) {
           .lambda = 12 * noise};
 }
 
-// Flow is finer than disparity, and its occlusions are filled with more care.
+// Flow is finer than disparity but has larger jumps, and its holes are filled with more care.
 Evidence FlowEvidence(TwoWayMatches matches) {
   return {.matches = std::move(matches),
-          .weights = {.penalty = {.knee = 0.15F, .cap = 2},
-                      .guess = 0.08F,
-                      .appearance = {.unlikeness = 2}},
-          .edges = {.floor = 0.2F, .knee = 2},
-          .lambda = 7};
+          .weights = {.penalty = {.knee = 0.15F, .cap = 4},
+                      .guess = 0.12F,
+                      .appearance = {.unlikeness = 1}},
+          .edges = {.floor = 0.15F, .knee = 2},
+          .lambda = 5};
 }
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.
@@ -86,13 +89,15 @@ Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& con
   const Misfit misfit(pair.first, evidence.aligned_second ? *evidence.aligned_second : pair.second,
                       evidence.matches, evidence.weights, context);
   evidence.aligned_second.reset();
-  AffinePottsResult result =
-      SolveAffinePotts(misfit, WeighEdges(pair.first, evidence.edges, context),
-                       {.lambda = *options.lambda,
-                        .constant = options.model == ModelKind::kConstant,
-                        .limits = LimitsOf(options),
-                        .rounds = rounds},
-                       context);
+  AffinePottsResult result = SolveAffinePotts(
+      misfit, WeighEdges(pair.first, evidence.edges, context),
+      {.lambda = *options.lambda,
+       .constant = options.model == ModelKind::kConstant,
+       .limits = LimitsOf(options),
+       .noise_floor =
+           pair.problem == Problem::kFlow ? std::optional(kFlowNoiseFloor) : std::nullopt,
+       .rounds = rounds},
+      context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy};
 }
 

@@ -20,7 +20,7 @@ Plan PlanOf(Problem problem, Preset preset) {
                            .rounds = 3},
               affine};
     case Preset::kBest:
-      return {AffineMethod{.stereo = {.attempts = 6},
+      return {AffineMethod{.stereo = {.attempts = 8},
                            .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
                            .rounds = 6},
               affine};

@@ -1,6 +1,7 @@
 #include "core/regions/merge.h"
 
 #include <algorithm>
+#include <numbers>
 #include <tuple>
 #include <utility>
 
@@ -20,6 +21,25 @@ struct Node {
   Model model;
   double misfit = 0;
 };
+
+// The library's logarithm may differ in its last bit from one CPU to another.
+double Log2(double value) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  const double t = (mantissa - 1) / (mantissa + 1);
+  double series = 0;
+  for (int power = 15; power > 0; power -= 2) series = series * t * t + 1.0 / power;
+  return exponent + 2 * std::numbers::log2e * t * series;
+}
+
+// What a merge loses if each region has a noise level of its own, which its misfit estimates.
+double LossOfLikelihood(const Node& a, const Node& b, double rise, double floor) {
+  const auto surprise = [floor](double mass, double misfit) {
+    return mass * Log2(floor + misfit / mass);
+  };
+  return surprise(a.moments.mass + b.moments.mass, a.misfit + b.misfit + rise) -
+         surprise(a.moments.mass, a.misfit) - surprise(b.moments.mass, b.misfit);
+}
 
 class Merger {
  public:
@@ -145,7 +165,10 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
     const bool small = std::min(a.moments.area, b.moments.area) < rule.limits.min_area;
     return small ? energy_change(a, b, length) : kNever;
   });
-  merger.Contract(rule.limits.max_count, energy_change);
+  merger.Contract(rule.limits.max_count, [&](const Node& a, const Node& b, double length) {
+    if (!rule.noise_floor) return energy_change(a, b, length);
+    return LossOfLikelihood(a, b, merger.Rise(a, b), *rule.noise_floor) - rule.lambda * length;
+  });
   merger.Finish(partition);
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "core/base/context.h"
@@ -38,6 +39,9 @@ struct MergeRule {
   double lambda = 0;
   const EdgeWeights* edges = nullptr;  // Without them, each edge has the unit weight.
   RegionLimits limits;
+  // If set, the limit on the count judges a loss of fit relative to the misfit that each pixel has
+  // already, plus this floor. That keeps rigid things apart at the expense of water and leaves.
+  std::optional<double> noise_floor;
 };
 
 // Refits every region. Then merges while the saved boundary is worth more than the lost fit, joins

@@ -19,8 +19,8 @@ namespace {
 constexpr double kCoarsestCells = 2e6;
 constexpr int kMinSideToHalve = 48;
 // Of the attempts after the first.
-constexpr float kWeakestSmoothness = 0.67F;
-constexpr float kSmoothnessGrowth = 1.4F;
+constexpr float kWeakestSmoothness = 0.5F;
+constexpr float kSmoothnessGrowth = 1.3F;
 
 // An image and its halvings, made when they are first asked for. Level 0 is the image itself.
 class Pyramid {

@@ -59,6 +59,21 @@ TEST(Merge, GivesUpWhatMattersLeastFirst) {
   EXPECT_NE(two.labels(0, 0), two.labels(47, 39));
 }
 
+TEST(Merge, WithANoiseFloorKeepsCleanRegionsApartBeforeNoisyOnes) {
+  // Two clean bands 0.3 apart, and two noisy ones 1 apart.
+  const auto bands = [](int x, int y) {
+    const float noise = (x + y) % 2 == 0 ? 2 : -2;
+    return x < 12 ? 0 : x < 24 ? 0.3F : x < 36 ? 20 + noise : 21 + noise;
+  };
+  MergeRule rule = {.lambda = 1e-3, .limits = {.max_count = 3}};
+  const Partition plain = MergeSquares(bands, rule);
+  EXPECT_EQ(plain.labels(0, 0), plain.labels(12, 0));
+  rule.noise_floor = 0.01;
+  const Partition relative = MergeSquares(bands, rule);
+  EXPECT_NE(relative.labels(0, 0), relative.labels(12, 0));
+  EXPECT_EQ(relative.labels(24, 0), relative.labels(47, 0));
+}
+
 TEST(Merge, KeepsAnAbsorbedOutlierOutOfTheModel) {
   const Partition partition = MergeSquares(
       Objects, {.penalty = {.knee = 0.1F, .cap = 1}, .lambda = 0.01, .limits = {.min_area = 17}});
