@@ -13,10 +13,8 @@ constexpr int kSide = BlockGrid::kSide;
 
 // In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
 constexpr float kGuessInFit = 0.3F;
-// Fits and merges do not see the Appearance. In its stead each pixel holds on to the value that it
-// has, with this weight in a fit and this mass in a merge.
-constexpr float kHoldingWeight = 0.02F;
-constexpr float kHoldingMass = 0.15F;
+// Each pixel also votes for the value that it has, so that a region with no trusted match keeps it.
+constexpr float kInertia = 0.02F;
 
 float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * trust; }
 
@@ -106,18 +104,18 @@ void Misfit::Reweigh(int y, SampleRow& row) const {
   const float knee = weights_.penalty.knee;
   const float reach = weights_.penalty.cap + knee;
   VectorFor(0, matches_.trust.width(),
-            [=, guess = weights_.guess * kGuessInFit, trust = matches_.trust.row(y),
-             match_u = matches_.field[0].row(y), match_v = matches_.field[last].row(y),
-             u = row.values[0].data(), v = row.values[1].data(), weight = row.weight.data(),
-             mass = row.mass.data()](int x) {
+            [=, guess = weights_.guess * kGuessInFit, hold = weights_.hold,
+             trust = matches_.trust.row(y), match_u = matches_.field[0].row(y),
+             match_v = matches_.field[last].row(y), u = row.values[0].data(),
+             v = row.values[1].data(), weight = row.weight.data(), mass = row.mass.data()](int x) {
               const float du = match_u[x] - u[x];
               const float dv = last * (match_v[x] - v[x]);
               const float squared = du * du + dv * dv;
               const float inlier = Select(squared < reach * reach, WeightOf(trust[x], guess), 0.F);
               const float pull = inlier * knee / std::sqrt(squared + knee * knee);
-              const float share = pull / (pull + kHoldingWeight);
-              weight[x] = pull + kHoldingWeight;
-              mass[x] = inlier + kHoldingMass;
+              const float share = pull / (pull + kInertia);
+              weight[x] = pull + kInertia;
+              mass[x] = inlier + hold;
               u[x] += share * du;
               v[x] += share * dv;
             });

@@ -1,6 +1,8 @@
 #include "core/pipeline/affine_method.h"
 
+#include <algorithm>
 #include <cmath>
+
 #include <optional>
 #include <utility>
 
@@ -21,7 +23,9 @@ struct Evidence {
   double lambda = 0;  // For an image of kTypicalPixels.
 };
 
+constexpr double kSmallPixels = 80'000;
 constexpr double kTypicalPixels = 200'000;
+constexpr double kLargePixels = 500'000;
 // Misfit in flow is mostly motion that is not rigid. In stereo it is shape, which is worth a
 // region.
 constexpr double kFlowNoiseFloor = 0.1;
@@ -34,7 +38,8 @@ Evidence StereoEvidence(StereoMatches found) {
           .weights = {.penalty = {.knee = 0.35F, .cap = 2 * noise},
                       .guess = 0.04F,
                       .appearance = {.unlikeness = 0.53F / (noise * noise),
-                                     .conflict = 0.3F / (noise * noise)}},
+                                     .conflict = 0.3F / (noise * noise)},
+                      .hold = 0.15F},
           .edges = {.floor = 0.1F, .knee = 2},
           .lambda = 12 * noise};
 }
@@ -44,7 +49,8 @@ Evidence FlowEvidence(TwoWayMatches matches) {
   return {.matches = std::move(matches),
           .weights = {.penalty = {.knee = 0.15F, .cap = 4},
                       .guess = 0.12F,
-                      .appearance = {.unlikeness = 1}},
+                      .appearance = {.unlikeness = 1},
+                      .hold = 0.07F},
           .edges = {.floor = 0.15F, .knee = 2},
           .lambda = 5};
 }
@@ -55,11 +61,22 @@ Evidence GivenEvidence(const Field& field, Context& context) {
   Evidence evidence = {.matches = {.forward = MatchesOf(field, context)},
                        .weights = {.penalty = {.knee = flow ? 0.1F : 0.35F, .cap = 2},
                                    .guess = 0.04F,
-                                   .appearance = {.unlikeness = 0.5F, .conflict = 0.1F}},
+                                   .appearance = {.unlikeness = 0.5F, .conflict = 0.1F},
+                                   .hold = 0.15F},
                        .edges = {.floor = 0.1F, .knee = 2},
                        .lambda = flow ? 3.0 : 12.0};
   evidence.matches.backward = Invert(evidence.matches.forward, context);
   return evidence;
+}
+
+// In a larger picture of the same scene, areas grow with the pixels and boundaries only with their
+// root. The values grow too, and a surface strays from its plane by more pixels.
+void ScaleToSize(double pixels, Evidence& evidence) {
+  evidence.lambda *= std::sqrt(std::max(pixels, kSmallPixels) / kTypicalPixels);
+  const auto stretch = static_cast<float>(std::sqrt(std::max(1.0, pixels / kLargePixels)));
+  evidence.weights.penalty.knee *= stretch;
+  evidence.weights.penalty.cap *= stretch;
+  evidence.lambda /= std::sqrt(stretch);  // Some of the finer detail deserves regions of its own.
 }
 
 Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& options,
@@ -81,9 +98,8 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
 Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& context) const {
   Evidence evidence = Gather(*this, pair, options, context);
   CompleteRange(evidence.matches.forward, options);
-  // Areas grow with the pixels, and boundaries only with their root.
-  const double pixels = static_cast<double>(pair.first.width()) * pair.first.height();
-  options.lambda = options.lambda.value_or(evidence.lambda * std::sqrt(pixels / kTypicalPixels));
+  ScaleToSize(static_cast<double>(pair.first.width()) * pair.first.height(), evidence);
+  options.lambda = options.lambda.value_or(evidence.lambda);
 
   context.BeginStage("partition", 0.97);
   const Misfit misfit(pair.first, evidence.aligned_second ? *evidence.aligned_second : pair.second,

@@ -8,7 +8,8 @@ namespace {
 
 Plan PlanOf(Problem problem, Preset preset) {
   const bool flow = problem == Problem::kFlow;
-  const Options affine = {.preset = preset, .min_region_size = 50, .model = ModelKind::kAffine};
+  const Options affine = {
+      .preset = preset, .min_region_size = flow ? 100 : 50, .model = ModelKind::kAffine};
   switch (preset) {
     case Preset::kFast:
       return {AffineMethod{.stereo = {.max_whole_range_cells = 4e6},

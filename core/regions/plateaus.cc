@@ -66,8 +66,9 @@ std::vector<int64_t> Flood(const Field& field, Partition& partition, Context& co
 // Joins specks to their neighbours, the nearest in value first. The larger side keeps its model.
 void AbsorbSpecks(std::vector<int64_t> areas, Partition& partition, Context& context) {
   const auto distance = [&](int32_t a, int32_t b) {
-    return std::hypot(partition.models[a][0].offset - partition.models[b][0].offset,
-                      partition.models[a][1].offset - partition.models[b][1].offset);
+    const double du = partition.models[a][0].offset - partition.models[b][0].offset;
+    const double dv = partition.models[a][1].offset - partition.models[b][1].offset;
+    return std::sqrt(du * du + dv * dv);
   };
   std::vector<std::pair<double, Boundary>> contacts;
   for (const Boundary& boundary : FindBoundaries(partition.labels, nullptr, context)) {
