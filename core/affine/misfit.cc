@@ -15,6 +15,8 @@ constexpr int kSide = BlockGrid::kSide;
 constexpr float kGuessInFit = 0.3F;
 // Each pixel also votes for the value that it has, so that a region with no trusted match keeps it.
 constexpr float kInertia = 0.02F;
+// Merges do not see the Appearance. In its stead each pixel holds on to its value with this weight.
+constexpr float kHold = 0.15F;
 
 float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * trust; }
 
@@ -104,10 +106,10 @@ void Misfit::Reweigh(int y, SampleRow& row) const {
   const float knee = weights_.penalty.knee;
   const float reach = weights_.penalty.cap + knee;
   VectorFor(0, matches_.trust.width(),
-            [=, guess = weights_.guess * kGuessInFit, hold = weights_.hold,
-             trust = matches_.trust.row(y), match_u = matches_.field[0].row(y),
-             match_v = matches_.field[last].row(y), u = row.values[0].data(),
-             v = row.values[1].data(), weight = row.weight.data(), mass = row.mass.data()](int x) {
+            [=, guess = weights_.guess * kGuessInFit, trust = matches_.trust.row(y),
+             match_u = matches_.field[0].row(y), match_v = matches_.field[last].row(y),
+             u = row.values[0].data(), v = row.values[1].data(), weight = row.weight.data(),
+             mass = row.mass.data()](int x) {
               const float du = match_u[x] - u[x];
               const float dv = last * (match_v[x] - v[x]);
               const float squared = du * du + dv * dv;
@@ -115,7 +117,7 @@ void Misfit::Reweigh(int y, SampleRow& row) const {
               const float pull = inlier * knee / std::sqrt(squared + knee * knee);
               const float share = pull / (pull + kInertia);
               weight[x] = pull + kInertia;
-              mass[x] = inlier + hold;
+              mass[x] = inlier + kHold;
               u[x] += share * du;
               v[x] += share * dv;
             });

@@ -21,9 +21,6 @@ struct MisfitWeights {
   RobustPenalty penalty;
   float guess = 0;  // The weight of a match with no trust; full trust has 1.
   AppearanceWeights appearance;
-  // Merges do not see the Appearance. In its stead each pixel holds on to the value that it has,
-  // with this weight.
-  float hold = 0;
 };
 
 class Misfit {

@@ -38,8 +38,7 @@ Evidence StereoEvidence(StereoMatches found) {
           .weights = {.penalty = {.knee = 0.35F, .cap = 2 * noise},
                       .guess = 0.04F,
                       .appearance = {.unlikeness = 0.53F / (noise * noise),
-                                     .conflict = 0.3F / (noise * noise)},
-                      .hold = 0.15F},
+                                     .conflict = 0.3F / (noise * noise)}},
           .edges = {.floor = 0.1F, .knee = 2},
           .lambda = 12 * noise};
 }
@@ -49,8 +48,7 @@ Evidence FlowEvidence(TwoWayMatches matches) {
   return {.matches = std::move(matches),
           .weights = {.penalty = {.knee = 0.15F, .cap = 4},
                       .guess = 0.12F,
-                      .appearance = {.unlikeness = 1},
-                      .hold = 0.07F},
+                      .appearance = {.unlikeness = 1}},
           .edges = {.floor = 0.15F, .knee = 2},
           .lambda = 5};
 }
@@ -61,8 +59,7 @@ Evidence GivenEvidence(const Field& field, Context& context) {
   Evidence evidence = {.matches = {.forward = MatchesOf(field, context)},
                        .weights = {.penalty = {.knee = flow ? 0.1F : 0.35F, .cap = 2},
                                    .guess = 0.04F,
-                                   .appearance = {.unlikeness = 0.5F, .conflict = 0.1F},
-                                   .hold = 0.15F},
+                                   .appearance = {.unlikeness = 0.5F, .conflict = 0.1F}},
                        .edges = {.floor = 0.1F, .knee = 2},
                        .lambda = flow ? 3.0 : 12.0};
   evidence.matches.backward = Invert(evidence.matches.forward, context);
