@@ -10,7 +10,8 @@ declare -A PACKAGES=(
            libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
            golang-github-gogo-googleapis-dev grpc-proto
            libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev
-           libcli11-dev libspdlog-dev nlohmann-json3-dev"
+           libcli11-dev libspdlog-dev nlohmann-json3-dev
+           libcivetweb-dev libssl-dev prometheus-cpp-dev zlib1g-dev"
   [test]="libgmock-dev libgtest-dev"
   [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy shellcheck"
   # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
