@@ -14,16 +14,6 @@ check() {
   echo "$1: $((SECONDS - start)) s" >&2
 }
 
-# Puts a program that Debian does not package on PATH.
-need_conda_tool() {
-  local name=$1 version=$2 prefix=$BUILD/tools/$1
-  PATH=$PATH:$prefix/bin
-  command -v "$name" >/dev/null && return
-  command -v micromamba >/dev/null ||
-    fail "$name is missing: put it on PATH, or install micromamba to get it from conda-forge"
-  micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge "$name=$version" >&2
-}
-
 tidy() {
   printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" scripts/tidy.sh "$BUILD"
 }

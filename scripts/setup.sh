@@ -12,7 +12,10 @@ declare -A PACKAGES=(
            libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev
            libcli11-dev libspdlog-dev nlohmann-json3-dev
            libcivetweb-dev libssl-dev prometheus-cpp-dev zlib1g-dev"
-  [test]="libgmock-dev libgtest-dev"
+  [package]="dpkg-dev file"
+  [test]="curl haproxy libgmock-dev libgtest-dev"
+  [deploy]="haproxy openssl prometheus"
+  [image]="buildah"
   [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy shellcheck"
   # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
   [bench]="libbenchmark-dev libopencv-dev"
@@ -48,6 +51,17 @@ install_packages() {
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq --no-install-recommends "${missing[@]}" </dev/null
 } >&2
+
+# need_conda_tool NAME VERSION [PACKAGE]: puts a program that Debian does not package on PATH.
+need_conda_tool() {
+  local name=$1 version=$2 package=${3:-$1}
+  local prefix=$BUILD/tools/$package
+  PATH=$PATH:$prefix/bin
+  command -v "$name" >/dev/null && return
+  command -v micromamba >/dev/null ||
+    fail "$name is missing: put it on PATH, or install micromamba to get it from conda-forge"
+  micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge "$package=$version" >&2
+}
 
 # configure [CMAKE_ARG...]: settings stay in the build folder's cache until they are given again.
 configure() {

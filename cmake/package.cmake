@@ -1,0 +1,18 @@
+# The Debian package: all that is installed, under /usr. scripts/package.sh builds it.
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The facet maintainers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_COMPRESSION_TYPE zstd)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+  "The facet command, the gRPC server, the C++ libraries and the protocol files.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# What facet-config.cmake looks for. The programs run without these.
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
+  libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev nlohmann-json3-dev
+  libcivetweb-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libssl-dev
+  prometheus-cpp-dev protobuf-compiler-grpc zlib1g-dev)
+
+include(CPack)

@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Usage: scripts/check-install.sh package
+#        scripts/check-install.sh clone [CMAKE_ARG...]
+# Installs facet outside the checkout, runs it there, and links another CMake project to it.
+#   package  unpacks the Debian package, made from build/.
+#   clone    builds a fresh clone of the last commit, runs `cmake --install`, and deletes the clone.
+set -euo pipefail
+# shellcheck source=tests/deploy/support.sh
+source "$(dirname "$(realpath "$0")")/../tests/deploy/support.sh"
+
+cd "$SCRATCH"
+prefix=$SCRATCH/usr
+
+case ${1:-} in
+  package)
+    "$ROOT/scripts/package.sh" .
+    dpkg-deb --extract facet_*.deb .
+    ;;
+  clone)
+    install_packages build
+    git clone --quiet "file://$ROOT" clone
+    cmake -S clone -B clone/build -G Ninja --log-level=WARNING "${@:2}"
+    cmake --build clone/build --parallel "$(nproc)" --target facet facet-server
+    cmake --install clone/build --prefix "$prefix" >install.log
+    rm -rf clone
+    ;;
+  *)
+    echo "usage: $0 package | clone [CMAKE_ARG...]" >&2
+    exit 2
+    ;;
+esac
+
+! grep -rlF "$ROOT/" "$prefix" --include='*.cmake' || fail "these files point into the checkout"
+[[ -f $prefix/share/facet/proto/facet/v1/partition_service.proto ]] || fail "no .proto files"
+
+pair=(demo/disparity/left.png demo/disparity/right.png)
+"$prefix/bin/facet-server" --version
+"$prefix/bin/facet" demo --quiet -o demo
+"$prefix/bin/facet" disparity "${pair[@]}" --quiet -o out
+cmp out/disparity.pfm demo/disparity/disparity.pfm
+
+cp -r "$ROOT/tests/deploy/consumer" .
+cmake -S consumer -B consumer/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix" &>consumer.log
+cmake --build consumer/build &>>consumer.log
+by_core=$(consumer/build/use_core "${pair[@]}")
+by_client=$(consumer/build/use_client "${pair[@]}")
+((by_core > 1 && by_core == by_client)) ||
+  fail "the core found $by_core regions and the client $by_client"
+echo "$1: the programs run, and both libraries link and find $by_core regions"

@@ -1,0 +1,33 @@
+# Shared by the checks of packages and deployments: a scratch folder, and processes that end with
+# the script.
+# shellcheck shell=bash
+
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$(realpath "${BASH_SOURCE[0]}")")/../../scripts/setup.sh"
+
+SCRATCH=$(mktemp -d)
+# Addresses of loopback that no other run is likely to use, so that ports can be fixed.
+LOOPBACK=127.$((RANDOM % 250 + 1)).$((RANDOM % 250 + 1))
+export no_proxy=$LOOPBACK.1,$LOOPBACK.2,$LOOPBACK.3,127.0.0.1
+
+# After a failure, shows the end of each log in the scratch folder.
+clean_up() {
+  local status=$? pids log
+  mapfile -t pids < <(jobs -pr)
+  ((${#pids[@]} == 0)) || kill "${pids[@]}" || true
+  wait
+  for log in "$SCRATCH"/*.log; do
+    if ((status != 0)) && [[ -s $log ]]; then tail --verbose --lines=20 "$log" >&2; fi
+  done
+  rm -rf "$SCRATCH"
+}
+trap clean_up EXIT
+
+# await WHAT COMMAND...: repeats the command until it succeeds, for a minute at most.
+await() {
+  local deadline=$((SECONDS + 60))
+  until "${@:2}" &>/dev/null; do
+    ((SECONDS < deadline)) || fail "timed out waiting for $1"
+    sleep 0.1
+  done
+}
