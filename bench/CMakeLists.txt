@@ -20,3 +20,13 @@ target_link_libraries(facet-bench-paper PRIVATE facet_bench_support)
 
 add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc)
 target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
+
+if(FACET_BUILD_SERVICE)
+  add_executable(facet-bench-load closed_loop.cc load.cc local_server.cc workload.cc)
+  target_link_libraries(facet-bench-load PRIVATE facet_bench_support facet::client CLI11::CLI11)
+  target_compile_definitions(facet-bench-load PRIVATE
+    FACET_SERVER_PATH="$<TARGET_FILE:facet-server>")
+  add_dependencies(facet-bench-load facet-server)
+  # Only flags and printing, which take longer to optimise than to run.
+  set_source_files_properties(load.cc PROPERTIES COMPILE_OPTIONS -O1)
+endif()

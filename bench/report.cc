@@ -25,4 +25,9 @@ double Median(std::vector<double> values) {
   return std::midpoint(values[(values.size() - 1) / 2], values[values.size() / 2]);
 }
 
+double Percentile(std::vector<double> values, int percent) {
+  std::ranges::sort(values);
+  return values[(values.size() * percent - 1) / 100];
+}
+
 }  // namespace facet::bench

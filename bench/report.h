@@ -17,6 +17,8 @@ void PrintRow(const Row& cells);
 // The values may not be empty.
 double Mean(const std::vector<double>& values);
 double Median(std::vector<double> values);
+// The smallest value that at least `percent` of them, from 1 to 100, do not exceed.
+double Percentile(std::vector<double> values, int percent);
 
 }  // namespace facet::bench
 
