@@ -1,6 +1,7 @@
 find_package(absl CONFIG REQUIRED)
 find_package(GTest CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
+find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 include(GoogleTest)
 
@@ -8,10 +9,19 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
   PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
-         nlohmann_json::nlohmann_json)
+         nlohmann_json::nlohmann_json
+  PRIVATE JPEG::JPEG)
 target_compile_options(facet_test_support PRIVATE -O1)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
+
+# ThreadSanitizer cannot see gRPC's locks, and has nothing to find where one thread runs.
+if(FACET_SANITIZE STREQUAL "thread")
+  add_executable(threads_test core/base/context_test.cc core/pipeline/solve_test.cc)
+  target_link_libraries(threads_test PRIVATE facet_test_support)
+  gtest_discover_tests(threads_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+  return()
+endif()
 
 # One test program, NAME_test, from all sources under tests/NAME. Further arguments are libraries.
 function(facet_add_tests name)
@@ -23,11 +33,11 @@ function(facet_add_tests name)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
 endfunction()
 
-find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
-facet_add_tests(core JPEG::JPEG PNG::PNG)
+facet_add_tests(core PNG::PNG)
 
 if(FACET_BUILD_SERVICE)
+  add_subdirectory(fuzz)
   facet_add_tests(server facet::server)
   facet_add_tests(client facet_cli facet::server)
   facet_add_tests(e2e nlohmann_json::nlohmann_json)

@@ -1,0 +1,23 @@
+#include "tests/fuzz/targets.h"
+
+#include "tests/fuzz/decoders.h"
+#include "tests/fuzz/requests.h"
+#include "tests/fuzz/seeds.h"
+
+namespace facet::fuzz {
+
+std::span<const Target> Targets() {
+  static constexpr Target kTargets[] = {
+      {"png", FuzzPng, PngSeeds},
+      {"jpeg", FuzzImage, JpegSeeds},
+      {"kitti", FuzzKitti, KittiSeeds},
+      {"pfm", FuzzField, PfmSeeds},
+      {"flo", FuzzField, FloSeeds},
+      {"raw", FuzzRawPixels, RawPixelSeeds},
+      {"request", FuzzRequest, RequestSeeds},
+      {"solve", FuzzSolve, SolveSeeds},
+  };
+  return kTargets;
+}
+
+}  // namespace facet::fuzz
