@@ -11,7 +11,9 @@ constexpr char kReasonPayload[] = "facet/reason";
 
 absl::Status Error(absl::StatusCode code, std::string_view reason, std::string_view message) {
   absl::Status status(code, std::string(message));
-  status.SetPayload(kReasonPayload, absl::Cord(std::string(reason)));
+  // Not from a std::string: Clang 18 and later mangle that constructor unlike the GCC that built
+  // the library.
+  status.SetPayload(kReasonPayload, absl::Cord(absl::string_view(reason.data(), reason.size())));
   return status;
 }
 
