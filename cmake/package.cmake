@@ -12,7 +12,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # What facet-config.cmake looks for. The programs run without these.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
   libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev nlohmann-json3-dev
-  libcivetweb-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libssl-dev
-  prometheus-cpp-dev protobuf-compiler-grpc zlib1g-dev)
+  libgrpc++-dev libprotobuf-dev libssl-dev protobuf-compiler-grpc)
 
 include(CPack)
