@@ -23,5 +23,5 @@ for target in $targets; do
   corpus=$BUILD/fuzz/$target
   "$fuzzer" --target="$target" --seeds="$corpus" -artifact_prefix="$corpus-" \
     -max_total_time="$seconds" -max_len=8192 -timeout=30 -malloc_limit_mb=256 \
-    -verbosity=0 -print_final_stats=1 "$corpus"
+    -verbosity=0 -print_funcs=0 -print_final_stats=1 "$corpus"
 done

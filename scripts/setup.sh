@@ -16,8 +16,8 @@ declare -A PACKAGES=(
   [test]="curl haproxy libgmock-dev libgtest-dev"
   [deploy]="haproxy openssl prometheus"
   [image]="buildah"
-  # llvm has the symbolizer, which puts files and lines into the reports.
-  [sanitize]="clang-19 libclang-rt-19-dev llvm"
+  # llvm-19 has the symbolizer, which puts files and lines into the reports.
+  [sanitize]="clang-19 libclang-rt-19-dev llvm-19"
   [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy shellcheck"
   # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
   [bench]="libbenchmark-dev libopencv-dev"
