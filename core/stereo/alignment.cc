@@ -23,6 +23,8 @@ constexpr double kLeastVariance = 0.002;   // Of a patch's vote, in square pixel
 constexpr double kPullToNoChange = 300;    // About the weight of one good vote.
 constexpr double kGainCells = 280;
 constexpr double kPullToMeanGain = 0.05;
+// No gain brightens a black view, so without a bound the updates would compound to infinity.
+constexpr float kMaxGain = 1000;
 
 // A patch's own estimate of the vertical offset, in pixels.
 struct Vote {
@@ -111,12 +113,15 @@ void UpdateGain(const Raster<float>& left, const Raster<float>& right, const Mat
     const int row = y * gain.height() / right.height();
     for (int x = 0; x < right.width(); x += step) {
       if (backward.trust(x, y) == 0) continue;
-      const float value = left(Clamp(Round(x - backward.field[0](x, y)), 0, left.width() - 1), y);
+      const int source = Clamp(Round(x - backward.field[0](x, y)), 0, left.width() - 1);
+      // Float samples may be negative, and must not cancel in a divisor.
+      const float target = std::abs(left(source, y));
+      const float present = std::abs(right(x, y));
       const int column = x * gain.width() / right.width();
-      wanted(column, row) += value;
-      found(column, row) += right(x, y);
-      wanted_sum += value;
-      found_sum += right(x, y);
+      wanted(column, row) += target;
+      found(column, row) += present;
+      wanted_sum += target;
+      found_sum += present;
     }
   }
   for (int i = 0; i < 2; ++i) {
@@ -126,7 +131,9 @@ void UpdateGain(const Raster<float>& left, const Raster<float>& right, const Mat
   // Cells with few matches lean on the ratio of the whole image.
   const double lean = kPullToMeanGain / static_cast<double>(gain.size());
   for (size_t i = 0; i < gain.size(); ++i) {
-    gain[i] *= static_cast<float>((wanted[i] + lean * wanted_sum) / (found[i] + lean * found_sum));
+    const auto ratio =
+        static_cast<float>((wanted[i] + lean * wanted_sum) / (found[i] + lean * found_sum));
+    gain[i] = Clamp(gain[i] * ratio, 1 / kMaxGain, kMaxGain);
   }
 }
 

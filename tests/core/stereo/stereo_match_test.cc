@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/eval/measures.h"
+#include "core/stereo/alignment.h"
 #include "core/stereo/candidates.h"
 #include "core/stereo/descriptors.h"
 #include "core/synthetic/degrade.h"
@@ -84,6 +85,23 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
   for (Raster<float>& channel : lowered.channels)
     std::shift_right(channel.data(), channel.data() + channel.size(), channel.width());
   EXPECT_LT(BadPercent(pair, lowered), clean + 1);
+}
+
+TEST(Alignment, StaysFiniteOnViewsThatNoGainCanMatch) {
+  Context context;
+  const auto flat = [](float value) { return Raster<float>(20, 20, value); };
+  const Matches backward = {{{flat(0)}}, Raster<uint8_t>(20, 20, 255)};
+  for (const float level : {0.F, 1e-30F, -1.F}) {
+    const Image right = {{flat(level)}};
+    Alignment alignment;
+    for (int i = 0; i < 10; ++i) {
+      alignment.Update({{flat(1)}}, alignment.Apply(right, context), backward, context);
+    }
+    const Image aligned = alignment.Apply(right, context);
+    EXPECT_TRUE(std::ranges::all_of(aligned.channels[0].values(), [](float v) {
+      return std::abs(v) < 2;
+    })) << level;
+  }
 }
 
 TEST(StereoMatch, TrustsNothingThatIsHidden) {
