@@ -2,7 +2,7 @@ find_package(absl CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-add_library(facet_client STATIC lib/client.cc lib/messages.cc)
+add_library(facet_client STATIC lib/client.cc lib/messages.cc lib/retry.cc)
 add_library(facet::client ALIAS facet_client)
 target_include_directories(facet_client PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
@@ -16,7 +16,7 @@ list(FILTER cli_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(facet_cli STATIC ${cli_sources})
 target_link_libraries(facet_cli
   PUBLIC facet::client
-  PRIVATE absl::str_format absl::strings CLI11::CLI11 Threads::Threads)
+  PRIVATE absl::str_format absl::strings CLI11::CLI11 facet::server Threads::Threads)
 # It only waits for the libraries, and compiles twice as fast this way.
 target_compile_options(facet_cli PRIVATE -O1)
 

@@ -46,5 +46,5 @@ file(GLOB sources CONFIGURE_DEPENDS convert/*.cc)
 add_library(facet_convert STATIC ${sources})
 add_library(facet::convert ALIAS facet_convert)
 target_link_libraries(facet_convert
-  PUBLIC facet::core facet::proto
-  PRIVATE absl::str_format absl::strings)
+  PUBLIC facet::core facet::proto absl::cord absl::strings
+  PRIVATE absl::str_format)

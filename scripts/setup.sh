@@ -10,10 +10,10 @@ declare -A PACKAGES=(
            libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
            golang-github-gogo-googleapis-dev grpc-proto
            libabsl-dev libeigen3-dev libhwy-dev libjpeg-dev libpng-dev
-           libcli11-dev libspdlog-dev nlohmann-json3-dev
+           libcli11-dev nlohmann-json3-dev
            libcivetweb-dev libssl-dev prometheus-cpp-dev zlib1g-dev"
   [package]="dpkg-dev file"
-  [test]="curl haproxy libgmock-dev libgtest-dev"
+  [test]="curl haproxy libgmock-dev libgtest-dev openssl"
   [deploy]="haproxy openssl prometheus"
   [image]="buildah"
   # llvm-19 has the symbolizer, which puts files and lines into the reports.

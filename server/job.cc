@@ -1,13 +1,15 @@
 #include "server/job.h"
 
 #include <algorithm>
-#include <new>
+
 #include <utility>
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
+#include "core/io/interruption.h"
 #include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
+#include "core/pipeline/memory_estimate.h"
 #include "facet/io.h"
 #include "proto/convert/options.h"
 #include "proto/convert/result.h"
@@ -23,12 +25,15 @@ absl::StatusOr<T> Blame(std::string_view subject, absl::StatusOr<T> value) {
   return value;
 }
 
-absl::Status CheckBytes(size_t bytes, const ServerLimits& limits) {
-  if (std::cmp_less_equal(bytes, limits.max_request_bytes)) return absl::OkStatus();
-  return BadInput("REQUEST_TOO_LARGE",
-                  absl::StrFormat("the request has %d bytes, over the limit of %d; send smaller or "
-                                  "compressed images, or raise the server's --max-request-bytes",
-                                  bytes, limits.max_request_bytes));
+absl::Status CheckMemory(const Job& job, const ServerLimits& limits) {
+  if (job.peak_bytes <= limits.solve_bytes()) return absl::OkStatus();
+  return BadInput(
+      "MEMORY_LIMIT",
+      absl::StrFormat(
+          "images of %dx%d with these options can need %d MiB, but the server has %d MiB "
+          "for solves; send smaller images, or raise its --memory-limit",
+          job.first.size.width, job.first.size.height, job.peak_bytes >> 20,
+          limits.solve_bytes() >> 20));
 }
 
 template <typename T>
@@ -80,7 +85,6 @@ struct Pair {
 
 template <typename Request>
 absl::StatusOr<Job> Parse(const Request& request, const Pair& pair, const ServerLimits& limits) {
-  FACET_RETURN_IF_ERROR(CheckBytes(request.ByteSizeLong(), limits));
   Job job = {.problem = pair.problem,
              .rasters = request.has_rasters() ? request.rasters() : AllRasters()};
   FACET_RETURN_IF_ERROR(ReadOptions(request.options(), job.options));
@@ -103,6 +107,9 @@ absl::StatusOr<Job> Parse(const Request& request, const Pair& pair, const Server
     FACET_RETURN_IF_ERROR(
         CheckSameSize("FIELD_SIZE_MISMATCH", job.first.subject, job.first.size, kInitial, size));
   }
+  job.peak_bytes = EstimatePeakBytes(job.problem, job.first.size.width, job.first.size.height,
+                                     job.options, job.threads);
+  FACET_RETURN_IF_ERROR(CheckMemory(job, limits));
   return job;
 }
 
@@ -126,6 +133,16 @@ absl::StatusOr<Inputs> DecodeInputs(const Job& job) {
 
 }  // namespace
 
+absl::Status CheckRequestBytes(int64_t bytes, const ServerLimits& limits) {
+  if (bytes <= limits.largest_request()) return absl::OkStatus();
+  return BadInput(
+      "REQUEST_TOO_LARGE",
+      absl::StrFormat("the request has %d bytes, over the limit of %d; send smaller images or "
+                      "files in place of raw pixels, or raise the server's %s",
+                      bytes, limits.largest_request(),
+                      bytes > limits.max_request_bytes ? "--max-request-bytes" : "--memory-limit"));
+}
+
 absl::StatusOr<Job> ParseJob(const v1::DisparityRequest& request, const ServerLimits& limits) {
   return Parse(request,
                {Problem::kDisparity, "`left`", &request.left(), "`right`", &request.right()},
@@ -140,16 +157,13 @@ absl::StatusOr<Job> ParseJob(const v1::FlowRequest& request, const ServerLimits&
 
 absl::StatusOr<Result> RunJob(const Job& job, const Solver& solver,
                               const std::function<bool(const Progress&)>& on_progress) {
-  if (!on_progress({.stage = "decode"})) return absl::CancelledError();
-  try {
-    FACET_ASSIGN_OR_RETURN(const Inputs inputs, DecodeInputs(job));
-    return solver(job.problem, inputs, job.options, {job.threads, on_progress});
-  } catch (const std::bad_alloc&) {
-    return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
-                 "the server ran out of memory; try again later, or with smaller images");
-  } catch (const std::exception& error) {
-    return Error(absl::StatusCode::kInternal, "INTERNAL", error.what());
-  }
+  const auto wanted = [&] { return on_progress({.stage = "decode"}); };
+  if (!wanted()) return absl::CancelledError();
+  const Interruption interruption(wanted);
+  const absl::StatusOr<Inputs> inputs = DecodeInputs(job);
+  if (!wanted()) return absl::CancelledError();
+  if (!inputs.ok()) return inputs.status();
+  return solver(job.problem, *inputs, job.options, {job.threads, on_progress});
 }
 
 }  // namespace facet

@@ -35,13 +35,16 @@ struct Job {
   v1::RasterChoice rasters;
   int threads = 1;
   int64_t max_pixels = 0;
+  int64_t peak_bytes = 0;  // What to reserve before it runs.
 };
+
+absl::Status CheckRequestBytes(int64_t bytes, const ServerLimits& limits);
 
 // Makes every check that needs no pixels, so that a bad request never takes a place in the queue.
 absl::StatusOr<Job> ParseJob(const v1::DisparityRequest& request, const ServerLimits& limits);
 absl::StatusOr<Job> ParseJob(const v1::FlowRequest& request, const ServerLimits& limits);
 
-// `on_progress` is as in Control.
+// `on_progress` is as in Control. It can also stop the decoding.
 absl::StatusOr<Result> RunJob(const Job& job, const Solver& solver,
                               const std::function<bool(const Progress&)>& on_progress);
 

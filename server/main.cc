@@ -1,7 +1,10 @@
 // facet-server: turns flags into options, starts the server, and waits for a signal.
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <csignal>
 #include <cstdint>
 #include <exception>
@@ -12,7 +15,11 @@
 #include "CLI/Config.hpp"
 #include "CLI/Formatter.hpp"
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "core/base/version.h"
+#include "server/monitoring/call_log.h"
+#include "server/monitoring/metrics.h"
 #include "server/server.h"
 
 namespace facet {
@@ -22,7 +29,34 @@ constexpr int kFailed = 1;
 constexpr int kBadUsage = 2;
 constexpr int kMaxThreads = 1024;
 constexpr int kMaxQueue = 10000;
-constexpr std::chrono::seconds kShutdownGrace(5);
+constexpr int64_t kLeastMemory = int64_t{128} << 20;
+constexpr int kMaxSeconds = 86'400;
+
+struct Settings {
+  ServerOptions server = {.listen = "127.0.0.1:50051"};
+  std::string metrics_listen;
+  double drain_seconds = 30;
+  double idle_seconds = std::chrono::duration<double>(server.limits.idle_timeout).count();
+};
+
+std::chrono::milliseconds FromSeconds(double seconds) {
+  return std::chrono::milliseconds(std::llround(seconds * 1000));
+}
+
+// CLI::Range would let NaN through.
+CLI::Validator Seconds(double least) {
+  return {[least](const std::string& text) {
+            double value = 0;
+            const bool valid =
+                absl::SimpleAtod(text, &value) && value >= least && value <= kMaxSeconds;
+            return valid ? "" : absl::StrCat("must be from ", least, " to ", kMaxSeconds);
+          },
+          ""};
+}
+
+std::string CheckAddress(const std::string& address) {
+  return address.find(':') == std::string::npos ? "must be HOST:PORT" : "";
+}
 
 // Without a description, which would crowd --help.
 CLI::Validator Between(int64_t min, int64_t max) { return CLI::Range(min, max).description(""); }
@@ -35,16 +69,19 @@ CLI::Option* AddSetting(CLI::App& app, const std::string& name, T& value, const 
   return app.add_option("--" + name, value, help)->envname(variable)->capture_default_str();
 }
 
-void AddSettings(CLI::App& app, ServerOptions& options) {
-  ServerLimits& limits = options.limits;
-  AddSetting(app, "listen", options.listen, "Where to listen; port 0 takes a free one")
+void AddSettings(CLI::App& app, Settings& settings) {
+  ServerLimits& limits = settings.server.limits;
+  AccessOptions& access = settings.server.access;
+  AddSetting(app, "listen", settings.server.listen, "Where to listen; port 0 takes a free one")
       ->type_name("HOST:PORT")
-      ->check([](const std::string& address) {
-        return address.find(':') == std::string::npos ? "must be HOST:PORT" : "";
-      });
+      ->check(CheckAddress);
+  AddSetting(app, "metrics-listen", settings.metrics_listen,
+             "Serve /metrics and /readyz here, over plain HTTP")
+      ->type_name("HOST:PORT")
+      ->check(CheckAddress);
   AddSetting(app, "workers", limits.workers, "Solves that run at once")
       ->check(Between(1, kMaxThreads));
-  AddSetting(app, "threads", limits.threads, "Threads for each solve")
+  AddSetting(app, "threads", limits.threads, "Threads for a solve that runs alone")
       ->check(Between(1, kMaxThreads));
   AddSetting(app, "queue", limits.queue, "Calls that may wait for a worker; more are refused")
       ->check(Between(0, kMaxQueue));
@@ -54,9 +91,47 @@ void AddSettings(CLI::App& app, ServerOptions& options) {
              "The largest request, in bytes or with a unit, such as 64MiB")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
       ->check(Between(1, kLargestRequestBytes));
+  AddSetting(app, "memory-limit", limits.memory_limit,
+             "For the whole process, such as 2GiB; by default that of its cgroup")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
+      ->check(Between(kLeastMemory, INT64_MAX / 4));
+  AddSetting(app, "idle-seconds", settings.idle_seconds,
+             "Cancel a caller who sends or reads nothing whole for this long")
+      ->check(Seconds(0.1));
+  AddSetting(app, "drain-seconds", settings.drain_seconds,
+             "After SIGTERM, let calls finish for this long")
+      ->check(Seconds(0));
+  AddSetting(app, "tls-cert", access.tls_cert,
+             "The certificate chain, as PEM; read again when it changes")
+      ->type_name("FILE");
+  AddSetting(app, "tls-key", access.tls_key, "Its private key")->type_name("FILE");
+  AddSetting(app, "tls-client-ca", access.tls_client_ca,
+             "Admit only clients with a certificate from this authority")
+      ->type_name("FILE");
+  AddSetting(app, "token-file", access.token_file,
+             "Admit only callers with a bearer token from this file, one a line")
+      ->type_name("FILE");
+  app.add_flag("--insecure", access.insecure, "Allow plain text beyond loopback")
+      ->envname("FACET_INSECURE");
 }
 
-int Serve(const ServerOptions& options) {
+int Fail(const absl::Status& status) {
+  std::cerr << "facet-server: " << status.message() << '\n';
+  return absl::IsInvalidArgument(status) ? kBadUsage : kFailed;
+}
+
+std::string WithPort(const std::string& address, int port) {
+  return absl::StrCat(address.substr(0, address.rfind(':') + 1), port);
+}
+
+int Serve(Settings settings) {
+  // With a heap for each thread, what one worker frees would be no use to the next, and the process
+  // would outgrow its limit. Keeping large blocks on that heap saves faulting them in for each
+  // call.
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  std::signal(SIGPIPE, SIG_IGN);  // A log reader or a scraper may go away.
   // Blocked before any thread starts, so that all inherit the mask and only sigwait sees them.
   sigset_t signals;
   sigemptyset(&signals);
@@ -64,19 +139,29 @@ int Serve(const ServerOptions& options) {
   sigaddset(&signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
+  Metrics metrics;
+  ServerOptions& options = settings.server;
+  options.limits.idle_timeout = FromSeconds(settings.idle_seconds);
+  options.on_call_ended = [&metrics](const CallRecord& record) {
+    metrics.Count(record);
+    WriteLog(LogLine(record));
+  };
   const auto server = Server::Start(options);
-  if (!server.ok()) {
-    std::cerr << "facet-server: " << server.status().message() << '\n';
-    return kFailed;
+  if (!server.ok()) return Fail(server.status());
+  if (!settings.metrics_listen.empty()) {
+    const absl::StatusOr<int> port =
+        metrics.Serve(settings.metrics_listen, [&server] { return (*server)->load(); });
+    if (!port.ok()) return Fail(port.status());
+    WriteLog(LogLine("metrics at " + WithPort(settings.metrics_listen, *port)));
   }
-  const std::string host = options.listen.substr(0, options.listen.rfind(':'));
-  std::cerr << "facet-server " + Version() + " listening on " + host + ":" +
-                   std::to_string((*server)->port()) + "\n";
+  WriteLog(LogLine("facet-server " + Version() + " listening on " +
+                   WithPort(options.listen, (*server)->port())));
 
   int received = 0;
   sigwait(&signals, &received);
-  std::cerr << "facet-server shutting down\n";
-  (*server)->Shutdown(kShutdownGrace);
+  WriteLog(LogLine("shutting down"));
+  (*server)->Shutdown(FromSeconds(settings.drain_seconds));
+  metrics.StopServing();
   return 0;
 }
 
@@ -85,18 +170,18 @@ int Main(int argc, char** argv) {
                "facet-server");
   app.set_version_flag("--version", "facet-server " + Version());
   app.footer(
-      "A flag overrides its environment variable. SIGTERM and Ctrl-C stop the server.\n\n"
+      "A flag overrides its environment variable. SIGTERM and Ctrl-C drain the server.\n\n"
       "Example:\n"
       "  facet-server --workers 2 --queue 4 &\n"
       "  facet health --server 127.0.0.1:50051");
-  ServerOptions options = {.listen = "127.0.0.1:50051"};
-  AddSettings(app, options);
+  Settings settings;
+  AddSettings(app, settings);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }
-  return Serve(options);
+  return Serve(std::move(settings));
 }
 
 }  // namespace

@@ -7,13 +7,18 @@
 #include "core/base/status.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/health_check_service_interface.h"
-#include "grpcpp/security/server_credentials.h"
+#include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "server/service.h"
 
 namespace facet {
 namespace {
+
+constexpr int kKeepaliveMs = 60'000;
+constexpr int kShortestPingIntervalMs = 1000;
+// Once the calls are over, only idle connections and health watchers are left to close.
+constexpr std::chrono::milliseconds kClosingTime(200);
 
 // These are switches for the whole process, read when a builder is made.
 void EnableHealthAndReflection() {
@@ -24,48 +29,82 @@ void EnableHealthAndReflection() {
   });
 }
 
-// gRPC's own refusal reads as "full now" and has no reason, so it is only the backstop behind the
-// service's check.
-int TransportLimit(const ServerLimits& limits) {
-  return static_cast<int>(std::min(2 * limits.max_request_bytes, kLargestRequestBytes));
+void SetUpTransport(const ServerLimits& limits, grpc::ServerBuilder& builder) {
+  // gRPC's own refusal reads as "full now" and has no reason, so it is only the backstop behind the
+  // service's check.
+  builder.SetMaxReceiveMessageSize(
+      static_cast<int>(std::min(2 * limits.largest_request(), kLargestRequestBytes)));
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize(limits.transport_bytes()));
+  // A compressed request would be inflated whole before any limit applied. Images gain little by
+  // it.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+  // Otherwise a second server on the same port starts without complaint and takes half the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Notice callers that have vanished, and let callers check on a server that has long been silent.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kShortestPingIntervalMs);
 }
 
 }  // namespace
 
+struct Server::Parts {
+  Parts(const ServerOptions& options, TokenSet tokens) : resources(options, std::move(tokens)) {}
+
+  CallResources resources;
+  InfoService info{resources};
+  SolveService solves{resources};
+  std::unique_ptr<grpc::Server> transport;
+};
+
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
+  FACET_ASSIGN_OR_RETURN(TokenSet tokens, TokenSet::Load(options.access.token_file));
   EnableHealthAndReflection();
-  auto service = std::make_unique<Service>(options.limits, options.solver);
+  auto parts = std::make_unique<Parts>(options, std::move(tokens));
   grpc::ServerBuilder builder;
-  builder.RegisterService(service.get());
-  builder.SetMaxReceiveMessageSize(TransportLimit(options.limits));
-  // Otherwise a second server on the same port starts without complaint and takes half the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.RegisterService(&parts->info);
+  builder.RegisterCallbackGenericService(&parts->solves);
+  SetUpTransport(options.limits, builder);
   int port = 0;
   if (!options.listen.empty()) {
-    builder.AddListeningPort(options.listen, grpc::InsecureServerCredentials(), &port);
+    FACET_ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.listen, options.access));
+    builder.AddListeningPort(options.listen, credentials, &port);
   }
-  std::unique_ptr<grpc::Server> transport = builder.BuildAndStart();
-  if (transport == nullptr) {
+  parts->transport = builder.BuildAndStart();
+  if (parts->transport == nullptr) {
     return Error(absl::StatusCode::kUnavailable, "LISTEN_FAILED",
                  "cannot listen on " + options.listen + "; give a HOST:PORT that is free");
   }
-  transport->GetHealthCheckService()->SetServingStatus(v1::PartitionService::service_full_name(),
-                                                       true);
-  return std::unique_ptr<Server>(new Server(std::move(service), std::move(transport), port));
+  parts->transport->GetHealthCheckService()->SetServingStatus(
+      v1::PartitionService::service_full_name(), true);
+  return std::unique_ptr<Server>(new Server(std::move(parts), port));
 }
 
-Server::Server(std::unique_ptr<Service> service, std::unique_ptr<grpc::Server> transport, int port)
-    : service_(std::move(service)), transport_(std::move(transport)), port_(port) {}
+Server::Server(std::unique_ptr<Parts> parts, int port) : parts_(std::move(parts)), port_(port) {}
 
 Server::~Server() { Shutdown({}); }
 
 std::shared_ptr<grpc::Channel> Server::InProcessChannel() {
-  return transport_->InProcessChannel({});
+  return parts_->transport->InProcessChannel({});
+}
+
+ServerLoad Server::load() const {
+  const CallResources& resources = parts_->resources;
+  const Scheduler::Load solves = resources.scheduler.load();
+  return {.ready = resources.desk.open(),
+          .queued_calls = solves.queued,
+          .running_calls = solves.running,
+          .reserved_bytes = solves.reserved_bytes + resources.request_bytes.used(),
+          .budget_bytes = resources.limits.solve_bytes() + resources.limits.request_bytes()};
 }
 
 void Server::Shutdown(std::chrono::milliseconds grace) {
-  transport_->GetHealthCheckService()->Shutdown();
-  transport_->Shutdown(std::chrono::system_clock::now() + grace);
+  // The port stays open during the drain, so that health checks get an answer.
+  parts_->resources.desk.Close();
+  parts_->transport->GetHealthCheckService()->Shutdown();
+  parts_->resources.registry.AwaitEmpty(std::chrono::steady_clock::now() + grace);
+  parts_->transport->Shutdown(std::chrono::system_clock::now() + std::min(grace, kClosingTime));
 }
 
 }  // namespace facet

@@ -11,16 +11,15 @@
 
 namespace grpc {
 class Channel;
-class Server;
 }  // namespace grpc
 
 namespace facet {
 
-class Service;
-
 class Server {
  public:
-  // Fails with the reason LISTEN_FAILED if the address is taken or is not one.
+  // Fails with INVALID_ARGUMENT for bad access options or files, and with the reason LISTEN_FAILED
+  // if
+  // the address is taken or is not one.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
 
   // Cancels the calls that remain.
@@ -32,14 +31,17 @@ class Server {
   // A channel that needs no port, and has gRPC's default limits like any other.
   std::shared_ptr<grpc::Channel> InProcessChannel();
 
+  ServerLoad load() const;
+
   // Reports NOT_SERVING, refuses new calls, lets the others run for `grace`, and cancels the rest.
   void Shutdown(std::chrono::milliseconds grace);
 
  private:
-  Server(std::unique_ptr<Service> service, std::unique_ptr<grpc::Server> transport, int port);
+  struct Parts;
 
-  std::unique_ptr<Service> service_;
-  std::unique_ptr<grpc::Server> transport_;
+  Server(std::unique_ptr<Parts> parts, int port);
+
+  std::unique_ptr<Parts> parts_;
   int port_;
 };
 

@@ -3,14 +3,17 @@
 #ifndef FACET_SERVER_SERVER_OPTIONS_H_
 #define FACET_SERVER_SERVER_OPTIONS_H_
 
+#include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "core/base/version.h"
+#include "core/base/machine.h"
 #include "facet/io.h"
 #include "facet/solve.h"
+#include "server/call_record.h"
 
 namespace facet {
 
@@ -19,10 +22,33 @@ inline constexpr int64_t kLargestRequestBytes = INT32_MAX;
 
 struct ServerLimits {
   int workers = AvailableCpus();  // Solves that run at once.
-  int threads = AvailableCpus();  // For each of them.
+  int threads = AvailableCpus();  // For a solve that runs alone. Several share them.
   int queue = 16;                 // Calls that may wait for a worker.
   int64_t max_pixels = kDefaultMaxPixels;
   int64_t max_request_bytes = int64_t{256} << 20;
+  int64_t memory_limit = AvailableMemory();
+  // How long a caller may take to send its request, or to accept one part of its result.
+  std::chrono::milliseconds idle_timeout = std::chrono::minutes(1);
+
+  // The memory is shared out between the program itself, gRPC's buffers, the requests that have
+  // arrived, and the solves. Separate shares mean that waiting calls cannot starve running ones.
+  static constexpr int64_t kProgramBytes = int64_t{64} << 20;
+  int64_t transport_bytes() const { return memory_limit / 8; }
+  int64_t request_bytes() const { return memory_limit / 8; }
+  int64_t solve_bytes() const {
+    return memory_limit - kProgramBytes - transport_bytes() - request_bytes();
+  }
+  // A request has to pass through gRPC's share with room to spare.
+  int64_t largest_request() const { return std::min(max_request_bytes, memory_limit / 10); }
+};
+
+// Paths of files. Without the first two, the server speaks plain text.
+struct AccessOptions {
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;  // If set, callers need a certificate that it has signed.
+  std::string token_file;     // If set, callers need one of its bearer tokens.
+  bool insecure = false;      // Allows plain text beyond loopback.
 };
 
 using Solver =
@@ -40,6 +66,9 @@ struct ServerOptions {
   ServerLimits limits;
   // Tests put a solver here that stalls, or returns what they need.
   Solver solver = SolveWithCore;
+  AccessOptions access;
+  // Called once for each call, from any thread. It must not block.
+  std::function<void(const CallRecord&)> on_call_ended = [](const CallRecord&) {};
 };
 
 }  // namespace facet

@@ -1,45 +1,53 @@
 #include "server/service.h"
 
+#include <string>
 #include <utility>
 
 #include "core/base/version.h"
-#include "server/job.h"
-#include "server/solve_call.h"
+#include "proto/convert/status.h"
 
 namespace facet {
+namespace {
 
-Service::Service(const ServerLimits& limits, Solver solver)
-    : limits_(limits), solver_(std::move(solver)), scheduler_(limits.workers, limits.queue) {}
-
-grpc::ServerWriteReactor<v1::DisparityResponse>* Service::Disparity(
-    grpc::CallbackServerContext* /*context*/, const v1::DisparityRequest* request) {
-  return SolveCall<v1::DisparityResponse>::Start(ParseJob(*request, limits_), scheduler_, solver_);
-}
-
-grpc::ServerWriteReactor<v1::FlowResponse>* Service::Flow(grpc::CallbackServerContext* /*context*/,
-                                                          const v1::FlowRequest* request) {
-  return SolveCall<v1::FlowResponse>::Start(ParseJob(*request, limits_), scheduler_, solver_);
-}
-
-grpc::ServerUnaryReactor* Service::GetServerInfo(grpc::CallbackServerContext* context,
-                                                 const v1::GetServerInfoRequest* /*request*/,
-                                                 v1::GetServerInfoResponse* response) {
-  response->set_version(Version());
-  response->set_simd_target(SimdTarget());
+void Describe(const ServerLimits& limits, v1::GetServerInfoResponse& response) {
+  response.set_version(Version());
+  response.set_simd_target(SimdTarget());
   const google::protobuf::EnumDescriptor& presets = *v1::Preset_descriptor();
   for (int i = 1; i < presets.value_count(); ++i) {
-    response->add_presets(static_cast<v1::Preset>(presets.value(i)->number()));
+    response.add_presets(static_cast<v1::Preset>(presets.value(i)->number()));
   }
-  v1::ServerLimits& limits = *response->mutable_limits();
-  limits.set_workers(limits_.workers);
-  limits.set_threads(limits_.threads);
-  limits.set_queue(limits_.queue);
-  limits.set_max_pixels(limits_.max_pixels);
-  limits.set_max_request_bytes(limits_.max_request_bytes);
+  v1::ServerLimits& stated = *response.mutable_limits();
+  stated.set_workers(limits.workers);
+  stated.set_threads(limits.threads);
+  stated.set_queue(limits.queue);
+  stated.set_max_pixels(limits.max_pixels);
+  stated.set_max_request_bytes(limits.largest_request());
+  stated.set_memory_limit_bytes(limits.memory_limit);
+  stated.set_idle_seconds(std::chrono::duration<double>(limits.idle_timeout).count());
+}
 
+}  // namespace
+
+grpc::ServerUnaryReactor* InfoService::GetServerInfo(grpc::CallbackServerContext* context,
+                                                     const v1::GetServerInfoRequest* /*request*/,
+                                                     v1::GetServerInfoResponse* response) {
+  FrontDesk::Visit visit = resources_.desk.Greet(*context, "GetServerInfo");
+  if (visit.record.status.ok()) Describe(resources_.limits, *response);
+  const grpc::Status status = ToGrpc(visit.record.status);
+  resources_.desk.SeeOff(std::move(visit));
   grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-  reactor->Finish(grpc::Status::OK);
+  reactor->Finish(status);
   return reactor;
+}
+
+grpc::ServerGenericBidiReactor* SolveService::CreateReactor(
+    grpc::GenericCallbackServerContext* context) {
+  const std::string prefix = std::string("/") + v1::PartitionService::service_full_name() + "/";
+  if (context->method() == prefix + "Disparity")
+    return StartSolveCall(Problem::kDisparity, *context, resources_);
+  if (context->method() == prefix + "Flow")
+    return StartSolveCall(Problem::kFlow, *context, resources_);
+  return CallbackGenericService::CreateReactor(context);  // UNIMPLEMENTED.
 }
 
 }  // namespace facet

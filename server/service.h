@@ -4,29 +4,39 @@
 #define FACET_SERVER_SERVICE_H_
 
 #include "facet/v1/partition_service.grpc.pb.h"
-#include "server/scheduler.h"
-#include "server/server_options.h"
+#include "grpcpp/generic/async_generic_service.h"
+#include "server/solve_call.h"
 
 namespace facet {
 
-class Service final : public v1::PartitionService::CallbackService {
+// The generated service, less the solve methods.
+class InfoService final : public v1::PartitionService::WithGenericMethod_Disparity<
+                              v1::PartitionService::WithGenericMethod_Flow<
+                                  v1::PartitionService::WithCallbackMethod_GetServerInfo<
+                                      v1::PartitionService::Service>>> {
  public:
-  Service(const ServerLimits& limits, Solver solver);
+  explicit InfoService(const CallResources& resources) : resources_(resources) {}
 
-  grpc::ServerWriteReactor<v1::DisparityResponse>* Disparity(
-      grpc::CallbackServerContext* context, const v1::DisparityRequest* request) override;
-
-  grpc::ServerWriteReactor<v1::FlowResponse>* Flow(grpc::CallbackServerContext* context,
-                                                   const v1::FlowRequest* request) override;
-
+  using WithCallbackMethod_GetServerInfo::GetServerInfo;
   grpc::ServerUnaryReactor* GetServerInfo(grpc::CallbackServerContext* context,
                                           const v1::GetServerInfoRequest* request,
                                           v1::GetServerInfoResponse* response) override;
 
  private:
-  const ServerLimits limits_;
-  const Solver solver_;
-  Scheduler scheduler_;
+  const CallResources& resources_;
+};
+
+// Gets every call that no generated service takes. StartSolveCall says why the solves are among
+// them.
+class SolveService final : public grpc::CallbackGenericService {
+ public:
+  explicit SolveService(CallResources& resources) : resources_(resources) {}
+
+  grpc::ServerGenericBidiReactor* CreateReactor(
+      grpc::GenericCallbackServerContext* context) override;
+
+ private:
+  CallResources& resources_;
 };
 
 }  // namespace facet

@@ -11,6 +11,7 @@
 namespace facet {
 namespace {
 
+constexpr char kServerSection[] = "With a server";
 constexpr char kRunSection[] = "Running";
 constexpr double kMaxTimeoutSeconds = 1e7;
 
@@ -91,7 +92,21 @@ Argument SwitchArgument(Argument argument, bool& value) {
 
 void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
   arguments.push_back(TextArgument(
-      {"--server", "HOST:PORT", "The facet-server to call", kRunSection}, flags.server));
+      {"--server", "HOST:PORT", "The facet-server to call", kServerSection}, flags.server));
+  arguments.push_back(
+      SwitchArgument({"--tls", "", "Use TLS; the next three imply it", kServerSection}, flags.tls));
+  arguments.push_back(TextArgument(
+      {"--tls-ca", "FILE", "The authority behind the server's certificate (default: the system's)",
+       kServerSection},
+      flags.tls_ca));
+  arguments.push_back(TextArgument(
+      {"--tls-cert", "FILE", "A client certificate, if the server asks for one", kServerSection},
+      flags.tls_cert));
+  arguments.push_back(
+      TextArgument({"--tls-key", "FILE", "Its private key", kServerSection}, flags.tls_key));
+  arguments.push_back(TextArgument(
+      {"--token-file", "FILE", "Send the first bearer token in this file", kServerSection},
+      flags.token_file));
   arguments.push_back({.names = "--timeout",
                        .value_name = "SECONDS",
                        .help = "Give up after this long",
@@ -101,6 +116,10 @@ void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
 
 void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments) {
   AddServerFlags(flags, arguments);
+  arguments.push_back(
+      CountArgument({"--attempts", "N", "Try a full or unavailable server this often (default 5)",
+                     kServerSection},
+                    flags.attempts));
   arguments.push_back(CountArgument(
       {"--threads", "N", "Use at most this many threads; the result is the same", kRunSection},
       flags.threads));

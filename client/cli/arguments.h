@@ -17,6 +17,12 @@ namespace facet {
 // Where and how to solve. Nothing here changes a result.
 struct RunFlags {
   std::string server;  // Empty: in this process.
+  bool tls = false;
+  std::string tls_ca;  // These four are paths.
+  std::string tls_cert;
+  std::string tls_key;
+  std::string token_file;
+  std::optional<int> attempts;
   std::optional<std::chrono::milliseconds> timeout;
   std::optional<int> threads;
   std::optional<int64_t> max_pixels;
@@ -27,7 +33,7 @@ struct RunFlags {
 Argument TextArgument(Argument argument, std::string& value);
 Argument SwitchArgument(Argument argument, bool& value);
 
-// --server and --timeout.
+// Those that say how to reach a server, and --timeout.
 void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments);
 // Those, and the rest of RunFlags.
 void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments);

@@ -25,9 +25,11 @@ absl::Status Run(const RunFlags& flags, const std::stop_token& interrupt) {
   // The embedded service is always healthy, so a probe that fell back to it would mislead.
   if (flags.server.empty()) return BadInput("USAGE", "--server HOST:PORT is required");
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags, interrupt));
-  FACET_ASSIGN_OR_RETURN(const ServerInfo info, session.CheckHealth());
+  FACET_ASSIGN_OR_RETURN(const std::optional<ServerInfo> known, session.CheckHealth());
+  std::cout << "SERVING\n";
+  if (!known) return absl::OkStatus();
+  const ServerInfo& info = *known;
   std::cout << absl::StreamFormat(
-      "SERVING\n"
       "version            %s\n"
       "SIMD target        %s\n"
       "presets            %s\n"
@@ -35,9 +37,11 @@ absl::Status Run(const RunFlags& flags, const std::stop_token& interrupt) {
       "threads            %d\n"
       "queue              %d\n"
       "max pixels         %d\n"
-      "max request bytes  %d\n",
+      "max request bytes  %d\n"
+      "memory limit       %d\n",
       Printable(info.version), Printable(info.simd_target), absl::StrJoin(info.presets, ", "),
-      info.workers, info.threads, info.queue, info.max_pixels, info.max_request_bytes);
+      info.workers, info.threads, info.queue, info.max_pixels, info.max_request_bytes,
+      info.memory_limit_bytes);
   return absl::OkStatus();
 }
 

@@ -2,14 +2,54 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
+#include "core/io/file.h"
+#include "server/token_file.h"
 
 namespace facet {
 
+namespace {
+
+absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem) {
+  if (path.empty()) return absl::OkStatus();
+  const absl::StatusOr<std::string> text = ReadFile(path);
+  if (!text.ok()) return About(flag, text.status());
+  pem = *text;
+  if (absl::StrContains(pem, "-----BEGIN ")) return absl::OkStatus();
+  return BadInput("USAGE",
+                  absl::StrFormat("%s: %s is not PEM; convert it with openssl", flag, path));
+}
+
+absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
+  if (flags.tls_cert.empty() != flags.tls_key.empty())
+    return BadInput("USAGE", "--tls-cert and --tls-key go together; give both");
+  ConnectOptions options = {.tls = flags.tls};
+  options.max_attempts = flags.attempts.value_or(options.max_attempts);
+  FACET_RETURN_IF_ERROR(ReadPem("--tls-ca", flags.tls_ca, options.tls_ca));
+  FACET_RETURN_IF_ERROR(ReadPem("--tls-cert", flags.tls_cert, options.tls_cert));
+  FACET_RETURN_IF_ERROR(ReadPem("--tls-key", flags.tls_key, options.tls_key));
+  if (flags.token_file.empty()) return options;
+  const absl::StatusOr<std::vector<std::string>> tokens = LoadTokens(flags.token_file);
+  if (!tokens.ok()) return About("--token-file", tokens.status());
+  options.token = tokens->front();
+  return options;
+}
+
+}  // namespace
+
 absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_token& interrupt) {
-  if (!flags.server.empty()) return Session(Client::Connect(flags.server), flags, interrupt);
+  if (!flags.server.empty()) {
+    FACET_ASSIGN_OR_RETURN(const ConnectOptions options, ReadConnectOptions(flags));
+    return Session(Client::Connect(flags.server, options), flags, interrupt);
+  }
+  if (flags.tls || flags.attempts ||
+      !(flags.tls_ca + flags.tls_cert + flags.tls_key + flags.token_file).empty()) {
+    return BadInput(
+        "USAGE", "the flags for TLS, tokens and attempts need --server; add it, or leave them out");
+  }
   FACET_ASSIGN_OR_RETURN(Client client, Client::Embed(flags.threads, flags.max_pixels));
   return Session(std::move(client), flags, interrupt);
 }
@@ -44,11 +84,12 @@ absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerm
   return result;
 }
 
-absl::StatusOr<ServerInfo> Session::CheckHealth() const {
+absl::StatusOr<std::optional<ServerInfo>> Session::CheckHealth() const {
   FACET_RETURN_IF_ERROR(Explain(client_.CheckHealth(control_)));
-  absl::StatusOr<ServerInfo> info = client_.GetServerInfo(control_);
+  const absl::StatusOr<ServerInfo> info = client_.GetServerInfo(control_);
+  if (ReasonOf(info.status()) == "TOKEN_MISSING") return std::nullopt;
   if (!info.ok()) return Explain(info.status());
-  return info;
+  return *info;
 }
 
 absl::Status Session::Explain(const absl::Status& status) const {
@@ -57,12 +98,14 @@ absl::Status Session::Explain(const absl::Status& status) const {
     return absl::DeadlineExceededError(
         absl::StrFormat("no answer within %g s; raise --timeout", timeout.count()));
   }
-  // A call that the user did not cancel was cut off by the server's shutdown.
-  const bool dropped = absl::IsCancelled(status) && !control_.stop.stop_requested();
-  if (absl::IsUnavailable(status) || dropped) {
+  if (ReasonOf(status) == "TOKEN_MISSING")
+    return BadInput("TOKEN_MISSING", "the server needs a bearer token; give --token-file");
+  if (absl::IsUnauthenticated(status))
+    return BadInput(ReasonOf(status), flags_.token_file + ": " + std::string(status.message()));
+  if (absl::IsUnavailable(status)) {
     return absl::UnavailableError(
-        absl::StrFormat("the server at %s is unavailable (%s); check --server, and that "
-                        "facet-server is running there",
+        absl::StrFormat("the server at %s is unavailable (%s); check --server and the TLS flags, "
+                        "and that facet-server is running there",
                         flags_.server, status.message()));
   }
   return status;

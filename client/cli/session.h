@@ -19,8 +19,8 @@ class Session {
   // Prints the result's warnings. `paths` gives the files behind the request's inputs.
   absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths = {}) const;
 
-  // Fails unless the server takes calls.
-  absl::StatusOr<ServerInfo> CheckHealth() const;
+  // Fails unless the server takes calls. A probe needs no token, but then learns nothing more.
+  absl::StatusOr<std::optional<ServerInfo>> CheckHealth() const;
 
  private:
   Session(Client client, RunFlags flags, const std::stop_token& interrupt);

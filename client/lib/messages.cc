@@ -69,7 +69,8 @@ ServerInfo FromProto(const v1::GetServerInfoResponse& message) {
                      .threads = limits.threads(),
                      .queue = limits.queue(),
                      .max_pixels = limits.max_pixels(),
-                     .max_request_bytes = limits.max_request_bytes()};
+                     .max_request_bytes = limits.max_request_bytes(),
+                     .memory_limit_bytes = limits.memory_limit_bytes()};
   for (const int preset : message.presets()) {
     if (const auto* value = v1::Preset_descriptor()->FindValueByNumber(preset)) {
       info.presets.push_back(ChoiceName(*value));

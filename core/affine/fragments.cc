@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
 #include <vector>
 
 #include "core/base/simd.h"
@@ -10,6 +11,24 @@
 
 namespace facet {
 namespace {
+
+constexpr int kSpeckArea = 6;
+
+// Noise breaks into single pixels, and each fragment costs hundreds of bytes later on. Gives all
+// the specks of a cell one label, and returns how many labels are left.
+int PoolSpecks(const FragmentOptions& options, int width, int count, std::span<int32_t> labels) {
+  std::vector<int> areas(count);
+  for (const int32_t label : labels) ++areas[label];
+  std::vector<int32_t> renamed(count + width / options.cell + 2, -1);
+  int used = 0;
+  for (size_t i = 0; i < labels.size(); ++i) {
+    const int cell = (static_cast<int>(i % width) + options.phase) / options.cell;
+    int32_t& name = renamed[areas[labels[i]] < kSpeckArea ? count + cell : labels[i]];
+    if (name < 0) name = used++;
+    labels[i] = name;
+  }
+  return used;
+}
 
 // Labels one row of cells from 0, and returns how many labels it used.
 int LabelBand(const Field& field, const Raster<uint8_t>& kinds, const FragmentOptions& options,
@@ -47,9 +66,10 @@ int LabelBand(const Field& field, const Raster<uint8_t>& kinds, const FragmentOp
   for (const auto& [a, b] : links) pieces.Join(a, b);
   std::vector<int32_t> roots;
   const std::vector<int32_t> piece = pieces.Number(roots);
-  for (int32_t* label = labels.row(top); label != labels.row(bottom); ++label)
-    *label = piece[*label];
-  return static_cast<int>(roots.size());
+  const std::span<int32_t> band(labels.row(top), labels.row(bottom));
+  for (int32_t& label : band) label = piece[label];
+  const int count = static_cast<int>(roots.size());
+  return roots.size() * kSpeckArea > band.size() ? PoolSpecks(options, width, count, band) : count;
 }
 
 }  // namespace

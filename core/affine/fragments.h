@@ -17,7 +17,8 @@ struct FragmentOptions {
   float max_step = 1;  // Neighbours whose values differ by more are not joined.
 };
 
-// The connected pieces, with zero models. None holds pixels of two `kinds`.
+// The connected pieces, with zero models. None holds pixels of two `kinds`, except that where the
+// field is mostly noise, a cell's specks make one fragment.
 Partition Fragment(const Field& field, const Raster<uint8_t>& kinds, const FragmentOptions& options,
                    Context& context);
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/base/version.h"
+#include "core/base/machine.h"
 
 namespace facet {
 namespace {

@@ -16,6 +16,7 @@
 #include "core/flow/visibility.h"
 #include "core/flow/warp.h"
 #include "core/flow/weighted_median.h"
+#include "core/image/displacement.h"
 
 namespace facet {
 namespace {
@@ -71,6 +72,17 @@ Field Refine(const Frames& frames, Field flow, int rounds, Context& context) {
   return flow;
 }
 
+// Takes the refined flow, except where the point leaves the frame. With no image to go by,
+// refinement only flattens the slope that the interpolation has carried there.
+void KeepExtrapolated(const Field& refined, Field& flow, Context& context) {
+  context.ForRows(flow, [&](int y) {
+    for (int x = 0; x < flow.width(); ++x) {
+      if (!Covers(flow, TargetOf(flow, x, y)) && !Covers(flow, TargetOf(refined, x, y))) continue;
+      for (int c = 0; c < 2; ++c) flow[c](x, y) = refined[c](x, y);
+    }
+  });
+}
+
 bool AreIdentical(const Image& a, const Image& b, Context& context) {
   for (size_t c = 0; c < a.channels.size(); ++c) {
     for (int y = 0; y < a.height(); ++y) {
@@ -96,7 +108,7 @@ TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatch
 
   const Frames frames = Prepare(first, second, sparse, context);
   flow = Limit(std::move(flow), max_motion, context);
-  flow = Refine(frames, std::move(flow), options.refinement_rounds, context);
+  KeepExtrapolated(Refine(frames, flow, options.refinement_rounds, context), flow, context);
   flow = Limit(std::move(flow), max_motion, context);
 
   const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);

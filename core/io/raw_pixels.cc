@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/io/decode.h"
+#include "core/io/interruption.h"
 #include "core/io/readers.h"
 
 namespace facet {
@@ -48,6 +49,7 @@ void Unpack(const RawPixels& pixels, Image& image) {
   constexpr float kWhite = std::is_integral_v<Sample> ? std::numeric_limits<Sample>::max() : 1;
   const Packing packing = PackingOf(pixels);
   for (int y = 0; y < pixels.height; ++y) {
+    if (Interruption::Requested()) return;
     for (int channel = 0; channel < packing.channels; ++channel) {
       const char* from = pixels.data.data() + y * Stride(pixels) + packing.offsets[channel];
       float* to = image.channels[channel].row(y);
@@ -109,6 +111,7 @@ absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels, int64_t max_pixel
     Unpack<float>(pixels, image);
     FACET_RETURN_IF_ERROR(CheckFinite(image.channels[0]));
   }
+  if (Interruption::Requested()) return absl::CancelledError();
   return image;
 }
 

@@ -10,6 +10,7 @@
 // clang-format on
 
 #include "core/base/status.h"
+#include "core/io/interruption.h"
 #include "core/io/readers.h"
 
 namespace facet {
@@ -97,7 +98,7 @@ class JpegReader {
   }
 
   static void OnProgress(j_common_ptr jpeg) {
-    if (Self(jpeg).jpeg_.input_scan_number > kMaxScans) Abort(jpeg);
+    if (Self(jpeg).jpeg_.input_scan_number > kMaxScans || Interruption::Requested()) Abort(jpeg);
   }
 
   std::string_view bytes_;

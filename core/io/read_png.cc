@@ -7,6 +7,7 @@
 #include <new>
 
 #include "core/base/status.h"
+#include "core/io/interruption.h"
 #include "core/io/readers.h"
 
 namespace facet {
@@ -77,7 +78,7 @@ class PngReader {
   static void OnRead(png_structp png, png_bytep out, size_t count) {
     auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
     self.cut_off_ = count > self.unread_.size();
-    if (self.cut_off_) png_longjmp(png, 1);
+    if (self.cut_off_ || Interruption::Requested()) png_longjmp(png, 1);
     std::memcpy(out, self.unread_.data(), count);
     self.unread_.remove_prefix(count);
   }

@@ -97,7 +97,7 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
   for (int i = 1; i < options.attempts; ++i, smoothness *= kSmoothnessGrowth) {
     context.Report(static_cast<double>(i) / options.attempts);
     // The two kinds of search make different mistakes.
-    const double cells = i % 2 == 1 ? 4 * options.max_whole_range_cells : 0;
+    const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
     attempts.push_back(
         MatchCoarseToFine(left, right, range, cells, smoothness, context).matches.forward);
   }
@@ -124,7 +124,7 @@ Range FindDisparityRange(const Image& left, const Image& right, Context& context
   // the second one reaches far in front of it.
   Range bulk = survey({-reach, reach}, 3e6, 0.25, 1);
   bulk.max = std::min(reach, std::max(bulk.max, left.width() / 5));
-  return survey(bulk, 1.6e7, 0.05, 0.1);
+  return survey(bulk, kSurveyCells, 0.05, 0.1);
 }
 
 }  // namespace facet

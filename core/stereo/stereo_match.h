@@ -16,6 +16,9 @@ struct StereoMatchOptions {
   double max_whole_range_cells = 1e7;
   // Matches this many times, from weak smoothing to strong, and trusts what the attempts agree on.
   int attempts = 1;
+
+  // Every other attempt searches further.
+  double LargestWholeRangeCells() const { return (attempts > 1 ? 4 : 1) * max_whole_range_cells; }
 };
 
 struct StereoMatches : LevelMatches {
@@ -25,6 +28,9 @@ struct StereoMatches : LevelMatches {
 // Both views have the same size and channels.
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoMatchOptions& options, Context& context);
+
+// The largest cost volume of FindDisparityRange.
+inline constexpr double kSurveyCells = 1.6e7;
 
 // The disparities that the views show, with a margin. They may have either sign, and reach up to
 // nearly half the width.

@@ -1,4 +1,5 @@
-// Errors to and from gRPC's. The reason travels as a google.rpc.ErrorInfo.
+// Errors to and from gRPC's. The reason travels as a google.rpc.ErrorInfo, and a retry delay
+// as a google.rpc.RetryInfo.
 
 #ifndef FACET_PROTO_CONVERT_STATUS_H_
 #define FACET_PROTO_CONVERT_STATUS_H_

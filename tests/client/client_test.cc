@@ -153,10 +153,10 @@ TEST(Client, ARequestThatTheTransportRefusesIsBadInputNotAFullServer) {
 }
 
 TEST(Client, DescribesTheServer) {
-  const ServerInfo info = Ok(Remote({3, 4, 5, 600, 7000}).client.GetServerInfo());
+  const ServerInfo info = Ok(Remote({3, 4, 5, 600, 7000, 1 << 30}).client.GetServerInfo());
   EXPECT_THAT(info, ::testing::FieldsAre(Version(), SimdTarget(),
                                          ::testing::UnorderedElementsAreArray(PresetNames()), 3, 4,
-                                         5, 600, 7000));
+                                         5, 600, 7000, 1 << 30));
 }
 
 TEST(Client, AServerIsHealthyUntilItShutsDown) {

@@ -1,6 +1,7 @@
 #include "tests/e2e/process.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <pty.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -61,6 +62,11 @@ const std::string& Process::Await(std::string_view text) {
   return err_;
 }
 
+void Process::SkipLog() {
+  pollfd log = {.fd = err_fd_, .events = POLLIN};
+  while (poll(&log, 1, 0) > 0 && ReadMore()) err_.clear();
+}
+
 void Process::Signal(int signal) const {
   if (pid_ != 0) kill(pid_, signal);
 }
@@ -82,12 +88,17 @@ bool Process::ReadMore() {
   return count > 0;
 }
 
+std::string ServerProcess::AddressAfter(const std::string& log, const std::string& words) {
+  const size_t found = log.find(words);
+  if (found == std::string::npos) return {};
+  const size_t start = found + words.size();
+  return log.substr(start, log.find('"', start) - start);
+}
+
 ServerProcess::ServerProcess(std::vector<std::string> flags, ProcessOptions options)
     : Process(ServerWords(std::move(flags)), std::move(options)) {
-  // Its first line ends with the address.
-  const std::string& log = Await("listening on ");
-  const size_t start = log.find("127.0.0.1:");
-  address = log.substr(start, log.find('\n', start) - start);
+  address = AddressAfter(Await("listening on "), "listening on ");
+  metrics_address = AddressAfter(Await("listening on "), "metrics at ");
 }
 
 }  // namespace facet::test

@@ -34,8 +34,11 @@ class Process {
 
   // Reads standard error until it holds `text`, and returns all of it so far. Throws if it ends.
   const std::string& Await(std::string_view text);
+  // Reads and forgets what standard error holds by now.
+  void SkipLog();
   void Signal(int signal) const;
   Outcome Wait();
+  pid_t pid() const { return pid_; }
 
  private:
   bool ReadMore();
@@ -51,6 +54,10 @@ struct ServerProcess : Process {
   explicit ServerProcess(std::vector<std::string> flags = {}, ProcessOptions options = {});
 
   std::string address;
+  std::string metrics_address;  // With --metrics-listen.
+
+ private:
+  static std::string AddressAfter(const std::string& log, const std::string& words);
 };
 
 }  // namespace facet::test

@@ -3,9 +3,12 @@
 #include <atomic>
 #include <chrono>
 #include <memory>
+#include <mutex>
 #include <new>
 #include <semaphore>
 #include <string>
+#include <thread>
+#include <vector>
 
 #include "core/io/encode.h"
 #include "facet/v1/partition_service.grpc.pb.h"
@@ -14,7 +17,9 @@
 #include "google/rpc/status.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
+#include "proto/convert/retry_delay.h"
 #include "proto/convert/status.h"
+#include "server/job.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
 #include "tests/support/status.h"
@@ -73,21 +78,26 @@ enum class Transport { kInProcess, kLoopback };
 // One worker, and one place in the queue.
 class ServiceTest : public ::testing::TestWithParam<Transport> {
  protected:
-  void Start(Solver solver) {
+  void Start(Solver solver, std::chrono::milliseconds idle_timeout = std::chrono::minutes(2)) {
     const bool loopback = GetParam() == Transport::kLoopback;
     server_ = Ok(Server::Start({.listen = loopback ? "127.0.0.1:0" : "",
                                 .limits = {.workers = 1,
                                            .threads = 2,
                                            .queue = 1,
                                            .max_pixels = 100,
-                                           .max_request_bytes = 10'000},
-                                .solver = std::move(solver)}));
+                                           .max_request_bytes = 10'000,
+                                           .idle_timeout = idle_timeout},
+                                .solver = std::move(solver),
+                                .on_call_ended = [this](const CallRecord& record) {
+                                  const std::lock_guard lock(mutex_);
+                                  records_.push_back(record);
+                                }}));
     grpc::ChannelArguments direct;
     direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    stub_ = v1::PartitionService::NewStub(
-        loopback ? grpc::CreateCustomChannel("127.0.0.1:" + std::to_string(server_->port()),
-                                             grpc::InsecureChannelCredentials(), direct)
-                 : server_->InProcessChannel());
+    channel_ = (loopback ? grpc::CreateCustomChannel("127.0.0.1:" + std::to_string(server_->port()),
+                                                     grpc::InsecureChannelCredentials(), direct)
+                         : server_->InProcessChannel());
+    stub_ = v1::PartitionService::NewStub(channel_);
   }
 
   // Returns a call that holds the worker until the stalled solver is released.
@@ -98,8 +108,19 @@ class ServiceTest : public ::testing::TestWithParam<Transport> {
     return call;
   }
 
+  // Waits for the record of the call that ends as number `index`.
+  CallRecord Record(size_t index) {
+    for (;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+      const std::lock_guard lock(mutex_);
+      if (index < records_.size()) return records_[index];
+    }
+  }
+
+  std::mutex mutex_;
+  std::vector<CallRecord> records_;
   test::StalledSolver stalled_;
   std::unique_ptr<Server> server_;
+  std::shared_ptr<grpc::Channel> channel_;
   std::unique_ptr<Stub> stub_;
 };
 
@@ -162,7 +183,7 @@ TEST_P(ServiceTest, QueuesACallAndRefusesTheNext) {
   google::rpc::Status details;
   google::rpc::ErrorInfo info;
   ASSERT_TRUE(details.ParseFromString(refusal.error_details()));
-  ASSERT_TRUE(details.details_size() == 1 && details.details(0).UnpackTo(&info));
+  ASSERT_TRUE(details.details_size() == 2 && details.details(0).UnpackTo(&info));
   EXPECT_EQ(info.reason(), "QUEUE_FULL");
 
   stalled_.released = true;
@@ -186,6 +207,98 @@ TEST_P(ServiceTest, ACancelledQueuedCallFreesItsPlaceAndNeverStarts) {
   stalled_.released = true;
   EXPECT_TRUE(next->Finish().ok());
   EXPECT_EQ(stalled_.starts, 2);
+}
+
+// A call whose caller has sent its headers, but no request yet.
+auto OpenSilently(grpc::Channel& channel, grpc::ClientContext& context) {
+  return std::unique_ptr<grpc::ClientReaderWriter<v1::DisparityRequest, v1::DisparityResponse>>(
+      grpc::internal::ClientReaderWriterFactory<v1::DisparityRequest, v1::DisparityResponse>::
+          Create(
+              &channel,
+              {"/facet.v1.PartitionService/Disparity", grpc::internal::RpcMethod::BIDI_STREAMING},
+              &context));
+}
+
+TEST_P(ServiceTest, AFullServerRefusesBeforeTheUploadAndSaysWhenToReturn) {
+  const auto running = StartBusy();
+  Call queued(*stub_);
+  queued.NextProgress();
+  grpc::ClientContext context;
+  const absl::Status refusal = FromGrpc(OpenSilently(*channel_, context)->Finish());
+  EXPECT_THAT(refusal, IsError("QUEUE_FULL", "try again"));
+  EXPECT_GT(RetryDelayOf(refusal).count(), 0);
+}
+
+TEST_P(ServiceTest, ACallerWhoNeverSendsLosesItsPlace) {
+  Start(SolveWithCore, std::chrono::milliseconds(50));
+  grpc::ClientContext context;
+  EXPECT_EQ(OpenSilently(*channel_, context)->Finish().error_code(), grpc::StatusCode::CANCELLED);
+  EXPECT_EQ(ReasonOf(Record(0).status), "CALLER_IDLE");
+}
+
+TEST_P(ServiceTest, ACallerWhoStopsReadingHoldsMemoryOnlyForAWhile) {
+  Start([](auto&&...) { return MadeUpResult(3000, 2000, 1, 1); }, std::chrono::milliseconds(500));
+  Call call(*stub_);
+  EXPECT_EQ(ReasonOf(Record(0).status), "CALLER_IDLE");
+  while (server_->load().reserved_bytes > 0) std::this_thread::yield();
+  EXPECT_FALSE(call.Finish().ok());
+}
+
+TEST_P(ServiceTest, ADrainRefusesNewCallsAndFinishesTheOthers) {
+  const auto running = StartBusy();
+  Call queued(*stub_);
+  queued.NextProgress();
+  const std::jthread drain([&] { server_->Shutdown(std::chrono::minutes(1)); });
+  while (server_->load().ready) std::this_thread::yield();
+  EXPECT_THAT(FromGrpc(Call(*stub_).Finish()), IsError("DRAINING", "try again"));
+  stalled_.released = true;
+  EXPECT_TRUE(running->Finish().ok());
+  EXPECT_TRUE(queued.Finish().ok());
+}
+
+TEST_P(ServiceTest, RecordsACallUnderTheCallersIds) {
+  Start(SolveWithCore);
+  const std::string trace = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
+  for (const bool well_formed : {true, false}) {
+    grpc::ClientContext context;
+    context.AddMetadata("x-request-id", well_formed ? "job-7" : "job 7");
+    context.AddMetadata("traceparent", well_formed ? trace : trace + "0");
+    const auto stream = stub_->Disparity(&context, GoodRequest());
+    for (v1::DisparityResponse response; stream->Read(&response);) continue;
+    ASSERT_TRUE(stream->Finish().ok());
+    const CallRecord record = Record(well_formed ? 0 : 1);
+    EXPECT_EQ(record.request_id == "job-7", well_formed);
+    EXPECT_EQ(context.GetServerInitialMetadata().find("x-request-id")->second, record.request_id);
+    EXPECT_EQ(record.traceparent, well_formed ? trace : "");
+    EXPECT_EQ(record.width, 8);
+    EXPECT_EQ(record.preset, "balanced");
+    EXPECT_TRUE(record.status.ok() && record.queue_seconds && !record.stages.empty());
+  }
+}
+
+TEST(Job, ThatCanNeverFitInMemoryIsBadInput) {
+  v1::DisparityRequest request;
+  request.mutable_left()->set_encoded(Png(1000, 1000));
+  request.mutable_right()->set_encoded(Png(1000, 1000));
+  EXPECT_TRUE(ParseJob(request, {.threads = 2, .memory_limit = 1 << 30}).ok());
+  const absl::Status status = ParseJob(request, {.threads = 2, .memory_limit = 1 << 28}).status();
+  EXPECT_TRUE(absl::IsInvalidArgument(status));
+  EXPECT_THAT(status, IsError("MEMORY_LIMIT", "--memory-limit"));
+}
+
+TEST(Job, StopsInTheMiddleOfDecoding) {
+  v1::DisparityRequest request;
+  request.mutable_left()->set_encoded(Png(500, 500));
+  request.mutable_right()->set_encoded(Png(500, 500));
+  const Job job = Ok(ParseJob(request, {}));
+  int polls = 0;
+  const auto solver = [](auto&&...) { return absl::InternalError("solved"); };
+  EXPECT_TRUE(
+      absl::IsInternal(RunJob(job, solver, [&](const Progress&) { return ++polls > 0; }).status()));
+  const int all_polls = std::exchange(polls, 0);
+  EXPECT_TRUE(absl::IsCancelled(
+      RunJob(job, solver, [&](const Progress&) { return ++polls < 3; }).status()));
+  EXPECT_LT(polls, all_polls / 2);
 }
 
 TEST_P(ServiceTest, ShutdownEndsRunningAndQueuedCalls) {

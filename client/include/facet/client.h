@@ -54,7 +54,7 @@ struct Request {
 
 // How a call runs. The callbacks run on the calling thread; slow ones only miss events.
 struct CallControl {
-  std::optional<std::chrono::milliseconds> timeout;  // For the whole call, queueing included.
+  std::optional<std::chrono::milliseconds> timeout;  // For the whole call, with queue and retries.
   std::stop_token stop;                              // Cancels the call from any thread.
   std::function<void(int position)> on_queued;       // 1 is next.
   std::function<void(const Progress&)> on_progress;
@@ -65,20 +65,34 @@ struct ServerInfo {
   std::string simd_target;
   std::vector<std::string> presets;  // Those that this client knows too.
   int workers = 0;                   // Solves that run at once.
-  int threads = 0;                   // For each of them.
+  int threads = 0;                   // For one that runs alone.
   int queue = 0;                     // Calls that may wait for a worker.
   int64_t max_pixels = 0;
   int64_t max_request_bytes = 0;
+  int64_t memory_limit_bytes = 0;
+};
+
+struct ConnectOptions {
+  bool tls = false;  // Any of the next three implies it.
+  // PEM text: the authority that signed the server's certificate, if the system does not know it;
+  // and the client's own certificate chain and key, if the server asks for them.
+  std::string tls_ca;
+  std::string tls_cert;
+  std::string tls_key;
+  std::string token;  // A bearer token. Without TLS, anyone on the path can read it.
+  // A solve that finds the server full or unavailable is tried again, within its timeout.
+  int max_attempts = 5;
 };
 
 // Thread-safe. Copies share one connection.
 //
 // Calls fail with INVALID_ARGUMENT for a request that can never succeed, RESOURCE_EXHAUSTED when
-// the server is full now, UNAVAILABLE when it cannot be reached, DEADLINE_EXCEEDED and CANCELLED.
+// the server is full now, UNAVAILABLE when it cannot be reached, UNAUTHENTICATED,
+// DEADLINE_EXCEEDED and CANCELLED.
 class Client {
  public:
   // For the server at HOST:PORT. The first call makes the connection.
-  static Client Connect(const std::string& address);
+  static Client Connect(const std::string& address, const ConnectOptions& options = {});
 
   // Starts the real service inside this process, for as long as the client lives. It solves one
   // call at a time, with `threads` threads, and queues the others. Its limits are the defaults

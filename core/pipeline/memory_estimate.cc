@@ -1,0 +1,79 @@
+#include "core/pipeline/memory_estimate.h"
+
+#include <algorithm>
+#include <variant>
+
+#include "core/labelling/cost_volume.h"
+#include "core/pipeline/presets.h"
+
+namespace facet {
+namespace {
+
+constexpr double kInputBytes = 32;  // Two colour images and an initial field, for each pixel.
+constexpr double kFixedBytes = 4 << 20;
+constexpr double kThreadBytes = 1 << 20;
+// For each pixel, when boundaries are so cheap that nearly every one could become a region.
+constexpr double kShatteredBytes = 700;
+
+struct Size {
+  double pixels;  // In whole blocks.
+  double longest_side;
+  int threads;
+};
+
+double SolveBytes(const AffineMethod& method, Problem problem, const Options& options, Size size) {
+  // A block has at most 64 candidates of one byte or 32 of two, with as many messages. Each thread
+  // holds both again for a row or column of blocks, at worst with the whole range.
+  constexpr double kVolumeBytes = 140;
+  const double strips = size.threads * size.longest_side * BlockGrid::kSide * 2.7 * kMaxWholeRange;
+  double bytes =
+      size.pixels * (kVolumeBytes + 60) + std::min(strips, size.pixels * 2.7 * kMaxWholeRange);
+  if (problem == Problem::kDisparity) {
+    const double cells = std::max(kSurveyCells, method.stereo.LargestWholeRangeCells());
+    bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
+    if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 5 * method.stereo.attempts);
+  }
+  return bytes + (options.lambda.value_or(1) < 1 ? size.pixels * kShatteredBytes : 0);
+}
+
+double SolveBytes(const DirectMethod& /*method*/, Problem problem, const Options& options,
+                  Size size) {
+  // Finding a range takes one of the other matchers; a range that is given, a list of its shifts.
+  const double motion = 2.0 * options.max_motion.value_or(0) + 1;
+  const double search =
+      options.max_disparity || options.max_motion
+          ? 24 * std::min(motion * motion, 4 * size.pixels)
+          : 2.5 * std::min(kSurveyCells, size.pixels * kMaxWholeRange) + 100 * size.pixels;
+  const bool unsettled = options.lambda < 0.05 || options.iterations < 100 || options.eta != 0.01 ||
+                         options.sigma != 1.05;
+  return search + size.pixels *
+                      ((problem == Problem::kFlow ? 130 : 100) + (unsettled ? kShatteredBytes : 0));
+}
+
+}  // namespace
+
+int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
+                          int threads) {
+  const BlockGrid grid = {width, height};
+  const Size size = {1.0 * grid.columns() * grid.rows() * BlockGrid::kArea,
+                     1.0 * std::max(width, height), threads};
+  const Plan plan = MakePlan(problem, options);
+  const double solve = std::visit(
+      [&](const auto& method) { return SolveBytes(method, problem, plan.options, size); },
+      plan.method);
+  return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes + size.pixels * kInputBytes +
+                              solve);
+}
+
+int64_t BytesOf(const Result& result) {
+  constexpr size_t kAllocationOverhead = 16;
+  size_t bytes =
+      result.labels.size() * (sizeof(float) * result.field.component_count() + sizeof(int32_t) + 2);
+  for (const Region& region : result.regions) {
+    bytes += sizeof(Region) + region.model.capacity() * sizeof(AffineModel) +
+             region.neighbors.capacity() * sizeof(Neighbor) + 2 * kAllocationOverhead;
+  }
+  return static_cast<int64_t>(bytes);
+}
+
+}  // namespace facet

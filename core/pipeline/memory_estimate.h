@@ -1,0 +1,22 @@
+// How much memory a solve can need, known before a pixel is decoded.
+
+#ifndef FACET_CORE_PIPELINE_MEMORY_ESTIMATE_H_
+#define FACET_CORE_PIPELINE_MEMORY_ESTIMATE_H_
+
+#include <cstdint>
+
+#include "facet/options.h"
+#include "facet/result.h"
+
+namespace facet {
+
+// Covers the decoded inputs, the solve and its result, also for images that are pure noise.
+// Ordinary scenes need about half.
+int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
+                          int threads);
+
+int64_t BytesOf(const Result& result);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PIPELINE_MEMORY_ESTIMATE_H_

@@ -1,0 +1,43 @@
+// What is known of a call once it has ended: the source of its log line and of the metrics.
+
+#ifndef FACET_SERVER_CALL_RECORD_H_
+#define FACET_SERVER_CALL_RECORD_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "facet/result.h"
+
+namespace facet {
+
+struct CallRecord {
+  std::string method;       // Such as "Disparity".
+  std::string request_id;   // The caller's x-request-id, or else a new one.
+  std::string traceparent;  // The caller's, if it is well formed.
+  std::string peer;
+  absl::Status status;
+  double seconds = 0;
+
+  int64_t request_bytes = 0;
+  int width = 0;  // These stay empty for a call that was refused before its request was understood.
+  int height = 0;
+  std::string preset;
+  std::optional<double> queue_seconds;  // Set if it got a worker.
+  std::vector<StageTime> stages;        // Set if it was solved.
+};
+
+// The server at one moment.
+struct ServerLoad {
+  bool ready = false;
+  int queued_calls = 0;
+  int running_calls = 0;
+  int64_t reserved_bytes = 0;
+  int64_t budget_bytes = 0;
+};
+
+}  // namespace facet
+
+#endif  // FACET_SERVER_CALL_RECORD_H_

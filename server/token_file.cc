@@ -1,0 +1,35 @@
+#include "server/token_file.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "core/base/status.h"
+#include "core/io/file.h"
+
+namespace facet {
+
+absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
+  FACET_ASSIGN_OR_RETURN(const std::string text, ReadFile(path));
+  constexpr char kByteOrderMark[] = "\xEF\xBB\xBF";
+  std::vector<std::string> tokens;
+  int number = 0;
+  for (absl::string_view line : absl::StrSplit(absl::StripPrefix(text, kByteOrderMark), '\n')) {
+    ++number;
+    line = absl::StripAsciiWhitespace(line);
+    if (line.empty() || line.front() == '#') continue;
+    if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
+      return BadInput("TOKEN_FILE_INVALID",
+                      absl::StrFormat("%s, line %d: a token must be printable ASCII without spaces",
+                                      path, number));
+    }
+    tokens.emplace_back(line);
+  }
+  if (tokens.empty())
+    return BadInput("TOKEN_FILE_INVALID", path + " holds no token; put one on each line");
+  return tokens;
+}
+
+}  // namespace facet

@@ -1,0 +1,95 @@
+#include "client/lib/retry.h"
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <string>
+
+#include "facet/v1/partition_service.grpc.pb.h"
+#include "grpcpp/security/server_credentials.h"
+#include "grpcpp/server.h"
+#include "grpcpp/server_builder.h"
+#include "gtest/gtest.h"
+#include "proto/convert/result.h"
+#include "proto/convert/retry_delay.h"
+#include "tests/server/fakes.h"
+#include "tests/support/status.h"
+
+namespace facet {
+namespace {
+
+using std::chrono::seconds;
+
+int AttemptsAt(const absl::Status& status, Deadline deadline = {}) {
+  int attempts = 0;
+  const auto attempt = [&] {
+    ++attempts;
+    return status;
+  };
+  EXPECT_EQ(Retry(3, deadline, {}, attempt), status);
+  return attempts;
+}
+
+TEST(Retry, RepeatsOnlyWhatMayPassNextTime) {
+  EXPECT_EQ(AttemptsAt(absl::UnavailableError("")), 3);
+  EXPECT_EQ(AttemptsAt(absl::ResourceExhaustedError("")), 3);
+  for (const absl::Status& status :
+       {absl::OkStatus(), absl::InvalidArgumentError(""), absl::UnauthenticatedError(""),
+        absl::DeadlineExceededError("")}) {
+    EXPECT_EQ(AttemptsAt(status), 1);
+  }
+}
+
+TEST(Retry, GivesUpIfTheServersDelayWouldPassTheDeadline) {
+  EXPECT_EQ(AttemptsAt(WithRetryDelay(absl::ResourceExhaustedError(""), seconds(5)),
+                       DeadlineOf({.timeout = seconds(4)})),
+            1);
+}
+
+TEST(Retry, ObeysTheStopTokenBetweenAttempts) {
+  std::stop_source stop;
+  const auto attempt = [&] {
+    EXPECT_TRUE(stop.request_stop()) << "a second attempt";
+    return absl::UnavailableError("");
+  };
+  EXPECT_TRUE(absl::IsCancelled(Retry(3, {}, stop.get_token(), attempt)));
+}
+
+// Breaks off its first answer after one part.
+struct FlakyService : v1::PartitionService::Service {
+  grpc::Status Disparity(grpc::ServerContext* /*context*/, const v1::DisparityRequest* /*request*/,
+                         grpc::ServerWriter<v1::DisparityResponse>* writer) override {
+    const bool first = ++calls == 1;
+    v1::DisparityResponse response;
+    response.mutable_progress()->set_fraction(first ? 0.9 : 0.1);
+    writer->Write(response);
+    for (ResultSplitter parts(test::MadeUpResult(600, 500, 1, 2), AllRasters()); !parts.done();) {
+      *response.mutable_result() = parts.Next();
+      writer->Write(response);
+      if (first) return {grpc::StatusCode::UNAVAILABLE, "gone"};
+    }
+    return grpc::Status::OK;
+  }
+
+  std::atomic<int> calls = 0;
+};
+
+TEST(Retry, NeverMixesThePartsOrTheProgressOfTwoAttempts) {
+  FlakyService service;
+  int port = 0;
+  const auto server = grpc::ServerBuilder()
+                          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
+                          .RegisterService(&service)
+                          .BuildAndStart();
+  double fraction = 0;
+  const Result result = test::Ok(Client::Connect("127.0.0.1:" + std::to_string(port))
+                                     .Disparity({}, {.on_progress = [&](const Progress& progress) {
+                                                  fraction = progress.fraction;
+                                                }}));
+  EXPECT_EQ(service.calls, 2);
+  EXPECT_TRUE(result.field == test::MadeUpResult(600, 500, 1, 2).field);
+  EXPECT_EQ(fraction, 0.9);
+}
+
+}  // namespace
+}  // namespace facet

@@ -1,0 +1,62 @@
+#include "core/pipeline/memory_estimate.h"
+
+#include <malloc.h>
+
+#include <fstream>
+#include <string>
+
+#include "core/options/option_table.h"
+#include "gtest/gtest.h"
+#include "tests/support/sanitizer.h"
+#include "tests/support/scenes.h"
+#include "tests/support/status.h"
+
+namespace facet {
+namespace {
+
+constexpr int kWidth = 500;
+constexpr int kHeight = 400;
+
+int64_t StatusBytes(const std::string& key) {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word && word != key;) continue;
+  int64_t kibibytes = 0;
+  status >> kibibytes;
+  return kibibytes << 10;
+}
+
+Image Noise(uint32_t seed) {
+  const Raster<float> channel = test::RandomRaster(kWidth, kHeight, seed);
+  return {{channel, channel, channel}};
+}
+
+// Unrelated noise gives the most candidates, fragments and regions.
+void ExpectCovered(Problem problem, const Options& options, bool with_initial = false) {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";  // Resets the peak.
+  const int64_t before = StatusBytes("VmHWM:");
+  test::ScenePair pair = {problem, {Noise(1), Noise(2)}};
+  if (with_initial) pair.inputs.initial = {{test::RandomRaster(kWidth, kHeight, 3, 0, 100)}};
+  test::Ok(test::Solve(pair, options, {.threads = 2}));
+  const int64_t used = StatusBytes("VmHWM:") - before;
+  const int64_t estimate = EstimatePeakBytes(problem, kWidth, kHeight, options, 2);
+  EXPECT_LE(used, estimate) << NameOf(problem) << " " << NameOf(*options.preset);
+  EXPECT_GE(used, estimate / 10) << NameOf(problem) << " " << NameOf(*options.preset);
+}
+
+TEST(MemoryEstimate, CoversTheWorstImagesAndOptions) {
+  if (test::UnderSanitizer()) GTEST_SKIP();
+  ExpectCovered(Problem::kDisparity, {.preset = Preset::kBalanced});
+  ExpectCovered(Problem::kDisparity, {.preset = Preset::kBalanced}, /*with_initial=*/true);
+  ExpectCovered(Problem::kDisparity, {.preset = Preset::kBest, .max_disparity = 195});
+  ExpectCovered(Problem::kFlow, {.preset = Preset::kBalanced});
+  for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
+    ExpectCovered(problem, {.preset = Preset::kFast, .lambda = 0, .min_region_size = 1});
+    ExpectCovered(problem, test::WithRange({.preset = Preset::kPaper}, problem, 4));
+    ExpectCovered(problem, test::WithRange({.preset = Preset::kPaper, .lambda = 0, .iterations = 2},
+                                           problem, 4));
+  }
+}
+
+}  // namespace
+}  // namespace facet
