@@ -43,4 +43,11 @@ if(FACET_BUILD_SERVICE)
   facet_add_tests(e2e facet::client nlohmann_json::nlohmann_json)
   add_dependencies(e2e_test facet facet-server largest_regions)
   target_compile_definitions(e2e_test PRIVATE FACET_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
+  foreach(signal TERM KILL)
+    add_test(NAME Failover.LosesNoCallOnSIG${signal}
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/deploy/failover_test.sh
+              ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${signal})
+    set_tests_properties(Failover.LosesNoCallOnSIG${signal} PROPERTIES TIMEOUT 300)
+  endforeach()
 endif()
