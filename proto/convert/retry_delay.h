@@ -16,7 +16,9 @@ namespace facet {
 inline constexpr char kRetryDelayPayload[] = "facet/retry_delay_ms";
 
 inline absl::Status WithRetryDelay(absl::Status status, std::chrono::milliseconds delay) {
-  status.SetPayload(kRetryDelayPayload, absl::Cord(std::to_string(delay.count())));
+  // As a view, for the reason given in core/base/status.cc.
+  const std::string text = std::to_string(delay.count());
+  status.SetPayload(kRetryDelayPayload, absl::Cord(absl::string_view(text)));
   return status;
 }
 
