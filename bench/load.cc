@@ -17,7 +17,7 @@
 #include "bench/local_server.h"
 #include "bench/report.h"
 #include "bench/workload.h"
-#include "core/base/version.h"
+#include "core/base/machine.h"
 #include "core/options/option_table.h"
 
 namespace facet::bench {
