@@ -5,6 +5,12 @@ find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 include(GoogleTest)
 
+# In seconds, for each test. Instrumented kernels do not vectorise, and run tens of times slower.
+set(test_timeout 300)
+if(FACET_SANITIZE)
+  set(test_timeout 3600)
+endif()
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
@@ -17,9 +23,11 @@ target_compile_definitions(facet_test_support PRIVATE
 
 # ThreadSanitizer cannot see gRPC's locks, and has nothing to find where one thread runs.
 if(FACET_SANITIZE STREQUAL "thread")
-  add_executable(threads_test core/base/context_test.cc core/pipeline/solve_test.cc)
+  add_executable(threads_test core/base/context_test.cc core/pipeline/solve_test.cc
+    server/scheduler_test.cc ${PROJECT_SOURCE_DIR}/server/scheduler.cc)
   target_link_libraries(threads_test PRIVATE facet_test_support)
-  gtest_discover_tests(threads_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+  gtest_discover_tests(threads_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+    PROPERTIES TIMEOUT ${test_timeout})
   return()
 endif()
 
@@ -30,7 +38,8 @@ function(facet_add_tests name)
   target_link_libraries(${name}_test PRIVATE facet_test_support ${ARGN})
   # Tests spend their time in the libraries, and compile twice as fast this way.
   target_compile_options(${name}_test PRIVATE -O1)
-  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+    PROPERTIES TIMEOUT ${test_timeout})
 endfunction()
 
 find_package(PNG REQUIRED)

@@ -9,7 +9,8 @@ target_compile_options(facet_fuzz_targets PRIVATE -O1)
 add_executable(fuzz_test replay_test.cc)
 target_link_libraries(fuzz_test PRIVATE facet_fuzz_targets)
 target_compile_options(fuzz_test PRIVATE -O1)
-gtest_discover_tests(fuzz_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+gtest_discover_tests(fuzz_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+  PROPERTIES TIMEOUT ${test_timeout})
 
 # Every build compiles the entry points, but only one has libFuzzer to call them.
 add_library(facet_fuzz_entry OBJECT libfuzzer_entry.cc)

@@ -46,9 +46,8 @@ template <typename Request>
 bool Serve(std::string_view message) {
   Request request;
   if (!request.ParseFromArray(message.data(), static_cast<int>(message.size()))) return false;
-  ServerLimits limits;
-  limits.threads = 1;
-  limits.max_pixels = kMaxPixels;
+  static const ServerLimits limits = {
+      .threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30};
   const absl::StatusOr<Job> job = ParseJob(request, limits);
   if (Refused(job.status())) return false;
 
