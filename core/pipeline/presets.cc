@@ -22,7 +22,7 @@ Plan PlanOf(Problem problem, Preset preset) {
               affine};
     case Preset::kBest:
       return {AffineMethod{.stereo = {.attempts = 8},
-                           .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 5},
+                           .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
                            .rounds = 6},
               affine};
     case Preset::kPaper:

@@ -13,7 +13,7 @@ namespace {
 constexpr FlowMatchOptions kFast = {.seed_spacing = 4, .search_rounds = 1, .refinement_rounds = 0};
 constexpr FlowMatchOptions kBalanced = {
     .seed_spacing = 3, .search_rounds = 1, .refinement_rounds = 3};
-constexpr FlowMatchOptions kBest = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 5};
+constexpr FlowMatchOptions kBest = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9};
 
 Matches Match(const test::ScenePair& pair, const FlowMatchOptions& options) {
   Context context;
