@@ -41,8 +41,13 @@ Raster<uint8_t> FindUnexplained(const Misfit& misfit, const Partition& partition
 }  // namespace
 
 Partition FirstFragments(const Misfit& misfit, Context& context) {
-  Raster<uint8_t> trusted = misfit.matches().trust;
-  for (uint8_t& trust : trusted.values()) trust = Min<uint8_t>(trust, 1);
+  const Raster<uint8_t>& trust = misfit.matches().trust;
+  Raster<uint8_t> trusted(trust.width(), trust.height());
+  context.ForRows(trust, [&](int y) {
+    VectorFor(0, trust.width(), [in = trust.row(y), out = trusted.row(y)](int x) {
+      out[x] = Min<uint8_t>(in[x], 1);
+    });
+  });
   return Fragment(misfit.matches().field, trusted,
                   {.cell = kFirstCell, .max_step = ToleranceOf(misfit)}, context);
 }
@@ -58,6 +63,7 @@ void Propose(const Misfit& misfit, double stiffness, int attempt, Partition& par
   const std::vector<Moments> moments = misfit.FreshMoments(fragments, context);
   std::vector<int32_t> label(fragments.size(), -1);
   for (size_t i = 0; i < unexplained.size(); ++i) {
+    if (i % 65536 == 0) context.Poll();
     const int32_t fragment = fragments.labels[i];
     if (unexplained[i] == 0 || label[fragment] >= 0 || moments[fragment].area < kMinProposalArea)
       continue;

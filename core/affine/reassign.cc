@@ -35,38 +35,41 @@ void ReadWinners(const CostVolume<uint16_t>& costs, int block, const uint16_t* b
   }
 }
 
+// The labels in and around a box, the most frequent first.
+std::vector<std::pair<int32_t, int>> CountLabels(const Raster<int32_t>& labels, Box box,
+                                                 int reach) {
+  std::vector<std::pair<int32_t, int>> votes;
+  const auto vote = [&](int32_t label, int weight) {
+    if (label < 0) return;
+    const auto found = std::ranges::find(votes, label, &std::pair<int32_t, int>::first);
+    (found == votes.end() ? votes.emplace_back(label, 0) : *found).second += weight;
+  };
+  // Every run inside the box, so that no pixel loses its label; samples around it.
+  for (int y = box.y; y < box.y + box.height; ++y) {
+    ForRuns(std::span(&labels(box.x, y), box.width),
+            [&](int32_t label, int from, int to) { vote(label, to - from); });
+  }
+  const int step = 1 + reach / 4;
+  for (int y = box.y - reach; y < box.y + box.height + reach; y += step) {
+    for (int x = box.x - reach; x < box.x + box.width + reach; x += step) {
+      if (labels.contains(x, y)) vote(labels(x, y), 1);
+    }
+  }
+  std::ranges::stable_sort(votes, std::greater(), &std::pair<int32_t, int>::second);
+  return votes;
+}
+
 }  // namespace
 
 Candidates LabelsNearBlocks(const Raster<int32_t>& labels, int reach, size_t limit,
                             Context& context) {
   const BlockGrid grid = {labels.width(), labels.height()};
   Candidates candidates(grid.size());
-  context.ForRanges(grid.size(), 8, [&](int begin, int end) {
-    std::vector<std::pair<int32_t, int>> votes;
-    for (int block = begin; block < end; ++block) {
-      const Box box = grid.box(block);
-      votes.clear();
-      const auto vote = [&](int32_t label, int weight) {
-        if (label < 0) return;
-        const auto found = std::ranges::find(votes, label, &std::pair<int32_t, int>::first);
-        (found == votes.end() ? votes.emplace_back(label, 0) : *found).second += weight;
-      };
-      // Every run inside the block, so that no pixel loses its label; samples around it.
-      for (int y = box.y; y < box.y + box.height; ++y) {
-        ForRuns(std::span(&labels(box.x, y), box.width),
-                [&](int32_t label, int from, int to) { vote(label, to - from); });
-      }
-      const int step = 1 + reach / 4;
-      for (int y = box.y - reach; y < box.y + box.height + reach; y += step) {
-        for (int x = box.x - reach; x < box.x + box.width + reach; x += step) {
-          if (labels.contains(x, y)) vote(labels(x, y), 1);
-        }
-      }
-      std::ranges::stable_sort(votes, std::greater(), &std::pair<int32_t, int>::second);
-      for (size_t i = 0; i < std::min(limit, votes.size()); ++i)
-        candidates[block].push_back(votes[i].first);
-      std::ranges::sort(candidates[block]);
+  context.ParallelFor(grid.size(), [&](int block) {
+    for (const auto& [label, votes] : CountLabels(labels, grid.box(block), reach)) {
+      if (candidates[block].size() < limit) candidates[block].push_back(label);
     }
+    std::ranges::sort(candidates[block]);
   });
   return candidates;
 }

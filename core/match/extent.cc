@@ -8,11 +8,12 @@
 
 namespace facet {
 
-Range ExtentOf(const Matches& matches, int min_trust, int strays) {
+Range ExtentOf(const Matches& matches, int min_trust, int strays, Context& context) {
   const int reach = std::max(matches.trust.width(), matches.trust.height());
   std::vector<int64_t> counts(2 * reach + 1);
   for (const Raster<float>& component : matches.field.components) {
     for (size_t i = 0; i < component.size(); ++i) {
+      if (i % 65536 == 0) context.Poll();
       if (matches.trust[i] >= min_trust)
         ++counts[Clamp(Round(component[i]), -reach, reach) + reach];
     }

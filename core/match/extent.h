@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_MATCH_EXTENT_H_
 #define FACET_CORE_MATCH_EXTENT_H_
 
+#include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "core/match/matches.h"
 
@@ -10,7 +11,7 @@ namespace facet {
 
 // Bounds on all components of the matches with at least `min_trust`, leaving out the `strays`
 // lowest and highest values. Zero if there are too few.
-Range ExtentOf(const Matches& matches, int min_trust, int strays);
+Range ExtentOf(const Matches& matches, int min_trust, int strays, Context& context);
 
 }  // namespace facet
 

@@ -33,7 +33,9 @@ Matches Invert(const Matches& forward, Context& context) {
   });
   Matches backward = MatchesOf(inverse, context);
   for (Raster<float>& component : backward.field.components) {
-    for (float& value : component.values()) value = -value;
+    context.ForRows(component, [&](int y) {
+      for (float& value : std::span(component.row(y), component.width())) value = -value;
+    });
   }
   return backward;
 }

@@ -94,7 +94,7 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
 
 Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& context) const {
   Evidence evidence = Gather(*this, pair, options, context);
-  CompleteRange(evidence.matches.forward, options);
+  CompleteRange(evidence.matches.forward, options, context);
   ScaleToSize(static_cast<double>(pair.first.width()) * pair.first.height(), evidence);
   options.lambda = options.lambda.value_or(evidence.lambda);
 

@@ -30,17 +30,20 @@ bool AllOfSize(const std::vector<Raster<float>>& rasters, int width, int height)
 
 // Whether `bad` holds for any value. Unlike a search, this loop vectorises.
 template <typename Predicate>
-bool AnyValue(const std::vector<Raster<float>>& rasters, Predicate bad) {
+bool AnyValue(const std::vector<Raster<float>>& rasters, Predicate bad, Context& context) {
   return std::ranges::any_of(rasters, [&](const Raster<float>& raster) {
-    return Vectorized([bad, values = raster.values()] {
-      int found = 0;
-      for (const float value : values) found |= bad(value) ? 1 : 0;
-      return found != 0;
-    });
+    const auto count_in_row = [&](int y) {
+      return Vectorized([bad, values = std::span(raster.row(y), raster.width())] {
+        int count = 0;
+        for (const float value : values) count += bad(value) ? 1 : 0;
+        return count;
+      });
+    };
+    return context.SumRows(raster, count_in_row) > 0;
   });
 }
 
-absl::Status CheckImage(const char* name, const Image& image) {
+absl::Status CheckImage(const char* name, const Image& image, Context& context) {
   const size_t channels = image.channels.size();
   if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
       !AllOfSize(image.channels, image.width(), image.height())) {
@@ -55,7 +58,7 @@ absl::Status CheckImage(const char* name, const Image& image) {
                         "%d in all; shrink or crop it",
                         name, image.width(), image.height(), kMaxSide, kMaxPixels));
   }
-  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); })) {
+  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); }, context)) {
     return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
                                                      "they should lie from 0 to 1",
                                                      name));
@@ -64,7 +67,7 @@ absl::Status CheckImage(const char* name, const Image& image) {
 }
 
 absl::Status CheckInitial(Problem problem, const Field& initial, const char* image_subject,
-                          const Image& image) {
+                          const Image& image, Context& context) {
   if (initial.component_count() != ComponentsOf(problem)) {
     return BadInput(
         "FIELD_INVALID",
@@ -77,8 +80,10 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
                                         "`initial`", SizeOf(component)));
   }
   constexpr float kLargest = std::numeric_limits<float>::max();
-  if (AnyValue(initial.components,
-               [](float v) { return std::abs(v) > kMaxMagnitude && std::abs(v) <= kLargest; })) {
+  if (AnyValue(
+          initial.components,
+          [](float v) { return std::abs(v) > kMaxMagnitude && std::abs(v) <= kLargest; },
+          context)) {
     return BadInput("FIELD_INVALID",
                     absl::StrFormat("`initial` holds values of over %.0f pixels; mark unknown "
                                     "values as NaN or infinity",
@@ -89,15 +94,16 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
 
 }  // namespace
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs) {
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, Context& context) {
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
-  FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first));
-  FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second));
+  FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first, context));
+  FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second, context));
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
                                       SizeOf(inputs.second)));
-  return inputs.initial.empty() ? absl::OkStatus()
-                                : CheckInitial(problem, inputs.initial, first, inputs.first);
+  return inputs.initial.empty()
+             ? absl::OkStatus()
+             : CheckInitial(problem, inputs.initial, first, inputs.first, context);
 }
 
 absl::Status CheckSameSize(std::string_view reason, std::string_view subject, RasterSize size,

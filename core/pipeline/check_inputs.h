@@ -6,13 +6,14 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "core/base/context.h"
 #include "core/io/decode.h"
 #include "facet/options.h"
 #include "facet/solve.h"
 
 namespace facet {
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs);
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, Context& context);
 
 // Of a raster, an image or a field.
 template <typename Grid>

@@ -16,10 +16,11 @@
 namespace facet {
 namespace {
 
-Matches ToMatches(BlockMatches blocks) {
+Matches ToMatches(BlockMatches blocks, Context& context) {
   Raster<uint8_t> trust(blocks.score.width(), blocks.score.height());
-  std::ranges::transform(blocks.score.values(), trust.data(), [](float score) {
-    return static_cast<uint8_t>(255 * std::clamp(score, 0.F, 1.F));
+  context.ForRows(trust, [&](int y) {
+    for (int x = 0; x < trust.width(); ++x)
+      trust(x, y) = static_cast<uint8_t>(255 * std::clamp(blocks.score(x, y), 0.F, 1.F));
   });
   return {std::move(blocks.field), std::move(trust)};
 }
@@ -53,7 +54,8 @@ Estimate DirectMethod::Run(const ImagePair& pair, Options& options, Context& con
                                                   .range = range,
                                                   .block_size = options.block_size.value(),
                                                   .median_size = options.median_size.value()},
-                                                 context))
+                                                 context),
+                                     context)
                          : MatchesOf(pair.initial, context);
 
   context.BeginStage("partition", 0.95);

@@ -29,19 +29,19 @@ void CompleteRange(const ImagePair& pair, Options& options, Context& context) {
   if (HasRange(options)) return;
   context.BeginStage("range", 0.1);
   if (!pair.initial.empty()) {
-    CompleteRange(MatchesOf(pair.initial, context), options);
+    CompleteRange(MatchesOf(pair.initial, context), options, context);
   } else if (pair.problem == Problem::kFlow) {
-    CompleteRange(MatchFlow(pair.first, pair.second, {}, context).forward, options);
+    CompleteRange(MatchFlow(pair.first, pair.second, {}, context).forward, options, context);
   } else {
     Adopt(FindDisparityRange(pair.first, pair.second, context), 1, options);
   }
 }
 
-void CompleteRange(const Matches& matches, Options& options) {
+void CompleteRange(const Matches& matches, Options& options, Context& context) {
   constexpr int kMinTrust = 64;
   constexpr int kStrays = 16;
   if (HasRange(options)) return;
-  const Range extent = ExtentOf(matches, kMinTrust, kStrays);
+  const Range extent = ExtentOf(matches, kMinTrust, kStrays, context);
   Adopt({extent.min - 1, extent.max + 1}, matches.field.component_count(), options);
 }
 

@@ -12,7 +12,7 @@ namespace facet {
 void CompleteRange(const ImagePair& pair, Options& options, Context& context);
 
 // The same from matches that are at hand.
-void CompleteRange(const Matches& matches, Options& options);
+void CompleteRange(const Matches& matches, Options& options, Context& context);
 
 }  // namespace facet
 

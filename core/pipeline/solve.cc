@@ -56,9 +56,11 @@ absl::StatusOr<Result> Solve(Problem problem, const Inputs& inputs, const Option
                              const Control& control) {
   const auto start = std::chrono::steady_clock::now();
   FACET_RETURN_IF_ERROR(Validate(problem, options));
-  FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs));
+
   try {
     Context context(control);
+    context.BeginStage("inspect", 0.01);
+    FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs, context));
     Plan plan = MakePlan(problem, options);
     Result result = Describe(RunMethod(problem, inputs, plan, context), context);
     result.summary.options = plan.options;

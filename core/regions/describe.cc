@@ -57,6 +57,7 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
   std::vector<Model> models;
   std::vector<int32_t> new_label(order.size());
   for (const int32_t old : order) {
+    if (old % 1024 == 0) context.Poll();
     const Tally& tally = tallies[old];
     const auto mean = [&](int64_t sum) {
       return static_cast<double>(sum) / static_cast<double>(tally.area);

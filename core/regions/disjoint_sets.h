@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_REGIONS_DISJOINT_SETS_H_
 #define FACET_CORE_REGIONS_DISJOINT_SETS_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <numeric>
 #include <vector>

@@ -51,7 +51,10 @@ class Merger {
         count_(partition.size()),
         boundaries_(FindBoundaries(partition.labels, rule.edges, context)) {
     nodes_.reserve(moments.size());
-    for (const Moments& sums : moments) nodes_.push_back(NodeOf(sums));
+    for (const Moments& sums : moments) {
+      if (nodes_.size() % 1024 == 0) context.Poll();
+      nodes_.push_back(NodeOf(sums));
+    }
   }
 
   // Makes the merges to which price(a, b, boundary) gives a finite price, the cheapest first, until

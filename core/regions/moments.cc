@@ -120,6 +120,7 @@ std::vector<Moments> SumMoments(const Partition& partition,
 
   std::vector<Moments> moments(partition.size());
   for (const Band& band : bands) {
+    context.Poll();
     for (const auto& [label, sums] : band) moments[label] += sums;
   }
   return moments;

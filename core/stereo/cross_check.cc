@@ -70,6 +70,7 @@ void DistrustIslands(Matches& matches, float min_island, Context& context) {
   for (int32_t i = 0; i < std::ssize(runs); ++i)
     areas[islands.Find(i)] += runs[i].end - runs[i].begin;
   for (int32_t i = 0; i < std::ssize(runs); ++i) {
+    if (i % 1024 == 0) context.Poll();
     uint8_t* trust = matches.trust.row(runs[i].y);
     const float area = areas[islands.Find(i)];
     const float factor = area / (area + min_island);

@@ -114,7 +114,7 @@ Range FindDisparityRange(const Image& left, const Image& right, Context& context
     const int level = FinestThatFits(left, range, max_cells);
     const LevelMatches found =
         MatchTwoViews(lefts[level], rights[level], {.range = AtLevel(range, level)}, context);
-    const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20);
+    const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20, context);
     const int span = extent.max - extent.min;
     return Range{
         std::max(range.min, static_cast<int>(extent.min - 1 - below * span) * (1 << level)),
