@@ -55,9 +55,9 @@ absl::Status CheckTlsFiles(const AccessOptions& access) {
 absl::StatusOr<TokenSet> TokenSet::Load(const std::string& path) {
   TokenSet set;
   if (path.empty()) return set;
-  const absl::StatusOr<std::vector<std::string>> tokens = LoadTokens(path);
-  if (!tokens.ok()) return About("--token-file", tokens.status());
-  for (const std::string& token : *tokens) set.digests_.push_back(DigestOf(token));
+  FACET_ASSIGN_OR_RETURN(const std::vector<std::string> tokens, LoadTokens(path));
+
+  for (const std::string& token : tokens) set.digests_.push_back(DigestOf(token));
   return set;
 }
 

@@ -11,8 +11,7 @@
 
 namespace facet {
 
-absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
-  FACET_ASSIGN_OR_RETURN(const std::string text, ReadFile(path));
+absl::StatusOr<std::vector<std::string>> ParseTokens(const std::string& text) {
   constexpr char kByteOrderMark[] = "\xEF\xBB\xBF";
   std::vector<std::string> tokens;
   int number = 0;
@@ -21,14 +20,22 @@ absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
     line = absl::StripAsciiWhitespace(line);
     if (line.empty() || line.front() == '#') continue;
     if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
-      return BadInput("TOKEN_FILE_INVALID",
-                      absl::StrFormat("%s, line %d: a token must be printable ASCII without spaces",
-                                      path, number));
+      return BadInput(
+          "TOKEN_FILE_INVALID",
+          absl::StrFormat("line %d: a token must be printable ASCII without spaces", number));
     }
     tokens.emplace_back(line);
   }
   if (tokens.empty())
-    return BadInput("TOKEN_FILE_INVALID", path + " holds no token; put one on each line");
+    return BadInput("TOKEN_FILE_INVALID", "there is no token; put one on each line");
+  return tokens;
+}
+
+absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
+  const absl::StatusOr<std::string> text = ReadFile(path);
+  if (!text.ok()) return About("--token-file", text.status());
+  absl::StatusOr<std::vector<std::string>> tokens = ParseTokens(*text);
+  if (!tokens.ok()) return About("--token-file: " + path, tokens.status());
   return tokens;
 }
 

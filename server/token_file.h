@@ -11,7 +11,10 @@
 namespace facet {
 
 // One token a line; blank lines and those that start with # are skipped. There is at least one.
-// Errors name the path and the line, never a token.
+// Errors name the line, never a token.
+absl::StatusOr<std::vector<std::string>> ParseTokens(const std::string& text);
+
+// The same for the file behind --token-file. Errors name the flag and the path.
 absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path);
 
 }  // namespace facet

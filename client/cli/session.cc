@@ -32,9 +32,9 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
   FACET_RETURN_IF_ERROR(ReadPem("--tls-cert", flags.tls_cert, options.tls_cert));
   FACET_RETURN_IF_ERROR(ReadPem("--tls-key", flags.tls_key, options.tls_key));
   if (flags.token_file.empty()) return options;
-  const absl::StatusOr<std::vector<std::string>> tokens = LoadTokens(flags.token_file);
-  if (!tokens.ok()) return About("--token-file", tokens.status());
-  options.token = tokens->front();
+  FACET_ASSIGN_OR_RETURN(const std::vector<std::string> tokens, LoadTokens(flags.token_file));
+
+  options.token = tokens.front();
   return options;
 }
 

@@ -1,6 +1,7 @@
 find_package(ZLIB REQUIRED)
 
-add_library(facet_fuzz_targets STATIC decoders.cc requests.cc seeds.cc targets.cc)
+add_library(facet_fuzz_targets STATIC decoders.cc requests.cc seeds.cc service_input.cc
+  targets.cc)
 target_link_libraries(facet_fuzz_targets
   PUBLIC facet_test_support
   PRIVATE facet::server ZLIB::ZLIB)

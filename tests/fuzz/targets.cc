@@ -3,6 +3,7 @@
 #include "tests/fuzz/decoders.h"
 #include "tests/fuzz/requests.h"
 #include "tests/fuzz/seeds.h"
+#include "tests/fuzz/service_input.h"
 
 namespace facet::fuzz {
 
@@ -16,6 +17,8 @@ std::span<const Target> Targets() {
       {"raw", FuzzRawPixels, RawPixelSeeds},
       {"request", FuzzRequest, RequestSeeds},
       {"solve", FuzzSolve, SolveSeeds},
+      {"tokens", FuzzTokens, TokenSeeds},
+      {"reply", FuzzReply, ReplySeeds},
   };
   return kTargets;
 }
