@@ -67,13 +67,13 @@ struct Problem2d {
     const int count = static_cast<int>(data.size());
     const int stride = along_rows ? 1 : width;
     std::vector<Costs> sums(count);
+    const Raster<uint8_t>& prices = along_rows ? weights.right : weights.down;
     for (const int step : {stride, -stride}) {
       std::vector<Costs> totals(count);
       for (int i = step > 0 ? 0 : count - 1; i >= 0 && i < count; i += step > 0 ? 1 : -1) {
         const int from = i - step;
         const bool first = from < 0 || from >= count || (along_rows && from / width != i / width);
-        const int price =
-            first ? 0 : (along_rows ? weights.right : weights.down)[std::min(i, from)];
+        const int price = first ? 0 : prices[std::min(i, from)];
         for (const auto& [label, cost] : data[i]) {
           const int message = first ? 0 : PlainMessage(totals[from], label, price, ordered);
           totals[i][label] = cost + message;
