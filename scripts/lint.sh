@@ -47,7 +47,8 @@ lint_python() {
   check ruff-format ruff format --quiet --diff "$@"
   local sources
   mapfile -t sources < <(printf '%s\n' "$@" | grep -Ev '(^|/)tests/')
-  ((${#sources[@]} == 0)) || check mypy mypy --strict "${sources[@]}"
+  ((${#sources[@]} == 0)) ||
+    check mypy mypy --strict --config-file client/python/pyproject.toml "${sources[@]}"
 }
 
 # lint_matching PATTERN LINTER: calls it with the files that match, if there are any.
@@ -71,6 +72,6 @@ cd "$ROOT"
 
 lint_matching '\.(cc|h)$' lint_cpp
 lint_matching '\.sh$|^\.ci/run$' lint_shell
-lint_matching '\.proto$' lint_proto
+lint_matching '^proto/.*\.proto$' lint_proto
 lint_matching '\.py$' lint_python
 ((${#failed[@]} == 0)) || fail "findings from: ${failed[*]}"

@@ -13,12 +13,14 @@ declare -A PACKAGES=(
            libcli11-dev nlohmann-json3-dev
            libcivetweb-dev libssl-dev prometheus-cpp-dev zlib1g-dev"
   [package]="dpkg-dev file"
-  [test]="curl haproxy libgmock-dev libgtest-dev openssl"
+  [test]="curl haproxy libgmock-dev libgtest-dev openssl
+          python3-grpcio python3-numpy python3-pil python3-protobuf python3-pytest
+          python3-pip python3-setuptools python3-venv python3-wheel"
   [deploy]="haproxy openssl prometheus"
   [image]="buildah"
   # llvm-19 has the symbolizer, which puts files and lines into the reports.
   [sanitize]="clang-19 libclang-rt-19-dev llvm-19"
-  [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy shellcheck"
+  [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy python3-numpy shellcheck"
   # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
   [bench]="libbenchmark-dev libopencv-dev"
 )

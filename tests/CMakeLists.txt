@@ -59,4 +59,8 @@ if(FACET_BUILD_SERVICE)
               ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${signal})
     set_tests_properties(Failover.LosesNoCallOnSIG${signal} PROPERTIES TIMEOUT 300)
   endforeach()
+
+  add_test(NAME Python.Client
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  set_tests_properties(Python.Client PROPERTIES LABELS python TIMEOUT ${test_timeout})
 endif()

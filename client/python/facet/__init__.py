@@ -1,0 +1,49 @@
+"""Stereo disparity and optical flow, partitioned into regions by a facet-server.
+
+>>> result = facet.Client("127.0.0.1:50051").disparity("left.png", "right.png")
+>>> result.field, result.labels, result.regions
+"""
+
+from ._client import Client
+from ._errors import (
+    Cancelled,
+    DeadlineExceeded,
+    Error,
+    InvalidArgument,
+    ResourceExhausted,
+    Unauthenticated,
+    Unavailable,
+)
+from ._types import (
+    AffineModel,
+    Box,
+    InputWarning,
+    Point,
+    Progress,
+    Region,
+    Result,
+    ServerInfo,
+    Stage,
+    Summary,
+)
+
+__all__ = [
+    "AffineModel",
+    "Box",
+    "Cancelled",
+    "Client",
+    "DeadlineExceeded",
+    "Error",
+    "InputWarning",
+    "InvalidArgument",
+    "Point",
+    "Progress",
+    "Region",
+    "ResourceExhausted",
+    "Result",
+    "ServerInfo",
+    "Stage",
+    "Summary",
+    "Unauthenticated",
+    "Unavailable",
+]

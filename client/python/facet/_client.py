@@ -1,0 +1,209 @@
+"""The connection and its calls."""
+
+import contextlib
+import re
+import threading
+from collections.abc import Callable, Collection, Generator, Iterator
+from typing import Any, Self, get_args
+
+import grpc
+
+from . import _api, _errors, _options, _replies, _requests
+from ._retry import retry
+from ._types import ArrayOrFile, File, OptionValue, Progress, Raster, Result, ServerInfo
+
+_ALL_RASTERS: tuple[Raster, ...] = get_args(Raster)
+_LARGEST_REQUEST_BYTES = 2**31 - 1
+
+_CHANNEL_OPTIONS = (
+    # gRPC would otherwise send even calls to 127.0.0.1 through $http_proxy.
+    ("grpc.enable_http_proxy", 0),
+    # A name with several addresses is several replicas.
+    ("grpc.lb_policy_name", "round_robin"),
+    # Reconnect about as soon as a call is tried again.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 2000),
+    # A queued call is silent, and so is a server that has vanished.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
+
+
+class Client:
+    """A connection to the facet-server at HOST:PORT, which the first call makes. Thread-safe.
+
+    Args:
+        tls: Use TLS. Any of the next three, each a PEM file's path or content, implies it.
+        tls_ca: The authority behind the server's certificate, in place of gRPC's default ones.
+        tls_cert: The client's certificate chain, if the server asks for one.
+        tls_key: Its private key.
+        token: A bearer token. Without TLS, anyone on the path can read it.
+        max_attempts: How often a solve tries a server that is full or unavailable.
+    """
+
+    def __init__(
+        self,
+        address: str = "127.0.0.1:50051",
+        *,
+        tls: bool = False,
+        tls_ca: File | None = None,
+        tls_cert: File | None = None,
+        tls_key: File | None = None,
+        token: str | None = None,
+        max_attempts: int = 5,
+    ) -> None:
+        if max_attempts < 1:
+            raise ValueError("`max_attempts` must be at least 1")
+        if (tls_cert is None) != (tls_key is None):
+            raise ValueError("`tls_cert` and `tls_key` go together")
+        # gRPC's own complaint would quote the token.
+        if token and not re.fullmatch("[!-~]+", token):
+            raise ValueError("`token` must be printable ASCII, without spaces or line ends")
+        pems = [None if f is None else _requests.read(f) for f in (tls_ca, tls_key, tls_cert)]
+        if tls or any(pem is not None for pem in pems):
+            credentials = grpc.ssl_channel_credentials(*pems)
+            self._channel = grpc.secure_channel(address, credentials, _CHANNEL_OPTIONS)
+        else:
+            self._channel = grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self._max_attempts = max_attempts
+        self._closed = threading.Event()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Ends the connection. Calls on other threads, and later ones, raise Cancelled."""
+        self._closed.set()
+        self._channel.close()
+
+    def disparity(
+        self,
+        left: ArrayOrFile,
+        right: ArrayOrFile,
+        *,
+        bgr: bool = False,
+        initial: ArrayOrFile | None = None,
+        rasters: Collection[Raster] = _ALL_RASTERS,
+        threads: int | None = None,
+        max_pixels: int | None = None,
+        timeout: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: OptionValue | None,
+    ) -> Result:
+        """Partitions the disparity d of a rectified pair: left(x, y) shows right(x - d, y).
+
+        Args:
+            left: An image file's path or content, or an array: (height, width) of uint8, uint16
+                or floats from 0 to 1, or (height, width, 3 or 4) of uint8.
+            right: Another of the same size.
+            bgr: Colour arrays have blue first, as in OpenCV.
+            initial: Another method's field, in place of facet's own matching. NaN is unknown.
+            rasters: Those to send. The others are empty in the result.
+            threads: Lowers the server's own limit for this call.
+            max_pixels: Likewise.
+            timeout: In seconds, for the whole call with its queueing and retries.
+            on_progress: Runs on the calling thread. If it raises, the solve is cancelled.
+            **options: The fields of facet.v1.Options, such as preset="fast", regions=16 or
+                lambda_=2.0. None leaves the default.
+
+        Raises:
+            Error: The subclass says whether to try again, and its `reason` what went wrong.
+        """
+        request = _api.DisparityRequest(
+            left=_requests.image("left", left, bgr),
+            right=_requests.image("right", right, bgr),
+            options=_options.encode(options),
+            initial=_requests.initial(initial),
+            rasters=_requests.rasters(rasters),
+            limits={"threads": threads, "max_pixels": max_pixels},
+        )
+        return self._solve("Disparity", request, _api.DisparityResponse, timeout, on_progress)
+
+    def flow(
+        self,
+        frame1: ArrayOrFile,
+        frame2: ArrayOrFile,
+        *,
+        bgr: bool = False,
+        initial: ArrayOrFile | None = None,
+        rasters: Collection[Raster] = _ALL_RASTERS,
+        threads: int | None = None,
+        max_pixels: int | None = None,
+        timeout: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: OptionValue | None,
+    ) -> Result:
+        """Partitions the flow (u, v) between two frames: frame1(x, y) shows frame2(x + u, y + v).
+
+        The arguments and errors are those of `disparity`.
+        """
+        request = _api.FlowRequest(
+            frame1=_requests.image("frame1", frame1, bgr),
+            frame2=_requests.image("frame2", frame2, bgr),
+            options=_options.encode(options),
+            initial=_requests.initial(initial),
+            rasters=_requests.rasters(rasters),
+            limits={"threads": threads, "max_pixels": max_pixels},
+        )
+        return self._solve("Flow", request, _api.FlowResponse, timeout, on_progress)
+
+    def server_info(self, *, timeout: float | None = None) -> ServerInfo:
+        """The server's version and limits. It never waits in the queue, and is tried once."""
+        with self._own_errors():
+            method = self._channel.unary_unary(f"/{_api.SERVICE}/GetServerInfo")
+            reply = method(b"", timeout=timeout, metadata=self._metadata)
+        return _replies.server_info(_api.GetServerInfoResponse.FromString(reply))
+
+    def _solve(
+        self,
+        name: str,
+        request: _api.Message,
+        response_class: Any,
+        timeout: float | None,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> Result:
+        if request.ByteSize() > _LARGEST_REQUEST_BYTES:
+            raise _errors.request_too_large()
+        payload = request.SerializeToString()
+        fraction = 0.0
+
+        def attempt(seconds: float | None) -> Result:
+            nonlocal fraction
+            joined = _api.Result()  # Parts of two attempts must never mix.
+            with contextlib.closing(self._stream(name, payload, seconds)) as replies:
+                for response in map(response_class.FromString, replies):
+                    if not response.HasField("progress"):
+                        joined.MergeFrom(response.result)
+                    elif on_progress is not None and response.progress.fraction >= fraction:
+                        fraction = response.progress.fraction
+                        on_progress(_replies.progress(response.progress))
+            return _replies.result(joined)
+
+        return retry(attempt, self._max_attempts, timeout, self._closed)
+
+    def _stream(
+        self, name: str, payload: bytes, timeout: float | None
+    ) -> Generator[bytes, None, None]:
+        """One attempt's replies. Closing it, as Ctrl-C does, stops the server's work."""
+        with self._own_errors():
+            method = self._channel.unary_stream(f"/{_api.SERVICE}/{name}")
+            call = method(payload, timeout=timeout, metadata=self._metadata)
+            try:
+                yield from call
+            finally:
+                call.cancel()
+
+    @contextlib.contextmanager
+    def _own_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (grpc.RpcError, ValueError) as failure:  # A closed channel raises the second.
+            if self._closed.is_set():
+                raise _errors.Cancelled("the client is closed") from None
+            if isinstance(failure, ValueError):
+                raise
+            raise _errors.from_grpc(failure) from None

@@ -1,0 +1,63 @@
+"""Keyword arguments to and from `Options`, whose definition is the only list of them."""
+
+import keyword
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _api
+from ._errors import InvalidArgument
+from ._types import OptionValue
+
+
+def _keyword_of(field: Any) -> str:
+    name: str = field.name
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+_FIELDS = {_keyword_of(field): field for field in _api.Options.DESCRIPTOR.fields}
+
+
+def encode(options: Mapping[str, OptionValue | None]) -> _api.Message:
+    """Checks names and types. Ranges are the server's to check."""
+    message = _api.Options()
+    for name, value in options.items():
+        if name not in _FIELDS:
+            known = ", ".join(_FIELDS)
+            raise InvalidArgument(f"`{name}` is no option; there are {known}", "OPTION_UNKNOWN")
+        if value is None:
+            continue
+        field = _FIELDS[name]
+        try:
+            setattr(message, field.name, _wire_value(field, value))
+        except (TypeError, ValueError) as error:
+            raise InvalidArgument(
+                f"`{name}` cannot be {value!r}: {error}", "OPTION_INVALID"
+            ) from None
+    return message
+
+
+def _wire_value(field: Any, value: object) -> object:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if field.enum_type is not None:
+        numbers = {name: number for number, name in _api.choices(field.enum_type).items()}
+        if not isinstance(value, str) or value not in numbers:
+            raise ValueError(f"choose from {', '.join(numbers)}")
+        return numbers[value]
+    # Some versions of protobuf would take True for 1, or round 2.5.
+    expected = type(field.default_value)
+    if type(value) is not expected and (type(value), expected) != (int, float):
+        raise TypeError(f"its type is {expected.__name__}")
+    return value
+
+
+def decode(message: _api.Message) -> dict[str, OptionValue]:
+    options = {}
+    for field, value in message.ListFields():
+        if field.enum_type is None:
+            options[_keyword_of(field)] = value
+        elif name := _api.choices(field.enum_type).get(value):
+            options[_keyword_of(field)] = name
+    return options

@@ -1,0 +1,113 @@
+"""The API's messages to the package's own types."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _api, _options
+from ._errors import Error
+from ._types import (
+    AffineModel,
+    Box,
+    InputWarning,
+    Point,
+    Progress,
+    Region,
+    Result,
+    ServerInfo,
+    Stage,
+    Summary,
+)
+
+
+def result(message: _api.Message) -> Result:
+    """From the parts of one attempt, merged."""
+    shape = (message.height, message.width)
+    if not message.HasField("summary") or min(shape) < 1 or message.component_count not in (1, 2):
+        raise _malformed()
+    return Result(
+        width=message.width,
+        height=message.height,
+        field=_raster(message.field, "<f4", shape if message.component_count == 1 else (*shape, 2)),
+        labels=_raster(message.labels, "<i4", shape),
+        confidence=_raster(message.confidence, "u1", shape),
+        occlusion=_raster(message.occlusion, "u1", shape),
+        regions=_regions(message),
+        summary=_summary(message.summary),
+    )
+
+
+def _malformed() -> Error:
+    return Error("the parts that the server sent do not add up to a result", "REPLY_MALFORMED")
+
+
+def _raster(chunks: Sequence[bytes], dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    if not chunks:
+        return np.empty((0, 0, *shape[2:]), dtype)
+    try:
+        # Over bytes, the array would be read-only.
+        return np.frombuffer(bytearray().join(chunks), dtype).reshape(shape)
+    except ValueError:
+        raise _malformed() from None
+
+
+def _regions(message: _api.Message) -> tuple[Region, ...]:
+    neighbors: list[dict[int, int]] = [{} for _ in message.regions]
+    for boundary in message.boundaries:
+        first, second = boundary.first_id, boundary.second_id
+        if not 0 <= first < second < len(neighbors):
+            raise _malformed()
+        neighbors[first][second] = neighbors[second][first] = boundary.shared_length
+    regions = []
+    for index, region in enumerate(message.regions):
+        if region.id != index or len(region.model) != message.component_count:
+            raise _malformed()
+        regions.append(
+            Region(
+                id=region.id,
+                area=region.area,
+                box=Box(region.box.x, region.box.y, region.box.width, region.box.height),
+                centroid=Point(region.centroid.x, region.centroid.y),
+                confidence=region.confidence,
+                model=tuple(AffineModel(m.offset, m.dx, m.dy) for m in region.model),
+                neighbors=neighbors[index],
+            )
+        )
+    return tuple(regions)
+
+
+def _summary(message: _api.Message) -> Summary:
+    return Summary(
+        solve_ms=message.solve_ms,
+        energy=message.energy,
+        stages=tuple(Stage(stage.name, stage.ms) for stage in message.stages),
+        options=_options.decode(message.options),
+        warnings=tuple(InputWarning(w.code, w.message) for w in message.warnings),
+    )
+
+
+def progress(message: _api.Message) -> Progress:
+    return Progress(
+        queue_position=message.queue_position,
+        stage=message.stage,
+        fraction=message.fraction,
+        iteration=message.iteration,
+        energy=message.energy if message.HasField("energy") else None,
+    )
+
+
+def server_info(message: _api.Message) -> ServerInfo:
+    presets = _api.choices(message.DESCRIPTOR.fields_by_name["presets"].enum_type)
+    return ServerInfo(
+        version=message.version,
+        simd_target=message.simd_target,
+        presets=tuple(presets[number] for number in message.presets if number in presets),
+        workers=message.limits.workers,
+        threads=message.limits.threads,
+        queue=message.limits.queue,
+        max_pixels=message.limits.max_pixels,
+        max_request_bytes=message.limits.max_request_bytes,
+        memory_limit_bytes=message.limits.memory_limit_bytes,
+    )

@@ -1,0 +1,80 @@
+"""Arrays and files to the parts of a request."""
+
+import struct
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _api
+from ._errors import InvalidArgument
+from ._types import ArrayOrFile, File, Raster
+
+# By the samples' type and the number of channels.
+_LAYOUTS = {
+    ("uint8", 1): "GRAY8",
+    ("uint16", 1): "GRAY16",
+    ("float32", 1): "GRAY_FLOAT",
+    ("uint8", 3): "RGB8",
+    ("uint8", 4): "RGBA8",
+}
+
+
+def read(file: File) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()
+
+
+def image(name: str, source: ArrayOrFile, bgr: bool) -> _api.Message:
+    if source is None:  # As cv2.imread returns for a missing file.
+        raise InvalidArgument(f"`{name}` is None; give an array or a file", "IMAGE_MISSING")
+    if not isinstance(source, np.ndarray):
+        return _api.Image(encoded=read(source))
+    dtype = np.dtype(np.float32) if source.dtype.kind == "f" else source.dtype
+    channels = source.shape[2] if source.ndim == 3 else 1
+    layout = _LAYOUTS.get((dtype.name, channels))
+    if layout is None or source.ndim not in (2, 3):
+        raise InvalidArgument(
+            f"`{name}` is {source.dtype} of shape {source.shape}; give (height, width) of uint8, "
+            "uint16 or floats from 0 to 1, or (height, width, 3 or 4) of uint8",
+            "PIXELS_INVALID",
+        )
+    return _api.Image(
+        raw={
+            "width": source.shape[1],
+            "height": source.shape[0],
+            "layout": "PIXEL_LAYOUT_" + (layout.replace("RGB", "BGR") if bgr else layout),
+            "data": source.astype(dtype.newbyteorder("<"), copy=False).tobytes(),
+        }
+    )
+
+
+def initial(source: ArrayOrFile | None) -> bytes | None:
+    if source is None:
+        return None
+    return _field_file(source) if isinstance(source, np.ndarray) else read(source)
+
+
+def _field_file(field: NDArray[Any]) -> bytes:
+    """A disparity as a PFM, or a flow as a FLO."""
+    if field.dtype.kind not in "fiu" or field.ndim < 2 or field.shape[2:] not in ((), (2,)):
+        raise InvalidArgument(
+            f"`initial` is {field.dtype} of shape {field.shape}; give numbers, (height, width) "
+            "for disparity or (height, width, 2) for flow",
+            "FIELD_INVALID",
+        )
+    height, width = field.shape[:2]
+    samples = np.ma.filled(field.astype("<f4"), np.nan)  # type: ignore[no-untyped-call]
+    if field.ndim == 2:
+        return b"Pf\n%d %d\n-1\n%b" % (width, height, samples[::-1].tobytes())
+    return b"PIEH%b%b" % (struct.pack("<ii", width, height), samples.tobytes())
+
+
+def rasters(names: Collection[Raster]) -> _api.Message:
+    known = [field.name for field in _api.RasterChoice.DESCRIPTOR.fields]
+    if not set(names) <= set(known):
+        raise InvalidArgument(
+            f"`rasters` cannot be {names!r}: give a list from {', '.join(known)}", "OPTION_INVALID"
+        )
+    return _api.RasterChoice(**{name: name in names for name in known})

@@ -1,0 +1,77 @@
+"""The real programs, and the scenes of `facet demo`. run.sh sets the environment."""
+
+import contextlib
+import os
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+import facet
+
+BIN = Path(os.environ["FACET_BIN_DIR"])
+
+
+@pytest.fixture(scope="session")
+def command():
+    def run(*args):
+        subprocess.run([BIN / "facet", *args], check=True)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, command):
+    folder = tmp_path_factory.mktemp("demo")
+    command("demo", "-o", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pair(demo):
+    return demo / "disparity/left.png", demo / "disparity/right.png"
+
+
+@pytest.fixture(scope="session")
+def serve(tmp_path_factory):
+    """A context manager that runs a facet-server with these flags, and gives its address."""
+
+    @contextlib.contextmanager
+    def run(*flags):
+        log = tmp_path_factory.mktemp("server") / "log"
+        args = [BIN / "facet-server", "--listen", "127.0.0.1:0", "--threads", "2", *flags]
+        with log.open("w") as out, subprocess.Popen(args, stdout=out, stderr=out) as server:
+            try:
+                while not (found := re.search(r'listening on ([\d.:]+)[" ,]', log.read_text())):
+                    assert server.poll() is None, log.read_text()
+                    time.sleep(0.01)
+                yield found[1]
+            finally:
+                server.terminate()
+        assert server.returncode == 0, log.read_text()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def address(serve):
+    with serve() as address:
+        yield address
+
+
+@pytest.fixture
+def client(address):
+    with facet.Client(address) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def data():
+    default = Path(__file__).parents[3] / "shared/data"
+    folder = Path(os.environ.get("FACET_DATA_DIR") or default).resolve()
+    if not folder.is_dir():
+        give_up = pytest.fail if "FACET_REQUIRE_DATA" in os.environ else pytest.skip
+        give_up(f"{folder} is missing; set FACET_DATA_DIR")
+    return folder
