@@ -10,6 +10,7 @@
 #include "core/image/edge_weights.h"
 #include "core/match/given_field.h"
 #include "core/pipeline/search_range.h"
+#include "core/stereo/alignment.h"
 
 namespace facet {
 namespace {
@@ -78,12 +79,19 @@ void ScaleToSize(double pixels, Evidence& evidence) {
 
 Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& options,
                 Context& context) {
-  const bool stereo = pair.initial.empty() && pair.problem == Problem::kDisparity;
-  if (stereo) CompleteRange(pair, options, context);
+  if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
+    // The matcher's own alignment takes up only about a row.
+    const std::optional<Image> raised =
+        pair.vertical_offset
+            ? std::optional(
+                  Alignment(*pair.vertical_offset, pair.second).Apply(pair.second, context))
+            : std::nullopt;
+    const Image& right = raised ? *raised : pair.second;
+    CompleteRange({pair.problem, pair.first, right, pair.initial}, options, context);
+    context.BeginStage("match", 0.6);
+    return StereoEvidence(MatchStereo(pair.first, right, RangeOf(options), method.stereo, context));
+  }
   context.BeginStage("match", 0.6);
-  if (stereo)
-    return StereoEvidence(
-        MatchStereo(pair.first, pair.second, RangeOf(options), method.stereo, context));
   if (!pair.initial.empty()) return GivenEvidence(pair.initial, context);
   FlowMatchOptions flow = method.flow;
   flow.max_motion = options.max_motion;

@@ -16,11 +16,15 @@
 namespace facet {
 namespace {
 
+// The best of many shifts scores this much between blocks of pure noise.
+constexpr float kChanceScore = 0.35F;
+
 Matches ToMatches(BlockMatches blocks, Context& context) {
   Raster<uint8_t> trust(blocks.score.width(), blocks.score.height());
   context.ForRows(trust, [&](int y) {
     for (int x = 0; x < trust.width(); ++x)
-      trust(x, y) = static_cast<uint8_t>(255 * std::clamp(blocks.score(x, y), 0.F, 1.F));
+      trust(x, y) = static_cast<uint8_t>(
+          255 * std::clamp((blocks.score(x, y) - kChanceScore) / (1 - kChanceScore), 0.F, 1.F));
   });
   return {std::move(blocks.field), std::move(trust)};
 }

@@ -9,7 +9,8 @@
 namespace facet {
 namespace {
 
-constexpr double kInputBytes = 32;  // Two colour images and an initial field, for each pixel.
+// For each pixel: two colour images, their stretched or straightened copies, and an initial field.
+constexpr double kInputBytes = 56;
 constexpr double kFixedBytes = 4 << 20;
 constexpr double kThreadBytes = 1 << 20;
 // For each pixel, when boundaries are so cheap that nearly every one could become a region.

@@ -4,6 +4,7 @@
 #define FACET_CORE_PIPELINE_METHOD_H_
 
 #include <limits>
+#include <optional>
 
 #include "core/image/displacement.h"
 #include "core/match/matches.h"
@@ -19,7 +20,8 @@ struct ImagePair {
   Problem problem;
   const Image& first;
   const Image& second;
-  const Field& initial;  // May be empty.
+  const Field& initial;                        // May be empty.
+  std::optional<AffineModel> vertical_offset;  // See Inspection.
 };
 
 struct Estimate {
@@ -27,6 +29,8 @@ struct Estimate {
   Matches matches;  // What the partition was fitted to.
   double energy = 0;
 };
+
+inline bool HasRange(const Options& options) { return options.max_disparity || options.max_motion; }
 
 // The options must have their range.
 inline Range RangeOf(const Options& options) {

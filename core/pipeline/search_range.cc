@@ -11,8 +11,6 @@
 namespace facet {
 namespace {
 
-bool HasRange(const Options& options) { return options.max_disparity || options.max_motion; }
-
 void Adopt(Range found, int components, Options& options) {
   const auto allowed = [](int value) { return std::clamp(value, -kMaxRange, kMaxRange); };
   if (components == 2) {

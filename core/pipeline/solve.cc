@@ -5,11 +5,14 @@
 #include <optional>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include "core/base/context.h"
 #include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/image/grey.h"
+#include "core/image/stretch.h"
+#include "core/inspect/inspect.h"
 #include "core/match/confidence.h"
 #include "core/match/visibility.h"
 #include "core/options/validate.h"
@@ -20,16 +23,31 @@
 namespace facet {
 namespace {
 
-// Colour helps only if both images have it.
-Estimate RunMethod(Problem problem, const Inputs& inputs, Plan& plan, Context& context) {
-  const bool alike = inputs.first.channels.size() == inputs.second.channels.size();
-  const auto in_grey = [&](const Image& image) {
-    return alike ? std::nullopt : std::optional(Image{{ToGrey(image, context)}, image.bit_depth});
-  };
-  const std::optional<Image> first = in_grey(inputs.first);
-  const std::optional<Image> second = in_grey(inputs.second);
-  const ImagePair pair = {problem, first ? *first : inputs.first, second ? *second : inputs.second,
-                          inputs.initial};
+// The image as the methods want it, unless it is so already: stretched to the band, and grey if the
+// other one is.
+std::optional<Image> Prepare(const Image& image, const Image& other, std::optional<Band> band,
+                             Context& context) {
+  std::optional<Image> prepared;
+  if (image.channels.size() > other.channels.size())
+    prepared = {{ToGrey(image, context)}, image.bit_depth};
+  if (!band) return prepared;
+  return Stretch(std::move(prepared).value_or(image), *band, context);
+}
+
+Estimate RunMethod(Problem problem, const Inputs& inputs, Plan& plan,
+                   std::vector<Warning>& warnings, Context& context) {
+  const std::optional<Band> band = BandToStretch(inputs.first, inputs.second, context);
+  const std::optional<Image> first = Prepare(inputs.first, inputs.second, band, context);
+  const std::optional<Image> second = Prepare(inputs.second, inputs.first, band, context);
+  ImagePair pair = {problem, first ? *first : inputs.first, second ? *second : inputs.second,
+                    inputs.initial};
+
+  const bool searches_range = HasRange(plan.options) && inputs.initial.empty();
+  Inspection inspection =
+      Inspect(problem, pair.first, pair.second,
+              searches_range ? std::optional(RangeOf(plan.options)) : std::nullopt, context);
+  warnings = std::move(inspection.warnings);
+  pair.vertical_offset = inspection.vertical_offset;
   return std::visit([&](const auto& method) { return method.Run(pair, plan.options, context); },
                     plan.method);
 }
@@ -62,7 +80,9 @@ absl::StatusOr<Result> Solve(Problem problem, const Inputs& inputs, const Option
     context.BeginStage("inspect", 0.01);
     FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs, context));
     Plan plan = MakePlan(problem, options);
-    Result result = Describe(RunMethod(problem, inputs, plan, context), context);
+    std::vector<Warning> warnings;
+    Result result = Describe(RunMethod(problem, inputs, plan, warnings, context), context);
+    result.summary.warnings = std::move(warnings);
     result.summary.options = plan.options;
     result.summary.stages = context.Finish();
     result.summary.solve_ms =

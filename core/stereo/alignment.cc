@@ -139,6 +139,11 @@ void UpdateGain(const Raster<float>& left, const Raster<float>& right, const Mat
 
 }  // namespace
 
+Alignment::Alignment(const AffineModel& offset, const Image& right)
+    : offset_{offset.offset / right.height(), offset.dx * right.width() / right.height(),
+              offset.dy},
+      gains_(right.channels.size(), Raster<float>(1, 1, 1.F)) {}
+
 Image Alignment::Apply(const Image& right, Context& context) const {
   if (gains_.empty()) return right;
   const int width = right.width();

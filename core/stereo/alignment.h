@@ -17,6 +17,10 @@ namespace facet {
 // they carry over from one level of a pyramid to the next.
 class Alignment {
  public:
+  Alignment() = default;
+  // Starts from a known offset, in pixels of this view.
+  Alignment(const AffineModel& offset, const Image& right);
+
   // The right view, moved onto the left one's rows and lit like it.
   Image Apply(const Image& right, Context& context) const;
 

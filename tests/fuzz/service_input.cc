@@ -24,6 +24,7 @@ std::vector<std::string> TokenSeeds() {
 }
 
 bool FuzzReply(std::string_view bytes) {
+  const google::protobuf::LogSilencer silencer;  // It logs every string that is not UTF-8.
   v1::Result message;
   if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return false;
   const absl::StatusOr<Result> result = FromProto(message);

@@ -1,0 +1,50 @@
+#include "core/image/stretch.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "core/base/simd.h"
+
+namespace facet {
+namespace {
+
+constexpr size_t kSamplesInChannel = 50'000;
+constexpr size_t kSamplesForEachStray = 5000;
+// Resampling overshoots a little. Floats that go further are on another scale, such as 0 to 255.
+constexpr float kOvershoot = 0.25F;
+
+}  // namespace
+
+std::optional<Band> BandToStretch(const Image& first, const Image& second, Context& context) {
+  if (first.bit_depth <= 8 || second.bit_depth <= 8) return std::nullopt;
+  std::vector<float> samples;
+  for (const Image* image : {&first, &second}) {
+    for (const Raster<float>& channel : image->channels) {
+      context.Poll();
+      const size_t step = (channel.size() / kSamplesInChannel) | 1;
+      for (size_t i = 0; i < channel.size(); i += step) samples.push_back(channel[i]);
+    }
+  }
+  const auto ranked = [&](size_t rank) {
+    std::ranges::nth_element(samples, samples.begin() + static_cast<ptrdiff_t>(rank));
+    return samples[rank];
+  };
+  const size_t strays = samples.size() / kSamplesForEachStray;
+  const Band band = {ranked(strays), ranked(samples.size() - 1 - strays)};
+  const bool off_scale = band.low < -kOvershoot || band.high > 1 + kOvershoot;
+  if (band.high == band.low || (band.high - band.low >= 0.5F && !off_scale)) return std::nullopt;
+  return band;
+}
+
+Image Stretch(Image image, Band band, Context& context) {
+  for (Raster<float>& channel : image.channels) {
+    context.ForRows(channel, [&](int y) {
+      VectorFor(0, channel.width(), [band, row = channel.row(y)](int x) {
+        row[x] = Clamp((row[x] - band.low) / (band.high - band.low), 0.F, 1.F);
+      });
+    });
+  }
+  return image;
+}
+
+}  // namespace facet
