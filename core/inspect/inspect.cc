@@ -71,8 +71,8 @@ void CheckDisparities(const std::vector<Probe>& probes, std::optional<Range> ran
     return Quantile(probes, share, [](const Probe& p) { return -p.dx; });
   };
   // Converged cameras give both signs, and a caller who searches only negative ones expects them.
-  if (disparity(0.97) < 0.5F && disparity(0.5) < -1 &&
-      !(range && range->min < 0 && range->max <= 0)) {
+  const bool expected = range && range->min < 0 && range->max <= 0;
+  if (disparity(0.97) < 0.5F && disparity(0.5) < -1 && !expected) {
     warnings.push_back(
         {"VIEWS_SWAPPED",
          absl::StrFormat("the disparities are negative, around %.0f, so `left` seems to be the "
@@ -125,6 +125,7 @@ Inspection Inspect(Problem problem, const Image& first, const Image& second,
 
   const Survey survey = SurveyPair(problem, first, second, context);
   if (survey.textured < kLeastTextured * survey.cells) {
+    inspection.hopeless = true;
     warnings.push_back(
         {"LOW_TEXTURE", both + " have almost no texture to match, so the result is a guess; check "
                                "the exposure and the focus, or project a pattern"});
@@ -132,6 +133,7 @@ Inspection Inspect(Problem problem, const Image& first, const Image& second,
   }
   if (identical || survey.cells == 0) return inspection;
   if (static_cast<double>(survey.matched.size()) < kLeastMatched * survey.textured) {
+    inspection.hopeless = true;
     warnings.push_back(
         {"NO_CORRESPONDENCE", absl::StrFormat("%s seem to show different scenes, as only %d of %d "
                                               "corners match; check that they belong together",

@@ -16,6 +16,7 @@ namespace facet {
 
 struct Inspection {
   std::vector<Warning> warnings;
+  bool hopeless = false;  // Whatever matches does so by chance.
   // For views that are not rectified: how many rows lower the right one shows each point.
   std::optional<AffineModel> vertical_offset;
 };

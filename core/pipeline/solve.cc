@@ -13,6 +13,7 @@
 #include "core/image/grey.h"
 #include "core/image/stretch.h"
 #include "core/inspect/inspect.h"
+#include "core/inspect/repetition.h"
 #include "core/match/confidence.h"
 #include "core/match/visibility.h"
 #include "core/options/validate.h"
@@ -34,6 +35,19 @@ std::optional<Image> Prepare(const Image& image, const Image& other, std::option
   return Stretch(std::move(prepared).value_or(image), *band, context);
 }
 
+// Takes from the matches' trust what the method cannot know. It changes only the confidence.
+void Doubt(const ImagePair& pair, const Inspection& inspection, Range range, Raster<uint8_t>& trust,
+           Context& context) {
+  if (!pair.initial.empty()) return;
+  if (inspection.hopeless) {
+    context.ForRows(trust, [&](int y) {
+      VectorFor(0, trust.width(), [row = trust.row(y)](int x) { row[x] /= 4; });
+    });
+  } else if (pair.problem == Problem::kDisparity) {
+    DoubtRepeats(ToGrey(pair.first, context), range.max - range.min, trust, context);
+  }
+}
+
 Estimate RunMethod(Problem problem, const Inputs& inputs, Plan& plan,
                    std::vector<Warning>& warnings, Context& context) {
   const std::optional<Band> band = BandToStretch(inputs.first, inputs.second, context);
@@ -48,12 +62,14 @@ Estimate RunMethod(Problem problem, const Inputs& inputs, Plan& plan,
               searches_range ? std::optional(RangeOf(plan.options)) : std::nullopt, context);
   warnings = std::move(inspection.warnings);
   pair.vertical_offset = inspection.vertical_offset;
-  return std::visit([&](const auto& method) { return method.Run(pair, plan.options, context); },
-                    plan.method);
+  Estimate estimate = std::visit(
+      [&](const auto& method) { return method.Run(pair, plan.options, context); }, plan.method);
+  context.BeginStage("describe", 1);
+  Doubt(pair, inspection, RangeOf(plan.options), estimate.matches.trust, context);
+  return estimate;
 }
 
 Result Describe(Estimate estimate, Context& context) {
-  context.BeginStage("describe", 1);
   Result result = {.field = FieldOf(estimate.partition, context)};
   result.confidence = RateConfidence(result.field, estimate.matches, context);
   result.occlusion = FindOcclusions(result.field, result.confidence, context);
