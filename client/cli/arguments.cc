@@ -1,5 +1,8 @@
 #include "client/cli/arguments.h"
 
+#include <cmath>
+#include <utility>
+
 #include "absl/status/statusor.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
@@ -20,7 +23,7 @@ absl::Status BadValue(const std::string& flag, const std::string& text, const st
 }
 
 template <typename Int>
-Argument CountArgument(Argument argument, std::optional<Int>& value) {
+Argument AnyCountArgument(Argument argument, std::optional<Int>& value) {
   argument.parse = [flag = argument.names, &value](const std::string& text) {
     if (absl::SimpleAtoi(text, &value.emplace()) && *value >= 1) return absl::OkStatus();
     return BadValue(flag, text, "a whole number, at least 1");
@@ -37,6 +40,20 @@ absl::Status ParseTimeout(const std::string& text, RunFlags& flags) {
   }
   return BadValue("--timeout", text,
                   absl::StrFormat("a number of seconds above 0, up to %.0f", kMaxTimeoutSeconds));
+}
+
+absl::Status ParseScale(const std::string& text, bool flow, ColorScale& scale) {
+  const size_t colon = text.find(':');
+  const bool has_low = colon != std::string::npos;
+  if ((!has_low || absl::SimpleAtof(text.substr(0, colon), &scale.low)) &&
+      absl::SimpleAtof(has_low ? text.substr(colon + 1) : text, &scale.high) &&
+      std::isfinite(scale.high - scale.low) && scale.low < scale.high &&
+      (!flow || scale.low == 0)) {
+    return absl::OkStatus();
+  }
+  return BadValue("--preview-scale", text,
+                  flow ? "a length in pixels, above 0"
+                       : "a number of pixels above 0, or a rising range such as 10:60");
 }
 
 // Only the type is checked here. The service checks the value, as it does for any client.
@@ -90,6 +107,20 @@ Argument SwitchArgument(Argument argument, bool& value) {
   return argument;
 }
 
+Argument CountArgument(Argument argument, std::optional<int>& value) {
+  return AnyCountArgument(std::move(argument), value);
+}
+
+Argument PreviewScaleArgument(std::optional<Problem> problem, std::optional<ColorScale>& scale) {
+  const bool flow = problem == Problem::kFlow;
+  return {.names = "--preview-scale",
+          .value_name = flow ? "HIGH" : "[LOW:]HIGH",
+          .help = "Fix the range of the preview's colours, in pixels, so that runs compare",
+          .parse = [flow, &scale](const std::string& text) {
+            return ParseScale(text, flow, scale.emplace());
+          }};
+}
+
 void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
   arguments.push_back(TextArgument(
       {"--server", "HOST:PORT", "The facet-server to call", kServerSection}, flags.server));
@@ -123,14 +154,15 @@ void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments) {
   arguments.push_back(CountArgument(
       {"--threads", "N", "Use at most this many threads; the result is the same", kRunSection},
       flags.threads));
-  arguments.push_back(CountArgument(
+  arguments.push_back(AnyCountArgument(
       {"--max-pixels", "N", "Refuse larger images; a server's own limit holds too", kRunSection},
       flags.max_pixels));
   arguments.push_back(SwitchArgument(
       {"-q,--quiet", "", "Report nothing but warnings and errors", kRunSection}, flags.quiet));
 }
 
-void AddOptionFlags(Problem problem, Options& options, std::vector<Argument>& arguments) {
+void AddOptionFlags(std::optional<Problem> problem, Options& options,
+                    std::vector<Argument>& arguments) {
   for (const OptionSpec& spec : OptionTable()) {
     std::string names = FlagName(spec.name);
     if (spec.type == OptionSpec::Type::kBool) names += ",!" + FlagName("no_" + spec.name);
@@ -141,7 +173,7 @@ void AddOptionFlags(Problem problem, Options& options, std::vector<Argument>& ar
     arguments.push_back({.names = names,
                          .value_name = ValueName(spec),
                          .help = spec.help,
-                         .section = spec.AppliesTo(problem) ? Section(spec) : "",
+                         .section = !problem || spec.AppliesTo(*problem) ? Section(spec) : "",
                          .parse = parse});
   }
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "client/cli/command.h"
+#include "core/output/preview.h"
 #include "facet/options.h"
 
 namespace facet {
@@ -32,6 +33,10 @@ struct RunFlags {
 // Its text may not be empty, so an empty `value` means that it was not given.
 Argument TextArgument(Argument argument, std::string& value);
 Argument SwitchArgument(Argument argument, bool& value);
+Argument CountArgument(Argument argument, std::optional<int>& value);
+
+// --preview-scale. Here and below, no `problem` means a command that takes both.
+Argument PreviewScaleArgument(std::optional<Problem> problem, std::optional<ColorScale>& scale);
 
 // Those that say how to reach a server, and --timeout.
 void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments);
@@ -40,7 +45,8 @@ void AddRunFlags(RunFlags& flags, std::vector<Argument>& arguments);
 
 // A flag for every row of the option table. Those of the other problem are accepted but hidden, so
 // that the service can say why they are wrong.
-void AddOptionFlags(Problem problem, Options& options, std::vector<Argument>& arguments);
+void AddOptionFlags(std::optional<Problem> problem, Options& options,
+                    std::vector<Argument>& arguments);
 
 }  // namespace facet
 

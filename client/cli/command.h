@@ -34,6 +34,7 @@ struct Command {
 // Each is in the file of its name.
 Command DisparityCommand();
 Command FlowCommand();
+Command BatchCommand();
 Command EvalCommand();
 Command DemoCommand();
 Command HealthCommand();

@@ -20,6 +20,7 @@ constexpr char kEpilogue[] = R"(Examples:
   facet demo -o demo                                            needs no files
   facet disparity left.png right.png -o out
   facet flow frame1.png frame2.png -o out
+  facet batch pairs.csv -o out                                  solves many pairs
   facet eval out truth.flo                                      scores a result
   facet disparity --help                                        its options and output files
 
@@ -46,10 +47,10 @@ int ExitStatus(absl::StatusCode code) {
 }
 
 absl::Status Run(int argc, char** argv) try {
-  const Program program = {
-      kSummary,
-      kEpilogue,
-      {DisparityCommand(), FlowCommand(), EvalCommand(), DemoCommand(), HealthCommand()}};
+  const Program program = {kSummary,
+                           kEpilogue,
+                           {DisparityCommand(), FlowCommand(), BatchCommand(), EvalCommand(),
+                            DemoCommand(), HealthCommand()}};
   FACET_ASSIGN_OR_RETURN(const Command* command, ParseCommandLine(program, argc, argv));
   if (command != nullptr) FACET_RETURN_IF_ERROR(command->run(WatchForInterrupt()));
   if (!std::cout.flush()) return absl::DataLossError("cannot write to standard output");

@@ -32,6 +32,7 @@ struct PairFlags {
   std::string initial;
   std::string output;
   bool json = false;
+  std::optional<ColorScale> preview_scale;
   Options options;
   RunFlags run;
 };
@@ -48,7 +49,8 @@ std::vector<Argument> Arguments(const PairDescription& description, PairFlags& f
                     .help = "The folder for the results, made if it is missing (required)",
                     .required = true},
                    flags.output),
-      SwitchArgument({"--json", "", "Print the run's summary on standard output"}, flags.json)};
+      SwitchArgument({"--json", "", "Print the run's summary on standard output"}, flags.json),
+      PreviewScaleArgument(description.problem, flags.preview_scale)};
   AddOptionFlags(description.problem, flags.options, arguments);
   arguments.push_back(TextArgument(
       {"--initial", "FILE", "Another method's field, in place of facet's own matching", "Method"},
@@ -74,7 +76,8 @@ absl::Status Run(const PairDescription& description, const PairFlags& flags,
 
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
   FACET_ASSIGN_OR_RETURN(const Result result, session.Solve(description.problem, request, paths));
-  FACET_ASSIGN_OR_RETURN(const WrittenFiles written, WriteResult(flags.output, result));
+  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
+                         WriteResult(flags.output, result, flags.preview_scale));
 
   for (const std::string& note : written.notes) Say("facet: note: " + note);
   if (flags.json) std::cout << SummaryJson(result.summary) << '\n';

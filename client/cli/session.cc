@@ -40,7 +40,8 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
 
 }  // namespace
 
-absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_token& interrupt) {
+absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_token& interrupt,
+                                      int calls) {
   if (!flags.server.empty()) {
     FACET_ASSIGN_OR_RETURN(const ConnectOptions options, ReadConnectOptions(flags));
     return Session(Client::Connect(flags.server, options), flags, interrupt);
@@ -50,7 +51,7 @@ absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_tok
     return BadInput(
         "USAGE", "the flags for TLS, tokens and attempts need --server; add it, or leave them out");
   }
-  FACET_ASSIGN_OR_RETURN(Client client, Client::Embed(flags.threads, flags.max_pixels));
+  FACET_ASSIGN_OR_RETURN(Client client, Client::Embed(flags.threads, flags.max_pixels, calls));
   return Session(std::move(client), flags, interrupt);
 }
 
@@ -59,18 +60,28 @@ Session::Session(Client client, RunFlags flags, const std::stop_token& interrupt
       flags_(std::move(flags)),
       control_{.timeout = flags_.timeout, .stop = interrupt} {}
 
-absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerms paths) const {
+absl::StatusOr<Result> Session::Solve(Problem problem, const Request& request,
+                                      UserTerms paths) const {
+  ProgressBar bar(!flags_.quiet);
+  return Solve(problem, request, std::move(paths),
+               {.on_queued = [&bar](int position) { bar.ShowQueued(position); },
+                .on_progress = [&bar](const Progress& progress) { bar.Show(progress); },
+                .on_warning =
+                    [&bar](const std::string& text) {
+                      bar.Clear();
+                      Say("facet: warning: " + text);
+                    }});
+}
+
+absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerms paths,
+                                      const Listener& listener) const {
   request.threads = flags_.threads;
   request.max_pixels = flags_.max_pixels;
-  absl::StatusOr<Result> result;
-  {
-    ProgressBar bar(!flags_.quiet);
-    CallControl control = control_;
-    control.on_queued = [&bar](int position) { bar.ShowQueued(position); };
-    control.on_progress = [&bar](const Progress& progress) { bar.Show(progress); };
-    result = problem == Problem::kFlow ? client_.Flow(request, control)
-                                       : client_.Disparity(request, control);
-  }
+  CallControl control = control_;
+  control.on_queued = listener.on_queued;
+  control.on_progress = listener.on_progress;
+  absl::StatusOr<Result> result = problem == Problem::kFlow ? client_.Flow(request, control)
+                                                            : client_.Disparity(request, control);
 
   UserTerms terms = FlagTerms(request.options);
   terms.merge(paths);
@@ -79,7 +90,7 @@ absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerm
   }
   if (!result.ok()) return Explain(InUserTerms(result.status(), terms));
   for (const Warning& warning : result->summary.warnings) {
-    Say("facet: warning: " + InUserTerms(warning.message, terms) + " [" + warning.code + "]");
+    listener.on_warning(InUserTerms(warning.message, terms) + " [" + warning.code + "]");
   }
   return result;
 }

@@ -3,7 +3,9 @@
 #ifndef FACET_CLIENT_CLI_SESSION_H_
 #define FACET_CLIENT_CLI_SESSION_H_
 
+#include <functional>
 #include <stop_token>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
@@ -14,10 +16,21 @@ namespace facet {
 
 class Session {
  public:
-  static absl::StatusOr<Session> Open(const RunFlags& flags, const std::stop_token& interrupt);
+  struct Listener {
+    std::function<void(int position)> on_queued;
+    std::function<void(const Progress&)> on_progress;
+    std::function<void(const std::string&)> on_warning;  // In the user's terms. Required.
+  };
+
+  // `calls` is how many threads will solve at once.
+  static absl::StatusOr<Session> Open(const RunFlags& flags, const std::stop_token& interrupt,
+                                      int calls = 1);
 
   // Prints the result's warnings. `paths` gives the files behind the request's inputs.
-  absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths = {}) const;
+  absl::StatusOr<Result> Solve(Problem problem, const Request& request, UserTerms paths = {}) const;
+  // The same, but prints nothing.
+  absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths,
+                               const Listener& listener) const;
 
   // Fails unless the server takes calls. A probe needs no token, but then learns nothing more.
   absl::StatusOr<std::optional<ServerInfo>> CheckHealth() const;

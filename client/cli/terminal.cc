@@ -63,7 +63,7 @@ void Say(std::string_view text) { std::cerr << Printable(text) + "\n"; }
 
 ProgressBar::ProgressBar(bool wanted) : visible_(wanted && CanRedraw()) {}
 
-ProgressBar::~ProgressBar() { Draw(""); }
+ProgressBar::~ProgressBar() { Clear(); }
 
 void ProgressBar::ShowQueued(int position) {
   Draw(absl::StrFormat("waiting for the server: number %d in its queue", position));

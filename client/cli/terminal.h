@@ -27,6 +27,8 @@ class ProgressBar {
 
   void ShowQueued(int position);
   void Show(const Progress& progress);
+  // Frees the line for other text, until the next Show.
+  void Clear() { Draw(""); }
 
  private:
   void Draw(std::string_view text);

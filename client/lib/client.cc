@@ -1,5 +1,6 @@
 #include "facet/client.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -129,14 +130,15 @@ Client Client::Connect(const std::string& address, const ConnectOptions& options
                  .max_attempts = options.max_attempts}));
 }
 
-absl::StatusOr<Client> Client::Embed(std::optional<int> threads,
-                                     std::optional<int64_t> max_pixels) {
+absl::StatusOr<Client> Client::Embed(std::optional<int> threads, std::optional<int64_t> max_pixels,
+                                     int calls) {
   // The only caller is this process, which needs no protection from itself.
-  ServerLimits limits = {.workers = 1,
-                         .max_request_bytes = kLargestRequestBytes,
+  ServerLimits limits = {.max_request_bytes = kLargestRequestBytes,
                          .memory_limit = INT64_MAX / 4,
                          .idle_timeout = std::chrono::years(1)};
   limits.threads = threads.value_or(limits.threads);
+  limits.workers = std::min(calls, limits.threads);
+  limits.queue = std::max(calls, limits.queue);
   limits.max_pixels = max_pixels.value_or(limits.max_pixels);
   FACET_ASSIGN_OR_RETURN(auto server, Server::Start({.limits = limits}));
   auto channel = server->InProcessChannel();

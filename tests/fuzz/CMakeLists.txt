@@ -1,10 +1,10 @@
 find_package(ZLIB REQUIRED)
 
-add_library(facet_fuzz_targets STATIC decoders.cc requests.cc seeds.cc service_input.cc
+add_library(facet_fuzz_targets STATIC decoders.cc lists.cc requests.cc seeds.cc service_input.cc
   targets.cc)
 target_link_libraries(facet_fuzz_targets
   PUBLIC facet_test_support
-  PRIVATE facet::server ZLIB::ZLIB)
+  PRIVATE facet_cli facet::server ZLIB::ZLIB)
 target_compile_options(facet_fuzz_targets PRIVATE -O1)
 
 add_executable(fuzz_test replay_test.cc)

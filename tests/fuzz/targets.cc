@@ -1,6 +1,7 @@
 #include "tests/fuzz/targets.h"
 
 #include "tests/fuzz/decoders.h"
+#include "tests/fuzz/lists.h"
 #include "tests/fuzz/requests.h"
 #include "tests/fuzz/seeds.h"
 #include "tests/fuzz/service_input.h"
@@ -17,6 +18,7 @@ std::span<const Target> Targets() {
       {"raw", FuzzRawPixels, RawPixelSeeds},
       {"request", FuzzRequest, RequestSeeds},
       {"solve", FuzzSolve, SolveSeeds},
+      {"list", FuzzBatchList, BatchListSeeds},
       {"tokens", FuzzTokens, TokenSeeds},
       {"reply", FuzzReply, ReplySeeds},
   };

@@ -94,11 +94,11 @@ class Client {
   // For the server at HOST:PORT. The first call makes the connection.
   static Client Connect(const std::string& address, const ConnectOptions& options = {});
 
-  // Starts the real service inside this process, for as long as the client lives. It solves one
-  // call at a time, with `threads` threads, and queues the others. Its limits are the defaults
+  // Starts the real service inside this process, for as long as the client lives. Up to `calls`
+  // solves run at once and share `threads` threads; the others queue. Its limits are the defaults
   // unless they are given.
   static absl::StatusOr<Client> Embed(std::optional<int> threads = {},
-                                      std::optional<int64_t> max_pixels = {});
+                                      std::optional<int64_t> max_pixels = {}, int calls = 1);
 
   absl::StatusOr<Result> Disparity(const Request& request, const CallControl& control = {}) const;
   absl::StatusOr<Result> Flow(const Request& request, const CallControl& control = {}) const;

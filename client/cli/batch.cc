@@ -1,0 +1,139 @@
+#include <algorithm>
+#include <filesystem>
+#include <iostream>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/arguments.h"
+#include "client/cli/batch_list.h"
+#include "client/cli/batch_runner.h"
+#include "client/cli/command.h"
+#include "client/cli/session.h"
+#include "client/cli/terminal.h"
+#include "core/base/status.h"
+#include "core/io/file.h"
+#include "core/options/option_table.h"
+#include "core/output/result_files.h"
+
+namespace facet {
+namespace {
+
+constexpr int kDefaultJobs = 4;
+constexpr int kMaxJobs = 256;  // Each is a thread that holds two images and a result.
+
+constexpr char kEpilogue[] =
+    R"(A row of LIST is a task, two paths relative to LIST, and an optional name:
+  disparity,cones/left.png,cones/right.png,cones
+  flow,clip/0001.png,clip/0002.png
+
+DIR/NAME gets the files of `facet disparity` or `facet flow`. A bad pair is reported and the rest go
+on. A second run solves only what is missing or has changed.
+
+Examples:
+  facet batch pairs.csv -o out --dry-run
+  facet batch pairs.csv -o out --regions 16 --max-disparity 64
+  facet batch pairs.csv -o out --server 127.0.0.1:50051 --jobs 16)";
+
+struct BatchFlags {
+  std::string list;
+  std::string output;
+  bool dry_run = false;
+  std::optional<int> jobs;
+  std::optional<ColorScale> preview_scale;
+  Options options;
+  RunFlags run;
+};
+
+absl::StatusOr<BatchList> LoadList(const std::filesystem::path& path) {
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  absl::StatusOr<BatchList> list = ParseBatchList(bytes);
+  if (!list.ok()) return About(path.string(), list.status());
+  for (BatchPair& pair : list->pairs) {
+    pair.first = path.parent_path() / pair.first;
+    pair.second = path.parent_path() / pair.second;
+  }
+  return list;
+}
+
+// Gives each problem in the list the options that belong to it.
+absl::StatusOr<std::map<Problem, Options>> ShareOut(const Options& given, const BatchList& list) {
+  std::map<Problem, Options> shares;
+  for (const BatchPair& pair : list.pairs) shares.try_emplace(pair.problem);
+  for (const OptionSpec& spec : OptionTable()) {
+    const std::optional<OptionValue> value = spec.get(given);
+    if (!value) continue;
+    // A bad row may be the one that it was meant for.
+    if (spec.problem && !shares.contains(*spec.problem) && list.bad_rows.empty()) {
+      return BadInput("USAGE", absl::StrCat(FlagName(spec.name), " is for ", NameOf(*spec.problem),
+                                            ", and the list has no such row; leave it out"));
+    }
+    for (auto& [problem, options] : shares) {
+      if (spec.AppliesTo(problem)) FACET_RETURN_IF_ERROR(spec.set(options, *value));
+    }
+  }
+  return shares;
+}
+
+absl::Status PrintPairs(const Batch& batch) {
+  for (const BatchPair& pair : batch.list.pairs) {
+    std::cout << NameOf(pair.problem) << '\t' << Printable(pair.first) << '\t'
+              << Printable(pair.second) << '\t' << Printable(pair.name) << '\n';
+  }
+  for (const absl::Status& bad_row : batch.list.bad_rows) {
+    Say(absl::StrCat("facet: error: ", batch.list_path, ": ", bad_row.message()));
+  }
+  if (batch.list.bad_rows.empty()) return absl::OkStatus();
+  return BadInput("BAD_ROW", "not every row is a pair");
+}
+
+absl::Status Run(const BatchFlags& flags, const std::stop_token& interrupt) {
+  Batch batch = {.list_path = flags.list,
+                 .output = flags.output,
+                 .preview_scale = flags.preview_scale,
+                 .jobs = std::min(flags.jobs.value_or(kDefaultJobs), kMaxJobs),
+                 .quiet = flags.run.quiet};
+  FACET_ASSIGN_OR_RETURN(batch.list, LoadList(flags.list));
+  FACET_ASSIGN_OR_RETURN(batch.options, ShareOut(flags.options, batch.list));
+  if (batch.preview_scale && batch.preview_scale->high <= 0 &&
+      batch.options.contains(Problem::kFlow)) {
+    return BadInput("USAGE", "--preview-scale must end above 0, because the list has flow rows");
+  }
+  if (flags.dry_run) return PrintPairs(batch);
+
+  FACET_RETURN_IF_ERROR(CheckOutputDir(batch.output));
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt, batch.jobs));
+  return RunBatch(batch, session, interrupt);
+}
+
+}  // namespace
+
+Command BatchCommand() {
+  const auto flags = std::make_shared<BatchFlags>();
+  Command command = {
+      .name = "batch",
+      .summary = "Solve a list of pairs, several at a time",
+      .epilogue = kEpilogue,
+      .arguments = {TextArgument(
+                        {.names = "LIST", .help = "A CSV or TSV file of pairs", .required = true},
+                        flags->list),
+                    TextArgument({.names = "-o,--output",
+                                  .value_name = "DIR",
+                                  .help = "Gets a folder of results for each pair (required)",
+                                  .required = true},
+                                 flags->output),
+                    SwitchArgument(
+                        {"--dry-run", "", "Print the pairs as they were read, and solve nothing"},
+                        flags->dry_run),
+                    CountArgument({"--jobs", "N", "Work on this many pairs at once (default 4)"},
+                                  flags->jobs),
+                    PreviewScaleArgument(std::nullopt, flags->preview_scale)},
+      .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
+  AddOptionFlags(std::nullopt, flags->options, command.arguments);
+  AddRunFlags(flags->run, command.arguments);
+  return command;
+}
+
+}  // namespace facet

@@ -1,0 +1,108 @@
+#include "client/cli/batch_folder.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <sstream>
+#include <system_error>
+#include <variant>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+#include "core/base/version.h"
+#include "core/io/encode.h"
+#include "core/io/file.h"
+#include "core/options/option_table.h"
+#include "core/output/result_files.h"
+#include "facet/io.h"
+
+namespace facet {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr char kRecordFile[] = ".facet-batch";
+
+// FNV-1a. Unlike std::hash and absl::Hash, it is the same in every run and build.
+uint64_t Hash(std::string_view bytes) {
+  uint64_t hash = 0xCBF29CE484222325;
+  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001B3;
+  return hash;
+}
+
+// Nine digits read back as the same float.
+std::string RecordText(const PairRecord& record) {
+  return absl::StrFormat("%s\n%.9g %.9g\n%.9g %.9g\n%s\n", record.fingerprint, record.needed.low,
+                         record.needed.high, record.painted.low, record.painted.high,
+                         absl::StrJoin(record.files, " "));
+}
+
+// Reads only what WritePair wrote for this field: a header, then the values.
+absl::StatusOr<Raster<int32_t>> LoadLabels(const fs::path& path, const Field& field) {
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  Raster<int32_t> labels(field.width(), field.height());
+  const size_t size = labels.size() * sizeof(int32_t);
+  if (bytes.size() > size) std::memcpy(labels.data(), &bytes[bytes.size() - size], size);
+  if (EncodeNpy(labels) == bytes) return labels;
+  return BadInput("FILE_DAMAGED", path.string() + " is damaged; delete it and run again");
+}
+
+}  // namespace
+
+std::string Fingerprint(Problem problem, const Options& options, std::string_view first,
+                        std::string_view second) {
+  std::ostringstream text;
+  text.precision(std::numeric_limits<double>::max_digits10);
+  text << Version() << ' ' << NameOf(problem)
+       << absl::StrFormat(" %016x %016x", Hash(first), Hash(second));
+  for (const OptionSpec& spec : OptionTable()) {
+    if (const std::optional<OptionValue> value = spec.get(options)) {
+      std::visit([&](const auto& held) { text << ' ' << spec.name << '=' << held; }, *value);
+    }
+  }
+  return text.str();
+}
+
+std::optional<PairRecord> FindFinished(const fs::path& dir, const std::string& fingerprint) {
+  std::istringstream text(ReadFile(dir / kRecordFile).value_or(""));
+  PairRecord record;
+  std::getline(text, record.fingerprint);
+  text >> record.needed.low >> record.needed.high >> record.painted.low >> record.painted.high;
+  for (std::string file; text >> file;) record.files.push_back(file);
+  const auto present = [&dir](const std::string& file) {
+    std::error_code ignored;
+    return fs::is_regular_file(dir / file, ignored);
+  };
+  if (record.fingerprint != fingerprint || record.files.empty() ||
+      !std::ranges::all_of(record.files, present)) {
+    return std::nullopt;
+  }
+  return record;
+}
+
+absl::StatusOr<std::vector<std::string>> WritePair(const fs::path& dir, const Result& result,
+                                                   PairRecord& record) {
+  StagedFiles files(dir);
+  FACET_ASSIGN_OR_RETURN(const WrittenFiles written, StageResult(files, result, record.painted));
+  record.files = written.names;
+  FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
+  FACET_RETURN_IF_ERROR(files.Commit());
+  return written.notes;
+}
+
+absl::Status Repaint(const fs::path& dir, Problem problem, PairRecord record, ColorScale scale) {
+  if (record.painted.low == scale.low && record.painted.high == scale.high) return absl::OkStatus();
+  record.painted = scale;
+  FACET_ASSIGN_OR_RETURN(const Field field,
+                         LoadField(dir / (problem == Problem::kFlow ? "flow.flo" : "disparity.pfm"),
+                                   std::numeric_limits<int32_t>::max()));
+  FACET_ASSIGN_OR_RETURN(const Raster<int32_t> labels, LoadLabels(dir / "labels.npy", field));
+  StagedFiles files(dir);
+  FACET_RETURN_IF_ERROR(files.Add("preview.png", EncodePng(RenderPreview(field, labels, scale))));
+  FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
+  return files.Commit();
+}
+
+}  // namespace facet

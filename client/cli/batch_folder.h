@@ -1,0 +1,44 @@
+// One pair's folder in a batch: its result, and a record that lets a later run skip it.
+
+#ifndef FACET_CLIENT_CLI_BATCH_FOLDER_H_
+#define FACET_CLIENT_CLI_BATCH_FOLDER_H_
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/output/preview.h"
+#include "facet/options.h"
+#include "facet/result.h"
+
+namespace facet {
+
+struct PairRecord {
+  std::string fingerprint;
+  ColorScale needed;   // What this field would get alone.
+  ColorScale painted;  // What its preview has.
+  std::vector<std::string> files;
+};
+
+// Changes with all that decides a result. It goes by content, so moving the images costs nothing.
+std::string Fingerprint(Problem problem, const Options& options, std::string_view first,
+                        std::string_view second);
+
+// The folder's record, if it has this fingerprint and all of its files are still there.
+std::optional<PairRecord> FindFinished(const std::filesystem::path& dir,
+                                       const std::string& fingerprint);
+
+// Writes the result and its record together, and sets `record.files`. Returns notes for the user.
+absl::StatusOr<std::vector<std::string>> WritePair(const std::filesystem::path& dir,
+                                                   const Result& result, PairRecord& record);
+
+// Brings the preview to `scale`, from the field and labels in the folder.
+absl::Status Repaint(const std::filesystem::path& dir, Problem problem, PairRecord record,
+                     ColorScale scale);
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_CLI_BATCH_FOLDER_H_

@@ -1,0 +1,154 @@
+#include "client/cli/batch_runner.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/batch_folder.h"
+#include "client/cli/batch_report.h"
+#include "core/base/status.h"
+#include "core/io/file.h"
+
+namespace facet {
+namespace {
+
+// For each problem, the narrowest colour scale that covers every field so far. Thread-safe.
+class SharedScales {
+ public:
+  ColorScale Cover(Problem problem, ColorScale needed) {
+    const std::scoped_lock lock(mutex_);
+    ColorScale& scale = scales_.emplace(problem, needed).first->second;
+    scale = {std::min(scale.low, needed.low), std::max(scale.high, needed.high)};
+    return scale;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<Problem, ColorScale> scales_;
+};
+
+// Every other pair would only wait for the same answer.
+bool DoomsTheRest(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::StartsWith(ReasonOf(status), "TOKEN_");
+}
+
+class Runner {
+ public:
+  Runner(const Batch& batch, const Session& session, std::stop_token interrupt)
+      : batch_(batch),
+        pairs_(batch.list.pairs),
+        session_(session),
+        interrupt_(std::move(interrupt)),
+        report_(pairs_.size() + batch.list.bad_rows.size(), batch.quiet),
+        records_(pairs_.size()) {}
+
+  absl::Status Run() {
+    for (const absl::Status& bad_row : batch_.list.bad_rows) {
+      report_.TellError(About(batch_.list_path, bad_row));
+      report_.Failed(0);
+    }
+    ForEachPair([this](size_t i) { return Complete(i); });
+    // Only now is the shared scale known.
+    ForEachPair([this](size_t i) { return MatchPreview(i); });
+    const absl::Status outcome = report_.Close();
+    return interrupt_.stop_requested() ? absl::CancelledError() : outcome;
+  }
+
+ private:
+  // Reports what fails. A pair that is left without a record has failed as a whole.
+  void ForEachPair(const std::function<absl::Status(size_t)>& step) {
+    std::atomic<size_t> next = 0;
+    const auto work = [&] {
+      for (size_t i = next++; i < pairs_.size() && !interrupt_.stop_requested(); i = next++) {
+        absl::Status status;
+        try {
+          status = step(i);
+        } catch (const std::exception& error) {
+          status = absl::InternalError(error.what());
+        }
+        if (status.ok() || interrupt_.stop_requested()) continue;
+        if (!records_[i]) report_.Failed(pairs_[i].line);
+        report_.TellError(About(Subject(pairs_[i]), status));
+        if (DoomsTheRest(status)) next = pairs_.size();
+      }
+    };
+    std::vector<std::jthread> workers(std::min<size_t>(batch_.jobs, pairs_.size()));
+    for (std::jthread& worker : workers) worker = std::jthread(work);
+  }
+
+  absl::Status Complete(size_t i) {
+    const BatchPair& pair = pairs_[i];
+    FACET_ASSIGN_OR_RETURN(const std::string first, ReadFile(pair.first));
+    FACET_ASSIGN_OR_RETURN(const std::string second, ReadFile(pair.second));
+    const Options& options = batch_.options.at(pair.problem);
+    const std::filesystem::path dir = batch_.output / pair.name;
+    PairRecord record = {.fingerprint = Fingerprint(pair.problem, options, first, second)};
+    records_[i] = FindFinished(dir, record.fingerprint);
+    if (records_[i]) {
+      scales_.Cover(pair.problem, records_[i]->needed);
+      report_.Skipped(pair.line);
+      return absl::OkStatus();
+    }
+
+    FACET_ASSIGN_OR_RETURN(const Result result, Solve(pair, {{first}, {second}, options}));
+    record.needed = AutomaticScale(result.field);
+    record.painted = ScaleFor(pair, record);
+    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes, WritePair(dir, result, record));
+    for (const std::string& note : notes) Tell("note", pair, note);
+    records_[i] = record;
+    report_.Solved(pair.line);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Result> Solve(const BatchPair& pair, const Request& request) {
+    const bool flow = pair.problem == Problem::kFlow;
+    return session_.Solve(
+        pair.problem, request,
+        {{flow ? "frame1" : "left", pair.first}, {flow ? "frame2" : "right", pair.second}},
+        {.on_progress = [&](const Progress& now) { report_.Advance(pair.line, now.fraction); },
+         .on_warning = [&](const std::string& text) { Tell("warning", pair, text); }});
+  }
+
+  absl::Status MatchPreview(size_t i) {
+    if (!records_[i]) return absl::OkStatus();
+    const BatchPair& pair = pairs_[i];
+    return Repaint(batch_.output / pair.name, pair.problem, *records_[i],
+                   ScaleFor(pair, *records_[i]));
+  }
+
+  ColorScale ScaleFor(const BatchPair& pair, const PairRecord& record) {
+    return batch_.preview_scale.value_or(scales_.Cover(pair.problem, record.needed));
+  }
+
+  std::string Subject(const BatchPair& pair) const {
+    return absl::StrCat(batch_.list_path, ": line ", pair.line, " (", pair.name, ")");
+  }
+
+  void Tell(const char* kind, const BatchPair& pair, const std::string& text) {
+    report_.Tell(absl::StrCat("facet: ", kind, ": ", Subject(pair), ": ", text));
+  }
+
+  const Batch& batch_;
+  const std::vector<BatchPair>& pairs_;
+  const Session& session_;
+  const std::stop_token interrupt_;
+  BatchReport report_;
+  SharedScales scales_;
+  std::vector<std::optional<PairRecord>> records_;  // Each belongs to the thread with its pair.
+};
+
+}  // namespace
+
+absl::Status RunBatch(const Batch& batch, const Session& session,
+                      const std::stop_token& interrupt) {
+  return Runner(batch, session, interrupt).Run();
+}
+
+}  // namespace facet
