@@ -32,13 +32,14 @@ def test_first_call(run, pair):
     assert result.field.shape == (360, 480)
 
 
-def test_cutting_out(run, data):
-    clip = data / "segments/davis-camel"
+@pytest.mark.parametrize(("name", "least"), [("camel", 0.85), ("car-shadow", 0.75)])
+def test_cutting_out(run, data, name, least):
+    clip = data / f"segments/davis-{name}"
     run("Cut the moving object out of a clip", {"clip": clip})
     for frame in (1, 2, 3):
         found = np.array(Image.open(f"frame{frame}-cutout.png"))[..., 3] > 0
         truth = np.array(Image.open(clip / f"mask{frame}.png")) > 0
-        assert (found & truth).sum() / (found | truth).sum() > 0.8
+        assert (found & truth).sum() / (found | truth).sum() > least
 
 
 def test_partitioning_a_flow(run, data):
