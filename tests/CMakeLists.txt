@@ -3,6 +3,8 @@ find_package(GTest CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(facet_encoders REQUIRED IMPORTED_TARGET libtiff-4 libwebp zlib)
 include(GoogleTest)
 
 # In seconds, for each test. Instrumented kernels do not vectorise, and run tens of times slower.
@@ -16,7 +18,7 @@ add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
   PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
          nlohmann_json::nlohmann_json
-  PRIVATE JPEG::JPEG)
+  PRIVATE JPEG::JPEG PkgConfig::facet_encoders)
 target_compile_options(facet_test_support PRIVATE -O1)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")

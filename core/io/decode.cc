@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <new>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
+#include "core/io/orientation.h"
 #include "core/io/readers.h"
 
 namespace facet {
@@ -24,21 +26,34 @@ struct Format {
   Reader<RasterSize> probe = nullptr;
   Reader<Image> read_image = nullptr;
   Reader<Field> read_field = nullptr;
+  Orientation (*orientation)(std::string_view bytes) = nullptr;
 };
 
 // The first match counts.
 const std::vector<Format>& Formats() {
   using std::string_view_literals::operator""sv;
   static const std::vector<Format> formats = {
-      {"PNG", {"\x89PNG"}, ProbePng, ReadPng, ReadKittiPng},
-      {"JPEG", {"\xFF\xD8\xFF"}, ProbeJpeg, ReadJpeg},
+      {"PNG", {"\x89PNG"}, ProbePng, ReadPng, ReadKittiPng, PngOrientation},
+      {"JPEG", {"\xFF\xD8\xFF"}, ProbeJpeg, ReadJpeg, nullptr, JpegOrientation},
       {"PFM", {"Pf\n", "Pf\r", "Pf ", "PF\n", "PF\r", "PF "}, ProbePfm, nullptr, ReadPfm},
       {"FLO", {"PIEH"}, ProbeFlo, nullptr, ReadFlo},
-      {"NPY", {"\x93NUMPY"}},
-      {"PGM or PPM", {"P2\n", "P3\n", "P5\n", "P6\n", "P2 ", "P3 ", "P5 ", "P6 "}},
-      {"TIFF", {"II*\0"sv, "MM\0*"sv}},
-      {"BMP", {"BM????\0\0\0\0"sv}},
-      {"WebP", {"RIFF????WEBP"}},
+      {"NPY", {"\x93NUMPY"}, ProbeNpy, nullptr, ReadNpy},
+      {"PGM",
+       {"P2\n", "P2\r", "P2 ", "P2\t", "P2#", "P5\n", "P5\r", "P5 ", "P5\t", "P5#"},
+       ProbePnm,
+       ReadPnm},
+      {"PPM",
+       {"P3\n", "P3\r", "P3 ", "P3\t", "P3#", "P6\n", "P6\r", "P6 ", "P6\t", "P6#"},
+       ProbePnm,
+       ReadPnm},
+      {"TIFF",
+       {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv},
+       ProbeTiff,
+       ReadTiff,
+       nullptr,
+       TiffOrientation},
+      {"BMP", {"BM????\0\0\0\0"sv}, ProbeBmp, ReadBmp},
+      {"WebP", {"RIFF????WEBP"}, ProbeWebp, ReadWebp, nullptr, WebpOrientation},
       {"GIF", {"GIF87a", "GIF89a"}},
       {"HEIC", {"????ftyphei", "????ftyphev", "????ftypmif1", "????ftypmsf1"}},
       {"AVIF", {"????ftypavi"}},
@@ -87,26 +102,49 @@ absl::StatusOr<const Format*> FindReadableFormat(Content<T> content, std::string
   for (const Format& format : Formats()) {
     if (format.*content.reader != nullptr) readable.emplace_back(format.name);
   }
+  const std::string last = readable.back();
+  readable.pop_back();
   const char* unlisted = LooksLikeText(bytes) ? "text" : "unknown";
-  return BadInput("UNSUPPORTED_FORMAT",
-                  absl::StrFormat("the file holds %s data, not %s that facet reads; give it as %s",
-                                  found != nullptr ? found->name : unlisted, content.noun,
-                                  absl::StrJoin(readable, " or ")));
+  return BadInput(
+      "UNSUPPORTED_FORMAT",
+      absl::StrFormat("the file holds %s data, not %s that facet reads; give it as %s or %s",
+                      found != nullptr ? found->name : unlisted, content.noun,
+                      absl::StrJoin(readable, ", "), last));
+}
+
+// What is known of a file before its pixels are read.
+struct Header {
+  const Format* format;
+  RasterSize upright_size;
+  Orientation orientation;
+};
+
+template <typename T>
+absl::StatusOr<Header> ReadHeader(Content<T> content, std::string_view bytes, int64_t max_pixels) {
+  FACET_ASSIGN_OR_RETURN(const Format* format, FindReadableFormat(content, bytes));
+  FACET_ASSIGN_OR_RETURN(const RasterSize size, format->probe(bytes));
+  FACET_RETURN_IF_ERROR(CheckPixelLimit(size, max_pixels));
+  // A field stays as it is stored, since its values point along the stored axes.
+  const bool turns = std::is_same_v<T, Image> && format->orientation != nullptr;
+  const Orientation orientation = turns ? format->orientation(bytes) : Orientation();
+  return Header{format, UprightSize(size, orientation), orientation};
 }
 
 template <typename T>
 absl::StatusOr<RasterSize> Probe(Content<T> content, std::string_view bytes, int64_t max_pixels) {
-  FACET_ASSIGN_OR_RETURN(const Format* format, FindReadableFormat(content, bytes));
-  FACET_ASSIGN_OR_RETURN(const RasterSize size, format->probe(bytes));
-  FACET_RETURN_IF_ERROR(CheckPixelLimit(size, max_pixels));
-  return size;
+  FACET_ASSIGN_OR_RETURN(const Header header, ReadHeader(content, bytes, max_pixels));
+  return header.upright_size;
 }
 
 template <typename T>
 absl::StatusOr<T> Decode(Content<T> content, std::string_view bytes, int64_t max_pixels) {
-  FACET_RETURN_IF_ERROR(Probe(content, bytes, max_pixels).status());
   try {
-    return (FindFormat(bytes)->*content.reader)(bytes);
+    FACET_ASSIGN_OR_RETURN(const Header header, ReadHeader(content, bytes, max_pixels));
+    FACET_ASSIGN_OR_RETURN(T decoded, (header.format->*content.reader)(bytes));
+    if constexpr (std::is_same_v<T, Image>) {
+      FACET_RETURN_IF_ERROR(TurnUpright(header.orientation, decoded));
+    }
+    return decoded;
   } catch (const std::bad_alloc&) {
     return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
                  "there is not enough memory to decode the file");

@@ -1,8 +1,6 @@
 #include "core/io/raw_pixels.h"
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstring>
 #include <limits>
 #include <type_traits>
@@ -62,16 +60,6 @@ void Unpack(const RawPixels& pixels, Image& image) {
   }
 }
 
-absl::Status CheckFinite(const Raster<float>& samples) {
-  const auto values = samples.values();
-  const auto found = std::ranges::find_if_not(values, [](float v) { return std::isfinite(v); });
-  if (found == values.end()) return absl::OkStatus();
-  const ptrdiff_t index = found - values.begin();
-  return BadInput("PIXELS_INVALID",
-                  absl::StrFormat("the pixel at (%d, %d) is %g; float pixels must be finite",
-                                  index % samples.width(), index / samples.width(), *found));
-}
-
 }  // namespace
 
 absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels) {
@@ -109,7 +97,7 @@ absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels, int64_t max_pixel
     Unpack<uint16_t>(pixels, image);
   } else {
     Unpack<float>(pixels, image);
-    FACET_RETURN_IF_ERROR(CheckFinite(image.channels[0]));
+    FACET_RETURN_IF_ERROR(CheckFinite(image));
   }
   if (Interruption::Requested()) return absl::CancelledError();
   return image;

@@ -1,6 +1,5 @@
 #include <csetjmp>
 #include <cstdio>
-#include <string>
 #include <vector>
 
 // These need <cstdio> before them, and this order.
@@ -40,7 +39,7 @@ class JpegReader {
       jpeg_read_header(&jpeg_, TRUE);
     }));
     if (jpeg_.out_color_space != JCS_GRAYSCALE && jpeg_.out_color_space != JCS_RGB) {
-      return Unsupported("colours other than grey or RGB, such as CMYK");
+      return Unsupported("JPEG", "colours other than grey or RGB, such as CMYK");
     }
     return RasterSize{static_cast<int>(jpeg_.image_width), static_cast<int>(jpeg_.image_height)};
   }
@@ -73,15 +72,13 @@ class JpegReader {
   absl::Status Failure() {
     if (jpeg_.input_scan_number > kMaxScans) return Damaged("JPEG", "too many scans");
     if (errors_.msg_code == JWRN_JPEG_EOF) return CutOff("JPEG");
-    if (errors_.msg_code == JERR_BAD_PRECISION) return Unsupported("samples of other than 8 bits");
-    if (errors_.msg_code == JERR_SOF_UNSUPPORTED) return Unsupported("a rare kind of compression");
+    if (errors_.msg_code == JERR_BAD_PRECISION)
+      return Unsupported("JPEG", "samples of other than 8 bits");
+    if (errors_.msg_code == JERR_SOF_UNSUPPORTED)
+      return Unsupported("JPEG", "a rare kind of compression");
     char message[JMSG_LENGTH_MAX];
     errors_.format_message(reinterpret_cast<j_common_ptr>(&jpeg_), message);
     return Damaged("JPEG", message);
-  }
-
-  static absl::Status Unsupported(const std::string& feature) {
-    return BadInput("UNSUPPORTED_FORMAT", "the JPEG file has " + feature + "; give it as PNG");
   }
 
   static JpegReader& Self(j_common_ptr jpeg) {

@@ -4,10 +4,10 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
-#include <cstring>
 #include <limits>
 
 #include "core/base/status.h"
+#include "core/io/bytes.h"
 #include "core/io/readers.h"
 
 namespace facet {
@@ -22,13 +22,6 @@ struct Layout {
   float largest_known = std::numeric_limits<float>::max();
   std::string_view samples;
 };
-
-template <typename T>
-T Load32(const char* bytes, std::endian order) {
-  uint32_t word = 0;
-  std::memcpy(&word, bytes, sizeof(word));
-  return std::bit_cast<T>(order == std::endian::native ? word : __builtin_bswap32(word));
-}
 
 // Takes a number off the front of `text`, with the white space before it and one character after.
 template <typename T>
@@ -65,8 +58,8 @@ absl::StatusOr<Layout> ParseFlo(std::string_view bytes) {
   constexpr size_t kHeaderBytes = 12;
   if (bytes.size() < kHeaderBytes) return CutOff("FLO");
   return Layout{.format = "FLO",
-                .size = {Load32<int32_t>(&bytes[4], std::endian::little),
-                         Load32<int32_t>(&bytes[8], std::endian::little)},
+                .size = {LoadNumber<int32_t>(&bytes[4], std::endian::little),
+                         LoadNumber<int32_t>(&bytes[8], std::endian::little)},
                 .channels = 2,
                 .largest_known = 1e9F,
                 .samples = bytes.substr(kHeaderBytes)};
@@ -95,7 +88,7 @@ absl::StatusOr<Field> ReadSamples(const Layout& layout) {
       // One unknown component makes the whole pixel unknown.
       bool known = true;
       for (int c = 0; c < components; ++c) {
-        field[c](x, y) = Load32<float>(pixel + c * sizeof(float), layout.byte_order);
+        field[c](x, y) = LoadNumber<float>(pixel + c * sizeof(float), layout.byte_order);
         known &= std::abs(field[c](x, y)) <= layout.largest_known;
       }
       if (known) continue;

@@ -1,8 +1,11 @@
 #include "core/io/readers.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 
+#include "absl/strings/str_format.h"
 #include "core/base/status.h"
 
 namespace facet {
@@ -33,6 +36,24 @@ absl::Status CutOff(std::string_view format) {
 absl::Status Damaged(std::string_view format, std::string_view detail) {
   return BadInput("FILE_DAMAGED", "the " + std::string(format) + " file is damaged (" +
                                       std::string(detail) + "); copy or export it again");
+}
+
+absl::Status Unsupported(std::string_view format, std::string_view feature) {
+  return BadInput("UNSUPPORTED_FORMAT", "the " + std::string(format) + " file has " +
+                                            std::string(feature) + "; give it as PNG");
+}
+
+absl::Status CheckFinite(const Image& image) {
+  for (const Raster<float>& channel : image.channels) {
+    const auto values = channel.values();
+    const auto found = std::ranges::find_if_not(values, [](float v) { return std::isfinite(v); });
+    if (found == values.end()) continue;
+    const ptrdiff_t index = found - values.begin();
+    return BadInput("PIXELS_INVALID",
+                    absl::StrFormat("the pixel at (%d, %d) is %g; float pixels must be finite",
+                                    index % channel.width(), index / channel.width(), *found));
+  }
+  return absl::OkStatus();
 }
 
 Image AllocateImage(RasterSize size, int channels, int bit_depth) {

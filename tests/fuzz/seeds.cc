@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/io/encode.h"
+#include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"
 #include "tests/support/scenes.h"
 
@@ -79,6 +80,32 @@ std::vector<std::string> JpegSeeds() {
   return seeds;
 }
 
+std::vector<std::string> PnmSeeds() {
+  return {test::ToPnm(Noise(1, 8), /*text=*/true), test::ToPnm(Noise(3, 16), /*text=*/false)};
+}
+
+std::vector<std::string> TiffSeeds() {
+  std::vector<std::string> seeds;
+  for (const test::TiffStyle& style : test::TiffStyles()) {
+    for (const Image& image : {Noise(1, 16), Noise(4, 8), Noise(1, 32)})
+      seeds.push_back(test::ToTiff(image, style));
+  }
+  return seeds;
+}
+
+std::vector<std::string> BmpSeeds() { return {test::ToBmp(Noise(3, 8)), test::ToBmp(Noise(1, 8))}; }
+
+std::vector<std::string> WebpSeeds() {
+  return {test::ToWebp(Noise(3, 8), /*lossless=*/true),
+          test::ToWebp(Noise(3, 8), /*lossless=*/false)};
+}
+
+std::vector<std::string> ExifSeeds() {
+  return {test::WithOrientation(JpegSeeds()[0], kWidth, kHeight, 6),
+          test::WithOrientation(PngSeeds()[0], kWidth, kHeight, 3),
+          test::WithOrientation(WebpSeeds()[0], kWidth, kHeight, 7)};
+}
+
 std::vector<std::string> KittiSeeds() {
   return {EncodePng(Noise(1, 16)), EncodePng(Noise(3, 16)), BlankPng(0, 16, 0), BlankPng(6, 16, 1)};
 }
@@ -88,6 +115,11 @@ std::vector<std::string> PfmSeeds() {
 }
 
 std::vector<std::string> FloSeeds() { return {EncodeFlo(FieldWithHole(2))}; }
+
+std::vector<std::string> NpySeeds() {
+  return {test::ToNpy("<f4", "(2, 2)", /*fortran_order=*/false, {1, 2, 3, 4}),
+          test::ToNpy(">f8", "(1, 2, 2)", /*fortran_order=*/true, {1, 2, 3, 1e300})};
+}
 
 std::string WithPngChecksums(std::string_view bytes) {
   // A chunk is a length, a type, that many bytes, and a CRC of the type and the bytes.

@@ -11,9 +11,15 @@ namespace facet::fuzz {
 
 std::vector<std::string> PngSeeds();
 std::vector<std::string> JpegSeeds();
+std::vector<std::string> PnmSeeds();
+std::vector<std::string> TiffSeeds();
+std::vector<std::string> BmpSeeds();
+std::vector<std::string> WebpSeeds();
+std::vector<std::string> ExifSeeds();
 std::vector<std::string> KittiSeeds();
 std::vector<std::string> PfmSeeds();
 std::vector<std::string> FloSeeds();
+std::vector<std::string> NpySeeds();
 
 // The same bytes, with the right CRC on every whole chunk.
 std::string WithPngChecksums(std::string_view bytes);
