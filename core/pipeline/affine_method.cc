@@ -27,8 +27,7 @@ struct Evidence {
 constexpr double kSmallPixels = 80'000;
 constexpr double kTypicalPixels = 200'000;
 constexpr double kLargePixels = 500'000;
-// Misfit in flow is mostly motion that is not rigid. In stereo it is shape, which is worth a
-// region.
+// Misfit in flow is mostly motion that is not rigid. In stereo it is shape, which earns regions.
 constexpr double kFlowNoiseFloor = 0.1;
 
 // The noisier the views, the less a single pixel's looks count, and the more a boundary costs.

@@ -116,9 +116,10 @@ Range FindDisparityRange(const Image& left, const Image& right, Context& context
         MatchTwoViews(lefts[level], rights[level], {.range = AtLevel(range, level)}, context);
     const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20, context);
     const int span = extent.max - extent.min;
-    return Range{
+    const Range seen = {
         std::max(range.min, static_cast<int>(extent.min - 1 - below * span) * (1 << level)),
         std::min(range.max, static_cast<int>(extent.max + 1 + above * span) * (1 << level))};
+    return seen.min <= seen.max ? seen : range;  // Empty if nothing matched.
   };
   // A first look finds the bulk of the scene. What it overlooks is small, and most often near, so
   // the second one reaches far in front of it.

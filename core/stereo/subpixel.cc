@@ -55,8 +55,8 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
               [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
                trust = matches.trust.row(y), weight = votes.weight.row(y),
                sum = votes.sum.row(y)](int x) {
-                const float target = Clamp(x - disparity[x], 1.F, width - 2.001F);
-                const int i = static_cast<int>(target);
+                const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
+                const int i = Min(static_cast<int>(target), width - 3);
                 const float t = target - i;
                 const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
                 const float residual = curve.At(t) - mine[x];
@@ -74,7 +74,6 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
 // Adds to each pixel's votes those of its neighbours along one axis that lie on its surface.
 Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, Context& context) {
   const int width = disparity.width();
-
   Votes pooled = votes;
   context.ForRows(disparity, [&](int y) {
     for (int i = 1; i <= kPoolRadius; ++i) {

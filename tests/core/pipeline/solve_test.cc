@@ -47,7 +47,7 @@ TEST_P(EverySolve, GivesTheSameRastersForAnyThreadCountAndSimdTarget) {
 
 TEST_P(EverySolve, PartitionsImagesOfAnyShape) {
   for (const auto& [width, height] :
-       {std::pair(1, 1), {1, 70}, {70, 1}, {2, 2}, {5, 3}, {33, 65}}) {
+       {std::pair(1, 1), {1, 70}, {70, 1}, {2, 2}, {5, 3}, {33, 65}, {32767, 1}}) {
     SCOPED_TRACE(testing::Message() << width << "x" << height);
     const test::ScenePair pair = {
         problem(),
