@@ -8,6 +8,7 @@ option(FACET_BUILD_BENCH "Build the benchmarks" OFF)
 option(FACET_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/compiler.cmake)
+include(cmake/precompile.cmake)
 include(cmake/sanitizers.cmake)
 
 add_subdirectory(core)

@@ -7,8 +7,6 @@ add_library(facet_bench_support STATIC dataset.cc program.cc report.cc suites.cc
 target_link_libraries(facet_bench_support
   PUBLIC facet::core absl::str_format absl::strings
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-# Nothing in it is timed, and it compiles twice as fast this way.
-target_compile_options(facet_bench_support PRIVATE -O1)
 
 add_library(facet_bench_peers STATIC peers.cc)
 target_link_libraries(facet_bench_peers
@@ -21,12 +19,14 @@ target_link_libraries(facet-bench-paper PRIVATE facet_bench_support)
 add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc)
 target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
 
+facet_precompile(base LIGHT facet_bench_support facet-bench-quality)
+facet_precompile(base FULL facet_bench_peers facet-bench-paper)
+
 if(FACET_BUILD_SERVICE)
   add_executable(facet-bench-load closed_loop.cc load.cc local_server.cc workload.cc)
   target_link_libraries(facet-bench-load PRIVATE facet_bench_support facet::client CLI11::CLI11)
   target_compile_definitions(facet-bench-load PRIVATE
     FACET_SERVER_PATH="$<TARGET_FILE:facet-server>")
   add_dependencies(facet-bench-load facet-server)
-  # Only flags and printing, which take longer to optimise than to run.
-  set_source_files_properties(load.cc PROPERTIES COMPILE_OPTIONS -O1)
+  facet_precompile(base LIGHT facet-bench-load)
 endif()

@@ -2,7 +2,8 @@ find_package(absl CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-add_library(facet_client STATIC lib/client.cc lib/messages.cc lib/retry.cc)
+file(GLOB lib_sources CONFIGURE_DEPENDS lib/*.cc)
+add_library(facet_client STATIC ${lib_sources})
 add_library(facet::client ALIAS facet_client)
 target_include_directories(facet_client PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
@@ -17,11 +18,12 @@ add_library(facet_cli STATIC ${cli_sources})
 target_link_libraries(facet_cli
   PUBLIC facet::client
   PRIVATE absl::str_format absl::strings CLI11::CLI11 facet::server Threads::Threads)
-# It only waits for the libraries, and compiles twice as fast this way.
-target_compile_options(facet_cli PRIVATE -O1)
 
 add_executable(facet cli/main.cc)
 target_link_libraries(facet PRIVATE facet_cli)
 
 add_executable(largest_regions examples/largest_regions.cc)
 target_link_libraries(largest_regions PRIVATE facet::client)
+
+facet_precompile(rpc LIGHT facet_client)
+facet_precompile(base LIGHT facet_cli facet largest_regions)

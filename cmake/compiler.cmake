@@ -8,8 +8,9 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# For programs as for libraries, so that they can share a precompiled header.
+add_compile_options(-fPIC)
 
 # A fused multiply-add rounds once, so contraction would make results depend on the CPU. The other
 # two flags change no value; they let loops with square roots and selects vectorise.

@@ -12,6 +12,7 @@ pkg_check_modules(facet_codecs REQUIRED IMPORTED_TARGET libexif libtiff-4>=4.5 l
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(facet_core STATIC ${sources})
 add_library(facet::core ALIAS facet_core)
+facet_precompile(base FULL facet_core)
 
 # Installed headers are included as "facet/...", all others by their path from the project's root.
 target_include_directories(facet_core PUBLIC

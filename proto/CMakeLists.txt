@@ -12,7 +12,8 @@ add_library(facet_proto STATIC)
 add_library(facet::proto ALIAS facet_proto)
 target_include_directories(facet_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 target_link_libraries(facet_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
-target_compile_options(facet_proto PRIVATE -w -O1)
+target_compile_options(facet_proto PRIVATE -w)
+facet_precompile(rpc LIGHT facet_proto)
 # Keeps generated code out of the linters' sight.
 set_target_properties(facet_proto PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
@@ -33,6 +34,7 @@ function(facet_compile_proto root name)
   target_sources(facet_proto PRIVATE ${outputs})
 endfunction()
 
+facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/calibration)
 facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/image)
 facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/options)
 facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/result)
@@ -45,6 +47,7 @@ facet_compile_proto(${FACET_GRPC_PROTO_DIR} grpc/health/v1/health SERVICE)
 file(GLOB sources CONFIGURE_DEPENDS convert/*.cc)
 add_library(facet_convert STATIC ${sources})
 add_library(facet::convert ALIAS facet_convert)
+facet_precompile(rpc LIGHT facet_convert)
 target_link_libraries(facet_convert
   PUBLIC facet::core facet::proto absl::cord absl::strings
   PRIVATE absl::str_format)

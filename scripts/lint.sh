@@ -14,10 +14,6 @@ check() {
   echo "$1: $((SECONDS - start)) s" >&2
 }
 
-tidy() {
-  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" scripts/tidy.sh "$BUILD"
-}
-
 lint_cpp() {
   local purposes=(build test) cmake_args=(-DFACET_BUILD_TESTS=ON)
   if [[ " $*" == *" bench/"* ]]; then
@@ -29,7 +25,7 @@ lint_cpp() {
   # Code outside core/ includes headers that protoc writes.
   [[ ! -d $BUILD/proto ]] || build facet_proto
   check clang-format clang-format-19 --dry-run --Werror "$@"
-  check clang-tidy tidy "$@"
+  check clang-tidy scripts/tidy.py "$BUILD" "$@"
 }
 
 lint_shell() {

@@ -21,7 +21,7 @@ declare -A PACKAGES=(
   [image]="buildah"
   # llvm-19 has the symbolizer, which puts files and lines into the reports.
   [sanitize]="clang-19 libclang-rt-19-dev llvm-19"
-  [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy python3-numpy shellcheck"
+  [lint]="clang-format-19 clang-tidy-19 clangd-19 git mypy python3 python3-numpy shellcheck"
   # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
   [bench]="libbenchmark-dev libopencv-dev"
 )

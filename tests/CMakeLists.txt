@@ -19,7 +19,7 @@ target_link_libraries(facet_test_support
   PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
          nlohmann_json::nlohmann_json
   PRIVATE JPEG::JPEG PkgConfig::facet_encoders)
-target_compile_options(facet_test_support PRIVATE -O1)
+facet_precompile(test LIGHT facet_test_support)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
 
@@ -38,8 +38,7 @@ function(facet_add_tests name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
   add_executable(${name}_test ${sources})
   target_link_libraries(${name}_test PRIVATE facet_test_support ${ARGN})
-  # Tests spend their time in the libraries, and compile twice as fast this way.
-  target_compile_options(${name}_test PRIVATE -O1)
+  facet_precompile(test LIGHT ${name}_test)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES TIMEOUT ${test_timeout})
 endfunction()
