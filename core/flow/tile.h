@@ -49,7 +49,7 @@ struct Tile {
 
 // A tile's plane, with slack at both ends for stencils and whole vectors. Values there, like those
 // that wrap around a row's end, are finite and meaningless.
-class Plane {
+class TileBuffer {
  public:
   float* For(const Tile& tile) {
     const int slack = 2 * tile.stride() + kOverrun;

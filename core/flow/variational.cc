@@ -237,7 +237,7 @@ class TileSolver {
     });
   }
 
-  std::array<Plane, 29> planes_;
+  std::array<TileBuffer, 29> planes_;
   Relaxation relaxation_;
   Tile tile_ = {};
   Tensor colour_ = {};

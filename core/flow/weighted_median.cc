@@ -84,10 +84,10 @@ void Median(const float* values, const Offsets& offsets, const Weights& weights,
 }
 
 struct Scratch {
-  std::array<Plane, 3> colour;
-  std::array<Plane, 2> flow;
-  std::array<Plane, 2> filtered;
-  Plane reliability;
+  std::array<TileBuffer, 3> colour;
+  std::array<TileBuffer, 2> flow;
+  std::array<TileBuffer, 2> filtered;
+  TileBuffer reliability;
 };
 
 }  // namespace
@@ -97,7 +97,7 @@ Field WeightedMedian(const Field& flow, const Image& image, const Raster<uint8_t
   Field filtered = MakeField(2, flow.width(), flow.height());
   std::vector<Scratch> scratches;
   ForTiles(flow, kTapRadius * spacing, scratches, context, [&](const Tile& tile, Scratch& scratch) {
-    const auto load = [&](const auto& raster, Plane& plane) {
+    const auto load = [&](const auto& raster, TileBuffer& plane) {
       tile.Load(raster, plane.For(tile));
       return plane.For(tile);
     };

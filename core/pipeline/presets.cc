@@ -26,6 +26,7 @@ Plan PlanOf(Problem problem, Preset preset) {
                            .rounds = 6},
               affine};
     case Preset::kPaper:
+    case Preset::kTwoStage:
       break;
   }
   return {DirectMethod(),

@@ -20,16 +20,16 @@ constexpr float kJumpShareAtEdges = 0.3F;
 constexpr int kTrustOfTie = 10;
 constexpr int kTrustForLead = 11;
 
-using Plane = std::array<uint8_t, BlockGrid::kArea>;
+using BlockBytes = std::array<uint8_t, BlockGrid::kArea>;
 
 void ReadBlock(const CostVolume<uint8_t>& costs, int block, const uint8_t* beliefs,
                ViewMatches& view) {
   constexpr ptrdiff_t kStride = CostVolume<uint8_t>::kPlaneStride;
   const std::span<const int32_t> labels = costs.labels(block);
   const int count = static_cast<int>(labels.size());
-  alignas(64) Plane lowest;
-  alignas(64) Plane winner = {};
-  alignas(64) Plane rival;  // The lowest belief that is not next to the winner.
+  alignas(64) BlockBytes lowest;
+  alignas(64) BlockBytes winner = {};
+  alignas(64) BlockBytes rival;  // The lowest belief that is not next to the winner.
   lowest.fill(255);
   rival.fill(255);
   for (int k = 0; k < count; ++k) {

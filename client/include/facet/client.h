@@ -11,9 +11,11 @@
 #include <stop_token>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "facet/calibration.h"
 #include "facet/options.h"
 #include "facet/result.h"
 #include "facet/solve.h"
@@ -38,6 +40,15 @@ struct RasterChoice {
   bool labels = true;
   bool confidence = true;
   bool occlusion = true;
+  bool depth = true;
+  bool rectified = true;
+  bool outlines = true;
+};
+
+// As ParseCalibration takes them.
+struct CalibrationFiles {
+  std::vector<std::string_view> contents;
+  std::optional<LengthUnit> unit;
 };
 
 struct Request {
@@ -46,6 +57,11 @@ struct Request {
   Options options;
   // Another method's field as a whole file, in place of facet's own matching.
   std::optional<std::string_view> initial;
+  std::optional<double> initial_scale;  // What its values are multiplied by, if it is an 8-bit PNG.
+  std::optional<ImageView> mask;        // Black where pixels of the first image are to be left out.
+  // These two are for disparity.
+  std::variant<std::monostate, CalibrationFiles, StereoCamera> calibration;
+  bool side_by_side = false;  // `first` holds both views, and `second` is empty.
   RasterChoice rasters;
   // These lower the server's own limits for this call.
   std::optional<int> threads;

@@ -14,11 +14,15 @@ enum class Preset {
   kFast,
   kBalanced,  // The default.
   kBest,
-  kPaper,  // Algorithm 1 of Cai et al., with the paper's settings.
+  kPaper,     // Algorithm 1 of Cai et al., with the paper's settings.
+  kTwoStage,  // Their baseline: a total-variation field, and then a Potts partition of it.
 };
 
 // What a region holds.
 enum class ModelKind { kConstant, kAffine };
+
+// What the paper's models take to be the same in both images.
+enum class DataTermKind { kBrightness, kRobust };
 
 // An unset option takes the preset's default. Setting one that does not apply to the preset or to
 // the problem is an error.
@@ -36,13 +40,23 @@ struct Options {
   std::optional<int> max_disparity;
   std::optional<int> max_motion;
 
+  std::optional<double> scale;  // Solve at this share of the size. Results are in input pixels.
+  std::optional<bool> rectify;  // Undistort and rectify raw views by their calibration.
+  // Solve in the second image's pixels: the backward flow, or the right view's disparity, where
+  // right(x, y) shows the same point as left(x + d, y).
+  std::optional<bool> reverse;
+
   // Algorithm 1 and its initial guess.
-  std::optional<bool> box;         // The paper's mu: keep the field inside the range.
-  std::optional<int> iterations;   // How many steps to run.
-  std::optional<double> eta;       // The coupling of the first step.
-  std::optional<double> sigma;     // Multiplies the coupling after every step.
-  std::optional<int> block_size;   // The side of the blocks that are matched.
-  std::optional<int> median_size;  // The side of the median filter on the matches.
+  std::optional<bool> box;          // The paper's mu: keep the field inside the range.
+  std::optional<int> iterations;    // How many steps to run.
+  std::optional<double> eta;        // The coupling of the first step.
+  std::optional<double> sigma;      // Multiplies the coupling after every step.
+  std::optional<int> block_size;    // The side of the blocks that are matched.
+  std::optional<int> median_size;   // The side of the median filter on the matches.
+  std::optional<int> neighborhood;  // 4, or 8 to count diagonal jumps too.
+  std::optional<DataTermKind> data_term;
+  std::optional<double> alpha1;  // The two-stage method's weight of total variation.
+  std::optional<double> alpha2;  // Its price of a jump, in place of lambda.
 
   friend bool operator==(const Options&, const Options&) = default;
 };

@@ -9,19 +9,37 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 namespace facet {
+namespace raster_internal {
+
+void* Allocate(size_t bytes);
+
+struct Release {
+  size_t bytes = 0;
+  void operator()(void* memory) const noexcept;
+};
+
+}  // namespace raster_internal
 
 // One value for each pixel, row after row with no padding. Copies are deep.
 template <typename T>
 class Raster {
+  static_assert(std::is_trivially_destructible_v<T>);
+
  public:
   Raster() = default;
   // Leaves the values indeterminate, for a caller that writes them all.
   Raster(int width, int height)
-      : width_(width), height_(height), values_(std::make_unique_for_overwrite<T[]>(size())) {}
+      : width_(width),
+        height_(height),
+        values_(static_cast<T*>(raster_internal::Allocate(size() * sizeof(T))),
+                {size() * sizeof(T)}) {
+    std::uninitialized_default_construct_n(data(), size());
+  }
   Raster(int width, int height, T value) : Raster(width, height) {
     std::fill_n(data(), size(), value);
   }
@@ -66,13 +84,14 @@ class Raster {
  private:
   int width_ = 0;
   int height_ = 0;
-  std::unique_ptr<T[]> values_;
+  std::unique_ptr<T[], raster_internal::Release> values_;
 };
 
 // A decoded picture. Integer samples are divided by their type's maximum, so they lie in [0, 1].
 struct Image {
   std::vector<Raster<float>> channels;  // Grey; or red, green and blue.
   int bit_depth = 8;                    // Of the source's samples: 8, 16, or 32 for floats.
+  Raster<uint8_t> mask;  // Empty, or 0 at the pixels to leave out, such as transparent ones.
 
   int width() const { return channels.empty() ? 0 : channels[0].width(); }
   int height() const { return channels.empty() ? 0 : channels[0].height(); }

@@ -3,10 +3,13 @@
 #ifndef FACET_RESULT_H_
 #define FACET_RESULT_H_
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "facet/calibration.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 
@@ -39,9 +42,23 @@ struct Point {
   friend bool operator==(const Point&, const Point&) = default;
 };
 
+// A closed polygon along pixel edges, so its coordinates end in .5. The last corner leads back to
+// the first.
+using Ring = std::vector<Point>;
+
+// The points X with normal . X = distance, in the left camera's optical frame.
+struct Plane {
+  std::array<double, 3> normal = {};  // Of unit length.
+  double distance = 0;                // In metres, at least 0.
+
+  friend bool operator==(const Plane&, const Plane&) = default;
+};
+
 struct Neighbor {
   int id = 0;
   int64_t shared_length = 0;  // The number of pixel edges on the common boundary.
+  // For disparity: the id of whichever of the two is in front, unless they meet without a step.
+  std::optional<int> front_id;
 
   friend bool operator==(const Neighbor&, const Neighbor&) = default;
 };
@@ -55,6 +72,10 @@ struct Region {
   double confidence = 0;            // The mean over its pixels, from 0 to 1.
   std::vector<AffineModel> model;   // One for each component of the field.
   std::vector<Neighbor> neighbors;  // By rising id.
+  std::vector<Ring>
+      outline;  // The outer ring, clockwise as displayed; then the holes, the other way.
+  std::optional<Plane> plane;       // With a calibration, unless it lies at infinity.
+  std::optional<int64_t> track_id;  // In a sequence: the same for one piece from step to step.
 
   friend bool operator==(const Region&, const Region&) = default;
 };
@@ -78,13 +99,21 @@ struct Summary {
   std::vector<Warning> warnings;
 };
 
+// The label of a pixel that a mask leaves out. Its field and depth are NaN.
+inline constexpr int32_t kMaskedLabel = -1;
+
 struct Result {
   Field field;                  // Equals its region's model at every pixel.
-  Raster<int32_t> labels;       // 0 to regions.size() - 1.
+  Raster<int32_t> labels;       // 0 to regions.size() - 1, or kMaskedLabel.
   Raster<uint8_t> confidence;   // 255 is sure.
   Raster<uint8_t> occlusion;    // 255 where the second image does not show the point, else 0.
   std::vector<Region> regions;  // The largest first.
   Summary summary;
+
+  // With a calibration.
+  std::optional<StereoCamera> camera;
+  Raster<float> depth;           // Z in metres; infinite for a point at or past infinity.
+  std::vector<Image> rectified;  // With Options::rectify: the left and the right view.
 };
 
 }  // namespace facet

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "facet/calibration.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 #include "facet/result.h"
@@ -19,6 +20,7 @@ struct Inputs {
   Image first;    // The left view, or the earlier frame.
   Image second;   // The right view, or the later frame.
   Field initial;  // Optional: another method's field, in place of facet's own matching.
+  std::optional<Calibration> calibration;  // For disparity: gives depth and planes.
 };
 
 struct Progress {
