@@ -20,6 +20,8 @@ target_link_libraries(facet_test_support
          nlohmann_json::nlohmann_json
   PRIVATE JPEG::JPEG PkgConfig::facet_encoders)
 facet_precompile(test LIGHT facet_test_support)
+# The header must be compiled with GoogleTest's own definitions.
+target_link_libraries(facet_pch_test_LIGHT PRIVATE GTest::gmock)
 target_compile_definitions(facet_test_support PRIVATE
   FACET_DEFAULT_DATA_DIR="${PROJECT_SOURCE_DIR}/../shared/data")
 
