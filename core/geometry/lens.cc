@@ -1,0 +1,73 @@
+#include "core/geometry/lens.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace facet {
+namespace {
+
+// atan(r) / r, from the square of r. The last bit of std::atan depends on the CPU.
+double ArcOverTangent(double square) {
+  // Three halvings of the angle bring its tangent under 0.2, where the series is quick.
+  double ratio = 1;
+  for (int i = 0; i < 3; ++i) {
+    const double shrink = 1 / (1 + std::sqrt(1 + square));
+    square *= shrink * shrink;
+    ratio *= 2 * shrink;
+  }
+  double series = 0;
+  for (int n = 15; n > 0; n -= 2) series = 1.0 / n - square * series;
+  return ratio * series;
+}
+
+}  // namespace
+
+Lens::Lens(const RawCamera& camera)
+    : matrix_(camera.matrix), rotation_(camera.rotation), fisheye_(camera.fisheye) {
+  std::copy_n(camera.distortion.begin(), std::min(camera.distortion.size(), k_.size()), k_.begin());
+  // Fitted rational models often have a pole and a zero almost at one radius. Steps of a twentieth
+  // pass over that, and still find where the curve as a whole turns.
+  constexpr double kStep = 1.05;
+  constexpr int kSteps = 250;  // To within a hundredth of a degree of the image plane.
+  double radius = 0.05;
+  double reached = 0;
+  int falls = 0;
+  for (int i = 0; i < kSteps && falls < 3; ++i, radius *= kStep) {
+    const double distorted = radius * RadialGain(radius * radius);
+    falls = distorted > reached ? 0 : falls + 1;
+    if (falls == 0) largest_square_ = radius * radius;
+    reached = distorted;
+  }
+}
+
+double Lens::RadialGain(double square) const {
+  if (fisheye_) {
+    const double ratio = ArcOverTangent(square);
+    const double t = ratio * ratio * square;
+    return ratio * (1 + t * (k_[0] + t * (k_[1] + t * (k_[2] + t * k_[3]))));
+  }
+  return (1 + square * (k_[0] + square * (k_[1] + square * k_[4]))) /
+         (1 + square * (k_[5] + square * (k_[6] + square * k_[7])));
+}
+
+std::optional<Point> Lens::Project(double x, double y, double z) const {
+  const auto unrotated = [&](int axis) {
+    return rotation_[axis] * x + rotation_[3 + axis] * y + rotation_[6 + axis] * z;
+  };
+  const double forward = unrotated(2);
+  const double a = unrotated(0) / forward;
+  const double b = unrotated(1) / forward;
+  const double square = a * a + b * b;
+  if (!(forward > 0 && square <= largest_square_)) return std::nullopt;
+
+  const double gain = RadialGain(square);
+  double u = a * gain;
+  double v = b * gain;
+  if (!fisheye_) {
+    u += 2 * k_[2] * a * b + k_[3] * (square + 2 * a * a) + square * (k_[8] + square * k_[9]);
+    v += 2 * k_[3] * a * b + k_[2] * (square + 2 * b * b) + square * (k_[10] + square * k_[11]);
+  }
+  return Point{matrix_[0] * u + matrix_[1] * v + matrix_[2], matrix_[4] * v + matrix_[5]};
+}
+
+}  // namespace facet

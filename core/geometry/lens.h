@@ -1,0 +1,40 @@
+// How a raw camera maps rays to pixels, in OpenCV's models. It uses only operations that IEEE 754
+// rounds exactly, so every CPU gives the same bits.
+
+#ifndef FACET_CORE_GEOMETRY_LENS_H_
+#define FACET_CORE_GEOMETRY_LENS_H_
+
+#include <array>
+#include <cstddef>
+#include <optional>
+
+#include "facet/calibration.h"
+#include "facet/result.h"
+
+namespace facet {
+
+class Lens {
+ public:
+  // k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4. The two that may follow, of a tilted sensor, are ignored.
+  static constexpr size_t kCoefficients = 12;
+
+  explicit Lens(const RawCamera& camera);
+
+  // The pixel that sees a direction of the rectified frame. There is none behind the camera, or so
+  // far out that the model's polynomial has turned back and would show the picture a second time.
+  std::optional<Point> Project(double x, double y, double z) const;
+
+ private:
+  // The distorted radius over the ideal one, whose square is given, on the plane z = 1.
+  double RadialGain(double square) const;
+
+  std::array<double, 9> matrix_;
+  std::array<double, 9> rotation_;
+  bool fisheye_;
+  std::array<double, kCoefficients> k_ = {};
+  double largest_square_ = 0;  // Of the radii up to which the distorted radius grows.
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_GEOMETRY_LENS_H_
