@@ -5,7 +5,9 @@ find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(PNG REQUIRED)
+find_package(pugixml CONFIG REQUIRED)
 find_package(Threads REQUIRED)
+find_package(yaml-cpp CONFIG REQUIRED)
 # Debian ships no CMake files for these.
 pkg_check_modules(facet_codecs REQUIRED IMPORTED_TARGET libexif libtiff-4>=4.5 libwebp)
 
@@ -24,4 +26,5 @@ set_source_files_properties(base/version.cc PROPERTIES
 target_link_libraries(facet_core
   PUBLIC absl::status absl::statusor
   PRIVATE absl::cord absl::str_format absl::strings Eigen3::Eigen hwy::hwy JPEG::JPEG
-          nlohmann_json::nlohmann_json PkgConfig::facet_codecs PNG::PNG Threads::Threads)
+          nlohmann_json::nlohmann_json PkgConfig::facet_codecs PNG::PNG pugixml::pugixml
+          Threads::Threads yaml-cpp)
