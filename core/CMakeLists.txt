@@ -28,3 +28,13 @@ target_link_libraries(facet_core
   PRIVATE absl::cord absl::str_format absl::strings Eigen3::Eigen hwy::hwy JPEG::JPEG
           nlohmann_json::nlohmann_json PkgConfig::facet_codecs PNG::PNG pugixml::pugixml
           Threads::Threads yaml-cpp)
+
+# The report's page becomes a header when CMake configures, so linters have it without a build.
+foreach(part html css js)
+  file(READ output/report_page.${part} report_${part})
+  string(SHA256 report_${part}_sha256 "${report_${part}}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS output/report_page.${part})
+endforeach()
+configure_file(output/report_page.h.in generated/report_page.h @ONLY)
+set_source_files_properties(output/report.cc PROPERTIES
+  INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR}/generated)

@@ -1,0 +1,192 @@
+#include "core/output/report.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <new>
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "core/io/encode.h"
+#include "core/output/json.h"
+#include "report_page.h"
+
+namespace facet {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kLegendSize = 128;
+
+// Only "<" can end a script element or change how it is parsed, and JSON has it only in strings.
+std::string ScriptText(const Json& json) {
+  return absl::StrReplaceAll(
+      json.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace),
+      {{"<", "\\u003c"}});
+}
+
+// A script element of a type that browsers do not run. `text` has no "<".
+void AppendBlock(std::string& blocks, const char* id, const std::string& text) {
+  absl::StrAppend(&blocks, R"(<script type="text/plain" id="data-)", id, R"(">)", text,
+                  "</script>\n");
+}
+
+template <typename Grid>
+bool Covers(const Grid& grid, const Field& field) {
+  return grid.width() == field.width() && grid.height() == field.height();
+}
+
+// Not PNG: a script can read that only back from a canvas, where some browsers add noise.
+template <typename T>
+std::string Deflate(const Raster<T>& raster) {
+  static_assert(std::endian::native == std::endian::little, "as typed arrays are in browsers");
+  constexpr int kLevel = 4;  // The lowest at which zlib finds long runs well.
+  const uLong raw_size = raster.size() * sizeof(T);
+  uLongf size = compressBound(raw_size);
+  std::string bytes(size, '\0');
+  if (compress2(reinterpret_cast<Bytef*>(bytes.data()), &size,
+                reinterpret_cast<const Bytef*>(raster.data()), raw_size, kLevel) != Z_OK) {
+    throw std::bad_alloc();  // Nothing else fails with a buffer of that size.
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+// Deep samples seldom fill their range: 12 bits in 16 would look black.
+std::string PicturePng(const Image& picture) {
+  if (picture.bit_depth == 8) return EncodePng(picture);
+  float brightest = 0;
+  for (const Raster<float>& channel : picture.channels) {
+    for (const float value : channel.values()) {
+      if (std::isfinite(value)) brightest = std::max(brightest, value);
+    }
+  }
+  Image shown;
+  shown.channels = picture.channels;
+  for (Raster<float>& channel : shown.channels) {
+    for (float& value : channel.values()) value = brightest > 0 ? value / brightest : 0;
+  }
+  return EncodePng(shown);
+}
+
+// The colour map from end to end, or for flow the square around the wheel.
+std::string LegendPng(int component_count) {
+  const bool flow = component_count == 2;
+  Field field;
+  field.components.assign(component_count, Raster<float>(kLegendSize, flow ? kLegendSize : 1, 0));
+  for (int y = 0; y < field.height(); ++y) {
+    for (int x = 0; x < field.width(); ++x) {
+      const float across = (static_cast<float>(x) + 0.5F) / kLegendSize;
+      const float down = (static_cast<float>(y) + 0.5F) / kLegendSize;
+      field[0](x, y) = flow ? 2 * across - 1 : across;
+      if (flow) field[1](x, y) = 2 * down - 1;
+    }
+  }
+  return EncodePng(RenderPreview(field, {}, ColorScale{}));
+}
+
+struct DepthView {
+  std::string png;
+  float far = 0;  // In metres, at the two ends of the colour map.
+  float near = 0;
+};
+
+// Colours follow the logarithm of depth, so that a street has detail both near and far.
+DepthView RenderDepth(const Raster<float>& depth) {
+  constexpr float kStepsPerOctave = 8;  // An automatic scale spans at least one step.
+  Field nearness;
+  nearness.components.push_back(depth);
+  for (float& value : nearness[0].values()) value = -kStepsPerOctave * std::log2(value);
+  const ColorScale scale = AutomaticScale(nearness);
+  for (float& value : nearness[0].values()) {
+    if (std::isinf(value)) value = scale.low;  // Infinitely far is known, unlike NaN.
+  }
+  return {EncodePng(RenderPreview(nearness, {}, scale)), std::exp2(-scale.low / kStepsPerOctave),
+          std::exp2(-scale.high / kStepsPerOctave)};
+}
+
+template <typename T>
+Json ValueOrNull(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+// An array on each line, for parseRegion in report_page.js. Without keys and outlines this is a
+// fraction of regions.json, and the page parses only the lines that it shows.
+std::string RegionLines(const std::vector<Region>& regions) {
+  std::string lines;
+  for (const Region& region : regions) {
+    Json model = Json::array();
+    for (const AffineModel& part : region.model) model.push_back({part.offset, part.dx, part.dy});
+    Json neighbors = Json::array();
+    for (const Neighbor& neighbor : region.neighbors) {
+      neighbors.push_back({neighbor.id, neighbor.shared_length, ValueOrNull(neighbor.front_id)});
+    }
+    const Json plane = region.plane ? Json{region.plane->normal, region.plane->distance} : Json();
+    const Json line = {region.area, region.confidence,    std::move(model),
+                       plane,       std::move(neighbors), ValueOrNull(region.track_id)};
+    absl::StrAppend(&lines, lines.empty() ? "" : "\n", line.dump());
+  }
+  return lines;
+}
+
+std::string DataBlocks(const Result& result, const Image& picture,
+                       const std::vector<std::string>& input_names, ColorScale scale) {
+  const Field& field = result.field;
+  Json facts = {{"inputs", input_names},
+                {"width", field.width()},
+                {"height", field.height()},
+                {"flow", field.component_count() == 2},
+                {"scale", {scale.low, scale.high}},
+                {"summary", Json::parse(SummaryJson(result.summary))}};
+  if (result.camera) {
+    facts["camera"] = {{"fx", result.camera->fx},
+                       {"baseline", result.camera->baseline},
+                       {"disparityOffset", result.camera->disparity_offset}};
+  }
+
+  std::string blocks;
+  const auto append_bytes = [&](const char* id, const std::string& bytes) {
+    AppendBlock(blocks, id, absl::Base64Escape(bytes));
+  };
+  append_bytes("field", EncodePng(RenderPreview(field, {}, scale)));
+  append_bytes("legend", LegendPng(field.component_count()));
+  if (Covers(picture, field)) append_bytes("image", PicturePng(picture));
+  if (Covers(result.labels, field)) append_bytes("labels", Deflate(result.labels));
+  if (Covers(result.confidence, field)) append_bytes("confidence", Deflate(result.confidence));
+  if (Covers(result.occlusion, field)) append_bytes("occlusion", Deflate(result.occlusion));
+  if (Covers(result.depth, field)) {
+    const DepthView depth = RenderDepth(result.depth);
+    append_bytes("depth", depth.png);
+    facts["depthScale"] = {depth.far, depth.near};
+  }
+  AppendBlock(blocks, "regions", RegionLines(result.regions));
+  AppendBlock(blocks, "facts", ScriptText(facts));
+  return blocks;
+}
+
+// How a Content-Security-Policy names one inline script or style sheet.
+std::string HashSource(const char* sha256_hex) {
+  return absl::StrCat("'sha256-", absl::Base64Escape(absl::HexStringToBytes(sha256_hex)), "'");
+}
+
+}  // namespace
+
+std::string ReportHtml(const Result& result, const Image& picture,
+                       const std::vector<std::string>& input_names,
+                       std::optional<ColorScale> scale) {
+  const ColorScale used = scale ? *scale : AutomaticScale(result.field);
+  // In one pass, so that a file name that looks like a placeholder is not replaced in turn.
+  return absl::StrReplaceAll(report_page::kHtml,
+                             {{"{{style}}", report_page::kStyle},
+                              {"{{style_hash}}", HashSource(report_page::kStyleSha256)},
+                              {"{{script}}", report_page::kScript},
+                              {"{{script_hash}}", HashSource(report_page::kScriptSha256)},
+                              {"{{data}}", DataBlocks(result, picture, input_names, used)}});
+}
+
+}  // namespace facet
