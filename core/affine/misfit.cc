@@ -17,6 +17,8 @@ constexpr float kGuessInFit = 0.3F;
 constexpr float kInertia = 0.02F;
 // Merges do not see the Appearance. In its stead each pixel holds on to its value with this weight.
 constexpr float kHold = 0.15F;
+// Not zero, so that a region of nothing but masked pixels still has a fit.
+constexpr float kMaskedShare = 1e-4F;
 
 float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * trust; }
 
@@ -25,6 +27,7 @@ float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * tr
 Misfit::Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
                const MisfitWeights& weights, Context& context)
     : matches_(matches.forward),
+      mask_(first.mask),
       weights_(weights),
       appearance_(first, second, matches.backward, weights.appearance, context) {}
 
@@ -35,6 +38,7 @@ void Misfit::Block::Load(const Misfit& misfit, Box box) {
   for (int c = 0; c < matches.field.component_count(); ++c) matched_[c].Load(matches.field[c], box);
   trust_.Load(matches.trust, box);
   looks_.Load(misfit.appearance_.looks(), box);
+  if (!misfit.mask_.empty()) kept_.Load(misfit.mask_, box);
 }
 
 const BlockPlane<float>& Misfit::Block::CostOf(const Model& model) {
@@ -62,6 +66,9 @@ const BlockPlane<float>& Misfit::Block::Evaluate() {
     cost_[i] = WeightOf(trust_[i], weights.guess) * weights.penalty(du * du + dv * dv);
   });
   misfit_->appearance_.AddCosts(box_, looks_, values_, cost_);
+  if (!misfit_->mask_.empty())
+    VectorFor(0, BlockGrid::kArea,
+              [this](int i) { cost_[i] = Select(kept_[i] > 0, cost_[i], 0.F); });
   return cost_;
 }
 
@@ -120,6 +127,13 @@ void Misfit::Reweigh(int y, SampleRow& row) const {
               mass[x] = inlier + kHold;
               u[x] += share * du;
               v[x] += share * dv;
+            });
+  if (mask_.empty()) return;
+  VectorFor(0, mask_.width(),
+            [kept = mask_.row(y), weight = row.weight.data(), mass = row.mass.data()](int x) {
+              const float share = Select(kept[x] != 0, 1.F, kMaskedShare);
+              weight[x] *= share;
+              mass[x] *= share;
             });
 }
 

@@ -39,12 +39,13 @@ class Misfit {
     Box box_;
     std::array<BlockPlane<float>, 2> matched_ = {};  // The second stays zero for disparity.
     BlockPlane<float> trust_;
+    BlockPlane<float> kept_;
     BlockPlane<uint32_t> looks_;
     std::array<BlockPlane<float>, 2> values_ = {};
     BlockPlane<float> cost_;
   };
 
-  // Keeps a reference to the matches.
+  // Keeps references to the matches and to the first image's mask, whose pixels pay nothing.
   Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
          const MisfitWeights& weights, Context& context);
 
@@ -64,6 +65,7 @@ class Misfit {
   void Reweigh(int y, SampleRow& row) const;
 
   const Matches& matches_;
+  const Raster<uint8_t>& mask_;
   const MisfitWeights weights_;
   const Appearance appearance_;
 };

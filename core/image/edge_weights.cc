@@ -52,6 +52,14 @@ EdgeWeights WeighEdges(const Image& image, EdgeResponse response, Context& conte
     weigh(StepsFrom(image, y, 1), weights.right.row(y), width - 1);
     weigh(StepsFrom(image, y, width), weights.down.row(y), y + 1 < image.height() ? width : 0);
   });
+  // Too little to decide anything outside the mask, but enough to keep its inside simple.
+  context.ForRows(image.mask, [&](int y) {
+    const uint8_t* kept = image.mask.row(y);
+    for (int x = 0; x < width; ++x) {
+      if (x + 1 < width && Min(kept[x], kept[x + 1]) == 0) weights.right(x, y) = 1;
+      if (y + 1 < image.height() && Min(kept[x], kept[x + width]) == 0) weights.down(x, y) = 1;
+    }
+  });
   return weights;
 }
 

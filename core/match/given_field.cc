@@ -6,6 +6,7 @@
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/image/fill_holes.h"
+#include "core/image/gaps.h"
 #include "core/match/visibility.h"
 
 namespace facet {
@@ -38,6 +39,18 @@ Matches Invert(const Matches& forward, Context& context) {
     });
   }
   return backward;
+}
+
+Field Reversed(const Field& field, Context& context) {
+  Matches backward = Invert(MatchesOf(field, context), context);
+  // Either view's disparity is positive for a near point.
+  if (field.component_count() == 1) {
+    context.ForRows(field, [&](int y) {
+      for (float& value : std::span(backward.field[0].row(y), field.width())) value = -value;
+    });
+  }
+  Forget(backward.trust, backward.field, context);
+  return std::move(backward.field);
 }
 
 }  // namespace facet

@@ -15,6 +15,9 @@ Matches MatchesOf(const Field& field, Context& context);
 // The backward matches that the trusted forward ones imply.
 Matches Invert(const Matches& forward, Context& context);
 
+// A caller's field as Options::reverse wants it. What only the second image shows is unknown.
+Field Reversed(const Field& field, Context& context);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_MATCH_GIVEN_FIELD_H_

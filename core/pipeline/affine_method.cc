@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <optional>
 #include <utility>
 
 #include "core/affine/affine_potts.h"
 #include "core/image/edge_weights.h"
 #include "core/match/given_field.h"
+#include "core/match/masked.h"
 #include "core/pipeline/search_range.h"
 #include "core/stereo/alignment.h"
 
@@ -101,6 +101,7 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
 
 Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& context) const {
   Evidence evidence = Gather(*this, pair, options, context);
+  DropMasked(pair.first.mask, pair.second.mask, evidence.matches, context);
   CompleteRange(evidence.matches.forward, options, context);
   ScaleToSize(static_cast<double>(pair.first.width()) * pair.first.height(), evidence);
   options.lambda = options.lambda.value_or(evidence.lambda);

@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/base/status.h"
+#include "core/geometry/check_calibration.h"
 #include "core/image/displacement.h"
 #include "core/options/option_table.h"
 
@@ -58,6 +59,10 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
                         "%d in all; shrink or crop it",
                         name, image.width(), image.height(), kMaxSide, kMaxPixels));
   }
+  if (!image.mask.empty()) {
+    FACET_RETURN_IF_ERROR(
+        CheckSameSize("MASK_SIZE_MISMATCH", name, SizeOf(image), "`mask`", SizeOf(image.mask)));
+  }
   if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); }, context)) {
     return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
                                                      "they should lie from 0 to 1",
@@ -92,15 +97,29 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
   return absl::OkStatus();
 }
 
+absl::Status CheckGeometry(Problem problem, const Inputs& inputs, bool rectify) {
+  if (!inputs.calibration) {
+    return rectify ? BadInput("CALIBRATION_MISSING",
+                              "`rectify` needs the cameras' geometry; give it as `calibration`")
+                   : absl::OkStatus();
+  }
+  if (problem != Problem::kDisparity)
+    return BadInput("OPTION_NOT_APPLICABLE", "`calibration` does not apply to flow; leave it out");
+  return CheckCalibration(*inputs.calibration, inputs.first.width(), inputs.first.height(),
+                          rectify);
+}
+
 }  // namespace
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, Context& context) {
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
+                         Context& context) {
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
   FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first, context));
   FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second, context));
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
                                       SizeOf(inputs.second)));
+  FACET_RETURN_IF_ERROR(CheckGeometry(problem, inputs, options.rectify.value_or(false)));
   return inputs.initial.empty()
              ? absl::OkStatus()
              : CheckInitial(problem, inputs.initial, first, inputs.first, context);

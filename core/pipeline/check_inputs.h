@@ -13,7 +13,8 @@
 
 namespace facet {
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, Context& context);
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
+                         Context& context);
 
 // Of a raster, an image or a field.
 template <typename Grid>

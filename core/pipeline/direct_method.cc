@@ -4,13 +4,14 @@
 #include <optional>
 #include <utility>
 
-#include "core/image/fill_holes.h"
 #include "core/image/grey.h"
 #include "core/match/block_match.h"
 #include "core/match/given_field.h"
+#include "core/match/masked.h"
 #include "core/pipeline/search_range.h"
 #include "core/potts/admm.h"
 #include "core/potts/brightness_term.h"
+#include "core/regions/limits.h"
 #include "core/regions/plateaus.h"
 
 namespace facet {
@@ -29,17 +30,11 @@ Matches ToMatches(BlockMatches blocks, Context& context) {
   return {std::move(blocks.field), std::move(trust)};
 }
 
-// Merges the regions that matter least to the iterate. This is no part of the paper.
-void ApplyLimits(const Field& iterate, RegionLimits limits, Partition& partition,
-                 Context& context) {
-  const auto sample = [&](int y, SampleRow& row) {
-    for (int c = 0; c < iterate.component_count(); ++c) {
-      std::copy_n(iterate[c].row(y), iterate.width(), row.values[c].begin());
-    }
-    std::ranges::fill(row.weight, 1.F);
-    std::ranges::fill(row.mass, 1.F);
-  };
-  MergeRegions(partition, SumMoments(partition, sample, context), {.limits = limits}, context);
+// About which the data term is linearised. It is unknown, and so has no weight, at holes and masks.
+Field GuessOf(const ImagePair& pair, const Matches& matches, Context& context) {
+  Field guess = pair.initial.empty() ? matches.field : pair.initial;
+  ForgetMasked(pair.first.mask, pair.second.mask, guess, context);
+  return guess;
 }
 
 }  // namespace
@@ -63,8 +58,7 @@ Estimate DirectMethod::Run(const ImagePair& pair, Options& options, Context& con
                          : MatchesOf(pair.initial, context);
 
   context.BeginStage("partition", 0.95);
-  const BrightnessTerm data(first, second,
-                            pair.initial.empty() ? estimate.matches.field : pair.initial,
+  const BrightnessTerm data(first, second, GuessOf(pair, estimate.matches, context),
                             options.box.value() ? std::optional(range) : std::nullopt, context);
   const AdmmOptions admm = {.lambda = options.lambda.value(),
                             .eta = options.eta.value(),
@@ -73,7 +67,7 @@ Estimate DirectMethod::Run(const ImagePair& pair, Options& options, Context& con
   const Field iterate = Admm(data, estimate.matches.field, admm).Run(context);
   estimate.partition = FindPlateaus(iterate, context);
   if (options.regions || options.min_region_size) {
-    ApplyLimits(iterate, LimitsOf(options), estimate.partition, context);
+    ApplyLimits(iterate, LimitsOf(options), /*constant=*/true, estimate.partition, context);
   }
   estimate.energy = PottsEnergy(data, FieldOf(estimate.partition, context), admm.lambda, context);
   return estimate;

@@ -9,12 +9,15 @@
 namespace facet {
 namespace {
 
-// For each pixel: two colour images, their stretched or straightened copies, and an initial field.
-constexpr double kInputBytes = 56;
+// For each pixel: two colour images with masks; those, their prepared copies and an initial field;
+// and the result's rasters, while a mask is applied.
+constexpr double kPairBytes = 26;
+constexpr double kInputBytes = 2 * kPairBytes + 8;
+constexpr double kResultBytes = 32;
 constexpr double kFixedBytes = 4 << 20;
 constexpr double kThreadBytes = 1 << 20;
 // For each pixel, when boundaries are so cheap that nearly every one could become a region.
-constexpr double kShatteredBytes = 700;
+constexpr double kShatteredBytes = 900;
 
 struct Size {
   double pixels;  // In whole blocks.
@@ -54,16 +57,22 @@ double SolveBytes(const DirectMethod& /*method*/, Problem problem, const Options
 }  // namespace
 
 int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
-                          int threads) {
-  const BlockGrid grid = {width, height};
+                          int threads, bool calibrated) {
+  const double scale = options.scale.value_or(1);
+  const BlockGrid grid = {static_cast<int>(width * scale) + (scale < 1 ? 1 : 0),
+                          static_cast<int>(height * scale) + (scale < 1 ? 1 : 0)};
   const Size size = {1.0 * grid.columns() * grid.rows() * BlockGrid::kArea,
-                     1.0 * std::max(width, height), threads};
+                     1.0 * std::max(grid.width, grid.height), threads};
   const Plan plan = MakePlan(problem, options);
   const double solve = std::visit(
       [&](const auto& method) { return SolveBytes(method, problem, plan.options, size); },
       plan.method);
-  return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes + size.pixels * kInputBytes +
-                              solve);
+  const double for_each_pixel =
+      kInputBytes + (calibrated ? sizeof(float) : 0) +
+      (options.rectify.value_or(false) ? kPairBytes : 0) +
+      (scale < 1 || options.reverse.value_or(false) ? kPairBytes + kResultBytes : 0);
+  return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes +
+                              1.0 * width * height * for_each_pixel + solve);
 }
 
 int64_t BytesOf(const Result& result) {
@@ -72,8 +81,13 @@ int64_t BytesOf(const Result& result) {
       result.labels.size() * (sizeof(float) * result.field.component_count() + sizeof(int32_t) + 2);
   for (const Region& region : result.regions) {
     bytes += sizeof(Region) + region.model.capacity() * sizeof(AffineModel) +
-             region.neighbors.capacity() * sizeof(Neighbor) + 2 * kAllocationOverhead;
+             region.neighbors.capacity() * sizeof(Neighbor) + 3 * kAllocationOverhead;
+    for (const Ring& ring : region.outline)
+      bytes += sizeof(Ring) + ring.capacity() * sizeof(Point) + kAllocationOverhead;
   }
+  bytes += result.depth.size() * sizeof(float);
+  for (const Image& view : result.rectified)
+    bytes += view.channels.size() * view.channels[0].size() * sizeof(float) + view.mask.size();
   return static_cast<int64_t>(bytes);
 }
 

@@ -18,6 +18,7 @@ class BoundaryList {
  public:
   void Add(int32_t a, int32_t b, int64_t length) {
     if (b < a) std::swap(a, b);
+    if (a == kMaskedLabel) return;
     size_t& slot = recent_[(a * 31U + b * 1021U) % recent_.size()];
     if (slot < list_.size() && list_[slot].a == a && list_[slot].b == b) {
       list_[slot].length += length;

@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "core/regions/boundaries.h"
+#include "core/regions/depth_order.h"
+#include "core/regions/outline.h"
 
 namespace facet {
 namespace {
@@ -27,6 +29,7 @@ std::vector<Tally> TallyRegions(const Partition& partition, const Raster<uint8_t
   for (int y = 0; y < partition.height(); ++y) {
     context.Poll();
     ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      if (label == kMaskedLabel) return;
       Tally& tally = tallies[label];
       const int64_t length = end - begin;
       tally.area += length;
@@ -80,6 +83,10 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
     regions[boundary.a].neighbors.push_back({.id = boundary.b, .shared_length = boundary.length});
     regions[boundary.b].neighbors.push_back({.id = boundary.a, .shared_length = boundary.length});
   }
+  std::vector<std::vector<Ring>> outlines =
+      TraceOutlines(partition.labels, partition.size(), context);
+  for (Region& region : regions) region.outline = std::move(outlines[region.id]);
+  if (partition.components == 1) OrderByDepth(partition.labels, regions, context);
   return regions;
 }
 

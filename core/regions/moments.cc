@@ -107,6 +107,7 @@ std::vector<Moments> SumMoments(const Partition& partition,
          ++y) {
       sample(y, row);
       ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+        if (label == kMaskedLabel) return;
         int32_t& slot = scratch.slots[label];
         if (slot == 0) {
           band.emplace_back(label, Moments());

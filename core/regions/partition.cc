@@ -1,6 +1,7 @@
 #include "core/regions/partition.h"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "core/base/simd.h"
@@ -12,7 +13,8 @@ namespace facet {
 void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context) {
   context.ForRows(labels, [&](int y) {
     int32_t* row = labels.row(y);
-    for (int x = 0; x < labels.width(); ++x) row[x] = new_label[row[x]];
+    for (int x = 0; x < labels.width(); ++x)
+      row[x] = row[x] == kMaskedLabel ? kMaskedLabel : new_label[row[x]];
   });
 }
 
@@ -47,20 +49,27 @@ void SplitIntoConnected(Partition& partition, Context& context) {
   const std::vector<int32_t> piece = pieces.Number(roots);
   std::vector<Model> models;
   models.reserve(roots.size());
-  for (const int32_t root : roots) models.push_back(partition.models[runs[root].label]);
+  std::vector<int32_t> new_label(roots.size(), kMaskedLabel);
+  for (size_t i = 0; i < roots.size(); ++i) {
+    if (runs[roots[i]].label == kMaskedLabel) continue;
+    new_label[i] = static_cast<int32_t>(models.size());
+    models.push_back(partition.models[runs[roots[i]].label]);
+  }
   partition.models = std::move(models);
   context.ForRows(labels, [&](int y) {
     int32_t* row = labels.row(y);
     for (int run = first_run[y], begin = 0; run < first_run[y + 1]; begin = runs[run++].end) {
-      std::fill(row + begin, row + runs[run].end, piece[run]);
+      std::fill(row + begin, row + runs[run].end, new_label[piece[run]]);
     }
   });
 }
 
 void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values) {
+  constexpr AffineModel kUnknown = {std::numeric_limits<double>::quiet_NaN()};
   ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
     for (int c = 0; c < partition.components; ++c) {
-      VectorFor(begin, end, [y, model = partition.models[label][c], row = values[c]](int x) {
+      const AffineModel model = label == kMaskedLabel ? kUnknown : partition.models[label][c];
+      VectorFor(begin, end, [y, model, row = values[c]](int x) {
         row[x] = static_cast<float>(model.At(x, y));
       });
     }

@@ -19,7 +19,7 @@ using Model = std::array<AffineModel, 2>;
 
 struct Partition {
   int components = 1;
-  Raster<int32_t> labels;  // Indices into `models`.
+  Raster<int32_t> labels;  // Indices into `models`, or kMaskedLabel.
   std::vector<Model> models;
 
   int width() const { return labels.width(); }

@@ -40,8 +40,22 @@ Region FloodRegion(const Raster<int32_t>& labels, int start_x, int start_y, Rast
   const auto [top, bottom] = std::ranges::minmax(pixels, {}, &std::pair<int, int>::second);
   region.box = {left.first, top.second, right.first - left.first + 1,
                 bottom.second - top.second + 1};
+  contacts.erase(kMaskedLabel);
   for (const auto& [id, length] : contacts) region.neighbors.push_back({id, length});
   return region;
+}
+
+// By the shoelace formula, in which holes count against it.
+double AreaOf(const std::vector<Ring>& outline) {
+  double twice = 0;
+  for (const Ring& ring : outline) {
+    Point from = ring.back();
+    for (const Point to : ring) {
+      twice += from.x * to.y - to.x * from.y;
+      from = to;
+    }
+  }
+  return twice / 2;
 }
 
 }  // namespace
@@ -87,6 +101,10 @@ void ExpectExactPartition(const Result& result) {
   size_t pieces = 0;
   for (int y = 0; y < labels.height(); ++y) {
     for (int x = 0; x < labels.width(); ++x) {
+      if (labels(x, y) == kMaskedLabel) {
+        ASSERT_TRUE(std::isnan(result.field[0](x, y)));
+        continue;
+      }
       const Region& region = result.regions.at(labels(x, y));
       for (int c = 0; c < result.field.component_count(); ++c) {
         ASSERT_EQ(result.field[c](x, y), static_cast<float>(region.model.at(c).At(x, y)));
@@ -96,6 +114,12 @@ void ExpectExactPartition(const Result& result) {
       Region counted = FloodRegion(labels, x, y, seen);
       counted.model = region.model;
       counted.confidence = region.confidence;
+      counted.plane = region.plane;
+      counted.track_id = region.track_id;
+      ASSERT_EQ(AreaOf(region.outline), region.area);
+      counted.outline = region.outline;
+      for (size_t i = 0; i < std::min(counted.neighbors.size(), region.neighbors.size()); ++i)
+        counted.neighbors[i].front_id = region.neighbors[i].front_id;
       ASSERT_TRUE(counted == region) << "region " << region.id;
     }
   }

@@ -1,0 +1,123 @@
+#include "core/pipeline/stages.h"
+
+#include <optional>
+#include <utility>
+#include <variant>
+
+#include "core/base/simd.h"
+#include "core/geometry/depth.h"
+#include "core/geometry/rectify.h"
+#include "core/inspect/inspect.h"
+#include "core/match/given_field.h"
+#include "core/pipeline/presets.h"
+#include "core/pipeline/rate.h"
+#include "core/pipeline/views.h"
+#include "core/pipeline/working_grid.h"
+#include "core/regions/describe.h"
+#include "core/regions/limits.h"
+
+namespace facet {
+namespace {
+
+struct Solution {
+  Partition partition;
+  Ratings ratings;
+  Summary summary;
+};
+
+Solution RunMethod(const ImagePair& pair, Plan plan, bool hopeless, Context& context) {
+  Estimate estimate = std::visit(
+      [&](const auto& method) { return method.Run(pair, plan.options, context); }, plan.method);
+  context.BeginStage("describe", 1);
+  Ratings ratings = Rate(pair, FieldOf(estimate.partition, context), std::move(estimate.matches),
+                         RangeOf(plan.options), hopeless, context);
+  return {std::move(estimate.partition),
+          std::move(ratings),
+          {.energy = estimate.energy, .options = plan.options}};
+}
+
+Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan& plan,
+                     bool hopeless, Context& context) {
+  if (grid.IsIdentity()) return RunMethod(pair, plan, hopeless, context);
+  const Image first = grid.Enter(pair.first, context);
+  const Image second = grid.Enter(pair.second, context);
+  const Field initial = grid.Enter(pair.initial, context);
+  ImagePair entered = {pair.problem, first, second, initial};
+  if (pair.vertical_offset)
+    entered.vertical_offset = grid.EnterVerticalOffset(*pair.vertical_offset);
+  const Solution found =
+      RunMethod(entered, {plan.method, grid.Enter(plan.options)}, hopeless, context);
+  return {
+      grid.Leave(found.partition, context),
+      {grid.Leave(found.ratings.confidence, context), grid.Leave(found.ratings.occlusion, context)},
+      {.energy = found.summary.energy, .options = grid.Leave(found.summary.options, plan.options)}};
+}
+
+Solution SolveViews(const ImagePair& given, const Plan& plan, Context& context) {
+  const Views views(given.problem, given.first, given.second, context);
+  const bool searches_range = HasRange(plan.options) && given.initial.empty();
+  Inspection inspection =
+      Inspect(given.problem, views.first(), views.second(),
+              searches_range ? std::optional(RangeOf(plan.options)) : std::nullopt, context);
+
+  const bool reverse = plan.options.reverse.value_or(false);
+  const Field reversed =
+      reverse && !given.initial.empty() ? Reversed(given.initial, context) : Field();
+  const WorkingGrid grid(given.first.width(), given.first.height(), plan.options.scale.value_or(1),
+                         reverse && given.problem == Problem::kDisparity);
+  Solution solution = RunMethodOn(grid,
+                                  {given.problem, reverse ? views.second() : views.first(),
+                                   reverse ? views.first() : views.second(),
+                                   reverse ? reversed : given.initial, inspection.vertical_offset},
+                                  plan, inspection.hopeless, context);
+  solution.summary.warnings = std::move(inspection.warnings);
+  return solution;
+}
+
+Result Describe(Solution solution, const Raster<uint8_t>& mask, Context& context) {
+  const Options& options = solution.summary.options;
+  ApplyMask(mask, LimitsOf(options), options.model != ModelKind::kAffine, solution.partition,
+            context);
+  Result result = {.field = FieldOf(solution.partition, context),
+                   .confidence = std::move(solution.ratings.confidence),
+                   .occlusion = std::move(solution.ratings.occlusion),
+                   .summary = std::move(solution.summary)};
+  for (Raster<uint8_t>* rating : {&result.confidence, &result.occlusion}) {
+    context.ForRows(mask, [&](int y) {
+      VectorFor(0, mask.width(), [kept = mask.row(y), row = rating->row(y)](int x) {
+        row[x] = Select<uint8_t>(kept[x] != 0, row[x], 0);
+      });
+    });
+  }
+  result.regions = DescribeRegions(solution.partition, result.confidence, context);
+  result.labels = std::move(solution.partition.labels);
+  return result;
+}
+
+void AddGeometry(const StereoCamera& camera, View view, Result& result, Context& context) {
+  result.camera = camera;
+  result.depth = DepthOf(result.field[0], camera, context);
+  for (Region& region : result.regions) region.plane = PlaneOf(region.model[0], camera, view);
+}
+
+}  // namespace
+
+Result RunStages(Problem problem, const Inputs& inputs, const Options& options, Context& context) {
+  std::vector<Image> rectified;
+  if (options.rectify.value_or(false)) {
+    rectified.push_back(Rectify(inputs.first, *inputs.calibration, View::kLeft, context));
+    rectified.push_back(Rectify(inputs.second, *inputs.calibration, View::kRight, context));
+  }
+  const ImagePair pair = {problem, rectified.empty() ? inputs.first : rectified[0],
+                          rectified.empty() ? inputs.second : rectified[1], inputs.initial};
+  const bool reverse = options.reverse.value_or(false);
+  Result result = Describe(SolveViews(pair, MakePlan(problem, options), context),
+                           (reverse ? pair.second : pair.first).mask, context);
+  if (inputs.calibration)
+    AddGeometry(inputs.calibration->rectified, reverse ? View::kRight : View::kLeft, result,
+                context);
+  result.rectified = std::move(rectified);
+  return result;
+}
+
+}  // namespace facet

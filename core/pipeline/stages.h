@@ -1,0 +1,18 @@
+// A solve from checked inputs to its result: rectify, inspect, the preset's method, describe.
+
+#ifndef FACET_CORE_PIPELINE_STAGES_H_
+#define FACET_CORE_PIPELINE_STAGES_H_
+
+#include "core/base/context.h"
+#include "facet/options.h"
+#include "facet/result.h"
+#include "facet/solve.h"
+
+namespace facet {
+
+// Leaves the summary's times to the caller.
+Result RunStages(Problem problem, const Inputs& inputs, const Options& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PIPELINE_STAGES_H_
