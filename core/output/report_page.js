@@ -4,8 +4,7 @@
 const MASKED = -1;
 const OUTSIDE = -2;
 const MAX_NEIGHBOR_ROWS = 200;
-const MAX_ZOOM = 64;
-const OCCLUDED_COLOR = [255, 60, 110];
+const MAX_SCALE = 64;  // CSS pixels for each of the image's.
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -63,7 +62,7 @@ const labelAt = (pixel) => rasters.labels?.[pixel.y * width + pixel.x] ?? OUTSID
 
 const state = {
   view: null,
-  outlines: true,
+  boundaries: true,
   pointer: null,  // The pixel that the mouse or the arrow keys are on.
   byKeys: false,  // No mouse shows where the pointer is, so the page draws it.
   pinned: null,   // A region's id.
@@ -128,13 +127,14 @@ function depthLegend() {
 
 function availableViews() {
   const {labels, confidence, occlusion} = rasters;
-  const occluded = rgba(...OCCLUDED_COLOR, 210);
+  const occluded = rgba(255, 60, 110, 210);  // As the style sheet's swatch.
   const black = rgba(0, 0, 0);
   const views = [
     pictures.image && {
       name: "Image",
       picture: pictures.image,
-      legend: () => ["The image in whose pixels the result is."],
+      boundary: rgba(255, 230, 0, 190),
+      legend: () => ["Positions and regions refer to this image."],
     },
     {name: fieldName, picture: pictures.field, legend: fieldLegend},
     labels && {
@@ -144,13 +144,16 @@ function availableViews() {
     },
     confidence && {
       name: "Confidence",
+      boundary: rgba(0, 130, 255, 200),
       paint: (i) => rgba(confidence[i], confidence[i], confidence[i]),
       legend: () => scaleLegend("Confidence", element("div", "ramp grey"), ["0%", "50%", "100%"]),
     },
     occlusion && {
       name: "Occlusion",
       picture: pictures.image,
-      paint: (i) => occlusion[i] ? occluded : rgba(0, 0, 0, 90),
+      filter: "grayscale(1)",
+      boundary: rgba(255, 255, 255, 110),
+      paint: (i) => occlusion[i] ? occluded : rgba(0, 0, 0, 50),
       legend: () => [element("span", "swatch"), "The other image does not show these points."],
     },
     pictures.depth && {name: "Depth", picture: pictures.depth, legend: depthLegend},
@@ -159,15 +162,18 @@ function availableViews() {
 }
 
 // Drawing. The canvases have the stage's size, not the image's, so a frame costs the same for any
-// image, and outlines are thin at any zoom.
+// image, and boundaries are thin at any zoom.
 
 const stage = byId("stage");
 
 // Where the image lies on the stage, in CSS pixels.
 function placement() {
   const scale = state.zoom * Math.min(stage.clientWidth / width, stage.clientHeight / height);
-  const origin = (room, size, center) => size * scale <= room ?
-    (room - size * scale) / 2 : clamp(room / 2 - center * scale, room - size * scale, 0);
+  // Panning reaches just as far as zooming in on the image's edge does.
+  const origin = (room, size, center) => {
+    const margin = size / 2 / state.zoom;
+    return room / 2 - scale * clamp(center, margin, size - margin);
+  };
   return {
     scale,
     left: origin(stage.clientWidth, width, state.center.x),
@@ -196,7 +202,8 @@ function sample(out, valueOf) {
   for (let y = 0; y < rows.length; ++y) {
     if (rows[y] === OUTSIDE) continue;
     for (let x = 0; x < columns.length; ++x) {
-      if (columns[x] !== OUTSIDE) out[y * columns.length + x] = valueOf(rows[y] * width + columns[x]);
+      if (columns[x] === OUTSIDE) continue;
+      out[y * columns.length + x] = valueOf(rows[y] * width + columns[x]);
     }
   }
 }
@@ -212,21 +219,22 @@ function repaint(id, fill) {
 }
 
 function drawPicture() {
-  const {picture, paint} = state.view;
+  const {picture, paint, filter = "none"} = state.view;
   const context = repaint("picture", (colors) => paint && sample(colors, paint));
   if (!picture) return;
   const {scale, left, top} = placement();
   context.scale(devicePixelRatio, devicePixelRatio);
   context.globalCompositeOperation = "destination-over";
+  context.filter = filter;
   context.imageSmoothingEnabled = scale * devicePixelRatio < 2;
   context.imageSmoothingQuality = "high";
   context.drawImage(picture, left, top, width * scale, height * scale);
 }
 
-function paintOutlines(colors) {
+function paintBoundaries(colors) {
   const {labels} = grid;
   const stride = grid.columns.length;
-  const line = rgba(0, 0, 0, 130);
+  const line = state.view.boundary ?? rgba(0, 0, 0, 130);
   const parts = (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE;
   for (let row = 0; row + stride < labels.length; row += stride) {
     for (let i = row; i + 1 < row + stride; ++i) {
@@ -235,22 +243,24 @@ function paintOutlines(colors) {
   }
 }
 
-// A white line inside a black one shows on any colour. The region keeps its own colours, which
-// the legend explains, and all else is dimmed a little.
+// A white line inside a black one shows on any colour. Only a pin dims the rest, so that
+// pointing leaves the colours as the legend explains them.
 function paintHighlight(colors, id) {
   const {labels} = grid;
   const stride = grid.columns.length;
-  const step = Math.ceil(devicePixelRatio);
-  const [white, black, dimmed] = [rgba(255, 255, 255), rgba(0, 0, 0), rgba(0, 0, 0, 60)];
+  const step = Math.round(1.5 * devicePixelRatio) || 1;
+  const [white, black] = [rgba(255, 255, 255), rgba(0, 0, 0)];
+  const dimmed = rgba(0, 0, 0, state.pinned === null ? 0 : 70);
   for (let y = 0; y < grid.rows.length; ++y) {
     const up = y >= step ? step * stride : 0;
     const down = y + step < grid.rows.length ? step * stride : 0;
     for (let x = 0, i = y * stride; x < stride; ++x, ++i) {
       if (labels[i] === OUTSIDE) continue;
-      const inside = labels[i] === id;
+      const left = x >= step ? step : 0;
+      const right = x + step < stride ? step : 0;
       const around = (labels[i - up] === id) + (labels[i + down] === id) +
-          (labels[x >= step ? i - step : i] === id) + (labels[x + step < stride ? i + step : i] === id);
-      if (inside) {
+          (labels[i - left] === id) + (labels[i + right] === id);
+      if (labels[i] === id) {
         if (around < 4) colors[i] = white;
       } else {
         colors[i] = around > 0 ? black : colors[i] || dimmed;
@@ -261,7 +271,7 @@ function paintHighlight(colors, id) {
 
 function drawOverlay() {
   repaint("overlay", (colors) => {
-    if (state.outlines) paintOutlines(colors);
+    if (state.boundaries) paintBoundaries(colors);
     if (state.region) paintHighlight(colors, state.region.id);
   });
 }
@@ -331,7 +341,7 @@ function neighborRow([id, sharedLength, frontId]) {
     goToRegion(id);
     stage.focus({preventScroll: true});  // This button is gone.
   };
-  const order = frontId === null ? "level" : frontId === id ? "in front" : "behind";
+  const order = frontId === null ? "no step" : frontId === id ? "in front" : "behind";
   return tableRow(button, `${grouped(sharedLength)} px`, ...(facts.flow ? [] : [order]));
 }
 
@@ -339,9 +349,9 @@ function showRegion() {
   const {region} = state;
   byId("region-title").textContent = region ? `Region ${region.id}` : "Region";
   byId("region-hint").hidden = region !== null;
+  byId("model").textContent = region?.model.map(formula).join("\n") ?? "";
   showTerms("region", !region ? [] : [
     ["Area", `${grouped(region.area)} px (${rounded(100 * region.area / (width * height), 2)}%)`],
-    ["Model", region.model.map(formula).join("\n")],
     ["Confidence", `${percent(region.confidence)} on average`],
     region.plane && ["Normal", region.plane[0].map((value) => fixed(value, 3)).join(", ")],
     region.plane && ["Plane", `${rounded(region.plane[1], 4)} m from the camera`],
@@ -383,12 +393,12 @@ function selectView(view) {
   state.view = view;
   view.button.setAttribute("aria-pressed", true);
   byId("legend").replaceChildren(...view.legend());
-  redraw(drawPicture);
+  redraw(drawPicture, drawOverlay);
 }
 
-function toggleOutlines() {
-  state.outlines = !state.outlines;
-  byId("outlines").setAttribute("aria-pressed", state.outlines);
+function toggleBoundaries() {
+  state.boundaries = !state.boundaries;
+  byId("boundaries").setAttribute("aria-pressed", state.boundaries);
   redraw(drawOverlay);
 }
 
@@ -412,6 +422,7 @@ function pointAt(pixel, byKeys) {
 function pin(id) {
   state.pinned = id in regionLines ? id : null;
   followSelection();
+  redraw(drawOverlay);
 }
 
 function togglePin() {
@@ -459,7 +470,7 @@ function zoomBy(factor) {
   const center = visibleCenter();
   const anchor = state.pointer ? {x: state.pointer.x + 0.5, y: state.pointer.y + 0.5} : center;
   const fittingScale = placement().scale / state.zoom;
-  const zoom = clamp(state.zoom * factor, 1, Math.max(MAX_ZOOM / fittingScale, 1));
+  const zoom = clamp(state.zoom * factor, 1, Math.max(MAX_SCALE / fittingScale, 1));
   const moved = (axis) => anchor[axis] + (center[axis] - anchor[axis]) * state.zoom / zoom;
   Object.assign(state, {zoom, center: {x: moved("x"), y: moved("y")}});
   redraw(...DRAWING_STEPS);
@@ -516,7 +527,7 @@ function listenToKeys(target, actions) {
 
 function addControls(views) {
   const keys = {
-    "o": byId("outlines").onclick = toggleOutlines,
+    "b": byId("boundaries").onclick = toggleBoundaries,
     "+": byId("zoom-in").onclick = () => zoomBy(2),
     "=": () => zoomBy(2),
     "-": byId("zoom-out").onclick = () => zoomBy(0.5),
@@ -547,7 +558,9 @@ function addControls(views) {
 
 async function start() {
   showSummary();
-  for (const name of ["image", "field", "depth", "legend"]) pictures[name] = await readPicture(name);
+  for (const name of ["image", "field", "depth", "legend"]) {
+    pictures[name] = await readPicture(name);
+  }
   rasters.labels = await readRaster("labels", Int32Array);
   rasters.confidence = await readRaster("confidence", Uint8Array);
   rasters.occlusion = await readRaster("occlusion", Uint8Array);
