@@ -27,18 +27,24 @@ char* Extend(std::string& bytes, size_t count) {
   return bytes.data() + bytes.size() - count;
 }
 
-template <typename T>
-std::string Npy(const Raster<T>& values, const char* type) {
+// `more_axes` follows the height and the width in the shape.
+std::string NpyHeader(const char* type, int width, int height, const char* more_axes = "") {
   constexpr std::string_view kMagicAndVersion("\x93NUMPY\x01\x00", 8);
   constexpr size_t kHeaderBytes = 128;  // Holds any shape, and aligns the values as NumPy asks.
   constexpr uint16_t kTextBytes = kHeaderBytes - kMagicAndVersion.size() - sizeof(uint16_t);
 
   std::string bytes(kMagicAndVersion);
   Put(Extend(bytes, sizeof(kTextBytes)), kTextBytes);
-  absl::StrAppendFormat(&bytes, "{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }",
-                        type, values.height(), values.width());
+  absl::StrAppendFormat(&bytes, "{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d%s), }",
+                        type, height, width, more_axes);
   bytes.resize(kHeaderBytes, ' ');
   bytes.back() = '\n';
+  return bytes;
+}
+
+template <typename T>
+std::string Npy(const Raster<T>& values, const char* type) {
+  std::string bytes = NpyHeader(type, values.width(), values.height());
   bytes.append(reinterpret_cast<const char*>(values.data()), values.values().size_bytes());
   return bytes;
 }
@@ -74,5 +80,13 @@ std::string EncodeFlo(const Field& flow) {
 
 std::string EncodeNpy(const Raster<int32_t>& values) { return Npy(values, "<i4"); }
 std::string EncodeNpy(const Raster<float>& values) { return Npy(values, "<f4"); }
+
+std::string EncodeFieldNpy(const Field& field) {
+  if (field.component_count() == 1) return EncodeNpy(field[0]);
+  std::string bytes = NpyHeader("<f4", field.width(), field.height(), ", 2");
+  char* out = Extend(bytes, 2 * field[0].values().size_bytes());
+  for (size_t i = 0; i < field[0].size(); ++i) out = Put(Put(out, field[0][i]), field[1][i]);
+  return bytes;
+}
 
 }  // namespace facet

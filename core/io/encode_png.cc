@@ -1,9 +1,7 @@
 #include <png.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <bit>
-#include <cmath>
 #include <csetjmp>
 #include <limits>
 #include <new>
@@ -46,9 +44,11 @@ bool Write(png_structp png, png_infop info, const Pixels& pixels, std::string& b
   // runs, which zlib codes without searching for matches.
   png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
   png_set_compression_strategy(png, Z_RLE);
+  constexpr int kTypes[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY_ALPHA, PNG_COLOR_TYPE_RGB,
+                            PNG_COLOR_TYPE_RGB_ALPHA};
   png_set_IHDR(png, info, pixels.width, pixels.height, pixels.bit_depth,
-               pixels.channels == 1 ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
-               PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
+               kTypes[pixels.channels - 1], PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_BASE,
+               PNG_FILTER_TYPE_BASE);
   png_write_info(png, info);
   if constexpr (std::endian::native == std::endian::little) png_set_swap(png);
   const size_t row_bytes = png_get_rowbytes(png, info);
@@ -71,15 +71,16 @@ std::string Encode(const Pixels& pixels) {
 
 template <typename Sample>
 std::string EncodeQuantized(const Image& image) {
-  constexpr float kMaximum = std::numeric_limits<Sample>::max();
-  const size_t channels = image.channels.size();
+  const size_t colours = image.channels.size();
+  const size_t channels = colours + (image.mask.empty() ? 0 : 1);
   const size_t area = image.channels[0].size();
   std::vector<Sample> samples(area * channels);
-  for (size_t c = 0; c < channels; ++c) {
-    for (size_t i = 0; i < area; ++i) {
-      const float value = std::min(std::max(0.0F, image.channels[c][i]), 1.0F);  // NaN becomes 0.
-      samples[i * channels + c] = static_cast<Sample>(std::lrint(value * kMaximum));
-    }
+  for (size_t c = 0; c < colours; ++c) {
+    for (size_t i = 0; i < area; ++i)
+      samples[i * channels + c] = Quantize<Sample>(image.channels[c][i]);
+  }
+  for (size_t i = 0; i < image.mask.size(); ++i) {
+    samples[i * channels + colours] = image.mask[i] == 0 ? 0 : std::numeric_limits<Sample>::max();
   }
   return Encode({samples.data(), image.width(), image.height(), static_cast<int>(channels),
                  std::numeric_limits<Sample>::digits});

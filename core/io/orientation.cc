@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/status.h"
 #include "core/io/interruption.h"
 
 namespace facet {
@@ -11,8 +12,8 @@ namespace {
 // Going down this many rows at a time, a transposition writes whole cache lines.
 constexpr int kBandRows = 16;
 
-void TurnBand(const Raster<float>& stored, Orientation orientation, int top,
-              Raster<float>& upright) {
+template <typename T>
+void TurnBand(const Raster<T>& stored, Orientation orientation, int top, Raster<T>& upright) {
   const int bottom = std::min(top + kBandRows, stored.height());
   for (int x = 0; x < stored.width(); ++x) {
     const int from_x = orientation.flip_x ? stored.width() - 1 - x : x;
@@ -21,6 +22,18 @@ void TurnBand(const Raster<float>& stored, Orientation orientation, int top,
       (orientation.transpose ? upright(y, x) : upright(x, y)) = stored(from_x, from_y);
     }
   }
+}
+
+template <typename T>
+absl::Status Turn(Orientation orientation, Raster<T>& raster) {
+  const RasterSize size = UprightSize({raster.width(), raster.height()}, orientation);
+  Raster<T> upright(size.width, size.height);
+  for (int top = 0; top < raster.height(); top += kBandRows) {
+    if (Interruption::Requested()) return absl::CancelledError();
+    TurnBand(raster, orientation, top, upright);
+  }
+  raster = std::move(upright);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -37,16 +50,8 @@ RasterSize UprightSize(RasterSize stored, Orientation orientation) {
 
 absl::Status TurnUpright(Orientation orientation, Image& image) {
   if (!orientation.flip_x && !orientation.flip_y && !orientation.transpose) return absl::OkStatus();
-  const RasterSize size = UprightSize({image.width(), image.height()}, orientation);
-  for (Raster<float>& channel : image.channels) {
-    Raster<float> upright(size.width, size.height);
-    for (int top = 0; top < channel.height(); top += kBandRows) {
-      if (Interruption::Requested()) return absl::CancelledError();
-      TurnBand(channel, orientation, top, upright);
-    }
-    channel = std::move(upright);
-  }
-  return absl::OkStatus();
+  for (Raster<float>& channel : image.channels) FACET_RETURN_IF_ERROR(Turn(orientation, channel));
+  return image.mask.empty() ? absl::OkStatus() : Turn(orientation, image.mask);
 }
 
 }  // namespace facet

@@ -17,7 +17,7 @@ namespace {
 struct Packing {
   int pixel_bytes;
   int bit_depth;
-  int channels;                // Those that are kept.
+  int channels;                // Without alpha.
   std::array<int, 3> offsets;  // Of each of them within a pixel, in bytes.
 };
 
@@ -60,6 +60,16 @@ void Unpack(const RawPixels& pixels, Image& image) {
   }
 }
 
+void UnpackAlpha(const RawPixels& pixels, Image& image) {
+  for (int y = 0; y < pixels.height && !Interruption::Requested(); ++y) {
+    const char* alpha = pixels.data.data() + y * Stride(pixels) + 3;
+    for (int x = 0; x < pixels.width; ++x) {
+      if (alpha[ptrdiff_t{4} * x] == 0) MarkTransparent(x, y, image);
+    }
+  }
+  IgnoreBlankAlpha(image);
+}
+
 }  // namespace
 
 absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels) {
@@ -93,6 +103,7 @@ absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels, int64_t max_pixel
   Image image = AllocateImage({pixels.width, pixels.height}, packing.channels, packing.bit_depth);
   if (packing.bit_depth == 8) {
     Unpack<uint8_t>(pixels, image);
+    if (packing.pixel_bytes > packing.channels) UnpackAlpha(pixels, image);
   } else if (packing.bit_depth == 16) {
     Unpack<uint16_t>(pixels, image);
   } else {

@@ -21,6 +21,7 @@ constexpr size_t kHeightAt = 22;
 constexpr size_t kBitsAt = 28;
 constexpr size_t kCompressionAt = 30;
 constexpr size_t kMasksAt = 54;
+constexpr size_t kAlphaMaskAt = 66;
 
 constexpr uint32_t kUncompressed = 0;
 constexpr uint32_t kBitFields = 3;
@@ -35,6 +36,7 @@ struct Header {
   bool top_down = false;
   int bits = 0;  // Of a pixel. Up to 8, it is an index into the palette.
   Masks masks = kMasks888;
+  uint32_t alpha_mask = 0;
   std::string_view palette;
   std::string_view rows;
 };
@@ -65,6 +67,9 @@ absl::StatusOr<Header> ParseHeader(std::string_view bytes) {
   if (has_masks) {
     header.masks = {word(kMasksAt), word(kMasksAt + 4), word(kMasksAt + 8)};
     if (std::ranges::count(header.masks, 0) > 0) return Damaged("BMP", "a colour has no bits");
+    if (info_end >= kAlphaMaskAt + sizeof(uint32_t)) header.alpha_mask = word(kAlphaMaskAt);
+  } else if (header.bits == 32) {
+    header.alpha_mask = 0xFF000000;
   } else if (header.bits == 16) {
     header.masks = kMasks555;
   } else if (header.bits <= 8) {
@@ -91,6 +96,14 @@ uint32_t PixelAt(const char* row, size_t x, int bits) {
   return (LoadNumber<uint8_t>(first) >> (8 - bits - x * bits % 8)) & ((1U << bits) - 1);
 }
 
+void StorePixel(const Header& header, uint32_t colour, int x, int y, Image& image) {
+  for (size_t c = 0; c < image.channels.size(); ++c) {
+    const uint32_t mask = header.masks[c];
+    image.channels[c](x, y) = static_cast<float>(colour & mask) / static_cast<float>(mask);
+  }
+  if (header.alpha_mask != 0 && (colour & header.alpha_mask) == 0) MarkTransparent(x, y, image);
+}
+
 }  // namespace
 
 absl::StatusOr<RasterSize> ProbeBmp(std::string_view bytes) {
@@ -115,12 +128,10 @@ absl::StatusOr<Image> ReadBmp(std::string_view bytes) {
           return Damaged("BMP", "a colour is not in the palette");
         colour = LoadNumber<uint32_t>(&header.palette[colour * kColourBytes]);
       }
-      for (size_t c = 0; c < image.channels.size(); ++c) {
-        const uint32_t mask = header.masks[c];
-        image.channels[c](x, y) = static_cast<float>(colour & mask) / static_cast<float>(mask);
-      }
+      StorePixel(header, colour, x, y, image);
     }
   }
+  IgnoreBlankAlpha(image);
   return image;
 }
 

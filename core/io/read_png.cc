@@ -42,13 +42,13 @@ class PngReader {
     FACET_ASSIGN_OR_RETURN(const RasterSize size, ReadHeader());
     int passes = 1;
     FACET_RETURN_IF_ERROR(Guarded([&] {
-      png_set_expand(png_);  // Palettes become colours, and depths under 8 become 8.
-      png_set_strip_alpha(png_);
+      png_set_expand(png_);  // Palettes become colours, tRNS alpha, and depths under 8 become 8.
       passes = png_set_interlace_handling(png_);
       png_read_update_info(png_, info_);
     }));
-    Image image =
-        AllocateImage(size, png_get_channels(png_, info_), png_get_bit_depth(png_, info_));
+    const bool alpha = (png_get_color_type(png_, info_) & PNG_COLOR_MASK_ALPHA) != 0;
+    Image image = AllocateImage(size, png_get_channels(png_, info_) - (alpha ? 1 : 0),
+                                png_get_bit_depth(png_, info_));
 
     // Interlaced rows build up over the passes. Other files need one row, which stays in the cache.
     const size_t row_bytes = png_get_rowbytes(png_, info_);
@@ -58,7 +58,7 @@ class PngReader {
       for (int pass = 1; pass <= passes; ++pass) {
         for (int y = 0; y < size.height; ++y) {
           png_read_row(png_, &rows[y * stride], nullptr);
-          if (pass == passes) StoreRow(&rows[y * stride], y, image);
+          if (pass == passes) StoreRow(&rows[y * stride], y, image, alpha);
         }
       }
       png_read_end(png_, nullptr);

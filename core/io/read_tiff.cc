@@ -31,8 +31,8 @@ struct Layout {
   RasterSize size;
   RasterSize block;
   int bit_depth = 0;
-  int channels = 0;       // Those that are kept.
-  int planes = 1;         // Over 1 if each channel has its own blocks.
+  int channels = 0;       // Without alpha, which follows them.
+  int planes = 1;         // Over 1 if each sample has its own blocks.
   int block_samples = 1;  // Of a pixel within a block, alpha included.
   bool inverted = false;
 };
@@ -45,8 +45,15 @@ void StoreBlock(const Layout& layout, const char* block, int plane, int left, in
   const int height = std::min(layout.block.height, layout.size.height - top);
   const size_t pixel_bytes = layout.block_samples * sizeof(Sample);
   for (int y = 0; y < height; ++y) {
-    for (int c = 0; c < layout.channels / layout.planes; ++c) {
+    for (int c = 0; c < layout.block_samples; ++c) {
       const char* from = block + pixel_bytes * layout.block.width * y + c * sizeof(Sample);
+      if (plane + c == layout.channels) {
+        for (int x = 0; x < width; ++x, from += pixel_bytes) {
+          if (LoadNumber<Sample>(from, std::endian::native) == 0)
+            MarkTransparent(left + x, top + y, image);
+        }
+        continue;
+      }
       float* to = image.channels[plane + c].row(top + y) + left;
       for (int x = 0; x < width; ++x, from += pixel_bytes) {
         const auto value = static_cast<float>(LoadNumber<Sample>(from, std::endian::native));
@@ -107,6 +114,7 @@ class TiffReader {
       FACET_RETURN_IF_ERROR(ReadPlane(layout, plane, block.data(), image));
     }
     if (layout.bit_depth == 32) FACET_RETURN_IF_ERROR(CheckFinite(image));
+    IgnoreBlankAlpha(image);
     return image;
   }
 
@@ -148,7 +156,7 @@ class TiffReader {
       return Unsupported("TIFF", "colours other than grey or RGB, such as a palette or CMYK");
     }
     const bool planar = Tag<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
-    layout.planes = planar ? layout.channels : 1;
+    layout.planes = planar ? samples : 1;
     layout.block_samples = planar ? 1 : samples;
 
     FACET_ASSIGN_OR_RETURN(layout.size, ReadSize());

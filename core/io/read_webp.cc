@@ -36,10 +36,10 @@ absl::StatusOr<Image> ReadWebp(std::string_view bytes) {
   // libwebp is content with the pixels, but the orientation comes after them.
   if (LoadNumber<uint32_t>(&bytes[4]) > bytes.size() - 8) return CutOff("WebP");
   FACET_ASSIGN_OR_RETURN(const RasterSize size, ProbeWebp(bytes));
-  const size_t stride = size_t{3} * size.width;
+  const size_t stride = size_t{4} * size.width;
   const auto rows = std::make_unique_for_overwrite<uint8_t[]>(stride * size.height);
   const std::unique_ptr<WebPIDecoder, decltype(&WebPIDelete)> decoder(
-      WebPINewRGB(MODE_RGB, rows.get(), stride * size.height, static_cast<int>(stride)),
+      WebPINewRGB(MODE_RGBA, rows.get(), stride * size.height, static_cast<int>(stride)),
       WebPIDelete);
   if (decoder == nullptr) throw std::bad_alloc();
 
@@ -56,7 +56,7 @@ absl::StatusOr<Image> ReadWebp(std::string_view bytes) {
   Image image = AllocateImage(size, /*channels=*/3, /*bit_depth=*/8);
   for (int y = 0; y < size.height; ++y) {
     if (Interruption::Requested()) return absl::CancelledError();
-    StoreRow(&rows[y * stride], y, image);
+    StoreRow(&rows[y * stride], y, image, /*alpha=*/true);
   }
   return image;
 }

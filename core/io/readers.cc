@@ -12,17 +12,34 @@ namespace facet {
 namespace {
 
 // With the layout known at compile time, the loop vectorises.
-template <int kChannels, int kBytes>
+template <int kChannels, int kBytes, bool kAlpha>
 void Deinterleave(const uint8_t* samples, int y, Image& image) {
   constexpr float kMaximum = (1 << (8 * kBytes)) - 1;
+  constexpr int kPixelBytes = (kChannels + (kAlpha ? 1 : 0)) * kBytes;
   const ptrdiff_t width = image.width();
   for (int channel = 0; channel < kChannels; ++channel) {
     float* row = image.channels[channel].row(y);
     for (ptrdiff_t x = 0; x < width; ++x) {
-      const uint8_t* sample = samples + (x * kChannels + channel) * kBytes;
+      const uint8_t* sample = samples + x * kPixelBytes + ptrdiff_t{channel} * kBytes;
       const int value = kBytes == 1 ? sample[0] : sample[0] << 8 | sample[1];
       row[x] = static_cast<float>(value) / kMaximum;
     }
+  }
+  if constexpr (kAlpha) {
+    for (ptrdiff_t x = 0; x < width; ++x) {
+      const uint8_t* alpha = samples + (x + 1) * kPixelBytes - kBytes;
+      if ((alpha[0] | alpha[kBytes - 1]) == 0) MarkTransparent(static_cast<int>(x), y, image);
+    }
+  }
+}
+
+template <bool kAlpha>
+void DeinterleaveAny(const uint8_t* samples, int y, Image& image) {
+  const bool grey = image.channels.size() == 1;
+  if (image.bit_depth == 8) {
+    (grey ? Deinterleave<1, 1, kAlpha> : Deinterleave<3, 1, kAlpha>)(samples, y, image);
+  } else {
+    (grey ? Deinterleave<1, 2, kAlpha> : Deinterleave<3, 2, kAlpha>)(samples, y, image);
   }
 }
 
@@ -62,13 +79,12 @@ Image AllocateImage(RasterSize size, int channels, int bit_depth) {
   return image;
 }
 
-void StoreRow(const uint8_t* samples, int y, Image& image) {
-  const bool grey = image.channels.size() == 1;
-  if (image.bit_depth == 8) {
-    (grey ? Deinterleave<1, 1> : Deinterleave<3, 1>)(samples, y, image);
-  } else {
-    (grey ? Deinterleave<1, 2> : Deinterleave<3, 2>)(samples, y, image);
-  }
+void StoreRow(const uint8_t* samples, int y, Image& image, bool alpha) {
+  (alpha ? DeinterleaveAny<true> : DeinterleaveAny<false>)(samples, y, image);
+}
+
+void IgnoreBlankAlpha(Image& image) {
+  if (std::ranges::count(image.mask.values(), 255) == 0) image.mask = {};
 }
 
 }  // namespace facet

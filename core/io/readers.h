@@ -20,6 +20,7 @@ namespace facet {
 absl::StatusOr<RasterSize> ProbePng(std::string_view bytes);
 absl::StatusOr<Image> ReadPng(std::string_view bytes);
 absl::StatusOr<Field> ReadKittiPng(std::string_view bytes);
+absl::StatusOr<Field> ReadScaledPng(std::string_view bytes, double scale);
 Orientation PngOrientation(std::string_view bytes);
 
 absl::StatusOr<RasterSize> ProbeJpeg(std::string_view bytes);
@@ -60,8 +61,18 @@ absl::Status CheckFinite(const Image& image);
 // An image of 1 or 3 channels whose samples are still to be written.
 Image AllocateImage(RasterSize size, int channels, int bit_depth);
 
-// Fills row `y` from interleaved samples of the image's depth. 16-bit ones are big-endian.
-void StoreRow(const uint8_t* samples, int y, Image& image);
+// Fills row `y` from interleaved samples of the image's depth. 16-bit ones are big-endian. With
+// `alpha`, each pixel ends in one more sample, and those where it is 0 are masked.
+void StoreRow(const uint8_t* samples, int y, Image& image, bool alpha = false);
+
+// The first such pixel makes the mask, so an opaque image has none.
+inline void MarkTransparent(int x, int y, Image& image) {
+  if (image.mask.empty()) image.mask = Raster<uint8_t>(image.width(), image.height(), 255);
+  image.mask(x, y) = 0;
+}
+
+// For formats whose fourth sample is as often padding as alpha: drops a mask that hides everything.
+void IgnoreBlankAlpha(Image& image);
 
 }  // namespace facet
 

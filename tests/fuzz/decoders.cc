@@ -31,6 +31,7 @@ void ExpectRasters(const std::vector<Raster<float>>& rasters, RasterSize size,
 
 void ExpectImage(const Image& image, RasterSize size) {
   EXPECT_TRUE(image.channels.size() == 1 || image.channels.size() == 3);
+  EXPECT_TRUE(image.mask.empty() || (RasterSize{image.mask.width(), image.mask.height()} == size));
   if (image.bit_depth == 32) {
     ExpectRasters(image.channels, size, [](float v) { return std::isfinite(v); });
   } else {

@@ -88,6 +88,7 @@ TEST(DecodeImage, ReadsAllOfPngSuiteAsAnIndependentReaderDoes) {
     const Image expected = test::ReadPngByTheBook(bytes);
     const Image image = Ok(DecodeImage(bytes));
     EXPECT_TRUE(image.channels == expected.channels) << file.path();
+    EXPECT_TRUE(image.mask == expected.mask) << file.path();
     EXPECT_EQ(image.bit_depth, expected.bit_depth) << file.path();
     EXPECT_EQ(Ok(ProbeImage(bytes)), (RasterSize{expected.width(), expected.height()}));
     ++count;
@@ -122,7 +123,8 @@ TEST(DecodeImage, NamesWhatItCannotRead) {
   for (const auto& [bytes, name] : cases) {
     EXPECT_THAT(DecodeImage(bytes).status(), IsError("UNSUPPORTED_FORMAT", name));
   }
-  EXPECT_THAT(DecodeField(EncodePng(Ramps(1, 8))).status(), IsError("UNSUPPORTED_FORMAT", "8-bit"));
+  EXPECT_THAT(DecodeField(EncodePng(Ramps(1, 8))).status(),
+              IsError("FIELD_SCALE_MISSING", "8-bit"));
 }
 
 TEST(DecodeField, ReadsPfmBottomUpInEitherByteOrderWhateverTheScale) {

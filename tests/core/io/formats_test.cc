@@ -128,11 +128,17 @@ TEST(Tiff, RefusesHugeTilesOnASmallImage) {
               IsError("UNSUPPORTED_FORMAT", "tiles"));
 }
 
-TEST(Tiff, DropsAlpha) {
+TEST(Tiff, TakesAlphaAsAMaskUnlessItIsBlank) {
   for (const int channels : {1, 3}) {
     for (const test::TiffStyle& style : test::TiffStyles()) {
-      EXPECT_TRUE(Ok(DecodeImage(ToTiff(RandomImage(19, 5, channels + 1, 16), style))).channels ==
-                  RandomImage(19, 5, channels, 16).channels);
+      Image stored = RandomImage(19, 5, channels + 1, 16);
+      Raster<uint8_t> mask(19, 5, 255);
+      stored.channels.back()(17, 4) = mask(17, 4) = 0;
+      const Image image = Ok(DecodeImage(ToTiff(stored, style)));
+      EXPECT_TRUE(image.channels == RandomImage(19, 5, channels, 16).channels &&
+                  image.mask == mask);
+      stored.channels.back() = Raster<float>(19, 5, 0);
+      EXPECT_TRUE(Ok(DecodeImage(ToTiff(stored, style))).mask.empty());
     }
   }
 }
@@ -190,6 +196,16 @@ TEST(Bmp, ReadsEveryDepth) {
               IsError("FILE_DAMAGED", "palette"));
   EXPECT_THAT(DecodeImage(TinyBmp(8, 1, palette, "\2\0\0\1"s)).status(),
               IsError("UNSUPPORTED_FORMAT", "compression"));
+}
+
+TEST(Bmp, TakesAlphaAsAMaskUnlessItIsBlank) {
+  const auto mask = [](const std::string& row) {
+    return Ok(DecodeImage(TinyBmp(32, 0, "", row))).mask;
+  };
+  const Raster<uint8_t> second_hidden = mask("bgr\1bgr\0"s);
+  EXPECT_TRUE(second_hidden.size() == 2 && second_hidden[0] == 255 && second_hidden[1] == 0);
+  EXPECT_TRUE(mask("bgr\0bgr\0"s).empty());
+  EXPECT_TRUE(mask("bgr\1bgr\1"s).empty());
 }
 
 TEST(Bmp, ANegativeHeightIsTopDown) {

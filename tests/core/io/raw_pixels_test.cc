@@ -25,6 +25,16 @@ TEST(RawPixels, EveryColourLayoutMatchesTheEncodedFile) {
   }
 }
 
+TEST(RawPixels, AlphaIsAMaskUnlessItIsBlank) {
+  const auto mask = [](const char* data) {
+    return Ok(DecodeRawPixels({{data, 8}, 1, 2, 0, PixelLayout::kBgra8})).mask;
+  };
+  const Raster<uint8_t> second_hidden = mask("bgr\1bgr\0");
+  EXPECT_TRUE(second_hidden.size() == 2 && second_hidden[0] == 255 && second_hidden[1] == 0);
+  EXPECT_TRUE(mask("bgr\0bgr\0").empty());
+  EXPECT_TRUE(mask("bgr\1bgr\1").empty());
+}
+
 TEST(RawPixels, DeepGreyIsLittleEndianAndNeedsNoAlignment) {
   const Image image = Ok(DecodeRawPixels({"\x01\x02.\x01\x02", 1, 2, 3, PixelLayout::kGray16}));
   EXPECT_EQ(image.channels, Ok(DecodeImage(EncodePng(Raster<uint16_t>(1, 2, 0x0201)))).channels);

@@ -72,6 +72,15 @@ std::vector<Pass> Passes(bool interlaced) {
           {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}};
 }
 
+// `samples` are one pixel's as stored, and `key` is the tRNS chunk.
+bool IsTransparent(const std::vector<int>& samples, bool palette, const std::string& key) {
+  if (palette) return samples[0] < std::ssize(key) && key[samples[0]] == 0;
+  if (samples.size() % 2 == 0) return samples.back() == 0;
+  std::vector<int> colour;
+  for (int at = 0; at < std::ssize(key); at += 2) colour.push_back(Bits(key, 8 * at, 16));
+  return samples == colour;
+}
+
 }  // namespace
 
 Image ReadPngByTheBook(std::string_view bytes) {
@@ -91,6 +100,14 @@ Image ReadPngByTheBook(std::string_view bytes) {
   };
 
   Image image{std::vector(channels, Raster<float>(width, height, -1)), std::max(depth, 8)};
+  image.mask = Raster<uint8_t>(width, height);
+  const auto store = [&](const std::string& row, int column, int x, int y) {
+    for (int c = 0; c < channels; ++c) image.channels[c](x, y) = sample(row, column, c);
+    std::vector<int> stored;
+    for (int bit = 0; bit < pixel_bits; bit += depth)
+      stored.push_back(Bits(row, column * pixel_bits + bit, depth));
+    image.mask(x, y) = IsTransparent(stored, palette, chunks["tRNS"]) ? 0 : 255;
+  };
   const std::string data = Inflate(chunks["IDAT"]);
   std::string_view unread = data;
   for (const Pass& pass : Passes(Bits(header, 96, 8) != 0)) {
@@ -100,12 +117,11 @@ Image ReadPngByTheBook(std::string_view bytes) {
       row = Unfilter(unread.substr(0, row.size() + 1), row, (pixel_bits + 7) / 8);
       unread.remove_prefix(row.size() + 1);
       for (int column = 0; column < columns; ++column) {
-        for (int c = 0; c < channels; ++c) {
-          image.channels[c](pass.x + column * pass.step_x, y) = sample(row, column, c);
-        }
+        store(row, column, pass.x + column * pass.step_x, y);
       }
     }
   }
+  if (std::ranges::count(image.mask.values(), 0) == 0) image.mask = {};
   return image;
 }
 

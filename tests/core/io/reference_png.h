@@ -9,7 +9,7 @@
 
 namespace facet::test {
 
-// For small, valid files. Drops alpha.
+// For small, valid files. Fully transparent pixels make a mask.
 Image ReadPngByTheBook(std::string_view bytes);
 
 }  // namespace facet::test
