@@ -13,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "core/io/decode.h"
 #include "core/io/raw_pixels.h"
+#include "core/io/scaled_field.h"
 #include "facet/solve.h"
 #include "facet/v1/partition_service.pb.h"
 #include "server/server_options.h"
@@ -30,8 +31,12 @@ struct Job {
   Problem problem = Problem::kDisparity;
   Options options;
   JobImage first;
-  JobImage second;
+  std::optional<JobImage> second;  // Without it, the first holds both views side by side.
+  RasterSize size;                 // Of one view.
+  std::optional<JobImage> mask;
   std::optional<std::string_view> initial;
+  FieldScale initial_scale = {"`initial_scale`"};
+  std::optional<Calibration> calibration;
   v1::RasterChoice rasters;
   int threads = 1;
   int64_t max_pixels = 0;

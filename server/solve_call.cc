@@ -88,8 +88,8 @@ class SolveCall final : public grpc::ServerGenericBidiReactor,
                       "the request is not a " + Request::descriptor()->full_name());
     }
     FACET_ASSIGN_OR_RETURN(job_, ParseJob(*request_, resources_.limits));
-    visit_.record.width = job_.first.size.width;
-    visit_.record.height = job_.first.size.height;
+    visit_.record.width = job_.size.width;
+    visit_.record.height = job_.size.height;
     visit_.record.preset = NameOf(job_.options.preset.value_or(kDefaultPreset));
     queued_at_ = Clock::now();
     // A cancellation that came before the call was in the queue could not take it out. The worker

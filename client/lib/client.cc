@@ -150,6 +150,10 @@ absl::StatusOr<Result> Client::Disparity(const Request& request, const CallContr
 }
 
 absl::StatusOr<Result> Client::Flow(const Request& request, const CallControl& control) const {
+  if (request.side_by_side || !std::holds_alternative<std::monostate>(request.calibration)) {
+    return BadInput("OPTION_NOT_APPLICABLE",
+                    "`calibration` and `side_by_side` are for disparity; leave them out");
+  }
   return connection_->Solve(&Stub::Flow, ToFlowRequest(request), control);
 }
 

@@ -1,7 +1,9 @@
 #include "client/lib/messages.h"
 
 #include <string>
+#include <variant>
 
+#include "proto/convert/calibration.h"
 #include "proto/convert/options.h"
 
 namespace facet {
@@ -22,17 +24,22 @@ v1::Image ToProto(const ImageView& image) {
   return message;
 }
 
-// The two requests differ only in their images' names.
+// What the two requests have in common.
 template <typename Message>
 Message WithoutImages(const Request& request) {
   Message message;
   *message.mutable_options() = facet::ToProto(request.options);
   if (request.initial) message.set_initial(std::string(*request.initial));
+  if (request.initial_scale) message.set_initial_scale(*request.initial_scale);
+  if (request.mask) *message.mutable_mask() = ToProto(*request.mask);
   v1::RasterChoice& rasters = *message.mutable_rasters();
   rasters.set_field(request.rasters.field);
   rasters.set_labels(request.rasters.labels);
   rasters.set_confidence(request.rasters.confidence);
   rasters.set_occlusion(request.rasters.occlusion);
+  rasters.set_depth(request.rasters.depth);
+  rasters.set_rectified(request.rasters.rectified);
+  rasters.set_outlines(request.rasters.outlines);
   if (request.threads) message.mutable_limits()->set_threads(*request.threads);
   if (request.max_pixels) message.mutable_limits()->set_max_pixels(*request.max_pixels);
   return message;
@@ -43,7 +50,17 @@ Message WithoutImages(const Request& request) {
 v1::DisparityRequest ToDisparityRequest(const Request& request) {
   auto message = WithoutImages<v1::DisparityRequest>(request);
   *message.mutable_left() = ToProto(request.first);
-  *message.mutable_right() = ToProto(request.second);
+  if (!request.side_by_side || !request.second.bytes.empty()) {
+    *message.mutable_right() = ToProto(request.second);
+  }
+  message.set_side_by_side(request.side_by_side);
+  if (const auto* camera = std::get_if<StereoCamera>(&request.calibration)) {
+    *message.mutable_calibration()->mutable_camera() = ToProto(*camera);
+  } else if (const auto* files = std::get_if<CalibrationFiles>(&request.calibration)) {
+    v1::CalibrationFiles& sent = *message.mutable_calibration()->mutable_files();
+    for (const std::string_view content : files->contents) sent.add_contents(std::string(content));
+    sent.set_unit(ToProto(files->unit));
+  }
   return message;
 }
 

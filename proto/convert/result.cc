@@ -3,12 +3,17 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "core/base/status.h"
+#include "core/image/stretch.h"
+#include "core/io/encode.h"
+#include "core/io/raw_pixels.h"
+#include "proto/convert/calibration.h"
 #include "proto/convert/options.h"
 
 namespace facet {
@@ -20,7 +25,9 @@ using Chunks = google::protobuf::RepeatedPtrField<std::string>;
 
 // Bounds the tag and length before an item, and the sizes and envelope around a part.
 constexpr size_t kItemOverhead = 8;
-constexpr size_t kPartOverhead = 64;
+constexpr size_t kPartOverhead = 128;
+constexpr size_t kRingOverhead = 16;  // Of its fields besides the corners.
+constexpr size_t kCornerBytes = 2 * sizeof(float);
 
 // Appends as many of the unsent pixels as fit in `room`, with the planes interleaved. Returns
 // whether all have now been sent.
@@ -65,6 +72,20 @@ bool ReadChunks(const Chunks& chunks, int width, int height, std::span<Raster<T>
   return true;
 }
 
+// Red, green, blue and alpha, from the lowest byte up.
+Raster<uint32_t> ToRgba(const Image& image, Band band) {
+  Raster<uint32_t> pixels(image.width(), image.height());
+  for (size_t i = 0; i < pixels.size(); ++i) {
+    pixels[i] = image.mask.empty() || image.mask[i] != 0 ? 0xFF000000 : 0;
+    for (size_t c = 0; c < 3; ++c) {
+      const float sample = image.channels[c % image.channels.size()][i];
+      pixels[i] |= uint32_t{Quantize<uint8_t>((sample - band.low) / (band.high - band.low))}
+                   << 8 * c;
+    }
+  }
+  return pixels;
+}
+
 v1::Region ToProto(const Region& region) {
   v1::Region message;
   message.set_id(region.id);
@@ -82,6 +103,10 @@ v1::Region ToProto(const Region& region) {
     component.set_dx(model.dx);
     component.set_dy(model.dy);
   }
+  if (const std::optional<Plane>& plane = region.plane) {
+    message.mutable_plane()->mutable_normal()->Add(plane->normal.begin(), plane->normal.end());
+    message.mutable_plane()->set_distance(plane->distance);
+  }
   return message;
 }
 
@@ -94,6 +119,9 @@ Region FromProto(const v1::Region& message) {
                    .confidence = message.confidence()};
   for (const v1::AffineModel& model : message.model()) {
     region.model.push_back({model.offset(), model.dx(), model.dy()});
+  }
+  if (const v1::Plane& plane = message.plane(); plane.normal_size() == 3) {
+    region.plane = Plane{{plane.normal(0), plane.normal(1), plane.normal(2)}, plane.distance()};
   }
   return region;
 }
@@ -138,24 +166,71 @@ bool ReadRasters(const v1::Result& message, Result& result) {
   return ReadChunks<float>(message.field(), width, height, result.field.components) &&
          ReadChunks<int32_t>(message.labels(), width, height, {&result.labels, 1}) &&
          ReadChunks<uint8_t>(message.confidence(), width, height, {&result.confidence, 1}) &&
-         ReadChunks<uint8_t>(message.occlusion(), width, height, {&result.occlusion, 1});
+         ReadChunks<uint8_t>(message.occlusion(), width, height, {&result.occlusion, 1}) &&
+         ReadChunks<float>(message.depth(), width, height, {&result.depth, 1});
+}
+
+bool ReadRectified(const v1::Result& message, std::vector<Image>& views) {
+  if (message.rectified_left().empty() && message.rectified_right().empty()) return true;
+  for (const Chunks* chunks : {&message.rectified_left(), &message.rectified_right()}) {
+    std::string bytes;
+    for (const std::string& chunk : *chunks) bytes += chunk;
+    absl::StatusOr<Image> view = DecodeRawPixels(
+        {bytes, message.width(), message.height(), /*stride=*/0, PixelLayout::kRgba8}, INT32_MAX);
+    if (!view.ok()) return false;
+    views.push_back(*std::move(view));
+  }
+  return true;
 }
 
 bool ReadRegions(const v1::Result& message, std::vector<Region>& regions) {
   regions.reserve(message.regions_size());
   for (const v1::Region& region : message.regions()) {
-    if (region.model_size() != message.component_count()) return false;
+    if (region.id() != std::ssize(regions) || region.model_size() != message.component_count())
+      return false;
     regions.push_back(FromProto(region));
+    if (region.has_plane() != regions.back().plane.has_value()) return false;
   }
   // The boundaries' order leaves each region's neighbours sorted by id.
   for (const v1::Boundary& boundary : message.boundaries()) {
     const int first = boundary.first_id();
     const int second = boundary.second_id();
     if (first < 0 || first >= second || second >= message.regions_size()) return false;
-    regions[first].neighbors.push_back({second, boundary.shared_length()});
-    regions[second].neighbors.push_back({first, boundary.shared_length()});
+    std::optional<int> front;
+    if (boundary.has_front_id()) front = boundary.front_id();
+    if (front && front != first && front != second) return false;
+    regions[first].neighbors.push_back({second, boundary.shared_length(), front});
+    regions[second].neighbors.push_back({first, boundary.shared_length(), front});
   }
   return true;
+}
+
+bool ReadRings(const v1::Result& message, std::vector<Region>& regions) {
+  const auto within = [](double value, int side) { return value >= -0.5 && value <= side - 0.5; };
+  int last_id = -1;
+  for (const v1::Ring& piece : message.rings()) {
+    const int id = piece.region_id();
+    if (id < 0 || id >= std::ssize(regions) || (piece.continued() && id != last_id) ||
+        piece.coordinates().empty() || piece.coordinates_size() % 2 != 0) {
+      return false;
+    }
+    last_id = id;
+    Ring& ring =
+        piece.continued() ? regions[id].outline.back() : regions[id].outline.emplace_back();
+    for (int i = 0; i < piece.coordinates_size(); i += 2) {
+      const Point corner = {piece.coordinates(i), piece.coordinates(i + 1)};
+      if (!within(corner.x, message.width()) || !within(corner.y, message.height())) return false;
+      ring.push_back(corner);
+    }
+  }
+  return true;
+}
+
+// Callers index the regions with them.
+bool LabelsAreIds(const Result& result) {
+  return std::ranges::all_of(result.labels.values(), [&](int32_t label) {
+    return label >= kMaskedLabel && label < std::ssize(result.regions);
+  });
 }
 
 }  // namespace
@@ -166,6 +241,9 @@ v1::RasterChoice AllRasters() {
   all.set_labels(true);
   all.set_confidence(true);
   all.set_occlusion(true);
+  all.set_depth(true);
+  all.set_rectified(true);
+  all.set_outlines(true);
   return all;
 }
 
@@ -174,26 +252,43 @@ ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
   header_.set_width(result_.field.width());
   header_.set_height(result_.field.height());
   header_.set_component_count(result_.field.component_count());
+  if (result_.camera) *header_.mutable_camera() = ToProto(*result_.camera);
   if (!rasters.field()) result_.field = {};
   if (!rasters.labels()) result_.labels = {};
   if (!rasters.confidence()) result_.confidence = {};
   if (!rasters.occlusion()) result_.occlusion = {};
+  if (!rasters.depth()) result_.depth = {};
+  if (!rasters.outlines()) ring_region_ = result_.regions.size();
+  if (rasters.rectified() && !result_.rectified.empty()) {
+    const Image& left = result_.rectified[0];
+    const Image& right = result_.rectified[1];
+    // Otherwise a 12-bit camera would keep only 16 grey levels.
+    Context context;
+    const Band band = BandToStretch(left, right, context).value_or(Band{0, 1});
+    rectified_ = {ToRgba(left, band), ToRgba(right, band)};
+  }
+  result_.rectified.clear();
 }
 
 v1::Result ResultSplitter::Next() {
   v1::Result part = std::exchange(header_, {});
   room_ = kMaxResponseBytes - kPartOverhead;
-  done_ = AddRasters(part) && AddRegions(part) && AddBoundaries(part) && AddSummary(part);
+  done_ = AddRasters(part) && AddRegions(part) && AddBoundaries(part) && AddRings(part) &&
+          AddSummary(part);
   return part;
 }
 
 bool ResultSplitter::AddRasters(v1::Result& part) {
-  auto& [field, labels, confidence, occlusion] = pixels_sent_;
+  auto& [field, labels, confidence, occlusion, depth, left, right] = pixels_sent_;
   return AddChunk<float>(result_.field.components, field, room_, *part.mutable_field()) &&
          AddChunk<int32_t>({&result_.labels, 1}, labels, room_, *part.mutable_labels()) &&
          AddChunk<uint8_t>({&result_.confidence, 1}, confidence, room_,
                            *part.mutable_confidence()) &&
-         AddChunk<uint8_t>({&result_.occlusion, 1}, occlusion, room_, *part.mutable_occlusion());
+         AddChunk<uint8_t>({&result_.occlusion, 1}, occlusion, room_, *part.mutable_occlusion()) &&
+         AddChunk<float>({&result_.depth, 1}, depth, room_, *part.mutable_depth()) &&
+         AddChunk<uint32_t>({&rectified_.front(), 1}, left, room_,
+                            *part.mutable_rectified_left()) &&
+         AddChunk<uint32_t>({&rectified_.back(), 1}, right, room_, *part.mutable_rectified_right());
 }
 
 bool ResultSplitter::AddRegions(v1::Result& part) {
@@ -215,10 +310,35 @@ bool ResultSplitter::AddBoundaries(v1::Result& part) {
       boundary.set_first_id(region.id);
       boundary.set_second_id(neighbor.id);
       boundary.set_shared_length(neighbor.shared_length);
+      if (neighbor.front_id) boundary.set_front_id(*neighbor.front_id);
       if (!Reserve(boundary.ByteSizeLong())) return false;
       *part.add_boundaries() = std::move(boundary);
     }
     boundary_index_ = 0;
+  }
+  return true;
+}
+
+bool ResultSplitter::AddRings(v1::Result& part) {
+  for (; ring_region_ < result_.regions.size(); ++ring_region_) {
+    const Region& region = result_.regions[ring_region_];
+    for (; ring_index_ < region.outline.size(); ++ring_index_) {
+      if (!Reserve(kRingOverhead) || room_ < kCornerBytes) return false;
+      const auto unsent = std::span(region.outline[ring_index_]).subspan(corners_sent_);
+      const size_t count = std::min(unsent.size(), room_ / kCornerBytes);
+      v1::Ring& piece = *part.add_rings();
+      piece.set_region_id(region.id);
+      piece.set_continued(corners_sent_ > 0);
+      for (const Point& corner : unsent.first(count)) {
+        piece.add_coordinates(static_cast<float>(corner.x));
+        piece.add_coordinates(static_cast<float>(corner.y));
+      }
+      room_ -= count * kCornerBytes;
+      corners_sent_ += count;
+      if (count < unsent.size()) return false;
+      corners_sent_ = 0;
+    }
+    ring_index_ = 0;
   }
   return true;
 }
@@ -239,10 +359,12 @@ bool ResultSplitter::Reserve(size_t item_bytes) {
 absl::StatusOr<Result> FromProto(const v1::Result& message) {
   Result result;
   if (!message.has_summary() || !ReadRasters(message, result) ||
-      !ReadRegions(message, result.regions)) {
+      !ReadRectified(message, result.rectified) || !ReadRegions(message, result.regions) ||
+      !ReadRings(message, result.regions) || !LabelsAreIds(result)) {
     return Error(absl::StatusCode::kInternal, "REPLY_MALFORMED",
                  "the parts that the server sent do not add up to a result");
   }
+  if (message.has_camera()) result.camera = FromProto(message.camera());
   result.summary = FromProto(message.summary());
   return result;
 }

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 #include "absl/status/statusor.h"
 #include "facet/result.h"
@@ -31,17 +32,22 @@ class ResultSplitter {
   bool AddRasters(v1::Result& part);
   bool AddRegions(v1::Result& part);
   bool AddBoundaries(v1::Result& part);
+  bool AddRings(v1::Result& part);
   bool AddSummary(v1::Result& part);
   // Takes the room for one item from the current part, if it has that much.
   bool Reserve(size_t item_bytes);
 
   Result result_;
+  std::array<Raster<uint32_t>, 2> rectified_;  // As they are sent, in place of the result's.
   v1::Result header_;  // What the next part starts from: the sizes at first, then nothing.
   size_t room_ = 0;
-  std::array<size_t, 4> pixels_sent_ = {};  // Of the field, labels, confidence and occlusion.
+  std::array<size_t, 7> pixels_sent_ = {};  // Of each raster.
   size_t regions_sent_ = 0;
   size_t boundary_region_ = 0;  // The next boundary is this region's,
   size_t boundary_index_ = 0;   // with this one of its neighbours.
+  size_t ring_region_ = 0;      // The next corner is this region's,
+  size_t ring_index_ = 0;       // on this one of its rings,
+  size_t corners_sent_ = 0;     // after so many others.
   bool done_ = false;
 };
 

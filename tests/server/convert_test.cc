@@ -121,6 +121,38 @@ TEST(ConvertResult, ARegionMayHaveMoreNeighboursThanFitInOnePart) {
   ExpectRoundTrip(MadeUpResult(2, 2, 1, 150'000));
 }
 
+// With every part that a calibration brings, and a ring of so many corners between two short ones.
+Result WithGeometry(Result result, int corners) {
+  result.camera = {1, 2, 3, 4, 5, 6};
+  result.depth = result.field[0];
+  Image view = {std::vector(3, Raster<float>(result.depth.width(), result.depth.height(), 0.2F))};
+  view.channels[1][0] = 1;
+  result.rectified = {view, view};
+  result.rectified[1].mask = Raster<uint8_t>(view.width(), view.height(), 255);
+  result.rectified[1].mask[1] = 0;
+  Region& region = result.regions[0];
+  region.plane = {{0, 0.6, 0.8}, 2};
+  region.neighbors[0].front_id = result.regions[1].neighbors[0].front_id = 0;
+  region.outline = result.regions[1].outline = {Ring(4, {0.5, -0.5})};
+  Ring& ring = region.outline.emplace_back();
+  for (int i = 0; i < corners; ++i) ring.push_back({i % view.width() + 0.5, i % 3 - 0.5});
+  return result;
+}
+
+TEST(ConvertResult, GeometrySurvivesWithARingThatOutgrowsAPart) {
+  const Result sent = WithGeometry(MadeUpResult(601, 503, 1, 2), 300'000);
+  const Result received = Ok(FromProto(SplitAndJoin(sent)));
+  EXPECT_TRUE(received.regions == sent.regions);
+  EXPECT_TRUE(received.camera == sent.camera && received.depth == sent.depth);
+  ASSERT_EQ(received.rectified.size(), 2);
+  for (const int side : {0, 1}) {
+    EXPECT_TRUE(received.rectified[side].channels == sent.rectified[side].channels);
+    EXPECT_TRUE(received.rectified[side].mask == sent.rectified[side].mask);
+  }
+  const Result bare = Ok(FromProto(SplitAndJoin(sent, {})));
+  EXPECT_TRUE(bare.depth.empty() && bare.rectified.empty() && bare.regions[0].outline.empty());
+}
+
 TEST(ConvertResult, KeepsTheSummary) {
   const Summary summary = Ok(FromProto(SplitAndJoin(MadeUpResult(1, 1, 1, 1)))).summary;
   using ::testing::ElementsAre;
@@ -152,8 +184,17 @@ TEST(ConvertResult, RefusesPartsThatDoNotAddUp) {
            [](v1::Result& m) { m.set_component_count(0); },
            [](v1::Result& m) { m.mutable_labels(0)->pop_back(); },
            [](v1::Result& m) { m.mutable_regions(0)->clear_model(); },
+           [](v1::Result& m) { m.mutable_labels(0)->front() = 2; },
+           [](v1::Result& m) { m.mutable_depth(0)->resize(4); },
+           [](v1::Result& m) { m.clear_rectified_right(); },
+           [](v1::Result& m) { m.mutable_regions(0)->mutable_plane()->add_normal(0); },
+           [](v1::Result& m) { m.mutable_boundaries(0)->set_front_id(2); },
+           [](v1::Result& m) { m.mutable_rings(0)->set_continued(true); },
+           [](v1::Result& m) { m.mutable_rings(0)->set_region_id(2); },
+           [](v1::Result& m) { m.mutable_rings(0)->add_coordinates(0.5); },
+           [](v1::Result& m) { m.mutable_rings(0)->set_coordinates(0, 4.5); },
            [](v1::Result& m) { m.mutable_boundaries(0)->set_second_id(2); }}) {
-    v1::Result message = SplitAndJoin(MadeUpResult(4, 3, 1, 2));
+    v1::Result message = SplitAndJoin(WithGeometry(MadeUpResult(4, 3, 1, 2), 4));
     damage(message);
     EXPECT_THAT(FromProto(message).status(), IsError("REPLY_MALFORMED", ""));
   }

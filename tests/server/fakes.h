@@ -28,6 +28,7 @@ inline Result MadeUpResult(int width, int height, int components, int region_cou
     count_from(result.field.components.emplace_back(width, height), 0.5F * c);
   }
   count_from(result.labels, 0);
+  for (int32_t& label : result.labels.values()) label %= region_count;
   count_from(result.confidence, uint8_t{1});
   count_from(result.occlusion, uint8_t{2});
   for (int id = 0; id < region_count; ++id) {

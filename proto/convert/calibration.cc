@@ -1,0 +1,47 @@
+#include "proto/convert/calibration.h"
+
+#include <string_view>
+#include <vector>
+
+#include "core/base/status.h"
+
+namespace facet {
+
+v1::StereoCamera ToProto(const StereoCamera& camera) {
+  v1::StereoCamera message;
+  message.set_fx(camera.fx);
+  message.set_fy(camera.fy);
+  message.set_cx(camera.cx);
+  message.set_cy(camera.cy);
+  message.set_baseline(camera.baseline);
+  message.set_disparity_offset(camera.disparity_offset);
+  return message;
+}
+
+StereoCamera FromProto(const v1::StereoCamera& message) {
+  return {message.fx(), message.fy(),       message.cx(),
+          message.cy(), message.baseline(), message.disparity_offset()};
+}
+
+// The units are in the same order, after the message's unspecified zero.
+v1::LengthUnit ToProto(std::optional<LengthUnit> unit) {
+  return static_cast<v1::LengthUnit>(unit ? static_cast<int>(*unit) + 1 : 0);
+}
+
+absl::StatusOr<Calibration> FromProto(const v1::Calibration& message) {
+  if (message.has_camera()) return Calibration{.rectified = FromProto(message.camera())};
+  const v1::CalibrationFiles& files = message.files();
+  if (files.contents().empty()) {
+    return BadInput("CALIBRATION_INVALID",
+                    "`calibration` is empty; set its `files` or its `camera`");
+  }
+  if (!v1::LengthUnit_IsValid(files.unit())) {
+    return BadInput("CALIBRATION_INVALID", "`calibration_unit` is unknown; set it to a LengthUnit");
+  }
+  std::optional<LengthUnit> unit;
+  if (files.unit() != v1::LENGTH_UNIT_UNSPECIFIED) unit = static_cast<LengthUnit>(files.unit() - 1);
+  const std::vector<std::string_view> contents(files.contents().begin(), files.contents().end());
+  return ParseCalibration(contents, unit);
+}
+
+}  // namespace facet

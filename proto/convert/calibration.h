@@ -1,0 +1,24 @@
+// A calibration's parts to and from their messages.
+
+#ifndef FACET_PROTO_CONVERT_CALIBRATION_H_
+#define FACET_PROTO_CONVERT_CALIBRATION_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "facet/calibration.h"
+#include "facet/v1/calibration.pb.h"
+
+namespace facet {
+
+v1::StereoCamera ToProto(const StereoCamera& camera);
+StereoCamera FromProto(const v1::StereoCamera& message);
+
+v1::LengthUnit ToProto(std::optional<LengthUnit> unit);
+
+// Parses its files, if it has any. The numbers are CheckCalibration's to judge.
+absl::StatusOr<Calibration> FromProto(const v1::Calibration& message);
+
+}  // namespace facet
+
+#endif  // FACET_PROTO_CONVERT_CALIBRATION_H_
