@@ -18,10 +18,6 @@ constexpr char kServerSection[] = "With a server";
 constexpr char kRunSection[] = "Running";
 constexpr double kMaxTimeoutSeconds = 1e7;
 
-absl::Status BadValue(const std::string& flag, const std::string& text, const std::string& rule) {
-  return BadInput("USAGE", absl::StrFormat("%s is '%s', but must be %s", flag, text, rule));
-}
-
 template <typename Int>
 Argument AnyCountArgument(Argument argument, std::optional<Int>& value) {
   argument.parse = [flag = argument.names, &value](const std::string& text) {
@@ -91,6 +87,10 @@ std::string Section(const OptionSpec& spec) {
 
 }  // namespace
 
+absl::Status BadValue(const std::string& flag, const std::string& text, const std::string& rule) {
+  return BadInput("USAGE", absl::StrFormat("%s is '%s', but must be %s", flag, text, rule));
+}
+
 Argument TextArgument(Argument argument, std::string& value) {
   argument.parse = [names = argument.names, &value](const std::string& text) {
     value = text;
@@ -109,6 +109,14 @@ Argument SwitchArgument(Argument argument, bool& value) {
 
 Argument CountArgument(Argument argument, std::optional<int>& value) {
   return AnyCountArgument(std::move(argument), value);
+}
+
+Argument NumberArgument(Argument argument, std::optional<double>& value) {
+  argument.parse = [flag = argument.names, &value](const std::string& text) {
+    return absl::SimpleAtod(text, &value.emplace()) ? absl::OkStatus()
+                                                    : BadValue(flag, text, "a number");
+  };
+  return argument;
 }
 
 Argument PreviewScaleArgument(std::optional<Problem> problem, std::optional<ColorScale>& scale) {

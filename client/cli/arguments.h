@@ -34,6 +34,10 @@ struct RunFlags {
 Argument TextArgument(Argument argument, std::string& value);
 Argument SwitchArgument(Argument argument, bool& value);
 Argument CountArgument(Argument argument, std::optional<int>& value);
+Argument NumberArgument(Argument argument, std::optional<double>& value);
+
+// The error for a flag whose value breaks a rule, which is such as "a number".
+absl::Status BadValue(const std::string& flag, const std::string& text, const std::string& rule);
 
 // --preview-scale. Here and below, no `problem` means a command that takes both.
 Argument PreviewScaleArgument(std::optional<Problem> problem, std::optional<ColorScale>& scale);

@@ -35,6 +35,7 @@ on. A second run solves only what is missing or has changed.
 Examples:
   facet batch pairs.csv -o out --dry-run
   facet batch pairs.csv -o out --regions 16 --max-disparity 64
+  facet batch pairs.csv -o out --calibration calib.txt --export npy
   facet batch pairs.csv -o out --server 127.0.0.1:50051 --jobs 16)";
 
 struct BatchFlags {
@@ -44,6 +45,7 @@ struct BatchFlags {
   std::optional<int> jobs;
   std::optional<ColorScale> preview_scale;
   Options options;
+  Extras extras;
   RunFlags run;
 };
 
@@ -58,6 +60,16 @@ absl::StatusOr<BatchList> LoadList(const std::filesystem::path& path) {
   return list;
 }
 
+// Fails if the list has no row for a flag that only `problem` takes.
+absl::Status CheckNeeded(const std::string& flag, Problem problem, const BatchList& list) {
+  // A bad row may be the one that it was meant for.
+  if (std::ranges::count(list.pairs, problem, &BatchPair::problem) > 0 || !list.bad_rows.empty()) {
+    return absl::OkStatus();
+  }
+  return BadInput("USAGE", absl::StrCat(flag, " is for ", NameOf(problem),
+                                        ", and the list has no such row; leave it out"));
+}
+
 // Gives each problem in the list the options that belong to it.
 absl::StatusOr<std::map<Problem, Options>> ShareOut(const Options& given, const BatchList& list) {
   std::map<Problem, Options> shares;
@@ -65,11 +77,7 @@ absl::StatusOr<std::map<Problem, Options>> ShareOut(const Options& given, const 
   for (const OptionSpec& spec : OptionTable()) {
     const std::optional<OptionValue> value = spec.get(given);
     if (!value) continue;
-    // A bad row may be the one that it was meant for.
-    if (spec.problem && !shares.contains(*spec.problem) && list.bad_rows.empty()) {
-      return BadInput("USAGE", absl::StrCat(FlagName(spec.name), " is for ", NameOf(*spec.problem),
-                                            ", and the list has no such row; leave it out"));
-    }
+    if (spec.problem) FACET_RETURN_IF_ERROR(CheckNeeded(FlagName(spec.name), *spec.problem, list));
     for (auto& [problem, options] : shares) {
       if (spec.AppliesTo(problem)) FACET_RETURN_IF_ERROR(spec.set(options, *value));
     }
@@ -92,6 +100,7 @@ absl::Status PrintPairs(const Batch& batch) {
 absl::Status Run(const BatchFlags& flags, const std::stop_token& interrupt) {
   Batch batch = {.list_path = flags.list,
                  .output = flags.output,
+                 .extras = flags.extras,
                  .preview_scale = flags.preview_scale,
                  .jobs = std::min(flags.jobs.value_or(kDefaultJobs), kMaxJobs),
                  .quiet = flags.run.quiet};
@@ -101,6 +110,10 @@ absl::Status Run(const BatchFlags& flags, const std::stop_token& interrupt) {
       batch.options.contains(Problem::kFlow)) {
     return BadInput("USAGE", "--preview-scale must end above 0, because the list has flow rows");
   }
+  if (!batch.extras.calibration.empty()) {
+    FACET_RETURN_IF_ERROR(CheckNeeded("--calibration", Problem::kDisparity, batch.list));
+  }
+  FACET_RETURN_IF_ERROR(LoadExtras(flags.options, batch.extras));
   if (flags.dry_run) return PrintPairs(batch);
 
   FACET_RETURN_IF_ERROR(CheckOutputDir(batch.output));
@@ -131,6 +144,7 @@ Command BatchCommand() {
                                   flags->jobs),
                     PreviewScaleArgument(std::nullopt, flags->preview_scale)},
       .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
+  AddExtraFlags(std::nullopt, flags->extras, command.arguments);
   AddOptionFlags(std::nullopt, flags->options, command.arguments);
   AddRunFlags(flags->run, command.arguments);
   return command;

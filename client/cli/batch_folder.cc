@@ -49,19 +49,33 @@ absl::StatusOr<Raster<int32_t>> LoadLabels(const fs::path& path, const Field& fi
   return BadInput("FILE_DAMAGED", path.string() + " is damaged; delete it and run again");
 }
 
+absl::StatusOr<std::string> PaintPreview(const fs::path& dir, Problem problem, ColorScale scale) {
+  FACET_ASSIGN_OR_RETURN(const Field field,
+                         LoadField(dir / (problem == Problem::kFlow ? "flow.flo" : "disparity.pfm"),
+                                   std::numeric_limits<int32_t>::max()));
+  FACET_ASSIGN_OR_RETURN(const Raster<int32_t> labels, LoadLabels(dir / "labels.npy", field));
+  return EncodePng(RenderPreview(field, labels, scale));
+}
+
 }  // namespace
 
-std::string Fingerprint(Problem problem, const Options& options, std::string_view first,
-                        std::string_view second) {
+std::string Fingerprint(const PairJob& job, const Extras& extras) {
   std::ostringstream text;
   text.precision(std::numeric_limits<double>::max_digits10);
-  text << Version() << ' ' << NameOf(problem)
-       << absl::StrFormat(" %016x %016x", Hash(first), Hash(second));
+  text << Version() << ' ' << NameOf(job.problem)
+       << absl::StrFormat(" %016x %016x", Hash(job.first.bytes), Hash(job.second.bytes));
   for (const OptionSpec& spec : OptionTable()) {
-    if (const std::optional<OptionValue> value = spec.get(options)) {
+    if (const std::optional<OptionValue> value = spec.get(job.options)) {
       std::visit([&](const auto& held) { text << ' ' << spec.name << '=' << held; }, *value);
     }
   }
+  if (extras.mask.given()) text << " mask=" << Hash(extras.mask.bytes);
+  if (job.problem == Problem::kDisparity) {
+    for (const InputFile& file : extras.calibration) text << " calibration=" << Hash(file.bytes);
+    if (extras.calibration_unit) text << " unit=" << static_cast<int>(*extras.calibration_unit);
+  }
+  text << (extras.both ? " both" : "") << (extras.export_kitti ? " kitti" : "")
+       << (extras.export_npy ? " npy" : "") << (extras.report ? " report" : "");
   return text.str();
 }
 
@@ -82,10 +96,13 @@ std::optional<PairRecord> FindFinished(const fs::path& dir, const std::string& f
   return record;
 }
 
-absl::StatusOr<std::vector<std::string>> WritePair(const fs::path& dir, const Result& result,
+absl::StatusOr<std::vector<std::string>> WritePair(const fs::path& dir, const PairJob& job,
+                                                   const Extras& extras, const PairResults& results,
                                                    PairRecord& record) {
   StagedFiles files(dir);
-  FACET_ASSIGN_OR_RETURN(const WrittenFiles written, StageResult(files, result, record.painted));
+  // A report is never repainted, so its scale must not depend on the other pairs.
+  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
+                         StagePair(files, job, extras, results, record.painted, record.needed));
   record.files = written.names;
   FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
   FACET_RETURN_IF_ERROR(files.Commit());
@@ -95,12 +112,13 @@ absl::StatusOr<std::vector<std::string>> WritePair(const fs::path& dir, const Re
 absl::Status Repaint(const fs::path& dir, Problem problem, PairRecord record, ColorScale scale) {
   if (record.painted.low == scale.low && record.painted.high == scale.high) return absl::OkStatus();
   record.painted = scale;
-  FACET_ASSIGN_OR_RETURN(const Field field,
-                         LoadField(dir / (problem == Problem::kFlow ? "flow.flo" : "disparity.pfm"),
-                                   std::numeric_limits<int32_t>::max()));
-  FACET_ASSIGN_OR_RETURN(const Raster<int32_t> labels, LoadLabels(dir / "labels.npy", field));
   StagedFiles files(dir);
-  FACET_RETURN_IF_ERROR(files.Add("preview.png", EncodePng(RenderPreview(field, labels, scale))));
+  for (const std::string folder : {"", kReverseFolder}) {
+    const std::string name = folder + "preview.png";
+    if (std::ranges::count(record.files, name) == 0) continue;
+    FACET_ASSIGN_OR_RETURN(const std::string png, PaintPreview(dir / folder, problem, scale));
+    FACET_RETURN_IF_ERROR(files.Add(name, png));
+  }
   FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
   return files.Commit();
 }

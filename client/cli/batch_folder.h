@@ -6,10 +6,10 @@
 #include <filesystem>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/cli/pair_job.h"
 #include "core/output/preview.h"
 #include "facet/options.h"
 #include "facet/result.h"
@@ -23,9 +23,8 @@ struct PairRecord {
   std::vector<std::string> files;
 };
 
-// Changes with all that decides a result. It goes by content, so moving the images costs nothing.
-std::string Fingerprint(Problem problem, const Options& options, std::string_view first,
-                        std::string_view second);
+// Changes with all that decides the files. It goes by content, so moving the images costs nothing.
+std::string Fingerprint(const PairJob& job, const Extras& extras);
 
 // The folder's record, if it has this fingerprint and all of its files are still there.
 std::optional<PairRecord> FindFinished(const std::filesystem::path& dir,
@@ -33,9 +32,10 @@ std::optional<PairRecord> FindFinished(const std::filesystem::path& dir,
 
 // Writes the result and its record together, and sets `record.files`. Returns notes for the user.
 absl::StatusOr<std::vector<std::string>> WritePair(const std::filesystem::path& dir,
-                                                   const Result& result, PairRecord& record);
+                                                   const PairJob& job, const Extras& extras,
+                                                   const PairResults& results, PairRecord& record);
 
-// Brings the preview to `scale`, from the field and labels in the folder.
+// Brings the previews to `scale`, from the fields and labels in the folder.
 absl::Status Repaint(const std::filesystem::path& dir, Problem problem, PairRecord record,
                      ColorScale scale);
 

@@ -14,7 +14,6 @@
 #include "client/cli/batch_folder.h"
 #include "client/cli/batch_report.h"
 #include "core/base/status.h"
-#include "core/io/file.h"
 
 namespace facet {
 namespace {
@@ -25,7 +24,7 @@ class SharedScales {
   ColorScale Cover(Problem problem, ColorScale needed) {
     const std::scoped_lock lock(mutex_);
     ColorScale& scale = scales_.emplace(problem, needed).first->second;
-    scale = {std::min(scale.low, needed.low), std::max(scale.high, needed.high)};
+    scale = facet::Cover(scale, needed);
     return scale;
   }
 
@@ -85,11 +84,11 @@ class Runner {
 
   absl::Status Complete(size_t i) {
     const BatchPair& pair = pairs_[i];
-    FACET_ASSIGN_OR_RETURN(const std::string first, ReadFile(pair.first));
-    FACET_ASSIGN_OR_RETURN(const std::string second, ReadFile(pair.second));
-    const Options& options = batch_.options.at(pair.problem);
+    PairJob job = {pair.problem, batch_.options.at(pair.problem), {pair.first}, {pair.second}};
+    FACET_RETURN_IF_ERROR(job.first.Read());
+    FACET_RETURN_IF_ERROR(job.second.Read());
     const std::filesystem::path dir = batch_.output / pair.name;
-    PairRecord record = {.fingerprint = Fingerprint(pair.problem, options, first, second)};
+    PairRecord record = {.fingerprint = Fingerprint(job, batch_.extras)};
     records_[i] = FindFinished(dir, record.fingerprint);
     if (records_[i]) {
       scales_.Cover(pair.problem, records_[i]->needed);
@@ -97,21 +96,20 @@ class Runner {
       return absl::OkStatus();
     }
 
-    FACET_ASSIGN_OR_RETURN(const Result result, Solve(pair, {{first}, {second}, options}));
-    record.needed = AutomaticScale(result.field);
+    FACET_ASSIGN_OR_RETURN(const PairResults results, Solve(pair, job));
+    record.needed = results.NeededScale();
     record.painted = ScaleFor(pair, record);
-    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes, WritePair(dir, result, record));
+    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
+                           WritePair(dir, job, batch_.extras, results, record));
     for (const std::string& note : notes) Tell("note", pair, note);
     records_[i] = record;
     report_.Solved(pair.line);
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Result> Solve(const BatchPair& pair, const Request& request) {
-    const bool flow = pair.problem == Problem::kFlow;
-    return session_.Solve(
-        pair.problem, request,
-        {{flow ? "frame1" : "left", pair.first}, {flow ? "frame2" : "right", pair.second}},
+  absl::StatusOr<PairResults> Solve(const BatchPair& pair, const PairJob& job) {
+    return SolvePair(
+        job, batch_.extras, session_,
         {.on_progress = [&](const Progress& now) { report_.Advance(pair.line, now.fraction); },
          .on_warning = [&](const std::string& text) { Tell("warning", pair, text); }});
   }

@@ -10,6 +10,7 @@
 #include <string>
 
 #include "client/cli/batch_list.h"
+#include "client/cli/extras.h"
 #include "client/cli/session.h"
 #include "core/output/preview.h"
 
@@ -20,6 +21,7 @@ struct Batch {
   std::string list_path;
   std::filesystem::path output;
   std::map<Problem, Options> options;  // For each problem in the list.
+  Extras extras;
   std::optional<ColorScale> preview_scale;
   int jobs = 1;
   bool quiet = false;

@@ -38,6 +38,7 @@ void AddArgument(CLI::App& app, const Argument& argument, absl::Status& status) 
   }
   // A later flag overrides an earlier one, so that a script can extend a command.
   if (!positional) option->take_last();
+  option->trigger_on_parse(argument.repeats);
   option->group(argument.section)->required(argument.required);
 }
 

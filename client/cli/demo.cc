@@ -76,7 +76,10 @@ absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
     const Exercise exercise = {problem,
                                problem == Problem::kFlow ? RenderFlow(scene) : RenderStereo(scene)};
     const Request request = {{exercise.first_png}, {exercise.second_png}};
-    FACET_ASSIGN_OR_RETURN(const Result result, session.Solve(problem, request));
+    ProgressBar bar(!flags.run.quiet);
+    FACET_ASSIGN_OR_RETURN(const Result result,
+                           session.Solve(problem, request, {}, Session::ShowOn(bar)));
+    bar.Clear();
     FACET_RETURN_IF_ERROR(PrintScore(exercise, result));
     if (save) FACET_RETURN_IF_ERROR(Save(flags.output, exercise, result));
   }

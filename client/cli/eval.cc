@@ -14,9 +14,10 @@
 #include "core/base/status.h"
 #include "core/eval/mask.h"
 #include "core/eval/measures.h"
+#include "core/io/file.h"
+#include "core/io/scaled_field.h"
 #include "core/options/option_table.h"
 #include "core/output/json.h"
-#include "facet/io.h"
 
 namespace facet {
 namespace {
@@ -24,20 +25,30 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr char kEpilogue[] =
-    R"(Fields are PFM, FLO or KITTI's 16-bit PNG. Every pixel with known truth counts, occluded or not,
-unless --mask leaves it out. A pixel with no estimate is wrong in every rate and left out of every
-mean. A mean over no pixels shows as "-", and in JSON as null.
+    R"(Fields are PFM, FLO, NPY, KITTI's 16-bit PNG, or a grey PNG whose scale is given. Every pixel with
+known truth counts, occluded or not, unless --mask leaves it out. A pixel with no estimate is wrong
+in every rate and left out of every mean. A mean over no pixels shows as "-", and in JSON as null.
 
 Examples:
   facet eval out disp0GT.pfm --mask mask0nocc.png
+  facet eval out disp2.png --truth-scale 4
   facet eval out/flow.flo flow10.flo --json)";
 
 struct EvalFlags {
   std::string estimate;
   std::string truth;
   std::string mask;
+  FieldScale estimate_scale = {"--estimate-scale"};
+  FieldScale truth_scale = {"--truth-scale"};
   bool json = false;
 };
+
+absl::StatusOr<Field> Load(const fs::path& path, const FieldScale& scale) {
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  absl::StatusOr<Field> field = DecodeScaledField(bytes, scale);
+  if (!field.ok()) return About(path.string(), field.status());
+  return field;
+}
 
 // The path itself, or the field in it if it is a result folder.
 absl::StatusOr<fs::path> FindEstimate(const fs::path& path, Problem problem) {
@@ -64,10 +75,10 @@ void PrintTable(Problem problem, const Measures& measures) {
 }
 
 absl::Status Run(const EvalFlags& flags) {
-  FACET_ASSIGN_OR_RETURN(const Field truth, LoadField(flags.truth));
+  FACET_ASSIGN_OR_RETURN(const Field truth, Load(flags.truth, flags.truth_scale));
   const Problem problem = truth.component_count() == 2 ? Problem::kFlow : Problem::kDisparity;
   FACET_ASSIGN_OR_RETURN(const fs::path estimate_path, FindEstimate(flags.estimate, problem));
-  FACET_ASSIGN_OR_RETURN(const Field estimate, LoadField(estimate_path));
+  FACET_ASSIGN_OR_RETURN(const Field estimate, Load(estimate_path, flags.estimate_scale));
   Raster<uint8_t> mask;
   if (!flags.mask.empty()) {
     FACET_ASSIGN_OR_RETURN(mask, LoadTruthMask(flags.mask));
@@ -105,6 +116,11 @@ Command EvalCommand() {
                            flags->truth),
               TextArgument({"--mask", "FILE", "Count only the pixels where this image is 255"},
                            flags->mask),
+              NumberArgument({flags->truth_scale.name, "X",
+                              "What TRUTH was multiplied by, if it is an 8-bit PNG"},
+                             flags->truth_scale.value),
+              NumberArgument({flags->estimate_scale.name, "X", "The same for ESTIMATE"},
+                             flags->estimate_scale.value),
               SwitchArgument({"--json", "", "Print the measures as one JSON object"}, flags->json),
           },
       .run = [flags](const std::stop_token& /*interrupt*/) { return Run(*flags); }};

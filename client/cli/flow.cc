@@ -9,6 +9,8 @@ constexpr char kExamples[] = R"(
     facet flow frame1.png frame2.png -o out
   Keep only the 16 regions that matter most:
     facet flow frame1.png frame2.png --regions 16 -o out
+  Solve forward and backward, and leave out what the mask has in black:
+    facet flow frame1.png frame2.png --both --mask mask.png -o out
   Partition another method's flow, and print the summary for a script:
     facet flow frame1.png frame2.png --initial raft.flo --json -o out)";
 
@@ -23,6 +25,7 @@ Command FlowCommand() {
        .second = {"frame2", "The later frame, of the same size"},
        .field_file =
            "flow.flo            (u, v), where FRAME1(x, y) shows the point at FRAME2(x + u, y + v)",
+       .optional_files = "\n  flow_kitti.png, flow.npy    With --export",
        .examples = kExamples});
 }
 

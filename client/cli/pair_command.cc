@@ -7,10 +7,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/arguments.h"
+#include "client/cli/pair_job.h"
 #include "client/cli/session.h"
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
-#include "core/io/file.h"
 #include "core/options/option_table.h"
 #include "core/output/json.h"
 #include "core/output/result_files.h"
@@ -19,73 +19,99 @@ namespace facet {
 namespace {
 
 constexpr char kOtherFiles[] = R"(
-  labels.npy, .png    The id of each pixel's region
-  regions.json        Each region's model, area, box and neighbours, and a summary of the run
+  labels.npy, .png    The id of each pixel's region; -1 and 65535 where it is masked
+  regions.json        Each region's model, outline and neighbours, and a summary of the run
   confidence.png      255 is sure
   occlusion.png       255 where the second image does not show the point
-  preview.png         The field in colour, with the regions' outlines
-)";
+  preview.png         The field in colour, with the regions' outlines)";
 
 struct PairFlags {
-  std::string first;
-  std::string second;
-  std::string initial;
+  PairJob job;
+  Extras extras;
+  bool side_by_side = false;
   std::string output;
   bool json = false;
   std::optional<ColorScale> preview_scale;
-  Options options;
   RunFlags run;
 };
 
 std::vector<Argument> Arguments(const PairDescription& description, PairFlags& flags) {
-  const auto image = [](const PairDescription::Input& input, std::string& path) {
+  const bool flow = description.problem == Problem::kFlow;
+  const auto image = [](const PairDescription::Input& input, bool required, InputFile& file) {
     return TextArgument(
-        {.names = absl::AsciiStrToUpper(input.name), .help = input.help, .required = true}, path);
+        {.names = absl::AsciiStrToUpper(input.name), .help = input.help, .required = required},
+        file.path);
   };
   std::vector<Argument> arguments = {
-      image(description.first, flags.first), image(description.second, flags.second),
+      image(description.first, /*required=*/true, flags.job.first),
+      image(description.second, /*required=*/flow, flags.job.second),
       TextArgument({.names = "-o,--output",
                     .value_name = "DIR",
                     .help = "The folder for the results, made if it is missing (required)",
                     .required = true},
                    flags.output),
       SwitchArgument({"--json", "", "Print the run's summary on standard output"}, flags.json),
-      PreviewScaleArgument(description.problem, flags.preview_scale)};
-  AddOptionFlags(description.problem, flags.options, arguments);
-  arguments.push_back(TextArgument(
-      {"--initial", "FILE", "Another method's field, in place of facet's own matching", "Method"},
-      flags.initial));
+      PreviewScaleArgument(description.problem, flags.preview_scale),
+      TextArgument({"--initial", "FILE", "Another method's field, in place of facet's own matching",
+                    kInputSection},
+                   flags.job.initial.path),
+      // Flow has no 8-bit form, so its help leaves the flag out.
+      NumberArgument(
+          {"--initial-scale", "X", "What that field was multiplied by, if it is an 8-bit PNG",
+           flow ? "" : kInputSection},
+          flags.job.initial_scale)};
+  if (!flow) {
+    arguments.push_back(SwitchArgument(
+        {"--side-by-side", "", "LEFT holds both views, the left one on the left; give no RIGHT",
+         kInputSection},
+        flags.side_by_side));
+  }
+  AddExtraFlags(description.problem, flags.extras, arguments);
+  AddOptionFlags(description.problem, flags.job.options, arguments);
   AddRunFlags(flags.run, arguments);
   return arguments;
 }
 
-absl::Status Run(const PairDescription& description, const PairFlags& flags,
-                 const std::stop_token& interrupt) {
-  FACET_ASSIGN_OR_RETURN(const std::string first, ReadFile(flags.first));
-  FACET_ASSIGN_OR_RETURN(const std::string second, ReadFile(flags.second));
-  Request request = {.first = {first}, .second = {second}, .options = flags.options};
-  UserTerms paths = {{description.first.name, flags.first},
-                     {description.second.name, flags.second}};
-  std::string initial;
-  if (!flags.initial.empty()) {
-    FACET_ASSIGN_OR_RETURN(initial, ReadFile(flags.initial));
-    request.initial = initial;
+absl::Status Load(PairFlags& flags) {
+  if (flags.side_by_side == flags.job.second.given()) {
+    return BadInput(
+        "USAGE",
+        flags.side_by_side
+            ? "--side-by-side takes one file with both views; leave out " + flags.job.second.path
+            : "RIGHT is required, or --side-by-side if one file holds both views");
   }
-  paths["initial"] = request.initial ? "--initial " + flags.initial : "--initial";
+  FACET_RETURN_IF_ERROR(flags.job.first.Read());
+  FACET_RETURN_IF_ERROR(flags.job.second.Read());
+  FACET_RETURN_IF_ERROR(flags.job.initial.Read("--initial"));
+  return LoadExtras(flags.job.options, flags.extras);
+}
+
+absl::Status Run(PairFlags& flags, const std::stop_token& interrupt) {
+  FACET_RETURN_IF_ERROR(Load(flags));
   FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
 
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
-  FACET_ASSIGN_OR_RETURN(const Result result, session.Solve(description.problem, request, paths));
-  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                         WriteResult(flags.output, result, flags.preview_scale));
+  ProgressBar bar(!flags.run.quiet);
+  FACET_ASSIGN_OR_RETURN(const PairResults results,
+                         SolvePair(flags.job, flags.extras, session, Session::ShowOn(bar)));
+  bar.Clear();
 
+  const ColorScale scale = flags.preview_scale.value_or(results.NeededScale());
+  StagedFiles files(flags.output);
+  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
+                         StagePair(files, flags.job, flags.extras, results, scale, scale));
+  FACET_RETURN_IF_ERROR(files.Commit());
+
+  const Result& result = results.main;
   for (const std::string& note : written.notes) Say("facet: note: " + note);
   if (flags.json) std::cout << SummaryJson(result.summary) << '\n';
   if (!flags.run.quiet) {
     const size_t regions = result.regions.size();
-    Say(absl::StrFormat("%dx%d pixels in %d region%s, solved in %.0f ms and written to %s",
-                        result.field.width(), result.field.height(), regions,
-                        regions == 1 ? "" : "s", result.summary.solve_ms, flags.output));
+    Say(absl::StrFormat(
+        "%dx%d pixels in %d region%s, solved in %.0f ms and written to %s", result.field.width(),
+        result.field.height(), regions, regions == 1 ? "" : "s",
+        result.summary.solve_ms + (results.reverse ? results.reverse->summary.solve_ms : 0),
+        flags.output));
   }
   return absl::OkStatus();
 }
@@ -94,14 +120,13 @@ absl::Status Run(const PairDescription& description, const PairFlags& flags,
 
 Command PairCommand(const PairDescription& description) {
   const auto flags = std::make_shared<PairFlags>();
+  flags->job.problem = description.problem;
   return {.name = NameOf(description.problem),
           .summary = description.summary,
           .epilogue = "Files in DIR:\n  " + description.field_file + kOtherFiles +
-                      "\nExamples:" + description.examples,
+                      description.optional_files + "\n\nExamples:" + description.examples,
           .arguments = Arguments(description, *flags),
-          .run = [description, flags](const std::stop_token& interrupt) {
-            return Run(description, *flags, interrupt);
-          }};
+          .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
 }
 
 }  // namespace facet

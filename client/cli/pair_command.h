@@ -20,7 +20,8 @@ struct PairDescription {
   std::string summary;
   Input first;
   Input second;
-  std::string field_file;  // Its line in the list of output files.
+  std::string field_file;      // Its line in the list of output files.
+  std::string optional_files;  // Lines for those that only a flag brings.
   std::string examples;
 };
 

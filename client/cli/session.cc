@@ -60,17 +60,14 @@ Session::Session(Client client, RunFlags flags, const std::stop_token& interrupt
       flags_(std::move(flags)),
       control_{.timeout = flags_.timeout, .stop = interrupt} {}
 
-absl::StatusOr<Result> Session::Solve(Problem problem, const Request& request,
-                                      UserTerms paths) const {
-  ProgressBar bar(!flags_.quiet);
-  return Solve(problem, request, std::move(paths),
-               {.on_queued = [&bar](int position) { bar.ShowQueued(position); },
-                .on_progress = [&bar](const Progress& progress) { bar.Show(progress); },
-                .on_warning =
-                    [&bar](const std::string& text) {
-                      bar.Clear();
-                      Say("facet: warning: " + text);
-                    }});
+Session::Listener Session::ShowOn(ProgressBar& bar) {
+  return {.on_queued = [&bar](int position) { bar.ShowQueued(position); },
+          .on_progress = [&bar](const Progress& progress) { bar.Show(progress); },
+          .on_warning =
+              [&bar](const std::string& text) {
+                bar.Clear();
+                Say("facet: warning: " + text);
+              }};
 }
 
 absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerms paths,
@@ -89,6 +86,10 @@ absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerm
     terms["max_pixels"] = "the server's " + terms["max_pixels"];
   }
   if (!result.ok()) return Explain(InUserTerms(result.status(), terms));
+  if (request.side_by_side) {  // Errors are about the file, but warnings about its views.
+    terms["right"] = "the right half of " + terms["left"];
+    terms["left"] = "the left half of " + terms["left"];
+  }
   for (const Warning& warning : result->summary.warnings) {
     listener.on_warning(InUserTerms(warning.message, terms) + " [" + warning.code + "]");
   }

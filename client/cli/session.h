@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
+#include "client/cli/terminal.h"
 #include "client/cli/user_terms.h"
 #include "facet/client.h"
 
@@ -22,13 +23,14 @@ class Session {
     std::function<void(const std::string&)> on_warning;  // In the user's terms. Required.
   };
 
+  // Shows progress on the bar, and prints warnings.
+  static Listener ShowOn(ProgressBar& bar);
+
   // `calls` is how many threads will solve at once.
   static absl::StatusOr<Session> Open(const RunFlags& flags, const std::stop_token& interrupt,
                                       int calls = 1);
 
-  // Prints the result's warnings. `paths` gives the files behind the request's inputs.
-  absl::StatusOr<Result> Solve(Problem problem, const Request& request, UserTerms paths = {}) const;
-  // The same, but prints nothing.
+  // `paths` gives the files behind the request's inputs.
   absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths,
                                const Listener& listener) const;
 

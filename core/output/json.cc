@@ -33,6 +33,11 @@ class JsonText {
     Put("]");
   }
 
+  template <typename T>
+  void AppendIfSet(const char* key, const std::optional<T>& value) {
+    if (value) Append(key, *value);
+  }
+
   std::string Take() { return std::move(text_); }
 
  private:
@@ -73,7 +78,29 @@ class JsonText {
   }
 
   void Put(const Neighbor& neighbor) {
-    Append(R"({"id": )", neighbor.id, R"(, "shared_length": )", neighbor.shared_length, "}");
+    Append(R"({"id": )", neighbor.id, R"(, "shared_length": )", neighbor.shared_length);
+    AppendIfSet(R"(, "front_id": )", neighbor.front_id);
+    Put("}");
+  }
+
+  // Without keys or spaces, since corners are most of the file.
+  void Put(const Ring& ring) {
+    Put("[");
+    for (const Point& corner : ring)
+      Append(&corner == ring.data() ? "[" : ",[", corner.x, ",", corner.y, "]");
+    Put("]");
+  }
+
+  void Put(const Plane& plane) {
+    const auto [x, y, z] = plane.normal;
+    Append(R"({"normal": [)", x, ", ", y, ", ", z, R"(], "distance": )", plane.distance, "}");
+  }
+
+  void Put(const StereoCamera& camera) {
+    Append(R"({"fx": )", camera.fx, R"(, "fy": )", camera.fy);
+    Append(R"(, "cx": )", camera.cx, R"(, "cy": )", camera.cy);
+    Append(R"(, "baseline": )", camera.baseline);
+    Append(R"(, "disparity_offset": )", camera.disparity_offset, "}");
   }
 
   void Put(const Region& region) {
@@ -83,7 +110,11 @@ class JsonText {
     Append(R"(, "centroid": )", region.centroid);
     Append(R"(, "confidence": )", region.confidence);
     Append(R"(, "model": )", region.model);
-    Append(R"(, "neighbors": )", region.neighbors, "}");
+    Append(R"(, "neighbors": )", region.neighbors);
+    AppendIfSet(R"(, "plane": )", region.plane);
+    AppendIfSet(R"(, "track_id": )", region.track_id);
+    if (!region.outline.empty()) Append(R"(, "outline": )", region.outline);
+    Put("}");
   }
 
   void Put(const StageTime& stage) {
@@ -123,6 +154,7 @@ std::string RegionsJson(const Result& result) {
   JsonText json;
   json.Append(R"({"format_version": )", kFormatVersion);
   json.Append(R"(, "width": )", result.field.width(), R"(, "height": )", result.field.height());
+  json.AppendIfSet(",\n \"camera\": ", result.camera);
   json.Append(",\n", R"( "regions": )");
   json.AppendArray(result.regions, ",\n  ");
   json.Append(",\n", R"( "summary": )", result.summary, "}\n");

@@ -84,6 +84,10 @@ ColorScale AutomaticScale(const Field& field) {
   return {scale.low - padding, scale.high + padding};
 }
 
+ColorScale Cover(ColorScale a, ColorScale b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
+
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels,
                           std::optional<ColorScale> scale) {
   const ColorScale used = scale ? *scale : AutomaticScale(field);

@@ -22,6 +22,9 @@ struct ColorScale {
 // a constant field stays faint.
 ColorScale AutomaticScale(const Field& field);
 
+// The narrowest scale that covers both.
+ColorScale Cover(ColorScale a, ColorScale b);
+
 // Unknown values are black. Regions get thin dark outlines, unless `labels` is empty.
 // A fixed `scale` makes several previews comparable.
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels = {},

@@ -9,6 +9,9 @@
 #include "core/base/status.h"
 #include "core/io/encode.h"
 #include "core/output/json.h"
+#include "core/output/point_cloud.h"
+#include "core/output/report.h"
+#include "core/pipeline/check_inputs.h"
 
 namespace facet {
 namespace {
@@ -26,52 +29,96 @@ Raster<uint16_t> Narrow(const Raster<int32_t>& labels) {
 struct ResultFile {
   const char* name;
   bool present;  // If not, a file of this name is stale.
-  std::function<std::string()> encode;
+  std::function<absl::StatusOr<std::string>()> encode;
 };
 
-}  // namespace
-
-absl::Status CheckOutputDir(const std::filesystem::path& dir) { return StagedFiles(dir).Open(); }
-
-absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
-                                         std::optional<ColorScale> scale) {
+// In the order in which they appear. `picture` is null if there is none.
+std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
+                                const Image* picture) {
   const Field& field = result.field;
   const Raster<int32_t>& labels = result.labels;
+  const bool disparity = field.component_count() == 1;
+  const bool flow = field.component_count() == 2;
   const bool labels_fit = result.regions.size() <= kMaxPngRegions;
-  const ResultFile table[] = {
-      {"disparity.pfm", field.component_count() == 1, [&] { return EncodePfm(field[0]); }},
-      {"flow.flo", field.component_count() == 2, [&] { return EncodeFlo(field); }},
+  const bool rectified = !result.rectified.empty();
+  const bool has_points = result.camera && !result.depth.empty() && !labels.empty();
+  return {
+      // These come first, because they may be refused.
+      {"disparity_kitti.png", choice.kitti && disparity, [&] { return EncodeKittiPng(field); }},
+      {"flow_kitti.png", choice.kitti && flow, [&] { return EncodeKittiPng(field); }},
+      {"disparity.npy", choice.npy && disparity, [&] { return EncodeFieldNpy(field); }},
+      {"flow.npy", choice.npy && flow, [&] { return EncodeFieldNpy(field); }},
+      {"disparity.pfm", disparity, [&] { return EncodePfm(field[0]); }},
+      {"flow.flo", flow, [&] { return EncodeFlo(field); }},
       {"labels.npy", !labels.empty(), [&] { return EncodeNpy(labels); }},
       {"labels.png", !labels.empty() && labels_fit, [&] { return EncodePng(Narrow(labels)); }},
       {"confidence.png", !result.confidence.empty(), [&] { return EncodePng(result.confidence); }},
       {"occlusion.png", !result.occlusion.empty(), [&] { return EncodePng(result.occlusion); }},
       {"preview.png", !field.empty(),
-       [&] { return EncodePng(RenderPreview(field, labels, scale)); }},
+       [&] { return EncodePng(RenderPreview(field, labels, choice.preview_scale)); }},
+      {"depth.pfm", !result.depth.empty(), [&] { return EncodePfm(result.depth); }},
+      {"cloud.ply", has_points && picture != nullptr,
+       [&result, picture] { return PointCloudPly(result, *picture); }},
+      {"rectified_left.png", rectified, [&] { return EncodePng(result.rectified[0]); }},
+      {"rectified_right.png", rectified, [&] { return EncodePng(result.rectified[1]); }},
+      {"report.html", choice.report && picture != nullptr,
+       [&, picture] {
+         return ReportHtml(result, *picture, choice.input_names, choice.report_scale);
+       }},
       {"regions.json", true, [&] { return RegionsJson(result); }},
   };
+}
 
-  WrittenFiles written;
-  for (const ResultFile& file : table) {
-    if (file.present) {
-      FACET_RETURN_IF_ERROR(files.Add(file.name, file.encode()));
-      written.names.emplace_back(file.name);
-    } else {
-      files.Remove(file.name);
-    }
+// The image in the result's pixels, if a file needs it. One that had to be decoded is in `decoded`.
+absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice& choice,
+                                         Image& decoded) {
+  if (!result.rectified.empty()) {
+    return &result.rectified[result.summary.options.reverse == true ? 1 : 0];
   }
-  if (!labels.empty() && !labels_fit) {
+  if (!choice.picture || (!choice.report && !result.camera)) return nullptr;
+  FACET_ASSIGN_OR_RETURN(decoded, choice.picture());
+  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", "the image", SizeOf(decoded),
+                                      "its result", SizeOf(result.field)));
+  return &decoded;
+}
+
+}  // namespace
+
+absl::Status CheckOutputDir(const std::filesystem::path& dir) { return StagedFiles(dir).Open(); }
+
+void RemoveResult(StagedFiles& files, const std::string& subfolder) {
+  for (const ResultFile& file : FilesOf({}, {}, nullptr)) files.Remove(subfolder + file.name);
+}
+
+absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
+                                         const FileChoice& choice) {
+  Image decoded;
+  FACET_ASSIGN_OR_RETURN(const Image* picture, FindPicture(result, choice, decoded));
+  WrittenFiles written;
+  for (const ResultFile& file : FilesOf(result, choice, picture)) {
+    const std::string name = choice.subfolder + file.name;
+    if (!file.present) {
+      files.Remove(name);
+      continue;
+    }
+    const absl::StatusOr<std::string> bytes = file.encode();
+    if (!bytes.ok()) return About(name, bytes.status());
+    FACET_RETURN_IF_ERROR(files.Add(name, *bytes));
+    written.names.push_back(name);
+  }
+  if (!result.labels.empty() && result.regions.size() > kMaxPngRegions) {
     written.notes.push_back(absl::StrFormat(
-        "there is no labels.png, because it holds at most %d regions and this result has %d; "
+        "there is no %slabels.png, because it holds at most %d regions and this result has %d; "
         "read labels.npy",
-        kMaxPngRegions, result.regions.size()));
+        choice.subfolder, kMaxPngRegions, result.regions.size()));
   }
   return written;
 }
 
 absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
-                                         std::optional<ColorScale> scale) {
+                                         const FileChoice& choice) {
   StagedFiles files(dir);
-  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(files, result, scale));
+  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(files, result, choice));
   FACET_RETURN_IF_ERROR(files.Commit());
   return written;
 }

@@ -4,6 +4,7 @@
 #define FACET_CORE_OUTPUT_RESULT_FILES_H_
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,17 +21,34 @@ struct WrittenFiles {
   std::vector<std::string> notes;  // For the user: why a file that they may expect is missing.
 };
 
+// What a result's files need besides the result, and which of the optional ones to write.
+struct FileChoice {
+  std::optional<ColorScale> preview_scale;
+  bool kitti = false;
+  bool npy = false;
+  bool report = false;
+  std::optional<ColorScale> report_scale;
+  std::vector<std::string> input_names;  // For the report's title.
+  // Decodes the image in whose pixels the result is. It is called only if a file shows that image,
+  // and without it there is neither a cloud nor a report.
+  std::function<absl::StatusOr<Image>()> picture;
+  std::string subfolder;  // Empty, or such as "reverse/". It starts each written name.
+};
+
 // Finds out before a long solve whether `dir` can be made and written. Leaves nothing behind.
 absl::Status CheckOutputDir(const std::filesystem::path& dir);
 
 // Writes all of the result's files or none, in place of those of any earlier result. The field must
 // be there; other rasters that are empty get no file. regions.json is the last to appear.
 absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
-                                         std::optional<ColorScale> scale = std::nullopt);
+                                         const FileChoice& choice = {});
 
 // The same short of the commit, for a caller with more files in the set.
 absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
-                                         std::optional<ColorScale> scale = std::nullopt);
+                                         const FileChoice& choice = {});
+
+// Has the commit delete the files of any earlier result in `subfolder`.
+void RemoveResult(StagedFiles& files, const std::string& subfolder);
 
 }  // namespace facet
 

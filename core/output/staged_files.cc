@@ -1,9 +1,13 @@
 #include "core/output/staged_files.h"
 
+#include <unistd.h>
+
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <ranges>
+#include <set>
 #include <system_error>
 #include <utility>
 
@@ -44,6 +48,12 @@ fs::path NearestExisting(fs::path path) {
     path = path.parent_path();
   }
   return path.empty() ? "." : path;
+}
+
+// The stage has no subfolders.
+std::string Flattened(std::string name) {
+  std::ranges::replace(name, '/', '-');
+  return name;
 }
 
 struct Rename {
@@ -89,7 +99,7 @@ absl::Status StagedFiles::Open() {
 
 absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
   FACET_RETURN_IF_ERROR(Open());
-  if (const std::error_code error = WriteFile(stage_ / ("new-" + name), bytes)) {
+  if (const std::error_code error = WriteFile(stage_ / Flattened("new-" + name), bytes)) {
     return WriteFailed(dir_ / name, error);
   }
   added_.push_back(name);
@@ -98,6 +108,8 @@ absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
 
 void StagedFiles::Remove(const std::string& name) { removed_.push_back(name); }
 
+void StagedFiles::Spare(const fs::path& path) { spared_.push_back(path); }
+
 absl::Status StagedFiles::Commit() {
   FACET_RETURN_IF_ERROR(Open());
   std::error_code error;
@@ -105,22 +117,36 @@ absl::Status StagedFiles::Commit() {
   // Old files move to the stage and are deleted with it. A folder is never ours to delete.
   const auto retire = [&](const std::string& name) {
     const fs::file_status old = fs::symlink_status(dir_ / name, error);
-    if (fs::exists(old) && !fs::is_directory(old)) {
-      renames.push_back({dir_ / name, stage_ / ("old-" + name)});
-    }
+    if (!fs::exists(old) || fs::is_directory(old)) return false;
+    renames.push_back({dir_ / name, stage_ / Flattened("old-" + name)});
+    return true;
   };
   for (const std::string& name : std::views::reverse(added_)) retire(name);
-  for (const std::string& name : removed_) retire(name);
+  std::set<fs::path> thinned;  // Subfolders that lose a file.
+  for (const std::string& name : removed_) {
+    const auto is_it = [&](const fs::path& path) {
+      return fs::equivalent(path, dir_ / name, error);
+    };
+    if (std::ranges::none_of(spared_, is_it) && retire(name) && fs::path(name).has_parent_path()) {
+      thinned.insert((dir_ / name).parent_path());
+    }
+  }
   for (const std::string& name : added_) {
     if (fs::is_directory(fs::symlink_status(dir_ / name, error))) {
       return Unwritable(dir_ / name, "a folder has that name");
     }
-    renames.push_back({stage_ / ("new-" + name), dir_ / name});
+    renames.push_back({stage_ / Flattened("new-" + name), dir_ / name});
   }
 
-  fs::create_directories(dir_, error);
-  if (!error) error = RenameAll(renames);
-  return error ? WriteFailed(dir_, error) : absl::OkStatus();
+  for (const std::string& name : added_) {
+    const fs::path folder = (dir_ / name).parent_path();
+    fs::create_directories(folder, error);
+    if (error) return WriteFailed(folder, error);
+  }
+  error = RenameAll(renames);
+  if (error) return WriteFailed(dir_, error);
+  for (const fs::path& folder : thinned) rmdir(folder.c_str());  // It fails unless that is empty.
+  return absl::OkStatus();
 }
 
 }  // namespace facet

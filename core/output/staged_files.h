@@ -30,11 +30,14 @@ class StagedFiles {
   // Fails with OUTPUT_UNWRITABLE if the folder cannot be made or written. Add calls it as needed.
   absl::Status Open();
 
-  // `name` is a plain file name, given once.
+  // `name` is a file's name, perhaps after a subfolder's, and is given once.
   absl::Status Add(const std::string& name, std::string_view bytes);
 
-  // Has Commit delete the file of this name, if there is one.
+  // Has Commit delete the file of this name, if there is one, and a subfolder that this empties.
   void Remove(const std::string& name);
+
+  // Exempts a file from Remove, such as an input that lies in the folder.
+  void Spare(const std::filesystem::path& path);
 
   // Call it once. Old files leave before new ones arrive, so a reader never sees a mixture. The
   // file added last is the first to leave and the last to arrive: it marks a complete set.
@@ -45,6 +48,7 @@ class StagedFiles {
   std::filesystem::path stage_;  // Empty until Open succeeds.
   std::vector<std::string> added_;
   std::vector<std::string> removed_;
+  std::vector<std::filesystem::path> spared_;
 };
 
 }  // namespace facet

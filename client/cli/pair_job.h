@@ -1,0 +1,47 @@
+// One pair, from its files through the service to its staged results.
+
+#ifndef FACET_CLIENT_CLI_PAIR_JOB_H_
+#define FACET_CLIENT_CLI_PAIR_JOB_H_
+
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/extras.h"
+#include "client/cli/session.h"
+#include "core/output/result_files.h"
+
+namespace facet {
+
+// Where --both puts its second result.
+inline constexpr char kReverseFolder[] = "reverse/";
+
+struct PairJob {
+  Problem problem = Problem::kDisparity;
+  Options options;
+  InputFile first;
+  InputFile second;  // If it is not given, the first holds both views side by side.
+  InputFile initial;
+  std::optional<double> initial_scale;
+};
+
+struct PairResults {
+  Result main;
+  std::optional<Result> reverse;  // With --both.
+
+  // Covers both fields.
+  ColorScale NeededScale() const;
+};
+
+// The listener hears of two calls as of one: progress runs once to 1, and no warning repeats.
+absl::StatusOr<PairResults> SolvePair(const PairJob& job, const Extras& extras,
+                                      const Session& session, const Session::Listener& listener);
+
+// `scale` is that of the previews.
+absl::StatusOr<WrittenFiles> StagePair(StagedFiles& files, const PairJob& job, const Extras& extras,
+                                       const PairResults& results, ColorScale scale,
+                                       ColorScale report_scale);
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_CLI_PAIR_JOB_H_

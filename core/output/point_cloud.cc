@@ -1,0 +1,72 @@
+#include "core/output/point_cloud.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "absl/strings/str_format.h"
+#include "core/base/context.h"
+#include "core/geometry/depth.h"
+#include "core/image/stretch.h"
+#include "core/io/encode.h"
+
+namespace facet {
+namespace {
+
+constexpr char kHeader[] = R"(ply
+format binary_little_endian 1.0
+comment metres; x runs right, y down and z ahead of the left camera
+element vertex %d
+property float x
+property float y
+property float z
+property uchar red
+property uchar green
+property uchar blue
+property int label
+end_header
+)";
+
+struct [[gnu::packed]] Vertex {
+  float x, y, z;
+  uint8_t red, green, blue;
+  int32_t label;
+};
+
+}  // namespace
+
+std::string PointCloudPly(const Result& result, const Image& picture) {
+  const View view = result.summary.options.reverse == true ? View::kRight : View::kLeft;
+  // Otherwise the points of a 12-bit camera would all be nearly black.
+  Context context;
+  const Band band = BandToStretch(picture, picture, context).value_or(Band{0, 1});
+  const auto colour = [&](size_t channel, int x, int y) {
+    const float sample = picture.channels[channel % picture.channels.size()](x, y);
+    return Quantize<uint8_t>((sample - band.low) / (band.high - band.low));
+  };
+
+  const size_t count =
+      std::ranges::count_if(result.depth.values(), [](float z) { return std::isfinite(z); });
+  std::string bytes = absl::StrFormat(kHeader, count);
+  size_t at = bytes.size();
+  bytes.resize(at + count * sizeof(Vertex));
+  for (int y = 0; y < result.depth.height(); ++y) {
+    for (int x = 0; x < result.depth.width(); ++x) {
+      const float depth = result.depth(x, y);
+      if (!std::isfinite(depth)) continue;
+      const std::array<double, 3> point = PointOf(x, y, depth, *result.camera, view);
+      const Vertex vertex = {static_cast<float>(point[0]),
+                             static_cast<float>(point[1]),
+                             depth,
+                             colour(0, x, y),
+                             colour(1, x, y),
+                             colour(2, x, y),
+                             result.labels(x, y)};
+      std::memcpy(&bytes[at], &vertex, sizeof(vertex));
+      at += sizeof(vertex);
+    }
+  }
+  return bytes;
+}
+
+}  // namespace facet
