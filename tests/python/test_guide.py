@@ -1,4 +1,4 @@
-"""Runs the code of docs/python.md, as it stands on the page."""
+"""Runs the code of docs/python.md and docs/recipes.md, as it stands on the page."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-PAGE = Path(__file__).parents[2] / "docs/python.md"
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = "".join((DOCS / name).read_text() for name in ("python.md", "recipes.md"))
 
 
 @pytest.fixture
@@ -18,7 +19,7 @@ def run(address, tmp_path, monkeypatch):
     def run(heading, files):
         for name, target in files.items():
             Path(name).symlink_to(target)
-        section = PAGE.read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+        section = PAGES.split(f"\n## {heading}\n")[1].split("\n## ")[0]
         [code] = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
         variables = {}
         exec(code.replace("127.0.0.1:50051", address), variables)  # noqa: S102
@@ -30,6 +31,24 @@ def run(address, tmp_path, monkeypatch):
 def test_first_call(run, pair):
     result = run("A first call", {path.name: path for path in pair})["result"]
     assert result.field.shape == (360, 480)
+
+
+def test_finding_the_road(run, data):
+    scene = data / "stereo/kitti15-000006"
+    files = {name: scene / name for name in ("left.png", "right.png", "calib.txt")}
+    found = run("Find the road and what stands on it", files)
+    plane, camera = found["road"].plane, found["camera"]
+    assert plane.distance == pytest.approx(1.65, abs=0.1)  # How high KITTI's cameras are mounted.
+
+    height, width = found["standing"].shape
+    samples = (scene / "gt.pfm").read_bytes()[-4 * width * height :]
+    truth = np.frombuffer(samples, "<f4").reshape(height, width)[::-1]
+    depth = camera.fx * camera.baseline / truth
+    above = plane.distance - depth * (found["rays"] @ plane.normal)
+    expected = (depth < 30) & (above > 0.3) & (above < 2.5)
+    known = np.isfinite(truth)
+    standing, expected = found["standing"][known], expected[known]
+    assert (standing & expected).sum() / (standing | expected).sum() > 0.85
 
 
 @pytest.mark.parametrize(("name", "least"), [("camel", 0.85), ("car-shadow", 0.75)])

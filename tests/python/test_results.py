@@ -61,9 +61,12 @@ def test_equals_the_command(client, command, demo, tmp_path, problem, field):
             confidence=region["confidence"],
             model=tuple(facet.AffineModel(**model) for model in region["model"]),
             neighbors={n["id"]: n["shared_length"] for n in region["neighbors"]},
+            front_ids={n["id"]: n["front_id"] for n in region["neighbors"] if "front_id" in n},
         )
         for region in written["regions"]
     )
+    outlines = [[ring.tolist() for ring in region.outline] for region in result.regions]
+    assert outlines == [region["outline"] for region in written["regions"]]
     summary = written["summary"]
     assert result.summary.energy == summary["energy"]
     assert [s.name for s in result.summary.stages] == [s["name"] for s in summary["stages"]]

@@ -30,6 +30,7 @@ def _message_class(name: str) -> Any:
     return message_factory.MessageFactory(_POOL).GetPrototype(descriptor)  # Older protobuf.
 
 
+Calibration = _message_class("facet.v1.Calibration")
 DisparityRequest = _message_class("facet.v1.DisparityRequest")
 DisparityResponse = _message_class("facet.v1.DisparityResponse")
 FlowRequest = _message_class("facet.v1.FlowRequest")

@@ -3,14 +3,24 @@
 import contextlib
 import re
 import threading
-from collections.abc import Callable, Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any, Self, get_args
 
 import grpc
 
 from . import _api, _errors, _options, _replies, _requests
 from ._retry import retry
-from ._types import ArrayOrFile, File, OptionValue, Progress, Raster, Result, ServerInfo
+from ._types import (
+    ArrayOrFile,
+    File,
+    LengthUnit,
+    OptionValue,
+    Progress,
+    Raster,
+    Result,
+    ServerInfo,
+    StereoCamera,
+)
 
 _ALL_RASTERS: tuple[Raster, ...] = get_args(Raster)
 _LARGEST_REQUEST_BYTES = 2**31 - 1
@@ -83,10 +93,15 @@ class Client:
     def disparity(
         self,
         left: ArrayOrFile,
-        right: ArrayOrFile,
+        right: ArrayOrFile | None = None,
         *,
+        side_by_side: bool = False,
+        calibration: StereoCamera | File | Sequence[File] | None = None,
+        calibration_unit: LengthUnit | None = None,
         bgr: bool = False,
+        mask: ArrayOrFile | None = None,
         initial: ArrayOrFile | None = None,
+        initial_scale: float | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -100,8 +115,15 @@ class Client:
             left: An image file's path or content, or an array: (height, width) of uint8, uint16
                 or floats from 0 to 1, or (height, width, 3 or 4) of uint8.
             right: Another of the same size.
+            side_by_side: `left` holds both views, the left one on the left, and `right` is None.
+            calibration: The camera's numbers, or its one or two Middlebury, KITTI, OpenCV or ROS
+                files. With it, the result has depth and planes.
+            calibration_unit: That of the files' lengths, if their format fixes none.
             bgr: Colour arrays have blue first, as in OpenCV.
+            mask: False or black where pixels of `left` are to be left out, as transparent ones
+                are. They get the label -1, and NaN in the field.
             initial: Another method's field, in place of facet's own matching. NaN is unknown.
+            initial_scale: What its values were multiplied by, if it is an 8-bit PNG.
             rasters: Those to send. The others are empty in the result.
             threads: Lowers the server's own limit for this call.
             max_pixels: Likewise.
@@ -115,7 +137,11 @@ class Client:
         """
         request = _api.DisparityRequest(
             left=_requests.image("left", left, bgr),
-            right=_requests.image("right", right, bgr),
+            right=None if side_by_side and right is None else _requests.image("right", right, bgr),
+            side_by_side=side_by_side,
+            calibration=_requests.calibration(calibration, calibration_unit),
+            mask=_requests.mask(mask),
+            initial_scale=initial_scale,
             options=_options.encode(options),
             initial=_requests.initial(initial),
             rasters=_requests.rasters(rasters),
@@ -129,6 +155,7 @@ class Client:
         frame2: ArrayOrFile,
         *,
         bgr: bool = False,
+        mask: ArrayOrFile | None = None,
         initial: ArrayOrFile | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
@@ -139,11 +166,12 @@ class Client:
     ) -> Result:
         """Partitions the flow (u, v) between two frames: frame1(x, y) shows frame2(x + u, y + v).
 
-        The arguments and errors are those of `disparity`.
+        The other arguments and the errors are those of `disparity`.
         """
         request = _api.FlowRequest(
             frame1=_requests.image("frame1", frame1, bgr),
             frame2=_requests.image("frame2", frame2, bgr),
+            mask=_requests.mask(mask),
             options=_options.encode(options),
             initial=_requests.initial(initial),
             rasters=_requests.rasters(rasters),

@@ -1,5 +1,6 @@
 """The API's messages to the package's own types."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,12 +13,14 @@ from ._types import (
     AffineModel,
     Box,
     InputWarning,
+    Plane,
     Point,
     Progress,
     Region,
     Result,
     ServerInfo,
     Stage,
+    StereoCamera,
     Summary,
 )
 
@@ -27,15 +30,22 @@ def result(message: _api.Message) -> Result:
     shape = (message.height, message.width)
     if not message.HasField("summary") or min(shape) < 1 or message.component_count not in (1, 2):
         raise _malformed()
+    labels = _raster(message.labels, "<i4", shape)
+    views = (message.rectified_left, message.rectified_right)
+    if ((labels < -1) | (labels >= len(message.regions))).any() or any(views) != all(views):
+        raise _malformed()
     return Result(
         width=message.width,
         height=message.height,
         field=_raster(message.field, "<f4", shape if message.component_count == 1 else (*shape, 2)),
-        labels=_raster(message.labels, "<i4", shape),
+        labels=labels,
         confidence=_raster(message.confidence, "u1", shape),
         occlusion=_raster(message.occlusion, "u1", shape),
         regions=_regions(message),
         summary=_summary(message.summary),
+        camera=_camera(message.camera) if message.HasField("camera") else None,
+        depth=_raster(message.depth, "<f4", shape),
+        rectified=tuple(_raster(view, "u1", (*shape, 4)) for view in views if view),
     )
 
 
@@ -53,13 +63,44 @@ def _raster(chunks: Sequence[bytes], dtype: str, shape: tuple[int, ...]) -> NDAr
         raise _malformed() from None
 
 
+def _camera(message: _api.Message) -> StereoCamera:
+    return StereoCamera(*(getattr(message, f.name) for f in dataclasses.fields(StereoCamera)))
+
+
+def _plane(message: _api.Message) -> Plane:
+    if len(message.normal) != 3:
+        raise _malformed()
+    x, y, z = message.normal
+    return Plane((x, y, z), message.distance)
+
+
+def _outlines(message: _api.Message) -> list[list[NDArray[np.float32]]]:
+    outlines: list[list[NDArray[np.float32]]] = [[] for _ in message.regions]
+    last_id = None
+    for ring in message.rings:
+        is_stray = ring.continued and ring.region_id != last_id
+        if is_stray or not 0 <= ring.region_id < len(outlines) or len(ring.coordinates) % 2:
+            raise _malformed()
+        last_id = ring.region_id
+        outline = outlines[ring.region_id]
+        corners = np.fromiter(ring.coordinates, np.float32).reshape(-1, 2)
+        outline.append(np.concatenate([outline.pop(), corners]) if ring.continued else corners)
+    return outlines
+
+
 def _regions(message: _api.Message) -> tuple[Region, ...]:
     neighbors: list[dict[int, int]] = [{} for _ in message.regions]
+    front_ids: list[dict[int, int]] = [{} for _ in message.regions]
     for boundary in message.boundaries:
         first, second = boundary.first_id, boundary.second_id
         if not 0 <= first < second < len(neighbors):
             raise _malformed()
         neighbors[first][second] = neighbors[second][first] = boundary.shared_length
+        if boundary.HasField("front_id"):
+            if boundary.front_id not in (first, second):
+                raise _malformed()
+            front_ids[first][second] = front_ids[second][first] = boundary.front_id
+    outlines = _outlines(message)
     regions = []
     for index, region in enumerate(message.regions):
         if region.id != index or len(region.model) != message.component_count:
@@ -73,6 +114,9 @@ def _regions(message: _api.Message) -> tuple[Region, ...]:
                 confidence=region.confidence,
                 model=tuple(AffineModel(m.offset, m.dx, m.dy) for m in region.model),
                 neighbors=neighbors[index],
+                front_ids=front_ids[index],
+                plane=_plane(region.plane) if region.HasField("plane") else None,
+                outline=tuple(outlines[index]),
             )
         )
     return tuple(regions)

@@ -1,7 +1,9 @@
 """Arrays and files to the parts of a request."""
 
+import dataclasses
+import os
 import struct
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _api
 from ._errors import InvalidArgument
-from ._types import ArrayOrFile, File, Raster
+from ._types import ArrayOrFile, File, LengthUnit, Raster, StereoCamera
 
 # By the samples' type and the number of channels.
 _LAYOUTS = {
@@ -21,12 +23,14 @@ _LAYOUTS = {
     ("uint8", 4): "RGBA8",
 }
 
+_UNITS = {None: "UNSPECIFIED", "m": "METER", "cm": "CENTIMETER", "mm": "MILLIMETER"}
+
 
 def read(file: File) -> bytes:
     return file if isinstance(file, bytes) else Path(file).read_bytes()
 
 
-def image(name: str, source: ArrayOrFile, bgr: bool) -> _api.Message:
+def image(name: str, source: ArrayOrFile | None, bgr: bool) -> _api.Message:
     if source is None:  # As cv2.imread returns for a missing file.
         raise InvalidArgument(f"`{name}` is None; give an array or a file", "IMAGE_MISSING")
     if not isinstance(source, np.ndarray):
@@ -47,6 +51,34 @@ def image(name: str, source: ArrayOrFile, bgr: bool) -> _api.Message:
             "layout": "PIXEL_LAYOUT_" + (layout.replace("RGB", "BGR") if bgr else layout),
             "data": source.astype(dtype.newbyteorder("<"), copy=False).tobytes(),
         }
+    )
+
+
+def mask(source: ArrayOrFile | None) -> _api.Message | None:
+    if source is None:
+        return None
+    if isinstance(source, np.ndarray) and source.ndim == 2:  # Of any type, bool above all.
+        source = (source != 0).astype(np.uint8)
+    return image("mask", source, bgr=False)
+
+
+def calibration(
+    source: StereoCamera | File | Sequence[File] | None, unit: LengthUnit | None
+) -> _api.Message | None:
+    if unit not in _UNITS:
+        raise InvalidArgument(
+            f"`calibration_unit` cannot be {unit!r}: choose from m, cm, mm", "OPTION_INVALID"
+        )
+    if source is None or isinstance(source, StereoCamera):
+        if unit is not None:
+            raise InvalidArgument(
+                "`calibration_unit` is for a `calibration` in files; leave it out",
+                "OPTION_NOT_APPLICABLE",
+            )
+        return None if source is None else _api.Calibration(camera=dataclasses.asdict(source))
+    files = [source] if isinstance(source, str | bytes | os.PathLike) else source
+    return _api.Calibration(
+        files={"contents": [read(file) for file in files], "unit": "LENGTH_UNIT_" + _UNITS[unit]}
     )
 
 

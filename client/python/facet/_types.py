@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 File: TypeAlias = str | os.PathLike[str] | bytes  # Its path, or its content.
 ArrayOrFile: TypeAlias = NDArray[Any] | File
 OptionValue: TypeAlias = bool | int | float | str
-Raster: TypeAlias = Literal["field", "labels", "confidence", "occlusion"]
+Raster: TypeAlias = Literal[
+    "field", "labels", "confidence", "occlusion", "depth", "rectified", "outlines"
+]
+LengthUnit: TypeAlias = Literal["m", "cm", "mm"]
 
 
 class Point(NamedTuple):
@@ -40,6 +43,25 @@ class AffineModel(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True)
+class StereoCamera:
+    """A rectified pair, in which disparity d means depth fx * baseline / (d + disparity_offset)."""
+
+    fx: float  # These four are the left camera's, in pixels.
+    fy: float
+    cx: float
+    cy: float
+    baseline: float  # In metres.
+    disparity_offset: float = 0.0  # The right camera's cx less the left one's: Middlebury's doffs.
+
+
+class Plane(NamedTuple):
+    """The points X with normal . X = distance. x runs right of the left camera, y down, z ahead."""
+
+    normal: tuple[float, float, float]  # Of unit length.
+    distance: float  # In metres, at least 0.
+
+
+@dataclasses.dataclass(frozen=True)
 class Region:
     """A 4-connected set of pixels on which the field follows one model."""
 
@@ -50,6 +72,13 @@ class Region:
     confidence: float  # The mean over its pixels, from 0 to 1.
     model: tuple[AffineModel, ...]  # For d, or for u and v.
     neighbors: Mapping[int, int]  # By id, the number of pixel edges shared.
+    # For disparity, by a neighbour's id: whichever of the two is in front, if they meet in a step.
+    front_ids: Mapping[int, int] = dataclasses.field(default_factory=dict)
+    plane: Plane | None = None  # With a calibration, unless it lies at infinity.
+    # Polygons of shape (corners, 2), with x before y: the outer one, clockwise, and then the holes.
+    outline: tuple[NDArray[np.float32], ...] = dataclasses.field(
+        default=(), compare=False, repr=False
+    )
 
 
 class InputWarning(NamedTuple):
@@ -80,11 +109,14 @@ class Result:
     width: int
     height: int
     field: NDArray[np.float32]  # (height, width) of d, or (height, width, 2) of u and v.
-    labels: NDArray[np.int32]  # The id of each pixel's region.
+    labels: NDArray[np.int32]  # The id of each pixel's region, or -1 where it is masked.
     confidence: NDArray[np.uint8]  # 255 is sure.
     occlusion: NDArray[np.uint8]  # 255 where the second image does not show the point.
     regions: tuple[Region, ...]  # Largest first.
     summary: Summary
+    camera: StereoCamera | None  # This and the next need a calibration.
+    depth: NDArray[np.float32]  # Z in metres; infinite at or past infinity.
+    rectified: tuple[NDArray[np.uint8], ...]  # With `rectify`: the left and right view, as RGBA.
 
     def __repr__(self) -> str:
         return f"<facet.Result: {self.width} x {self.height}, {len(self.regions)} regions>"
