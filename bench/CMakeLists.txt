@@ -22,6 +22,12 @@ target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
 facet_precompile(base LIGHT facet_bench_support facet-bench-quality)
 facet_precompile(base FULL facet_bench_peers facet-bench-paper)
 
+add_executable(facet-check-rectification check_rectification.cc)
+target_link_libraries(facet-check-rectification PRIVATE facet::core absl::str_format opencv_calib3d)
+facet_precompile(base LIGHT facet-check-rectification)
+enable_testing()
+add_test(NAME Rectify.AgreesWithOpenCv COMMAND facet-check-rectification)
+
 if(FACET_BUILD_SERVICE)
   add_executable(facet-bench-load closed_loop.cc load.cc local_server.cc workload.cc)
   target_link_libraries(facet-bench-load PRIVATE facet_bench_support facet::client CLI11::CLI11)

@@ -16,7 +16,8 @@ declare -A PACKAGES=(
   [package]="dpkg-dev file"
   [test]="curl haproxy libgmock-dev libgtest-dev openssl
           python3-grpcio python3-numpy python3-pil python3-protobuf python3-pytest
-          python3-pip python3-setuptools python3-venv python3-wheel"
+          python3-pip python3-setuptools python3-venv python3-wheel
+          chromium chromium-driver python3-selenium"
   [deploy]="haproxy openssl prometheus"
   [image]="buildah"
   # llvm-19 has the symbolizer, which puts files and lines into the reports.

@@ -66,4 +66,10 @@ if(FACET_BUILD_SERVICE)
   add_test(NAME Python.Client
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
   set_tests_properties(Python.Client PROPERTIES LABELS python TIMEOUT ${test_timeout})
+
+  add_executable(sample_reports report/sample_reports.cc)
+  target_link_libraries(sample_reports PRIVATE facet::core)
+  add_test(NAME Report.InChromium
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/report/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  set_tests_properties(Report.InChromium PROPERTIES LABELS python TIMEOUT ${test_timeout})
 endif()

@@ -1,5 +1,6 @@
 #include "tests/fuzz/targets.h"
 
+#include "tests/fuzz/calibrations.h"
 #include "tests/fuzz/decoders.h"
 #include "tests/fuzz/lists.h"
 #include "tests/fuzz/requests.h"
@@ -22,6 +23,7 @@ std::span<const Target> Targets() {
       {"flo", FuzzField, FloSeeds},
       {"npy", FuzzField, NpySeeds},
       {"raw", FuzzRawPixels, RawPixelSeeds},
+      {"calibration", FuzzCalibration, CalibrationSeeds},
       {"request", FuzzRequest, RequestSeeds},
       {"solve", FuzzSolve, SolveSeeds},
       {"list", FuzzBatchList, BatchListSeeds},

@@ -1,0 +1,194 @@
+"""report.html in Chromium, against the other files of its result and against known results."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from selenium.webdriver.common.keys import Keys
+
+BIN = Path(os.environ["FACET_BIN_DIR"])
+MARKED_UP = "<img src=x onerror=alert(1)><!--<script>&amp;'\".png"
+WIDTH, HEIGHT = 160, 120
+PIXELS = [(0, 0), (WIDTH - 1, HEIGHT - 1), (40, 90), (80, 60), (120, 30)]
+
+
+def number(text):
+    return float(text.replace("\N{MINUS SIGN}", "-"))
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    subprocess.run([BIN / "facet", "demo", "-o", folder], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module", params=["disparity", "flow"])
+def out(request, demo, tmp_path_factory):
+    """The output folder of the real command, for a small pair."""
+    folder = tmp_path_factory.mktemp(request.param)
+    sources = {"disparity": ["left.png", "right.png"], "flow": ["frame1.png", "frame2.png"]}
+    names = [MARKED_UP, "second.png"]
+    for source, name in zip(sources[request.param], names, strict=True):
+        Image.open(demo / request.param / source).resize((WIDTH, HEIGHT)).save(folder / name)
+    command = [BIN / "facet", request.param, *names, "--report", "-o", "out"]
+    subprocess.run(command, cwd=folder, check=True)
+    return folder / "out"
+
+
+@pytest.fixture
+def solved(out, open_page):
+    return open_page(out / "report.html", WIDTH, HEIGHT)
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    subprocess.run([BIN / "sample_reports", folder], check=True)
+    return folder
+
+
+@pytest.fixture
+def wall_and_sky(samples, open_page):
+    return open_page(samples / "wall_and_sky.html", 3, 2)
+
+
+def read_labels(out):
+    return np.asarray(Image.open(out / "labels.png"))
+
+
+def test_the_command_reports_its_inputs_and_summary(out, solved):
+    summary = json.loads((out / "regions.json").read_text())["summary"]
+    assert solved.texts("#inputs li") == [MARKED_UP, "second.png"]
+    assert solved.all("#inputs li *") == []
+    stages = [stage["name"] for stage in summary["stages"]]
+    assert solved.texts("#timings td:first-child") == [*stages, "whole solve"]
+    assert solved.terms("#options").keys() == summary["options"].keys()
+
+
+def test_the_command_reports_the_region_under_the_pointer(out, solved):
+    regions = json.loads((out / "regions.json").read_text())["regions"]
+    labels = read_labels(out)
+    confidence = np.asarray(Image.open(out / "confidence.png"))
+    assert len({labels[y, x] for x, y in PIXELS}) > 1
+    for x, y in PIXELS:
+        solved.point(x, y)
+        region = regions[labels[y, x]]
+        assert solved.title() == f"Region {region['id']}"
+        assert solved.terms("#region")["Area"].startswith(f"{region['area']:,} px")
+        pixel = solved.terms("#pixel")
+        values = (pixel.get("Flow") or pixel["Disparity"]).removesuffix(" px").split(", ")
+        expected = [part["offset"] + part["dx"] * x + part["dy"] * y for part in region["model"]]
+        assert [number(value) for value in values] == pytest.approx(expected, abs=0.0051)
+        assert pixel["Confidence"] == f"{confidence[y, x] / 255:.0%}"
+        listed = {tuple(row.split("\t")[:2]) for row in solved.texts("#neighbors tbody tr")}
+        assert listed == {(str(n["id"]), f"{n['shared_length']} px") for n in region["neighbors"]}
+
+
+def test_the_command_reports_the_pictures_of_its_files(out, solved):
+    labels = read_labels(out)
+    # preview.png darkens a pixel whose right or lower neighbour is in another region.
+    x, y = next((x, y) for x, y in PIXELS[2:] if np.ptp(labels[y : y + 2, x : x + 2]) == 0)
+    solved.press("b")
+    for key, file in [("1", f"../{MARKED_UP}"), ("2", "preview.png"), ("4", "confidence.png")]:
+        solved.press(key)
+        assert solved.color(x, y) == Image.open(out / file).convert("RGB").getpixel((x, y)), file
+
+
+def test_text_stays_text(wall_and_sky):
+    assert wall_and_sky.texts("#inputs li") == ["</script>\ufffd.png"]
+    assert wall_and_sky.texts("#warnings li") == [
+        "<b>CODE</b><!--<script></script><img src=x> {{script}} \ufffd"
+    ]
+
+
+def test_the_policy_refuses_other_files(wall_and_sky, samples, browser):
+    Image.new("L", (1, 1)).save(samples / "other.png")
+    outcome = browser.execute_async_script("""
+        const image = new Image();
+        image.onload = image.onerror = (event) => arguments[0](event.type);
+        image.src = "other.png";""")
+    assert outcome == "error"
+    assert "Content Security Policy" in browser.get_log("browser")[0]["message"]
+
+
+def test_geometry_is_in_metres(wall_and_sky):
+    page = wall_and_sky
+    page.point(0, 0)
+    assert page.terms("#pixel")["Depth"] == "5 m"
+    assert page.texts("#model") == ["d = 8.00"]
+    region = page.terms("#region")
+    assert (region["Normal"], region["Track"]) == ("0.000, 0.000, 1.000", "0")
+    assert region["Plane"] == "5 m from the camera"
+    assert page.texts("#neighbors td") == ["1", "2 px", "behind"]
+    page.point(1, 0)
+    assert page.terms("#pixel")["Depth"] == "infinite"
+    assert page.terms("#region").keys() == {"Area", "Confidence"}
+    assert page.texts("#neighbors td") == ["0", "2 px", "in front"]
+
+
+def test_buttons_switch_views(wall_and_sky):
+    page = wall_and_sky
+    colors = {}
+    for button in page.all("#views button"):
+        button.click()
+        assert page.all("#views [aria-pressed=true]") == [button]
+        shot = page.screenshot()
+        colors[button.text.split()[0]] = [shot.getpixel(page.position(x, 0)) for x in range(3)]
+    assert list(colors) == ["Image", "Disparity", "Regions", "Confidence", "Occlusion", "Depth"]
+    assert colors["Image"][0] == (255, 255, 255)
+    assert colors["Confidence"][0] == (51, 51, 51)
+    for view in ["Disparity", "Regions", "Depth"]:
+        wall, sky, masked = colors[view]
+        assert wall != sky != masked == (0, 0, 0), view
+
+
+def test_a_click_pins_and_highlights(wall_and_sky):
+    page = wall_and_sky
+    page.press("1")
+    page.point(0, 0, click=True)
+    page.point(1, 0)
+    assert page.title() == "Region 0"
+    assert page.color(0, 0) == (255, 255, 255) != page.color(1, 0)
+    page.press(Keys.ESCAPE)
+    assert page.title() == "Region 1"
+    assert page.color(1, 0) == page.color(0, 0) == (255, 255, 255)
+    left, top = page.position(0.5, 0)
+    assert page.screenshot().getpixel((left - 1, top)) == (0, 0, 0)  # The highlight's outer line.
+
+
+def test_the_keyboard_is_enough(wall_and_sky):
+    page = wall_and_sky
+    page.press(Keys.TAB * (len(page.all("#toolbar button")) + 1), Keys.LEFT, Keys.ENTER, Keys.RIGHT)
+    assert (page.terms("#pixel")["Pixel"], page.title()) == ("1, 1", "Region 0")
+    page.press(Keys.TAB, Keys.TAB, Keys.ENTER)  # Past Unpin, to the first neighbour.
+    assert page.title() == "Region 1"
+    page.press("p")
+    assert page.title() == "Region 0"
+
+
+def test_masked_pixels_have_no_region(samples, open_page):
+    page = open_page(samples / "all_masked.html", 2, 2)
+    page.point(1, 1, click=True)
+    page.press("n", "p")
+    assert (page.terms("#pixel")["Flow"], page.title()) == ("masked", "Region")
+
+
+def test_a_single_pixel(samples, open_page):
+    page = open_page(samples / "one_pixel.html", 1, 1)
+    page.point(0, 0)
+    assert page.title() == "Region 0"
+
+
+def test_labels_past_16_bits_are_exact_at_any_zoom(samples, open_page):
+    page = open_page(samples / "mosaic.html", 300, 240)
+    page.point(250, 230)
+    assert page.title() == "Region 69250"
+    assert page.terms("#pixel")["Disparity"] == "69250.00 px"
+    page.press("+++")
+    page.point(250 - 8, 230)  # Eight pixels of the fitted image are now one.
+    assert page.title() == "Region 69249"

@@ -1,0 +1,127 @@
+#include "tests/support/calibrations.h"
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+
+namespace facet::test {
+namespace {
+
+// The matrices of one camera, with lengths in metres.
+struct Camera {
+  const char* k;
+  const char* d;
+  const char* r;
+  const char* p;
+};
+
+constexpr Camera kLeft = {"510, 0, 318, 0, 511, 243, 0, 0, 1", "-0.2, 0.05, 1e-3, -2e-3, 0",
+                          "0.96, 0, 0.28, 0, 1, 0, -0.28, 0, 0.96",
+                          "500, 0, 320, 0, 0, 500, 240, 0, 0, 0, 1, 0"};
+constexpr Camera kRight = {"505, 0, 325, 0, 506, 238, 0, 0, 1", "-0.25, 0.07, 0, 0, 0.01",
+                           "1, 0, 0, 0, 1, 0, 0, 0, 1",
+                           "500, 0, 328, -60, 0, 500, 240, 0, 0, 0, 1, 0"};
+constexpr char kRightInMillimeters[] = "500., 0., 328., -6.0e+04, 0, 500, 240, 0,\n 0, 0, 1, 0";
+constexpr char kQInCentimeters[] =
+    "1, 0, 0, -320, 0, 1, 0, -240, 0, 0, 0, 500, 0, 0, 8.3333333333333e-02, 6.6666666666667e-01";
+
+constexpr char kMiddlebury[] =
+    "cam0=[500 0 320; 0 500 240; 0 0 1]\ncam1=[500 0 328; 0 500 240; 0 0 1]\n"
+    "doffs=8\nbaseline=120\nwidth=640\nheight=480\nndisp=64\n";
+
+std::string Spaced(const std::string& text) { return absl::StrReplaceAll(text, {{",", ""}}); }
+
+std::string Kitti(const char* id, const Camera& c) {
+  return Spaced(absl::StrFormat(
+      "K_%1$s: %2$s\nD_%1$s: %3$s\nS_rect_%1$s: 6.4e+02 4.8e+02\nR_rect_%1$s: %4$s\n"
+      "P_rect_%1$s: %5$s\n",
+      id, c.k, c.d, c.r, c.p));
+}
+
+std::string Yaml(const char* name, int rows, int columns, const char* data) {
+  return absl::StrFormat(
+      "%s: !!opencv-matrix\n   rows: %d\n   cols: %d\n   dt: d\n   data: [ %s ]\n", name, rows,
+      columns, absl::StrReplaceAll(data, {{"\n", "\n      "}}));
+}
+
+std::string Xml(const char* name, int rows, int columns, const char* data) {
+  return absl::StrFormat(
+      "<%1$s type_id=\"opencv-matrix\">\n  <rows>%2$d</rows>\n  <cols>%3$d</cols>\n  <dt>d</dt>\n"
+      "  <data>\n    %4$s</data></%1$s>\n",
+      name, rows, columns, Spaced(data));
+}
+
+std::string RosFile(const Camera& c) {
+  return absl::StrFormat(
+      "image_width: 640\nimage_height: 480\ncamera_name: narrow_stereo\n"
+      "camera_matrix:\n  rows: 3\n  cols: 3\n  data: [%s]\ndistortion_model: plumb_bob\n"
+      "distortion_coefficients:\n  rows: 1\n  cols: 5\n  data: [%s]\n"
+      "rectification_matrix:\n  rows: 3\n  cols: 3\n  data: [%s]\n"
+      "projection_matrix:\n  rows: 3\n  cols: 4\n  data: [%s]\n",
+      c.k, c.d, c.r, c.p);
+}
+
+std::string RosEcho(const Camera& c) {
+  return absl::StrFormat(
+      "header: \n  seq: 7\n  frame_id: \"camera\"\nheight: 480\nwidth: 640\n"
+      "distortion_model: \"plumb_bob\"\nD: [%s]\nK: [%s]\nR: [%s]\nP: [%s]\nbinning_x: 0\n"
+      "roi: \n  height: 0\n  width: 0\n  do_rectify: False\n---\nheader: \n  seq: 8\n",
+      c.d, c.k, c.r, c.p);
+}
+
+std::string Ros2Echo(const Camera& c) {
+  return absl::StrReplaceAll(RosEcho(c), {{"D: [", "d:\n- "},
+                                          {"K: [", "k:\n- "},
+                                          {"R: [", "r:\n- "},
+                                          {"P: [", "p:\n- "},
+                                          {", ", "\n- "},
+                                          {"]", ""}});
+}
+
+}  // namespace
+
+std::vector<CalibrationSample> CalibrationSamples() {
+  const std::string intrinsics = "%YAML:1.0\n---\nimageSize: [ 640, 480 ]\n" +
+                                 Yaml("M1", 3, 3, kLeft.k) + Yaml("D1", 1, 5, kLeft.d) +
+                                 Yaml("M2", 3, 3, kRight.k) + Yaml("D2", 1, 5, kRight.d);
+  const std::string extrinsics = "%YAML:1.0\n" + Yaml("R1", 3, 3, kLeft.r) +
+                                 Yaml("R2", 3, 3, kRight.r) + Yaml("P1", 3, 4, kLeft.p) +
+                                 Yaml("P2", 3, 4, kRightInMillimeters);
+  const auto xml = [](const std::string& body) {
+    return "<?xml version=\"1.0\"?>\n<opencv_storage>\n<imageSize>\n  640 480</imageSize>\n" +
+           body + "</opencv_storage>\n";
+  };
+  const std::string kitti = "calib_time: 01-Jan-2020 10:00:00\n" + Kitti("00", kRight) +
+                            Kitti("01", kLeft) + Kitti("02", kLeft) + Kitti("03", kRight);
+  const std::string odometry =
+      Spaced(absl::StrFormat("P0: %1$s\nP1: %1$s\nP2: 500 0 320 30 0 500 240 0 0 0 1 0\n"
+                             "P3: 500 0 328 -30 0 500 240 0 0 0 1 0\n",
+                             kLeft.p));
+  return {
+      {.name = "Middlebury", .files = {kMiddlebury}},
+      {.name = "Kitti", .files = {kitti}, .has_raw = true},
+      {.name = "KittiOdometry", .files = {odometry}, .has_size = false},
+      {.name = "OpenCvYaml",
+       .files = {intrinsics, extrinsics},
+       .unit = LengthUnit::kMillimeter,
+       .has_raw = true},
+      {.name = "OpenCvYamlQ",
+       .files = {"%YAML:1.0\n---\n" + Yaml("Q", 4, 4, kQInCentimeters)},
+       .unit = LengthUnit::kCentimeter,
+       .has_size = false},
+      {.name = "OpenCvXml",
+       .files = {xml(Xml("K1", 3, 3, kLeft.k) + Xml("D1", 1, 5, kLeft.d) +
+                     Xml("K2", 3, 3, kRight.k) + Xml("D2", 1, 5, kRight.d) +
+                     Xml("R1", 3, 3, kLeft.r) + Xml("R2", 3, 3, kRight.r) +
+                     Xml("P1", 3, 4, kLeft.p) + Xml("P2", 3, 4, kRight.p))},
+       .unit = LengthUnit::kMeter,
+       .has_raw = true},
+      {.name = "OpenCvXmlQ",
+       .files = {xml(Xml("Q", 4, 4, kQInCentimeters))},
+       .unit = LengthUnit::kCentimeter},
+      {.name = "Ros", .files = {RosFile(kLeft), RosFile(kRight)}, .has_raw = true},
+      {.name = "RosEcho", .files = {RosEcho(kLeft), RosEcho(kRight)}, .has_raw = true},
+      {.name = "Ros2Echo", .files = {Ros2Echo(kLeft), Ros2Echo(kRight)}, .has_raw = true},
+  };
+}
+
+}  // namespace facet::test
