@@ -63,4 +63,12 @@ absl::Status Validate(Problem problem, const Options& options) {
   return CheckRange(options);
 }
 
+absl::Status ValidateSequence(const Options& options) {
+  if (options.reverse.value_or(false)) {
+    return BadInput("OPTION_NOT_APPLICABLE",
+                    "`reverse` does not apply to a sequence; give the frames in reverse order");
+  }
+  return Validate(Problem::kFlow, options);
+}
+
 }  // namespace facet

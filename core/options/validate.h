@@ -13,6 +13,9 @@ inline constexpr Preset kDefaultPreset = Preset::kBalanced;
 // Fails with the reason OPTION_INVALID or OPTION_NOT_APPLICABLE.
 absl::Status Validate(Problem problem, const Options& options);
 
+// The same for the steps of a flow sequence.
+absl::Status ValidateSequence(const Options& options);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_OPTIONS_VALIDATE_H_

@@ -75,6 +75,11 @@ int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options&
                               1.0 * width * height * for_each_pixel + solve);
 }
 
+int64_t EstimateSequenceBytes(int width, int height) {
+  constexpr int64_t kStepBytes = 18;  // A motion with its trust, and a track, for each pixel.
+  return int64_t{width} * height * (static_cast<int64_t>(kPairBytes) + kStepBytes);
+}
+
 int64_t BytesOf(const Result& result) {
   constexpr size_t kAllocationOverhead = 16;
   size_t bytes =

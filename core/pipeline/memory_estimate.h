@@ -15,6 +15,9 @@ namespace facet {
 int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
                           int threads, bool calibrated = false);
 
+// What a FlowSequence keeps between its steps. A step needs EstimatePeakBytes on top.
+int64_t EstimateSequenceBytes(int width, int height);
+
 int64_t BytesOf(const Result& result);
 
 }  // namespace facet

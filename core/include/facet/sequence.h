@@ -1,0 +1,40 @@
+// Optical flow along a clip, with regions that are followed from frame to frame.
+
+#ifndef FACET_SEQUENCE_H_
+#define FACET_SEQUENCE_H_
+
+#include <memory>
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "facet/options.h"
+#include "facet/raster.h"
+#include "facet/result.h"
+#include "facet/solve.h"
+
+namespace facet {
+
+// Each step starts from the motion of the one before, and asks the earlier frame about what the
+// next one hides. Its regions carry a `track_id`. At a cut the step has the warning
+// NO_CORRESPONDENCE and all tracks end. Memory does not grow with the length of the clip.
+//
+// One thread at a time may use a sequence.
+class FlowSequence {
+ public:
+  explicit FlowSequence(const Options& options = {});
+  FlowSequence(FlowSequence&&) noexcept;
+  FlowSequence& operator=(FlowSequence&&) noexcept;
+  ~FlowSequence();
+
+  // Returns the flow from the frame before to this one, so nothing for the first. Fails as
+  // SolveFlow does, and then leaves the sequence as it was.
+  absl::StatusOr<std::optional<Result>> Add(Image frame, const Control& control = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_SEQUENCE_H_
