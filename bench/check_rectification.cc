@@ -75,9 +75,14 @@ double MapError(const Rig& rig, const Calibration& calibration, Content content,
                         : rig.p[side];
   cv::Mat xs;
   cv::Mat ys;
-  const auto make_map =
-      rig.fisheye ? cv::fisheye::initUndistortRectifyMap : cv::initUndistortRectifyMap;
-  make_map(rig.k[side], rig.distortion, rig.r[side], p, {kWidth, kHeight}, CV_32FC1, xs, ys);
+  const cv::Size size(kWidth, kHeight);
+  if (rig.fisheye) {
+    cv::fisheye::initUndistortRectifyMap(rig.k[side], rig.distortion, rig.r[side], p, size,
+                                         CV_32FC1, xs, ys);
+  } else {
+    cv::initUndistortRectifyMap(rig.k[side], rig.distortion, rig.r[side], p, size, CV_32FC1, xs,
+                                ys);
+  }
 
   const RectificationMap map(calibration, view);
   double error = 0;

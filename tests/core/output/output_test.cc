@@ -1,7 +1,4 @@
-#include <sys/resource.h>
-
 #include <cmath>
-#include <csignal>
 #include <filesystem>
 #include <limits>
 #include <map>
@@ -16,6 +13,7 @@
 #include "core/output/result_files.h"
 #include "facet/io.h"
 #include "tests/core/io/scratch_dir.h"
+#include "tests/support/file_size_limit.h"
 #include "tests/support/status.h"
 
 namespace facet {
@@ -53,24 +51,6 @@ std::map<std::string, std::string> Contents(const fs::path& dir) {
   }
   return contents;
 }
-
-// Stands in for a full disk: while it lives, no file can grow past `bytes`.
-class FileSizeLimit {
- public:
-  explicit FileSizeLimit(rlim_t bytes) : old_handler_(std::signal(SIGXFSZ, SIG_IGN)) {
-    getrlimit(RLIMIT_FSIZE, &old_limit_);
-    const rlimit limit = {bytes, old_limit_.rlim_max};
-    setrlimit(RLIMIT_FSIZE, &limit);
-  }
-  ~FileSizeLimit() {
-    setrlimit(RLIMIT_FSIZE, &old_limit_);
-    std::signal(SIGXFSZ, old_handler_);
-  }
-
- private:
-  void (*old_handler_)(int);
-  rlimit old_limit_ = {};
-};
 
 TEST(Json, FollowsTheDocumentedLayout) {
   Result result = RowOfRegions(2);
@@ -207,7 +187,7 @@ TEST(WriteResult, AFullDiskLeavesEverythingAsItWas) {
   for (const fs::path& target : {dir.path(), dir / "new/folder"}) {
     absl::Status status;
     {
-      const FileSizeLimit limit(2000);  // Only the last file is larger.
+      const test::FileSizeLimit limit(2000);  // Only the last file is larger.
       status = WriteResult(target, RowOfRegions(100)).status();
     }
     EXPECT_THAT(status, IsError("WRITE_FAILED", (target / "regions.json").string()));
