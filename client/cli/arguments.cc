@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -36,6 +37,16 @@ absl::Status ParseTimeout(const std::string& text, RunFlags& flags) {
   }
   return BadValue("--timeout", text,
                   absl::StrFormat("a number of seconds above 0, up to %.0f", kMaxTimeoutSeconds));
+}
+
+// gRPC would try a URL as a host's name, and guess a missing port. Its own schemes pass.
+absl::Status ParseServer(const std::string& text, RunFlags& flags) {
+  if (!absl::StrContains(text, ':') || text.starts_with("http://") ||
+      text.starts_with("https://") || text.starts_with("grpc://")) {
+    return BadValue("--server", text, "a host and a port, such as 127.0.0.1:50051");
+  }
+  flags.server = text;
+  return absl::OkStatus();
 }
 
 absl::Status ParseScale(const std::string& text, bool flow, ColorScale& scale) {
@@ -130,8 +141,12 @@ Argument PreviewScaleArgument(std::optional<Problem> problem, std::optional<Colo
 }
 
 void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
-  arguments.push_back(TextArgument(
-      {"--server", "HOST:PORT", "The facet-server to call", kServerSection}, flags.server));
+  arguments.push_back(
+      {.names = "--server",
+       .value_name = "HOST:PORT",
+       .help = "The facet-server to call",
+       .section = kServerSection,
+       .parse = [&flags](const std::string& text) { return ParseServer(text, flags); }});
   arguments.push_back(
       SwitchArgument({"--tls", "", "Use TLS; the next three imply it", kServerSection}, flags.tls));
   arguments.push_back(TextArgument(

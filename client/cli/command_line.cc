@@ -4,11 +4,15 @@
 #include <cstdint>
 #include <iostream>
 #include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "CLI/App.hpp"
 #include "CLI/Config.hpp"
 #include "CLI/Formatter.hpp"
 #include "absl/strings/str_replace.h"
+#include "client/cli/spelling.h"
 #include "core/base/status.h"
 #include "core/base/version.h"
 
@@ -42,15 +46,52 @@ void AddArgument(CLI::App& app, const Argument& argument, absl::Status& status) 
   option->group(argument.section)->required(argument.required);
 }
 
-absl::Status BadUsage(const CLI::App& app, const CLI::ParseError& error) {
-  std::string cause = error.what();
-  std::string name = app.get_name();
-  if (!app.get_subcommands().empty()) {
-    name += " " + app.get_subcommands()[0]->get_name();
-  } else if (!app.remaining().empty()) {
-    cause = app.remaining()[0] + " is not a command";
+std::string Suggestion(const std::string& typed, const std::vector<std::string>& known) {
+  const std::optional<std::string> nearest = NearestWord(typed, known);
+  return nearest ? " (did you mean " + *nearest + "?)" : "";
+}
+
+std::string UnknownCommand(const CLI::App& app, const std::string& word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  return word + " is not a command" + Suggestion(word, names);
+}
+
+std::string UnknownFlag(const CLI::App& command, const std::string& word) {
+  const std::string flag = word.substr(0, word.find('='));
+  std::vector<std::string> names;
+  for (const CLI::Option* option : command.get_options()) {
+    for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
   }
-  return BadInput("USAGE", cause + "; see '" + name + " --help'");
+  return flag + " is not a flag of facet " + command.get_name() + Suggestion(flag, names);
+}
+
+// A word that was not understood often causes the parser's own error, so it is named instead.
+std::string Cause(const CLI::App& command, const CLI::ParseError& error) {
+  std::vector<std::string> words = command.remaining();
+  std::erase(words, "--");
+  const auto flag =
+      std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); });
+  if (flag != words.end()) return UnknownFlag(command, *flag);
+  if (const std::vector<std::string> early = command.get_parent()->remaining(); !early.empty()) {
+    return early[0] + " must come after " + command.get_name();
+  }
+  const std::string cause = error.what();
+  if (error.get_name() == "ExtrasError" && !words.empty())
+    return words[0] + " is one argument too many";
+  if (cause.ends_with(" missing")) return cause.substr(0, cause.find(':')) + " needs a value";
+  return error.what();
+}
+
+absl::Status BadUsage(const CLI::App& app, const CLI::ParseError& error) {
+  if (app.get_subcommands().empty()) {
+    const std::vector<std::string> words = app.remaining();
+    return BadInput("USAGE", (words.empty() ? error.what() : UnknownCommand(app, words[0])) +
+                                 "; see 'facet --help'");
+  }
+  const CLI::App& command = *app.get_subcommands()[0];
+  return BadInput("USAGE",
+                  Cause(command, error) + "; see 'facet " + command.get_name() + " --help'");
 }
 
 }  // namespace

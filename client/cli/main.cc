@@ -1,5 +1,6 @@
 // facet: parses the command line, runs a subcommand, and turns its outcome into an exit status.
 
+#include <csignal>
 #include <exception>
 #include <iostream>
 #include <string>
@@ -63,6 +64,8 @@ absl::Status Run(int argc, char** argv) try {
 }  // namespace facet
 
 int main(int argc, char** argv) {
+  // A write past `ulimit -f` then fails as on a full disk, and is cleaned up.
+  std::signal(SIGXFSZ, SIG_IGN);
   const absl::Status status = facet::Run(argc, argv);
   if (absl::IsCancelled(status)) {
     facet::Say("facet: interrupted");

@@ -45,7 +45,8 @@ absl::StatusOr<Unit> UnitOf(const CalibrationFormat& format, std::optional<Lengt
                                   format.name, Describe(*format.unit).name, Describe(*given).name));
 }
 
-// Without a byte order mark, and with one kind of line end.
+// Without a byte order mark, with one kind of line end, and without what pasting leaves behind and
+// YAML forbids: tabs, no-break spaces and Markdown's fences.
 std::string PlainText(std::string_view bytes) {
   std::string text(bytes);
   if (text.starts_with("\xEF\xBB\xBF")) {
@@ -54,7 +55,8 @@ std::string PlainText(std::string_view bytes) {
     // UTF-16, as PowerShell redirects to. All that counts in these formats is ASCII.
     std::erase(text.erase(0, 2), '\0');
   }
-  return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}});
+  return absl::StrReplaceAll(
+      text, {{"\r\n", "\n"}, {"\r", "\n"}, {"\t", "  "}, {"\xC2\xA0", " "}, {"```", "#"}});
 }
 
 struct File {
@@ -77,7 +79,7 @@ absl::StatusOr<File> ReadFile(std::string_view bytes) {
                                     bytes.size(), kMaxBytes));
   }
   const std::string text = PlainText(bytes);
-  const size_t start = text.find_first_not_of(" \t\n");
+  const size_t start = text.find_first_not_of(" \n");
   if (start == std::string::npos) return BadInput("CALIBRATION_INVALID", "the file is empty");
 
   if (text.find('\0') == std::string::npos) {

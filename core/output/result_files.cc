@@ -112,6 +112,11 @@ absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& resul
         "read labels.npy",
         choice.subfolder, kMaxPngRegions, result.regions.size()));
   }
+  if (!result.labels.empty() && result.regions.empty()) {
+    written.notes.emplace_back(
+        "every pixel is masked, so there are no regions; a mask must be white, and an image "
+        "opaque, where it is to be solved");
+  }
   return written;
 }
 

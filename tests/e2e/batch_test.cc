@@ -48,6 +48,16 @@ TEST_F(Batch, DryRunShowsPathsRelativeToTheListAndWritesNothing) {
   EXPECT_FALSE(fs::exists("all"));
 }
 
+TEST_F(Batch, ReadsAListAsASpreadsheetSavesIt) {
+  const std::string clean = Facet(batch_ + Words{"--dry-run"}).out;
+  ASSERT_THAT(clean, HasSubstr("motion"));
+  dir_.Write("list.csv",
+             "\xEF\xBB\xBFMy "
+             "pairs;;;\r\nName;Task;Left;Right\r\n\"stereo\";disparity;l.png;r.png\r\n;;;\r\n"
+             "motion;flow;1.png;2.png\r\n");
+  EXPECT_EQ(Facet(batch_ + Words{"--dry-run"}).out, clean);
+}
+
 TEST_F(Batch, ReportsBadPairsAndSolvesTheRest) {
   dir_.Write("list.csv",
              "flow,1.png,gone\x1b.png,a\nflow,1.png,list.csv,b\nflow,1.png,2.png,../c\n"

@@ -65,7 +65,12 @@ TEST_F(Programs, BadInputIsNamedAsTypedAndWritesNothing) {
       {solve_ + Words{"--max-pixels", "100"}, "raise --max-pixels"},
       {solve_ + Words{"--threads", "0"}, "--threads is '0'"},
       {solve_ + Words{"--timeout", "-1"}, "--timeout is '-1'"},
-      {solve_ + Words{"--colour"}, "--colour"},
+      {solve_ + Words{"--colour"}, "--colour is not a flag of facet disparity; see"},
+      {solve_ + Words{"--max_disparity", "9"}, "(did you mean --max-disparity?)"},
+      {{"flow", "l.png", "r.png", "--out=out"},
+       "--out is not a flag of facet flow (did you mean --output?)"},
+      {solve_ + Words{"third.png"}, "third.png is one argument too many"},
+      {Words{"--json"} + solve_, "--json must come after disparity"},
       {solve_ + Words{"-o", "l.png/out"}, "l.png/out"},
   };
   const ServerProcess server;
@@ -141,7 +146,13 @@ TEST_F(Programs, HelpTeachesAndAWrongCommandPointsToIt) {
               AllOf(HasSubstr("Examples"), HasSubstr("--lambda"), Not(HasSubstr("disparity N"))));
   EXPECT_EQ(Facet({"--version"}).out, "facet " + Version() + "\n");
   EXPECT_THAT(Facet({"stereo"}), Exits(2, "stereo is not a command; see 'facet --help'"));
+  EXPECT_THAT(Facet({"disparty"}), Exits(2, "did you mean disparity?"));
   EXPECT_THAT(Facet({}), Exits(2, "Examples"));
+  EXPECT_THAT(Facet(solve_ + Words{"--regions"}), Exits(2, "--regions needs a value"));
+  for (const char* address : {"localhost", "http://localhost:50051"}) {
+    EXPECT_THAT(Facet({"flow", "missing.png", "r.png", "-o", "out", "--server", address}),
+                Exits(2, "must be a host and a port"));
+  }
 }
 
 TEST_F(Programs, TheExamplePrintsRegions) {

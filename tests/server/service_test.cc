@@ -131,7 +131,7 @@ TEST_P(ServiceTest, ALargeResultReachesAStockClient) {
   EXPECT_GT(call.result.ByteSizeLong(), 4 << 20);
   std::string labels;
   for (const std::string& chunk : call.result.labels()) labels += chunk;
-  const Raster<int32_t> expected = MadeUpResult(1000, 800, 1, 50'000).labels;
+  const Raster<int32_t> expected = MadeUpResult(1000, 800, 1, 20'000).labels;
   EXPECT_TRUE(labels == std::string_view(reinterpret_cast<const char*>(expected.data()),
                                          expected.size() * sizeof(int32_t)));
   EXPECT_EQ(call.result.regions_size(), 20'000);

@@ -66,6 +66,9 @@ TEST_P(CalibrationFile, IsTheSameHoweverItWasSaved) {
   for (const char* line_end : {"\r\n", "\r", "\n\n", "  \n"}) {
     EXPECT_EQ(Ok(Parse(Edited(GetParam(), "\n", line_end))), clean);
   }
+  for (const char* indent : {"\n\t", "\n\xC2\xA0\xC2\xA0"}) {
+    EXPECT_EQ(Ok(Parse(Edited(GetParam(), "\n  ", indent))), clean);
+  }
   CalibrationSample marked = GetParam();
   for (std::string& file : marked.files) file.insert(0, "\xEF\xBB\xBF\n");
   EXPECT_EQ(Ok(Parse(marked)), clean);
@@ -86,6 +89,12 @@ TEST_P(CalibrationFile, NeedsAUnitOnlyIfItsFormatHasNone) {
 
 INSTANTIATE_TEST_SUITE_P(, CalibrationFile, testing::ValuesIn(test::CalibrationSamples()),
                          [](const auto& test) { return test.param.name; });
+
+TEST(Calibration, MayBePastedWithItsFences) {
+  CalibrationSample sample = Sample("Ros");
+  for (std::string& file : sample.files) file.insert(0, "```yaml\n").append("```\n");
+  EXPECT_EQ(Ok(Parse(sample)).rectified, kSampleCamera);
+}
 
 TEST(Calibration, TakesTheUnitThatItsFormatHas) {
   CalibrationSample sample = Sample("Middlebury");
