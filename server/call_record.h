@@ -1,4 +1,4 @@
-// What is known of a call once it has ended: the source of its log line and of the metrics.
+// What is known of calls once they have ended: the source of the log and of the metrics.
 
 #ifndef FACET_SERVER_CALL_RECORD_H_
 #define FACET_SERVER_CALL_RECORD_H_
@@ -21,12 +21,18 @@ struct CallRecord {
   absl::Status status;
   double seconds = 0;
 
-  int64_t request_bytes = 0;
+  int64_t request_bytes = 0;  // Of all its requests.
+  int64_t frames = 0;         // That a sequence has accepted.
   int width = 0;  // These stay empty for a call that was refused before its request was understood.
   int height = 0;
   std::string preset;
-  std::optional<double> queue_seconds;  // Set if it got a worker.
-  std::vector<StageTime> stages;        // Set if it was solved.
+  std::optional<double> queue_seconds;  // Of all its runs. Set if it got a worker.
+};
+
+// One spell on a worker: a lone call has one, and a sequence one for each frame.
+struct RunRecord {
+  double queue_seconds = 0;
+  std::vector<StageTime> stages;  // Set if it gave a result.
 };
 
 // The server at one moment.
@@ -34,6 +40,7 @@ struct ServerLoad {
   bool ready = false;
   int queued_calls = 0;
   int running_calls = 0;
+  int open_sequences = 0;
   int64_t reserved_bytes = 0;
   int64_t budget_bytes = 0;
 };

@@ -146,6 +146,7 @@ int Serve(Settings settings) {
     metrics.Count(record);
     WriteLog(LogLine(record));
   };
+  options.on_run_ended = [&metrics](const RunRecord& run) { metrics.Count(run); };
   const auto server = Server::Start(options);
   if (!server.ok()) return Fail(server.status());
   if (!settings.metrics_listen.empty()) {

@@ -29,17 +29,23 @@ void Outbox::PostProgress(const Progress& progress) {
   if (progress.energy) message.set_energy(*progress.energy);
 }
 
-void Outbox::PostOutcome(absl::StatusOr<ResultSplitter> outcome) {
-  if (!outcome.ok()) unsent_progress_.reset();
-  outcome_ = std::move(outcome);
+void Outbox::PostOutcome(absl::Status status, std::optional<ResultSplitter> result) {
+  if (!result) unsent_progress_.reset();
+  outcome_ = std::move(status);
+  result_ = std::move(result);
 }
 
 Outbox::Item Outbox::Take() {
-  if (unsent_progress_) return *std::exchange(unsent_progress_, std::nullopt);
-  if (!outcome_) return {};
-  absl::StatusOr<ResultSplitter>& parts = *outcome_;
-  if (parts.ok() && !parts->done()) return parts->Next();
-  return parts.status();
+  Response response;
+  response.set_step(step_);
+  if (unsent_progress_) {
+    *response.mutable_progress() = *std::exchange(unsent_progress_, std::nullopt);
+  } else if (result_ && !result_->done()) {
+    *response.mutable_result() = result_->Next();
+  } else {
+    return outcome_ ? Item(*outcome_) : Item();
+  }
+  return response;
 }
 
 }  // namespace facet

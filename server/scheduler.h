@@ -25,8 +25,8 @@ class Task {
   // cross each other or trail the start of Run. The lowest is the latest.
   virtual void OnQueued(int position) = 0;
 
-  // Called once, on a worker, unless the task is withdrawn first. It may keep `memory` past its
-  // end. `sharers` tasks, this one among them, run now or are about to.
+  // Called once for each Submit, on a worker, unless the task is withdrawn first. It may keep
+  // `memory` past its end. `sharers` tasks, this one among them, run now or are about to.
   virtual void Run(Budget::Lease memory, int sharers) = 0;
 
   // Called after Run, when the worker counts as free again: the time to announce the outcome, since

@@ -95,7 +95,8 @@ ServerLoad Server::load() const {
   return {.ready = resources.desk.open(),
           .queued_calls = solves.queued,
           .running_calls = solves.running,
-          .reserved_bytes = solves.reserved_bytes + resources.request_bytes.used(),
+          .open_sequences = resources.admission.open_sequences(),
+          .reserved_bytes = solves.reserved_bytes + resources.admission.request_bytes(),
           .budget_bytes = resources.limits.solve_bytes() + resources.limits.request_bytes()};
 }
 

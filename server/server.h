@@ -18,8 +18,7 @@ namespace facet {
 class Server {
  public:
   // Fails with INVALID_ARGUMENT for bad access options or files, and with the reason LISTEN_FAILED
-  // if
-  // the address is taken or is not one.
+  // if the address is taken or is not one.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
 
   // Cancels the calls that remain.

@@ -7,11 +7,13 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "core/base/machine.h"
 #include "facet/io.h"
+#include "facet/sequence.h"
 #include "facet/solve.h"
 #include "server/call_record.h"
 
@@ -27,8 +29,11 @@ struct ServerLimits {
   int64_t max_pixels = kDefaultMaxPixels;
   int64_t max_request_bytes = int64_t{256} << 20;
   int64_t memory_limit = AvailableMemory();
-  // How long a caller may take to send its request, or to accept one part of its result.
+  // How long a caller may take to send a request, or to accept one part of a result.
   std::chrono::milliseconds idle_timeout = std::chrono::minutes(1);
+
+  // Calls that may upload, wait or run. As many sequences may be open besides.
+  int places() const { return workers + queue; }
 
   // The memory is shared out between the program itself, gRPC's buffers, the requests that have
   // arrived, and the solves. Separate shares mean that waiting calls cannot starve running ones.
@@ -38,6 +43,8 @@ struct ServerLimits {
   int64_t solve_bytes() const {
     return memory_limit - kProgramBytes - transport_bytes() - request_bytes();
   }
+  // The most of the solves' share that all sequences together may keep between their steps.
+  int64_t sequence_bytes() const { return solve_bytes() / 4; }
   // A request has to pass through gRPC's share with room to spare.
   int64_t largest_request() const { return std::min(max_request_bytes, memory_limit / 10); }
 };
@@ -60,15 +67,20 @@ inline absl::StatusOr<Result> SolveWithCore(Problem problem, const Inputs& input
                                    : SolveDisparity(inputs, options, control);
 }
 
+using Stepper =
+    std::function<absl::StatusOr<std::optional<Result>>(FlowSequence&, Image, const Control&)>;
+
 struct ServerOptions {
   // HOST:PORT, where port 0 takes a free one. Empty serves in-process calls only.
   std::string listen;
   ServerLimits limits;
-  // Tests put a solver here that stalls, or returns what they need.
+  // Tests put solvers here that stall, or return what they need.
   Solver solver = SolveWithCore;
+  Stepper stepper = &FlowSequence::Add;
   AccessOptions access;
-  // Called once for each call, from any thread. It must not block.
+  // Called once for each call and each run, from any thread. They must not block.
   std::function<void(const CallRecord&)> on_call_ended = [](const CallRecord&) {};
+  std::function<void(const RunRecord&)> on_run_ended = [](const RunRecord&) {};
 };
 
 }  // namespace facet

@@ -1,5 +1,6 @@
 #include "server/service.h"
 
+#include <memory>
 #include <string>
 #include <utility>
 
@@ -26,6 +27,14 @@ void Describe(const ServerLimits& limits, v1::GetServerInfoResponse& response) {
   stated.set_idle_seconds(std::chrono::duration<double>(limits.idle_timeout).count());
 }
 
+// Null for a method that does not solve.
+std::unique_ptr<Job> NewJob(const std::string& method, const ServerOptions& options) {
+  if (method == "Disparity") return NewLoneJob(Problem::kDisparity, options.limits, options.solver);
+  if (method == "Flow") return NewLoneJob(Problem::kFlow, options.limits, options.solver);
+  if (method == "FlowSequence") return NewSequenceJob(options.limits, options.stepper);
+  return nullptr;
+}
+
 }  // namespace
 
 grpc::ServerUnaryReactor* InfoService::GetServerInfo(grpc::CallbackServerContext* context,
@@ -43,10 +52,11 @@ grpc::ServerUnaryReactor* InfoService::GetServerInfo(grpc::CallbackServerContext
 grpc::ServerGenericBidiReactor* SolveService::CreateReactor(
     grpc::GenericCallbackServerContext* context) {
   const std::string prefix = std::string("/") + v1::PartitionService::service_full_name() + "/";
-  if (context->method() == prefix + "Disparity")
-    return StartSolveCall(Problem::kDisparity, *context, resources_);
-  if (context->method() == prefix + "Flow")
-    return StartSolveCall(Problem::kFlow, *context, resources_);
+  if (context->method().starts_with(prefix)) {
+    std::string method = context->method().substr(prefix.size());
+    if (std::unique_ptr<Job> job = NewJob(method, resources_.options))
+      return StartSolveCall(std::move(method), std::move(job), *context, resources_);
+  }
   return CallbackGenericService::CreateReactor(context);  // UNIMPLEMENTED.
 }
 

@@ -12,8 +12,9 @@ namespace facet {
 // The generated service, less the solve methods.
 class InfoService final : public v1::PartitionService::WithGenericMethod_Disparity<
                               v1::PartitionService::WithGenericMethod_Flow<
-                                  v1::PartitionService::WithCallbackMethod_GetServerInfo<
-                                      v1::PartitionService::Service>>> {
+                                  v1::PartitionService::WithGenericMethod_FlowSequence<
+                                      v1::PartitionService::WithCallbackMethod_GetServerInfo<
+                                          v1::PartitionService::Service>>>> {
  public:
   explicit InfoService(const CallResources& resources) : resources_(resources) {}
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 #include <sstream>
 #include <system_error>
@@ -10,13 +9,12 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/repaint.h"
 #include "core/base/status.h"
 #include "core/base/version.h"
-#include "core/io/encode.h"
 #include "core/io/file.h"
 #include "core/options/option_table.h"
 #include "core/output/result_files.h"
-#include "facet/io.h"
 
 namespace facet {
 namespace {
@@ -37,24 +35,6 @@ std::string RecordText(const PairRecord& record) {
   return absl::StrFormat("%s\n%.9g %.9g\n%.9g %.9g\n%s\n", record.fingerprint, record.needed.low,
                          record.needed.high, record.painted.low, record.painted.high,
                          absl::StrJoin(record.files, " "));
-}
-
-// Reads only what WritePair wrote for this field: a header, then the values.
-absl::StatusOr<Raster<int32_t>> LoadLabels(const fs::path& path, const Field& field) {
-  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
-  Raster<int32_t> labels(field.width(), field.height());
-  const size_t size = labels.size() * sizeof(int32_t);
-  if (bytes.size() > size) std::memcpy(labels.data(), &bytes[bytes.size() - size], size);
-  if (EncodeNpy(labels) == bytes) return labels;
-  return BadInput("FILE_DAMAGED", path.string() + " is damaged; delete it and run again");
-}
-
-absl::StatusOr<std::string> PaintPreview(const fs::path& dir, Problem problem, ColorScale scale) {
-  FACET_ASSIGN_OR_RETURN(const Field field,
-                         LoadField(dir / (problem == Problem::kFlow ? "flow.flo" : "disparity.pfm"),
-                                   std::numeric_limits<int32_t>::max()));
-  FACET_ASSIGN_OR_RETURN(const Raster<int32_t> labels, LoadLabels(dir / "labels.npy", field));
-  return EncodePng(RenderPreview(field, labels, scale));
 }
 
 }  // namespace
@@ -114,7 +94,7 @@ absl::Status Repaint(const fs::path& dir, Problem problem, PairRecord record, Co
   record.painted = scale;
   StagedFiles files(dir);
   for (const std::string folder : {"", kReverseFolder}) {
-    const std::string name = folder + "preview.png";
+    const std::string name = folder + kPreviewFile;
     if (std::ranges::count(record.files, name) == 0) continue;
     FACET_ASSIGN_OR_RETURN(const std::string png, PaintPreview(dir / folder, problem, scale));
     FACET_RETURN_IF_ERROR(files.Add(name, png));

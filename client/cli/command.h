@@ -18,7 +18,7 @@ struct Argument {
   std::string help;
   std::string section = "Options";  // Its heading in --help. An empty one hides it.
   bool required = false;
-  bool repeats = false;  // Each use of the flag is parsed, and not only the last.
+  bool repeats = false;  // Each use of a flag is parsed, or each positional word that is left.
   // Takes the text as typed; from a switch, "true" or "false".
   std::function<absl::Status(const std::string&)> parse;
 };

@@ -33,7 +33,14 @@ void AddArgument(CLI::App& app, const Argument& argument, absl::Status& status) 
   };
   const bool positional = !argument.names.starts_with('-');
   CLI::Option* option = nullptr;
-  if (positional || !argument.value_name.empty()) {
+  if (positional && argument.repeats) {
+    const auto parse_all = [parse](const std::vector<std::string>& texts) {
+      std::ranges::for_each(texts, parse);
+    };
+    option =
+        app.add_option_function<std::vector<std::string>>(argument.names, parse_all, argument.help);
+    option->type_name("");
+  } else if (positional || !argument.value_name.empty()) {
     option = app.add_option_function<std::string>(argument.names, parse, argument.help);
     option->type_name(argument.value_name);
   } else {
@@ -41,8 +48,7 @@ void AddArgument(CLI::App& app, const Argument& argument, absl::Status& status) 
     option = app.add_flag_function(argument.names, toggle, argument.help);
   }
   // A later flag overrides an earlier one, so that a script can extend a command.
-  if (!positional) option->take_last();
-  option->trigger_on_parse(argument.repeats);
+  if (!positional) option->take_last()->trigger_on_parse(argument.repeats);
   option->group(argument.section)->required(argument.required);
 }
 

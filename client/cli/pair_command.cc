@@ -2,11 +2,13 @@
 
 #include <iostream>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/arguments.h"
+#include "client/cli/clip_runner.h"
 #include "client/cli/pair_job.h"
 #include "client/cli/session.h"
 #include "client/cli/terminal.h"
@@ -27,6 +29,7 @@ constexpr char kOtherFiles[] = R"(
 
 struct PairFlags {
   PairJob job;
+  std::vector<std::string> more_frames;
   Extras extras;
   bool side_by_side = false;
   std::string output;
@@ -60,7 +63,17 @@ std::vector<Argument> Arguments(const PairDescription& description, PairFlags& f
           {"--initial-scale", "X", "What that field was multiplied by, if it is an 8-bit PNG",
            flow ? "" : kInputSection},
           flags.job.initial_scale)};
-  if (!flow) {
+  if (flow) {
+    arguments.push_back({.names = "MORE",
+                         .help = "Further frames. Each step then gets a folder: DIR/000000, ...",
+                         .repeats = true,
+                         .parse = [&flags](const std::string& text) {
+                           flags.more_frames.push_back(text);
+                           return text.empty()
+                                      ? BadInput("USAGE", "a frame's path must not be empty")
+                                      : absl::OkStatus();
+                         }});
+  } else {
     arguments.push_back(SwitchArgument(
         {"--side-by-side", "", "LEFT holds both views, the left one on the left; give no RIGHT",
          kInputSection},
@@ -86,7 +99,35 @@ absl::Status Load(PairFlags& flags) {
   return LoadExtras(flags.job.options, flags.extras);
 }
 
-absl::Status Run(PairFlags& flags, const std::stop_token& interrupt) {
+absl::StatusOr<Clip> ClipOf(const PairFlags& flags) {
+  const PairJob& job = flags.job;
+  for (const auto& [flag, given] : {std::pair("--initial", job.initial.given()),
+                                    std::pair("--initial-scale", job.initial_scale.has_value()),
+                                    std::pair("--both", flags.extras.both)}) {
+    if (!given) continue;
+    return BadInput("USAGE", absl::StrFormat("%s is for two frames, but %d are given; leave it out",
+                                             flag, 2 + flags.more_frames.size()));
+  }
+  Clip clip = {.frames = {job.first.path, job.second.path},
+               .output = flags.output,
+               .options = job.options,
+               .extras = flags.extras,
+               .preview_scale = flags.preview_scale,
+               .json = flags.json,
+               .quiet = flags.run.quiet};
+  clip.frames.insert(clip.frames.end(), flags.more_frames.begin(), flags.more_frames.end());
+  FACET_RETURN_IF_ERROR(LoadExtras(clip.options, clip.extras));
+  return clip;
+}
+
+absl::Status RunOnClip(const PairFlags& flags, const std::stop_token& interrupt) {
+  FACET_ASSIGN_OR_RETURN(const Clip clip, ClipOf(flags));
+  FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
+  return RunClip(clip, session);
+}
+
+absl::Status RunOnPair(PairFlags& flags, const std::stop_token& interrupt) {
   FACET_RETURN_IF_ERROR(Load(flags));
   FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
 
@@ -126,7 +167,10 @@ Command PairCommand(const PairDescription& description) {
           .epilogue = "Files in DIR:\n  " + description.field_file + kOtherFiles +
                       description.optional_files + "\n\nExamples:" + description.examples,
           .arguments = Arguments(description, *flags),
-          .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
+          .run = [flags](const std::stop_token& interrupt) {
+            return flags->more_frames.empty() ? RunOnPair(*flags, interrupt)
+                                              : RunOnClip(*flags, interrupt);
+          }};
 }
 
 }  // namespace facet

@@ -28,22 +28,6 @@ Request RequestOf(const PairJob& job, const Extras& extras) {
   return request;
 }
 
-UserTerms TermsOf(const PairJob& job, const Extras& extras) {
-  const bool flow = job.problem == Problem::kFlow;
-  UserTerms terms = {{flow ? "frame1" : "left", job.first.path},
-                     {flow ? "frame2" : "right", job.second.path}};
-  for (const char* name :
-       {"initial", "initial_scale", "mask", "side_by_side", "calibration", "calibration_unit"}) {
-    terms[name] = FlagName(name);
-  }
-  if (job.initial.given()) terms["initial"] += " " + job.initial.path;
-  if (extras.mask.given()) terms["mask"] += " " + extras.mask.path;
-  for (const InputFile& file : extras.calibration) {
-    terms["calibration"] += (&file == extras.calibration.data() ? " " : " and ") + file.path;
-  }
-  return terms;
-}
-
 // The image in whose pixels the result is. The service has held it to the limit on pixels.
 absl::StatusOr<Image> DecodeView(const PairJob& job, const Result& result) {
   const bool reverse = result.summary.options.reverse == true;
@@ -59,6 +43,22 @@ absl::StatusOr<Image> DecodeView(const PairJob& job, const Result& result) {
 ColorScale PairResults::NeededScale() const {
   const ColorScale scale = AutomaticScale(main.field);
   return reverse ? Cover(scale, AutomaticScale(reverse->field)) : scale;
+}
+
+UserTerms TermsOf(const PairJob& job, const Extras& extras) {
+  const bool flow = job.problem == Problem::kFlow;
+  UserTerms terms = {{flow ? "frame1" : "left", job.first.path},
+                     {flow ? "frame2" : "right", job.second.path}};
+  for (const char* name :
+       {"initial", "initial_scale", "mask", "side_by_side", "calibration", "calibration_unit"}) {
+    terms[name] = FlagName(name);
+  }
+  if (job.initial.given()) terms["initial"] += " " + job.initial.path;
+  if (extras.mask.given()) terms["mask"] += " " + extras.mask.path;
+  for (const InputFile& file : extras.calibration) {
+    terms["calibration"] += (&file == extras.calibration.data() ? " " : " and ") + file.path;
+  }
+  return terms;
 }
 
 absl::StatusOr<PairResults> SolvePair(const PairJob& job, const Extras& extras,

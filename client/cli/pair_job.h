@@ -33,6 +33,9 @@ struct PairResults {
   ColorScale NeededScale() const;
 };
 
+// The files and flags behind the names in the service's messages.
+UserTerms TermsOf(const PairJob& job, const Extras& extras);
+
 // The listener hears of two calls as of one: progress runs once to 1, and no warning repeats.
 absl::StatusOr<PairResults> SolvePair(const PairJob& job, const Extras& extras,
                                       const Session& session, const Session::Listener& listener);

@@ -10,7 +10,6 @@
 #include "server/token_file.h"
 
 namespace facet {
-
 namespace {
 
 absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem) {
@@ -38,6 +37,12 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
   return options;
 }
 
+void Warn(const Result& result, const UserTerms& terms, const Session::Listener& listener) {
+  for (const Warning& warning : result.summary.warnings) {
+    listener.on_warning(InUserTerms(warning.message, terms) + " [" + warning.code + "]");
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_token& interrupt,
@@ -51,14 +56,17 @@ absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_tok
     return BadInput(
         "USAGE", "the flags for TLS, tokens and attempts need --server; add it, or leave them out");
   }
-  FACET_ASSIGN_OR_RETURN(Client client, Client::Embed(flags.threads, flags.max_pixels, calls));
+  FACET_ASSIGN_OR_RETURN(Client client, Client::Embed({flags.threads, flags.max_pixels, calls}));
   return Session(std::move(client), flags, interrupt);
 }
 
 Session::Session(Client client, RunFlags flags, const std::stop_token& interrupt)
     : client_(std::move(client)),
       flags_(std::move(flags)),
-      control_{.timeout = flags_.timeout, .stop = interrupt} {}
+      control_{.timeout = flags_.timeout,
+               .stop = interrupt,
+               .threads = flags_.threads,
+               .max_pixels = flags_.max_pixels} {}
 
 Session::Listener Session::ShowOn(ProgressBar& bar) {
   return {.on_queued = [&bar](int position) { bar.ShowQueued(position); },
@@ -70,30 +78,31 @@ Session::Listener Session::ShowOn(ProgressBar& bar) {
               }};
 }
 
-absl::StatusOr<Result> Session::Solve(Problem problem, Request request, UserTerms paths,
+absl::StatusOr<Result> Session::Solve(Problem problem, const Request& request, UserTerms paths,
                                       const Listener& listener) const {
-  request.threads = flags_.threads;
-  request.max_pixels = flags_.max_pixels;
-  CallControl control = control_;
-  control.on_queued = listener.on_queued;
-  control.on_progress = listener.on_progress;
+  const CallControl control = ControlFor(listener);
   absl::StatusOr<Result> result = problem == Problem::kFlow ? client_.Flow(request, control)
                                                             : client_.Disparity(request, control);
-
-  UserTerms terms = FlagTerms(request.options);
-  terms.merge(paths);
-  if (!flags_.server.empty() && !flags_.max_pixels) {
-    terms["max_pixels"] = "the server's " + terms["max_pixels"];
-  }
+  UserTerms terms = AllTerms(request.options, std::move(paths));
   if (!result.ok()) return Explain(InUserTerms(result.status(), terms));
   if (request.side_by_side) {  // Errors are about the file, but warnings about its views.
     terms["right"] = "the right half of " + terms["left"];
     terms["left"] = "the left half of " + terms["left"];
   }
-  for (const Warning& warning : result->summary.warnings) {
-    listener.on_warning(InUserTerms(warning.message, terms) + " [" + warning.code + "]");
-  }
+  Warn(*result, terms, listener);
   return result;
+}
+
+absl::Status Session::SolveSequence(SequenceRequest request,
+                                    const std::function<UserTerms()>& paths,
+                                    const Listener& listener) const {
+  const auto terms = [&] { return AllTerms(request.options, paths()); };
+  request.on_step = [&, on_step = std::move(request.on_step)](Result step) {
+    Warn(step, terms(), listener);
+    return on_step(std::move(step));
+  };
+  const absl::Status status = client_.FlowSequence(request, ControlFor(listener));
+  return Explain(InUserTerms(status, terms()));
 }
 
 absl::StatusOr<std::optional<ServerInfo>> Session::CheckHealth() const {
@@ -104,8 +113,24 @@ absl::StatusOr<std::optional<ServerInfo>> Session::CheckHealth() const {
   return *info;
 }
 
+CallControl Session::ControlFor(const Listener& listener) const {
+  CallControl control = control_;
+  control.on_queued = listener.on_queued;
+  control.on_progress = listener.on_progress;
+  return control;
+}
+
+UserTerms Session::AllTerms(const Options& options, UserTerms paths) const {
+  UserTerms terms = FlagTerms(options);
+  terms.merge(paths);
+  if (!flags_.server.empty() && !flags_.max_pixels) {
+    terms["max_pixels"] = "the server's " + terms["max_pixels"];
+  }
+  return terms;
+}
+
 absl::Status Session::Explain(const absl::Status& status) const {
-  if (absl::IsDeadlineExceeded(status) && flags_.timeout) {
+  if (absl::IsDeadlineExceeded(status) && ReasonOf(status).empty() && flags_.timeout) {
     const std::chrono::duration<double> timeout = *flags_.timeout;
     return absl::DeadlineExceededError(
         absl::StrFormat("no answer within %g s; raise --timeout", timeout.count()));

@@ -31,14 +31,24 @@ class Session {
                                       int calls = 1);
 
   // `paths` gives the files behind the request's inputs.
-  absl::StatusOr<Result> Solve(Problem problem, Request request, UserTerms paths,
+  absl::StatusOr<Result> Solve(Problem problem, const Request& request, UserTerms paths,
                                const Listener& listener) const;
+
+  // `paths` is asked whenever there is something to tell. A step's warnings come before the step.
+  absl::Status SolveSequence(SequenceRequest request, const std::function<UserTerms()>& paths,
+                             const Listener& listener) const;
+
+  bool interrupted() const { return control_.stop.stop_requested(); }
 
   // Fails unless the server takes calls. A probe needs no token, but then learns nothing more.
   absl::StatusOr<std::optional<ServerInfo>> CheckHealth() const;
 
  private:
   Session(Client client, RunFlags flags, const std::stop_token& interrupt);
+
+  CallControl ControlFor(const Listener& listener) const;
+  // `paths`, and the flags.
+  UserTerms AllTerms(const Options& options, UserTerms paths) const;
 
   // Adds the server's address and the cure to what gRPC says about a failed connection or deadline.
   absl::Status Explain(const absl::Status& status) const;

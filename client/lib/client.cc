@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/match.h"
+#include "client/lib/call.h"
+#include "client/lib/connection.h"
 #include "client/lib/messages.h"
 #include "client/lib/retry.h"
 #include "core/base/status.h"
@@ -11,7 +12,6 @@
 #include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
-#include "proto/convert/result.h"
 #include "proto/convert/status.h"
 #include "server/server.h"
 
@@ -24,55 +24,24 @@ constexpr int kKeepaliveMs = 30'000;
 constexpr int kFirstReconnectMs = 100;
 constexpr int kLongestReconnectMs = 2000;
 
-// One attempt's context, under the caller's deadline and stop token.
-class Call {
- public:
-  Call(const std::string& token, Deadline deadline, const std::stop_token& stop)
-      : on_stop_(stop, [this] { context_.TryCancel(); }) {
-    if (deadline) context_.set_deadline(*deadline);
-    if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
-  }
-
-  grpc::ClientContext* context() { return &context_; }
-
- private:
-  grpc::ClientContext context_;
-  std::stop_callback<std::function<void()>> on_stop_;
-};
-
-absl::Status RequestTooLarge() {
-  return BadInput("REQUEST_TOO_LARGE",
-                  "the request is far over the server's limit in bytes; send smaller or "
-                  "compressed images");
-}
-
-// Makes the code say whether to try again, where gRPC's own does not.
-absl::Status Interpret(const grpc::Status& received, const std::stop_token& stop) {
-  absl::Status status = FromGrpc(received);
-  if (status.ok() || stop.stop_requested() || !ReasonOf(status).empty()) return status;
-  if (absl::IsResourceExhausted(status) && absl::StrContains(status.message(), "larger than max"))
-    return RequestTooLarge();
-  // A proxy that loses its server resets the stream, and so does a server at the end of its drain.
-  if (absl::IsCancelled(status) || absl::IsInternal(status) || absl::IsUnknown(status)) {
-    return absl::UnavailableError("the call was cut off: " + received.error_message());
-  }
-  return status;
-}
-
-// Passes on progress that has not been passed already, so a new attempt does not set it back.
-void Report(const v1::Progress& progress, const CallControl& control, double& fraction) {
-  if (progress.fraction() < fraction) return;
-  fraction = progress.fraction();
-  if (progress.queue_position() > 0) {
-    if (control.on_queued) control.on_queued(progress.queue_position());
-  } else if (control.on_progress) {
-    control.on_progress(FromProto(progress));
-  }
-}
-
 template <typename Message, typename Response>
 using SolveMethod = std::unique_ptr<grpc::ClientReader<Response>> (Stub::*)(grpc::ClientContext*,
                                                                             const Message&);
+
+template <typename Connection, typename Message, typename Response>
+absl::StatusOr<Result> Solve(const Connection& connection, SolveMethod<Message, Response> method,
+                             const Message& request, const CallControl& control) {
+  FACET_RETURN_IF_ERROR(CheckRequestSize(request));
+  const Deadline deadline = DeadlineOf(control);
+  ResultReader reader(control);
+  FACET_RETURN_IF_ERROR(Retry(connection.max_attempts, deadline, control.stop, [&] {
+    Call call(connection.token, deadline, control.stop);
+    const auto stream = (*connection.stub.*method)(call.context(), request);
+    reader.Read<Response>(*stream);
+    return call.Interpret(Finish<Response>(*stream));
+  }));
+  return reader.Take();
+}
 
 std::shared_ptr<grpc::ChannelCredentials> CredentialsOf(const ConnectOptions& options) {
   if (!options.tls && options.tls_ca.empty() && options.tls_cert.empty() && options.tls_key.empty())
@@ -81,34 +50,6 @@ std::shared_ptr<grpc::ChannelCredentials> CredentialsOf(const ConnectOptions& op
 }
 
 }  // namespace
-
-struct Client::Connection {
-  std::unique_ptr<Server> embedded;  // Null for a remote server. It must outlive the channel.
-  std::shared_ptr<grpc::Channel> channel;
-  std::string token;
-  int max_attempts = 1;
-  std::unique_ptr<Stub> stub = v1::PartitionService::NewStub(channel);
-
-  template <typename Message, typename Response>
-  absl::StatusOr<Result> Solve(SolveMethod<Message, Response> method, const Message& request,
-                               const CallControl& control) const {
-    if (std::cmp_greater(request.ByteSizeLong(), kLargestRequestBytes)) return RequestTooLarge();
-    const Deadline deadline = DeadlineOf(control);
-    double fraction = 0;
-    v1::Result joined;
-    FACET_RETURN_IF_ERROR(Retry(max_attempts, deadline, control.stop, [&] {
-      joined.Clear();  // Parts of two attempts must never mix.
-      Call call(token, deadline, control.stop);
-      const auto stream = (*stub.*method)(call.context(), request);
-      for (Response response; stream->Read(&response);) {
-        if (response.has_progress()) Report(response.progress(), control, fraction);
-        joined.MergeFrom(response.result());
-      }
-      return Interpret(stream->Finish(), control.stop);
-    }));
-    return FromProto(joined);
-  }
-};
 
 Client::Client(std::shared_ptr<const Connection> connection) : connection_(std::move(connection)) {}
 
@@ -130,23 +71,22 @@ Client Client::Connect(const std::string& address, const ConnectOptions& options
                  .max_attempts = options.max_attempts}));
 }
 
-absl::StatusOr<Client> Client::Embed(std::optional<int> threads, std::optional<int64_t> max_pixels,
-                                     int calls) {
+absl::StatusOr<Client> Client::Embed(const EmbedOptions& options) {
   // The only caller is this process, which needs no protection from itself.
   ServerLimits limits = {.max_request_bytes = kLargestRequestBytes,
                          .memory_limit = INT64_MAX / 4,
                          .idle_timeout = std::chrono::years(1)};
-  limits.threads = threads.value_or(limits.threads);
-  limits.workers = std::min(calls, limits.threads);
-  limits.queue = std::max(calls, limits.queue);
-  limits.max_pixels = max_pixels.value_or(limits.max_pixels);
+  limits.threads = options.threads.value_or(limits.threads);
+  limits.workers = std::min(options.calls, limits.threads);
+  limits.queue = std::max(options.calls, limits.queue);
+  limits.max_pixels = options.max_pixels.value_or(limits.max_pixels);
   FACET_ASSIGN_OR_RETURN(auto server, Server::Start({.limits = limits}));
   auto channel = server->InProcessChannel();
   return Client(std::make_shared<Connection>(Connection{std::move(server), std::move(channel)}));
 }
 
 absl::StatusOr<Result> Client::Disparity(const Request& request, const CallControl& control) const {
-  return connection_->Solve(&Stub::Disparity, ToDisparityRequest(request), control);
+  return Solve(*connection_, &Stub::Disparity, ToDisparityRequest(request, control), control);
 }
 
 absl::StatusOr<Result> Client::Flow(const Request& request, const CallControl& control) const {
@@ -154,7 +94,7 @@ absl::StatusOr<Result> Client::Flow(const Request& request, const CallControl& c
     return BadInput("OPTION_NOT_APPLICABLE",
                     "`calibration` and `side_by_side` are for disparity; leave them out");
   }
-  return connection_->Solve(&Stub::Flow, ToFlowRequest(request), control);
+  return Solve(*connection_, &Stub::Flow, ToFlowRequest(request, control), control);
 }
 
 absl::StatusOr<ServerInfo> Client::GetServerInfo(const CallControl& control) const {

@@ -24,31 +24,38 @@ v1::Image ToProto(const ImageView& image) {
   return message;
 }
 
-// What the two requests have in common.
+// What all requests have.
 template <typename Message>
-Message WithoutImages(const Request& request) {
+void SetTerms(const Options& options, const RasterChoice& choice, const CallControl& control,
+              Message& message) {
+  *message.mutable_options() = facet::ToProto(options);
+  v1::RasterChoice& rasters = *message.mutable_rasters();
+  rasters.set_field(choice.field);
+  rasters.set_labels(choice.labels);
+  rasters.set_confidence(choice.confidence);
+  rasters.set_occlusion(choice.occlusion);
+  rasters.set_depth(choice.depth);
+  rasters.set_rectified(choice.rectified);
+  rasters.set_outlines(choice.outlines);
+  if (control.threads) message.mutable_limits()->set_threads(*control.threads);
+  if (control.max_pixels) message.mutable_limits()->set_max_pixels(*control.max_pixels);
+}
+
+// What the two requests for a pair have in common.
+template <typename Message>
+Message WithoutImages(const Request& request, const CallControl& control) {
   Message message;
-  *message.mutable_options() = facet::ToProto(request.options);
+  SetTerms(request.options, request.rasters, control, message);
   if (request.initial) message.set_initial(std::string(*request.initial));
   if (request.initial_scale) message.set_initial_scale(*request.initial_scale);
   if (request.mask) *message.mutable_mask() = ToProto(*request.mask);
-  v1::RasterChoice& rasters = *message.mutable_rasters();
-  rasters.set_field(request.rasters.field);
-  rasters.set_labels(request.rasters.labels);
-  rasters.set_confidence(request.rasters.confidence);
-  rasters.set_occlusion(request.rasters.occlusion);
-  rasters.set_depth(request.rasters.depth);
-  rasters.set_rectified(request.rasters.rectified);
-  rasters.set_outlines(request.rasters.outlines);
-  if (request.threads) message.mutable_limits()->set_threads(*request.threads);
-  if (request.max_pixels) message.mutable_limits()->set_max_pixels(*request.max_pixels);
   return message;
 }
 
 }  // namespace
 
-v1::DisparityRequest ToDisparityRequest(const Request& request) {
-  auto message = WithoutImages<v1::DisparityRequest>(request);
+v1::DisparityRequest ToDisparityRequest(const Request& request, const CallControl& control) {
+  auto message = WithoutImages<v1::DisparityRequest>(request, control);
   *message.mutable_left() = ToProto(request.first);
   if (!request.side_by_side || !request.second.bytes.empty()) {
     *message.mutable_right() = ToProto(request.second);
@@ -64,11 +71,23 @@ v1::DisparityRequest ToDisparityRequest(const Request& request) {
   return message;
 }
 
-v1::FlowRequest ToFlowRequest(const Request& request) {
-  auto message = WithoutImages<v1::FlowRequest>(request);
+v1::FlowRequest ToFlowRequest(const Request& request, const CallControl& control) {
+  auto message = WithoutImages<v1::FlowRequest>(request, control);
   *message.mutable_frame1() = ToProto(request.first);
   *message.mutable_frame2() = ToProto(request.second);
   return message;
+}
+
+v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame) {
+  v1::FlowSequenceRequest message;
+  *message.mutable_frame() = ToProto(frame.image);
+  if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
+  return message;
+}
+
+void AddTerms(const SequenceRequest& request, const CallControl& control,
+              v1::FlowSequenceRequest& first) {
+  SetTerms(request.options, request.rasters, control, first);
 }
 
 Progress FromProto(const v1::Progress& message) {

@@ -8,8 +8,12 @@
 
 namespace facet {
 
-v1::DisparityRequest ToDisparityRequest(const Request& request);
-v1::FlowRequest ToFlowRequest(const Request& request);
+v1::DisparityRequest ToDisparityRequest(const Request& request, const CallControl& control);
+v1::FlowRequest ToFlowRequest(const Request& request, const CallControl& control);
+v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame);
+// Adds what only a sequence's first request has.
+void AddTerms(const SequenceRequest& request, const CallControl& control,
+              v1::FlowSequenceRequest& first);
 
 Progress FromProto(const v1::Progress& message);
 ServerInfo FromProto(const v1::GetServerInfoResponse& message);

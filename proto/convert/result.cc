@@ -107,6 +107,7 @@ v1::Region ToProto(const Region& region) {
     message.mutable_plane()->mutable_normal()->Add(plane->normal.begin(), plane->normal.end());
     message.mutable_plane()->set_distance(plane->distance);
   }
+  if (region.track_id) message.set_track_id(*region.track_id);
   return message;
 }
 
@@ -123,6 +124,7 @@ Region FromProto(const v1::Region& message) {
   if (const v1::Plane& plane = message.plane(); plane.normal_size() == 3) {
     region.plane = Plane{{plane.normal(0), plane.normal(1), plane.normal(2)}, plane.distance()};
   }
+  if (message.has_track_id()) region.track_id = message.track_id();
   return region;
 }
 

@@ -41,6 +41,7 @@ std::string LogLine(const CallRecord& record) {
   add("peer", record.peer);
   add("preset", record.preset);
   if (record.width > 0) entry.update({{"width", record.width}, {"height", record.height}});
+  if (record.frames > 0) entry["frames"] = record.frames;
   if (record.request_bytes > 0) entry["request_bytes"] = record.request_bytes;
   if (record.queue_seconds) entry["queue_ms"] = Milliseconds(*record.queue_seconds);
   entry["total_ms"] = Milliseconds(record.seconds);

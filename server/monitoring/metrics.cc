@@ -58,7 +58,9 @@ struct Metrics::Parts {
     };
     set("facet_queued_calls", "Calls that wait for a worker or for memory.", now.queued_calls);
     set("facet_running_calls", "Calls that have a worker.", now.running_calls);
-    set("facet_reserved_bytes", "Memory set aside for requests, solves and unsent results.",
+    set("facet_open_sequences", "Sequences that are open, busy or idle.", now.open_sequences);
+    set("facet_reserved_bytes",
+        "Memory set aside for requests, solves, open sequences and unsent results.",
         static_cast<double>(now.reserved_bytes));
     set("facet_memory_budget_bytes", "The most that can be set aside.",
         static_cast<double>(now.budget_bytes));
@@ -86,7 +88,7 @@ struct Metrics::Parts {
 
 Metrics::Metrics() : parts_(std::make_unique<Parts>()) {
   // A series that appears with its first event hides that event from rate().
-  for (const char* method : {"Disparity", "Flow"}) {
+  for (const char* method : {"Disparity", "Flow", "FlowSequence"}) {
     for (const char* status : {"OK", "INVALID_ARGUMENT", "RESOURCE_EXHAUSTED", "INTERNAL"}) {
       parts_->calls.Add({{"method", method}, {"status", status}});
     }
@@ -101,8 +103,11 @@ void Metrics::Count(const CallRecord& record) {
       .Increment();
   if (record.status.ok())
     parts_->call_seconds.Add({{"method", record.method}}, SecondsBuckets()).Observe(record.seconds);
-  if (record.queue_seconds) parts_->queue_seconds.Observe(*record.queue_seconds);
-  for (const StageTime& stage : record.stages) {
+}
+
+void Metrics::Count(const RunRecord& run) {
+  parts_->queue_seconds.Observe(run.queue_seconds);
+  for (const StageTime& stage : run.stages) {
     parts_->stage_seconds.Add({{"stage", stage.name}}, SecondsBuckets()).Observe(stage.ms / 1000);
   }
 }

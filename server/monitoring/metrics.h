@@ -19,6 +19,7 @@ class Metrics {
   ~Metrics();
 
   void Count(const CallRecord& record);
+  void Count(const RunRecord& run);
 
   // Serves /metrics and /readyz at HOST:PORT until StopServing, and returns the port.
   absl::StatusOr<int> Serve(const std::string& address, std::function<ServerLoad()> load);

@@ -66,7 +66,7 @@ TEST_P(ClientSolves, LikeTheCoreEmbeddedOrRemoteOnAnyThreadCount) {
   const Inputs inputs = {Ok(DecodeImage(first_)), Ok(DecodeImage(second_))};
   const Result expected = Ok(SolveWithCore(GetParam(), inputs, request_.options, {}));
   for (const int threads : {1, 2}) {
-    ExpectSame(Solve(Ok(Client::Embed(threads))), expected);
+    ExpectSame(Solve(Ok(Client::Embed({threads}))), expected);
     ExpectSame(Solve(Remote({.threads = threads}).client), expected);
   }
 }
@@ -97,6 +97,76 @@ TEST_P(ClientSolves, WithOnlyTheChosenRasters) {
 
 INSTANTIATE_TEST_SUITE_P(, ClientSolves, ::testing::Values(Problem::kDisparity, Problem::kFlow),
                          [](const auto& problem) { return NameOf(problem.param); });
+
+// Feeds its files one at a time, and keeps the steps.
+struct Feed {
+  explicit Feed(int count) {
+    for (int time = 0; time < count; ++time)
+      files.push_back(EncodePng(RenderFlow(DemoScene(64, 48), time).first));
+  }
+
+  std::vector<std::string> files;
+  size_t sent = 0;
+  std::vector<Result> steps;
+  SequenceRequest request = {
+      .next_frame = [this]() -> std::optional<Frame> {
+        EXPECT_EQ(steps.size(), std::max<size_t>(sent, 1) - 1) << "a step waits for a later frame";
+        return sent < files.size() ? std::optional(Frame{{files[sent++]}}) : std::nullopt;
+      },
+      .on_step =
+          [this](Result step) {
+            steps.push_back(std::move(step));
+            return absl::OkStatus();
+          },
+      .options = {.regions = 4}};
+};
+
+TEST(Client, FollowsAClipLikeTheCoreEmbeddedOrRemote) {
+  const Remote remote;
+  for (const Client& client : {remote.client, Ok(Client::Embed({.threads = 1}))}) {
+    Feed feed(4);
+    ASSERT_TRUE(client.FlowSequence(feed.request).ok());
+    ASSERT_EQ(feed.steps.size(), 3);
+    FlowSequence core(feed.request.options);
+    for (size_t frame = 0; frame < feed.files.size(); ++frame) {
+      const std::optional<Result> expected = Ok(core.Add(Ok(DecodeImage(feed.files[frame]))));
+      if (expected) ExpectSame(feed.steps[frame - 1], *expected);
+    }
+  }
+}
+
+TEST(Client, EndsASequenceWithTheErrorOfEitherSide) {
+  const Remote remote;
+  for (const Client& client : {remote.client, Ok(Client::Embed())}) {
+    for (const int count : {0, 1})
+      EXPECT_THAT(client.FlowSequence(Feed(count).request), IsError("TOO_FEW_FRAMES", ""));
+    for (const int bad : {0, 2}) {
+      Feed feed(3);
+      feed.files[bad] = "no image";
+      EXPECT_THAT(client.FlowSequence(feed.request),
+                  IsError("UNSUPPORTED_FORMAT", "`frame " + std::to_string(bad)));
+    }
+    Feed feed(3);
+    feed.request.on_step = [](const Result&) { return absl::DataLossError("disk full"); };
+    EXPECT_TRUE(absl::IsDataLoss(client.FlowSequence(feed.request)));
+    EXPECT_EQ(feed.sent, 2);
+
+    std::stop_source stop;
+    EXPECT_TRUE(absl::IsCancelled(client.FlowSequence(
+        Feed(3).request,
+        {.stop = stop.get_token(), .on_progress = [&](const Progress&) { stop.request_stop(); }})));
+  }
+  while (remote.server->load().open_sequences > 0) std::this_thread::yield();
+}
+
+TEST(Client, ASequenceHearsOfTheQueueBeforeItsFirstFrameIsIn) {
+  test::StalledSolver stalled;
+  const Remote remote({.workers = 1}, stalled.AsSolver());
+  const std::jthread running([&] { Ok(remote.client.Disparity(TinyRequest())); });
+  stalled.AwaitStarts(1);
+  const CallControl control = {.on_queued = [&](int) { stalled.released = true; }};
+  EXPECT_TRUE(remote.client.FlowSequence(Feed(2).request, control).ok());
+}
 
 TEST(Client, EveryRawFormatArrivesAsItsLayout) {
   Image received;

@@ -71,24 +71,65 @@ struct FlakyService : v1::PartitionService::Service {
     return grpc::Status::OK;
   }
 
+  // Breaks off in the middle of step 0 at first, and then in that of step 1.
+  grpc::Status FlowSequence(grpc::ServerContext* /*context*/,
+                            grpc::ServerReaderWriter<v1::FlowSequenceResponse,
+                                                     v1::FlowSequenceRequest>* stream) override {
+    const int bad_step = calls++;
+    v1::FlowSequenceRequest request;
+    EXPECT_TRUE(stream->Read(&request) && request.has_options());
+    v1::FlowSequenceResponse response;
+    for (int step = 0; stream->Read(&request); ++step) {
+      for (ResultSplitter parts(test::MadeUpResult(600, 500, 1, 2), AllRasters()); !parts.done();) {
+        *response.mutable_result() = parts.Next();
+        stream->Write(response);
+        if (step == bad_step) return {grpc::StatusCode::UNAVAILABLE, "gone"};
+      }
+    }
+    return grpc::Status::OK;
+  }
+
   std::atomic<int> calls = 0;
 };
 
-TEST(Retry, NeverMixesThePartsOrTheProgressOfTwoAttempts) {
+struct FlakyServer {
   FlakyService service;
   int port = 0;
-  const auto server = grpc::ServerBuilder()
-                          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
-                          .RegisterService(&service)
-                          .BuildAndStart();
+  std::unique_ptr<grpc::Server> server =
+      grpc::ServerBuilder()
+          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
+          .RegisterService(&service)
+          .BuildAndStart();
+  Client client = Client::Connect("127.0.0.1:" + std::to_string(port));
+};
+
+TEST(Retry, NeverMixesThePartsOrTheProgressOfTwoAttempts) {
+  FlakyServer flaky;
   double fraction = 0;
-  const Result result = test::Ok(Client::Connect("127.0.0.1:" + std::to_string(port))
-                                     .Disparity({}, {.on_progress = [&](const Progress& progress) {
-                                                  fraction = progress.fraction;
-                                                }}));
-  EXPECT_EQ(service.calls, 2);
+  const auto note = [&](const Progress& progress) { fraction = progress.fraction; };
+  const Result result = test::Ok(flaky.client.Disparity({}, {.on_progress = note}));
+  EXPECT_EQ(flaky.service.calls, 2);
   EXPECT_TRUE(result.field == test::MadeUpResult(600, 500, 1, 2).field);
   EXPECT_EQ(fraction, 0.9);
+}
+
+TEST(Retry, RepeatsASequenceOnlyUntilItsFirstStep) {
+  FlakyServer flaky;
+  int frames = 0;
+  int steps = 0;
+  const auto next_frame = [&] {
+    ++frames;
+    return std::optional(Frame{});
+  };
+  const auto on_step = [&](const Result& step) {
+    ++steps;
+    EXPECT_TRUE(step.field == test::MadeUpResult(600, 500, 1, 2).field);
+    return absl::OkStatus();
+  };
+  EXPECT_TRUE(absl::IsUnavailable(flaky.client.FlowSequence({next_frame, on_step})));
+  EXPECT_EQ(flaky.service.calls, 2);
+  EXPECT_EQ(frames, 3);
+  EXPECT_EQ(steps, 1);
 }
 
 }  // namespace

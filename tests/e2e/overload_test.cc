@@ -3,7 +3,6 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
-#include <fstream>
 #include <iostream>
 #include <latch>
 #include <string>
@@ -16,15 +15,6 @@
 
 namespace facet::test {
 namespace {
-
-// A number from /proc/PID/status. Memory is in KiB.
-int64_t StatusOf(const Process& process, const std::string& key) {
-  std::ifstream status("/proc/" + std::to_string(process.pid()) + "/status");
-  for (std::string word; status >> word && word != key;) continue;
-  int64_t value = 0;
-  EXPECT_TRUE(status >> value) << key;
-  return value;
-}
 
 template <typename Body>
 void InParallel(int threads, Body body) {

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <fstream>
 #include <stdexcept>
 #include <utility>
 
@@ -93,6 +94,14 @@ std::string ServerProcess::AddressAfter(const std::string& log, const std::strin
   if (found == std::string::npos) return {};
   const size_t start = found + words.size();
   return log.substr(start, log.find('"', start) - start);
+}
+
+int64_t StatusOf(const Process& process, const std::string& key) {
+  std::ifstream status("/proc/" + std::to_string(process.pid()) + "/status");
+  for (std::string word; status >> word && word != key;) continue;
+  int64_t value = 0;
+  if (!(status >> value)) throw std::runtime_error("no " + key + " in the process's status");
+  return value;
 }
 
 ServerProcess::ServerProcess(std::vector<std::string> flags, ProcessOptions options)

@@ -5,6 +5,7 @@
 
 #include <sys/types.h>
 
+#include <cstdint>
 #include <cstdio>
 #include <string>
 #include <string_view>
@@ -48,6 +49,9 @@ class Process {
   int err_fd_ = -1;
   std::string err_;
 };
+
+// A number from /proc/PID/status, such as that after "VmRSS:". Memory is in KiB.
+int64_t StatusOf(const Process& process, const std::string& key);
 
 // A facet-server on a free loopback port.
 struct ServerProcess : Process {

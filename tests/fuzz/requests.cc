@@ -9,6 +9,7 @@
 #include "core/image/displacement.h"
 #include "core/io/encode.h"
 #include "core/options/option_table.h"
+#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "gtest/gtest.h"
 #include "proto/convert/options.h"
 #include "server/job.h"
@@ -25,13 +26,13 @@ constexpr int kMaxPixels = 1024;
 // Long solves are cancelled by their steps and not by the clock, so that every finding repeats.
 constexpr int kMaxIterations = 200;
 
-void ExpectSound(const Result& result, const Job& job) {
+void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
   const auto fits = [&](const auto& raster) {
-    return raster.width() == job.first.size.width && raster.height() == job.first.size.height;
+    return raster.width() == job.size.width && raster.height() == job.size.height;
   };
   ASSERT_TRUE(fits(result.field) && fits(result.labels) && fits(result.confidence) &&
               fits(result.occlusion));
-  ASSERT_EQ(result.field.component_count(), ComponentsOf(job.problem));
+  ASSERT_EQ(result.field.component_count(), ComponentsOf(problem));
   for (const Raster<float>& component : result.field.components) {
     ASSERT_TRUE(std::ranges::all_of(component.values(), [](float v) { return std::isfinite(v); }));
   }
@@ -42,21 +43,20 @@ void ExpectSound(const Result& result, const Job& job) {
   EXPECT_GE(result.regions.back().area, job.options.min_region_size.value_or(1));
 }
 
-template <typename Request>
-bool Serve(std::string_view message) {
-  Request request;
-  if (!request.ParseFromArray(message.data(), static_cast<int>(message.size()))) return false;
-  static const ServerLimits limits = {
-      .threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30};
-  const absl::StatusOr<Job> job = ParseJob(request, limits);
-  if (Refused(job.status())) return false;
+bool Serve(Problem problem, std::string_view message) {
+  static const ServerOptions server = {
+      .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30}};
+  const std::unique_ptr<Job> job = NewLoneJob(problem, server.limits, server.solver);
+  google::protobuf::io::ArrayInputStream upload(message.data(), static_cast<int>(message.size()));
+  if (Refused(job->Accept(upload))) return false;
 
-  const absl::StatusOr<Result> result = RunJob(*job, SolveWithCore, [](const Progress& progress) {
+  const auto go_on = [](const Progress& progress) {
     EXPECT_TRUE(progress.fraction >= 0 && progress.fraction <= 1);
     return progress.iteration <= kMaxIterations;
-  });
+  };
+  const absl::StatusOr<std::optional<Result>> result = job->Run({1, go_on});
   if (absl::IsCancelled(result.status()) || Refused(result.status())) return false;
-  ExpectSound(*result, *job);
+  ExpectSound(result->value(), problem, job->terms());
   return true;
 }
 
@@ -162,8 +162,7 @@ std::string ChooseRequest(std::string_view bytes) {
 bool FuzzRequest(std::string_view bytes) {
   ByteReader reader(bytes);
   const auto problem = static_cast<Problem>(reader.Choose(2));
-  return problem == Problem::kFlow ? Serve<v1::FlowRequest>(reader.rest())
-                                   : Serve<v1::DisparityRequest>(reader.rest());
+  return Serve(problem, reader.rest());
 }
 
 std::vector<std::string> RequestSeeds() {

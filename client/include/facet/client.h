@@ -63,9 +63,23 @@ struct Request {
   std::variant<std::monostate, CalibrationFiles, StereoCamera> calibration;
   bool side_by_side = false;  // `first` holds both views, and `second` is empty.
   RasterChoice rasters;
-  // These lower the server's own limits for this call.
-  std::optional<int> threads;
-  std::optional<int64_t> max_pixels;
+};
+
+struct Frame {
+  ImageView image;
+  std::optional<ImageView> mask;  // Black where its pixels are to be left out.
+};
+
+// The two callbacks are required. They take turns on the calling thread, so a step is delivered
+// before the frame after it is asked for. An error from either ends the call with that error.
+struct SequenceRequest {
+  // Returns nothing after the last frame. It may wait, as for a camera, up to the server's limit on
+  // idle calls. The frame's bytes must last until the next callback.
+  std::function<absl::StatusOr<std::optional<Frame>>()> next_frame;
+  // Gets the flow from the frame before the newest to the newest.
+  std::function<absl::Status(Result)> on_step;
+  Options options;
+  RasterChoice rasters;
 };
 
 // How a call runs. The callbacks run on the calling thread; slow ones only miss events.
@@ -73,7 +87,10 @@ struct CallControl {
   std::optional<std::chrono::milliseconds> timeout;  // For the whole call, with queue and retries.
   std::stop_token stop;                              // Cancels the call from any thread.
   std::function<void(int position)> on_queued;       // 1 is next.
-  std::function<void(const Progress&)> on_progress;
+  std::function<void(const Progress&)> on_progress;  // In a sequence, of the step under way.
+  // These lower the server's own limits for this call.
+  std::optional<int> threads;
+  std::optional<int64_t> max_pixels;
 };
 
 struct ServerInfo {
@@ -100,6 +117,12 @@ struct ConnectOptions {
   int max_attempts = 5;
 };
 
+struct EmbedOptions {
+  std::optional<int> threads;  // For all solves together. Unset: one for each CPU.
+  std::optional<int64_t> max_pixels;
+  int calls = 1;  // Solves that run at once; the others queue.
+};
+
 // Thread-safe. Copies share one connection.
 //
 // Calls fail with INVALID_ARGUMENT for a request that can never succeed, RESOURCE_EXHAUSTED when
@@ -110,14 +133,15 @@ class Client {
   // For the server at HOST:PORT. The first call makes the connection.
   static Client Connect(const std::string& address, const ConnectOptions& options = {});
 
-  // Starts the real service inside this process, for as long as the client lives. Up to `calls`
-  // solves run at once and share `threads` threads; the others queue. Its limits are the defaults
-  // unless they are given.
-  static absl::StatusOr<Client> Embed(std::optional<int> threads = {},
-                                      std::optional<int64_t> max_pixels = {}, int calls = 1);
+  // Starts the real service inside this process, for as long as the client lives.
+  static absl::StatusOr<Client> Embed(const EmbedOptions& options = {});
 
   absl::StatusOr<Result> Disparity(const Request& request, const CallControl& control = {}) const;
   absl::StatusOr<Result> Flow(const Request& request, const CallControl& control = {}) const;
+
+  // The flow along a clip of two frames or more, in regions that carry a `track_id`. The server
+  // holds the sequence's state, so the call is tried again only until its first step has arrived.
+  absl::Status FlowSequence(const SequenceRequest& request, const CallControl& control = {}) const;
 
   absl::StatusOr<ServerInfo> GetServerInfo(const CallControl& control = {}) const;
 

@@ -1,10 +1,13 @@
 """The connection and its calls."""
 
 import contextlib
+import itertools
+import os
+import queue
 import re
 import threading
-from collections.abc import Callable, Collection, Generator, Iterator, Sequence
-from typing import Any, Self, get_args
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
+from typing import Any, Self, TypeAlias, get_args
 
 import grpc
 
@@ -22,8 +25,10 @@ from ._types import (
     StereoCamera,
 )
 
+_Outbox: TypeAlias = queue.SimpleQueue[bytes | None]  # None ends the requests.
+_Replies: TypeAlias = Generator[_api.Message, None, None]
+
 _ALL_RASTERS: tuple[Raster, ...] = get_args(Raster)
-_LARGEST_REQUEST_BYTES = 2**31 - 1
 
 _CHANNEL_OPTIONS = (
     # gRPC would otherwise send even calls to 127.0.0.1 through $http_proxy.
@@ -179,6 +184,47 @@ class Client:
         )
         return self._solve("Flow", request, _api.FlowResponse, timeout, on_progress)
 
+    def flow_sequence(
+        self,
+        frames: Iterable[ArrayOrFile],
+        *,
+        bgr: bool = False,
+        mask: ArrayOrFile | None = None,
+        rasters: Collection[Raster] = _ALL_RASTERS,
+        threads: int | None = None,
+        max_pixels: int | None = None,
+        timeout: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: OptionValue | None,
+    ) -> Generator[Result, None, None]:
+        """Yields the flow from each frame to the next, in regions that carry a `track_id`.
+
+        A frame is taken from `frames`, on the calling thread, only when the step that needs it is
+        asked for. Closing the generator ends the call. The server holds the sequence's state, so
+        the call is tried again only until its first step has arrived.
+
+        `mask` holds for every frame, and `timeout` for the whole clip. The other arguments and the
+        errors are those of `disparity`.
+        """
+        if isinstance(frames, str | bytes | os.PathLike):
+            raise _errors.InvalidArgument(
+                "`frames` is one file; give a list or an iterator of images", "TOO_FEW_FRAMES"
+            )
+        mask_message = _requests.mask(mask)
+        terms = {
+            "options": _options.encode(options),
+            "rasters": _requests.rasters(rasters),
+            "limits": {"threads": threads, "max_pixels": max_pixels},
+        }
+
+        def payload(number: int, frame: ArrayOrFile) -> bytes:
+            image = _requests.image(f"frame {number}", frame, bgr)
+            rest = terms if number == 0 else {}
+            request = _api.FlowSequenceRequest(frame=image, mask=mask_message, **rest)
+            return _requests.serialize(request)
+
+        return self._steps(itertools.starmap(payload, enumerate(frames)), timeout, on_progress)
+
     def server_info(self, *, timeout: float | None = None) -> ServerInfo:
         """The server's version and limits. It never waits in the queue, and is tried once."""
         with self._own_errors():
@@ -194,34 +240,58 @@ class Client:
         timeout: float | None,
         on_progress: Callable[[Progress], object] | None,
     ) -> Result:
-        if request.ByteSize() > _LARGEST_REQUEST_BYTES:
-            raise _errors.request_too_large()
-        payload = request.SerializeToString()
-        fraction = 0.0
+        payload = _requests.serialize(request)
+        reader = _replies.Reader(on_progress)
 
         def attempt(seconds: float | None) -> Result:
-            nonlocal fraction
-            joined = _api.Result()  # Parts of two attempts must never mix.
-            with contextlib.closing(self._stream(name, payload, seconds)) as replies:
-                for response in map(response_class.FromString, replies):
-                    if not response.HasField("progress"):
-                        joined.MergeFrom(response.result)
-                    elif on_progress is not None and response.progress.fraction >= fraction:
-                        fraction = response.progress.fraction
-                        on_progress(_replies.progress(response.progress))
-            return _replies.result(joined)
+            replies = self._stream(name, iter([payload]), response_class, seconds)
+            with contextlib.closing(replies):
+                return reader.read(replies, to_end=True)
 
         return retry(attempt, self._max_attempts, timeout, self._closed)
 
+    def _steps(
+        self,
+        payloads: Iterator[bytes],
+        timeout: float | None,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> Generator[Result, None, None]:
+        # Until the first step is whole, another attempt needs only these.
+        opening = list(itertools.islice(payloads, 2))
+        reader = _replies.Reader(on_progress)
+
+        def attempt(seconds: float | None) -> tuple[_Outbox, _Replies, Result]:
+            call.close()  # That of the attempt before.
+            outbox: _Outbox = queue.SimpleQueue()
+            for item in opening if len(opening) == 2 else [*opening, None]:
+                outbox.put(item)
+            requests = iter(outbox.get, None)
+            replies = self._stream("FlowSequence", requests, _api.FlowSequenceResponse, seconds)
+            call.callback(outbox.put, None)  # Frees the thread on which gRPC waits for requests.
+            call.callback(replies.close)
+            return outbox, replies, reader.read(replies, to_end=False)
+
+        with contextlib.ExitStack() as call:
+            outbox, replies, step = retry(attempt, self._max_attempts, timeout, self._closed)
+            opening.clear()
+            yield step
+            for payload in payloads:
+                outbox.put(payload)
+                yield _replies.Reader(on_progress).read(replies, to_end=False)
+            outbox.put(None)
+            # Every step has been delivered, so it no longer matters how the call ends.
+            with contextlib.suppress(_errors.Error):
+                next(replies, None)
+
     def _stream(
-        self, name: str, payload: bytes, timeout: float | None
-    ) -> Generator[bytes, None, None]:
+        self, name: str, payloads: Iterator[bytes], response_class: Any, timeout: float | None
+    ) -> _Replies:
         """One attempt's replies. Closing it, as Ctrl-C does, stops the server's work."""
         with self._own_errors():
-            method = self._channel.unary_stream(f"/{_api.SERVICE}/{name}")
-            call = method(payload, timeout=timeout, metadata=self._metadata)
+            method = self._channel.stream_stream(f"/{_api.SERVICE}/{name}")
+            call = method(payloads, timeout=timeout, metadata=self._metadata)
             try:
-                yield from call
+                yield from map(response_class.FromString, call)
             finally:
                 call.cancel()
 

@@ -1,7 +1,7 @@
 """The API's messages to the package's own types."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,8 +25,28 @@ from ._types import (
 )
 
 
-def result(message: _api.Message) -> Result:
-    """From the parts of one attempt, merged."""
+class Reader:
+    """Gathers one result, in as many attempts as it takes."""
+
+    def __init__(self, on_progress: Callable[[Progress], object] | None) -> None:
+        self._on_progress = on_progress
+        self._fraction = 0.0  # The highest so far, so that a new attempt does not set it back.
+
+    def read(self, responses: Iterable[_api.Message], *, to_end: bool) -> Result:
+        """Passes progress on, and joins one attempt's parts: all, or those up to a summary."""
+        joined = _api.Result()
+        for response in responses:
+            if not response.HasField("progress"):
+                joined.MergeFrom(response.result)
+                if not to_end and joined.HasField("summary"):
+                    break
+            elif self._on_progress is not None and response.progress.fraction >= self._fraction:
+                self._fraction = response.progress.fraction
+                self._on_progress(_progress(response.progress))
+        return _result(joined)
+
+
+def _result(message: _api.Message) -> Result:
     shape = (message.height, message.width)
     if not message.HasField("summary") or min(shape) < 1 or message.component_count not in (1, 2):
         raise _malformed()
@@ -117,6 +137,7 @@ def _regions(message: _api.Message) -> tuple[Region, ...]:
                 front_ids=front_ids[index],
                 plane=_plane(region.plane) if region.HasField("plane") else None,
                 outline=tuple(outlines[index]),
+                track_id=region.track_id if region.HasField("track_id") else None,
             )
         )
     return tuple(regions)
@@ -132,7 +153,7 @@ def _summary(message: _api.Message) -> Summary:
     )
 
 
-def progress(message: _api.Message) -> Progress:
+def _progress(message: _api.Message) -> Progress:
     return Progress(
         queue_position=message.queue_position,
         stage=message.stage,

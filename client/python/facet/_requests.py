@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _api
-from ._errors import InvalidArgument
+from ._errors import InvalidArgument, request_too_large
 from ._types import ArrayOrFile, File, LengthUnit, Raster, StereoCamera
 
 # By the samples' type and the number of channels.
@@ -23,11 +23,20 @@ _LAYOUTS = {
     ("uint8", 4): "RGBA8",
 }
 
+_LARGEST_REQUEST_BYTES = 2**31 - 1
+
 _UNITS = {None: "UNSPECIFIED", "m": "METER", "cm": "CENTIMETER", "mm": "MILLIMETER"}
 
 
 def read(file: File) -> bytes:
     return file if isinstance(file, bytes) else Path(file).read_bytes()
+
+
+def serialize(request: _api.Message) -> bytes:
+    if request.ByteSize() > _LARGEST_REQUEST_BYTES:
+        raise request_too_large()
+    payload: bytes = request.SerializeToString()
+    return payload
 
 
 def image(name: str, source: ArrayOrFile | None, bgr: bool) -> _api.Message:

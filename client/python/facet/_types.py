@@ -79,6 +79,7 @@ class Region:
     outline: tuple[NDArray[np.float32], ...] = dataclasses.field(
         default=(), compare=False, repr=False
     )
+    track_id: int | None = None  # In a sequence: the same for one piece from step to step.
 
 
 class InputWarning(NamedTuple):
@@ -126,7 +127,7 @@ class Result:
 class Progress:
     queue_position: int  # 1 is next; 0 once the call runs.
     stage: str  # Empty in the queue.
-    fraction: float  # Of the whole solve. It never falls, even over a retry.
+    fraction: float  # Of the solve, or of a sequence's step. It never falls, even over a retry.
     iteration: int
     energy: float | None
 
