@@ -1,4 +1,4 @@
-"""Runs the code of docs/python.md and docs/recipes.md, as it stands on the page."""
+"""Runs the code in docs/, as it stands on the page."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "".join((DOCS / name).read_text() for name in ("python.md", "recipes.md"))
+PAGES = "".join((DOCS / name).read_text() for name in ("python.md", "recipes.md", "sequences.md"))
 
 
 @pytest.fixture
@@ -31,6 +31,13 @@ def run(address, tmp_path, monkeypatch):
 def test_first_call(run, pair):
     result = run("A first call", {path.name: path for path in pair})["result"]
     assert result.field.shape == (360, 480)
+
+
+def test_following_a_clip(run, demo):
+    Path("clip").mkdir()
+    files = {f"clip/{name}": demo / "flow" / name for name in ("frame1.png", "frame2.png")}
+    step = run("Python", files)["step"]
+    assert step.regions[0].track_id is not None
 
 
 def test_finding_the_road(run, data):
