@@ -1,7 +1,7 @@
 find_package(absl CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
-find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d optflow video)
+find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d imgcodecs imgproc optflow video)
 
 add_library(facet_bench_support STATIC dataset.cc program.cc report.cc suites.cc)
 target_link_libraries(facet_bench_support
@@ -16,10 +16,14 @@ target_link_libraries(facet_bench_peers
 add_executable(facet-bench-paper paper_speed.cc plain_admm.cc)
 target_link_libraries(facet-bench-paper PRIVATE facet_bench_support)
 
+add_executable(facet-bench-experiments contact_sheet.cc experiments.cc)
+target_link_libraries(facet-bench-experiments
+  PRIVATE facet_bench_peers opencv_imgcodecs opencv_imgproc)
+
 add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc)
 target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
 
-facet_precompile(base LIGHT facet_bench_support facet-bench-quality)
+facet_precompile(base LIGHT facet_bench_support facet-bench-experiments facet-bench-quality)
 facet_precompile(base FULL facet_bench_peers facet-bench-paper)
 
 add_executable(facet-check-rectification check_rectification.cc)

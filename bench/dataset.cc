@@ -30,11 +30,15 @@ Result Solve(const DataScene& scene, const Options& options, const Control& cont
   return OrThrow(solve(scene.inputs, options, control));
 }
 
+bool MatchesBlocks(Preset preset) {
+  return preset == Preset::kPaper || preset == Preset::kTwoStage;
+}
+
 Options OptionsFor(const DataScene& scene, Preset preset) {
   Options options = {.preset = preset};
   if (scene.problem == Problem::kDisparity) {
     options.max_disparity = scene.range;
-  } else if (preset == Preset::kPaper) {
+  } else if (MatchesBlocks(preset)) {
     options.max_motion = scene.range;
   }
   return options;

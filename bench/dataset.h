@@ -31,6 +31,9 @@ T OrThrow(absl::StatusOr<T> value) {
 
 Result Solve(const DataScene& scene, const Options& options, const Control& control = {});
 
+// Whether the preset tries every shift, which is slow and needs a range.
+bool MatchesBlocks(Preset preset);
+
 // The preset with the hint that the benchmarks allow: the range for stereo, and none for flow
 // unless the preset cannot do without.
 Options OptionsFor(const DataScene& scene, Preset preset);

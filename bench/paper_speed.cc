@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_format.h"
 #include "bench/dataset.h"
+#include "bench/paper_scenes.h"
 #include "bench/plain_admm.h"
 #include "bench/program.h"
 #include "core/eval/measures.h"
@@ -77,12 +78,11 @@ void Run(const std::filesystem::path& data) {
   absl::PrintF(
       "| Scene | lambda | Regions | Error | Plain error | ms | Plain ms | Ratio | Bytes a pixel |\n"
       "|---|---|---|---|---|---|---|---|---|\n");
-  const std::vector<std::pair<std::string, double>> scenes = {
-      {"stereo/venus", 2.5}, {"stereo/cones", 0.5},      {"stereo/dolls", 1.5},
-      {"flow/wooden", 0.5},  {"flow/rubberwhale", 0.05}, {"flow/hydrangea", 0.15}};
   double log_sum = 0;
-  for (const auto& [name, lambda] : scenes) log_sum += std::log(Compare(data, name, lambda));
-  absl::PrintF("\nGeometric mean of the ratios: %.1f\n", std::exp(log_sum / scenes.size()));
+  for (const PaperScene& scene : kPaperScenes)
+    log_sum += std::log(Compare(data, scene.name, scene.lambda));
+  absl::PrintF("\nGeometric mean of the ratios: %.1f\n",
+               std::exp(log_sum / std::size(kPaperScenes)));
 }
 
 }  // namespace

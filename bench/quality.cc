@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bench/accuracy.h"
+#include "bench/dataset.h"
 #include "bench/further_figures.h"
 #include "bench/program.h"
 #include "bench/suites.h"
@@ -37,12 +38,12 @@ bool Has(const Names& names, const std::string& name) {
   return std::ranges::count(names, name) > 0;
 }
 
-// `paper` is slow on the large scenes, so it has to be asked for.
+// The paper's presets are slow on the large scenes, so they have to be asked for.
 std::vector<Preset> ChoosePresets(const Names& asked) {
   std::vector<Preset> presets;
   for (size_t i = 0; i < PresetNames().size(); ++i) {
     const auto preset = static_cast<Preset>(i);
-    if (asked.empty() ? preset != Preset::kPaper : Has(asked, NameOf(preset))) {
+    if (asked.empty() ? !MatchesBlocks(preset) : Has(asked, NameOf(preset))) {
       presets.push_back(preset);
     }
   }
@@ -78,8 +79,8 @@ int Main(int argc, char** argv) {
                {"--suite", "Run these suites", &flags.suites, NamesOf(Suites())},
                {"--figure", "Print these further figures", &flags.figures,
                 NamesOf(FurtherFigures())},
-               {"--preset", "Run these presets (default: all but paper)", &flags.presets,
-                PresetNames()},
+               {"--preset", "Run these presets (default: all but paper and two-stage)",
+                &flags.presets, PresetNames()},
                {"--no-peers", "Leave out OpenCV's methods", &flags.no_peers},
                {"--scenes", "Also print each scene's error, time and regions", &flags.scenes},
                {"--previews", "Write a picture of each method on each scene here", &flags.previews},

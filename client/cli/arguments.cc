@@ -91,7 +91,7 @@ std::string ValueName(const OptionSpec& spec) {
 }
 
 std::string Section(const OptionSpec& spec) {
-  if (spec.presets.empty()) return "Method";
+  if (spec.presets.empty() || !spec.substitute.empty()) return "Method";
   const auto name = [](std::string* out, Preset preset) { *out += NameOf(preset); };
   return "With --preset " + absl::StrJoin(spec.presets, " or ", name);
 }

@@ -52,7 +52,7 @@ OptionSpec Bind(std::optional<Enum> Options::* member, OptionSpec spec) {
 
 std::vector<OptionSpec> MakeTable() {
   const std::vector<Preset> affine = {Preset::kFast, Preset::kBalanced, Preset::kBest};
-  const std::vector<Preset> paper = {Preset::kPaper};
+  const std::vector<Preset> paper = {Preset::kPaper, Preset::kTwoStage};
   return {
       Bind(&Options::preset, {.name = "preset",
                               .help = "The method and its settings (default balanced)",
@@ -60,7 +60,9 @@ std::vector<OptionSpec> MakeTable() {
       Bind(&Options::lambda,
            {.name = "lambda",
             .help = "The price of one unit of boundary: higher gives fewer regions",
-            .max = 1e6}),
+            .max = 1e6,
+            .presets = {Preset::kFast, Preset::kBalanced, Preset::kBest, Preset::kPaper},
+            .substitute = "alpha2"}),
       Bind(&Options::regions, {.name = "regions",
                                .help = "Return at most this many regions: those that matter most",
                                .min = 1,
@@ -115,24 +117,49 @@ std::vector<OptionSpec> MakeTable() {
                            .min = 1e-9,
                            .max = 1e6,
                            .presets = paper}),
-      Bind(&Options::sigma, {.name = "sigma",
-                             .help = "The coupling's growth in each step (default 1.05)",
-                             .min = 1.0001,
-                             .max = 100,
-                             .presets = paper}),
+      Bind(&Options::sigma,
+           {.name = "sigma",
+            .help = "The coupling's growth in each step (default 1.05; two-stage: 1.15)",
+            .min = 1.0001,
+            .max = 100,
+            .presets = paper}),
       Bind(&Options::block_size, {.name = "block_size",
                                   .help = "The side of the matched blocks (default 7)",
                                   .min = 3,
                                   .max = 31,
-                                  .odd = true,
+                                  .step = 2,
                                   .presets = paper}),
       Bind(&Options::median_size,
            {.name = "median_size",
             .help = "The side of the median filter on the matches; 1 turns it off (default 7)",
             .min = 1,
             .max = 31,
-            .odd = true,
+            .step = 2,
             .presets = paper}),
+      Bind(&Options::neighborhood,
+           {.name = "neighborhood",
+            .help = "4, or 8 to count diagonal jumps too (default 4; two-stage: 8)",
+            .min = 4,
+            .max = 8,
+            .step = 4,
+            .presets = paper}),
+      Bind(
+          &Options::data_term,
+          {.name = "data_term",
+           .help = "What both images share; robust survives a change of light (default brightness)",
+           .choices = {"brightness", "robust"},
+           .presets = paper}),
+      Bind(&Options::alpha1,
+           {.name = "alpha1",
+            .help = "The weight of total variation in the first stage (default 0.005)",
+            .max = 1e6,
+            .presets = {Preset::kTwoStage}}),
+      Bind(
+          &Options::alpha2,
+          {.name = "alpha2",
+           .help = "In place of lambda: the price of a jump (default 50 for disparity, 7 for flow)",
+           .max = 1e6,
+           .presets = {Preset::kTwoStage}}),
   };
 }
 
@@ -148,7 +175,7 @@ const std::vector<OptionSpec>& OptionTable() {
 }
 
 const std::vector<std::string>& PresetNames() {
-  static const std::vector<std::string> names = {"fast", "balanced", "best", "paper"};
+  static const std::vector<std::string> names = {"fast", "balanced", "best", "paper", "two-stage"};
   return names;
 }
 

@@ -31,9 +31,10 @@ struct OptionSpec {
 
   double min = 0;  // Inclusive bounds, for numbers.
   double max = 0;
-  bool odd = false;
+  int step = 0;  // Unless 0, a whole number must lie a multiple of this above the minimum.
   std::optional<Problem> problem;  // Unset: both.
   std::vector<Preset> presets;     // Empty: all.
+  std::string substitute;          // The option that does its job for the other presets, if any.
 
   std::function<std::optional<OptionValue>(const Options&)> get;
   // The value holds this option's type. Fails for a name that is not among the choices.

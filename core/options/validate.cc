@@ -1,5 +1,6 @@
 #include "core/options/validate.h"
 
+#include <cmath>
 #include <string>
 
 #include "absl/strings/str_format.h"
@@ -19,19 +20,27 @@ absl::Status CheckApplies(const OptionSpec& spec, Problem problem, Preset preset
   if (spec.AppliesTo(preset)) return absl::OkStatus();
   const std::string presets =
       absl::StrJoin(spec.presets, " or ", [](std::string* out, Preset p) { *out += NameOf(p); });
+  const std::string cure = spec.substitute.empty()
+                               ? "leave it out, or set `preset` to " + presets
+                               : absl::StrFormat("set `%s` in its place", spec.substitute);
   return BadInput(
       "OPTION_NOT_APPLICABLE",
-      absl::StrFormat("`%s` does not apply to the preset %s; leave it out, or set `preset` to %s",
-                      spec.name, NameOf(preset), presets));
+      absl::StrFormat("`%s` does not apply to the preset %s; %s", spec.name, NameOf(preset), cure));
+}
+
+std::string RuleOf(const OptionSpec& spec) {
+  if (spec.min + spec.step == spec.max) return absl::StrFormat("%g or %g", spec.min, spec.max);
+  return absl::StrFormat("%s number from %.10g to %.10g", spec.step == 2 ? "an odd" : "a", spec.min,
+                         spec.max);
 }
 
 absl::Status CheckNumber(const OptionSpec& spec, double value) {
   // Written so that NaN fails.
   const bool in_range = value >= spec.min && value <= spec.max;
-  if (in_range && (!spec.odd || static_cast<int>(value) % 2 != 0)) return absl::OkStatus();
+  if (in_range && (spec.step == 0 || std::fmod(value - spec.min, spec.step) == 0))
+    return absl::OkStatus();
   return BadInput("OPTION_INVALID",
-                  absl::StrFormat("`%s` is %.10g, but must be %s number from %.10g to %.10g",
-                                  spec.name, value, spec.odd ? "an odd" : "a", spec.min, spec.max));
+                  absl::StrFormat("`%s` is %.10g, but must be %s", spec.name, value, RuleOf(spec)));
 }
 
 absl::Status CheckRange(const Options& options) {

@@ -40,18 +40,30 @@ double SolveBytes(const AffineMethod& method, Problem problem, const Options& op
   return bytes + (options.lambda.value_or(1) < 1 ? size.pixels * kShatteredBytes : 0);
 }
 
-double SolveBytes(const DirectMethod& /*method*/, Problem problem, const Options& options,
-                  Size size) {
+// For both of the paper's methods. The first of two stages needs less than the second.
+double PaperBytes(Problem problem, const Options& options, Size size) {
   // Finding a range takes one of the other matchers; a range that is given, a list of its shifts.
   const double motion = 2.0 * options.max_motion.value_or(0) + 1;
   const double search =
       options.max_disparity || options.max_motion
           ? 24 * std::min(motion * motion, 4 * size.pixels)
           : 2.5 * std::min(kSurveyCells, size.pixels * kMaxWholeRange) + 100 * size.pixels;
+  // Algorithm 1 keeps two fields for each direction, which is one for each neighbour.
+  const double fields = 1.0 * sizeof(float) * ComponentsOf(problem) * options.neighborhood.value();
+  return search + size.pixels * ((problem == Problem::kFlow ? 98 : 84) + fields);
+}
+
+double SolveBytes(const DirectMethod& /*method*/, Problem problem, const Options& options,
+                  Size size) {
   const bool unsettled = options.lambda < 0.05 || options.iterations < 100 || options.eta != 0.01 ||
                          options.sigma != 1.05;
-  return search + size.pixels *
-                      ((problem == Problem::kFlow ? 130 : 100) + (unsettled ? kShatteredBytes : 0));
+  return PaperBytes(problem, options, size) + (unsettled ? size.pixels * kShatteredBytes : 0);
+}
+
+// The partition follows the field's values, so a noisy field shatters it at any usual price.
+double SolveBytes(const TwoStageMethod& /*method*/, Problem problem, const Options& options,
+                  Size size) {
+  return PaperBytes(problem, options, size) + size.pixels * kShatteredBytes;
 }
 
 }  // namespace

@@ -29,15 +29,25 @@ Plan PlanOf(Problem problem, Preset preset) {
     case Preset::kTwoStage:
       break;
   }
-  return {DirectMethod(),
-          {.preset = preset,
-           .lambda = flow ? 0.1 : 0.5,
-           .box = !flow,
-           .iterations = 100,
-           .eta = 0.01,
-           .sigma = 1.05,
-           .block_size = 7,
-           .median_size = 7}};
+  Options paper = {.preset = preset,
+                   .box = !flow,
+                   .iterations = 100,
+                   .eta = 0.01,
+                   .block_size = 7,
+                   .median_size = 7,
+                   .data_term = DataTermKind::kBrightness};
+  if (preset == Preset::kPaper) {
+    paper.lambda = flow ? 0.1 : 0.5;
+    paper.sigma = 1.05;
+    paper.neighborhood = 4;
+    return {DirectMethod(), paper};
+  }
+  paper.alpha1 = 0.005;
+  paper.alpha2 = flow ? 7 : 50;
+  // This data term is far stiffer than brightness, so the coupling has further to grow.
+  paper.sigma = 1.15;
+  paper.neighborhood = 8;
+  return {TwoStageMethod(), paper};
 }
 
 }  // namespace

@@ -7,12 +7,13 @@
 
 #include "core/pipeline/affine_method.h"
 #include "core/pipeline/direct_method.h"
+#include "core/pipeline/two_stage_method.h"
 #include "facet/options.h"
 
 namespace facet {
 
 struct Plan {
-  std::variant<AffineMethod, DirectMethod> method;
+  std::variant<AffineMethod, DirectMethod, TwoStageMethod> method;
   // The caller's, with the preset's defaults. Those that depend on the images stay unset.
   Options options;
 };

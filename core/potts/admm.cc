@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numbers>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "core/base/simd.h"
+#include "core/image/copy.h"
 
 namespace facet {
 namespace {
@@ -16,22 +19,54 @@ constexpr double kMaxEta = 1e20;
 constexpr int kLinesPerTask = 32;
 constexpr int kStepsPerEnergy = 10;
 
+std::span<const Direction> DirectionsOf(int neighborhood) {
+  constexpr double kAxis = std::numbers::sqrt2 - 1;
+  constexpr double kDiagonal = 1 - std::numbers::sqrt2 / 2;
+  static constexpr Direction kFour[] = {{0, 1, 1}, {1, 0, 1}};
+  static constexpr Direction kEight[] = {
+      {0, 1, kAxis}, {1, 0, kAxis}, {1, 1, kDiagonal}, {-1, 1, kDiagonal}};
+  if (neighborhood == 8) return kEight;
+  return kFour;
+}
+
+struct GridLine {
+  int x;  // Of its first pixel.
+  int y;
+  int length;
+};
+
+// Lines start in the top row, unless they are rows, and then down the side that they lead away
+// from.
+std::vector<GridLine> LinesAlong(Direction direction, int width, int height) {
+  std::vector<GridLine> lines;
+  const auto add = [&](int x, int y) {
+    const int across = direction.dx == 0 ? height : direction.dx > 0 ? width - x : x + 1;
+    lines.push_back({x, y, direction.dy == 0 ? across : std::min(across, height - y)});
+  };
+  for (int x = 0; direction.dy != 0 && x < width; ++x) add(x, 0);
+  for (int y = direction.dy; direction.dx != 0 && y < height; ++y)
+    add(direction.dx > 0 ? 0 : width - 1, y);
+  return lines;
+}
+
 double DataEnergy(const DataTerm& data, const Field& field, Context& context) {
   return context.SumRows(field, [&](int y) { return data.Energy(y, field); });
 }
 
 }  // namespace
 
-Admm::Admm(const DataTerm& data, Field start, const AdmmOptions& options)
-    : data_(data), options_(options), eta_(options.eta), u_(std::move(start)) {
-  splits_.push_back({.dx = 0, .dy = 1, .value = u_, .input = u_});
-  splits_.push_back({.dx = 1, .dy = 0, .value = u_, .input = u_});
+Admm::Admm(const DataTerm& data, const Field& start, const AdmmOptions& options, Context& context)
+    : data_(data), options_(options), eta_(options.eta), u_(CopyOf(start, context)) {
+  for (const Direction direction : DirectionsOf(options.neighborhood))
+    splits_.push_back(
+        {.direction = direction, .value = CopyOf(start, context), .input = CopyOf(start, context)});
 }
 
 void Admm::Step(Context& context) {
   context.ForRows(u_, [&](int y) { SolveData(y); });
   jumps_ = 0;
-  for (Split& split : splits_) jumps_ += SolveLines(split, context);
+  for (Split& split : splits_)
+    jumps_ += split.direction.weight * static_cast<double>(SolveLines(split, context));
   eta_ = std::min(eta_ * options_.sigma, kMaxEta);
 }
 
@@ -40,7 +75,7 @@ Field Admm::Run(Context& context) && {
   for (int step = 1; step <= options_.iterations; ++step) {
     Step(context);
     if (!energy || step % kStepsPerEnergy == 0) {
-      energy = DataEnergy(data_, u_, context) + options_.lambda * static_cast<double>(jumps_);
+      energy = DataEnergy(data_, u_, context) + options_.lambda * jumps_;
     }
     context.Report(static_cast<double>(step) / options_.iterations, step, energy);
   }
@@ -76,20 +111,21 @@ void Admm::SolveData(int y) {
 }
 
 int64_t Admm::SolveLines(Split& split, Context& context) {
-  const bool rows = split.dy == 0;
-  const int count = rows ? u_.height() : u_.width();
+  const Direction direction = split.direction;
+  const std::vector<GridLine> lines = LinesAlong(direction, u_.width(), u_.height());
+  const int count = static_cast<int>(lines.size());
   // The line solver's squares carry no factor of eta / 2.
-  const double jump_penalty = 2 * options_.lambda / eta_;
+  const double jump_penalty = 2 * options_.lambda * direction.weight / eta_;
   std::atomic<int64_t> jumps = 0;
   const auto solve = [&](int task, LineWorkspace& workspace) {
     PottsLine line = {.components = u_.component_count(),
-                      .length = rows ? u_.width() : u_.height(),
-                      .stride = split.dx + static_cast<ptrdiff_t>(split.dy) * u_.width()};
+                      .stride = direction.dx + static_cast<ptrdiff_t>(direction.dy) * u_.width()};
     int64_t found = 0;
     for (int i = task * kLinesPerTask; i < std::min(count, (task + 1) * kLinesPerTask); ++i) {
+      line.length = lines[i].length;
       for (int c = 0; c < line.components; ++c) {
-        line.samples[c] = rows ? &split.input[c](0, i) : &split.input[c](i, 0);
-        line.fit[c] = rows ? &split.value[c](0, i) : &split.value[c](i, 0);
+        line.samples[c] = &split.input[c](lines[i].x, lines[i].y);
+        line.fit[c] = &split.value[c](lines[i].x, lines[i].y);
       }
       found += SolvePottsLine(line, jump_penalty, workspace);
     }
@@ -99,18 +135,20 @@ int64_t Admm::SolveLines(Split& split, Context& context) {
   return jumps;
 }
 
-double PottsEnergy(const DataTerm& data, const Field& field, double lambda, Context& context) {
-  const auto differ = [&](int x0, int y0, int x1, int y1) {
-    return std::ranges::any_of(field.components,
-                               [&](const Raster<float>& c) { return c(x0, y0) != c(x1, y1); });
-  };
+double PottsEnergy(const DataTerm& data, const Field& field, double lambda, int neighborhood,
+                   Context& context) {
+  const Raster<float>& u = field[0];
+  const Raster<float>& v = field.components.back();
   const double jumps = context.SumRows(field, [&](int y) {
-    int count = 0;
-    for (int x = 0; x < field.width(); ++x) {
-      if (x > 0 && differ(x - 1, y, x, y)) ++count;
-      if (y > 0 && differ(x, y - 1, x, y)) ++count;
+    double sum = 0;
+    for (const auto [dx, dy, weight] : DirectionsOf(neighborhood)) {
+      if (y + dy == field.height()) continue;
+      int count = 0;
+      for (int x = std::max(0, -dx); x < field.width() - std::max(0, dx); ++x)
+        count += u(x, y) != u(x + dx, y + dy) || v(x, y) != v(x + dx, y + dy) ? 1 : 0;
+      sum += weight * count;
     }
-    return count;
+    return sum;
   });
   return DataEnergy(data, field, context) + lambda * jumps;
 }

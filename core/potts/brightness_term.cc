@@ -1,7 +1,6 @@
 #include "core/potts/brightness_term.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "core/base/simd.h"
 #include "core/image/sampling.h"
@@ -46,9 +45,8 @@ BrightnessTerm::BrightnessTerm(const Raster<float>& first, const Raster<float>& 
 }
 
 void BrightnessTerm::Prox(int y, float weight, Row values) const {
-  constexpr float kUnbounded = std::numeric_limits<float>::infinity();
-  const float low = box_ ? static_cast<float>(box_->min) : -kUnbounded;
-  const float high = box_ ? static_cast<float>(box_->max) : kUnbounded;
+  const float low = BoundsOf(box_).low;
+  const float high = BoundsOf(box_).high;
   const float* a0 = a_[0].row(y);
   const float* b = b_.row(y);
   float* u0 = values[0];

@@ -1,13 +1,26 @@
-// The convex part F of a Potts model: all that Algorithm 1 needs to know about the data.
+// The convex part F of a model: all that its solver needs to know about the data.
 
 #ifndef FACET_CORE_POTTS_DATA_TERM_H_
 #define FACET_CORE_POTTS_DATA_TERM_H_
 
 #include <array>
+#include <limits>
+#include <optional>
 
+#include "core/image/displacement.h"
 #include "facet/raster.h"
 
 namespace facet {
+
+// Where F is finite, for each component.
+struct Bounds {
+  float low = -std::numeric_limits<float>::infinity();
+  float high = std::numeric_limits<float>::infinity();
+};
+
+inline Bounds BoundsOf(std::optional<Range> box) {
+  return box ? Bounds{static_cast<float>(box->min), static_cast<float>(box->max)} : Bounds{};
+}
 
 // F is a sum over pixels, so it is handled a row at a time, from any thread.
 class DataTerm {

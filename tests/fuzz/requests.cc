@@ -75,7 +75,8 @@ OptionValue TakeValue(const OptionSpec& spec, ByteReader& reader) {
     case OptionSpec::Type::kBool:
       return choice % 2 == 1;
     case OptionSpec::Type::kInt:
-      return static_cast<int>(number) | (spec.odd ? 1 : 0);
+      return static_cast<int>(number) -
+             static_cast<int>(number - spec.min) % std::max(1, spec.step);
     case OptionSpec::Type::kChoice:
       return spec.choices[choice % spec.choices.size()];
     case OptionSpec::Type::kDouble:

@@ -56,6 +56,14 @@ TEST(MemoryEstimate, CoversTheWorstImagesAndOptions) {
     ExpectCovered(problem, test::WithRange({.preset = Preset::kPaper, .lambda = 0, .iterations = 2},
                                            problem, 4));
   }
+  ExpectCovered(Problem::kDisparity, {.preset = Preset::kTwoStage}, /*with_initial=*/true);
+  ExpectCovered(Problem::kFlow, {.preset = Preset::kPaper,
+                                 .max_motion = 4,
+                                 .neighborhood = 8,
+                                 .data_term = DataTermKind::kRobust});
+  ExpectCovered(
+      Problem::kFlow,
+      {.preset = Preset::kTwoStage, .max_motion = 4, .iterations = 2, .alpha1 = 0, .alpha2 = 0});
 }
 
 }  // namespace

@@ -1,9 +1,11 @@
-// The paper's method through the public API.
+// The paper's methods and their extensions, through the public API.
 
 #include <cmath>
 #include <string>
 
 #include "core/eval/measures.h"
+#include "core/synthetic/boundary_scenes.h"
+#include "core/synthetic/degrade.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
@@ -14,6 +16,13 @@ namespace facet {
 namespace {
 
 using test::Ok;
+
+constexpr Problem kProblems[] = {Problem::kDisparity, Problem::kFlow};
+
+double ErrorOf(const test::ScenePair& pair, const Options& options) {
+  const Result result = Ok(test::Solve(pair, test::WithRange(options, pair.problem, pair.range)));
+  return Ok(Evaluate(result.field, pair.truth)).mean_error;
+}
 
 TEST(PaperPreset, StaysWithinATenthOfTheReferenceErrors) {
   FACET_NEEDS_DATA();
@@ -77,6 +86,88 @@ TEST(PaperPreset, SurvivesACouplingThatWouldOverflow) {
       pair, {.preset = Preset::kPaper, .max_disparity = 4, .iterations = 300, .sigma = 100}));
   test::ExpectExactPartition(result);
   EXPECT_TRUE(std::isfinite(result.summary.energy));
+}
+
+// From block matches, the error at a boundary is the matcher's, whatever the neighbourhood.
+TEST(EightNeighbours, HalveTheErrorAtADiscAndADiagonal) {
+  for (const Problem problem : kProblems) {
+    for (const BoundaryKind kind : {BoundaryKind::kDisc, BoundaryKind::kDiagonal}) {
+      test::ScenePair pair = test::Render(problem, BoundaryScene(kind, 0));
+      pair.inputs.initial = pair.truth;
+      const auto misplaced = [&](int neighborhood) {
+        const Options options = {
+            .preset = Preset::kPaper, .lambda = 0.15, .neighborhood = neighborhood};
+        return CountMisplaced(Ok(test::Solve(pair, options)).field, pair.truth);
+      };
+      EXPECT_LT(2 * misplaced(8), misplaced(4));
+    }
+  }
+}
+
+TEST(EightNeighbours, CostRubberWhaleNoAccuracy) {
+  FACET_NEEDS_DATA();
+  const test::ScenePair pair = test::LoadScene("flow/rubberwhale");
+  EXPECT_LE(ErrorOf(pair, {.preset = Preset::kPaper, .lambda = 0.05, .neighborhood = 8}),
+            1.05 * ErrorOf(pair, {.preset = Preset::kPaper, .lambda = 0.05}));
+}
+
+TEST(RobustDataTerm, SurvivesAGainRampAndAnOffset) {
+  FACET_NEEDS_DATA();
+  for (const auto& [scene, preset] : {std::pair("stereo/venus", Preset::kPaper),
+                                      {"flow/rubberwhale", Preset::kPaper},
+                                      {"flow/rubberwhale", Preset::kTwoStage}}) {
+    test::ScenePair pair = test::LoadScene(scene);
+    const double clean = ErrorOf(pair, {.preset = preset});
+    pair.inputs.second =
+        Degrade(pair.inputs.second, {.left_gain = 0.5, .right_gain = 0.9, .offset = 0.1});
+    EXPECT_LE(ErrorOf(pair, {.preset = preset, .data_term = DataTermKind::kRobust}), 1.2 * clean)
+        << scene;
+    // The direct method stays too near its guess for brightness to do it much harm.
+    if (preset == Preset::kTwoStage) {
+      EXPECT_GT(ErrorOf(pair, {.preset = preset}), 1.2 * clean);
+    }
+  }
+}
+
+TEST(TwoStagePreset, IsWithinHalfAPixelOnRubberWhale) {
+  FACET_NEEDS_DATA();
+  const test::ScenePair pair = test::LoadScene("flow/rubberwhale");
+  const Result result = Ok(test::Solve(pair, {.preset = Preset::kTwoStage}));
+  EXPECT_LT(Ok(Evaluate(result.field, pair.truth)).mean_error, 0.5);
+  EXPECT_LT(result.regions.size(), 100);
+  test::ExpectExactPartition(result);
+  const Options& used = result.summary.options;
+  EXPECT_EQ(used.alpha1, 0.005);
+  EXPECT_EQ(used.alpha2, 7);
+  EXPECT_EQ(used.neighborhood, 8);
+  EXPECT_FALSE(used.lambda.has_value());
+}
+
+TEST(TwoStagePreset, PartitionsAnInitialFieldWhateverTheImagesShow) {
+  const Image blank = {{{40, 30, 0.5F}}};
+  Raster<float> steps = test::RandomRaster(40, 30, 1, -0.5, 0.5);
+  double squares = 0;
+  for (size_t i = 0; i < steps.size(); ++i) {
+    if (i % 7 == 0 && i % 40 < 15) steps[i] = NAN;
+    squares += std::isnan(steps[i]) ? 0 : steps[i] * steps[i];
+    steps[i] += i % 40 < 20 ? 3 : 12;
+  }
+  const Options options = {.preset = Preset::kTwoStage, .neighborhood = 4, .alpha2 = 10};
+  const Result result = Ok(SolveDisparity({blank, blank, {{steps}}}, options));
+  ASSERT_EQ(result.regions.size(), 2);
+  EXPECT_NEAR(result.field[0](0, 0), 3, 0.05);
+  EXPECT_NEAR(result.field[0](39, 0), 12, 0.05);
+  EXPECT_NEAR(result.summary.energy, (squares + 10 * 30) / 2, 0.5);
+}
+
+TEST(TwoStagePreset, SolvesInReverseAtHalfTheSize) {
+  const Layer wall = {.disparity = {4}, .motion = {{{-4}, {2}}}};
+  for (const Problem problem : kProblems) {
+    const Options options = {.preset = Preset::kTwoStage, .scale = 0.5, .reverse = true};
+    const Result result = Ok(test::Solve(test::Render(problem, {200, 120, {wall}}), options));
+    test::ExpectExactPartition(result);
+    EXPECT_NEAR(result.field[0](100, 60), 4, 0.2);
+  }
 }
 
 }  // namespace

@@ -62,7 +62,8 @@ TEST_P(EverySolve, PartitionsImagesOfAnyShape) {
 TEST_P(EverySolve, KeepsToTheLimitsOnRegions) {
   const test::ScenePair pair = Pair(171, 113);
   Options limited = options();
-  limited.lambda = 0.01;
+  const auto price = limited.preset == Preset::kTwoStage ? &Options::alpha2 : &Options::lambda;
+  limited.*price = 0.01;
   limited.min_region_size = 1;
   const size_t many = Ok(test::Solve(pair, limited)).regions.size();
   EXPECT_GT(many, 8);
@@ -81,7 +82,7 @@ TEST_P(EverySolve, KeepsToTheLimitsOnRegions) {
   }
 
   limited = options();
-  limited.lambda = 1e6;
+  limited.*price = 1e6;
   EXPECT_EQ(Ok(test::Solve(pair, limited)).regions.size(), 1);
 }
 
@@ -131,8 +132,9 @@ INSTANTIATE_TEST_SUITE_P(, EverySolve,
                                           testing::Range(0,
                                                          static_cast<int>(PresetNames().size()))),
                          [](const auto& test) {
-                           return NameOf(std::get<0>(test.param)) + "_" +
-                                  PresetNames()[std::get<1>(test.param)];
+                           std::string preset = PresetNames()[std::get<1>(test.param)];
+                           std::ranges::replace(preset, '-', '_');
+                           return NameOf(std::get<0>(test.param)) + "_" + preset;
                          });
 
 TEST(Solve, RefusesBadPixelsAndNamesThem) {
@@ -160,6 +162,12 @@ TEST(Solve, RefusesBadOptionsAndNamesThem) {
   EXPECT_THAT(refusal({.lambda = -1}), IsError("OPTION_INVALID", "from 0 to 1000000"));
   EXPECT_THAT(refusal({.preset = Preset::kPaper, .block_size = 4}),
               IsError("OPTION_INVALID", "odd"));
+  EXPECT_THAT(refusal({.preset = Preset::kPaper, .neighborhood = 6}),
+              IsError("OPTION_INVALID", "must be 4 or 8"));
+  EXPECT_THAT(refusal({.preset = Preset::kTwoStage, .lambda = 1}),
+              IsError("OPTION_NOT_APPLICABLE", "set `alpha2` in its place"));
+  EXPECT_THAT(refusal({.preset = Preset::kPaper, .alpha1 = 1}),
+              IsError("OPTION_NOT_APPLICABLE", "set `preset` to two-stage"));
   EXPECT_THAT(refusal({.min_disparity = 5, .max_disparity = 4}),
               IsError("OPTION_INVALID", "above `max_disparity`"));
   EXPECT_THAT(refusal({.iterations = 4}),

@@ -36,7 +36,11 @@ void Fill(Image& image, const Raster<uint8_t>& mask, const Raster<float>& values
 
 TEST(Mask, LeavesOutPixelsThatThenInfluenceNothing) {
   for (const Problem problem : kProblems) {
-    for (const Options& options : {Options{}, {.preset = Preset::kPaper}, {.scale = 0.6}}) {
+    for (const Options& options :
+         {Options{},
+          {.preset = Preset::kPaper},
+          {.preset = Preset::kTwoStage, .data_term = DataTermKind::kRobust},
+          {.scale = 0.6}}) {
       test::ScenePair pair = test::Render(problem, DemoScene(160, 112));
       const Raster<uint8_t> mask = pair.inputs.first.mask = BandAndBox(160, 112);
       const Result result = Ok(test::Solve(pair, options));

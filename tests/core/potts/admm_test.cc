@@ -6,7 +6,9 @@
 #include "core/image/grey.h"
 #include "core/match/block_match.h"
 #include "core/potts/brightness_term.h"
+#include "core/potts/distance_term.h"
 #include "core/regions/plateaus.h"
+#include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/scenes.h"
@@ -110,27 +112,82 @@ PaperModel ModelOf(const test::ScenePair& pair, int range, bool box, Context& co
   return {guess, {first, second, guess, box ? std::optional(bounds) : std::nullopt, context}};
 }
 
+TEST(DistanceTerm, PullsKnownPixelsToTheFieldInsideTheBox) {
+  Field f = {{{3, 1, 4.F}, {3, 1, -8.F}}};
+  f[1](1, 0) = NAN;
+  const DistanceTerm term(f, Range{-1, 5});
+  Field u = {{{3, 1, 0.F}, {3, 1, 0.F}}};
+  EXPECT_EQ(term.Energy(0, u), 16 + 64);
+  term.Prox(0, 3, {u[0].row(0), u[1].row(0)});
+  EXPECT_THAT(u[0].values(), testing::ElementsAre(1, 0, 1));
+  EXPECT_THAT(u[1].values(), testing::ElementsAre(-1, 0, -1));
+}
+
+void ExpectConvergence(const PaperModel& model, int neighborhood, Context& context) {
+  const auto n = static_cast<double>(model.guess[0].size());
+  Admm admm(model.term, model.guess, {.lambda = 0.05, .neighborhood = neighborhood}, context);
+  for (int step = 0; step < 350; ++step) {
+    const double bound = 2 * 0.05 * n / admm.eta();
+    admm.Step(context);
+    for (const Admm::Split& split : admm.splits()) {
+      ASSERT_LE(SquaredDistance(split.input, split.value), split.direction.weight * bound) << step;
+    }
+  }
+  for (const Admm::Split& split : admm.splits()) {
+    EXPECT_LT(SquaredDistance(admm.u(), split.value) / n, 1e-7);
+  }
+  const Field result = FieldOf(FindPlateaus(admm.u(), context), context);
+  EXPECT_LT(PottsEnergy(model.term, result, 0.05, neighborhood, context),
+            PottsEnergy(model.term, model.guess, 0.05, neighborhood, context));
+}
+
 TEST(Admm, KeepsThePapersBoundOnQAndConverges) {
   Context context;
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
     for (const bool box : {false, true}) {
       const PaperModel model = ModelOf(test::Render(problem, DemoScene(96, 64)), 8, box, context);
-      const double n = 96 * 64;
-      Admm admm(model.term, model.guess, {.lambda = 0.05});
-      for (int step = 0; step < 350; ++step) {
-        const double bound = 2 * 0.05 * n / admm.eta();
-        admm.Step(context);
-        for (const Admm::Split& split : admm.splits()) {
-          ASSERT_LE(SquaredDistance(split.input, split.value), bound) << "step " << step;
-        }
-      }
-      for (const Admm::Split& split : admm.splits()) {
-        EXPECT_LT(SquaredDistance(admm.u(), split.value) / n, 1e-7);
-      }
-      EXPECT_LT(
-          PottsEnergy(model.term, FieldOf(FindPlateaus(admm.u(), context), context), 0.05, context),
-          PottsEnergy(model.term, model.guess, 0.05, context));
+      ExpectConvergence(model, 4, context);
+      ExpectConvergence(model, 8, context);
     }
+  }
+}
+
+// With jumps too dear, a step leaves each pixel of a split at the mean of the line through it.
+TEST(Admm, SolvesEveryLineOfEveryDirection) {
+  Context context;
+  for (const auto& [width, height] : {std::pair(1, 5), {5, 1}, {2, 7}, {43, 9}, {9, 43}}) {
+    const Field f = RandomField(2, width, height, 1, 1);
+    const DistanceTerm term(f, std::nullopt);
+    Admm admm(term, f, {.lambda = 1e6, .neighborhood = 8}, context);
+    admm.Step(context);
+    for (const auto& [direction, value, input] : admm.splits()) {
+      for (int i = 0; i < width * height; ++i) {
+        double deviations = 0;
+        for (int k = -43; k <= 43; ++k) {
+          const int x = i % width + k * direction.dx;
+          const int y = i / width + k * direction.dy;
+          if (f[1].contains(x, y)) deviations += f[1](x, y) - value[1][i];
+        }
+        ASSERT_NEAR(deviations, 0, 1e-4) << width << "x" << height << " at " << i;
+      }
+    }
+  }
+}
+
+TEST(PottsEnergy, GivesADiagonalItsLengthOnlyWithEightNeighbours) {
+  constexpr int kSide = 200;
+  Context context;
+  const auto length = [&](int slope, int neighborhood) {
+    Field field = {{{kSide, kSide}}};
+    for (int i = 0; i < kSide * kSide; ++i)
+      field[0][i] = i % kSide - kSide / 2 > slope * (i / kSide - kSide / 2) ? 1 : 0;
+    return PottsEnergy(DistanceTerm(field, std::nullopt), field, 1, neighborhood, context) / kSide;
+  };
+  EXPECT_EQ(length(0, 4), 1);
+  EXPECT_NEAR(length(0, 8), 1, 0.02);
+  for (const int slope : {-1, 1}) {
+    EXPECT_NEAR(length(slope, 4), 2, 0.02);
+    EXPECT_NEAR(length(slope, 8), std::sqrt(2), 0.02);
   }
 }
 
@@ -147,7 +204,8 @@ TEST(Admm, GivesAPartitionThatStaysWithTheIterate) {
         ModelOf(pair, pair.range, pair.problem == Problem::kDisparity, context);
     for (const int iterations : {5, 100}) {
       const Field iterate =
-          Admm(model.term, model.guess, {.lambda = lambda, .iterations = iterations}).Run(context);
+          Admm(model.term, model.guess, {.lambda = lambda, .iterations = iterations}, context)
+              .Run(context);
       const Field field = FieldOf(FindPlateaus(iterate, context), context);
       EXPECT_GE(test::PercentWithin(field, iterate, 0.25), 98) << name << " after " << iterations;
     }

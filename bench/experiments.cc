@@ -1,0 +1,233 @@
+// Redoes Section 5 of the paper, and tries the extensions that its Section 6 proposes.
+
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "bench/contact_sheet.h"
+#include "bench/dataset.h"
+#include "bench/paper_scenes.h"
+#include "bench/peers.h"
+#include "bench/program.h"
+#include "bench/report.h"
+#include "core/eval/measures.h"
+#include "core/flow/flow_match.h"
+#include "core/image/copy.h"
+#include "core/image/grey.h"
+#include "core/match/block_match.h"
+#include "core/options/option_table.h"
+#include "core/pipeline/presets.h"
+#include "core/stereo/stereo_match.h"
+#include "core/synthetic/boundary_scenes.h"
+#include "core/synthetic/degrade.h"
+
+namespace facet::bench {
+namespace {
+
+constexpr Degradation kIllumination = {.left_gain = 0.5, .right_gain = 0.9, .offset = 0.1};
+constexpr int kBoundarySeeds = 8;
+constexpr int kSheetColumns = 4;
+
+struct Experiment {
+  std::string name;
+  DataScene scene;
+  Options direct;
+  Options two_stage;
+
+  // The scene on which the paper tries another first stage, and the picture shows the variations.
+  bool IsShowcase() const { return name == "flow/rubberwhale"; }
+};
+
+Experiment Load(const std::filesystem::path& data, const PaperScene& paper) {
+  Experiment experiment = {paper.name, LoadScene(data, paper.name)};
+  experiment.direct = OptionsFor(experiment.scene, Preset::kPaper);
+  experiment.direct.lambda = paper.lambda;
+  experiment.two_stage = OptionsFor(experiment.scene, Preset::kTwoStage);
+  experiment.two_stage.alpha1 = paper.alpha1;
+  experiment.two_stage.alpha2 = paper.alpha2;
+  return experiment;
+}
+
+template <typename T>
+Options With(Options options, std::optional<T> Options::* member, T value) {
+  options.*member = value;
+  return options;
+}
+
+DataScene StartingFrom(DataScene scene, Field initial) {
+  scene.inputs.initial = std::move(initial);
+  return scene;
+}
+
+Field BlockMatchesOf(const DataScene& scene) {
+  Context context;
+  const Range range = {scene.problem == Problem::kFlow ? -scene.range : 0, scene.range};
+  return MatchBlocks(ToGrey(scene.inputs.first, context), ToGrey(scene.inputs.second, context),
+                     {.components = ComponentsOf(scene.problem), .range = range}, context)
+      .field;
+}
+
+// What the default preset would go on to partition.
+Field OwnMatchesOf(const DataScene& scene) {
+  Context context;
+  const auto method = std::get<AffineMethod>(MakePlan(scene.problem, {}).method);
+  const Image& first = scene.inputs.first;
+  const Image& second = scene.inputs.second;
+  if (scene.problem == Problem::kFlow)
+    return MatchFlow(first, second, method.flow, context).forward.field;
+  return MatchStereo(first, second, {0, scene.range}, method.stereo, context).matches.forward.field;
+}
+
+std::string ErrorOf(const Field& field, const DataScene& scene) {
+  if (scene.truth.empty()) return "no truth";
+  return absl::StrFormat("%.3f", OrThrow(Evaluate(field, scene.truth)).mean_error);
+}
+
+std::string Whole(double value) { return absl::StrFormat("%.0f", value); }
+
+Tile TileOf(const Experiment& experiment, const std::string& method, const Result& result) {
+  const Field& truth = experiment.scene.truth;
+  const ColorScale scale =
+      truth.empty() ? ColorScale{0, experiment.scene.range / 2.F} : AutomaticScale(truth);
+  return {absl::StrCat(std::filesystem::path(experiment.name).filename().string(), ": ", method),
+          RenderPreview(result.field, result.labels, scale)};
+}
+
+// Each scene gets a row of the sheet, and the variations share the last one.
+struct Pictures {
+  std::vector<Tile> scenes;
+  std::vector<Tile> variations;
+};
+
+void PrintMethods(const std::vector<Experiment>& experiments, Pictures& pictures) {
+  PrintHeader("The methods", {"Scene", "Method", "Error", "Regions", "Energy", "ms"});
+  for (const Experiment& e : experiments) {
+    const auto run = [&](const std::string& method, const DataScene& scene,
+                         const Options& options) {
+      const Result result = Solve(scene, options);
+      PrintRow({e.name, method, ErrorOf(result.field, scene), absl::StrCat(result.regions.size()),
+                Whole(result.summary.energy), Whole(result.summary.solve_ms)});
+      return TileOf(e, method, result);
+    };
+    pictures.scenes.push_back(run("direct", e.scene, e.direct));
+    pictures.scenes.push_back(
+        run("direct, 8 neighbours", e.scene, With(e.direct, &Options::neighborhood, 8)));
+    pictures.scenes.push_back(run("two-stage", e.scene, e.two_stage));
+    if (e.IsShowcase()) {
+      pictures.variations.push_back(run("two-stage from DeepFlow",
+                                        StartingFrom(e.scene, RunDeepFlow(e.scene).field),
+                                        e.two_stage));
+    }
+    pictures.scenes.push_back(run("balanced", e.scene, OptionsFor(e.scene, Preset::kBalanced)));
+  }
+}
+
+void PrintIterations(const std::vector<Experiment>& experiments) {
+  PrintHeader("Iterations", {"Scene", "Regions after 100", "After 300", "Energy after 100",
+                             "After 300", "Pixels that move over 0.5 px"});
+  for (const Experiment& e : experiments) {
+    const Result early = Solve(e.scene, e.direct);
+    const Result late = Solve(e.scene, With(e.direct, &Options::iterations, 300));
+    PrintRow(
+        {e.name, absl::StrCat(early.regions.size()), absl::StrCat(late.regions.size()),
+         Whole(early.summary.energy), Whole(late.summary.energy),
+         absl::StrFormat("%.1f%%", OrThrow(Evaluate(early.field, late.field)).bad_half_percent)});
+  }
+}
+
+void PrintStarts(const std::vector<Experiment>& experiments, Pictures& pictures) {
+  PrintHeader("Initial values", {"Scene", "Start", "Its error", "Error", "Regions", "Energy"});
+  for (const Experiment& e : experiments) {
+    if (e.scene.truth.empty()) continue;
+    Context context;
+    for (const auto& [start, field] :
+         {std::pair<std::string, Field>("zero", ZerosLike(e.scene.truth, context)),
+          {"NCC", BlockMatchesOf(e.scene)},
+          {"facet's matcher", OwnMatchesOf(e.scene)}}) {
+      const Result result = Solve(StartingFrom(e.scene, field), e.direct);
+      PrintRow({e.name, start, ErrorOf(field, e.scene), ErrorOf(result.field, e.scene),
+                absl::StrCat(result.regions.size()), Whole(result.summary.energy)});
+      if (e.IsShowcase() && start != "NCC")
+        pictures.variations.push_back(TileOf(e, "direct from " + start, result));
+    }
+  }
+}
+
+void PrintBoundaryRow(Problem problem, BoundaryKind kind, bool from_truth) {
+  std::vector<double> four;
+  std::vector<double> eight;
+  for (int seed = 0; seed < kBoundarySeeds; ++seed) {
+    const Scene layers = BoundaryScene(kind, seed);
+    const RenderedPair pair = problem == Problem::kFlow ? RenderFlow(layers) : RenderStereo(layers);
+    const DataScene scene = {.problem = problem,
+                             .inputs = {pair.first, pair.second, from_truth ? pair.truth : Field()},
+                             .range = 4};
+    const Options options = With(OptionsFor(scene, Preset::kPaper), &Options::lambda, 0.15);
+    four.push_back(CountMisplaced(Solve(scene, options).field, pair.truth));
+    eight.push_back(
+        CountMisplaced(Solve(scene, With(options, &Options::neighborhood, 8)).field, pair.truth));
+  }
+  PrintRow({from_truth ? "the truth" : "NCC", NameOf(problem),
+            kind == BoundaryKind::kDisc ? "disc" : "45-degree edge", Whole(Mean(four)),
+            Whole(Mean(eight)), absl::StrFormat("%.2f", Mean(eight) / Mean(four))});
+}
+
+void PrintBoundaries() {
+  PrintHeader("Rotation invariance",
+              {"Start", "Problem", "Boundary", "Misplaced, 4 neighbours", "8 neighbours", "Ratio"});
+  for (const bool from_truth : {true, false}) {
+    for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
+      for (const BoundaryKind kind : {BoundaryKind::kDisc, BoundaryKind::kDiagonal})
+        PrintBoundaryRow(problem, kind, from_truth);
+    }
+  }
+}
+
+void PrintIllumination(const std::vector<Experiment>& experiments, Pictures& pictures) {
+  PrintHeader("Illumination", {"Scene", "Method", "Brightness, clean", "Brightness, relit",
+                               "Robust, clean", "Robust, relit"});
+  for (const Experiment& e : experiments) {
+    if (e.scene.truth.empty()) continue;
+    DataScene relit = e.scene;
+    relit.inputs.second = Degrade(relit.inputs.second, kIllumination);
+    for (const auto& [method, options] :
+         {std::pair("direct", e.direct), {"two-stage", e.two_stage}}) {
+      const Options robust = With(options, &Options::data_term, DataTermKind::kRobust);
+      const Result result = Solve(relit, robust);
+      PrintRow({e.name, method, ErrorOf(Solve(e.scene, options).field, e.scene),
+                ErrorOf(Solve(relit, options).field, e.scene),
+                ErrorOf(Solve(e.scene, robust).field, e.scene), ErrorOf(result.field, e.scene)});
+      if (e.IsShowcase() && options == e.direct)
+        pictures.variations.push_back(TileOf(e, "direct, robust, relit", result));
+    }
+  }
+}
+
+void Run(const std::filesystem::path& data, const std::filesystem::path& output) {
+  std::filesystem::create_directories(output);
+  std::vector<Experiment> experiments;
+  for (const PaperScene& paper : kPaperScenes) experiments.push_back(Load(data, paper));
+  Pictures pictures;
+  PrintMethods(experiments, pictures);
+  PrintIterations(experiments);
+  PrintStarts(experiments, pictures);
+  PrintBoundaries();
+  PrintIllumination(experiments, pictures);
+  std::ranges::move(pictures.variations, std::back_inserter(pictures.scenes));
+  WriteContactSheet(pictures.scenes, kSheetColumns, output / "experiments.jpg");
+}
+
+}  // namespace
+}  // namespace facet::bench
+
+int main(int argc, char** argv) {
+  std::filesystem::path output = ".";
+  return facet::bench::RunProgram(
+      {.summary = "Redoes the paper's experiments, and prints their tables.",
+       .flags = {{"--output", "Write experiments.jpg here (default: this folder)", &output}},
+       .run = [&output](const std::filesystem::path& data) { facet::bench::Run(data, output); }},
+      argc, argv);
+}
