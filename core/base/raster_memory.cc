@@ -1,11 +1,44 @@
+#include "core/base/raster_memory.h"
+
+#include <malloc.h>
+
 #include <new>
 
+#include "core/base/page_pool.h"
 #include "facet/raster.h"
+#include "hwy/base.h"
 
-namespace facet::raster_internal {
+namespace facet {
+namespace {
 
-void* Allocate(size_t bytes) { return ::operator new(bytes); }
+constexpr std::align_val_t kAlignment{PagePool::kAlignment};
 
-void Release::operator()(void* memory) const noexcept { ::operator delete(memory); }
+constexpr size_t kLeastPooled = 64 << 10;
+// The sanitizers must see each block come and go.
+constexpr bool kSanitized = HWY_IS_ASAN + HWY_IS_TSAN > 0;
 
-}  // namespace facet::raster_internal
+bool IsPooled(size_t bytes) { return !kSanitized && bytes >= kLeastPooled; }
+
+// Never destroyed, since a static raster may outlive any other static.
+PagePool& Pool() {
+  static auto* const pool = new PagePool();
+  return *pool;
+}
+
+}  // namespace
+
+void* raster_internal::Allocate(size_t bytes) {
+  return IsPooled(bytes) ? Pool().Allocate(bytes) : ::operator new(bytes, kAlignment);
+}
+
+void raster_internal::Release::operator()(void* memory) const noexcept {
+  if (IsPooled(bytes)) return Pool().Release(memory);
+  ::operator delete(memory, kAlignment);
+}
+
+void ReleaseIdleMemory() {
+  Pool().Trim();
+  malloc_trim(0);
+}
+
+}  // namespace facet

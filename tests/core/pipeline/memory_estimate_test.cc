@@ -1,10 +1,6 @@
 #include "core/pipeline/memory_estimate.h"
 
-#include <malloc.h>
-
-#include <fstream>
-#include <string>
-
+#include "core/eval/peak_memory.h"
 #include "core/options/option_table.h"
 #include "gtest/gtest.h"
 #include "tests/support/sanitizer.h"
@@ -17,14 +13,6 @@ namespace {
 constexpr int kWidth = 500;
 constexpr int kHeight = 400;
 
-int64_t StatusBytes(const std::string& key) {
-  std::ifstream status("/proc/self/status");
-  for (std::string word; status >> word && word != key;) continue;
-  int64_t kibibytes = 0;
-  status >> kibibytes;
-  return kibibytes << 10;
-}
-
 Image Noise(uint32_t seed) {
   const Raster<float> channel = test::RandomRaster(kWidth, kHeight, seed);
   return {{channel, channel, channel}};
@@ -32,13 +20,11 @@ Image Noise(uint32_t seed) {
 
 // Unrelated noise gives the most candidates, fragments and regions.
 void ExpectCovered(Problem problem, const Options& options, bool with_initial = false) {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";  // Resets the peak.
-  const int64_t before = StatusBytes("VmHWM:");
-  test::ScenePair pair = {problem, {Noise(1), Noise(2)}};
-  if (with_initial) pair.inputs.initial = {{test::RandomRaster(kWidth, kHeight, 3, 0, 100)}};
-  test::Ok(test::Solve(pair, options, {.threads = 2}));
-  const int64_t used = StatusBytes("VmHWM:") - before;
+  const int64_t used = PeakBytesOf([&] {
+    test::ScenePair pair = {problem, {Noise(1), Noise(2)}};
+    if (with_initial) pair.inputs.initial = {{test::RandomRaster(kWidth, kHeight, 3, 0, 100)}};
+    test::Ok(test::Solve(pair, options, {.threads = 2}));
+  });
   const int64_t estimate = EstimatePeakBytes(problem, kWidth, kHeight, options, 2);
   EXPECT_LE(used, estimate) << NameOf(problem) << " " << NameOf(*options.preset);
   EXPECT_GE(used, estimate / 10) << NameOf(problem) << " " << NameOf(*options.preset);

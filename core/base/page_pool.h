@@ -1,0 +1,55 @@
+// Memory for large, short-lived blocks.
+//
+// A solve makes and drops a hundred rasters. From malloc each would be new to the process, and
+// faulting in its 4 KiB pages takes longer than most filters take to fill them. The pool asks for
+// huge pages, and uses them again.
+
+#ifndef FACET_CORE_BASE_PAGE_POOL_H_
+#define FACET_CORE_BASE_PAGE_POOL_H_
+
+#include <cstddef>
+#include <list>
+#include <map>
+#include <mutex>
+
+namespace facet {
+
+class PagePool {
+ public:
+  static constexpr size_t kAlignment = 64;
+
+  PagePool() = default;
+  PagePool(const PagePool&) = delete;
+  PagePool& operator=(const PagePool&) = delete;
+  ~PagePool();
+
+  // Throws std::bad_alloc.
+  void* Allocate(size_t bytes);
+  void Release(void* block) noexcept;
+
+  // Unmaps the chunks that hold no block.
+  void Trim();
+  size_t mapped_bytes() const;
+
+ private:
+  // One mapping. Blocks are taken from its lowest gap, so its far end may never be touched.
+  struct Chunk {
+    std::byte* begin;
+    size_t size;
+    size_t first_offset;
+    std::map<std::byte*, size_t> blocks;
+
+    std::byte* FindGap(size_t bytes) const;
+  };
+
+  void TrimTo(size_t idle_bytes);
+
+  mutable std::mutex mutex_;
+  std::list<Chunk> chunks_;
+  size_t used_bytes_ = 0;
+  size_t chunks_made_ = 0;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_BASE_PAGE_POOL_H_

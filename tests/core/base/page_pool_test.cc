@@ -1,0 +1,64 @@
+#include "core/base/page_pool.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <iterator>
+#include <map>
+#include <new>
+#include <random>
+#include <vector>
+
+#include "gtest/gtest.h"
+
+namespace facet {
+namespace {
+
+constexpr size_t kMebibyte = 1 << 20;
+
+TEST(PagePool, GivesAlignedBlocksThatNeverOverlap) {
+  PagePool pool;
+  std::mt19937 random(1);
+  std::map<char*, size_t> live;
+  for (int i = 0; i < 2000; ++i) {
+    if (live.size() > random() % 30) {
+      const auto block = std::next(live.begin(), static_cast<int>(random() % live.size()));
+      pool.Release(block->first);
+      live.erase(block);
+    }
+    const size_t size = 1 + random() % (i % 50 == 0 ? 50 * kMebibyte : 4 * kMebibyte);
+    char* begin = static_cast<char*>(pool.Allocate(size));
+    ASSERT_EQ(reinterpret_cast<uintptr_t>(begin) % PagePool::kAlignment, 0);
+    const auto after = live.lower_bound(begin);
+    ASSERT_TRUE(after == live.end() || begin + size <= after->first);
+    ASSERT_TRUE(after == live.begin() ||
+                std::prev(after)->first + std::prev(after)->second <= begin);
+    live[begin] = size;
+    if (i % 20 == 0) begin[0] = begin[size - 1] = 1;
+  }
+  for (const auto& [begin, size] : live) pool.Release(begin);
+  pool.Trim();
+  EXPECT_EQ(pool.mapped_bytes(), 0);
+}
+
+TEST(PagePool, UsesMemoryAgainButKeepsLittleWhenIdle) {
+  PagePool pool;
+  void* first = pool.Allocate(kMebibyte);
+  pool.Release(first);
+  EXPECT_EQ(pool.Allocate(kMebibyte / 2), first);
+  pool.Release(first);
+
+  std::vector<void*> blocks(10);
+  std::ranges::generate(blocks, [&] { return pool.Allocate(40 * kMebibyte); });
+  EXPECT_GE(pool.mapped_bytes(), 400 * kMebibyte);
+  for (void* block : blocks) pool.Release(block);
+  EXPECT_LE(pool.mapped_bytes(), 64 * kMebibyte);
+}
+
+TEST(PagePool, ThrowsWhenTheSystemHasNoMore) {
+  PagePool pool;
+  EXPECT_THROW(pool.Allocate(size_t{1} << 60), std::bad_alloc);
+  EXPECT_THROW(pool.Allocate(SIZE_MAX), std::bad_alloc);
+}
+
+}  // namespace
+}  // namespace facet
