@@ -83,7 +83,7 @@ std::string Cause(const CLI::App& command, const CLI::ParseError& error) {
     return early[0] + " must come after " + command.get_name();
   }
   const std::string cause = error.what();
-  if (error.get_name() == "ExtrasError" && !words.empty())
+  if (dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr && !words.empty())
     return words[0] + " is one argument too many";
   if (cause.ends_with(" missing")) return cause.substr(0, cause.find(':')) + " needs a value";
   return error.what();

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <cstdio>
+#include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,10 @@ struct Outcome {
   std::string out;
   std::string err;
 };
+
+inline void PrintTo(const Outcome& outcome, std::ostream* stream) {
+  *stream << "status " << outcome.status;
+}
 
 struct ProcessOptions {
   std::vector<std::string> environment;  // All of it, as NAME=value.

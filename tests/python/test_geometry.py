@@ -122,8 +122,9 @@ def test_a_ring_in_pieces_is_joined():
     message = _api.Result(
         width=4, height=4, component_count=1, regions=[{"model": [{}]}], rings=pieces, summary={}
     )
-    [ring] = _replies.result(message).regions[0].outline
+    response = _api.DisparityResponse(result=message)
+    [ring] = _replies.Reader(None).read([response], to_end=True).regions[0].outline
     assert ring.tolist() == [[0.5, 1.5], [2.5, 3.5]]
-    del message.rings[0]
+    del response.result.rings[0]
     with pytest.raises(facet.Error, match="do not add up"):
-        _replies.result(message)
+        _replies.Reader(None).read([response], to_end=True)

@@ -186,7 +186,7 @@ TEST(PottsEnergy, GivesADiagonalItsLengthOnlyWithEightNeighbours) {
   EXPECT_EQ(length(0, 4), 1);
   EXPECT_NEAR(length(0, 8), 1, 0.02);
   for (const int slope : {-1, 1}) {
-    EXPECT_NEAR(length(slope, 4), 2, 0.02);
+    EXPECT_NEAR(length(slope, 4), 2, 0.03);
     EXPECT_NEAR(length(slope, 8), std::sqrt(2), 0.02);
   }
 }

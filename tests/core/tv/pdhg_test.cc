@@ -60,7 +60,8 @@ void ExpectOptimal(int components, int width, int height, std::optional<Range> b
   const BrightnessTerm term(RandomRaster(width, height, 1), RandomRaster(width, height, 2), guess,
                             box, context);
   const TvSolution solution = MinimiseTotalVariation(
-      term, guess, {.alpha = alpha, .tolerance = 0, .max_iterations = 10000}, context);
+      term, guess, {.alpha = alpha, .tolerance = 0, .max_iterations = 2000000 / (width * height)},
+      context);
   for (int i = 0; i < width * height && !testing::Test::HasFailure(); ++i) {
     ExpectAlignedDual(solution, i % width, i / width);
     ExpectStationary(solution, term, BoundsOf(box), alpha, i % width, i / width);
