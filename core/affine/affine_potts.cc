@@ -36,8 +36,8 @@ AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edge
                                    const AffinePottsOptions& options, Context& context) {
   const double stiffness = options.constant ? std::numeric_limits<double>::infinity() : kStiffness;
   const auto rule = [&](double share, RegionLimits limits) {
-    return MergeRule{misfit.penalty(), stiffness, share * options.lambda,
-                     &edges,           limits,    options.noise_floor};
+    return MergeRule{misfit.penalty(),    stiffness,   share * options.lambda, &edges, limits,
+                     options.noise_floor, options.past};
   };
   Partition partition = FirstFragments(misfit, context);
   MergeRegions(partition, misfit.FreshMoments(partition, context),

@@ -17,7 +17,8 @@ struct AffinePottsOptions {
   double lambda = 1;
   bool constant = false;  // Models have no slopes.
   RegionLimits limits;
-  std::optional<double> noise_floor;  // See MergeRule.
+  std::optional<double> noise_floor;  // For these two, see MergeRule.
+  const Raster<int32_t>* past = nullptr;
   int rounds = 1;
 };
 

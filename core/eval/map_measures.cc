@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <map>
+#include <optional>
+#include <set>
 
 #include "core/base/status.h"
 #include "core/eval/comparison.h"
@@ -31,24 +34,49 @@ struct Count {
   double hits = 0;
 };
 
+// For each label, how much of it lies in the object.
+using Coverage = std::map<int32_t, Count>;
+
+absl::StatusOr<Coverage> CoverageOf(const Raster<int32_t>& labels, const Raster<uint8_t>& object) {
+  FACET_RETURN_IF_ERROR(
+      CheckSameSize("FIELD_SIZE_MISMATCH", "`labels`", SizeOf(labels), "`object`", SizeOf(object)));
+  Coverage coverage;
+  for (size_t pixel = 0; pixel < labels.size(); ++pixel) {
+    coverage[labels[pixel]].Add(object[pixel] != 0);
+  }
+  return coverage;
+}
+
+// Of the object and the regions whose label is `taken`.
+double Iou(const Coverage& coverage, const std::function<bool(int32_t)>& taken) {
+  double in_both = 0;
+  double in_either = 0;
+  for (const auto& [label, count] : coverage) {
+    const bool chosen = label >= 0 && taken(label);
+    in_both += chosen ? count.hits : 0;
+    in_either += chosen ? count.pixels : count.hits;
+  }
+  return Ratio(in_both, in_either);
+}
+
 }  // namespace
 
 absl::StatusOr<double> MovingObjectIou(const Raster<int32_t>& labels,
                                        const Raster<uint8_t>& object) {
-  FACET_RETURN_IF_ERROR(
-      CheckSameSize("FIELD_SIZE_MISMATCH", "`labels`", SizeOf(labels), "`object`", SizeOf(object)));
-  std::map<int32_t, Count> inside;
-  for (size_t pixel = 0; pixel < labels.size(); ++pixel) {
-    inside[labels[pixel]].Add(object[pixel] != 0);
+  FACET_ASSIGN_OR_RETURN(const Coverage coverage, CoverageOf(labels, object));
+  return Iou(coverage, [&](int32_t label) { return coverage.at(label).rate() > 0.5; });
+}
+
+absl::StatusOr<double> TrackedObjectIou(const Result& early, const Raster<uint8_t>& early_object,
+                                        const Result& late, const Raster<uint8_t>& late_object) {
+  FACET_ASSIGN_OR_RETURN(const Coverage before, CoverageOf(early.labels, early_object));
+  FACET_ASSIGN_OR_RETURN(const Coverage after, CoverageOf(late.labels, late_object));
+  std::set<std::optional<int64_t>> tracks;
+  for (const auto& [label, count] : before) {
+    if (label >= 0 && count.rate() > 0.5) tracks.insert(early.regions[label].track_id);
   }
-  double in_both = 0;
-  double in_either = 0;
-  for (const auto& [label, count] : inside) {
-    const bool taken = label >= 0 && count.rate() > 0.5;
-    in_both += taken ? count.hits : 0;
-    in_either += taken ? count.pixels : count.hits;
-  }
-  return Ratio(in_both, in_either);
+  tracks.erase(std::nullopt);
+  return Iou(after, [&](int32_t label) { return tracks.contains(late.regions[label].track_id); });
 }
 
 absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth,

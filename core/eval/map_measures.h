@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "facet/raster.h"
+#include "facet/result.h"
 
 namespace facet {
 
@@ -17,6 +18,11 @@ namespace facet {
 // A negative label is in no region.
 absl::StatusOr<double> MovingObjectIou(const Raster<int32_t>& labels,
                                        const Raster<uint8_t>& object);
+
+// The tracks that lie more than half inside the object in an early step of a sequence: the
+// intersection over union of their regions in a later step, and the object there.
+absl::StatusOr<double> TrackedObjectIou(const Result& early, const Raster<uint8_t>& early_object,
+                                        const Result& late, const Raster<uint8_t>& late_object);
 
 // The rate of errors over 1 px among the surest 70% of the pixels with known truth, over the rate
 // among them all: 0 is perfect and 1 is no better than chance. Pixels that tie at the cut share

@@ -9,6 +9,7 @@
 #include "core/flow/boundary_search.h"
 #include "core/flow/densify.h"
 #include "core/flow/exposure.h"
+#include "core/flow/prediction.h"
 #include "core/flow/smooth.h"
 #include "core/flow/sparse_matches.h"
 #include "core/flow/trust.h"
@@ -103,18 +104,25 @@ TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatch
                              ? 0
                              : std::min(options.max_motion.value_or(extent), extent);
   const std::vector<SparseMatch> sparse = MatchSparsely(
-      first, second, {max_motion, options.seed_spacing, options.search_rounds}, context);
+      first, second, {max_motion, options.seed_spacing, options.search_rounds, options.past},
+      context);
   Field flow = Densify(first, sparse, CellSize(options.seed_spacing), context);
 
   const Frames frames = Prepare(first, second, sparse, context);
   flow = Limit(std::move(flow), max_motion, context);
-  KeepExtrapolated(Refine(frames, flow, options.refinement_rounds, context), flow, context);
+  // The past settles occlusions better than the last round would.
+  const int rounds = std::max(0, options.refinement_rounds - (options.past != nullptr ? 1 : 0));
+  KeepExtrapolated(Refine(frames, flow, rounds, context), flow, context);
   flow = Limit(std::move(flow), max_motion, context);
 
   const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
   Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, context);
   TwoWayMatches matches = {.forward = {std::move(flow), std::move(trust)}};
   matches.backward = Reverse(matches.forward, visibility.sources, context);
+  if (options.past != nullptr) {
+    PredictUntrusted(*options.past, sparse, matches.forward, context);
+    matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
+  }
   return matches;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/simd.h"
 #include "core/flow/bands.h"
 #include "core/flow/patch_index.h"
 #include "core/image/pyramid.h"
@@ -39,6 +40,24 @@ class Search {
     context_.ForRanges(seeds_.height(), kBandRows / 4, [&](int top, int bottom) {
       for (int row = top; row < bottom; ++row) {
         for (int column = 0; column < seeds_.width(); ++column) StartSeed(column, row, coarse);
+      }
+    });
+  }
+
+  // Each seed tries the motion that its pixel had in the step before, times `sign`.
+  void Continue(const Partition& past, int level, int sign) {
+    context_.ForRows(seeds_, [&](int row) {
+      for (int column = 0; column < seeds_.width(); ++column) {
+        const Shift pixel = seeds_.PixelOf(column, row);
+        const Shift full = {pixel.x << level, pixel.y << level};
+        const int32_t label = past.labels(full.x, full.y);
+        if (label == kMaskedLabel) continue;
+        const auto along = [&](int c) {
+          const double limit = max_motion_ + 1;
+          const double value = past.models[label][c].At(full.x, full.y) / (1 << level);
+          return sign * Round(static_cast<float>(Clamp(value, -limit, limit)));
+        };
+        Try(pixel, {along(0), along(1)}, seeds_(column, row));
       }
     });
   }
@@ -170,10 +189,15 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
       }
     };
     for (const int side : {0, 1}) searches[side].Start(seeds[level + 1][side]);
+    if (options.past != nullptr) {
+      searches[0].Continue(options.past->regions, level, 1);
+      searches[1].Continue(options.past->regions, level, -1);
+    }
     if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
     sweep(options.rounds, kSearchRadius);
     for (const int side : {0, 1}) searches[side].LookUp(searches[1 - side].seeds());
-    sweep(2 * options.rounds, kPolishRadius);
+    // The past is as good a start as one sweep.
+    sweep(2 * options.rounds - (options.past != nullptr ? 1 : 0), kPolishRadius);
     for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());
   }
   seeds.pop_back();

@@ -9,13 +9,15 @@
 #include "core/base/context.h"
 #include "core/flow/features.h"
 #include "core/flow/seeds.h"
+#include "core/match/past.h"
 
 namespace facet {
 
 struct SeedSearchOptions {
   int max_motion = 0;  // For each component.
   int spacing = 3;
-  int rounds = 1;  // Of three sweeps, at each level.
+  int rounds = 1;              // Of three sweeps, at each level.
+  const Past* past = nullptr;  // Its motions are tried first.
 };
 
 // From the full size to one at which a patch spans a good part of the image.

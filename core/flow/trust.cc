@@ -7,9 +7,9 @@
 
 #include "core/base/simd.h"
 #include "core/flow/smooth.h"
-#include "core/flow/visibility.h"
 #include "core/image/displacement.h"
 #include "core/image/fill_holes.h"
+#include "core/match/projection.h"
 
 namespace facet {
 namespace {
@@ -49,15 +49,6 @@ void ClearAroundOcclusions(const Raster<uint8_t>& fit, int y, uint8_t* trust) {
   }
 }
 
-// A surface that grows leaves gaps of single pixels between its targets.
-int32_t SourceNear(const Raster<int32_t>& sources, int x, int y) {
-  for (const auto& [dx, dy] : {std::pair(0, 0), {-1, 0}, {0, -1}, {-1, -1}}) {
-    if (sources.contains(x + dx, y + dy) && sources(x + dx, y + dy) != Visibility::kNone)
-      return sources(x + dx, y + dy);
-  }
-  return Visibility::kNone;
-}
-
 }  // namespace
 
 Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
@@ -90,7 +81,7 @@ Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context&
   context.ForRows(sources, [&](int y) {
     for (int x = 0; x < sources.width(); ++x) {
       const int32_t source = SourceNear(sources, x, y);
-      const bool seen = source != Visibility::kNone;
+      const bool seen = source != kNoPixel;
       for (const int c : {0, 1}) field[c](x, y) = seen ? -forward.field[c][source] : kUnknown;
       trust(x, y) = seen ? forward.trust[source] : 0;
     }

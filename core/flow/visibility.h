@@ -12,8 +12,7 @@
 namespace facet {
 
 struct Visibility {
-  // For each pixel of the second image, the index of the best-fitting pixel that lands on it.
-  static constexpr int32_t kNone = -1;
+  // For each pixel of the second image, the best-fitting pixel that lands on it: see SourcesOf.
   Raster<int32_t> sources;
   // For each pixel of the first: 255 where the colours around it agree with those at its target,
   // and 0 if it leaves the frame or if another surface takes its target.

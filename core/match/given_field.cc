@@ -7,6 +7,7 @@
 #include "core/image/displacement.h"
 #include "core/image/fill_holes.h"
 #include "core/image/gaps.h"
+#include "core/match/projection.h"
 #include "core/match/visibility.h"
 
 namespace facet {
@@ -21,7 +22,13 @@ Matches MatchesOf(const Field& field, Context& context) {
 }
 
 Matches Invert(const Matches& forward, Context& context) {
-  const Raster<int32_t> shown = ProjectPixels(forward.field, forward.trust, 1, context);
+  Raster<int32_t> targets = TargetsOf(forward.field, context);
+  context.ForRows(targets, [&](int y) {
+    VectorFor(0, targets.width(), [trust = forward.trust.row(y), row = targets.row(y)](int x) {
+      row[x] = Select(trust[x] == 0, kNoPixel, row[x]);
+    });
+  });
+  const Raster<int32_t> shown = Frontmost(targets, forward.field, forward.trust, context);
   Field inverse = MakeField(forward.field.component_count(), shown.width(), shown.height());
   // Still with the forward signs, so that holes in a disparity are filled from the background.
   context.ForRows(shown, [&](int y) {

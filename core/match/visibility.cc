@@ -1,10 +1,9 @@
 #include "core/match/visibility.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/base/simd.h"
-#include "core/image/displacement.h"
+#include "core/match/projection.h"
 
 namespace facet {
 namespace {
@@ -14,47 +13,29 @@ constexpr float kSameSurface = 1.25F;
 
 }  // namespace
 
-Raster<int32_t> ProjectPixels(const Field& field, const Raster<uint8_t>& support, int min_support,
-                              Context& context) {
-  const bool flow = field.component_count() == 2;
-  Raster<int32_t> shown(field.width(), field.height(), -1);
-  const auto project = [&](int y) {
-    for (int x = 0; x < field.width(); ++x) {
-      const Position target = TargetOf(field, x, y);
-      const int32_t i = y * field.width() + x;
-      if (!Covers(field, target) || support[i] < min_support) continue;
-      int32_t& rival = shown(Round(target.x), Round(target.y));
-      if (rival < 0 || (flow ? support[i] > support[rival] : field[0][i] > field[0][rival]))
-        rival = i;
-    }
-  };
-  if (flow) {
-    for (int y = 0; y < field.height(); ++y) {
-      context.Poll();
-      project(y);
-    }
-  } else {
-    context.ForRows(field, project);  // Each pixel stays in its row.
-  }
-  return shown;
+Raster<int32_t> Frontmost(const Raster<int32_t>& targets, const Field& field,
+                          const Raster<uint8_t>& support, Context& context) {
+  return field.component_count() == 2 ? SourcesOf(targets, support, context)
+                                      : SourcesOf(targets, field[0], context);
 }
 
 Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
                                Context& context) {
-  const Raster<int32_t> shown = ProjectPixels(field, support, 0, context);
-  const float* u = field[0].data();
-  const float* v = field.components.back().data();
+  const Raster<int32_t> targets = TargetsOf(field, context);
+  const Raster<int32_t> shown = Frontmost(targets, field, support, context);
   Raster<uint8_t> occlusion(field.width(), field.height());
   context.ForRows(field, [&](int y) {
-    for (int x = 0; x < field.width(); ++x) {
-      const Position target = TargetOf(field, x, y);
-      const int32_t i = y * field.width() + x;
-      bool hidden = !Covers(field, target);
-      if (!hidden) {
-        const int32_t front = shown(Round(target.x), Round(target.y));
-        hidden = std::max(std::abs(u[i] - u[front]), std::abs(v[i] - v[front])) > kSameSurface;
-      }
-      occlusion[i] = hidden ? 255 : 0;
+    const float* u = field[0].data();
+    const float* v = field.components.back().data();
+    const int32_t* target = targets.data();
+    const int32_t* fronts = shown.data();
+    uint8_t* out = occlusion.data();
+    for (int32_t i = y * field.width(), end = i + field.width(); i < end; ++i) {
+      const auto behind = [&](int32_t front) {
+        return front != i &&
+               Max(std::abs(u[i] - u[front]), std::abs(v[i] - v[front])) > kSameSurface;
+      };
+      out[i] = target[i] == kNoPixel || behind(fronts[target[i]]) ? 255 : 0;
     }
   });
   return occlusion;

@@ -86,7 +86,7 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
                   Alignment(*pair.vertical_offset, pair.second).Apply(pair.second, context))
             : std::nullopt;
     const Image& right = raised ? *raised : pair.second;
-    CompleteRange({pair.problem, pair.first, right, pair.initial}, options, context);
+    CompleteRange({pair.problem, pair.first, right, pair.initial, pair.past}, options, context);
     context.BeginStage("match", 0.6);
     return StereoEvidence(MatchStereo(pair.first, right, RangeOf(options), method.stereo, context));
   }
@@ -94,6 +94,7 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
   if (!pair.initial.empty()) return GivenEvidence(pair.initial, context);
   FlowMatchOptions flow = method.flow;
   flow.max_motion = options.max_motion;
+  if (!pair.past.empty()) flow.past = &pair.past;
   return FlowEvidence(MatchFlow(pair.first, pair.second, flow, context));
 }
 
@@ -110,13 +111,15 @@ Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& con
   const Misfit misfit(pair.first, evidence.aligned_second ? *evidence.aligned_second : pair.second,
                       evidence.matches, evidence.weights, context);
   evidence.aligned_second.reset();
+  const EdgeWeights edges = WeighEdges(pair.first, evidence.edges, context);
   AffinePottsResult result = SolveAffinePotts(
-      misfit, WeighEdges(pair.first, evidence.edges, context),
+      misfit, edges,
       {.lambda = *options.lambda,
        .constant = options.model == ModelKind::kConstant,
        .limits = LimitsOf(options),
        .noise_floor =
            pair.problem == Problem::kFlow ? std::optional(kFlowNoiseFloor) : std::nullopt,
+       .past = pair.past.empty() ? nullptr : &pair.past.regions.labels,
        .rounds = rounds},
       context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy};

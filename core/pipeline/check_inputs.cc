@@ -44,33 +44,6 @@ bool AnyValue(const std::vector<Raster<float>>& rasters, Predicate bad, Context&
   });
 }
 
-absl::Status CheckImage(const char* name, const Image& image, Context& context) {
-  const size_t channels = image.channels.size();
-  if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
-      !AllOfSize(image.channels, image.width(), image.height())) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("%s must hold one or three channels of the "
-                                                     "same size, with at least one pixel",
-                                                     name));
-  }
-  if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
-    return BadInput(
-        "IMAGE_TOO_LARGE",
-        absl::StrFormat("%s is %dx%d, but the solver takes at most %d pixels a side and "
-                        "%d in all; shrink or crop it",
-                        name, image.width(), image.height(), kMaxSide, kMaxPixels));
-  }
-  if (!image.mask.empty()) {
-    FACET_RETURN_IF_ERROR(
-        CheckSameSize("MASK_SIZE_MISMATCH", name, SizeOf(image), "`mask`", SizeOf(image.mask)));
-  }
-  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); }, context)) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
-                                                     "they should lie from 0 to 1",
-                                                     name));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status CheckInitial(Problem problem, const Field& initial, const char* image_subject,
                           const Image& image, Context& context) {
   if (initial.component_count() != ComponentsOf(problem)) {
@@ -110,6 +83,33 @@ absl::Status CheckGeometry(Problem problem, const Inputs& inputs, bool rectify) 
 }
 
 }  // namespace
+
+absl::Status CheckImage(const char* name, const Image& image, Context& context) {
+  const size_t channels = image.channels.size();
+  if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
+      !AllOfSize(image.channels, image.width(), image.height())) {
+    return BadInput("IMAGE_INVALID", absl::StrFormat("%s must hold one or three channels of the "
+                                                     "same size, with at least one pixel",
+                                                     name));
+  }
+  if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
+    return BadInput(
+        "IMAGE_TOO_LARGE",
+        absl::StrFormat("%s is %dx%d, but the solver takes at most %d pixels a side and "
+                        "%d in all; shrink or crop it",
+                        name, image.width(), image.height(), kMaxSide, kMaxPixels));
+  }
+  if (!image.mask.empty()) {
+    FACET_RETURN_IF_ERROR(
+        CheckSameSize("MASK_SIZE_MISMATCH", name, SizeOf(image), "`mask`", SizeOf(image.mask)));
+  }
+  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); }, context)) {
+    return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
+                                                     "they should lie from 0 to 1",
+                                                     name));
+  }
+  return absl::OkStatus();
+}
 
 absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
                          Context& context) {

@@ -16,6 +16,8 @@ namespace facet {
 absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
                          Context& context);
 
+absl::Status CheckImage(const char* name, const Image& image, Context& context);
+
 // Of a raster, an image or a field.
 template <typename Grid>
 RasterSize SizeOf(const Grid& grid) {

@@ -8,6 +8,7 @@
 
 #include "core/image/displacement.h"
 #include "core/match/matches.h"
+#include "core/match/past.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 #include "facet/options.h"
@@ -20,7 +21,8 @@ struct ImagePair {
   Problem problem;
   const Image& first;
   const Image& second;
-  const Field& initial;                        // May be empty.
+  const Field& initial;  // May be empty.
+  const Past& past;      // In a sequence, the step before: see CarryForward. May be empty.
   std::optional<AffineModel> vertical_offset;  // See Inspection.
 };
 

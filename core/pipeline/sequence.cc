@@ -1,29 +1,65 @@
 #include "facet/sequence.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/base/status.h"
 #include "core/options/validate.h"
+#include "core/pipeline/check_inputs.h"
+#include "core/pipeline/run_solve.h"
+#include "core/pipeline/stages.h"
+#include "core/sequence/carry.h"
+#include "core/sequence/tracks.h"
 
 namespace facet {
+namespace {
+
+bool IsCut(const Result& step) {
+  return std::ranges::count(step.summary.warnings, "NO_CORRESPONDENCE", &Warning::code) > 0;
+}
+
+}  // namespace
 
 struct FlowSequence::State {
+  absl::StatusOr<Result> Step(const Inputs& frames, const Control& control) {
+    Past next_past;
+    Tracks next_tracks;
+    const auto stages = [&](Context& context) {
+      Result result = RunStages(Problem::kFlow, frames, options, past, context);
+      next_tracks = AssignTracks(tracks, past.regions.labels, result, context);
+      if (!IsCut(result)) next_past = CarryForward(result, context);
+      return result;
+    };
+    FACET_ASSIGN_OR_RETURN(Result result,
+                           RunSolve(Problem::kFlow, frames, options, control, stages));
+    past = std::move(next_past);
+    tracks = std::move(next_tracks);
+    return result;
+  }
+
   Options options;
-  Image last;
+  std::optional<Image> last_frame;
+  Past past;  // In that frame. Empty at the start and after a cut.
+  Tracks tracks;
 };
 
-FlowSequence::FlowSequence(const Options& options) : state_(std::make_unique<State>(options)) {}
+FlowSequence::FlowSequence(const Options& options) : state_(new State{options}) {}
 FlowSequence::FlowSequence(FlowSequence&&) noexcept = default;
 FlowSequence& FlowSequence::operator=(FlowSequence&&) noexcept = default;
 FlowSequence::~FlowSequence() = default;
 
 absl::StatusOr<std::optional<Result>> FlowSequence::Add(Image frame, const Control& control) {
   FACET_RETURN_IF_ERROR(ValidateSequence(state_->options));
-  std::optional<Result> result;
-  if (!state_->last.channels.empty()) {
-    FACET_ASSIGN_OR_RETURN(result, SolveFlow({state_->last, frame}, state_->options, control));
+  if (!state_->last_frame) {
+    // Now, since a bad frame that was kept would fail every later step.
+    Context context({.threads = 1});
+    FACET_RETURN_IF_ERROR(CheckImage("`frame1`", frame, context));
+    state_->last_frame = std::move(frame);
+    return std::nullopt;
   }
-  state_->last = std::move(frame);
+  Inputs frames = {*std::move(state_->last_frame), std::move(frame)};
+  absl::StatusOr<Result> result = state_->Step(frames, control);
+  state_->last_frame = std::move(result.ok() ? frames.second : frames.first);
   return result;
 }
 

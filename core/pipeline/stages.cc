@@ -42,7 +42,8 @@ Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan&
   const Image first = grid.Enter(pair.first, context);
   const Image second = grid.Enter(pair.second, context);
   const Field initial = grid.Enter(pair.initial, context);
-  ImagePair entered = {pair.problem, first, second, initial};
+  const Past past = grid.Enter(pair.past, context);
+  ImagePair entered = {pair.problem, first, second, initial, past};
   if (pair.vertical_offset)
     entered.vertical_offset = grid.EnterVerticalOffset(*pair.vertical_offset);
   const Solution found =
@@ -65,11 +66,12 @@ Solution SolveViews(const ImagePair& given, const Plan& plan, Context& context) 
       reverse && !given.initial.empty() ? Reversed(given.initial, context) : Field();
   const WorkingGrid grid(given.first.width(), given.first.height(), plan.options.scale.value_or(1),
                          reverse && given.problem == Problem::kDisparity);
-  Solution solution = RunMethodOn(grid,
-                                  {given.problem, reverse ? views.second() : views.first(),
-                                   reverse ? views.first() : views.second(),
-                                   reverse ? reversed : given.initial, inspection.vertical_offset},
-                                  plan, inspection.hopeless, context);
+  Solution solution =
+      RunMethodOn(grid,
+                  {given.problem, reverse ? views.second() : views.first(),
+                   reverse ? views.first() : views.second(), reverse ? reversed : given.initial,
+                   given.past, inspection.vertical_offset},
+                  plan, inspection.hopeless, context);
   solution.summary.warnings = std::move(inspection.warnings);
   return solution;
 }
@@ -102,14 +104,15 @@ void AddGeometry(const StereoCamera& camera, View view, Result& result, Context&
 
 }  // namespace
 
-Result RunStages(Problem problem, const Inputs& inputs, const Options& options, Context& context) {
+Result RunStages(Problem problem, const Inputs& inputs, const Options& options, const Past& past,
+                 Context& context) {
   std::vector<Image> rectified;
   if (options.rectify.value_or(false)) {
     rectified.push_back(Rectify(inputs.first, *inputs.calibration, View::kLeft, context));
     rectified.push_back(Rectify(inputs.second, *inputs.calibration, View::kRight, context));
   }
   const ImagePair pair = {problem, rectified.empty() ? inputs.first : rectified[0],
-                          rectified.empty() ? inputs.second : rectified[1], inputs.initial};
+                          rectified.empty() ? inputs.second : rectified[1], inputs.initial, past};
   const bool reverse = options.reverse.value_or(false);
   Result result = Describe(SolveViews(pair, MakePlan(problem, options), context),
                            (reverse ? pair.second : pair.first).mask, context);

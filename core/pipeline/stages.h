@@ -4,14 +4,16 @@
 #define FACET_CORE_PIPELINE_STAGES_H_
 
 #include "core/base/context.h"
+#include "core/match/past.h"
 #include "facet/options.h"
 #include "facet/result.h"
 #include "facet/solve.h"
 
 namespace facet {
 
-// Leaves the summary's times to the caller.
-Result RunStages(Problem problem, const Inputs& inputs, const Options& options, Context& context);
+// Leaves the summary's times to the caller. See ImagePair for `past`.
+Result RunStages(Problem problem, const Inputs& inputs, const Options& options, const Past& past,
+                 Context& context);
 
 }  // namespace facet
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
@@ -96,24 +97,43 @@ Image WorkingGrid::Enter(const Image& image, Context& context) const {
   return entered;
 }
 
-// Picks values, since a mean across a jump would belong to neither side.
+// For fields and labels, where a mean across a jump would belong to neither side.
+template <typename T>
+Raster<T> WorkingGrid::Pick(const Raster<T>& raster, Context& context) const {
+  Raster<T> picked(x_.working_size, y_.working_size);
+  context.ForRows(picked, [&](int y) {
+    const T* row = raster.row(y_.Middle(y));
+    for (int x = 0; x < picked.width(); ++x) picked(x, y) = row[x_.Middle(x)];
+  });
+  return picked;
+}
+
 Field WorkingGrid::Enter(const Field& field, Context& context) const {
-  Field entered = MakeField(field.component_count(), x_.working_size, y_.working_size);
+  Field entered;
   for (int c = 0; c < field.component_count(); ++c) {
     const auto share = static_cast<float>((c == 0 ? x_ : y_).share());
-    context.ForRows(entered, [&](int y) {
-      const float* row = field[c].row(y_.Middle(y));
-      for (int x = 0; x < entered.width(); ++x) entered[c](x, y) = share * row[x_.Middle(x)];
-    });
+    for (float& value : entered.components.emplace_back(Pick(field[c], context)).values())
+      value *= share;
   }
   return entered;
 }
 
+AffineModel WorkingGrid::Enter(const AffineModel& model, double factor) const {
+  return {factor * model.At(-x_.offset / x_.slope, -y_.offset / y_.slope),
+          factor * model.dx / x_.slope, factor * model.dy / y_.slope};
+}
+
+Past WorkingGrid::Enter(const Past& past, Context& context) const {
+  if (past.empty()) return {};
+  Partition regions = {2, Pick(past.regions.labels, context), past.regions.models};
+  for (Model& model : regions.models)
+    model = {Enter(model[0], x_.share()), Enter(model[1], y_.share())};
+  return {std::move(regions), Pick(past.confidence, context)};
+}
+
 AffineModel WorkingGrid::EnterVerticalOffset(const AffineModel& offset) const {
   // Mirrored views have changed places.
-  const double factor = x_.slope < 0 ? -y_.share() : y_.share();
-  return {factor * offset.At(-x_.offset / x_.slope, -y_.offset / y_.slope),
-          factor * offset.dx / x_.slope, factor * offset.dy / y_.slope};
+  return Enter(offset, x_.slope < 0 ? -y_.share() : y_.share());
 }
 
 Options WorkingGrid::Enter(Options options) const {

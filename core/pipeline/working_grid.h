@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/base/context.h"
-
+#include "core/match/past.h"
 #include "core/regions/partition.h"
 #include "facet/options.h"
 #include "facet/raster.h"
@@ -25,6 +25,7 @@ class WorkingGrid {
   // From the result's pixels to these.
   Image Enter(const Image& image, Context& context) const;
   Field Enter(const Field& field, Context& context) const;
+  Past Enter(const Past& past, Context& context) const;
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
 
   // The range and the least area.
@@ -52,6 +53,9 @@ class WorkingGrid {
   };
 
   Raster<float> Shrink(const Raster<float>& raster, Context& context) const;
+  template <typename T>
+  Raster<T> Pick(const Raster<T>& raster, Context& context) const;
+  AffineModel Enter(const AffineModel& model, double factor) const;
   template <typename T>
   Raster<T> Enlarge(const Raster<T>& raster, Context& context) const;
 

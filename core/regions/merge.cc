@@ -7,6 +7,7 @@
 
 #include "core/regions/boundaries.h"
 #include "core/regions/disjoint_sets.h"
+#include "core/regions/overlaps.h"
 
 namespace facet {
 namespace {
@@ -16,11 +17,21 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 // A joint fit keeps the evidence of both regions, which is worth a little more misfit.
 constexpr double kJointFitLeeway = 1.3;
 
+// Two regions that were apart in the step before save only this share of their boundary by merging.
+// Under a limit on the count, each unit of the lighter one's mass pays this much as well.
+constexpr double kEstrangedLength = 0.3;
+constexpr double kEstrangedPrice = 0.5;
+
 struct Node {
   Moments moments;
   Model model;
   double misfit = 0;
+  int32_t forebear = kMaskedLabel;  // The past region that covers most of it.
 };
+
+bool AreEstranged(const Node& a, const Node& b) {
+  return a.forebear != b.forebear && a.forebear != kMaskedLabel && b.forebear != kMaskedLabel;
+}
 
 // The library's logarithm may differ in its last bit from one CPU to another.
 double Log2(double value) {
@@ -54,6 +65,11 @@ class Merger {
     for (const Moments& sums : moments) {
       if (nodes_.size() % 1024 == 0) context.Poll();
       nodes_.push_back(NodeOf(sums));
+    }
+    if (rule.past == nullptr) return;
+    for (const Overlap& overlap : FindOverlaps(*rule.past, partition.labels, context)) {
+      int32_t& forebear = nodes_[overlap.later].forebear;
+      if (forebear == kMaskedLabel) forebear = overlap.earlier;
     }
   }
 
@@ -124,11 +140,13 @@ class Merger {
 
   void Join(int32_t a, int32_t b) {
     if (nodes_[a].moments.mass < nodes_[b].moments.mass) std::swap(a, b);
+    const int32_t forebear = nodes_[a].forebear;
     if (Union(nodes_[a], nodes_[b]).second) {
       nodes_[a] = NodeOf(nodes_[a].moments += nodes_[b].moments);
     } else {
       nodes_[a].moments.area += nodes_[b].moments.area;
     }
+    nodes_[a].forebear = forebear;
     sets_.Attach(b, a);
     --count_;
   }
@@ -159,6 +177,7 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
   // In the order in which a rising lambda would make them pay.
   merger.Contract(1, [&](const Node& a, const Node& b, double length) {
     const double rise = merger.Rise(a, b);
+    if (AreEstranged(a, b)) length *= kEstrangedLength;
     return rise < rule.lambda * length ? rise / length : kNever;
   });
   const auto energy_change = [&](const Node& a, const Node& b, double length) {
@@ -170,7 +189,10 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
   });
   merger.Contract(rule.limits.max_count, [&](const Node& a, const Node& b, double length) {
     if (!rule.noise_floor) return energy_change(a, b, length);
-    return LossOfLikelihood(a, b, merger.Rise(a, b), *rule.noise_floor) - rule.lambda * length;
+    const double reluctance =
+        AreEstranged(a, b) ? kEstrangedPrice * std::min(a.moments.mass, b.moments.mass) : 0;
+    return LossOfLikelihood(a, b, merger.Rise(a, b), *rule.noise_floor) + reluctance -
+           rule.lambda * length;
   });
   merger.Finish(partition);
 }

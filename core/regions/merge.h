@@ -42,6 +42,8 @@ struct MergeRule {
   // If set, the limit on the count judges a loss of fit relative to the misfit that each pixel has
   // already, plus this floor. That keeps rigid things apart at the expense of water and leaves.
   std::optional<double> noise_floor;
+  // In a sequence, the regions of the step before. Their boundaries are harder to give up.
+  const Raster<int32_t>* past = nullptr;
 };
 
 // Refits every region. Then merges while the saved boundary is worth more than the lost fit, joins

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
+#include <utility>
 
 #include "gmock/gmock.h"
 #include "tests/support/status.h"
@@ -27,6 +28,19 @@ TEST(MovingObjectIou, TakesTheRegionsThatLieMostlyInside) {
   EXPECT_DOUBLE_EQ(Ok(MovingObjectIou(Line({0, 0, 0, 1, 1, 2, -1}), Bytes({0, 1, 1, 1, 0, 0, 1}))),
                    2.0 / 5);
   EXPECT_EQ(Ok(MovingObjectIou(Line({0, 0, 0}), Bytes({0, 255, 0}))), 0);
+}
+
+TEST(TrackedObjectIou, FollowsTracksAndNotLabels) {
+  const auto step = [](Raster<int32_t> labels, std::initializer_list<int64_t> tracks) {
+    Result result = {.labels = std::move(labels)};
+    for (const int64_t track : tracks) result.regions.push_back({.track_id = track});
+    return result;
+  };
+  // Track 7 has moved and grown. Track 9 covers the object too, but is new.
+  EXPECT_DOUBLE_EQ(
+      Ok(TrackedObjectIou(step(Line({0, 0, 1, 1, 1}), {7, 8}), Bytes({1, 1, 0, 0, 0}),
+                          step(Line({0, 1, 1, 1, 2}), {8, 7, 9}), Bytes({0, 0, 1, 1, 1}))),
+      2.0 / 4);
 }
 
 TEST(ConfidenceRatio, SharesTheErrorRateOfATie) {

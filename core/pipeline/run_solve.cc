@@ -1,0 +1,36 @@
+#include "core/pipeline/run_solve.h"
+
+#include <chrono>
+#include <new>
+
+#include "core/base/context.h"
+#include "core/base/status.h"
+#include "core/options/validate.h"
+#include "core/pipeline/check_inputs.h"
+
+namespace facet {
+
+absl::StatusOr<Result> RunSolve(Problem problem, const Inputs& inputs, const Options& options,
+                                const Control& control,
+                                const std::function<Result(Context&)>& stages) {
+  const auto start = std::chrono::steady_clock::now();
+  FACET_RETURN_IF_ERROR(Validate(problem, options));
+
+  try {
+    Context context(control);
+    context.BeginStage("inspect", 0.01);
+    FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs, options, context));
+    Result result = stages(context);
+    result.summary.stages = context.Finish();
+    result.summary.solve_ms =
+        std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
+    return result;
+  } catch (const Cancelled&) {
+    return Error(absl::StatusCode::kCancelled, "CANCELLED", "the solve was cancelled");
+  } catch (const std::bad_alloc&) {
+    return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
+                 "the solve ran out of memory; use smaller images, or give it more");
+  }
+}
+
+}  // namespace facet
