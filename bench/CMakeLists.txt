@@ -13,18 +13,15 @@ target_link_libraries(facet_bench_peers
   PUBLIC facet_bench_support
   PRIVATE opencv_calib3d opencv_optflow opencv_video)
 
-add_executable(facet-bench-paper paper_speed.cc plain_admm.cc)
-target_link_libraries(facet-bench-paper PRIVATE facet_bench_support)
-
 add_executable(facet-bench-experiments contact_sheet.cc experiments.cc)
 target_link_libraries(facet-bench-experiments
   PRIVATE facet_bench_peers opencv_imgcodecs opencv_imgproc)
 
-add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc)
+add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc sequence_figures.cc)
 target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
 
 facet_precompile(base LIGHT facet_bench_support facet-bench-experiments facet-bench-quality)
-facet_precompile(base FULL facet_bench_peers facet-bench-paper)
+facet_precompile(base FULL facet_bench_peers)
 
 add_executable(facet-check-rectification check_rectification.cc)
 target_link_libraries(facet-check-rectification PRIVATE facet::core absl::str_format opencv_calib3d)
@@ -33,6 +30,13 @@ enable_testing()
 add_test(NAME Rectify.AgreesWithOpenCv COMMAND facet-check-rectification)
 
 if(FACET_BUILD_SERVICE)
+  add_executable(facet-bench-speed
+    command_overhead.cc growth.cc paper_speed.cc plain_admm.cc preset_speed.cc speed.cc)
+  target_link_libraries(facet-bench-speed PRIVATE facet_bench_peers nlohmann_json::nlohmann_json)
+  target_compile_definitions(facet-bench-speed PRIVATE FACET_COMMAND_PATH="$<TARGET_FILE:facet>")
+  add_dependencies(facet-bench-speed facet)
+  facet_precompile(base FULL facet-bench-speed)
+
   add_executable(facet-bench-load closed_loop.cc load.cc local_server.cc workload.cc)
   target_link_libraries(facet-bench-load PRIVATE facet_bench_support facet::client CLI11::CLI11)
   target_compile_definitions(facet-bench-load PRIVATE

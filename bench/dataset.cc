@@ -1,6 +1,7 @@
 #include "bench/dataset.h"
 
 #include "absl/strings/str_cat.h"
+#include "core/eval/mask.h"
 #include "core/io/file.h"
 #include "facet/io.h"
 #include "nlohmann/json.hpp"
@@ -50,6 +51,11 @@ DataScene LoadClipStep(const std::filesystem::path& data, const std::string& nam
           .inputs = {OrThrow(LoadImage(dir / absl::StrCat("frame", frame, ".jpg"))),
                      OrThrow(LoadImage(dir / absl::StrCat("frame", frame + 1, ".jpg")))},
           .range = ReadRange(dir, "max_motion")};
+}
+
+Raster<uint8_t> LoadClipObject(const std::filesystem::path& data, const std::string& name,
+                               int frame) {
+  return OrThrow(LoadTruthMask(data / name / absl::StrCat("mask", frame, ".png")));
 }
 
 }  // namespace facet::bench

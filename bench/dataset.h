@@ -38,8 +38,16 @@ bool MatchesBlocks(Preset preset);
 // unless the preset cannot do without.
 Options OptionsFor(const DataScene& scene, Preset preset);
 
-// Frames `frame` and `frame` + 1 of a clip, such as "segments/davis-camel". It has no truth.
+// Clips with a mask of the one object that moves in them, and the regions allowed for finding it.
+inline constexpr const char* kObjectClips[] = {"segments/davis-blackswan", "segments/davis-camel",
+                                               "segments/davis-car-shadow"};
+inline constexpr int kStepsInClip = 3;
+inline constexpr int kObjectRegions = 16;
+
+// Frames `frame` and `frame` + 1 of such a clip, counted from 1. It has no truth.
 DataScene LoadClipStep(const std::filesystem::path& data, const std::string& name, int frame);
+Raster<uint8_t> LoadClipObject(const std::filesystem::path& data, const std::string& name,
+                               int frame);
 
 }  // namespace facet::bench
 

@@ -83,10 +83,8 @@ Field OwnMatchesOf(const DataScene& scene) {
 
 std::string ErrorOf(const Field& field, const DataScene& scene) {
   if (scene.truth.empty()) return "no truth";
-  return absl::StrFormat("%.3f", OrThrow(Evaluate(field, scene.truth)).mean_error);
+  return Score(OrThrow(Evaluate(field, scene.truth)).mean_error);
 }
-
-std::string Whole(double value) { return absl::StrFormat("%.0f", value); }
 
 Tile TileOf(const Experiment& experiment, const std::string& method, const Result& result) {
   const Field& truth = experiment.scene.truth;
@@ -172,7 +170,7 @@ void PrintBoundaryRow(Problem problem, BoundaryKind kind, bool from_truth) {
   }
   PrintRow({from_truth ? "the truth" : "NCC", NameOf(problem),
             kind == BoundaryKind::kDisc ? "disc" : "45-degree edge", Whole(Mean(four)),
-            Whole(Mean(eight)), absl::StrFormat("%.2f", Mean(eight) / Mean(four))});
+            Whole(Mean(eight)), Ratio(Mean(eight), Mean(four))});
 }
 
 void PrintBoundaries() {

@@ -8,34 +8,24 @@
 #include "bench/dataset.h"
 #include "bench/peers.h"
 #include "bench/report.h"
+#include "bench/sequence_figures.h"
 #include "bench/suites.h"
 #include "core/eval/map_measures.h"
 #include "core/eval/mask.h"
-#include "core/options/option_table.h"
 
 namespace facet::bench {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kObjectRegions = 16;
-constexpr int kStepsInClip = 3;
-
-std::string Title(const std::string& subject, Preset preset) {
-  return subject + " (" + NameOf(preset) + ")";
-}
-
-std::string Score(double value) { return absl::StrFormat("%.3f", value); }
-
 void PrintMovingObjects(const fs::path& data, Preset preset) {
   PrintHeader(Title(absl::StrCat("Moving objects, at most ", kObjectRegions, " regions"), preset),
               {"Clip", "Frames", "IoU"});
   std::vector<double> scores;
-  for (const char* clip :
-       {"segments/davis-blackswan", "segments/davis-camel", "segments/davis-car-shadow"}) {
+  for (const char* clip : kObjectClips) {
     for (int frame = 1; frame <= kStepsInClip; ++frame) {
       const DataScene scene = LoadClipStep(data, clip, frame);
-      const auto object = OrThrow(LoadTruthMask(data / clip / absl::StrCat("mask", frame, ".png")));
+      const auto object = LoadClipObject(data, clip, frame);
       Options options = OptionsFor(scene, preset);
       options.regions = kObjectRegions;
       scores.push_back(OrThrow(MovingObjectIou(Solve(scene, options).labels, object)));
@@ -116,6 +106,8 @@ const std::vector<FurtherFigure>& FurtherFigures() {
       {.name = "objects", .print = PrintMovingObjects},
       {.name = "maps", .print = PrintMaps},
       {.name = "initial", .print = PrintInitial, .needs_peers = true},
+      {.name = "sequences", .print = PrintSequences},
+      {.name = "tracks", .print = PrintTracks},
       {.name = "no-range", .print = PrintWithoutRange},
   };
   return figures;

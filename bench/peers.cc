@@ -1,10 +1,10 @@
 #include "bench/peers.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cstdint>
 #include <limits>
 
+#include "bench/stopwatch.h"
 #include "core/base/context.h"
 #include "core/image/fill_holes.h"
 #include "opencv2/calib3d.hpp"
@@ -54,13 +54,6 @@ Field ToField(const cv::Mat& floats) {
   return field;
 }
 
-double Milliseconds(const std::function<void()>& call) {
-  const auto start = std::chrono::steady_clock::now();
-  call();
-  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start)
-      .count();
-}
-
 PeerResult RunFlow(const DataScene& scene, cv::DenseOpticalFlow& method) {
   const cv::Mat first = ToGreyBytes(scene.inputs.first);
   const cv::Mat second = ToGreyBytes(scene.inputs.second);
@@ -70,6 +63,8 @@ PeerResult RunFlow(const DataScene& scene, cv::DenseOpticalFlow& method) {
 }
 
 }  // namespace
+
+void SetPeerThreads(int threads) { cv::setNumThreads(threads); }
 
 PeerResult RunSgbm(const DataScene& scene, SgbmMode mode, Holes holes) {
   // OpenCV takes a multiple of 16.

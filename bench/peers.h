@@ -20,6 +20,8 @@ enum class SgbmMode { kThreeWay, kHh };
 enum class Holes { kFilled, kKept };
 enum class DisScale { kMedium, kFull };
 
+void SetPeerThreads(int threads);
+
 PeerResult RunSgbm(const DataScene& scene, SgbmMode mode, Holes holes = Holes::kFilled);
 PeerResult RunDis(const DataScene& scene, DisScale scale);
 PeerResult RunDeepFlow(const DataScene& scene);

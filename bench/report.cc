@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "core/options/option_table.h"
 
 namespace facet::bench {
 
@@ -15,6 +16,18 @@ void PrintHeader(const std::string& title, const Row& columns) {
 }
 
 void PrintRow(const Row& cells) { absl::PrintF("| %s |\n", absl::StrJoin(cells, " | ")); }
+
+std::string Title(const std::string& subject, Preset preset) {
+  return subject + " (" + NameOf(preset) + ")";
+}
+
+std::string Score(double value) { return absl::StrFormat("%.3f", value); }
+
+std::string Whole(double value) { return absl::StrFormat("%.0f", value); }
+
+std::string Ratio(double numerator, double denominator) {
+  return absl::StrFormat("%.2f", numerator / denominator);
+}
 
 double Mean(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());

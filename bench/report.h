@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "facet/options.h"
+
 namespace facet::bench {
 
 using Row = std::vector<std::string>;
@@ -13,6 +15,11 @@ using Row = std::vector<std::string>;
 // Starts a table under a heading of its own.
 void PrintHeader(const std::string& title, const Row& columns);
 void PrintRow(const Row& cells);
+
+std::string Title(const std::string& subject, Preset preset);
+std::string Score(double value);
+std::string Whole(double value);
+std::string Ratio(double numerator, double denominator);
 
 // The values may not be empty.
 double Mean(const std::vector<double>& values);

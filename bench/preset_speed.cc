@@ -1,0 +1,93 @@
+#include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bench/dataset.h"
+#include "bench/peers.h"
+#include "bench/report.h"
+#include "bench/speed_tables.h"
+#include "bench/suites.h"
+#include "core/options/option_table.h"
+
+namespace facet::bench {
+namespace {
+
+// Whatever else the machine does only adds time, so each scene counts with its quickest run.
+constexpr int kRepeats = 5;
+constexpr const char* kStages[] = {"inspect", "match", "partition", "describe"};
+
+struct Match {
+  Preset preset;
+  std::string peer;
+  // Sums over the scenes.
+  double ms = 0;
+  double one_thread_ms = 0;
+  std::map<std::string, double> stage_ms;
+};
+
+void KeepQuickest(Summary run, Summary& quickest) {
+  if (quickest.stages.empty() || run.solve_ms < quickest.solve_ms) quickest = std::move(run);
+}
+
+void TimeScene(const DataScene& scene, std::vector<Match>& matches,
+               std::map<std::string, double>& peer_ms) {
+  std::map<std::string, std::vector<double>> peer_runs;
+  std::vector<Summary> quickest(matches.size());
+  std::vector<Summary> alone(matches.size());
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    for (const Peer& peer : PeersFor(scene.problem)) {
+      if (std::ranges::count(matches, peer.name, &Match::peer) > 0)
+        peer_runs[peer.name].push_back(peer.run(scene).ms);
+    }
+    for (size_t i = 0; i < matches.size(); ++i) {
+      const Options options = OptionsFor(scene, matches[i].preset);
+      KeepQuickest(Solve(scene, options, {.threads = kThreads}).summary, quickest[i]);
+      KeepQuickest(Solve(scene, options, {.threads = 1}).summary, alone[i]);
+    }
+  }
+  for (const auto& [name, runs] : peer_runs) peer_ms[name] += std::ranges::min(runs);
+  for (size_t i = 0; i < matches.size(); ++i) {
+    matches[i].ms += quickest[i].solve_ms;
+    matches[i].one_thread_ms += alone[i].solve_ms;
+    for (const StageTime& stage : quickest[i].stages) matches[i].stage_ms[stage.name] += stage.ms;
+  }
+}
+
+void PrintSuite(const std::filesystem::path& data, const std::string& suite,
+                std::vector<Match> matches) {
+  std::map<std::string, double> peer_ms;
+  for (const std::string& name : SuiteNamed(suite).scenes)
+    TimeScene(LoadScene(data, name), matches, peer_ms);
+
+  Row header = {"Preset", "ms", "Peer", "Its ms", "Ratio", "Two threads over one"};
+  header.insert(header.end(), std::begin(kStages), std::end(kStages));
+  PrintHeader(suite, header);
+  for (Match& match : matches) {
+    Row row = {NameOf(match.preset),
+               Whole(match.ms),
+               match.peer,
+               Whole(peer_ms[match.peer]),
+               Ratio(match.ms, peer_ms[match.peer]),
+               Ratio(match.one_thread_ms, match.ms)};
+    for (const char* stage : kStages) row.push_back(Whole(match.stage_ms[stage]));
+    PrintRow(row);
+  }
+}
+
+}  // namespace
+
+void PrintDisparitySpeed(const std::filesystem::path& data) {
+  PrintSuite(
+      data, "stereo-middlebury",
+      {{Preset::kFast, "SGBM 3-way"}, {Preset::kBalanced, "SGBM HH"}, {Preset::kBest, "SGBM HH"}});
+}
+
+void PrintFlowSpeed(const std::filesystem::path& data) {
+  PrintSuite(
+      data, "flow-middlebury",
+      {{Preset::kFast, "DIS full"}, {Preset::kBalanced, "DeepFlow"}, {Preset::kBest, "DeepFlow"}});
+}
+
+}  // namespace facet::bench
