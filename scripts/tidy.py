@@ -32,7 +32,7 @@ SHARED_FLAG = re.compile(r"-(?:I|D|isystem|std=|f)")
 def compile_flags(build: Path) -> list[str]:
     """The include paths, definitions and language flags of all targets together."""
     # The definition stops Highway from including a file again for each instruction set.
-    flags = {"-D__CLANGD__": None, "-w": None}
+    flags = {"-D__CLANGD__": None, "-w": None, "-Icmake/precompiled": None}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
         flags.update((word, None) for word in words if SHARED_FLAG.match(word))
@@ -75,7 +75,7 @@ class Clangd:
     def check(self, file: Path) -> list[str]:
         self._version += 1
         text = "\n".join([*self._prologue, file.read_text()])
-        document = {"uri": self._uri, "version": self._version}
+        document: dict[str, Any] = {"uri": self._uri, "version": self._version}
         if self._version == 1:
             opened = {**document, "languageId": "cpp", "text": text}
             self._send("textDocument/didOpen", {"textDocument": opened})

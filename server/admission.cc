@@ -12,8 +12,9 @@ namespace {
 
 bool Take(Budget& budget, int64_t amount, Budget::Lease& lease) {
   std::optional<Budget::Lease> taken = budget.TryTake(amount);
-  if (taken) lease = *std::move(taken);
-  return taken.has_value();
+  if (!taken) return false;
+  lease = *std::move(taken);
+  return true;
 }
 
 }  // namespace

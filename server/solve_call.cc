@@ -1,7 +1,5 @@
 #include "server/solve_call.h"
 
-#include <malloc.h>
-
 #include <algorithm>
 #include <atomic>
 #include <mutex>
@@ -9,6 +7,7 @@
 #include <variant>
 
 #include "absl/strings/str_format.h"
+#include "core/base/raster_memory.h"
 #include "core/base/status.h"
 #include "core/options/option_table.h"
 #include "core/options/validate.h"
@@ -80,6 +79,7 @@ class SolveCall final : public grpc::ServerGenericBidiReactor,
 
  private:
   // Takes the lock in order to release it, so that nothing is posted between two turns.
+  // NOLINTNEXTLINE(misc-no-recursion): only a turn with no reply can end within this call.
   void StartTurn(std::unique_lock<std::mutex> lock) {
     outbox_ = Outbox(/*step=*/std::max<int64_t>(visit_.record.frames - 1, 0));
     Budget::Lease spent = std::move(memory_);
@@ -146,7 +146,7 @@ class SolveCall final : public grpc::ServerGenericBidiReactor,
     RunRecord run = {.queue_seconds = std::chrono::duration<double>(began - queued_at_).count()};
     visit_.record.queue_seconds = visit_.record.queue_seconds.value_or(0) + run.queue_seconds;
     const JobTerms& terms = job_->terms();
-    if (terms.peak_bytes > kLargeSolveBytes) malloc_trim(0);
+    if (terms.peak_bytes > kLargeSolveBytes) ReleaseIdleMemory();
     const auto report = [this](const Progress& progress) {
       if (!opening_) Update([&] { outbox_.PostProgress(progress); });
       return !cancelled_;
@@ -232,7 +232,7 @@ class SolveCall final : public grpc::ServerGenericBidiReactor,
   // Makes a change under the lock. Then, if the stream is free, it sends the next message, or goes
   // on from a reply that has left.
   template <typename Change>
-  void Update(Change change) {
+  void Update(Change change) {  // NOLINT(misc-no-recursion): see StartTurn.
     std::unique_lock lock(mutex_);
     change();
     if (finished_ || holds_ > 0) return;
@@ -254,7 +254,7 @@ class SolveCall final : public grpc::ServerGenericBidiReactor,
   // Puts the outbox's next message in `reply_`. After the last, returns the turn's outcome.
   std::optional<absl::Status> PrepareNext() {
     std::optional<absl::Status> outcome;
-    const absl::Status prepared = Guarded([&] {
+    absl::Status prepared = Guarded([&] {
       const Outbox::Item item = outbox_.Take();
       if (const auto* status = std::get_if<absl::Status>(&item)) outcome = *status;
       const auto* response = std::get_if<Outbox::Response>(&item);

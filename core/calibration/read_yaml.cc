@@ -63,13 +63,11 @@ class Collector final : public YAML::EventHandler {
   void Put(const std::string& text) {
     if (open_.empty()) return;
     Collection& parent = open_.back();
-    if (!parent.is_map) {
-      parent.text.append(text).push_back(' ');
-    } else if (!std::exchange(parent.has_key, !parent.has_key)) {
+    if (parent.is_map && !std::exchange(parent.has_key, !parent.has_key)) {
       parent.key = text;
-    } else if (open_.size() == 1) {
+    } else if (parent.is_map && open_.size() == 1) {
       entries_.Add(parent.key, text);
-    } else if (parent.key == "data") {
+    } else if (!parent.is_map || parent.key == "data") {
       parent.text.append(text).push_back(' ');
     }
   }

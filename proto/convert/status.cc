@@ -40,8 +40,8 @@ absl::Status FromGrpc(const grpc::Status& status) {
       if (!detail.UnpackTo(&info)) detail.UnpackTo(&retry);
     }
   }
-  const absl::Status error = Error(static_cast<absl::StatusCode>(status.error_code()),
-                                   info.reason(), status.error_message());
+  absl::Status error = Error(static_cast<absl::StatusCode>(status.error_code()), info.reason(),
+                             status.error_message());
   if (!retry.has_retry_delay()) return error;
   return WithRetryDelay(
       error, std::chrono::milliseconds(TimeUtil::DurationToMilliseconds(retry.retry_delay())));

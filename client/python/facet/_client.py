@@ -263,8 +263,10 @@ class Client:
         def attempt(seconds: float | None) -> tuple[_Outbox, _Replies, Result]:
             call.close()  # That of the attempt before.
             outbox: _Outbox = queue.SimpleQueue()
-            for item in opening if len(opening) == 2 else [*opening, None]:
+            for item in opening:
                 outbox.put(item)
+            if len(opening) < 2:
+                outbox.put(None)
             requests = iter(outbox.get, None)
             replies = self._stream("FlowSequence", requests, _api.FlowSequenceResponse, seconds)
             call.callback(outbox.put, None)  # Frees the thread on which gRPC waits for requests.

@@ -26,7 +26,7 @@ TEST(RawPixels, EveryColourLayoutMatchesTheEncodedFile) {
 }
 
 TEST(RawPixels, AlphaIsAMaskUnlessItIsBlank) {
-  const auto mask = [](const char* data) {
+  const auto mask = [](const char(&data)[9]) {
     return Ok(DecodeRawPixels({{data, 8}, 1, 2, 0, PixelLayout::kBgra8})).mask;
   };
   const Raster<uint8_t> second_hidden = mask("bgr\1bgr\0");
