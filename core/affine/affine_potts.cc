@@ -17,8 +17,6 @@ constexpr double kMergeShare = 0.55;
 // The first merge only has to thin out the fragments, and must not wipe out what is thin.
 constexpr double kFirstMergeShare = 0.4;
 constexpr int64_t kFirstMinArea = 10;
-// Each block chooses among the regions this near it.
-constexpr int kReach = 16;
 constexpr size_t kMaxRegionsInBlock = 24;
 
 double EnergyOf(const Partition& partition, const Misfit& misfit, const EdgeWeights& edges,
@@ -45,23 +43,21 @@ AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edge
 
   const Reassigner reassigner(misfit, edges, options.lambda, context);
   AffinePottsResult best = {.energy = std::numeric_limits<double>::infinity()};
-  for (int round = 1; round <= options.rounds; ++round) {
-    Candidates candidates = LabelsNearBlocks(partition.labels, kReach, kMaxRegionsInBlock, context);
+  for (int round = 1; round <= options.effort.rounds; ++round) {
+    Candidates candidates =
+        LabelsNearBlocks(partition.labels, options.effort.reach, kMaxRegionsInBlock, context);
     // A proposal needs a round after it, to settle its boundaries.
-    if (round > 1 && round < options.rounds)
+    if (round > 1 && round < options.effort.rounds)
       Propose(misfit, stiffness, round, partition, candidates, context);
     reassigner.Run(std::move(candidates), partition, context);
     SplitIntoConnected(partition, context);
-
-    const std::vector<Moments> moments = misfit.RobustMoments(partition, context);
-    for (int i = 0; i < partition.size(); ++i) partition.models[i] = moments[i].Fit(stiffness);
     MergeRegions(partition, misfit.RobustMoments(partition, context),
                  rule(kMergeShare, options.limits), context);
 
     // No move is exact, and the limits can undo a gain.
     const double energy = EnergyOf(partition, misfit, edges, options.lambda, context);
     if (round == 1 || energy < best.energy) best = {partition, energy};
-    context.Report(static_cast<double>(round) / options.rounds, round, best.energy);
+    context.Report(static_cast<double>(round) / options.effort.rounds, round, best.energy);
   }
   return best;
 }

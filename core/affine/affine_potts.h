@@ -13,13 +13,18 @@
 
 namespace facet {
 
+struct PartitionEffort {
+  int rounds = 1;
+  int reach = 16;  // Each block chooses among the regions this many pixels around it.
+};
+
 struct AffinePottsOptions {
   double lambda = 1;
   bool constant = false;  // Models have no slopes.
   RegionLimits limits;
   std::optional<double> noise_floor;  // For these two, see MergeRule.
   const Raster<int32_t>* past = nullptr;
-  int rounds = 1;
+  PartitionEffort effort;
 };
 
 struct AffinePottsResult {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
@@ -27,27 +28,51 @@ constexpr float kOutsideCost = 0.4F;
 constexpr float kSameSurface = 1;       // Pixels between the forward and the backward value.
 constexpr float kConflictFloor = 0.1F;  // The share of a conflict's price that needs no trust.
 
-// One more row and column let bilinear samples read past the last pixel.
+constexpr float kLargestHalf = 32767;
+
+// A function of x. `grey` has a margin of one pixel.
+auto LooksInRow(const Image& image, const Raster<float>& grey, int y) {
+  return [red = image.channels.front().row(y), blue = image.channels.back().row(y),
+          above = &grey(1, y), here = &grey(1, y + 1), below = &grey(1, y + 2)](int x) {
+    const auto byte = [](float value) -> uint32_t { return Round(255 * Clamp(value, 0.F, 1.F)); };
+    return byte(0.5F + here[x + 1] - here[x - 1]) | byte(0.5F + below[x] - above[x]) << 8 |
+           byte(red[x]) << 16 | byte((blue[x] + here[x]) / 2) << 24;
+  };
+}
+
 Raster<uint32_t> LooksOf(const Image& image, Context& context) {
-  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1);
+  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
+  Raster<uint32_t> looks(image.width(), image.height());
+  context.ForRows(looks, [&](int y) {
+    VectorFor(0, image.width(), [looks_at = LooksInRow(image, grey, y), out = looks.row(y)](int x) {
+      out[x] = looks_at(x);
+    });
+  });
+  return looks;
+}
+
+Raster<Appearance::Target> PackTargets(const Image& image, const Matches& backward, float unit,
+                                       Context& context) {
+  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
   const int width = image.width();
-  Raster<uint32_t> looks(width + 1, image.height() + 1);
-  context.ForRows(looks, [&](int row) {
+  Raster<Appearance::Target> targets(width + 1, image.height() + 1);
+  context.ForRows(targets, [&](int row) {
     const int y = std::min(row, image.height() - 1);
-    uint32_t* out = looks.row(row);
+    Appearance::Target* out = targets.row(row);
     VectorFor(0, width,
-              [out, red = image.channels.front().row(y), blue = image.channels.back().row(y),
-               above = &grey(1, y), here = &grey(1, y + 1), below = &grey(1, y + 2)](int x) {
-                const auto byte = [](float value) -> uint32_t {
-                  return Round(255 * Clamp(value, 0.F, 1.F));
+              [out, scale = 1 / unit, looks_at = LooksInRow(image, grey, y),
+               flow = backward.field.component_count() - 1, u = backward.field[0].row(y),
+               v = backward.field.components.back().row(y), trust = backward.trust.row(y)](int x) {
+                const auto half = [scale](float value) -> uint32_t {
+                  return Round(Clamp(value * scale, -kLargestHalf, kLargestHalf));
                 };
-                out[x] = byte(0.5F + here[x + 1] - here[x - 1]) |
-                         byte(0.5F + below[x] - above[x]) << 8 | byte(red[x]) << 16 |
-                         byte((blue[x] + here[x]) / 2) << 24;
+                out[x].looks = looks_at(x);
+                out[x].backward =
+                    (half(u[x]) & 0xffff) | (flow * half(v[x]) + (1 - flow) * trust[x]) << 16;
               });
     out[width] = out[width - 1];
   });
-  return looks;
+  return targets;
 }
 
 float Channel(uint32_t looks, int index) {
@@ -69,60 +94,70 @@ class Targets {
       const int left = static_cast<int>(inside_x);
       const int top = static_cast<int>(inside_y);
       corner_[i] = top * (width + 1) + left;
-      nearest_[i] = Round(inside_y) * width + Round(inside_x);
       share_x_[i] = inside_x - left;
       share_y_[i] = inside_y - top;
       outside_[i] = Max(std::abs(x - inside_x), std::abs(y - inside_y));
     });
   }
 
-  void Fetch(const Raster<uint32_t>& looks, const Matches& backward) {
-    const uint32_t* upper = looks.row(0);
-    const uint32_t* lower = looks.row(1);
-    const float* back_u = backward.field[0].data();
-    const float* back_v = backward.field[kComponents - 1].data();
-    const uint8_t* trust = backward.trust.data();
-    for (int i = 0; i < kArea; ++i) {
-      const int32_t corner = corner_[i];
-      const int32_t nearest = nearest_[i];
-      looks_[0][i] = upper[corner];
-      looks_[1][i] = upper[corner + 1];
-      backward_[0][i] = back_u[nearest];
-      if constexpr (kFlow) {
-        looks_[2][i] = lower[corner];
-        looks_[3][i] = lower[corner + 1];
-        backward_[1][i] = back_v[nearest];
-      } else {
-        trust_[i] = trust[nearest];
+  // One load takes two neighbouring targets, and four such loads are transposed into the planes.
+  void Fetch(const Raster<Appearance::Target>& targets) {
+    using Quad [[gnu::vector_size(16)]] = uint32_t;
+    Vectorized([this, origin = targets.data(), stride = targets.width()] {
+      for (int row = 0; row < kComponents; ++row) {
+        for (int i = 0; i < kArea; i += 4) {
+          Quad q[4];
+          for (int k = 0; k < 4; ++k)
+            std::memcpy(&q[k], origin + row * stride + corner_[i + k], sizeof(Quad));
+          const auto spread = [&](int tap, Quad a, Quad b) {
+            const Quad looks = __builtin_shufflevector(a, b, 0, 1, 4, 5);
+            const Quad backward = __builtin_shufflevector(a, b, 2, 3, 6, 7);
+            std::memcpy(&looks_[tap][i], &looks, sizeof(Quad));
+            std::memcpy(&backward_[tap][i], &backward, sizeof(Quad));
+          };
+          spread(2 * row, __builtin_shufflevector(q[0], q[1], 0, 4, 1, 5),
+                 __builtin_shufflevector(q[2], q[3], 0, 4, 1, 5));
+          spread(2 * row + 1, __builtin_shufflevector(q[0], q[1], 2, 6, 3, 7),
+                 __builtin_shufflevector(q[2], q[3], 2, 6, 3, 7));
+        }
       }
-    }
+    });
   }
 
   void Judge(const BlockPlane<uint32_t>& looks, const std::array<BlockPlane<float>, 2>& values,
-             AppearanceWeights weights, BlockPlane<float>& costs) const {
-    VectorFor(0, kArea,
-              [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
-               cost = costs.data()](int i) {
-                const float unlike = Unlikeness(i, own[i]);
-                const float du = u[i] + backward_[0][i];
-                bool hidden = du < -kSameSurface;
-                float conflict = 0;
-                if constexpr (kFlow) {
-                  const float dv = v[i] + backward_[1][i];
-                  hidden = du * du + dv * dv > kSameSurface * kSameSurface;
-                } else {
-                  conflict = Select(du > kSameSurface,
-                                    kConflictFloor + (1 - kConflictFloor) / 255 * trust_[i], 0.F);
-                }
-                const float seen =
-                    Select(hidden, Min(kHiddenCost, unlike + kHiddenSurcharge), unlike);
-                cost[i] += Select(outside_[i] > 0.5F, weights.unlikeness * kOutsideCost,
-                                  weights.unlikeness * seen + weights.conflict * conflict);
-              });
+             AppearanceWeights weights, float unit, BlockPlane<float>& costs) const {
+    VectorFor(
+        0, kArea,
+        [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
+         cost = costs.data()](int i) {
+          const float unlike = Unlikeness(i, own[i]);
+          const int32_t backward = NearestBackward(i);
+          const float du = u[i] + unit * (backward << 16 >> 16);
+          bool hidden = du < -kSameSurface;
+          float conflict = 0;
+          if constexpr (kFlow) {
+            const float dv = v[i] + unit * (backward >> 16);
+            hidden = du * du + dv * dv > kSameSurface * kSameSurface;
+          } else {
+            conflict = Select(du > kSameSurface,
+                              kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
+          }
+          const float seen = Select(hidden, Min(kHiddenCost, unlike + kHiddenSurcharge), unlike);
+          cost[i] += Select(outside_[i] > 0.5F, weights.unlikeness * kOutsideCost,
+                            weights.unlikeness * seen + weights.conflict * conflict);
+        });
   }
 
  private:
   static constexpr bool kFlow = kComponents == 2;
+
+  uint32_t NearestBackward(int i) const {
+    const auto across = [&](int first) {
+      return Select(share_x_[i] > 0.5F, backward_[first + 1][i], backward_[first][i]);
+    };
+    if constexpr (kFlow) return Select(share_y_[i] > 0.5F, across(2), across(0));
+    return across(0);
+  }
 
   float Unlikeness(int i, uint32_t own) const {
     const auto distance = [&](int channel) {
@@ -141,24 +176,23 @@ class Targets {
            Min(kColorPrice * (distance(2) + distance(3)), kMaxColorCost);
   }
 
-  BlockPlane<int32_t> corner_;   // Into the looks: the pixel above and left of the target.
-  BlockPlane<int32_t> nearest_;  // Into the backward matches.
+  BlockPlane<int32_t> corner_;  // The index of the pixel above and left of the target.
   BlockPlane<float> share_x_;
   BlockPlane<float> share_y_;
   BlockPlane<float> outside_;  // How far the target lies past the outermost pixels' centres.
   std::array<BlockPlane<uint32_t>, size_t{2} * kComponents> looks_;
-  std::array<BlockPlane<float>, kComponents> backward_;
-  BlockPlane<int32_t> trust_;
+  std::array<BlockPlane<uint32_t>, size_t{2} * kComponents> backward_;
 };
 
 }  // namespace
 
 Appearance::Appearance(const Image& first, const Image& second, const Matches& backward,
                        AppearanceWeights weights, Context& context)
-    : backward_(backward),
-      weights_(weights),
+    : weights_(weights),
+      flow_(backward.field.component_count() == 2),
+      unit_(static_cast<float>(std::max(first.width(), first.height())) / kLargestHalf),
       first_looks_(LooksOf(first, context)),
-      second_looks_(LooksOf(second, context)) {}
+      targets_(PackTargets(second, backward, unit_, context)) {}
 
 float Appearance::MaxCost() const {
   return weights_.unlikeness * (kMaxGradientCost + kMaxColorCost) + weights_.conflict;
@@ -168,11 +202,11 @@ void Appearance::AddCosts(Box box, const BlockPlane<uint32_t>& looks,
                           const std::array<BlockPlane<float>, 2>& values,
                           BlockPlane<float>& cost) const {
   const auto add = [&](auto& targets) {
-    targets.Find(box, values, backward_.trust.width(), backward_.trust.height());
-    targets.Fetch(second_looks_, backward_);
-    targets.Judge(looks, values, weights_, cost);
+    targets.Find(box, values, first_looks_.width(), first_looks_.height());
+    targets.Fetch(targets_);
+    targets.Judge(looks, values, weights_, unit_, cost);
   };
-  if (backward_.field.component_count() == 2) {
+  if (flow_) {
     Targets<2> targets;
     add(targets);
   } else {

@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "core/base/context.h"
+#include "core/base/simd.h"
 #include "core/labelling/cost_volume.h"
 #include "core/match/matches.h"
 #include "facet/raster.h"
@@ -19,11 +20,13 @@ struct alignas(64) BlockPlane : std::array<T, BlockGrid::kArea> {
   // Copies a raster's pixels, and repeats the last row and column over the overhang.
   template <typename From>
   void Load(const Raster<From>& raster, Box box) {
-    for (int y = 0; y < BlockGrid::kSide; ++y) {
-      T* row = this->data() + y * BlockGrid::kSide;
-      std::copy_n(&raster(box.x, box.y + std::min(y, box.height - 1)), box.width, row);
-      std::fill(row + box.width, row + BlockGrid::kSide, row[box.width - 1]);
-    }
+    Vectorized([&] {
+      for (int y = 0; y < BlockGrid::kSide; ++y) {
+        T* row = this->data() + y * BlockGrid::kSide;
+        CopyRow(&raster(box.x, box.y + std::min(y, box.height - 1)), box.width, row);
+        std::fill(row + box.width, row + BlockGrid::kSide, row[box.width - 1]);
+      }
+    });
   }
 };
 
@@ -49,11 +52,20 @@ class Appearance {
   void AddCosts(Box box, const BlockPlane<uint32_t>& looks,
                 const std::array<BlockPlane<float>, 2>& values, BlockPlane<float>& cost) const;
 
+  // All that is read about a pixel of the second image, side by side for a single load.
+  struct Target {
+    uint32_t looks;
+    // Two halves: the backward flow, or the backward disparity and its trust.
+    uint32_t backward;
+  };
+
  private:
-  const Matches& backward_;
   const AppearanceWeights weights_;
-  const Raster<uint32_t> first_looks_;
-  const Raster<uint32_t> second_looks_;
+  const bool flow_;
+  const float unit_;  // Of the backward values, in pixels.
+  Raster<uint32_t> first_looks_;
+  Raster<Target>
+      targets_;  // One more row and column let bilinear samples read past the last pixel.
 };
 
 }  // namespace facet

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/regions/disjoint_sets.h"
+#include "core/regions/pieces.h"
 
 namespace facet {
 namespace {
@@ -32,44 +32,27 @@ int PoolSpecks(const FragmentOptions& options, int width, int count, std::span<i
 
 // Labels one row of cells from 0, and returns how many labels it used.
 int LabelBand(const Field& field, const Raster<uint8_t>& kinds, const FragmentOptions& options,
-              int top, int bottom, Raster<int32_t>& labels) {
+              int top, int bottom, Raster<int32_t>& labels, Context& context) {
   const int width = labels.width();
-  std::vector<uint8_t> joins_left(width);
-  std::vector<uint8_t> joins_above(width);
-  std::vector<std::pair<int32_t, int32_t>> links;
-  int32_t runs = 0;
-  for (int y = top; y < bottom; ++y) {
-    const auto compare = [&](int begin, ptrdiff_t back, std::vector<uint8_t>& joins) {
-      VectorFor(
-          begin, width,
-          [back, limit = options.max_step, u = field[0].row(y), v = field.components.back().row(y),
-           kind = kinds.row(y), out = joins.data()](int x) {
-            const float step = Max(std::abs(u[x] - u[x - back]), std::abs(v[x] - v[x - back]));
-            out[x] = Select<uint8_t>(step <= limit, 1, 0) &
-                     Select<uint8_t>(kind[x] == kind[x - back], 1, 0);
-          });
+  std::vector<int32_t> cells(width);
+  for (int x = 0; x < width; ++x) cells[x] = (x + options.phase) / options.cell;
+  const auto joins = [&](int y, int dx, int dy) {
+    return [dx, back = dy * width + dx, limit = options.max_step, cell = cells.data(),
+            u = field[0].row(y), v = field.components.back().row(y), kind = kinds.row(y)](int x) {
+      const float step = Max(std::abs(u[x] - u[x - back]), std::abs(v[x] - v[x - back]));
+      const int apart = (kind[x] ^ kind[x - back]) | (cell[x] ^ cell[x - dx]);
+      return Select(step <= limit, apart, 1) == 0;
     };
-    compare(1, 1, joins_left);
-    for (int x = options.cell - options.phase; x < width; x += options.cell) joins_left[x] = 0;
-    if (y > top) compare(0, width, joins_above);
-    int32_t* row = labels.row(y);
-    std::pair<int32_t, int32_t> last = {-1, -1};
-    for (int x = 0; x < width; ++x) {
-      runs += 1 - joins_left[x];
-      row[x] = runs - 1;
-      if (joins_above[x] != 0 && last != std::pair(row[x - width], row[x])) {
-        last = links.emplace_back(row[x - width], row[x]);
-      }
-    }
+  };
+  const Pieces pieces(width, top, bottom, joins, context);
+  for (int y = top; y < bottom; ++y) {
+    pieces.ForRuns(y, [row = labels.row(y)](int32_t piece, int begin, int end) {
+      std::fill(row + begin, row + end, piece);
+    });
   }
-  DisjointSets pieces(runs);
-  for (const auto& [a, b] : links) pieces.Join(a, b);
-  std::vector<int32_t> roots;
-  const std::vector<int32_t> piece = pieces.Number(roots);
   const std::span<int32_t> band(labels.row(top), labels.row(bottom));
-  for (int32_t& label : band) label = piece[label];
-  const int count = static_cast<int>(roots.size());
-  return roots.size() * kSpeckArea > band.size() ? PoolSpecks(options, width, count, band) : count;
+  const bool noisy = pieces.size() > std::ssize(band) / kSpeckArea;
+  return noisy ? PoolSpecks(options, width, pieces.size(), band) : pieces.size();
 }
 
 }  // namespace
@@ -85,7 +68,7 @@ Partition Fragment(const Field& field, const Raster<uint8_t>& kinds, const Fragm
     const int top = band * options.cell - options.phase;
     first_label[band + 1] =
         LabelBand(field, kinds, options, std::max(0, top),
-                  std::min(field.height(), top + options.cell), fragments.labels);
+                  std::min(field.height(), top + options.cell), fragments.labels, context);
   });
   std::partial_sum(first_label.begin(), first_label.end(), first_label.begin());
   context.ForRows(field, [&](int y) {

@@ -45,7 +45,8 @@ class Misfit {
     BlockPlane<float> cost_;
   };
 
-  // Keeps references to the matches and to the first image's mask, whose pixels pay nothing.
+  // Keeps references to the forward matches and to the first image's mask, whose pixels pay
+  // nothing.
   Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
          const MisfitWeights& weights, Context& context);
 

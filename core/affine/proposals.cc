@@ -11,7 +11,7 @@
 namespace facet {
 namespace {
 
-constexpr int kFirstCell = 12;
+constexpr int kFirstCell = 16;
 constexpr int kProposalCell = 32;
 constexpr int kMinProposalArea = 16;
 constexpr int kProposalReach = 8;

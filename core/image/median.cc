@@ -37,7 +37,7 @@ class RunningMedian {
 }  // namespace
 
 Raster<int16_t> MedianFilter(const Raster<int16_t>& raster, int size, Context& context) {
-  const Raster<int16_t> padded = PadByReflection(raster, size / 2);
+  const Raster<int16_t> padded = PadByReflection(raster, size / 2, context);
   const auto extremes = std::ranges::minmax(raster.values());
   Raster<int16_t> filtered(raster.width(), raster.height());
   context.ForRows(raster, [&](int y) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/base/context.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -18,10 +19,10 @@ inline int Reflect(int index, int size) {
 
 // The raster with `margin` mirrored pixels on each side.
 template <typename T>
-Raster<T> PadByReflection(const Raster<T>& raster, int margin) {
+Raster<T> PadByReflection(const Raster<T>& raster, int margin, Context& context) {
   const int width = raster.width();
   Raster<T> padded(width + 2 * margin, raster.height() + 2 * margin);
-  for (int y = 0; y < padded.height(); ++y) {
+  context.ForRows(padded, [&](int y) {
     const T* source = raster.row(Reflect(y - margin, raster.height()));
     T* row = padded.row(y) + margin;
     std::copy_n(source, width, row);
@@ -29,7 +30,7 @@ Raster<T> PadByReflection(const Raster<T>& raster, int margin) {
       row[-1 - x] = source[Reflect(-1 - x, width)];
       row[width + x] = source[Reflect(width + x, width)];
     }
-  }
+  });
   return padded;
 }
 

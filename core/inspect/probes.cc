@@ -89,29 +89,59 @@ Raster<float> Correlate(const Level& level, Pixel from, Box box) {
             (kSide * kSide);
   }
   float norm = 0;
+  float leftover = 0;  // Of the mean, by rounding.
   for (float& value : patch) {
     value -= mean;
     norm += value * value;
+    leftover += value;
   }
+  // In whole vectors, even if they reach past the box: a scalar remainder would cost far more.
+  constexpr int kLanes = 8;
+  const int room = level.second.width() - 2 * kRadius;
+  const int count = std::min((box.width + kLanes - 1) / kLanes * kLanes, room);
+  const int left = std::min(box.x - kRadius, room - count);
+  // Down each column of the window: the sum of the values less `mean`, and of their squares.
+  std::vector<float> sums(count + kSide - 1);
+  std::vector<float> squares(sums.size());
+  std::vector<float> row(count);
   Raster<float> scores(box.width, box.height);
+  const int stride = level.second.width();
   for (int y = 0; y < box.height; ++y) {
-    VectorFor(
-        0, box.width,
-        [=, stride = level.second.width(), own = patch.data(),
-         corner = &level.second(box.x - kRadius, box.y + y - kRadius), out = scores.row(y)](int x) {
-          float cross = 0;
-          float sum = 0;
-          float squares = 0;
-#pragma GCC unroll 49
-          for (int i = 0; i < kSide * kSide; ++i) {
-            const float value = corner[i / kSide * stride + i % kSide + x] - mean;
-            cross += own[i] * value;
-            sum += value;
-            squares += value * value;
-          }
-          out[x] =
-              cross / std::sqrt(norm * Max(squares - sum * sum / (kSide * kSide), 1e-6F) + 1e-12F);
-        });
+    const float* corner = &level.second(left, box.y + y - kRadius);
+    const auto sum_column = [=, sum = sums.data(), square = squares.data()](int x) {
+      float total = 0;
+      float total_square = 0;
+#pragma GCC unroll 7
+      for (int j = 0; j < kSide; ++j) {
+        const float value = corner[j * stride + x] - mean;
+        total += value;
+        total_square += value * value;
+      }
+      sum[x] = total;
+      square[x] = total_square;
+    };
+    VectorFor(0, count, sum_column);
+    VectorFor(count + kSide - 1 - kLanes, count + kSide - 1, sum_column);
+    VectorFor(0, count,
+              [=, own = patch.data(), sum = sums.data(), square = squares.data(),
+               out = row.data()](int x) {
+                float cross = 0;
+                float total = 0;
+                float total_square = 0;
+#pragma GCC unroll 7
+                for (int i = 0; i < kSide; ++i) {
+                  float column = own[i] * corner[x + i];
+#pragma GCC unroll 7
+                  for (int j = 1; j < kSide; ++j)
+                    column += own[j * kSide + i] * corner[j * stride + x + i];
+                  cross += column;
+                  total += sum[x + i];
+                  total_square += square[x + i];
+                }
+                const float spread = Max(total_square - total * total / (kSide * kSide), 1e-6F);
+                out[x] = (cross - leftover * mean) / std::sqrt(norm * spread + 1e-12F);
+              });
+    std::copy_n(&row[box.x - kRadius - left], box.width, scores.row(y));
   }
   return scores;
 }

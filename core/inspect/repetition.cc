@@ -1,7 +1,9 @@
 #include "core/inspect/repetition.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
 #include <vector>
 
 #include "core/base/simd.h"
@@ -17,45 +19,54 @@ constexpr int kLongestPeriod = 256;  // Bounds the time. Few patterns with a lon
 constexpr float kRepeat = 0.25F;
 constexpr float kTrustLeft = 0.3F;
 
-// Compares every other row and column of the cell with its shifts in one direction.
-bool Repeats(const Raster<float>& grey, Box cell, int direction, int max_period,
-             std::vector<float>& differences) {
-  const int room = direction > 0 ? grey.width() - cell.x - cell.width : cell.x;
-  const int count = std::min(max_period, room) + 1;
+// Whether the differences, from a shift of zero on, rise and then fall again.
+template <typename Iterator>
+bool Returns(Iterator begin, Iterator end, float contrast) {
+  const auto unlike =
+      std::find_if(begin, end, [&](float sum) { return sum > 3 * kRepeat * contrast; });
+  return std::any_of(unlike, end, [&](float sum) { return sum < kRepeat * contrast; });
+}
+
+// Compares every other row and column of a cell, which is kCell wide, with its shifts both ways.
+bool Repeats(const Raster<float>& grey, Box cell, int max_period, std::vector<float>& differences) {
+  const int before = std::min(max_period, cell.x);
+  const int count = before + 1 + std::min(max_period, grey.width() - cell.x - kCell);
   differences.assign(count, 0);
-  const int first = direction > 0 ? 0 : 1 - count;
   float contrast = 0;
   for (int y = cell.y; y < cell.y + cell.height; y += 2) {
-    for (int x = cell.x + y / 2 % 2; x < cell.x + cell.width; x += 2) {
+    const int first = y / 2 % 2;
+    const float* row = &grey(cell.x, y);
+    std::array<float, kCell / 2> own;
+    for (int i = 0; i < kCell / 2; ++i) {
+      own[i] = row[first + 2 * i];
       // Against a pixel a few columns on, which a mere ramp of light hardly changes.
-      contrast += std::abs(grey(cell.x + (x - cell.x + 3) % cell.width, y) - grey(x, y));
-      VectorFor(0, count,
-                [own = grey(x, y), others = &grey(x + first, y), sums = differences.data()](int i) {
-                  sums[i] += std::abs(others[i] - own);
-                });
+      contrast += std::abs(row[(first + 2 * i + 3) % kCell] - own[i]);
     }
+    VectorFor(0, count, [own, others = row + first - before, sums = differences.data()](int shift) {
+      float sum = 0;
+#pragma GCC unroll 8
+      for (int i = 0; i < kCell / 2; ++i) sum += std::abs(others[shift + 2 * i] - own[i]);
+      sums[shift] += sum;
+    });
   }
-  if (direction < 0) std::ranges::reverse(differences);
-  const auto unlike =
-      std::ranges::find_if(differences, [&](float sum) { return sum > 3 * kRepeat * contrast; });
-  return std::any_of(unlike, differences.end(),
-                     [&](float sum) { return sum < kRepeat * contrast; });
+  const auto zero = differences.begin() + before;
+  return Returns(zero, differences.end(), contrast) ||
+         Returns(std::reverse_iterator(zero + 1), differences.rend(), contrast);
 }
 
 }  // namespace
 
 void DoubtRepeats(const Raster<float>& grey, int max_period, Raster<uint8_t>& trust,
                   Context& context) {
+  if (grey.width() < kCell) return;
   max_period = std::min(max_period, kLongestPeriod);
   context.ForRanges(grey.height(), kCell, [&](int top, int bottom) {
     std::vector<float> differences;
     for (int left = 0; left < grey.width(); left += kCell) {
-      const Box cell = {left, top, std::min(kCell, grey.width() - left), bottom - top};
-      if (!Repeats(grey, cell, 1, max_period, differences) &&
-          !Repeats(grey, cell, -1, max_period, differences))
-        continue;
+      const Box cell = {std::min(left, grey.width() - kCell), top, kCell, bottom - top};
+      if (!Repeats(grey, cell, max_period, differences)) continue;
       for (int y = top; y < bottom; ++y) {
-        for (uint8_t& value : std::span(&trust(left, y), cell.width))
+        for (uint8_t& value : std::span(&trust(left, y), cell.x + kCell - left))
           value = ScaleTrust(value, kTrustLeft);
       }
     }

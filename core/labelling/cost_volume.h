@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "facet/raster.h"
 #include "facet/result.h"
-#include "hwy/aligned_allocator.h"
 
 namespace facet {
 
@@ -34,6 +34,17 @@ struct BlockGrid {
     return {x, y, std::min(kSide, width - x), std::min(kSide, height - y)};
   }
 };
+
+// Copies up to a block's width. A whole row, the usual case, takes a few moves and no call.
+template <typename From, typename To>
+void CopyRow(const From* from, int count, To* to) {
+  if (count == BlockGrid::kSide) {
+#pragma omp simd
+    for (int i = 0; i < BlockGrid::kSide; ++i) to[i] = from[i];
+  } else {
+    std::copy_n(from, count, to);
+  }
+}
 
 // For each block, the labels that its pixels may take: at least one, in rising order.
 using Candidates = std::vector<std::vector<int32_t>>;
@@ -67,17 +78,13 @@ class CostVolume {
   }
 
   // Aligned, unwritten memory for that many planes.
-  static hwy::AlignedFreeUniquePtr<Cost[]> Allocate(size_t planes) {
-    auto memory = hwy::AllocateAligned<Cost>(planes * kPlaneStride);
-    if (!memory) throw std::bad_alloc();
-    return memory;
-  }
+  static Raster<Cost> Allocate(size_t planes) { return {kPlaneStride, static_cast<int>(planes)}; }
 
  private:
   BlockGrid grid_;
   Candidates candidates_;
   std::vector<size_t> first_plane_;
-  hwy::AlignedFreeUniquePtr<Cost[]> costs_;
+  Raster<Cost> costs_;
 };
 
 }  // namespace facet

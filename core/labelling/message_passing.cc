@@ -4,6 +4,7 @@
 #include "core/labelling/message_passing.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "core/base/simd.h"
@@ -101,10 +102,9 @@ class StripSolver {
                          .offset = planes * kStride});
       planes += blocks_.back().labels.size();
     }
-    if (planes > capacity_) {
-      capacity_ = planes + planes / 4;
-      data_ = CostVolume<Cost>::Allocate(capacity_);
-      messages_ = CostVolume<Cost>::Allocate(capacity_);
+    if (planes * kStride > data_.size()) {
+      data_ = CostVolume<Cost>::Allocate(planes + planes / 4);
+      messages_ = CostVolume<Cost>::Allocate(planes + planes / 4);
     }
     if (sweep.options.step) {
       Run<true>(sweep);
@@ -248,9 +248,8 @@ class StripSolver {
   }
 
   std::vector<Block> blocks_;
-  size_t capacity_ = 0;
-  hwy::AlignedFreeUniquePtr<Cost[]> data_;
-  hwy::AlignedFreeUniquePtr<Cost[]> messages_;
+  Raster<Cost> data_;
+  Raster<Cost> messages_;
 
   // The state at the last line: for each of its labels, the least cost of a path that ends there.
   std::span<const int32_t> labels_;
@@ -279,6 +278,9 @@ void Pass(const CostVolume<Cost>& costs, const JumpPrices<Cost>& prices,
 }
 
 // Highway dispatches functions, not templates.
+void TransposeBytes(const uint8_t* from, uint8_t* to) { Transpose(from, to); }
+void TransposeWords(const uint16_t* from, uint16_t* to) { Transpose(from, to); }
+
 void PassBytes(const CostVolume<uint8_t>& costs, const JumpPrices<uint8_t>& prices,
                const PassOptions<uint8_t>& options, const BeliefReader<uint8_t>& read,
                Context& context) {
@@ -298,34 +300,45 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace facet {
 
+HWY_EXPORT(TransposeBytes);
+HWY_EXPORT(TransposeWords);
 HWY_EXPORT(PassBytes);
 HWY_EXPORT(PassWords);
+
+namespace {
+
+// Prices the weights of a box, which may reach past the image. Edges out there are free.
+template <typename Cost>
+void PriceBox(const Raster<uint8_t>& weights, int left, int top, float unit, Cost* prices) {
+  constexpr int kSide = BlockGrid::kSide;
+  // Two messages must add up without saturating.
+  constexpr float kHighest = std::numeric_limits<Cost>::max() >> 1;
+  alignas(64) std::array<uint8_t, BlockGrid::kArea> box = {};
+  const int begin = std::max(left, 0);
+  const int count = std::min(left + kSide, weights.width()) - begin;
+  for (int y = std::max(top, 0); y < std::min(top + kSide, weights.height()); ++y)
+    CopyRow(&weights(begin, y), count, &box[(y - top) * kSide + begin - left]);
+  VectorFor(0, BlockGrid::kArea, [=, weight = box.data()](int i) {
+    prices[i] = static_cast<Cost>(Round(Min(unit * weight[i] / EdgeWeights::kUnit, kHighest)));
+  });
+}
+
+}  // namespace
 
 template <typename Cost>
 JumpPrices<Cost>::JumpPrices(const EdgeWeights& weights, float unit, Context& context)
     : prices_({weights.right.width(), weights.right.height()},
               Candidates(BlockGrid{weights.right.width(), weights.right.height()}.size(), {0, 1})) {
-  constexpr int kSide = BlockGrid::kSide;
-  std::array<Cost, 256> price_of;
-  for (int weight = 0; weight < 256; ++weight) {
-    // Two messages must add up without saturating.
-    constexpr float kHighest = std::numeric_limits<Cost>::max() >> 1;
-    price_of[weight] = static_cast<Cost>(Round(Min(unit * weight / EdgeWeights::kUnit, kHighest)));
-  }
   context.ForRanges(prices_.grid().size(), 8, [&](int begin, int end) {
     for (int block = begin; block < end; ++block) {
       const Box box = prices_.grid().box(block);
-      Cost* rows = prices_.plane(block, 0);
-      Cost* columns = prices_.plane(block, 1);
-      std::fill_n(rows, BlockGrid::kArea, 0);
-      std::fill_n(columns, BlockGrid::kArea, 0);
-      for (int y = 0; y < box.height; ++y) {
-        const uint8_t* right = &weights.right(box.x, box.y + y);
-        for (int x = box.x == 0 ? 1 : 0; x < box.width; ++x)
-          columns[x * kSide + y] = price_of[right[x - 1]];
-        if (box.y + y == 0) continue;
-        const uint8_t* down = &weights.down(box.x, box.y + y - 1);
-        for (int x = 0; x < box.width; ++x) rows[y * kSide + x] = price_of[down[x]];
+      PriceBox(weights.down, box.x, box.y - 1, unit, prices_.plane(block, 0));
+      alignas(64) std::array<Cost, BlockGrid::kArea> columns;
+      PriceBox(weights.right, box.x - 1, box.y, unit, columns.data());
+      if constexpr (sizeof(Cost) == 1) {
+        HWY_DYNAMIC_DISPATCH(TransposeBytes)(columns.data(), prices_.plane(block, 1));
+      } else {
+        HWY_DYNAMIC_DISPATCH(TransposeWords)(columns.data(), prices_.plane(block, 1));
       }
     }
   });

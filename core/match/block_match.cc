@@ -39,7 +39,7 @@ Blocks Measure(const Raster<float>& image, int size, Context& context) {
       out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 1.F) * kLevels) - kLevels / 2);
     });
   });
-  Blocks blocks = {.padded = PadByReflection(levels, size / 2),
+  Blocks blocks = {.padded = PadByReflection(levels, size / 2, context),
                    .sum = {width, image.height()},
                    .inverse_norm = {width, image.height()}};
   const int64_t area = int64_t{size} * size;

@@ -111,6 +111,7 @@ Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& con
   const Misfit misfit(pair.first, evidence.aligned_second ? *evidence.aligned_second : pair.second,
                       evidence.matches, evidence.weights, context);
   evidence.aligned_second.reset();
+  evidence.matches.backward = {};
   const EdgeWeights edges = WeighEdges(pair.first, evidence.edges, context);
   AffinePottsResult result = SolveAffinePotts(
       misfit, edges,
@@ -120,7 +121,7 @@ Estimate AffineMethod::Run(const ImagePair& pair, Options& options, Context& con
        .noise_floor =
            pair.problem == Problem::kFlow ? std::optional(kFlowNoiseFloor) : std::nullopt,
        .past = pair.past.empty() ? nullptr : &pair.past.regions.labels,
-       .rounds = rounds},
+       .effort = partition},
       context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy};
 }

@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 #define FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 
+#include "core/affine/affine_potts.h"
 #include "core/base/context.h"
 #include "core/flow/flow_match.h"
 #include "core/pipeline/method.h"
@@ -13,7 +14,7 @@ namespace facet {
 struct AffineMethod {
   StereoMatchOptions stereo;
   FlowMatchOptions flow;
-  int rounds = 1;  // Of the partition's moves.
+  PartitionEffort partition;
 
   // Completes `options` with the values that it finds.
   Estimate Run(const ImagePair& pair, Options& options, Context& context) const;

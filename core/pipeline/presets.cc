@@ -12,18 +12,18 @@ Plan PlanOf(Problem problem, Preset preset) {
       .preset = preset, .min_region_size = flow ? 100 : 50, .model = ModelKind::kAffine};
   switch (preset) {
     case Preset::kFast:
-      return {AffineMethod{.stereo = {.max_whole_range_cells = 4e6},
+      return {AffineMethod{.stereo = {.max_whole_range_cells = 4e6, .half_size = true},
                            .flow = {.seed_spacing = 4, .search_rounds = 1, .refinement_rounds = 0},
-                           .rounds = 1},
+                           .partition = {.rounds = 1, .reach = 4}},
               affine};
     case Preset::kBalanced:
       return {AffineMethod{.flow = {.seed_spacing = 3, .search_rounds = 1, .refinement_rounds = 3},
-                           .rounds = 3},
+                           .partition = {.rounds = 3}},
               affine};
     case Preset::kBest:
       return {AffineMethod{.stereo = {.attempts = 8},
                            .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
-                           .rounds = 6},
+                           .partition = {.rounds = 6}},
               affine};
     case Preset::kPaper:
     case Preset::kTwoStage:

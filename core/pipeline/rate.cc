@@ -1,7 +1,6 @@
 #include "core/pipeline/rate.h"
 
 #include "core/base/simd.h"
-
 #include "core/image/grey.h"
 #include "core/inspect/repetition.h"
 #include "core/match/confidence.h"

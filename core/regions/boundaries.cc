@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
 #include <utility>
 
-#include "core/regions/partition.h"
+#include "core/base/scan.h"
+#include "core/base/simd.h"
+#include "facet/result.h"
 
 namespace facet {
 namespace {
@@ -37,16 +40,23 @@ class BoundaryList {
 
 void ScanRow(const Raster<int32_t>& labels, const EdgeWeights* weights, int y, BoundaryList& list) {
   const int32_t* row = labels.row(y);
-  const int32_t* below = labels.row(std::min(y + 1, labels.height() - 1));
-  ForRuns(labels, y, [&](int32_t label, int begin, int end) {
-    if (end < labels.width()) {
-      list.Add(label, row[end], weights != nullptr ? weights->right(end - 1, y) : 1);
-    }
-    for (int x = begin; x < end; ++x) {
-      if (below[x] != label)
-        list.Add(label, below[x], weights != nullptr ? weights->down(x, y) : 1);
-    }
-  });
+  const auto scan = [&](int count, const int32_t* others, const uint8_t* weight) {
+    // Along a level stretch of boundary the pair stays the same.
+    Boundary open = {kMaskedLabel, kMaskedLabel, 0};
+    ForWhere(
+        count, [row, others](int x) { return row[x] != others[x]; },
+        [&](int x) {
+          if (row[x] != open.a || others[x] != open.b) {
+            list.Add(open.a, open.b, open.length);
+            open = {row[x], others[x], 0};
+          }
+          open.length += weight != nullptr ? weight[x] : 1;
+        });
+    list.Add(open.a, open.b, open.length);
+  };
+  scan(labels.width() - 1, row + 1, weights != nullptr ? weights->right.row(y) : nullptr);
+  if (y + 1 < labels.height())
+    scan(labels.width(), labels.row(y + 1), weights != nullptr ? weights->down.row(y) : nullptr);
 }
 
 }  // namespace
@@ -56,7 +66,9 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
   std::vector<std::vector<Boundary>> bands((labels.height() + kRowsPerBand - 1) / kRowsPerBand);
   context.ForRanges(labels.height(), kRowsPerBand, [&](int top, int bottom) {
     BoundaryList list;
-    for (int y = top; y < bottom; ++y) ScanRow(labels, weights, y, list);
+    Vectorized([&] {
+      for (int y = top; y < bottom; ++y) ScanRow(labels, weights, y, list);
+    });
     bands[top / kRowsPerBand] = list.Take();
   });
   std::vector<Boundary> all;
@@ -66,17 +78,22 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
 }
 
 void CombineRepeats(std::vector<Boundary>& boundaries, Context& context) {
-  int32_t count = 0;
-  for (const Boundary& boundary : boundaries) count = std::max(count, boundary.b + 1);
-  // Two stable counting sorts, by b and then by a.
+  constexpr int kDigitBits = 8;
+  constexpr int kDigitMask = (1 << kDigitBits) - 1;
+  uint32_t highest = 0;
+  for (const Boundary& boundary : boundaries) highest = std::max<uint32_t>(highest, boundary.b);
+  // A radix sort, by b and then by a.
   std::vector<Boundary> sorted(boundaries.size());
   for (const auto key : {&Boundary::b, &Boundary::a}) {
-    context.Poll();
-    std::vector<size_t> next(count + 1);
-    for (const Boundary& boundary : boundaries) ++next[boundary.*key + 1];
-    std::partial_sum(next.begin(), next.end(), next.begin());
-    for (const Boundary& boundary : boundaries) sorted[next[boundary.*key]++] = boundary;
-    boundaries.swap(sorted);
+    for (int shift = 0; shift < static_cast<int>(std::bit_width(highest)); shift += kDigitBits) {
+      context.Poll();
+      const auto digit = [&](const Boundary& item) { return item.*key >> shift & kDigitMask; };
+      std::array<uint32_t, kDigitMask + 2> next = {};
+      for (const Boundary& boundary : boundaries) ++next[digit(boundary) + 1];
+      std::partial_sum(next.begin(), next.end(), next.begin());
+      for (const Boundary& boundary : boundaries) sorted[next[digit(boundary)]++] = boundary;
+      boundaries.swap(sorted);
+    }
   }
   size_t kept = 0;
   for (const Boundary& boundary : boundaries) {

@@ -5,15 +5,20 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <numeric>
 #include <vector>
 
 namespace facet {
 
 class DisjointSets {
  public:
-  explicit DisjointSets(size_t count) : parent_(count) {
-    std::iota(parent_.begin(), parent_.end(), 0);
+  explicit DisjointSets(size_t count) {
+    parent_.reserve(count);
+    Grow(count);
+  }
+
+  // Adds items, each a set of its own, until there are `count`.
+  void Grow(size_t count) {
+    while (parent_.size() < count) parent_.push_back(static_cast<int32_t>(parent_.size()));
   }
 
   int32_t Find(int32_t item) {

@@ -59,6 +59,7 @@ class Merger {
       : rule_(rule),
         context_(context),
         sets_(moments.size()),
+        changed_(moments.size()),
         count_(partition.size()),
         boundaries_(FindBoundaries(partition.labels, rule.edges, context)) {
     nodes_.reserve(moments.size());
@@ -78,16 +79,21 @@ class Merger {
   // after each merge. Rounds that each take the cheapest quarter come to nearly the same order.
   template <typename Price>
   void Contract(int floor, Price price) {
+    std::vector<double> prices;  // Of the first boundaries. The others have changed.
     std::vector<std::pair<double, size_t>> offers;
     while (count_ > floor) {
-      offers.resize(boundaries_.size());
-      context_.ForRanges(static_cast<int>(offers.size()), 256, [&](int begin, int end) {
-        for (int i = begin; i < end; ++i) {
+      const size_t known = prices.size();
+      prices.resize(boundaries_.size());
+      context_.ForRanges(static_cast<int>(prices.size() - known), 128, [&](int begin, int end) {
+        for (size_t i = known + begin; i < known + end; ++i) {
           const Boundary& boundary = boundaries_[i];
-          offers[i] = {price(nodes_[boundary.a], nodes_[boundary.b], Length(boundary)), i};
+          prices[i] = price(nodes_[boundary.a], nodes_[boundary.b], Length(boundary));
         }
       });
-      std::erase_if(offers, [](const auto& offer) { return !(offer.first < kNever); });
+      offers.clear();
+      for (size_t i = 0; i < prices.size(); ++i) {
+        if (prices[i] < kNever) offers.emplace_back(prices[i], i);
+      }
       if (offers.empty()) return;
       const size_t taken = 1 + std::min<size_t>(offers.size() / 4, (count_ - floor) / 2);
       std::ranges::nth_element(offers, offers.begin() + taken - 1);
@@ -97,10 +103,13 @@ class Merger {
         if (i % 1024 == 0) context_.Poll();
         const int32_t a = sets_.Find(boundaries_[i].a);
         const int32_t b = sets_.Find(boundaries_[i].b);
-        if (a != b && price(nodes_[a], nodes_[b], Length(boundaries_[i])) <= offers.back().first)
+        if (a == b) continue;
+        if ((changed_[a] | changed_[b]) == 0 ||
+            price(nodes_[a], nodes_[b], Length(boundaries_[i])) <= offers.back().first) {
           Join(a, b);
+        }
       }
-      UpdateBoundaries();
+      UpdateBoundaries(prices);
     }
   }
 
@@ -147,24 +156,38 @@ class Merger {
       nodes_[a].moments.area += nodes_[b].moments.area;
     }
     nodes_[a].forebear = forebear;
+    changed_[a] = changed_[b] = 1;
     sets_.Attach(b, a);
     --count_;
   }
 
-  void UpdateBoundaries() {
-    for (Boundary& boundary : boundaries_) {
+  // Moves the boundaries of changed regions to the end, and drops their prices.
+  void UpdateBoundaries(std::vector<double>& prices) {
+    std::vector<Boundary> moved;
+    size_t kept = 0;
+    for (size_t i = 0; i < boundaries_.size(); ++i) {
+      const Boundary boundary = boundaries_[i];
+      if ((changed_[boundary.a] | changed_[boundary.b]) == 0) {
+        boundaries_[kept] = boundary;
+        prices[kept++] = prices[i];
+        continue;
+      }
       const int32_t a = sets_.Find(boundary.a);
       const int32_t b = sets_.Find(boundary.b);
-      boundary = {std::min(a, b), std::max(a, b), boundary.length};
+      if (a != b) moved.push_back({std::min(a, b), std::max(a, b), boundary.length});
     }
-    std::erase_if(boundaries_, [](const Boundary& boundary) { return boundary.a == boundary.b; });
-    CombineRepeats(boundaries_, context_);
+    CombineRepeats(moved, context_);
+    prices.resize(kept);
+    boundaries_.resize(kept);
+    boundaries_.insert(boundaries_.end(), moved.begin(), moved.end());
+    std::ranges::fill(changed_, 0);
   }
 
   const MergeRule& rule_;
   Context& context_;
   std::vector<Node> nodes_;
   DisjointSets sets_;
+  std::vector<uint8_t> changed_;  // For each node: whether it took part in a merge this round.
   int count_;
   std::vector<Boundary> boundaries_;  // Between the sets' roots.
 };

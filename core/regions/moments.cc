@@ -1,7 +1,6 @@
 #include "core/regions/moments.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace facet {
@@ -34,56 +33,6 @@ void AddRun(const SampleRow& row, int y, int begin, int end, Moments& moments) {
 }
 
 }  // namespace
-
-Moments& Moments::operator+=(const Moments& other) {
-  area += other.area;
-  mass += other.mass;
-  w += other.w;
-  x += other.x;
-  y += other.y;
-  xx += other.xx;
-  xy += other.xy;
-  yy += other.yy;
-  for (size_t c = 0; c < components.size(); ++c) {
-    components[c].f += other.components[c].f;
-    components[c].fx += other.components[c].fx;
-    components[c].fy += other.components[c].fy;
-    components[c].ff += other.components[c].ff;
-  }
-  return *this;
-}
-
-Model Moments::Fit(double stiffness) const {
-  const double mean_x = x / w;
-  const double mean_y = y / w;
-  const double sxx = xx - x * mean_x + stiffness;
-  const double sxy = xy - x * mean_y;
-  const double syy = yy - y * mean_y + stiffness;
-  const double inverse = 1 / (sxx * syy - sxy * sxy);
-  Model model;
-  for (size_t c = 0; c < components.size(); ++c) {
-    const Component& sums = components[c];
-    if (std::isfinite(stiffness)) {
-      const double sfx = sums.fx - sums.f * mean_x;
-      const double sfy = sums.fy - sums.f * mean_y;
-      model[c].dx = (syy * sfx - sxy * sfy) * inverse;
-      model[c].dy = (sxx * sfy - sxy * sfx) * inverse;
-    }
-    model[c].offset = sums.f / w - model[c].dx * mean_x - model[c].dy * mean_y;
-  }
-  return model;
-}
-
-double Moments::MeanSquaredError(const Model& model) const {
-  double sum = 0;
-  for (size_t c = 0; c < components.size(); ++c) {
-    const Component& sums = components[c];
-    const auto [o, dx, dy] = model[c];
-    sum += sums.ff + o * (o * w + 2 * (dx * x + dy * y - sums.f)) +
-           dx * (dx * xx + 2 * (dy * xy - sums.fx)) + dy * (dy * yy - 2 * sums.fy);
-  }
-  return std::max(0.0, sum / w);
-}
 
 std::vector<Moments> SumMoments(const Partition& partition,
                                 const std::function<void(int y, SampleRow& row)>& sample,

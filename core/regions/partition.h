@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/base/scan.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
@@ -27,24 +28,18 @@ struct Partition {
   int size() const { return static_cast<int>(models.size()); }
 };
 
-// Calls visit(label, begin, end) for each stretch of one label.
+// Calls visit(label, begin, end) for each stretch of one label. It may overwrite that stretch.
 template <typename Visit>
 void ForRuns(std::span<const int32_t> row, Visit visit) {
   const int width = static_cast<int>(row.size());
-  for (int begin = 0; begin < width;) {
-    const int32_t label = row[begin];
-    int end = begin + 1;
-    // Without a branch inside, the compiler tests these eight at once.
-    const auto eight_more = [&] {
-      int32_t differs = 0;
-      for (int i = 0; i < 8; ++i) differs |= row[end + i] ^ label;
-      return differs == 0;
-    };
-    while (end + 8 <= width && eight_more()) end += 8;
-    while (end < width && row[end] == label) ++end;
-    visit(label, begin, end);
-    begin = end;
-  }
+  int begin = 0;
+  ForWhere(
+      width - 1, [labels = row.data()](int x) { return labels[x] != labels[x + 1]; },
+      [&](int last) {
+        visit(row[begin], begin, last + 1);
+        begin = last + 1;
+      });
+  if (width > 0) visit(row[begin], begin, width);
 }
 
 template <typename Visit>

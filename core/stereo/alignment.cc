@@ -37,9 +37,7 @@ struct Vote {
 // in the disparity all leave the vertical term alone.
 Vote MeasurePatch(const Raster<float>& left, const Raster<float>& right, const Matches& backward,
                   int x0, int y0) {
-  using Vector = Eigen::Matrix<double, 5, 1>;
-  Eigen::Matrix<double, 5, 5> sums = Eigen::Matrix<double, 5, 5>::Zero();
-  double disparity = 0;
+  float disparity = 0;
   float low = std::numeric_limits<float>::infinity();
   float high = -low;
   for (int y = y0; y < y0 + kPatch; ++y) {
@@ -51,14 +49,24 @@ Vote MeasurePatch(const Raster<float>& left, const Raster<float>& right, const M
     }
   }
   if (high - low > kMaxDisparitySpan) return {};
-  for (int y = y0; y < y0 + kPatch; ++y) {
-    for (int x = x0; x < x0 + kPatch; ++x) {
-      const Vector terms(1, right(x, y), (right(x + 1, y) - right(x - 1, y)) / 2,
-                         (right(x, y + 1) - right(x, y - 1)) / 2,
-                         Bilinear(left, static_cast<float>(x - disparity), static_cast<float>(y)));
-      sums += terms * terms.transpose();
-    }
+  const float source = x0 - disparity;
+  if (source < 0 || source >= left.width() - kPatch) return {};
+  const int column = static_cast<int>(source);
+  // Grey values are taken about one of them, which leaves a float digits enough.
+  Eigen::Matrix<float, kPatch * kPatch, 5> terms;
+  terms.col(0).setOnes();
+  for (int j = 0; j < kPatch; ++j) {
+    const auto row = [y = y0 + j](const Raster<float>& image, int x, int dy = 0) {
+      return Eigen::Array<float, kPatch, 1>::Map(&image(x, y + dy));
+    };
+    const auto term = [&](int index) { return terms.col(index).segment<kPatch>(j * kPatch); };
+    term(1) = row(right, x0) - right(x0, y0);
+    term(2) = (row(right, x0 + 1) - row(right, x0 - 1)) / 2;
+    term(3) = (row(right, x0, 1) - row(right, x0, -1)) / 2;
+    term(4) = row(left, column) - left(column, y0) +
+              (source - column) * (row(left, column + 1) - row(left, column));
   }
+  Eigen::Matrix<double, 5, 5> sums = terms.transpose().lazyProduct(terms).cast<double>();
   // Eliminating the first three terms leaves the regression on the fourth.
   for (int i = 0; i < 3; ++i) sums -= (sums.col(i) * sums.row(i) / (sums(i, i) + 1e-9)).eval();
   const double offset = sums(3, 4) / (sums(3, 3) + 1e-9);
@@ -152,12 +160,14 @@ Image Alignment::Apply(const Image& right, Context& context) const {
   for (size_t c = 0; c < right.channels.size(); ++c) {
     const Raster<float>& grid = gains_[c];
     Raster<float> across(width, grid.height());
-    for (int j = 0; j < grid.height(); ++j) {
-      for (int x = 0; x < width; ++x) {
-        across(x, j) =
-            Bilinear(grid, (x + 0.5F) * grid.width() / width - 0.5F, static_cast<float>(j));
-      }
-    }
+    context.ParallelFor(grid.height(), [&](int j) {
+      VectorFor(0, width,
+                [=, cells = grid.width(), gains = grid.row(j), out = across.row(j)](int x) {
+                  const float at = Clamp((x + 0.5F) * cells / width - 0.5F, 0.F, cells - 1.F);
+                  const int i = static_cast<int>(at);
+                  out[x] = gains[i] + (at - i) * (gains[Min(i + 1, cells - 1)] - gains[i]);
+                });
+    });
     const Raster<float>& source = right.channels[c];
     Raster<float>& out = aligned.channels.emplace_back(width, height);
     context.ForRows(out, [&](int y) {

@@ -1,5 +1,6 @@
 #include "core/stereo/cross_check.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -8,7 +9,7 @@
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/image/fill_holes.h"
-#include "core/regions/disjoint_sets.h"
+#include "core/regions/pieces.h"
 
 namespace facet {
 namespace {
@@ -18,64 +19,45 @@ constexpr float kTolerance = 1;
 
 void DistrustContradicted(Matches& own, const Field& other, Context& context) {
   const int width = other.width();
-
   context.ForRows(other, [&](int y) {
-    const float* mine = own.field[0].row(y);
-    const float* theirs = other[0].row(y);
-    uint8_t* trust = own.trust.row(y);
-    for (int x = 0; x < width; ++x) {
-      const int target = Round(x - mine[x]);
-      const bool agreed =
-          target >= 0 && target < width && std::abs(mine[x] + theirs[target]) <= kTolerance;
-      trust[x] = agreed ? trust[x] : 0;
-    }
+    VectorFor(0, width,
+              [width, mine = own.field[0].row(y), theirs = other[0].row(y),
+               trust = own.trust.row(y)](int x) {
+                const int target = Round(x - mine[x]);
+                const int inside = Clamp(target, 0, width - 1);
+                const float miss = std::abs(mine[x] + theirs[inside]);
+                trust[x] = Select<uint8_t>(
+                    Select(inside == target, miss, 2 * kTolerance) <= kTolerance, trust[x], 0);
+              });
   });
 }
 
 void DistrustIslands(Matches& matches, float min_island, Context& context) {
-  struct Run {
-    int y;
-    int begin;
-    int end;
+  const int width = matches.trust.width();
+  const int height = matches.trust.height();
+  // Rejected pixels join each other, or each would be a piece.
+  const auto joins = [&](int y, int dx, int dy) {
+    return
+        [back = dy * width + dx, d = matches.field[0].row(y), trust = matches.trust.row(y)](int x) {
+          const int trusted = Min<int>(trust[x], 1) + Min<int>(trust[x - back], 1);
+          return Select(std::abs(d[x] - d[x - back]) <= kTolerance, trusted % 2, trusted) == 0;
+        };
   };
-  const Raster<float>& disparity = matches.field[0];
-  const int width = disparity.width();
-
-  std::vector<Run> runs;
-  std::vector<std::pair<int32_t, int32_t>> links;
-  std::vector<int32_t> above(width, -1);  // The run at each pixel of the last row.
-  for (int y = 0; y < disparity.height(); ++y) {
+  const Pieces islands(width, 0, height, joins, context);
+  std::vector<int> areas(islands.size());
+  for (int y = 0; y < height; ++y)
+    islands.ForRuns(y, [&](int32_t island, int begin, int end) { areas[island] += end - begin; });
+  std::vector<float> factors(width);
+  for (int y = 0; y < height; ++y) {
     context.Poll();
-    const float* row = disparity.row(y);
-    const uint8_t* trust = matches.trust.row(y);
-    for (int x = 0; x < width; ++x) {
-      if (trust[x] == 0) {
-        above[x] = -1;
-        continue;
-      }
-      if (x == 0 || trust[x - 1] == 0 || std::abs(row[x] - row[x - 1]) > kTolerance)
-        runs.push_back({y, x, x});
-      ++runs.back().end;
-      const std::pair link(above[x], static_cast<int32_t>(runs.size()) - 1);
-      if (link.first >= 0 && (links.empty() || links.back() != link) &&
-          std::abs(row[x] - row[x - width]) <= kTolerance) {
-        links.push_back(link);
-      }
-      above[x] = link.second;
-    }
-  }
-  DisjointSets islands(runs.size());
-  for (const auto& [a, b] : links) islands.Join(a, b);
-  std::vector<int> areas(runs.size());
-  for (int32_t i = 0; i < std::ssize(runs); ++i)
-    areas[islands.Find(i)] += runs[i].end - runs[i].begin;
-  for (int32_t i = 0; i < std::ssize(runs); ++i) {
-    if (i % 1024 == 0) context.Poll();
-    uint8_t* trust = matches.trust.row(runs[i].y);
-    const float area = areas[islands.Find(i)];
-    const float factor = area / (area + min_island);
-    for (int x = runs[i].begin; x < runs[i].end; ++x)
-      trust[x] = area < min_island ? 0 : ScaleTrust(trust[x], factor);
+    islands.ForRuns(y, [&](int32_t island, int begin, int end) {
+      const auto area = static_cast<float>(areas[island]);
+      std::fill(factors.begin() + begin, factors.begin() + end,
+                area < min_island ? 0 : area / (area + min_island));
+    });
+    VectorFor(0, width, [factor = factors.data(), trust = matches.trust.row(y)](int x) {
+      trust[x] = Select<uint8_t>(factor[x] > 0, ScaleTrust(trust[x], factor[x]), 0);
+    });
   }
 }
 

@@ -41,7 +41,7 @@ Descriptors::Descriptors(const Image& image, Context& context)
       out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 4.F) * kLevels));
     });
   });
-  const Raster<int16_t> padded = PadByReflection(levels, kReach);
+  const Raster<int16_t> padded = PadByReflection(levels, kReach, context);
   const ptrdiff_t stride = padded.width();
 
   context.ForRows(image, [&](int y) {

@@ -49,25 +49,38 @@ void ReadBlock(const CostVolume<uint8_t>& costs, int block, const uint8_t* belie
               });
   }
 
-  const Box box = costs.grid().box(block);
+  // Fetching is apart from the arithmetic, which can then be vectorised.
   const uint8_t* cost = costs.plane(block);
-
+  alignas(64) BlockBytes before;
+  alignas(64) BlockBytes after;
+  alignas(64) BlockBytes paid;
+  alignas(64) std::array<int32_t, BlockGrid::kArea> label;
+  std::array<ptrdiff_t, 256> steps;  // To the neighbouring planes, if both exist.
+  for (int k = 0; k < count; ++k) steps[k] = k > 0 && k + 1 < count ? kStride : 0;
+  const Box box = costs.grid().box(block);
+  for (int i = 0; i < box.height * BlockGrid::kSide; ++i) {
+    const int k = winner[i];
+    const ptrdiff_t at = k * kStride + i;
+    before[i] = beliefs[at - steps[k]];
+    after[i] = beliefs[at + steps[k]];
+    paid[i] = cost[at];
+    label[i] = labels[k];
+  }
   for (int y = 0; y < box.height; ++y) {
-    float* disparity = &view.matches.field[0](box.x, box.y + y);
-    uint8_t* trust = &view.matches.trust(box.x, box.y + y);
-    float* residual = &view.residual(box.x, box.y + y);
-    for (int x = 0; x < box.width; ++x) {
-      const int i = y * BlockGrid::kSide + x;
-      const int k = winner[i];
-      const bool between = k > 0 && k + 1 < count;
-      const int below = between ? beliefs[(k - 1) * kStride + i] - lowest[i] : 0;
-      const int above = between ? beliefs[(k + 1) * kStride + i] - lowest[i] : 0;
-      // Costs of absolute differences rise in a V, not a parabola.
-      disparity[x] = labels[k] + 0.5F * (below - above) / Max(1, Max(below, above));
-      residual[x] = cost[k * kStride + i];
-      trust[x] =
-          static_cast<uint8_t>(Min(255, kTrustOfTie + kTrustForLead * (rival[i] - lowest[i])));
-    }
+    VectorFor(
+        0, box.width,
+        [&, first = y * BlockGrid::kSide, disparity = &view.matches.field[0](box.x, box.y + y),
+         trust = &view.matches.trust(box.x, box.y + y),
+         residual = &view.residual(box.x, box.y + y)](int x) {
+          const int i = first + x;
+          const int below = before[i] - lowest[i];
+          const int above = after[i] - lowest[i];
+          // Costs of absolute differences rise in a V, not a parabola.
+          disparity[x] = label[i] + 0.5F * (below - above) / Max(1, Max(below, above));
+          residual[x] = paid[i];
+          trust[x] =
+              static_cast<uint8_t>(Min(255, kTrustOfTie + kTrustForLead * (rival[i] - lowest[i])));
+        });
   }
 }
 

@@ -11,6 +11,7 @@
 #include "core/match/extent.h"
 #include "core/stereo/alignment.h"
 #include "core/stereo/consensus.h"
+#include "core/stereo/enlarge.h"
 #include "core/stereo/subpixel.h"
 
 namespace facet {
@@ -18,6 +19,7 @@ namespace {
 
 constexpr double kCoarsestCells = 2e6;
 constexpr int kMinSideToHalve = 48;
+constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
 // Of the attempts after the first.
 constexpr float kWeakestSmoothness = 0.5F;
 constexpr float kSmoothnessGrowth = 1.3F;
@@ -56,27 +58,42 @@ int FinestThatFits(const Image& image, Range range, double max_cells) {
   return level;
 }
 
-StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range range,
-                                double max_whole_range_cells, float smoothness, Context& context) {
+struct Attempt {
+  int finest_level;  // That is searched. Finer ones enlarge its matches.
+  double max_whole_range_cells;
+  float smoothness;
+};
+
+LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& context) {
+  return {{Enlarge(half.matches.forward, image.width(), image.height(), context),
+           Enlarge(half.matches.backward, image.width(), image.height(), context)},
+          half.noise};
+}
+
+StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range range, Attempt attempt,
+                                Context& context) {
   // Aligning the views takes a coarser level, unless they are too small for one.
+  const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
   const int top = std::max(FinestThatFits(left, range, kCoarsestCells),
-                           std::min(left.width(), left.height()) >= kMinSideToHalve ? 1 : 0);
+                           attempt.finest_level + (halves ? 1 : 0));
   Pyramid lefts(left, context);
   Pyramid rights(right, context);
   Alignment alignment;
   std::optional<LevelMatches> coarser;
   for (int level = top;; --level) {
     Image aligned = alignment.Apply(rights[level], context);
-    LevelMatches found =
-        MatchTwoViews(lefts[level], aligned,
-                      {.range = AtLevel(range, level),
-                       .smoothness = smoothness,
-                       .whole_range = !coarser || Fits(left, range, level, max_whole_range_cells),
-                       .coarser = coarser ? &*coarser : nullptr},
-                      context);
+    const LevelSearch search = {
+        .range = AtLevel(range, level),
+        .smoothness = attempt.smoothness,
+        .whole_range = !coarser || Fits(left, range, level, attempt.max_whole_range_cells),
+        .coarser = coarser ? &*coarser : nullptr};
+    LevelMatches found = level < attempt.finest_level
+                             ? EnlargeTo(lefts[level], *coarser, context)
+                             : MatchTwoViews(lefts[level], aligned, search, context);
     if (level == 0) {
-      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), found.matches.forward,
-                     context);
+      // Enlarged matches start twice as far off.
+      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + attempt.finest_level,
+                     found.matches.forward, context);
       return {std::move(found), std::move(aligned)};
     }
     alignment.Update(lefts[level], aligned, found.matches.backward, context);
@@ -88,8 +105,10 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
 
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoMatchOptions& options, Context& context) {
+  const int finest =
+      options.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
   StereoMatches found =
-      MatchCoarseToFine(left, right, range, options.max_whole_range_cells, 1, context);
+      MatchCoarseToFine(left, right, range, {finest, options.max_whole_range_cells, 1}, context);
   if (options.attempts == 1) return found;
   std::vector<Matches> attempts;
   attempts.push_back(std::move(found.matches.forward));
@@ -98,8 +117,8 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
     context.Report(static_cast<double>(i) / options.attempts);
     // The two kinds of search make different mistakes.
     const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
-    attempts.push_back(
-        MatchCoarseToFine(left, right, range, cells, smoothness, context).matches.forward);
+    attempts.push_back(MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, context)
+                           .matches.forward);
   }
   found.matches.forward = Consensus(attempts, context);
   return found;

@@ -14,6 +14,8 @@ struct StereoMatchOptions {
   // A level with more pixels times disparities than this searches only near the coarser matches.
   // That bounds time and memory for any range, but can miss what is thin at the coarser level.
   double max_whole_range_cells = 1e7;
+  // Searches no finer than at half the size, and leaves the rest to the sub-pixel step.
+  bool half_size = false;
   // Matches this many times, from weak smoothing to strong, and trusts what the attempts agree on.
   int attempts = 1;
 

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "core/base/simd.h"
-
 #include "core/image/box_filter.h"
 #include "core/image/cubic.h"
 
@@ -49,8 +48,9 @@ struct Votes {
 Votes Measure(const Raster<float>& left, const Raster<float>& right, const Matches& matches,
               Context& context) {
   const int width = left.width();
-  Votes votes = {{width, left.height(), 0.F}, {width, left.height(), 0.F}};
+  Votes votes = {{width, left.height()}, {width, left.height()}};
   context.ForRows(left, [&](int y) {
+    for (const int x : {0, width - 1}) votes.weight(x, y) = votes.sum(x, y) = 0;
     VectorFor(1, width - 1,
               [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
                trust = matches.trust.row(y), weight = votes.weight.row(y),
@@ -74,8 +74,10 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
 // Adds to each pixel's votes those of its neighbours along one axis that lie on its surface.
 Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, Context& context) {
   const int width = disparity.width();
-  Votes pooled = votes;
+  Votes pooled = {{width, disparity.height()}, {width, disparity.height()}};
   context.ForRows(disparity, [&](int y) {
+    std::copy_n(votes.weight.row(y), width, pooled.weight.row(y));
+    std::copy_n(votes.sum.row(y), width, pooled.sum.row(y));
     for (int i = 1; i <= kPoolRadius; ++i) {
       if (!along_rows && (y < i || y + i >= disparity.height())) break;
       const int margin = along_rows ? i : 0;
@@ -96,22 +98,29 @@ Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, 
 
 }  // namespace
 
-void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Matches& matches,
-                    Context& context) {
+void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
+                    Matches& matches, Context& context) {
   if (left.width() < 4) return;
   Raster<float>& disparity = matches.field[0];
   const Raster<float> left_detail = DetailOf(left, context);
   const Raster<float> right_detail = DetailOf(right, context);
-  Votes votes = Measure(left_detail, right_detail, matches, context);
-  for (const bool along_rows : {true, false}) votes = Pool(votes, disparity, along_rows, context);
+  Votes votes;
+  for (int step = 0; step < steps; ++step) {
+    votes = Measure(left_detail, right_detail, matches, context);
+    for (const bool along_rows : {true, false}) votes = Pool(votes, disparity, along_rows, context);
+    context.ForRows(left, [&](int y) {
+      VectorFor(
+          0, left.width(),
+          [d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y)](int x) {
+            d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
+          });
+    });
+  }
   context.ForRows(left, [&](int y) {
-    VectorFor(0, left.width(),
-              [d = disparity.row(y), trust = matches.trust.row(y), weight = votes.weight.row(y),
-               sum = votes.sum.row(y)](int x) {
-                d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
-                const float texture = Max(weight[x] - kBlankWall, 0.F);
-                trust[x] = ScaleTrust(trust[x], texture / (texture + kFaintTexture));
-              });
+    VectorFor(0, left.width(), [trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {
+      const float texture = Max(weight[x] - kBlankWall, 0.F);
+      trust[x] = ScaleTrust(trust[x], texture / (texture + kFaintTexture));
+    });
   });
 }
 
