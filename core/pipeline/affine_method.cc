@@ -30,17 +30,18 @@ constexpr double kLargePixels = 500'000;
 // Misfit in flow is mostly motion that is not rigid. In stereo it is shape, which earns regions.
 constexpr double kFlowNoiseFloor = 0.1;
 
-// The noisier the views, the less a single pixel's looks count, and the more a boundary costs.
+// The noisier the views, the less a single pixel's looks count, the sooner a match passes for an
+// outlier, and the more a boundary costs.
 Evidence StereoEvidence(StereoMatches found) {
   const float noise = found.noise;
   return {.matches = std::move(found.matches),
           .aligned_second = std::move(found.aligned_right),
-          .weights = {.penalty = {.knee = 0.35F, .cap = 2 * noise},
+          .weights = {.penalty = {.knee = 0.35F, .cap = 2 / std::sqrt(noise)},
                       .guess = 0.04F,
                       .appearance = {.unlikeness = 0.53F / (noise * noise),
                                      .conflict = 0.3F / (noise * noise)}},
           .edges = {.floor = 0.1F, .knee = 2},
-          .lambda = 12 * noise};
+          .lambda = 12 * std::sqrt(noise)};
 }
 
 // Flow is finer than disparity but has larger jumps, and its holes are filled with more care.

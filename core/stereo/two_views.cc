@@ -74,7 +74,7 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
                            : NearCoarseMatches(grid, range, search.coarser->matches.*view, context);
     return MatchSemiGlobally(image,
                              MatchingCosts(own, other, std::move(candidates), aligned, context),
-                             search.smoothness * noise, context);
+                             search.smoothness * noise * std::max(noise, 1.F), context);
   };
   const Range range = search.range;
   ViewMatches forward =
