@@ -23,7 +23,7 @@ Plan PlanOf(Problem problem, Preset preset) {
     case Preset::kBest:
       return {AffineMethod{.stereo = {.attempts = 8},
                            .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
-                           .partition = {.rounds = 6}},
+                           .partition = {.rounds = 12}},
               affine};
     case Preset::kPaper:
     case Preset::kTwoStage:
