@@ -4,11 +4,15 @@
 //   G[r] = gamma + min over l < r of (G[l] - |S[r] - S[l]|^2 / (r - l)).
 //
 // A tile of eight consecutive r is solved at once, and its results become a block of eight
-// candidates l for later tiles. Three exact rules leave about one block a tile to scan:
+// candidates l for later tiles. The last winner, the champion, is tried first and nearly always
+// wins again. Exact rules show that without trying the others:
 //
 //   Sleep  F never falls, so l cannot win at r until F[r] exceeds F[l] by gamma.
-//   Skip   Splitting a segment at the block's end m never raises its deviation, so the block's best
-//          value at m, continued as a candidate from m, bounds the whole block from below.
+//   Skip   Splitting a segment at m never raises its deviation, so the best value of some
+//   candidates
+//          at m, continued as a candidate from m, bounds them all from below. There is such a bound
+//          for each block and one for all blocks. Neither covers the champion, or it would never
+//          hold.
 //   Drop   A block whose bound loses by gamma can never win again.
 //
 // The tile is eight wide for every vector size, so all targets do the same arithmetic.
@@ -17,6 +21,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/potts/line_solver.cc"
@@ -41,13 +46,14 @@ class LineProgramme {
     winner_ = workspace.winner.data() + kTile - 1;
     reciprocals_ = workspace.reciprocals.data() + kTile;
     squares_ = workspace.squares.data() + 1;
+    energies_ = workspace.energies.data() + 1;
     awake_ = workspace.awake.data();
   }
 
   HWY_INLINE int Solve() {
     Accumulate();
-    best_[0] = 0;
-    winner_[0] = 0;
+    best_[0] = kInfinity;
+    energies_[0] = 0;
     for (int tile = 0; tile < tiles_; ++tile) SolveTile(tile);
     return WalkBack();
   }
@@ -64,12 +70,18 @@ class LineProgramme {
   static constexpr double kBarred[2 * kTile] = {kInfinity, kInfinity, kInfinity, kInfinity,
                                                 kInfinity, kInfinity, kInfinity, kInfinity};
 
+  using Bound = LineWorkspace::Bound;
+
+  // One for each position of a tile.
+  struct Values {
+    Vector parts[kParts];
+  };
+
   // The positions start + 1 to start + 8. `least` is G without its gamma.
   struct Tile {
     int start;
     Vector sums[kComponents][kParts];
-    Vector least[kParts];
-    Vector winner[kParts];
+    Values least;
   };
 
   static void Reserve(LineWorkspace& workspace, int tiles) {
@@ -77,6 +89,7 @@ class LineProgramme {
     if (workspace.best.size() >= size) return;
     for (std::vector<double>& sums : workspace.sums) sums.assign(size, 0);
     workspace.squares.assign(tiles + 2, 0);
+    workspace.energies.assign(tiles + 2, -kInfinity);
     workspace.best.assign(size, kInfinity);
     workspace.winner.assign(size, 0);
     workspace.awake.resize(tiles + 1);
@@ -91,139 +104,173 @@ class LineProgramme {
     double sum[kComponents] = {};
     for (int c = 0; c < kComponents; ++c) origin[c] = line_.samples[c][0];
     const ptrdiff_t stride = line_.stride;
-    const ptrdiff_t last = (line_.length - 1) * stride;
     double squares = 0;
-    for (int tile = 0; tile < tiles_; ++tile) {
-      double tile_squares = 0;
+    const auto add_tile = [&](int tile, auto index_of) HWY_ATTR {
+      double tile_squares[kComponents] = {};
       HWY_UNROLL(8)
-      for (int j = 0; j < kTile; ++j) {
-        const int i = tile * kTile + j;
+      for (int i = tile * kTile; i < (tile + 1) * kTile; ++i) {
         for (int c = 0; c < kComponents; ++c) {
-          const double sample = line_.samples[c][std::min(i * stride, last)] - origin[c];
+          const double sample = line_.samples[c][index_of(i) * stride] - origin[c];
           sums_[c][i + 1] = sum[c] += sample;
-          tile_squares += sample * sample;
+          tile_squares[c] += sample * sample;
         }
       }
-      squares_[tile + 1] = squares += tile_squares;
-    }
+      for (const double part : tile_squares) squares += part;
+      squares_[tile + 1] = squares;
+    };
+    for (int tile = 0; tile + 1 < tiles_; ++tile) add_tile(tile, [](int i) { return i; });
+    add_tile(tiles_ - 1, [this](int i) { return std::min(i, line_.length - 1); });
   }
 
-  // value - |S[r] - S[l]|^2 / (r - l) for one vector of the tile's r.
-  HWY_INLINE Vector Continue(const Tile& tile, int part, int l, double value) const {
-    const Vector first = hn::Sub(tile.sums[0][part], hn::Set(kTag, sums_[0][l]));
-    Vector norm = hn::Mul(first, first);
-    if constexpr (kComponents == 2) {
-      const Vector second = hn::Sub(tile.sums[1][part], hn::Set(kTag, sums_[1][l]));
-      norm = hn::Add(norm, hn::Mul(second, second));
-    }
-    const Vector reciprocal = hn::LoadU(kTag, reciprocals_ + tile.start + 1 + part * kLanes - l);
-    return hn::Sub(hn::Set(kTag, value), hn::Mul(norm, reciprocal));
-  }
-
-  // Offers the candidates first to last, and tells whether one of them won somewhere.
-  template <bool kInside>
-  HWY_INLINE bool Offer(Tile& tile, int first, int last) const {
-    bool won = false;
+  // value - |S[r] - S[l]|^2 / (r - l) for the tile's r.
+  HWY_INLINE Values Continue(const Tile& tile, int l, double value) const {
+    Values values;
     for (int part = 0; part < kParts; ++part) {
-      Vector least = tile.least[part];
-      Vector index = hn::Set(kTag, first);
-      HWY_UNROLL(8)
-      for (int l = first; l <= last; ++l) {
-        Vector value = Continue(tile, part, l, best_[l]);
+      const Vector first = hn::Sub(tile.sums[0][part], hn::Set(kTag, sums_[0][l]));
+      Vector norm = hn::Mul(first, first);
+      if constexpr (kComponents == 2) {
+        const Vector second = hn::Sub(tile.sums[1][part], hn::Set(kTag, sums_[1][l]));
+        norm = hn::Add(norm, hn::Mul(second, second));
+      }
+      const Vector reciprocal = hn::LoadU(kTag, reciprocals_ + tile.start + 1 + part * kLanes - l);
+      values.parts[part] = hn::Sub(hn::Set(kTag, value), hn::Mul(norm, reciprocal));
+    }
+    return values;
+  }
+
+  static HWY_INLINE Values Lower(Values a, const Values& b) {
+    for (int part = 0; part < kParts; ++part) a.parts[part] = hn::Min(a.parts[part], b.parts[part]);
+    return a;
+  }
+
+  static HWY_INLINE bool AnyBelow(const Values& a, const Values& b) {
+    auto below = hn::Lt(a.parts[0], b.parts[0]);
+    for (int part = 1; part < kParts; ++part)
+      below = hn::Or(below, hn::Lt(a.parts[part], b.parts[part]));
+    return !hn::AllFalse(kTag, below);
+  }
+
+  HWY_INLINE Values PlusGamma(Values values) const {
+    for (Vector& part : values.parts) part = hn::Add(part, hn::Set(kTag, gamma_));
+    return values;
+  }
+
+  static HWY_INLINE double Last(const Values& values) {
+    HWY_ALIGN double lanes[kLanes];
+    hn::Store(values.parts[kParts - 1], kTag, lanes);
+    return lanes[kLanes - 1];
+  }
+
+  // Lets the candidates first to last compete, and tells whether one of them won somewhere.
+  template <bool kInside>
+  HWY_INLINE bool Offer(Tile& tile, int first, int last) {
+    const Values before = tile.least;
+    double* winners = winner_ + tile.start + 1;
+    Values winner;
+    for (int part = 0; part < kParts; ++part)
+      winner.parts[part] = hn::LoadU(kTag, winners + part * kLanes);
+    for (int l = first; l <= last; ++l) {
+      const Values values = Continue(tile, l, best_[l]);
+      for (int part = 0; part < kParts; ++part) {
+        Vector value = values.parts[part];
         if constexpr (kInside) {
           value =
               hn::Add(value, hn::LoadU(kTag, kBarred + kTile - (l - tile.start) + part * kLanes));
         }
-        tile.winner[part] = hn::IfThenElse(hn::Lt(value, least), index, tile.winner[part]);
+        Vector& least = tile.least.parts[part];
+        winner.parts[part] =
+            hn::IfThenElse(hn::Lt(value, least), hn::Set(kTag, l), winner.parts[part]);
         least = hn::Min(least, value);
-        index = hn::Add(index, hn::Set(kTag, 1));
       }
-      won |= !hn::AllFalse(kTag, hn::Lt(least, tile.least[part]));
-      tile.least[part] = least;
     }
-    return won;
+    for (int part = 0; part < kParts; ++part)
+      hn::StoreU(winner.parts[part], kTag, winners + part * kLanes);
+    return AnyBelow(tile.least, before);
   }
 
-  HWY_INLINE void Publish(const Tile& tile) {
-    for (int part = 0; part < kParts; ++part) {
-      const int r = tile.start + 1 + part * kLanes;
-      hn::StoreU(hn::Add(tile.least[part], hn::Set(kTag, gamma_)), kTag, best_ + r);
-      hn::StoreU(tile.winner[part], kTag, winner_ + r);
-    }
-  }
-
-  // F at the end of the first `tiles` tiles.
-  HWY_INLINE double Energy(int tiles) const { return best_[tiles * kTile] + squares_[tiles]; }
-
-  // Publishes the tile, with the candidates inside it taken into account. Each pass allows one more
-  // jump there, and n of them pay only if F rises by n gamma across the tile.
-  HWY_INLINE void Settle(Tile& tile) {
-    Publish(tile);
-    const int before = tile.start / kTile;
-    for (int jumps = 1; Energy(before + 1) - Energy(before) > jumps * gamma_; ++jumps) {
-      if (!Offer<true>(tile, tile.start + 1, tile.start + kTile - 1)) break;
-      Publish(tile);
-    }
-  }
-
-  HWY_INLINE void Wake(int end) {
-    static constexpr double kReciprocals[kTile] = {1. / 7, 1. / 6, 1. / 5, 1. / 4,
-                                                   1. / 3, 1. / 2, 1,      0};
-    Vector floor = hn::Set(kTag, kInfinity);
-    for (int part = 0; part < kParts; ++part) {
-      const int l = end - kTile + 1 + part * kLanes;
-      Vector norm = hn::Zero(kTag);
-      for (int c = 0; c < kComponents; ++c) {
-        const Vector sum = hn::Sub(hn::Set(kTag, sums_[c][end]), hn::LoadU(kTag, sums_[c] + l));
-        norm = hn::Add(norm, hn::Mul(sum, sum));
+  // Stores the tile's G and F, with the candidates inside it taken into account. Each pass allows
+  // one more jump there, and n of them pay only if F rises by n gamma across the tile.
+  HWY_INLINE bool Settle(Tile& tile) {
+    const int index = tile.start / kTile;
+    for (int jumps = 1;; ++jumps) {
+      const Values best = PlusGamma(tile.least);
+      for (int part = 0; part < kParts; ++part)
+        hn::StoreU(best.parts[part], kTag, best_ + tile.start + 1 + part * kLanes);
+      energies_[index + 1] = best_[tile.start + kTile] + squares_[index + 1];
+      if (energies_[index + 1] - energies_[index] <= jumps * gamma_ ||
+          !Offer<true>(tile, tile.start + 1, tile.start + kTile - 1)) {
+        return jumps > 1;
       }
-      const Vector gain = hn::Mul(norm, hn::LoadU(kTag, kReciprocals + part * kLanes));
-      floor = hn::Min(floor, hn::Sub(hn::LoadU(kTag, best_ + l), gain));
     }
-    awake_[awake_count_++] = {.end = end, .floor = hn::GetLane(hn::MinOfLanes(kTag, floor))};
   }
 
   // Skips, scans or drops each block that is awake, and tells whether a candidate won.
   HWY_INLINE bool OfferBlocks(Tile& tile) {
+    const int end = tile.start + kTile;
     bool won = false;
     int kept = 0;
+    rivals_ = {end, kInfinity};
     for (int b = 0; b < awake_count_; ++b) {
-      const LineWorkspace::Block block = awake_[b];
-      bool may_win = false;
-      bool beaten = false;
-      for (int part = 0; part < kParts; ++part) {
-        const Vector bound = Continue(tile, part, block.end, block.floor);
-        const Vector least = tile.least[part];
-        may_win |= !hn::AllFalse(kTag, hn::Lt(bound, least));
-        beaten |= !hn::AllFalse(kTag, hn::Gt(bound, hn::Add(least, hn::Set(kTag, gamma_))));
+      LineWorkspace::Block block = awake_[b];
+      const int first = block.last - kTile + 1;
+      Values lowest = Continue(tile, block.bound.anchor, block.bound.floor);
+      if (AnyBelow(lowest, tile.least)) {
+        lowest = Continue(tile, block.last, best_[block.last]);
+        HWY_UNROLL(7)
+        for (int l = first; l < block.last; ++l)
+          lowest = Lower(lowest, Continue(tile, l, best_[l]));
+        block.bound = {end, Last(lowest)};
+        if (AnyBelow(lowest, tile.least)) won |= Offer<false>(tile, first, block.last);
       }
-      if (may_win) won |= Offer<false>(tile, block.end - kTile + 1, block.end);
+      const bool beaten = AnyBelow(PlusGamma(tile.least), lowest);
+      rivals_.floor = std::min(rivals_.floor, beaten ? kInfinity : Last(lowest));
       awake_[kept] = block;
-      kept += beaten ? 0 : 1;
+      kept += !beaten || Holds(block, champion_) ? 1 : 0;
     }
     awake_count_ = kept;
     return won;
   }
 
+  static HWY_INLINE bool Holds(const LineWorkspace::Block& block, int l) {
+    return static_cast<unsigned>(block.last - l) < kTile;
+  }
+
+  // The champion's G is kept apart, which hides it from the bounds. The old one returns to them.
+  HWY_INLINE void Crown(int l) {
+    if (l == champion_) return;
+    best_[champion_] = champion_best_;
+    for (int b = 0; b < awake_count_; ++b) {
+      if (Holds(awake_[b], champion_)) awake_[b].bound.floor = rivals_.floor = -kInfinity;
+    }
+    champion_ = l;
+    champion_best_ = std::exchange(best_[l], kInfinity);
+  }
+
   HWY_INLINE void SolveTile(int index) {
     Tile tile;
     tile.start = index * kTile;
-    // The last winner usually wins again, and gives the rules a tight value to beat.
-    const int seed = static_cast<int>(winner_[tile.start]);
     for (int part = 0; part < kParts; ++part) {
-      for (int c = 0; c < kComponents; ++c) {
-        tile.sums[c][part] = hn::LoadU(kTag, sums_[c] + tile.start + 1 + part * kLanes);
-      }
-      tile.least[part] = Continue(tile, part, seed, best_[seed]);
-      tile.winner[part] = hn::Set(kTag, seed);
+      const int r = tile.start + 1 + part * kLanes;
+      for (int c = 0; c < kComponents; ++c) tile.sums[c][part] = hn::LoadU(kTag, sums_[c] + r);
+      hn::StoreU(hn::Set(kTag, champion_), kTag, winner_ + r);
     }
-    Settle(tile);
+    tile.least = Continue(tile, champion_, champion_best_);
+    bool challenged = Settle(tile);
 
-    const double wake_below = Energy(index + 1) - gamma_;
-    while (next_asleep_ <= index && (next_asleep_ == 0 || Energy(next_asleep_ - 1) < wake_below)) {
-      Wake(next_asleep_++ * kTile);
+    const int asleep = next_asleep_;
+    const double wake_below = energies_[index + 1] - gamma_;
+    for (; next_asleep_ <= index && energies_[next_asleep_ - 1] < wake_below; ++next_asleep_) {
+      // No candidate of the block has less energy than there was before it.
+      const int last = next_asleep_ * kTile;
+      awake_[awake_count_++] = {last, {last, energies_[next_asleep_ - 1] - squares_[next_asleep_]}};
     }
-    if (OfferBlocks(tile)) Settle(tile);
+    if ((next_asleep_ > asleep ||
+         AnyBelow(Continue(tile, rivals_.anchor, rivals_.floor), tile.least)) &&
+        OfferBlocks(tile)) {
+      Settle(tile);
+      challenged = true;
+    }
+    if (challenged) Crown(static_cast<int>(winner_[tile.start + kTile]));
   }
 
   HWY_INLINE int WalkBack() const {
@@ -252,10 +299,14 @@ class LineProgramme {
   const int tiles_;
   double* sums_[kComponents];
   double* squares_;
-  double* best_;    // G.
-  double* winner_;  // The l that gave G, as a double to share the lanes.
+  double* energies_;  // F at the end of each tile, and minus infinity before the first.
+  double* best_;      // G.
+  double* winner_;    // The l that gave G, as a double to share the lanes.
   const double* reciprocals_;
   LineWorkspace::Block* awake_;
+  int champion_ = 0;
+  double champion_best_ = 0;
+  Bound rivals_ = {0, kInfinity};  // For all blocks that are awake.
   int awake_count_ = 0;
   int next_asleep_ = 0;  // Block b ends at 8 b.
 };

@@ -21,13 +21,19 @@ struct PottsLine {
 
 // Memory that the solver reuses from line to line. Each thread needs its own.
 struct LineWorkspace {
+  // No candidate of some set does better at `anchor` than `floor`.
+  struct Bound {
+    int anchor;
+    double floor;
+  };
   struct Block {
-    int end;       // Its candidates are end - 7 to end.
-    double floor;  // The best that any of them achieves at `end`.
+    int last;  // Its candidates are last - 7 to last.
+    Bound bound;
   };
 
   std::array<std::vector<double>, 2> sums;
   std::vector<double> squares;
+  std::vector<double> energies;
   std::vector<double> best;
   std::vector<double> winner;
   std::vector<double> reciprocals;
