@@ -28,6 +28,7 @@ double Compare(const std::filesystem::path& data, const std::string& name, doubl
   Options options = OptionsFor(scene, Preset::kPaper);
   options.lambda = lambda;
 
+  const double bytes = BytesPerPixel(scene, options);
   Result result;
   double preset_ms = std::numeric_limits<double>::infinity();
   for (int i = 0; i < kRepeats; ++i) {
@@ -53,7 +54,7 @@ double Compare(const std::filesystem::path& data, const std::string& name, doubl
   };
   PrintRow({name, absl::StrCat(lambda), absl::StrCat(result.regions.size()), error(result.field),
             error(plain), Whole(preset_ms), Whole(plain_ms), Ratio(plain_ms, preset_ms),
-            Whole(BytesPerPixel(scene, options))});
+            Whole(bytes)});
   return plain_ms / preset_ms;
 }
 

@@ -83,6 +83,19 @@ void PagePool::Release(void* block) noexcept {
 void PagePool::Trim() {
   const std::lock_guard lock(mutex_);
   TrimTo(0);
+  for (const Chunk& chunk : chunks_) {
+    std::byte* gap = chunk.begin;
+    const auto discard_until = [&](const std::byte* end) {
+      const size_t first = RoundUp(gap - chunk.begin, kHugePage);
+      const size_t last = (end - chunk.begin) / kHugePage * kHugePage;
+      if (first < last) madvise(chunk.begin + first, last - first, MADV_DONTNEED);
+    };
+    for (const auto& [block, length] : chunk.blocks) {
+      discard_until(block);
+      gap = block + length;
+    }
+    discard_until(chunk.begin + chunk.size);
+  }
 }
 
 size_t PagePool::mapped_bytes() const {

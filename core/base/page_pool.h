@@ -27,7 +27,7 @@ class PagePool {
   void* Allocate(size_t bytes);
   void Release(void* block) noexcept;
 
-  // Unmaps the chunks that hold no block.
+  // Gives back to the system every huge page that holds no block.
   void Trim();
   size_t mapped_bytes() const;
 

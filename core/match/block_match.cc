@@ -120,29 +120,34 @@ class BandMatcher {
                   [=, p = a(y + size_ - 1), q = b(y + size_ - 1), old_p = a(y - 1),
                    old_q = b(y - 1)](int x) { columns[x] += p[x] * q[x] - old_p[x] * old_q[x]; });
       }
-      SumAcross(count);
-      Keep(shift, index, begin, count, y);
+      const auto keep = [&](auto cross) { Keep(cross, shift, index, begin, count, y); };
+      if (size_ == kUsualSize) {
+        keep([columns](int x) {
+          int sum = 0;
+#pragma GCC unroll 7
+          for (int i = 0; i < kUsualSize; ++i) sum += columns[x + i];
+          return sum;
+        });
+      } else {
+        SumAcross(count);
+        keep([cross = cross_.data()](int x) { return cross[x]; });
+      }
     }
   }
 
  private:
-  // Sums `size_` neighbouring columns, in few passes over the row.
+  static constexpr int kUsualSize = 7;  // Its sum needs no pass of its own.
+
+  // Sums `size_` neighbouring columns.
   void SumAcross(int count) {
-    const int* columns = columns_.data();
     int* cross = cross_.data();
-    VectorFor(0, count, [=](int x) { cross[x] = columns[x] + columns[x + 1] + columns[x + 2]; });
-    int k = 3;
-    for (; k + 4 <= size_; k += 4) {
-      VectorFor(0, count, [cross, c = columns + k](int x) {
-        cross[x] += c[x] + c[x + 1] + c[x + 2] + c[x + 3];
-      });
-    }
-    if (k < size_)
-      VectorFor(0, count, [cross, c = columns + k](int x) { cross[x] += c[x] + c[x + 1]; });
+    std::copy_n(columns_.data(), count, cross);
+    for (int k = 1; k < size_; k += 2)
+      VectorFor(0, count, [cross, c = &columns_[k]](int x) { cross[x] += c[x] + c[x + 1]; });
   }
 
-  void Keep(Shift shift, int index, int begin, int count, int y) {
-    const int* cross = cross_.data();
+  template <typename Cross>
+  void Keep(Cross cross, Shift shift, int index, int begin, int count, int y) {
     const float* sum1 = &first_.sum(begin, y);
     const float* norm1 = &first_.inverse_norm(begin, y);
     const float* sum2 = &second_.sum(begin + shift.dx, y + shift.dy);
@@ -150,7 +155,7 @@ class BandMatcher {
     float* score = &score_(begin, y);
     int32_t* winner = &winner_(begin, y);
     VectorFor(0, count, [=](int x) {
-      const float ncc = (static_cast<float>(cross[x]) - sum1[x] * sum2[x]) * norm1[x] * norm2[x];
+      const float ncc = (static_cast<float>(cross(x)) - sum1[x] * sum2[x]) * norm1[x] * norm2[x];
       winner[x] = Select(ncc > score[x], index, winner[x]);
       score[x] = Max(score[x], ncc);
     });

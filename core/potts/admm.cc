@@ -90,14 +90,15 @@ void Admm::SolveData(int y) {
   DataTerm::Row row = {};
   for (int c = 0; c < u_.component_count(); ++c) {
     float* u = row[c] = u_[c].row(y);
-    std::fill_n(u, width, 0.F);
-    for (Split& split : splits_) {
-      const float* value = split.value[c].row(y);
-      float* q = split.input[c].row(y);
-      VectorFor(0, width, [=](int x) {
-        q[x] -= value[x];
-        u[x] += share * (value[x] - q[x]);
-      });
+    // The directions come in pairs, and a pair takes one pass.
+    for (size_t i = 0; i < splits_.size(); i += 2) {
+      VectorFor(0, width,
+                [=, v = splits_[i].value[c].row(y), p = splits_[i].input[c].row(y),
+                 w = splits_[i + 1].value[c].row(y), q = splits_[i + 1].input[c].row(y)](int x) {
+                  p[x] -= v[x];
+                  q[x] -= w[x];
+                  u[x] = Select(i == 0, 0.F, u[x]) + share * (v[x] - p[x]) + share * (w[x] - q[x]);
+                });
     }
   }
   data_.Prox(y, static_cast<float>(eta_) / share, row);
