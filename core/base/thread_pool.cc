@@ -17,20 +17,37 @@ void SpinBriefly(Predicate done) {
 
 }  // namespace
 
+// Each thread starts on a share of its own, and then helps with the others'. From one loop to the
+// next it thus gets the same rows, which are still in its cache.
 struct ThreadPool::Loop {
-  const Task& task;
-  const int count;
-  std::atomic<int> next = 0;
-  std::atomic<bool> failed = false;
-  std::exception_ptr failure;
+  struct alignas(64) Share {
+    std::atomic<int> next;
+    int end;
+  };
+
+  Loop(const Task& body, int count, int threads) : task(body), shares(threads) {
+    for (int i = 0; i < threads; ++i) {
+      shares[i].next = static_cast<int>(int64_t{count} * i / threads);
+      shares[i].end = static_cast<int>(int64_t{count} * (i + 1) / threads);
+    }
+  }
 
   void Work(int thread) {
     try {
-      for (int index = next++; index < count && !failed; index = next++) task(index, thread);
+      for (size_t i = 0; i < shares.size(); ++i) {
+        Share& share = shares[(thread + i) % shares.size()];
+        for (int index = share.next++; index < share.end && !failed; index = share.next++)
+          task(index, thread);
+      }
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
   }
+
+  const Task& task;
+  std::vector<Share> shares;
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
 };
 
 ThreadPool::ThreadPool(int threads) {
@@ -55,7 +72,7 @@ ThreadPool::~ThreadPool() {
 }
 
 void ThreadPool::Run(int count, const Task& task) {
-  Loop loop{.task = task, .count = count};
+  Loop loop(task, count, size());
   if (helpers_.empty() || count <= 1) {
     loop.Work(0);
   } else {

@@ -16,7 +16,7 @@ namespace {
 // Past this the data term is below a float's precision, and going on would only overflow.
 constexpr double kMaxEta = 1e20;
 // Neighbouring columns share cache lines, so a thread takes many at once.
-constexpr int kLinesPerTask = 32;
+constexpr int kLinesPerTask = 16;
 constexpr int kStepsPerEnergy = 10;
 
 std::span<const Direction> DirectionsOf(int neighborhood) {
