@@ -1,5 +1,11 @@
 #include "server/job_image.h"
 
+#include <atomic>
+#include <chrono>
+#include <future>
+
+#include "absl/cleanup/cleanup.h"
+#include "core/io/interruption.h"
 #include "core/io/views.h"
 #include "facet/io.h"
 
@@ -42,6 +48,24 @@ absl::StatusOr<Image> Decode(const JobImage& image, int64_t max_pixels) {
   return Blame(image.subject,
                raw != nullptr ? DecodeRawPixels(*raw, max_pixels)
                               : DecodeImage(std::get<std::string_view>(image.bytes), max_pixels));
+}
+
+absl::StatusOr<std::array<Image, 2>> DecodeAtOnce(const JobImage& first, const JobImage& second,
+                                                  int64_t max_pixels) {
+  std::atomic<bool> wanted = true;
+  // It is deferred only if no thread can be had.
+  std::future<absl::StatusOr<Image>> other = std::async([&] {
+    const Interruption interruption([&] { return wanted.load(); });
+    return Decode(second, max_pixels);
+  });
+  const absl::Cleanup abandon = [&] { wanted = false; };
+  std::array<Image, 2> images;
+  FACET_ASSIGN_OR_RETURN(images[0], Decode(first, max_pixels));
+  while (other.wait_for(std::chrono::milliseconds(5)) == std::future_status::timeout) {
+    if (Interruption::Requested()) return absl::CancelledError();
+  }
+  FACET_ASSIGN_OR_RETURN(images[1], other.get());
+  return images;
 }
 
 absl::Status DecodeMask(const std::optional<JobImage>& mask, int64_t max_pixels, Image& image) {

@@ -3,6 +3,7 @@
 #ifndef FACET_SERVER_JOB_IMAGE_H_
 #define FACET_SERVER_JOB_IMAGE_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -29,6 +30,10 @@ absl::StatusOr<JobImage> ParseImage(const std::string& subject, const v1::Image&
                                     int64_t max_pixels);
 
 absl::StatusOr<Image> Decode(const JobImage& image, int64_t max_pixels);
+
+// Decodes the second image on another thread, which this one's Interruption stops too.
+absl::StatusOr<std::array<Image, 2>> DecodeAtOnce(const JobImage& first, const JobImage& second,
+                                                  int64_t max_pixels);
 
 // Leaves out the pixels of `image` that the mask, if there is one, has in black.
 absl::Status DecodeMask(const std::optional<JobImage>& mask, int64_t max_pixels, Image& image);

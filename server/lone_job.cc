@@ -1,5 +1,6 @@
 // A Disparity or Flow call: one request with both images.
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -143,16 +144,20 @@ class LoneJob final : public Job {
     return CheckSameSize("FIELD_SIZE_MISMATCH", view, terms_.size, kInitial, size);
   }
 
+  absl::StatusOr<std::array<Image, 2>> DecodeViews() const {
+    const int64_t max_pixels = terms_.max_pixels;
+    if (second_ && terms_.threads > 1) return DecodeAtOnce(first_, *second_, max_pixels);
+    FACET_ASSIGN_OR_RETURN(Image first, Decode(first_, max_pixels));
+    if (!second_) return SplitSideBySide(std::move(first));
+    FACET_ASSIGN_OR_RETURN(Image second, Decode(*second_, max_pixels));
+    return std::array{std::move(first), std::move(second)};
+  }
+
   absl::Status DecodeInputs(Inputs& inputs) const {
     const int64_t max_pixels = terms_.max_pixels;
-    FACET_ASSIGN_OR_RETURN(inputs.first, Decode(first_, max_pixels));
-    if (second_) {
-      FACET_ASSIGN_OR_RETURN(inputs.second, Decode(*second_, max_pixels));
-    } else {
-      auto [left, right] = SplitSideBySide(std::move(inputs.first));
-      inputs.first = std::move(left);
-      inputs.second = std::move(right);
-    }
+    FACET_ASSIGN_OR_RETURN(auto views, DecodeViews());
+    inputs.first = std::move(views[0]);
+    inputs.second = std::move(views[1]);
     if (initial_) {
       FACET_ASSIGN_OR_RETURN(
           inputs.initial,

@@ -49,10 +49,19 @@ Raster<int32_t> Keys(const Features& features, int bits, Context& context) {
 
 }  // namespace
 
-PatchIndex::PatchIndex(const Features& features, Context& context)
-    : pixels_(features.width(), features.height()) {
-  key_bits_ = std::min<int>(kFullKeyBits, std::bit_width(pixels_.size()) + 1);
-  const Raster<int32_t> keys = Keys(features, key_bits_, context);
+std::array<PatchIndex, 2> PatchIndex::OfPair(const Features& first, const Features& second,
+                                             Context& context) {
+  const size_t pixels = static_cast<size_t>(first.width()) * first.height();
+  const int bits = std::min<int>(kFullKeyBits, std::bit_width(pixels) + 1);
+  const std::array keys = {Keys(first, bits, context), Keys(second, bits, context)};
+  std::array<PatchIndex, 2> indices;
+  context.ParallelFor(2, [&](int i) { indices[i].Sort(keys[i], bits, context); });
+  return indices;
+}
+
+void PatchIndex::Sort(const Raster<int32_t>& keys, int key_bits, Context& context) {
+  key_bits_ = key_bits;
+  pixels_ = {keys.width(), keys.height()};
   starts_.resize((1 << key_bits_) + 1);
   const int width = keys.width();
   for (int y = 0; y < keys.height(); ++y) {

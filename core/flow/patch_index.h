@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_FLOW_PATCH_INDEX_H_
 #define FACET_CORE_FLOW_PATCH_INDEX_H_
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -15,14 +16,18 @@ namespace facet {
 // Sorts an image's pixels by a locality-sensitive key: the signs of the gradient at nine points.
 class PatchIndex {
  public:
-  PatchIndex(const Features& features, Context& context);
+  // For two images of one size. A sort runs on one thread, so the two run side by side.
+  static std::array<PatchIndex, 2> OfPair(const Features& first, const Features& second,
+                                          Context& context);
 
   // At most `count` pixels, as y * width + x, with the key that `query` has at (x, y). Those in
   // the nearest rows are preferred.
   std::span<const int32_t> Find(const Features& query, int x, int y, int count) const;
 
  private:
-  int key_bits_;
+  void Sort(const Raster<int32_t>& keys, int key_bits, Context& context);
+
+  int key_bits_ = 0;
   std::vector<int32_t> starts_;  // For each key, into `pixels_`.
   Raster<int32_t> pixels_;
 };

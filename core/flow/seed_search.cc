@@ -83,9 +83,7 @@ class Search {
 
   // Seeds that the other direction contradicts try look-alikes from the whole image. This finds
   // objects that are too small for the levels above and too fast for random steps.
-  void LookUp(const SeedGrid& reverse) {
-    if (int64_t{to_.width()} * to_.height() > kMaxLookupPixels) return;
-    const PatchIndex index(to_, context_);
+  void LookUp(const SeedGrid& reverse, const PatchIndex& index) {
     context_.ParallelFor(seeds_.height(), [&](int row) {
       for (int column = 0; column < seeds_.width(); ++column) {
         if (seeds_.RoundTrip(column, row, reverse) > 1) LookUpSeed(column, row, index);
@@ -195,7 +193,11 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
     }
     if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
     sweep(options.rounds, kSearchRadius);
-    for (const int side : {0, 1}) searches[side].LookUp(searches[1 - side].seeds());
+    if (int64_t{first.width()} * first.height() <= kMaxLookupPixels) {
+      const std::array indices = PatchIndex::OfPair(first, second, context);
+      for (const int side : {0, 1})
+        searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side]);
+    }
     // The past is as good a start as one sweep.
     sweep(2 * options.rounds - (options.past != nullptr ? 1 : 0), kPolishRadius);
     for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());

@@ -66,31 +66,42 @@ MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Feature
 void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, Context& context) {
   DisjointSets islands(seeds.size());
   const int width = seeds.width();
-  const auto for_matches = [&](auto body) {
-    for (int row = 0; row < seeds.height(); ++row) {
+  const auto for_matches = [&](int top, int bottom, auto body) {
+    for (int row = top; row < bottom; ++row) {
       context.Poll();
       for (int index = row * width; index < (row + 1) * width; ++index) {
         if (matches[index].weight > 0) body(index, index - row * width);
       }
     }
   };
-  for_matches([&](int index, int column) {
-    // Links reach over gaps, which are many on a shiny or growing surface.
-    const auto link = [&](int dx, int dy, int gap) {
-      const int other = index + gap * (dy * width + dx);
-      if (other < 0 || column + gap * dx < 0 || column + gap * dx >= width) return;
-      if (matches[other].weight > 0 &&
-          MaxNorm(seeds[index].motion - seeds[other].motion) <= 1 + gap)
-        islands.Join(index, other);
-    };
-    for (int gap = 1; gap <= kIslandGap; ++gap) {
-      link(-1, 0, gap);
-      for (const int dx : {-1, 0, 1}) link(dx, -1, gap);
-    }
-  });
+  // Links some rows to those from `highest` on. Links reach over gaps, which are many on a shiny or
+  // growing surface.
+  const auto link_rows = [&](int highest, int top, int bottom) {
+    for_matches(top, bottom, [&](int index, int column) {
+      const auto link = [&](int dx, int dy, int gap) {
+        const int other = index + gap * (dy * width + dx);
+        if (other < highest * width || column + gap * dx < 0 || column + gap * dx >= width) return;
+        if (matches[other].weight > 0 &&
+            MaxNorm(seeds[index].motion - seeds[other].motion) <= 1 + gap)
+          islands.Join(index, other);
+      };
+      for (int gap = 1; gap <= kIslandGap; ++gap) {
+        link(-1, 0, gap);
+        for (const int dx : {-1, 0, 1}) link(dx, -1, gap);
+      }
+    });
+  };
+  // Bands share no set until their seams are sewn.
+  constexpr int kBandRows = 24;
+  context.ForRanges(seeds.height(), kBandRows,
+                    [&](int top, int bottom) { link_rows(top, top, bottom); });
+  for (int top = kBandRows; top < seeds.height(); top += kBandRows)
+    link_rows(0, top, std::min(top + kIslandGap, seeds.height()));
+
   std::vector<float> weights(seeds.size());
-  for_matches([&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
-  for_matches([&](int index, int) {
+  for_matches(0, seeds.height(),
+              [&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
+  for_matches(0, seeds.height(), [&](int index, int) {
     if (weights[islands.Find(index)] < kMinIslandWeight) matches[index].weight = 0;
   });
 }

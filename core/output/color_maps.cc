@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numbers>
 #include <vector>
 
@@ -64,6 +65,16 @@ std::vector<Color> MakeWheel() {
   return wheel;
 }
 
+// The direction of a vector, from 0 to 1. It is within 3e-4 of a turn, and far quicker than atan2.
+float TurnsOf(float u, float v) {
+  const float longer = std::max({std::abs(u), std::abs(v), std::numeric_limits<float>::min()});
+  const float t = std::min(std::abs(u), std::abs(v)) / longer;
+  float turns = t / 8 + t * (1 - t) * (0.03895F + 0.01055F * t);
+  if (std::abs(v) > std::abs(u)) turns = 0.25F - turns;
+  if (u < 0) turns = 0.5F - turns;
+  return v < 0 ? 1 - turns : turns;
+}
+
 }  // namespace
 
 Rgb DisparityColor(float position) {
@@ -75,8 +86,7 @@ Rgb FlowColor(float u, float v) {
   static const std::vector<Color> wheel = MakeWheel();
   constexpr float kDimmed = 0.75F;
   const float length = std::sqrt(u * u + v * v);
-  const float turns = (std::atan2(-v, -u) / std::numbers::pi_v<float> + 1) / 2;
-  const float position = turns * static_cast<float>(wheel.size() - 1);
+  const float position = TurnsOf(u, v) * static_cast<float>(wheel.size() - 1);
   const size_t before = std::min(static_cast<size_t>(position), wheel.size() - 2);
   const float t = position - static_cast<float>(before);
   Color color;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <future>
 #include <limits>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
@@ -30,6 +32,7 @@ struct ResultFile {
   const char* name;
   bool present;  // If not, a file of this name is stale.
   std::function<absl::StatusOr<std::string>()> encode;
+  bool slow = false;  // Worth a thread of its own.
 };
 
 // In the order in which they appear. `picture` is null if there is none.
@@ -55,7 +58,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
       {"confidence.png", !result.confidence.empty(), [&] { return EncodePng(result.confidence); }},
       {"occlusion.png", !result.occlusion.empty(), [&] { return EncodePng(result.occlusion); }},
       {"preview.png", !field.empty(),
-       [&] { return EncodePng(RenderPreview(field, labels, choice.preview_scale)); }},
+       [&] { return EncodePng(RenderPreview(field, labels, choice.preview_scale)); },
+       /*slow=*/true},
       {"depth.pfm", !result.depth.empty(), [&] { return EncodePfm(result.depth); }},
       {"cloud.ply", has_points && picture != nullptr,
        [&result, picture] { return PointCloudPly(result, *picture); }},
@@ -95,13 +99,23 @@ absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& resul
   Image decoded;
   FACET_ASSIGN_OR_RETURN(const Image* picture, FindPicture(result, choice, decoded));
   WrittenFiles written;
-  for (const ResultFile& file : FilesOf(result, choice, picture)) {
+  const std::vector<ResultFile> all = FilesOf(result, choice, picture);
+  std::vector<std::future<absl::StatusOr<std::string>>> encodings;
+  for (const ResultFile& file : all) {
+    // With both policies, it is deferred only if no thread can be had.
+    const std::launch policy = file.present && file.slow
+                                   ? std::launch::async | std::launch::deferred
+                                   : std::launch::deferred;
+    encodings.push_back(std::async(policy, file.encode));
+  }
+  for (size_t i = 0; i < all.size(); ++i) {
+    const ResultFile& file = all[i];
     const std::string name = choice.subfolder + file.name;
     if (!file.present) {
       files.Remove(name);
       continue;
     }
-    const absl::StatusOr<std::string> bytes = file.encode();
+    const absl::StatusOr<std::string> bytes = encodings[i].get();
     if (!bytes.ok()) return About(name, bytes.status());
     FACET_RETURN_IF_ERROR(files.Add(name, *bytes));
     written.names.push_back(name);

@@ -35,7 +35,7 @@ TEST(PatchDistance, IsTheSumOfAbsoluteDifferences) {
 TEST(PatchIndex, FindsEachPixelOfItsOwnImage) {
   Context context;
   const Features features({{test::RandomRaster(31, 23, 1)}}, context);
-  const PatchIndex index(features, context);
+  const PatchIndex index = PatchIndex::OfPair(features, features, context)[1];
   for (int i = 0; i < 31 * 23; ++i) {
     const auto found = index.Find(features, i % 31, i / 31, 2);
     EXPECT_LE(found.size(), 2);
