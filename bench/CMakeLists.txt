@@ -1,5 +1,7 @@
 find_package(absl CONFIG REQUIRED)
+find_package(benchmark CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d imgcodecs imgproc optflow video)
 
@@ -20,7 +22,11 @@ target_link_libraries(facet-bench-experiments
 add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc sequence_figures.cc)
 target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
 
-facet_precompile(base LIGHT facet_bench_support facet-bench-experiments facet-bench-quality)
+add_executable(facet-bench-kernels kernels.cc)
+target_link_libraries(facet-bench-kernels PRIVATE benchmark::benchmark facet::core hwy::hwy)
+
+facet_precompile(base LIGHT
+  facet_bench_support facet-bench-experiments facet-bench-kernels facet-bench-quality)
 facet_precompile(base FULL facet_bench_peers)
 
 add_executable(facet-check-rectification check_rectification.cc)

@@ -6,6 +6,7 @@
 
 #include "core/affine/fragments.h"
 #include "core/affine/reassign.h"
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 
 namespace facet {
@@ -62,13 +63,15 @@ void Propose(const Misfit& misfit, double stiffness, int attempt, Partition& par
                                  context);
   const std::vector<Moments> moments = misfit.FreshMoments(fragments, context);
   std::vector<int32_t> label(fragments.size(), -1);
-  for (size_t i = 0; i < unexplained.size(); ++i) {
-    if (i % 65536 == 0) context.Poll();
-    const int32_t fragment = fragments.labels[i];
-    if (unexplained[i] == 0 || label[fragment] >= 0 || moments[fragment].area < kMinProposalArea)
-      continue;
-    label[fragment] = partition.size();
-    partition.models.push_back(moments[fragment].Fit(stiffness));
+  for (int y = 0; y < unexplained.height(); ++y) {
+    context.Poll();
+    const auto is_unexplained = [row = unexplained.row(y)](int x) { return row[x] != 0; };
+    ForWhere(unexplained.width(), is_unexplained, [&](int x) {
+      const int32_t fragment = fragments.labels(x, y);
+      if (label[fragment] >= 0 || moments[fragment].area < kMinProposalArea) return;
+      label[fragment] = partition.size();
+      partition.models.push_back(moments[fragment].Fit(stiffness));
+    });
   }
   Relabel(label, fragments.labels, context);
   // The new labels are the highest, so each list stays in order.

@@ -20,6 +20,12 @@ Raster<float> BlockGains(const Raster<float>& first, const Raster<float>& second
                          std::span<const SparseMatch> matches, Context& context) {
   Raster<float> from(first.width() / kBlock + 1, first.height() / kBlock + 1, 0);
   Raster<float> to = from;
+  // The samples are taken on all threads, and added in order.
+  std::vector<float> targets(matches.size());
+  context.ForRanges(static_cast<int>(matches.size()), 2048, [&](int begin, int end) {
+    for (int i = begin; i < end; ++i)
+      targets[i] = Bilinear(second, matches[i].x + matches[i].u, matches[i].y + matches[i].v);
+  });
   double from_total = kPrior;
   double to_total = kPrior;
   for (size_t i = 0; i < matches.size(); ++i) {
@@ -28,8 +34,7 @@ Raster<float> BlockGains(const Raster<float>& first, const Raster<float>& second
     const int x = static_cast<int>(match.x);
     const int y = static_cast<int>(match.y);
     const float before = match.weight * std::abs(first(x, y));
-    const float after =
-        match.weight * std::abs(Bilinear(second, match.x + match.u, match.y + match.v));
+    const float after = match.weight * std::abs(targets[i]);
     from(x / kBlock, y / kBlock) += before;
     to(x / kBlock, y / kBlock) += after;
     from_total += before;

@@ -4,7 +4,7 @@
 #include <Eigen/LU>
 #include <cmath>
 
-#include "core/synthetic/random.h"
+#include "core/base/random.h"
 
 namespace facet {
 namespace {

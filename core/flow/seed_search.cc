@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/random.h"
 #include "core/base/simd.h"
 #include "core/flow/bands.h"
 #include "core/flow/patch_index.h"
 #include "core/image/pyramid.h"
-#include "core/synthetic/random.h"
 
 namespace facet {
 namespace {

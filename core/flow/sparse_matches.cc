@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "core/base/random.h"
 #include "core/flow/motion_model.h"
 #include "core/image/displacement.h"
 #include "core/regions/disjoint_sets.h"
-#include "core/synthetic/random.h"
 
 namespace facet {
 namespace {

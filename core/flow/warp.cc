@@ -4,12 +4,12 @@
 #include <cstdint>
 
 #include "core/base/simd.h"
+#include "core/image/cubic.h"
 
 namespace facet {
 namespace {
 
 constexpr int kChunk = 64;
-constexpr float kCubic = -0.75F;  // Keys's parameter. It blurs fine texture less than -0.5.
 
 // The taps along one axis, for a chunk of pixels.
 struct Taps {
@@ -20,11 +20,10 @@ struct Taps {
     const float inside = Clamp(position, 0.F, size - 1.F);
     index[i] = static_cast<int32_t>(inside);
     const float t = inside - index[i];
-    const float s = 1 - t;
-    weights[0][i] = kCubic * t * s * s;
-    weights[1][i] = 1 + t * t * ((kCubic + 2) * t - (kCubic + 3));
-    weights[2][i] = 1 + s * s * ((kCubic + 2) * s - (kCubic + 3));
-    weights[3][i] = kCubic * s * t * t;
+    weights[0][i] = Cubic::FarWeight(t);
+    weights[1][i] = Cubic::NearWeight(t);
+    weights[2][i] = Cubic::NearWeight(1 - t);
+    weights[3][i] = Cubic::FarWeight(1 - t);
   }
 
   template <typename Value>

@@ -14,6 +14,10 @@ class Cubic {
         square_(0.75F * (2 * a - 3 * b + 2 * c - d)),
         cube_(1.25F * (b - c) + 0.75F * (d - a)) {}
 
+  // The weights in At(t) of b, and of a. Those of c and d follow from 1 - t.
+  static constexpr float NearWeight(float t) { return 1 + t * t * (1.25F * t - 2.25F); }
+  static constexpr float FarWeight(float t) { return -0.75F * t * (1 - t) * (1 - t); }
+
   constexpr float At(float t) const {
     return constant_ + t * (linear_ + t * (square_ + t * cube_));
   }

@@ -88,7 +88,7 @@ int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options&
 }
 
 int64_t EstimateSequenceBytes(int width, int height) {
-  constexpr int64_t kStepBytes = 18;  // A motion with its trust, and a track, for each pixel.
+  constexpr int64_t kStepBytes = 10;  // A label and a confidence, of the last step and the next.
   return int64_t{width} * height * (static_cast<int64_t>(kPairBytes) + kStepBytes);
 }
 

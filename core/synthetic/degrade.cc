@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/synthetic/random.h"
+#include "core/base/random.h"
 
 namespace facet {
 namespace {

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/synthetic/random.h"
+#include "core/base/random.h"
 #include "core/synthetic/scene.h"
 
 namespace facet {

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "Eigen/Core"
-#include "core/synthetic/random.h"
+#include "core/base/random.h"
 
 namespace facet {
 namespace {

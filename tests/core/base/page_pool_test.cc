@@ -54,6 +54,21 @@ TEST(PagePool, UsesMemoryAgainButKeepsLittleWhenIdle) {
   EXPECT_LE(pool.mapped_bytes(), 64 * kMebibyte);
 }
 
+TEST(PagePool, TrimGivesBackThePagesAroundABlockAndKeepsItsBytes) {
+  PagePool pool;
+  auto* gone = static_cast<char*>(pool.Allocate(9 * kMebibyte));
+  auto* kept = static_cast<char*>(pool.Allocate(3 * kMebibyte));
+  std::fill_n(gone, 9 * kMebibyte, 1);
+  std::fill_n(kept, 3 * kMebibyte, 2);
+  pool.Release(gone);
+  pool.Trim();
+  EXPECT_EQ(std::count(kept, kept + 3 * kMebibyte, 2), 3 * kMebibyte);
+  ASSERT_EQ(pool.Allocate(9 * kMebibyte), gone);
+  EXPECT_EQ(gone[4 * kMebibyte], 0);  // A fresh page.
+  pool.Release(gone);
+  pool.Release(kept);
+}
+
 TEST(PagePool, ThrowsWhenTheSystemHasNoMore) {
   PagePool pool;
   EXPECT_THROW(pool.Allocate(size_t{1} << 60), std::bad_alloc);

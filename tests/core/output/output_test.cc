@@ -110,6 +110,8 @@ TEST(ColorMaps, FlowFollowsMiddleburysWheel) {
   EXPECT_EQ(FlowColor(-1, 0), (Rgb{0, 197, 255}));
   EXPECT_EQ(FlowColor(0, 0.8F), (Rgb{255, 238, 51}));
   EXPECT_EQ(FlowColor(0, -1), (Rgb{103, 0, 255}));
+  EXPECT_EQ(FlowColor(1, -1e-6F), (Rgb{255, 0, 0}));
+  EXPECT_EQ(FlowColor(0.96F, 0.28F), (Rgb{255, 42, 0}));  // 2.48 of the first arc's 15 steps.
   EXPECT_EQ(FlowColor(2, 0), (Rgb{191, 0, 0}));
 }
 

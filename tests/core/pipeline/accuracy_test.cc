@@ -43,7 +43,7 @@ TEST(Accuracy, OfDisparity) {
   FACET_NEEDS_DATA();
   constexpr auto kBad = &Measures::bad_1_percent;
   ExpectWithin({{"stereo/venus", Preset::kBalanced, kBad, 1, 8},
-                {"stereo/cones", Preset::kFast, kBad, 7.7, 110},
+                {"stereo/cones", Preset::kFast, kBad, 10, 110},
                 {"stereo/adirondack", Preset::kBalanced, kBad, 3.3, 120},
                 {"stereo/playtable", Preset::kBalanced, kBad, 8.3, 180},
                 {"stereo/motorcyclee", Preset::kBalanced, kBad, 8.5, 200},

@@ -139,6 +139,21 @@ TEST(LineSolver, ReachesTheEnergyOfThePlainProgramme) {
   }
 }
 
+// Slopes and small steps make the winner change often, and earlier ones come back.
+TEST(LineSolver, ReachesItOnRampsAndOnWholeNumbers) {
+  for (int seed = 0; seed < 300; ++seed) {
+    Line line = NoisySteps(1 + seed % 2, 40 + seed, 5 + seed % 40, 0.05F, 0, seed);
+    for (std::vector<float>& samples : line) {
+      for (size_t i = 0; i < samples.size(); ++i) {
+        samples[i] = samples[i] / 6 + 0.002F * (seed % 11) * i;
+        if (seed % 3 == 0) samples[i] = std::round(samples[i]);
+      }
+    }
+    const double penalty = 0.0317 * (1 + seed % 17) * (1 + seed % 23);
+    ExpectOptimal(line, penalty, MinByPlainProgramme(line, penalty));
+  }
+}
+
 TEST(LineSolver, KeepsItsDigitsOnLongLinesWithLargeOffsets) {
   for (const int components : {1, 2}) {
     for (const float offset : {-3000.F, 1e5F}) {

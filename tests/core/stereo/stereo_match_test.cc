@@ -8,6 +8,7 @@
 #include "core/stereo/alignment.h"
 #include "core/stereo/candidates.h"
 #include "core/stereo/descriptors.h"
+#include "core/stereo/enlarge.h"
 #include "core/synthetic/degrade.h"
 #include "core/synthetic/scene.h"
 #include "gtest/gtest.h"
@@ -65,11 +66,36 @@ TEST(Candidates, StayFewWhateverTheRange) {
   }
 }
 
-double BadPercent(const RenderedPair& pair, const Image& right) {
+TEST(Enlarge, FollowsASlopeAndKeepsAJump) {
+  Context context;
+  // In the larger image's pixels. The jump lies between the smaller one's columns 4 and 5.
+  const auto truth = [](float x, float y) { return (x < 9.5F ? 3 : 20) + 0.1F * x - 0.2F * y; };
+  Matches half = {{{Raster<float>(10, 6)}}, {10, 6}};
+  for (int y = 0; y < 6; ++y) {
+    for (int x = 0; x < 10; ++x) {
+      half.field[0](x, y) = truth(2 * x + 0.5F, 2 * y + 0.5F) / 2;
+      half.trust(x, y) = static_cast<uint8_t>(10 * y + x);
+    }
+  }
+  for (const int odd : {0, 1}) {
+    const Matches whole = Enlarge(half, 20 - odd, 12 - odd, context);
+    for (int y = 0; y < 12 - odd; ++y) {
+      for (int x = 0; x < 20 - odd; ++x) {
+        const bool between_samples = x % 10 != 0 && x % 10 != 9 && y != 0 && y != 11;
+        EXPECT_NEAR(whole.field[0](x, y), truth(x, y), between_samples ? 1e-4 : 0.16);
+        EXPECT_EQ(whole.trust(x, y), half.trust(x / 2, y / 2));
+      }
+    }
+  }
+}
+
+double BadPercent(const RenderedPair& pair, const Image& right,
+                  const StereoMatchOptions& options = {}) {
   Context context;
   Raster<uint8_t> visible = pair.occlusion;
   for (uint8_t& value : visible.values()) value = 255 - value;
-  const Field field = MatchStereo(pair.first, right, {0, 24}, {}, context).matches.forward.field;
+  const Field field =
+      MatchStereo(pair.first, right, {0, 24}, options, context).matches.forward.field;
   return test::Ok(Evaluate(field, pair.truth, visible)).bad_half_percent;
 }
 
@@ -85,6 +111,11 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
   for (Raster<float>& channel : lowered.channels)
     std::shift_right(channel.data(), channel.data() + channel.size(), channel.width());
   EXPECT_LT(BadPercent(pair, lowered), clean + 1);
+}
+
+TEST(StereoMatch, AtHalfSizeStillFindsFractionsOfAPixel) {
+  const RenderedPair pair = RenderStereo(DemoScene(321, 241));
+  EXPECT_LT(BadPercent(pair, pair.second, {.half_size = true}), 3);
 }
 
 TEST(Alignment, StaysFiniteOnViewsThatNoGainCanMatch) {

@@ -1,8 +1,8 @@
 // Random numbers as pure functions of a key. Unlike the distributions of <random>, they are the
 // same under every standard library, and can be drawn in any order.
 
-#ifndef FACET_CORE_SYNTHETIC_RANDOM_H_
-#define FACET_CORE_SYNTHETIC_RANDOM_H_
+#ifndef FACET_CORE_BASE_RANDOM_H_
+#define FACET_CORE_BASE_RANDOM_H_
 
 #include <cstdint>
 
@@ -23,4 +23,4 @@ constexpr double RandomFraction(uint64_t seed, uint64_t index) {
 
 }  // namespace facet
 
-#endif  // FACET_CORE_SYNTHETIC_RANDOM_H_
+#endif  // FACET_CORE_BASE_RANDOM_H_

@@ -1,0 +1,173 @@
+// Times the kernels alone, on one thread, for each instruction set that this CPU has.
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "benchmark/benchmark.h"
+#include "core/affine/misfit.h"
+#include "core/base/random.h"
+#include "core/flow/features.h"
+#include "core/flow/variational.h"
+#include "core/image/grey.h"
+#include "core/match/block_match.h"
+#include "core/match/given_field.h"
+#include "core/potts/line_solver.h"
+#include "core/regions/boundaries.h"
+#include "core/stereo/candidates.h"
+#include "core/stereo/descriptors.h"
+#include "core/stereo/semi_global.h"
+#include "core/synthetic/scene.h"
+#include "hwy/targets.h"
+
+namespace facet::bench {
+namespace {
+
+constexpr int kWidth = 640;
+constexpr int kHeight = 480;
+constexpr int64_t kPixels = int64_t{kWidth} * kHeight;
+constexpr BlockGrid kGrid = {kWidth, kHeight};
+constexpr int kDisparities = 32;
+
+const RenderedPair& Stereo() {
+  static const RenderedPair pair = RenderStereo(DemoScene(kWidth, kHeight));
+  return pair;
+}
+
+const RenderedPair& Flow() {
+  static const RenderedPair pair = RenderFlow(DemoScene(kWidth, kHeight));
+  return pair;
+}
+
+// Repeats `call`, each of which handles that many items.
+template <typename Call>
+void Time(benchmark::State& state, int64_t items, const char* unit, Call call) {
+  while (state.KeepRunning()) benchmark::DoNotOptimize(call());
+  state.counters[unit] = {
+      static_cast<double>(items),
+      benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+}
+
+// Rows of a true field with a little noise, as Algorithm 1 meets them.
+void PottsLines(const Field& truth, benchmark::State& state) {
+  Field samples = truth;
+  for (Raster<float>& component : samples.components) {
+    for (size_t i = 0; i < component.size(); ++i)
+      component[i] += 0.1F * static_cast<float>(RandomFraction(1, i));
+  }
+  Field fit = samples;
+  LineWorkspace workspace;
+  Time(state, kPixels, "sample", [&] {
+    int jumps = 0;
+    for (int y = 0; y < kHeight; ++y) {
+      jumps += SolvePottsLine({.components = truth.component_count(),
+                               .length = kWidth,
+                               .samples = {samples[0].row(y), samples.components.back().row(y)},
+                               .fit = {fit[0].row(y), fit.components.back().row(y)}},
+                              /*jump_penalty=*/10, workspace);
+    }
+    return jumps;
+  });
+}
+
+void BlockMatching(benchmark::State& state, Context& context) {
+  const Raster<float> left = ToGrey(Stereo().first, context);
+  const Raster<float> right = ToGrey(Stereo().second, context);
+  Time(state, kPixels * kDisparities, "cell",
+       [&] { return MatchBlocks(left, right, {.range = {0, kDisparities - 1}}, context); });
+}
+
+void Census(benchmark::State& state, Context& context) {
+  Time(state, kPixels, "pixel", [&] { return Descriptors(Stereo().first, context); });
+}
+
+CostVolume<uint8_t> CostsOf(const Descriptors& left, const Descriptors& right, Context& context) {
+  return MatchingCosts(left, right, WholeRange(kGrid, {0, kDisparities - 1}), true, context);
+}
+
+void StereoCosts(benchmark::State& state, Context& context) {
+  const Descriptors left(Stereo().first, context);
+  const Descriptors right(Stereo().second, context);
+  Time(state, kPixels * kDisparities, "cell", [&] { return CostsOf(left, right, context); });
+}
+
+void SemiGlobal(benchmark::State& state, Context& context) {
+  const CostVolume<uint8_t> costs =
+      CostsOf({Stereo().first, context}, {Stereo().second, context}, context);
+  Time(state, kPixels * kDisparities, "cell",
+       [&] { return MatchSemiGlobally(Stereo().first, costs, 1, context); });
+}
+
+void Patches(benchmark::State& state, Context& context) {
+  const Features first(Flow().first, context);
+  const Features second(Flow().second, context);
+  Time(state, kPixels, "patch", [&] {
+    int64_t sum = 0;
+    for (int y = 0; y < kHeight; ++y) {
+      for (int x = 0; x < kWidth; ++x)
+        sum += PatchDistance(first.patch(x, y), second.patch(x, y), first.patch_stride());
+    }
+    return sum;
+  });
+}
+
+void VariationalWarp(benchmark::State& state, Context& context) {
+  const WarpSource second(Flow().second, context);
+  const Raster<uint8_t> visible(kWidth, kHeight, 255);
+  Time(state, kPixels, "pixel",
+       [&] { return RefineFlow(Flow().first, second, Flow().truth, visible, context); });
+}
+
+void ModelCosts(const RenderedPair& pair, benchmark::State& state, Context& context) {
+  TwoWayMatches matches = {.forward = MatchesOf(pair.truth, context)};
+  matches.backward = Invert(matches.forward, context);
+  const Misfit misfit(pair.first, pair.second, matches, {.appearance = {1, 1}}, context);
+  Time(state, kPixels, "cell", [&] { return misfit.Total(pair.truth, context); });
+}
+
+void Boundaries(benchmark::State& state, Context& context) {
+  Time(state, kPixels, "pixel", [&] { return FindBoundaries(Stereo().labels, nullptr, context); });
+}
+
+using Kernel = std::function<void(benchmark::State&, Context&)>;
+
+std::vector<std::pair<std::string, Kernel>> Kernels() {
+  return {{"PottsLine/disparity", [](auto& state, auto&) { PottsLines(Stereo().truth, state); }},
+          {"PottsLine/flow", [](auto& state, auto&) { PottsLines(Flow().truth, state); }},
+          {"BlockMatching", BlockMatching},
+          {"Census", Census},
+          {"StereoCosts", StereoCosts},
+          {"SemiGlobal", SemiGlobal},
+          {"PatchDistance", Patches},
+          {"VariationalWarp", VariationalWarp},
+          {"ModelCosts/disparity", std::bind_front(ModelCosts, std::cref(Stereo()))},
+          {"ModelCosts/flow", std::bind_front(ModelCosts, std::cref(Flow()))},
+          {"Boundaries", Boundaries}};
+}
+
+void RegisterAll() {
+  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  for (const auto& [name, kernel] : Kernels()) {
+    for (const int64_t target : targets) {
+      const auto run = [target, body = kernel](benchmark::State& state) {
+        hwy::SetSupportedTargetsForTest(target);
+        Context context({.threads = 1});
+        body(state, context);
+      };
+      benchmark::RegisterBenchmark((name + "/" + hwy::TargetName(target)).c_str(), run)
+          ->Unit(benchmark::kMillisecond);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace facet::bench
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  facet::bench::RegisterAll();
+  benchmark::RunSpecifiedBenchmarks();
+}
