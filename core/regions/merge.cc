@@ -20,7 +20,7 @@ constexpr double kJointFitLeeway = 1.3;
 // Two regions that were apart in the step before save only this share of their boundary by merging.
 // Under a limit on the count, each unit of the lighter one's mass pays this much as well.
 constexpr double kEstrangedLength = 0.3;
-constexpr double kEstrangedPrice = 0.5;
+constexpr double kEstrangedPrice = 3;
 
 struct Node {
   Moments moments;
