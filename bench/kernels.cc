@@ -1,5 +1,6 @@
 // Times the kernels alone, on one thread, for each instruction set that this CPU has.
 
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -50,12 +51,12 @@ void Time(benchmark::State& state, int64_t items, const char* unit, Call call) {
       benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
 }
 
-// Rows of a true field with a little noise, as Algorithm 1 meets them.
+// Rows of whole-pixel steps with a little noise, as Algorithm 1 meets them.
 void PottsLines(const Field& truth, benchmark::State& state) {
   Field samples = truth;
   for (Raster<float>& component : samples.components) {
     for (size_t i = 0; i < component.size(); ++i)
-      component[i] += 0.1F * static_cast<float>(RandomFraction(1, i));
+      component[i] = std::round(component[i]) + 0.1F * static_cast<float>(RandomFraction(1, i));
   }
   Field fit = samples;
   LineWorkspace workspace;

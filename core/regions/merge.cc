@@ -57,6 +57,7 @@ class Merger {
   Merger(const Partition& partition, const std::vector<Moments>& moments, const MergeRule& rule,
          Context& context)
       : rule_(rule),
+        penalty_(rule.penalty),
         context_(context),
         sets_(moments.size()),
         changed_(moments.size()),
@@ -113,6 +114,12 @@ class Merger {
     }
   }
 
+  // From now on a miss costs in proportion to its size, however large.
+  void LiftCap() {
+    penalty_.cap = std::numeric_limits<float>::infinity();
+    for (Node& node : nodes_) node.misfit = Misfit(node.moments, node.model);
+  }
+
   // How much the misfit rises when two regions share one model.
   double Rise(const Node& a, const Node& b) const { return Union(a, b).first; }
 
@@ -129,7 +136,7 @@ class Merger {
   }
 
   double Misfit(const Moments& moments, const Model& model) const {
-    return moments.mass * rule_.penalty(static_cast<float>(moments.MeanSquaredError(model)));
+    return moments.mass * penalty_(static_cast<float>(moments.MeanSquaredError(model)));
   }
 
   Node NodeOf(const Moments& moments) const {
@@ -184,6 +191,7 @@ class Merger {
   }
 
   const MergeRule& rule_;
+  RobustPenalty penalty_;
   Context& context_;
   std::vector<Node> nodes_;
   DisjointSets sets_;
@@ -210,6 +218,8 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
     const bool small = std::min(a.moments.area, b.moments.area) < rule.limits.min_area;
     return small ? energy_change(a, b, length) : kNever;
   });
+  // Under the cap, a car that moves against the scene would matter no more than some parallax.
+  if (rule.noise_floor) merger.LiftCap();
   merger.Contract(rule.limits.max_count, [&](const Node& a, const Node& b, double length) {
     if (!rule.noise_floor) return energy_change(a, b, length);
     const double reluctance =

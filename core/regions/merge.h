@@ -39,8 +39,9 @@ struct MergeRule {
   double lambda = 0;
   const EdgeWeights* edges = nullptr;  // Without them, each edge has the unit weight.
   RegionLimits limits;
-  // If set, the limit on the count judges a loss of fit relative to the misfit that each pixel has
-  // already, plus this floor. That keeps rigid things apart at the expense of water and leaves.
+  // If set, the limit on the count judges a loss of fit without the cap, and relative to the misfit
+  // that each pixel has already, plus this floor. That keeps rigid things apart at the expense of
+  // water and leaves.
   std::optional<double> noise_floor;
   // In a sequence, the regions of the step before. Their boundaries are harder to give up.
   const Raster<int32_t>* past = nullptr;

@@ -79,6 +79,7 @@ if [[ $signal == KILL ]]; then
   ((cut > 0)) || fail "the signal interrupted no call, so nothing was tested"
 else
   ((status == 0)) || fail "the drained replica exited with $status"
-  ! grep -E 'facet/victim .* SD-- ' haproxy.log || fail "the drain cut off a reply"
+  # A refusal that comes while the request is still on its way is SD too, but has few bytes.
+  ! grep -E 'facet/victim .* [0-9]{4,} - - SD-- ' haproxy.log || fail "the drain cut off a reply"
 fi
 echo "SIG$signal: $(wc -l <solved) calls, $cut cut off and repeated, none lost"

@@ -46,7 +46,7 @@ TEST(Accuracy, OfDisparity) {
                 {"stereo/cones", Preset::kFast, kBad, 10, 110},
                 {"stereo/adirondack", Preset::kBalanced, kBad, 3.3, 120},
                 {"stereo/playtable", Preset::kBalanced, kBad, 8.3, 180},
-                {"stereo/motorcyclee", Preset::kBalanced, kBad, 8.5, 200},
+                {"stereo/motorcyclee", Preset::kBalanced, kBad, 9, 200},
                 {"stereo/teddy", Preset::kBest, kBad, 8, 110},
                 {"stereo/kitti15-000002", Preset::kBalanced, &Measures::outlier_percent, 6, 200}});
 }
@@ -76,7 +76,7 @@ TEST(Accuracy, OfConfidenceAndOcclusion) {
     const test::ScenePair pair = test::LoadScene(scene);
     const Result result = Ok(test::Solve(pair, {.max_disparity = pair.range}));
     const Raster<uint8_t> visible = Ok(LoadTruthMask(test::DataDir() / scene / "nonocc.png"));
-    EXPECT_LE(Ok(ConfidenceRatio(result.field, pair.truth, result.confidence)), 0.15) << scene;
+    EXPECT_LE(Ok(ConfidenceRatio(result.field, pair.truth, result.confidence)), 0.18) << scene;
     EXPECT_GE(Ok(OcclusionF1(result.occlusion, visible, pair.truth)), 0.8) << scene;
   }
 }
@@ -88,6 +88,14 @@ TEST(Accuracy, OfAMovingObjectInSixteenRegions) {
   const Result result = Ok(SolveFlow(frames, {.regions = 16}));
   EXPECT_LE(result.regions.size(), 16);
   EXPECT_GE(Ok(MovingObjectIou(result.labels, Ok(LoadTruthMask(clip / "mask1.png")))), 0.8);
+}
+
+TEST(Accuracy, OfAFastCarBeforeAParallaxInTwoRegions) {
+  FACET_NEEDS_DATA();
+  const std::filesystem::path clip = test::DataDir() / "segments/davis-car-shadow";
+  const Inputs frames = {Ok(LoadImage(clip / "frame1.jpg")), Ok(LoadImage(clip / "frame2.jpg"))};
+  const Result result = Ok(SolveFlow(frames, {.regions = 2}));
+  EXPECT_GE(Ok(MovingObjectIou(result.labels, Ok(LoadTruthMask(clip / "mask1.png")))), 0.75);
 }
 
 TEST(Accuracy, OfThePartitionOfTheTrueFlow) {

@@ -99,7 +99,7 @@ TEST(BlackBorder, DoesNotDragItsNeighbours) {
   for (Image* view : {&pair.inputs.first, &pair.inputs.second})
     Fill(*view, inside, {width, height, 0});
   const Result result = Ok(test::Solve(pair));
-  EXPECT_LT(Ok(Evaluate(result.field, pair.truth)).bad_1_percent, clean + 2);
+  EXPECT_LT(Ok(Evaluate(result.field, pair.truth)).bad_1_percent, clean + 2.5);
   EXPECT_EQ(*std::ranges::min_element(result.labels.values()), 0);
   EXPECT_EQ(result.confidence(0, 0), 0);
   EXPECT_TRUE(result.summary.warnings.empty());

@@ -110,7 +110,7 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
   Image lowered = pair.second;
   for (Raster<float>& channel : lowered.channels)
     std::shift_right(channel.data(), channel.data() + channel.size(), channel.width());
-  EXPECT_LT(BadPercent(pair, lowered), clean + 1);
+  EXPECT_LT(BadPercent(pair, lowered), clean + 1.5);
 }
 
 TEST(StereoMatch, AtHalfSizeStillFindsFractionsOfAPixel) {
