@@ -12,7 +12,7 @@
 namespace facet::bench {
 namespace {
 
-constexpr int kRepeats = 3;
+constexpr int kRepeats = 2;
 
 // One layout at either size, so the disparities and motions grow with the width.
 DataScene Render(Problem problem, int width, int height) {
@@ -52,7 +52,8 @@ void PrintGrowth(const std::filesystem::path& /*data*/) {
                          "Bytes a pixel at 1.4 MP", "At 14 MP"});
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
     const std::array scenes = {Render(problem, 1366, 1025), Render(problem, 4320, 3241)};
-    for (const Preset preset : {Preset::kFast, Preset::kBalanced}) PrintRowOf(scenes, preset);
+    for (const Preset preset : {Preset::kFast, Preset::kBalanced, Preset::kBest})
+      PrintRowOf(scenes, preset);
   }
 }
 

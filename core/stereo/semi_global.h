@@ -12,8 +12,8 @@
 namespace facet {
 
 struct ViewMatches {
-  Matches matches;         // Trust is the lead over any other surface.
-  Raster<float> residual;  // The matching cost of each chosen disparity.
+  Matches matches;           // Trust is the lead over any other surface.
+  Raster<uint8_t> residual;  // The matching cost of each chosen disparity.
 };
 
 // Smooths the costs along rows and columns, with jumps cheaper at the image's edges, and picks each

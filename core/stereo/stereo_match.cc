@@ -36,6 +36,8 @@ class Pyramid {
     return level == 0 ? image_ : halvings_[level - 1];
   }
 
+  void DropAbove(int level) { halvings_.resize(std::min<size_t>(halvings_.size(), level)); }
+
  private:
   const Image& image_;
   Context& context_;
@@ -81,6 +83,7 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
   Alignment alignment;
   std::optional<LevelMatches> coarser;
   for (int level = top;; --level) {
+    for (Pyramid* pyramid : {&lefts, &rights}) pyramid->DropAbove(level);
     Image aligned = alignment.Apply(rights[level], context);
     const LevelSearch search = {
         .range = AtLevel(range, level),
@@ -107,19 +110,20 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoMatchOptions& options, Context& context) {
   const int finest =
       options.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
+  std::vector<Matches> attempts(options.attempts);
+  float smoothness = kWeakestSmoothness;
+  for (int i = 1; i < options.attempts; ++i, smoothness *= kSmoothnessGrowth) {
+    // The two kinds of search make different mistakes.
+    const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
+    attempts[i] =
+        MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, context).matches.forward;
+    context.Report(static_cast<double>(i) / options.attempts);
+  }
+  // The usual attempt comes last, since more of it is kept.
   StereoMatches found =
       MatchCoarseToFine(left, right, range, {finest, options.max_whole_range_cells, 1}, context);
   if (options.attempts == 1) return found;
-  std::vector<Matches> attempts;
-  attempts.push_back(std::move(found.matches.forward));
-  float smoothness = kWeakestSmoothness;
-  for (int i = 1; i < options.attempts; ++i, smoothness *= kSmoothnessGrowth) {
-    context.Report(static_cast<double>(i) / options.attempts);
-    // The two kinds of search make different mistakes.
-    const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
-    attempts.push_back(MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, context)
-                           .matches.forward);
-  }
+  attempts[0] = std::move(found.matches.forward);
   found.matches.forward = Consensus(attempts, context);
   return found;
 }

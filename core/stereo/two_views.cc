@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "core/base/simd.h"
 #include "core/image/box_filter.h"
@@ -22,7 +23,7 @@ constexpr float kHopelessResidual = 45;
 constexpr float kRejectedResidual = 26;
 constexpr int kResidualRadius = 3;
 
-float NoiseOf(const Raster<uint8_t>& trust, const Raster<float>& residual) {
+float NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual) {
   // One typical pixel stands in where there are no matches. A sample of the rest is enough.
   double sum = kTypicalResidual;
   double count = 1;
@@ -43,15 +44,18 @@ float MinIsland(BlockGrid grid, float noise, float smoothness) {
 }
 
 // A match among costly or rejected ones is often wrong too, even if both views agree on it.
-void DoubtPoorSurroundings(Raster<float> residual, Raster<uint8_t>& trust, Context& context) {
+void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& trust,
+                           Context& context) {
+  Raster<float> costs(trust.width(), trust.height());
   context.ForRows(trust, [&](int y) {
-    VectorFor(0, trust.width(), [trusted = trust.row(y), cost = residual.row(y)](int x) {
-      cost[x] = Select(trusted[x] == 0, kRejectedResidual, cost[x]);
-    });
+    VectorFor(0, trust.width(),
+              [trusted = trust.row(y), paid = residual.row(y), cost = costs.row(y)](int x) {
+                cost[x] = Select<float>(trusted[x] == 0, kRejectedResidual, paid[x]);
+              });
   });
-  residual = BoxFilter(residual, kResidualRadius, context);
+  costs = BoxFilter(costs, kResidualRadius, context);
   context.ForRows(trust, [&](int y) {
-    VectorFor(0, trust.width(), [trusted = trust.row(y), cost = residual.row(y)](int x) {
+    VectorFor(0, trust.width(), [trusted = trust.row(y), cost = costs.row(y)](int x) {
       const float hope = (kHopelessResidual - cost[x]) / (kHopelessResidual - kDoubtfulResidual);
       trusted[x] = ScaleTrust(trusted[x], Clamp(hope, 0.F, 1.F));
     });
@@ -63,29 +67,33 @@ void DoubtPoorSurroundings(Raster<float> residual, Raster<uint8_t>& trust, Conte
 LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSearch& search,
                            Context& context) {
   const BlockGrid grid = {left.width(), left.height()};
-  const Descriptors left_descriptors(left, context);
-  const Descriptors right_descriptors(right, context);
   const bool aligned = search.coarser != nullptr;
   const float noise = aligned ? search.coarser->noise : 1;
-  const auto match = [&](const Image& image, const Descriptors& own, const Descriptors& other,
-                         Range range, Matches TwoWayMatches::* view) {
+  const float smoothness = search.smoothness * noise * std::max(noise, 1.F);
+  std::vector<Descriptors> descriptors;
+  for (const Image* view : {&left, &right}) descriptors.emplace_back(*view, context);
+  const auto costs_of = [&](int view, Range range, Matches TwoWayMatches::* direction) {
     Candidates candidates =
-        search.whole_range ? WholeRange(grid, range)
-                           : NearCoarseMatches(grid, range, search.coarser->matches.*view, context);
-    return MatchSemiGlobally(image,
-                             MatchingCosts(own, other, std::move(candidates), aligned, context),
-                             search.smoothness * noise * std::max(noise, 1.F), context);
+        search.whole_range
+            ? WholeRange(grid, range)
+            : NearCoarseMatches(grid, range, search.coarser->matches.*direction, context);
+    return MatchingCosts(descriptors[view], descriptors[1 - view], std::move(candidates), aligned,
+                         context);
   };
   const Range range = search.range;
-  ViewMatches forward =
-      match(left, left_descriptors, right_descriptors, range, &TwoWayMatches::forward);
-  LevelMatches level = {
-      {std::move(forward.matches), match(right, right_descriptors, left_descriptors,
-                                         {-range.max, -range.min}, &TwoWayMatches::backward)
-                                       .matches}};
+  Matches backward =
+      MatchSemiGlobally(right, costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
+                        smoothness, context)
+          .matches;
+  ViewMatches forward = [&] {
+    const CostVolume<uint8_t> costs = costs_of(0, range, &TwoWayMatches::forward);
+    descriptors.clear();  // What follows is the solve's peak of memory.
+    return MatchSemiGlobally(left, costs, smoothness, context);
+  }();
+  LevelMatches level = {{std::move(forward.matches), std::move(backward)}};
   CrossCheck(level.matches, MinIsland(grid, noise, search.smoothness), context);
   level.noise = NoiseOf(level.matches.forward.trust, forward.residual);
-  DoubtPoorSurroundings(std::move(forward.residual), level.matches.forward.trust, context);
+  DoubtPoorSurroundings(forward.residual, level.matches.forward.trust, context);
   return level;
 }
 
