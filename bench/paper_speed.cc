@@ -17,7 +17,9 @@
 namespace facet::bench {
 namespace {
 
-constexpr int kRepeats = 5;
+// The two solvers take turns, and each counts with its quickest run.
+constexpr int kTurns = 3;
+constexpr int kSolvesInTurn = 3;
 
 // Prints the scene's row, and returns the ratio of the times.
 double Compare(const std::filesystem::path& data, const std::string& name, double lambda) {
@@ -29,13 +31,6 @@ double Compare(const std::filesystem::path& data, const std::string& name, doubl
   options.lambda = lambda;
 
   const double bytes = BytesPerPixel(scene, options);
-  Result result;
-  double preset_ms = std::numeric_limits<double>::infinity();
-  for (int i = 0; i < kRepeats; ++i) {
-    result = Solve(scene, options, {.threads = kThreads});
-    preset_ms = std::min(preset_ms, result.summary.solve_ms);
-  }
-
   Context context({.threads = 1});
   const Raster<float> first = ToGrey(scene.inputs.first, context);
   const Raster<float> second = ToGrey(scene.inputs.second, context);
@@ -45,8 +40,17 @@ double Compare(const std::filesystem::path& data, const std::string& name, doubl
           .field;
   const BrightnessTerm term(first, second, guess, box, context);
   Field plain;
-  const double plain_ms =
-      Milliseconds([&] { plain = PlainAdmm(term, guess, box, {.lambda = lambda}); });
+  Result result;
+  double preset_ms = std::numeric_limits<double>::infinity();
+  double plain_ms = preset_ms;
+  for (int turn = 0; turn < kTurns; ++turn) {
+    for (int i = 0; i < kSolvesInTurn; ++i) {
+      result = Solve(scene, options, {.threads = kThreads});
+      preset_ms = std::min(preset_ms, result.summary.solve_ms);
+    }
+    plain_ms = std::min(
+        plain_ms, Milliseconds([&] { plain = PlainAdmm(term, guess, box, {.lambda = lambda}); }));
+  }
 
   const auto error = [&](const Field& field) {
     if (scene.truth.empty()) return std::string("no truth");

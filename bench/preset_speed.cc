@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <future>
 #include <map>
 #include <string>
 #include <utility>
@@ -24,6 +25,7 @@ struct Match {
   // Sums over the scenes.
   double ms = 0;
   double one_thread_ms = 0;
+  double twin_ms = 0;  // For a solve on each core at once.
   std::map<std::string, double> stage_ms;
 };
 
@@ -36,6 +38,7 @@ void TimeScene(const DataScene& scene, std::vector<Match>& matches,
   std::map<std::string, std::vector<double>> peer_runs;
   std::vector<Summary> quickest(matches.size());
   std::vector<Summary> alone(matches.size());
+  std::vector<std::vector<double>> twins(matches.size());
   for (int repeat = 0; repeat < kRepeats; ++repeat) {
     for (const Peer& peer : PeersFor(scene.problem)) {
       if (std::ranges::count(matches, peer.name, &Match::peer) > 0)
@@ -44,13 +47,18 @@ void TimeScene(const DataScene& scene, std::vector<Match>& matches,
     for (size_t i = 0; i < matches.size(); ++i) {
       const Options options = OptionsFor(scene, matches[i].preset);
       KeepQuickest(Solve(scene, options, {.threads = kThreads}).summary, quickest[i]);
-      KeepQuickest(Solve(scene, options, {.threads = 1}).summary, alone[i]);
+      const auto on_one_thread = [&] { return Solve(scene, options, {.threads = 1}).summary; };
+      KeepQuickest(on_one_thread(), alone[i]);
+      std::future<Summary> twin = std::async(std::launch::async, on_one_thread);
+      const double own_ms = on_one_thread().solve_ms;
+      twins[i].push_back((own_ms + twin.get().solve_ms) / 2);
     }
   }
   for (const auto& [name, runs] : peer_runs) peer_ms[name] += std::ranges::min(runs);
   for (size_t i = 0; i < matches.size(); ++i) {
     matches[i].ms += quickest[i].solve_ms;
     matches[i].one_thread_ms += alone[i].solve_ms;
+    matches[i].twin_ms += std::ranges::min(twins[i]);
     for (const StageTime& stage : quickest[i].stages) matches[i].stage_ms[stage.name] += stage.ms;
   }
 }
@@ -61,7 +69,7 @@ void PrintSuite(const std::filesystem::path& data, const std::string& suite,
   for (const std::string& name : SuiteNamed(suite).scenes)
     TimeScene(LoadScene(data, name), matches, peer_ms);
 
-  Row header = {"Preset", "ms", "Peer", "Its ms", "Ratio", "Two threads over one"};
+  Row header = {"Preset", "ms", "Peer", "Its ms", "Ratio", "Two threads over one", "Its limit"};
   header.insert(header.end(), std::begin(kStages), std::end(kStages));
   PrintHeader(suite, header);
   for (Match& match : matches) {
@@ -70,7 +78,8 @@ void PrintSuite(const std::filesystem::path& data, const std::string& suite,
                match.peer,
                Whole(peer_ms[match.peer]),
                Ratio(match.ms, peer_ms[match.peer]),
-               Ratio(match.one_thread_ms, match.ms)};
+               Ratio(match.one_thread_ms, match.ms),
+               Ratio(2 * match.one_thread_ms, match.twin_ms)};
     for (const char* stage : kStages) row.push_back(Whole(match.stage_ms[stage]));
     PrintRow(row);
   }

@@ -15,7 +15,7 @@ namespace {
 // Whole numbers keep running sums exact. This is the most for which the products in a block of
 // 31 x 31 add up to less than 2^31, and it holds every 8-bit value.
 constexpr int kLevels = 2040;
-constexpr int kRowsPerBand = 24;
+constexpr int kRowsPerBand = 16;
 
 struct Shift {
   int dx;

@@ -204,6 +204,29 @@ class LineProgramme {
     }
   }
 
+  // No candidate of the blocks from `first` to `last` has less energy than there was before them.
+  HWY_INLINE Bound BoundOf(int first, int last) const {
+    return {last * kTile, energies_[first - 1] - squares_[last]};
+  }
+
+  // Wakes the blocks that may now win, and tells whether there are any. After a flat stretch they
+  // are many, and most can be dropped together.
+  HWY_INLINE bool Wake(const Tile& tile) {
+    const int index = tile.start / kTile;
+    const double below = energies_[index + 1] - gamma_;
+    int first = next_asleep_;
+    while (next_asleep_ <= index && energies_[next_asleep_ - 1] < below) ++next_asleep_;
+    if (first == next_asleep_) return false;
+    if (const int last = next_asleep_ - 3; last > first && champion_ <= (first - 1) * kTile) {
+      const Bound all = BoundOf(first, last);
+      const Values lowest = Continue(tile, all.anchor, all.floor);
+      if (!AnyBelow(lowest, tile.least) && AnyBelow(PlusGamma(tile.least), lowest))
+        first = last + 1;
+    }
+    for (int b = first; b < next_asleep_; ++b) awake_[awake_count_++] = {b * kTile, BoundOf(b, b)};
+    return true;
+  }
+
   // Skips, scans or drops each block that is awake, and tells whether a candidate won.
   HWY_INLINE bool OfferBlocks(Tile& tile) {
     const int end = tile.start + kTile;
@@ -257,15 +280,8 @@ class LineProgramme {
     tile.least = Continue(tile, champion_, champion_best_);
     bool challenged = Settle(tile);
 
-    const int asleep = next_asleep_;
-    const double wake_below = energies_[index + 1] - gamma_;
-    for (; next_asleep_ <= index && energies_[next_asleep_ - 1] < wake_below; ++next_asleep_) {
-      // No candidate of the block has less energy than there was before it.
-      const int last = next_asleep_ * kTile;
-      awake_[awake_count_++] = {last, {last, energies_[next_asleep_ - 1] - squares_[next_asleep_]}};
-    }
-    if ((next_asleep_ > asleep ||
-         AnyBelow(Continue(tile, rivals_.anchor, rivals_.floor), tile.least)) &&
+    const bool woke = Wake(tile);
+    if ((woke || AnyBelow(Continue(tile, rivals_.anchor, rivals_.floor), tile.least)) &&
         OfferBlocks(tile)) {
       Settle(tile);
       challenged = true;

@@ -50,7 +50,12 @@ std::vector<Tally> TallyRegions(const Partition& partition, const Raster<uint8_t
 
 std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>& confidence,
                                     Context& context) {
-  const std::vector<Tally> tallies = TallyRegions(partition, confidence, context);
+  std::vector<Tally> tallies;
+  std::vector<std::vector<Ring>> outlines;
+  context.ParallelFor(2, [&](int job) {
+    if (job == 0) outlines = TraceOutlines(partition.labels, partition.size(), context);
+    if (job == 1) tallies = TallyRegions(partition, confidence, context);
+  });
   std::vector<int32_t> order(partition.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](int32_t i) { return tallies[i].area; });
@@ -73,7 +78,8 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
          .box = {tally.left, tally.top, tally.right - tally.left, tally.bottom - tally.top},
          .centroid = {mean(tally.sum_x), mean(tally.sum_y)},
          .confidence = mean(tally.confidence) / 255,
-         .model = {model.begin(), model.begin() + partition.components}});
+         .model = {model.begin(), model.begin() + partition.components},
+         .outline = std::move(outlines[old])});
   }
   partition.models = std::move(models);
   Relabel(new_label, partition.labels, context);
@@ -83,9 +89,6 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
     regions[boundary.a].neighbors.push_back({.id = boundary.b, .shared_length = boundary.length});
     regions[boundary.b].neighbors.push_back({.id = boundary.a, .shared_length = boundary.length});
   }
-  std::vector<std::vector<Ring>> outlines =
-      TraceOutlines(partition.labels, partition.size(), context);
-  for (Region& region : regions) region.outline = std::move(outlines[region.id]);
   if (partition.components == 1) OrderByDepth(partition.labels, regions, context);
   return regions;
 }
