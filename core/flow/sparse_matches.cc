@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 
 #include "core/base/random.h"
 #include "core/flow/motion_model.h"
@@ -62,46 +63,56 @@ MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Feature
   return matches;
 }
 
-// Wrong seeds come in small groups, since PatchMatch spreads them too.
-void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, Context& context) {
+// Calls body(index, column) for each accepted match in some rows.
+template <typename Body>
+void ForMatches(const MatchGrid& matches, int top, int bottom, Context& context, Body body) {
+  const int width = matches.width();
+  for (int row = top; row < bottom; ++row) {
+    context.Poll();
+    for (int column = 0; column < width; ++column) {
+      if (matches(column, row).weight > 0) body(row * width + column, column);
+    }
+  }
+}
+
+// Joins each match to earlier ones that move alike. Links reach over gaps, which are many on a
+// shiny or growing surface.
+DisjointSets FindIslands(const SeedGrid& seeds, const MatchGrid& matches, Context& context) {
   DisjointSets islands(seeds.size());
   const int width = seeds.width();
-  const auto for_matches = [&](int top, int bottom, auto body) {
-    for (int row = top; row < bottom; ++row) {
-      context.Poll();
-      for (int index = row * width; index < (row + 1) * width; ++index) {
-        if (matches[index].weight > 0) body(index, index - row * width);
-      }
+  const auto link_back = [&](int highest_row, int index, int column) {
+    const auto link = [&](int dx, int dy, int gap) {
+      const int other = index + gap * (dy * width + dx);
+      if (other < highest_row * width || column + gap * dx < 0 || column + gap * dx >= width)
+        return;
+      if (matches[other].weight > 0 &&
+          MaxNorm(seeds[index].motion - seeds[other].motion) <= 1 + gap)
+        islands.Join(index, other);
+    };
+    for (int gap = 1; gap <= kIslandGap; ++gap) {
+      link(-1, 0, gap);
+      for (const int dx : {-1, 0, 1}) link(dx, -1, gap);
     }
-  };
-  // Links some rows to those from `highest` on. Links reach over gaps, which are many on a shiny or
-  // growing surface.
-  const auto link_rows = [&](int highest, int top, int bottom) {
-    for_matches(top, bottom, [&](int index, int column) {
-      const auto link = [&](int dx, int dy, int gap) {
-        const int other = index + gap * (dy * width + dx);
-        if (other < highest * width || column + gap * dx < 0 || column + gap * dx >= width) return;
-        if (matches[other].weight > 0 &&
-            MaxNorm(seeds[index].motion - seeds[other].motion) <= 1 + gap)
-          islands.Join(index, other);
-      };
-      for (int gap = 1; gap <= kIslandGap; ++gap) {
-        link(-1, 0, gap);
-        for (const int dx : {-1, 0, 1}) link(dx, -1, gap);
-      }
-    });
   };
   // Bands share no set until their seams are sewn.
   constexpr int kBandRows = 24;
-  context.ForRanges(seeds.height(), kBandRows,
-                    [&](int top, int bottom) { link_rows(top, top, bottom); });
-  for (int top = kBandRows; top < seeds.height(); top += kBandRows)
-    link_rows(0, top, std::min(top + kIslandGap, seeds.height()));
+  context.ForRanges(seeds.height(), kBandRows, [&](int top, int bottom) {
+    ForMatches(matches, top, bottom, context, std::bind_front(link_back, top));
+  });
+  for (int top = kBandRows; top < seeds.height(); top += kBandRows) {
+    ForMatches(matches, top, std::min(top + kIslandGap, seeds.height()), context,
+               std::bind_front(link_back, 0));
+  }
+  return islands;
+}
 
+// Wrong seeds come in small groups, since PatchMatch spreads them too.
+void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, Context& context) {
+  DisjointSets islands = FindIslands(seeds, matches, context);
   std::vector<float> weights(seeds.size());
-  for_matches(0, seeds.height(),
-              [&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
-  for_matches(0, seeds.height(), [&](int index, int) {
+  ForMatches(matches, 0, seeds.height(), context,
+             [&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
+  ForMatches(matches, 0, seeds.height(), context, [&](int index, int) {
     if (weights[islands.Find(index)] < kMinIslandWeight) matches[index].weight = 0;
   });
 }

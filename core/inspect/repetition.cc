@@ -21,7 +21,7 @@ constexpr float kTrustLeft = 0.3F;
 
 // Whether the differences, from a shift of zero on, rise and then fall again.
 template <typename Iterator>
-bool Returns(Iterator begin, Iterator end, float contrast) {
+bool Returns(const Iterator& begin, const Iterator& end, float contrast) {
   const auto unlike =
       std::find_if(begin, end, [&](float sum) { return sum > 3 * kRepeat * contrast; });
   return std::any_of(unlike, end, [&](float sum) { return sum < kRepeat * contrast; });

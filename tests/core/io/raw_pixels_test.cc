@@ -26,13 +26,14 @@ TEST(RawPixels, EveryColourLayoutMatchesTheEncodedFile) {
 }
 
 TEST(RawPixels, AlphaIsAMaskUnlessItIsBlank) {
-  const auto mask = [](const char(&data)[9]) {
-    return Ok(DecodeRawPixels({{data, 8}, 1, 2, 0, PixelLayout::kBgra8})).mask;
+  const auto mask = [](char first_alpha, char second_alpha) {
+    const char data[] = {'b', 'g', 'r', first_alpha, 'b', 'g', 'r', second_alpha};
+    return Ok(DecodeRawPixels({{data, sizeof(data)}, 1, 2, 0, PixelLayout::kBgra8})).mask;
   };
-  const Raster<uint8_t> second_hidden = mask("bgr\1bgr\0");
+  const Raster<uint8_t> second_hidden = mask(1, 0);
   EXPECT_TRUE(second_hidden.size() == 2 && second_hidden[0] == 255 && second_hidden[1] == 0);
-  EXPECT_TRUE(mask("bgr\0bgr\0").empty());
-  EXPECT_TRUE(mask("bgr\1bgr\1").empty());
+  EXPECT_TRUE(mask(0, 0).empty());
+  EXPECT_TRUE(mask(1, 1).empty());
 }
 
 TEST(RawPixels, DeepGreyIsLittleEndianAndNeedsNoAlignment) {
