@@ -113,9 +113,20 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
   EXPECT_LT(BadPercent(pair, lowered), clean + 1.5);
 }
 
-TEST(StereoMatch, AtHalfSizeStillFindsFractionsOfAPixel) {
+TEST(StereoMatch, AtHalfSizeFindsFractionsOfAPixelAndTheSameOnesAnywhere) {
   const RenderedPair pair = RenderStereo(DemoScene(321, 241));
   EXPECT_LT(BadPercent(pair, pair.second, {.half_size = true}), 3);
+
+  const auto match = [&](int threads) {
+    Context context({.threads = threads});
+    return MatchStereo(pair.first, pair.second, {0, 24}, {.half_size = true}, context)
+        .matches.forward;
+  };
+  const Matches one = match(1);
+  test::ForEachSimdTarget([&] {
+    const Matches three = match(3);
+    EXPECT_TRUE(three.field == one.field && three.trust == one.trust);
+  });
 }
 
 TEST(Alignment, StaysFiniteOnViewsThatNoGainCanMatch) {
