@@ -78,17 +78,22 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
 }
 
 void CombineRepeats(std::vector<Boundary>& boundaries, Context& context) {
-  constexpr int kDigitBits = 8;
-  constexpr int kDigitMask = (1 << kDigitBits) - 1;
-  uint32_t highest = 0;
+  uint32_t highest = 1;
   for (const Boundary& boundary : boundaries) highest = std::max<uint32_t>(highest, boundary.b);
-  // A radix sort, by b and then by a.
+  // A radix sort, by b and then by a. A short list gets short digits.
+  const int bits = static_cast<int>(std::bit_width(highest));
+  const int most = std::clamp(static_cast<int>(std::bit_width(boundaries.size())) + 1, 4, 13);
+  const int passes = (bits + most - 1) / most;
+  const int digit_bits = (bits + passes - 1) / passes;
   std::vector<Boundary> sorted(boundaries.size());
+  std::vector<uint32_t> next;
   for (const auto key : {&Boundary::b, &Boundary::a}) {
-    for (int shift = 0; shift < static_cast<int>(std::bit_width(highest)); shift += kDigitBits) {
+    for (int shift = 0; shift < bits; shift += digit_bits) {
       context.Poll();
-      const auto digit = [&](const Boundary& item) { return item.*key >> shift & kDigitMask; };
-      std::array<uint32_t, kDigitMask + 2> next = {};
+      const auto digit = [&](const Boundary& item) {
+        return item.*key >> shift & ((1 << digit_bits) - 1);
+      };
+      next.assign((1 << digit_bits) + 1, 0);
       for (const Boundary& boundary : boundaries) ++next[digit(boundary) + 1];
       std::partial_sum(next.begin(), next.end(), next.begin());
       for (const Boundary& boundary : boundaries) sorted[next[digit(boundary)]++] = boundary;

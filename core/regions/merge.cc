@@ -63,11 +63,10 @@ class Merger {
         changed_(moments.size()),
         count_(partition.size()),
         boundaries_(FindBoundaries(partition.labels, rule.edges, context)) {
-    nodes_.reserve(moments.size());
-    for (const Moments& sums : moments) {
-      if (nodes_.size() % 1024 == 0) context.Poll();
-      nodes_.push_back(NodeOf(sums));
-    }
+    nodes_.resize(moments.size());
+    context.ForRanges(count_, 256, [&](int begin, int end) {
+      for (int i = begin; i < end; ++i) nodes_[i] = NodeOf(moments[i]);
+    });
     if (rule.past == nullptr) return;
     for (const Overlap& overlap : FindOverlaps(*rule.past, partition.labels, context)) {
       int32_t& forebear = nodes_[overlap.later].forebear;
@@ -85,7 +84,7 @@ class Merger {
     while (count_ > floor) {
       const size_t known = prices.size();
       prices.resize(boundaries_.size());
-      context_.ForRanges(static_cast<int>(prices.size() - known), 128, [&](int begin, int end) {
+      context_.ForRanges(static_cast<int>(prices.size() - known), 48, [&](int begin, int end) {
         for (size_t i = known + begin; i < known + end; ++i) {
           const Boundary& boundary = boundaries_[i];
           prices[i] = price(nodes_[boundary.a], nodes_[boundary.b], Length(boundary));

@@ -6,6 +6,7 @@
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/regions/disjoint_sets.h"
 #include "core/regions/pieces.h"
 
 namespace facet {
@@ -25,23 +26,58 @@ void SplitIntoConnected(Partition& partition, Context& context) {
       return row[x] == row[x - back];
     };
   };
-  const Pieces pieces(labels.width(), 0, labels.height(), same_label, context);
-  std::vector<Model> models;
-  std::vector<int32_t> new_label;
-  for (int y = 0; y < labels.height(); ++y) {
+  // Bands find their pieces apart. Those that touch across a seam are joined afterwards.
+  struct Band {
+    std::vector<int32_t> labels;  // Of its pieces.
+    int32_t first = 0;            // The number of the pieces above it.
+  };
+  constexpr int kBandRows = 32;
+  std::vector<Band> bands((labels.height() + kBandRows - 1) / kBandRows);
+  context.ForRanges(labels.height(), kBandRows, [&](int top, int bottom) {
+    const Pieces pieces(labels.width(), top, bottom, same_label, context);
+    std::vector<int32_t>& found = bands[top / kBandRows].labels;
+    found.resize(pieces.size());
+    for (int y = top; y < bottom; ++y) {
+      pieces.ForRuns(y, [&, row = labels.row(y)](int32_t piece, int begin, int end) {
+        found[piece] = row[begin];
+        std::fill(row + begin, row + end, piece);
+      });
+    }
+  });
+
+  std::vector<int32_t> old_label;
+  for (Band& band : bands) {
+    band.first = static_cast<int32_t>(old_label.size());
+    old_label.insert(old_label.end(), band.labels.begin(), band.labels.end());
+  }
+  DisjointSets sets(old_label.size());
+  for (int i = 1; i < std::ssize(bands); ++i) {
     context.Poll();
-    pieces.ForRuns(y, [&](int32_t piece, int begin, int /*end*/) {
-      if (piece < std::ssize(new_label)) return;
-      const int32_t label = labels(begin, y);
-      new_label.push_back(label == kMaskedLabel ? label : static_cast<int32_t>(models.size()));
-      if (label != kMaskedLabel) models.push_back(partition.models[label]);
+    const int32_t* above = labels.row(i * kBandRows - 1);
+    ForRuns(labels, i * kBandRows, [&](int32_t piece, int begin, int end) {
+      ForRuns(std::span(above + begin, above + end), [&](int32_t other, int, int) {
+        if (bands[i].labels[piece] == bands[i - 1].labels[other])
+          sets.Join(bands[i].first + piece, bands[i - 1].first + other);
+      });
     });
+  }
+
+  // A root is the first of its set, so it is named before the others ask.
+  std::vector<Model> models;
+  std::vector<int32_t> new_label(old_label.size(), kMaskedLabel);
+  for (int32_t piece = 0; piece < std::ssize(old_label); ++piece) {
+    if (piece % 65536 == 0) context.Poll();
+    if (old_label[piece] == kMaskedLabel) continue;
+    const int32_t root = sets.Find(piece);
+    new_label[piece] = root == piece ? static_cast<int32_t>(models.size()) : new_label[root];
+    if (root == piece) models.push_back(partition.models[old_label[piece]]);
   }
   partition.models = std::move(models);
   context.ForRows(labels, [&](int y) {
-    pieces.ForRuns(y, [&, row = labels.row(y)](int32_t piece, int begin, int end) {
-      std::fill(row + begin, row + end, new_label[piece]);
-    });
+    VectorFor(0, labels.width(),
+              [lookup = &new_label[bands[y / kBandRows].first], row = labels.row(y)](int x) {
+                row[x] = lookup[row[x]];
+              });
   });
 }
 
