@@ -12,6 +12,7 @@
 #include "client/cli/repaint.h"
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
+#include "core/inspect/inspect.h"
 #include "core/output/json.h"
 
 namespace facet {
@@ -24,10 +25,6 @@ absl::Status CheckExist(const std::vector<std::string>& paths) {
     if (!std::filesystem::exists(path, ignored)) FACET_RETURN_IF_ERROR(InputFile{path}.Read());
   }
   return absl::OkStatus();
-}
-
-bool IsCut(const Result& step) {
-  return std::ranges::count(step.summary.warnings, "NO_CORRESPONDENCE", &Warning::code) > 0;
 }
 
 class ClipRunner {

@@ -64,8 +64,8 @@ class Appearance {
   const bool flow_;
   const float unit_;  // Of the backward values, in pixels.
   Raster<uint32_t> first_looks_;
-  Raster<Target>
-      targets_;  // One more row and column let bilinear samples read past the last pixel.
+  // One more row and column let bilinear samples read past the last pixel.
+  Raster<Target> targets_;
 };
 
 }  // namespace facet

@@ -19,7 +19,7 @@ struct FlowMatchOptions {
   int search_rounds = 1;          // Of PatchMatch, at each level of the pyramid.
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
-  const Past* past = nullptr;  // The step before, in the first frame: see Prediction.
+  const Past* past = nullptr;  // The step before, in the first frame: see PredictUntrusted.
 };
 
 // The images have the same size and the same number of channels, 1 or 3. The backward field is

@@ -11,6 +11,8 @@
 namespace facet {
 namespace {
 
+constexpr char kNoCorrespondence[] = "NO_CORRESPONDENCE";
+
 // Shares of the cells, of the corners, and of the matched corners.
 constexpr double kLeastTextured = 0.08;
 constexpr double kLeastMatched = 0.08;
@@ -135,9 +137,9 @@ Inspection Inspect(Problem problem, const Image& first, const Image& second,
   if (static_cast<double>(survey.matched.size()) < kLeastMatched * survey.textured) {
     inspection.hopeless = true;
     warnings.push_back(
-        {"NO_CORRESPONDENCE", absl::StrFormat("%s seem to show different scenes, as only %d of %d "
-                                              "corners match; check that they belong together",
-                                              both, survey.matched.size(), survey.textured)});
+        {kNoCorrespondence, absl::StrFormat("%s seem to show different scenes, as only %d of %d "
+                                            "corners match; check that they belong together",
+                                            both, survey.matched.size(), survey.textured)});
   } else if (survey.matched.size() < kLeastProbes) {
     return inspection;
   } else if (problem == Problem::kDisparity) {
@@ -147,6 +149,10 @@ Inspection Inspect(Problem problem, const Image& first, const Image& second,
     CheckMotions(survey.matched, *range, warnings);
   }
   return inspection;
+}
+
+bool IsCut(const Result& step) {
+  return std::ranges::count(step.summary.warnings, kNoCorrespondence, &Warning::code) > 0;
 }
 
 }  // namespace facet

@@ -25,6 +25,9 @@ struct Inspection {
 Inspection Inspect(Problem problem, const Image& first, const Image& second,
                    std::optional<Range> range, Context& context);
 
+// Whether the inspection found that a step's two frames show different scenes.
+bool IsCut(const Result& step);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_INSPECT_INSPECT_H_

@@ -1,9 +1,9 @@
 #include "facet/sequence.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "core/base/status.h"
+#include "core/inspect/inspect.h"
 #include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/run_solve.h"
@@ -12,13 +12,6 @@
 #include "core/sequence/tracks.h"
 
 namespace facet {
-namespace {
-
-bool IsCut(const Result& step) {
-  return std::ranges::count(step.summary.warnings, "NO_CORRESPONDENCE", &Warning::code) > 0;
-}
-
-}  // namespace
 
 struct FlowSequence::State {
   absl::StatusOr<Result> Step(const Inputs& frames, const Control& control) {

@@ -9,10 +9,9 @@
 //
 //   Sleep  F never falls, so l cannot win at r until F[r] exceeds F[l] by gamma.
 //   Skip   Splitting a segment at m never raises its deviation, so the best value of some
-//   candidates
-//          at m, continued as a candidate from m, bounds them all from below. There is such a bound
-//          for each block and one for all blocks. Neither covers the champion, or it would never
-//          hold.
+//          candidates at m, continued as a candidate from m, bounds them all from below. There is
+//          such a bound for each block and one for all blocks. Neither covers the champion, or it
+//          would never hold.
 //   Drop   A block whose bound loses by gamma can never win again.
 //
 // The tile is eight wide for every vector size, so all targets do the same arithmetic.
