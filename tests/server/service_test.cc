@@ -1,135 +1,35 @@
-// The service as a stock gRPC client with default limits sees it.
+// Calls on one pair, as a stock gRPC client with default limits sees them.
 
 #include <atomic>
 #include <chrono>
-#include <climits>
-#include <functional>
 #include <memory>
-#include <mutex>
 #include <new>
 #include <semaphore>
 #include <string>
 #include <thread>
-#include <vector>
 
 #include "core/io/encode.h"
-#include "core/pipeline/memory_estimate.h"
-#include "facet/v1/partition_service.grpc.pb.h"
 #include "gmock/gmock.h"
-#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"
-#include "grpcpp/create_channel.h"
-#include "grpcpp/security/credentials.h"
 #include "proto/convert/retry_delay.h"
 #include "proto/convert/status.h"
-#include "server/job.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
+#include "tests/server/service_fixture.h"
 #include "tests/support/status.h"
 
 namespace facet {
 namespace {
 
+using test::Call;
+using test::GoodRequest;
 using test::IsError;
 using test::MadeUpResult;
 using test::Ok;
-using Stub = v1::PartitionService::Stub;
-
-std::string Png(int width, int height) { return EncodePng(Raster<uint8_t>(width, height, 9)); }
-
-v1::DisparityRequest GoodRequest() {
-  v1::DisparityRequest request;
-  request.mutable_left()->set_encoded(Png(8, 6));
-  request.mutable_right()->set_encoded(Png(8, 6));
-  request.mutable_options()->set_max_disparity(3);
-  return request;
-}
-
-struct Call {
-  explicit Call(Stub& stub, const v1::DisparityRequest& request = GoodRequest(),
-                std::chrono::milliseconds timeout = std::chrono::minutes(2)) {
-    context.set_deadline(std::chrono::system_clock::now() + timeout);
-    stream = stub.Disparity(&context, request);
-  }
-
-  v1::Progress NextProgress() const {
-    v1::DisparityResponse response;
-    EXPECT_TRUE(stream->Read(&response));
-    return response.progress();
-  }
-
-  // Reads to the end, and checks what every stream promises.
-  grpc::Status Finish() {
-    for (v1::DisparityResponse response; stream->Read(&response);) {
-      EXPECT_LE(response.ByteSizeLong(), 1 << 20);
-      EXPECT_FALSE(result.has_summary());
-      EXPECT_FALSE(response.has_progress() && result.width() > 0);
-      progress_count += response.has_progress() ? 1 : 0;
-      result.MergeFrom(response.result());
-    }
-    return stream->Finish();
-  }
-
-  grpc::ClientContext context;
-  std::unique_ptr<grpc::ClientReader<v1::DisparityResponse>> stream;
-  v1::Result result;
-  int progress_count = 0;
-};
-
-enum class Transport { kInProcess, kLoopback };
-
-// One worker, and one place in the queue.
-class ServiceTest : public ::testing::TestWithParam<Transport> {
- protected:
-  void Start(Solver solver, std::chrono::milliseconds idle_timeout = std::chrono::minutes(2)) {
-    options_.solver = std::move(solver);
-    options_.limits.idle_timeout = idle_timeout;
-    Start();
-  }
-
-  void Start() {
-    const bool loopback = GetParam() == Transport::kLoopback;
-    options_.listen = loopback ? "127.0.0.1:0" : "";
-    options_.on_call_ended = [this](const CallRecord& record) {
-      const std::lock_guard lock(mutex_);
-      records_.push_back(record);
-    };
-    server_ = Ok(Server::Start(options_));
-    grpc::ChannelArguments direct;
-    direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    channel_ = (loopback ? grpc::CreateCustomChannel("127.0.0.1:" + std::to_string(server_->port()),
-                                                     grpc::InsecureChannelCredentials(), direct)
-                         : server_->InProcessChannel());
-    stub_ = v1::PartitionService::NewStub(channel_);
-  }
-
-  // Returns a call that holds the worker until the stalled solver is released.
-  std::unique_ptr<Call> StartBusy() {
-    Start(stalled_.AsSolver());
-    auto call = std::make_unique<Call>(*stub_);
-    stalled_.AwaitStarts(1);
-    return call;
-  }
-
-  // Waits for the record of the call that ends as number `index`.
-  CallRecord Record(size_t index) {
-    for (;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
-      const std::lock_guard lock(mutex_);
-      if (index < records_.size()) return records_[index];
-    }
-  }
-
-  ServerOptions options_ = {
-      .limits = {
-          .workers = 1, .threads = 2, .queue = 1, .max_pixels = 100, .max_request_bytes = 10'000}};
-  std::mutex mutex_;
-  std::vector<CallRecord> records_;
-  test::StalledSolver stalled_;
-  std::unique_ptr<Server> server_;
-  std::shared_ptr<grpc::Channel> channel_;
-  std::unique_ptr<Stub> stub_;
-};
+using test::Png;
+using test::ServiceTest;
+using test::Transport;
 
 TEST_P(ServiceTest, ALargeResultReachesAStockClient) {
   Start([](auto&&...) { return MadeUpResult(1000, 800, 1, 20'000); });
@@ -284,39 +184,6 @@ TEST_P(ServiceTest, RecordsACallUnderTheCallersIds) {
   }
 }
 
-absl::Status AcceptSquares(Job& job, int side) {
-  v1::DisparityRequest request;
-  request.mutable_left()->set_encoded(Png(side, side));
-  request.mutable_right()->set_encoded(Png(side, side));
-  const std::string bytes = request.SerializeAsString();
-  google::protobuf::io::ArrayInputStream upload(bytes.data(), static_cast<int>(bytes.size()));
-  return job.Accept(upload);
-}
-
-TEST(Job, ThatCanNeverFitInMemoryIsBadInput) {
-  const auto accept = [](int64_t memory_limit) {
-    const ServerLimits limits = {.threads = 2, .memory_limit = memory_limit};
-    return AcceptSquares(*NewLoneJob(Problem::kDisparity, limits, {}), 1000);
-  };
-  EXPECT_TRUE(accept(1 << 30).ok());
-  EXPECT_TRUE(absl::IsInvalidArgument(accept(1 << 28)));
-  EXPECT_THAT(accept(1 << 28), IsError("MEMORY_LIMIT", "--memory-limit"));
-}
-
-TEST(Job, StopsInTheMiddleOfDecoding) {
-  const ServerOptions options = {.solver = [](auto&&...) { return absl::InternalError("solved"); }};
-  int polls = 0;
-  const auto run = [&](int most_polls) {
-    const auto job = NewLoneJob(Problem::kDisparity, options.limits, options.solver);
-    EXPECT_TRUE(AcceptSquares(*job, 500).ok());
-    return job->Run({1, [&](const Progress&) { return ++polls < most_polls; }}).status();
-  };
-  EXPECT_TRUE(absl::IsInternal(run(INT_MAX)));
-  const int all_polls = std::exchange(polls, 0);
-  EXPECT_TRUE(absl::IsCancelled(run(3)));
-  EXPECT_LT(polls, all_polls / 2);
-}
-
 TEST_P(ServiceTest, ShutdownEndsRunningAndQueuedCalls) {
   const auto running = StartBusy();
   Call queued(*stub_);
@@ -387,272 +254,6 @@ TEST_P(ServiceTest, ACallCanLowerTheThreadCountButNotRaiseIt) {
     EXPECT_TRUE(Call(*stub_, request).Finish().ok());
     EXPECT_EQ(threads, given);
   }
-}
-
-v1::FlowSequenceRequest FrameOf(int width = 8, int height = 6) {
-  v1::FlowSequenceRequest request;
-  request.mutable_frame()->set_encoded(Png(width, height));
-  return request;
-}
-
-struct Sequence {
-  explicit Sequence(Stub& stub) : stream(stub.FlowSequence(&context)) {}
-
-  void Send(const v1::FlowSequenceRequest& request = FrameOf()) const { stream->Write(request); }
-
-  v1::FlowSequenceResponse Next() const {
-    v1::FlowSequenceResponse response;
-    EXPECT_TRUE(stream->Read(&response));
-    return response;
-  }
-
-  // Reads one step, and checks that all of it has its number.
-  v1::Result Receive() {
-    v1::Result result;
-    for (v1::FlowSequenceResponse response; !result.has_summary() && stream->Read(&response);) {
-      EXPECT_EQ(response.step(), steps);
-      result.MergeFrom(response.result());
-    }
-    EXPECT_TRUE(result.has_summary());
-    ++steps;
-    return result;
-  }
-
-  // Leaves it open and idle, after one step.
-  void Begin(const v1::FlowSequenceRequest& request = FrameOf()) {
-    Send(request);
-    Send(request);
-    Receive();
-  }
-
-  absl::Status AwaitEnd() const {
-    for (v1::FlowSequenceResponse response; stream->Read(&response);) continue;
-    return FromGrpc(stream->Finish());
-  }
-
-  absl::Status Close() const {
-    stream->WritesDone();
-    return AwaitEnd();
-  }
-
-  grpc::ClientContext context;
-  std::unique_ptr<grpc::ClientReaderWriter<v1::FlowSequenceRequest, v1::FlowSequenceResponse>>
-      stream;
-  int steps = 0;
-};
-
-void Await(const std::function<bool()>& condition) {
-  while (!condition()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
-}
-
-TEST_P(ServiceTest, AnswersEachFrameWithAStepAndRecordsTheSequenceOnce) {
-  std::atomic<int> solves = 0;
-  options_.on_run_ended = [&](const RunRecord& run) { solves += run.stages.empty() ? 0 : 1; };
-  Start();
-  Sequence sequence(*stub_);
-  v1::FlowSequenceRequest first = FrameOf();
-  first.mutable_rasters()->set_labels(true);
-  sequence.Send(first);
-  for (int step = 0; step < 3; ++step) {
-    sequence.Send();
-    const v1::Result result = sequence.Receive();
-    EXPECT_TRUE(result.field().empty() && !result.labels().empty());
-  }
-  EXPECT_TRUE(sequence.Close().ok());
-  const CallRecord record = Record(0);
-  EXPECT_TRUE(record.status.ok());
-  EXPECT_EQ(record.method, "FlowSequence");
-  EXPECT_EQ(record.frames, 4);
-  EXPECT_EQ(solves, 3);
-  EXPECT_EQ(server_->load().reserved_bytes, 0);
-}
-
-TEST_P(ServiceTest, IdleSequencesHoldTheirMemoryButNoWorkerAndNoPlace) {
-  Start();
-  Sequence first(*stub_);
-  first.Begin();
-  Sequence second(*stub_);
-  second.Begin();
-  EXPECT_THAT(Sequence(*stub_).AwaitEnd(), IsError("SEQUENCES_FULL", "2 open"));
-  EXPECT_EQ(server_->load().running_calls, 0);
-  EXPECT_EQ(server_->load().open_sequences, 2);
-  EXPECT_GT(server_->load().reserved_bytes, 2 * EstimateSequenceBytes(8, 6));
-  EXPECT_TRUE(Call(*stub_).Finish().ok());
-  EXPECT_TRUE(first.Close().ok() && second.Close().ok());
-}
-
-TEST_P(ServiceTest, AFullQueueRefusesANewSequenceButNotTheStepOfAnOpenOne) {
-  Start(stalled_.AsSolver());
-  Sequence open(*stub_);
-  open.Begin();
-  Call running(*stub_);
-  stalled_.AwaitStarts(1);
-  Call queued(*stub_);
-  queued.NextProgress();
-  EXPECT_THAT(Sequence(*stub_).AwaitEnd(), IsError("QUEUE_FULL", ""));
-
-  open.Send();
-  EXPECT_EQ(open.Next().progress().queue_position(), 2);
-  stalled_.released = true;
-  open.Receive();
-  EXPECT_TRUE(open.Close().ok() && running.Finish().ok() && queued.Finish().ok());
-}
-
-TEST_P(ServiceTest, SequencesKeepAQuarterOfTheMemoryAtMostAndNeverBlockTheQueue) {
-  options_.limits = {.workers = 1, .threads = 1, .memory_limit = 256 << 20};
-  options_.stepper = [](FlowSequence&, Image frame, const Control&) {
-    return frame.channels[0][0] > 0 ? std::optional(MadeUpResult(1, 1, 2, 1)) : std::nullopt;
-  };
-  options_.solver = [](auto&&...) { return MadeUpResult(1, 1, 1, 1); };
-  Start();
-  v1::FlowSequenceRequest black;
-  black.mutable_frame()->set_encoded(EncodePng(Raster<uint8_t>(400, 300, 0)));
-  std::vector<std::unique_ptr<Sequence>> open;
-  for (v1::FlowSequenceResponse response;;) {
-    auto sequence = std::make_unique<Sequence>(*stub_);
-    sequence->Send(black);
-    sequence->Send(FrameOf(400, 300));
-    if (!sequence->stream->Read(&response)) {
-      EXPECT_THAT(sequence->AwaitEnd(), IsError("MEMORY_FULL", "another sequence"));
-      break;
-    }
-    if (!response.result().has_summary()) sequence->Receive();
-    sequence->steps = 1;
-    open.push_back(std::move(sequence));
-  }
-  ASSERT_GE(open.size(), 2);
-
-  // The largest square pair whose estimate is within that many bytes.
-  const auto request_within = [](int64_t bytes) {
-    v1::DisparityRequest request = GoodRequest();
-    int side = 1000;
-    while (EstimatePeakBytes(Problem::kDisparity, side, side, {.max_disparity = 3}, 1) > bytes)
-      --side;
-    request.mutable_left()->set_encoded(Png(side, side));
-    request.mutable_right()->set_encoded(Png(side, side));
-    return request;
-  };
-  const int64_t all = options_.limits.solve_bytes();
-  EXPECT_TRUE(Call(*stub_, request_within(all / 4 * 3)).Finish().ok());
-  EXPECT_THAT(FromGrpc(Call(*stub_, request_within(all)).Finish()),
-              IsError("MEMORY_FULL", "sequences are open"));
-  for (const auto& sequence : open) sequence->Send(FrameOf(400, 300));
-  for (const auto& sequence : open) {
-    sequence->Receive();
-    EXPECT_TRUE(sequence->Close().ok());
-  }
-  EXPECT_TRUE(Call(*stub_, request_within(all)).Finish().ok());
-
-  Sequence too_large(*stub_);
-  too_large.Send(FrameOf(600, 600));
-  EXPECT_THAT(too_large.AwaitEnd(), IsError("MEMORY_LIMIT", "600x600"));
-}
-
-TEST_P(ServiceTest, AnUnreadStepHoldsBackTheNextFrameButNoWorker) {
-  std::atomic<int> frames = 0;
-  options_.stepper = [&](auto&&...) {
-    return frames++ == 0 ? std::nullopt : std::optional(MadeUpResult(3000, 2000, 1, 1));
-  };
-  Start();
-  Sequence sequence(*stub_);
-  std::jthread writer([&] {
-    for (int i = 0; i < 3; ++i) sequence.Send();
-  });
-  Await([&] { return frames >= 2; });
-  EXPECT_TRUE(Call(*stub_).Finish().ok());
-  EXPECT_EQ(frames, 2);
-  sequence.Receive();
-  sequence.Receive();
-  writer.join();
-  EXPECT_TRUE(sequence.Close().ok());
-}
-
-TEST_P(ServiceTest, AnIdleSequenceIsEndedAndGivesAllBack) {
-  Start(SolveWithCore, std::chrono::milliseconds(200));
-  Sequence sequence(*stub_);
-  sequence.Send();
-  EXPECT_THAT(sequence.AwaitEnd(), IsError("CALLER_IDLE", "0.2 s"));
-  EXPECT_EQ(server_->load().reserved_bytes, 0);
-  EXPECT_EQ(server_->load().open_sequences, 0);
-}
-
-TEST_P(ServiceTest, CancellingEndsASequenceThatRunsOrIdles) {
-  options_.stepper = [solver = stalled_.AsSolver()](FlowSequence&, const Image&,
-                                                    const Control& control) {
-    return solver(Problem::kFlow, {}, {}, control).status();
-  };
-  Start();
-  Sequence idle(*stub_);
-  Sequence running(*stub_);
-  running.Send();
-  stalled_.AwaitStarts(1);
-  for (Sequence* sequence : {&idle, &running}) {
-    sequence->context.TryCancel();
-    EXPECT_TRUE(absl::IsCancelled(sequence->AwaitEnd()));
-  }
-  stalled_.cancellations.acquire();
-  EXPECT_TRUE(absl::IsCancelled(Record(0).status) && absl::IsCancelled(Record(1).status));
-  EXPECT_EQ(server_->load().reserved_bytes, 0);
-}
-
-TEST_P(ServiceTest, AnOpenSequenceGoesOnDuringADrain) {
-  Start();
-  Sequence sequence(*stub_);
-  sequence.Begin();
-  const std::jthread drain([&] { server_->Shutdown(std::chrono::minutes(1)); });
-  Await([&] { return !server_->load().ready; });
-  EXPECT_THAT(Sequence(*stub_).AwaitEnd(), IsError("DRAINING", ""));
-  sequence.Send();
-  sequence.Receive();
-  EXPECT_TRUE(sequence.Close().ok());
-}
-
-TEST_P(ServiceTest, AnIdleSequenceDoesNotOutlastADrain) {
-  Start();
-  Sequence sequence(*stub_);
-  sequence.Begin();
-  server_->Shutdown(std::chrono::milliseconds(10));
-  EXPECT_FALSE(sequence.AwaitEnd().ok());
-}
-
-TEST_P(ServiceTest, RefusesABadFrameByItsNumber) {
-  Start();
-  using Request = v1::FlowSequenceRequest;
-  const struct {
-    void (*spoil)(Request&);
-    const char* reason;
-    const char* text;
-  } cases[] = {
-      {[](Request& r) { r = FrameOf(9, 6); }, "IMAGE_SIZE_MISMATCH",
-       "`frame 2` is 9x6 but `frame 0` is 8x6"},
-      {[](Request& r) { r.clear_frame(); }, "IMAGE_MISSING", "`frame 2`"},
-      {[](Request& r) { r.mutable_frame()->mutable_encoded()->resize(Png(8, 6).size() - 20); },
-       "FILE_CUT_OFF", "`frame 2`"},
-      {[](Request& r) { r.mutable_mask()->set_encoded(Png(2, 2)); }, "IMAGE_SIZE_MISMATCH",
-       "`mask` for `frame 2` is 2x2"},
-      {[](Request& r) { r.mutable_options(); }, "OPTION_NOT_APPLICABLE", "first request"},
-      {[](Request& r) { r.mutable_limits(); }, "OPTION_NOT_APPLICABLE", "first request"},
-      {[](Request& r) { r.mutable_mask()->set_encoded(std::string(10'000, ' ')); },
-       "REQUEST_TOO_LARGE", "10000"},
-  };
-  for (const auto& [spoil, reason, text] : cases) {
-    Sequence sequence(*stub_);
-    sequence.Begin();
-    Request request = FrameOf();
-    spoil(request);
-    sequence.Send(request);
-    const absl::Status status = sequence.AwaitEnd();
-    EXPECT_TRUE(absl::IsInvalidArgument(status)) << status;
-    EXPECT_THAT(status, IsError(reason, text));
-  }
-}
-
-TEST_P(ServiceTest, RefusesASequenceOfFewerThanTwoFrames) {
-  Start();
-  EXPECT_THAT(Sequence(*stub_).Close(), IsError("TOO_FEW_FRAMES", "has 0"));
-  const Sequence sequence(*stub_);
-  sequence.Send();
-  EXPECT_THAT(sequence.Close(), IsError("TOO_FEW_FRAMES", "has 1"));
 }
 
 INSTANTIATE_TEST_SUITE_P(, ServiceTest,
