@@ -39,9 +39,10 @@ pair=(demo/disparity/left.png demo/disparity/right.png)
 "$prefix/bin/facet" disparity "${pair[@]}" --quiet -o out
 cmp out/disparity.pfm demo/disparity/disparity.pfm
 
-cp -r "$ROOT/tests/deploy/consumer" .
+cp -r "$ROOT/tests/released/consumer" .
 cmake -S consumer -B consumer/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix" &>consumer.log
 cmake --build consumer/build &>>consumer.log
+consumer/build/every_name
 by_core=$(consumer/build/use_core "${pair[@]}")
 by_client=$(consumer/build/use_client "${pair[@]}")
 ((by_core > 1 && by_core == by_client)) ||

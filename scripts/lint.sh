@@ -35,6 +35,8 @@ lint_shell() {
 lint_proto() {
   need_conda_tool buf 1.66
   check buf buf lint "${@/#/--path=}"
+  # Of the whole module, so that a deleted file shows.
+  check buf-breaking buf breaking --against tests/released/api.binpb
 }
 
 lint_python() {

@@ -65,7 +65,11 @@ if(FACET_BUILD_SERVICE)
 
   add_test(NAME Python.Client
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
-  set_tests_properties(Python.Client PROPERTIES LABELS python TIMEOUT ${test_timeout})
+  add_test(NAME Released.KeepsWorking
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+            ${CMAKE_CURRENT_SOURCE_DIR}/released)
+  set_tests_properties(Python.Client Released.KeepsWorking
+    PROPERTIES LABELS python TIMEOUT ${test_timeout})
 
   add_executable(sample_reports report/sample_reports.cc)
   target_link_libraries(sample_reports PRIVATE facet::core)

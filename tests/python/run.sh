@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: tests/python/run.sh BIN_DIR [PYTEST_ARG...]
 # Installs the Python client with pip, and tests it against the programs in BIN_DIR.
+# Unless the arguments name other tests, it runs those of this folder.
 set -euo pipefail
 # shellcheck source=tests/deploy/support.sh
 source "$(dirname "$(realpath "$0")")/../deploy/support.sh"
@@ -17,5 +18,5 @@ tar -C "$ROOT" --exclude=build --exclude='*.egg-info' --exclude='*.binpb' \
 python=$SCRATCH/venv/bin/python
 "$python" -m pip install --quiet --no-index --no-build-isolation --no-cache-dir \
   "$SCRATCH/client/python"
-"$python" -m pytest --quiet -p no:cacheprovider --basetemp="$SCRATCH/pytest" \
-  "$ROOT/tests/python" "${@:2}"
+cd "$ROOT/tests/python"
+"$python" -m pytest --quiet -p no:cacheprovider --basetemp="$SCRATCH/pytest" "${@:2}"

@@ -1,4 +1,5 @@
-# A project that knows facet only as it is installed. install_test.sh builds it outside the checkout.
+# A project that knows facet only as it was released. scripts/check-install.sh builds it outside the
+# checkout, against today's installed package.
 cmake_minimum_required(VERSION 3.25)
 project(consumer LANGUAGES C CXX)
 
@@ -12,3 +13,8 @@ endif()
 find_package(facet 0.1 REQUIRED)
 add_executable(use_client use_client.cc)
 target_link_libraries(use_client PRIVATE facet::client)
+
+find_package(facet 0.1 REQUIRED COMPONENTS core client)
+add_executable(every_name every_name.cc)
+target_link_libraries(every_name PRIVATE
+  facet::client facet::convert facet::core facet::proto facet::server)
