@@ -5,19 +5,22 @@
 
 #include "core/labelling/cost_volume.h"
 #include "core/pipeline/presets.h"
+#include "core/regions/region_bound.h"
 
 namespace facet {
 namespace {
 
-// For each pixel: two colour images with masks; those, their prepared copies and an initial field;
-// and the result's rasters, while a mask is applied.
+// For each pixel: two colour images with masks, and an initial field.
 constexpr double kPairBytes = 26;
-constexpr double kInputBytes = 2 * kPairBytes + 8;
-constexpr double kResultBytes = 32;
+constexpr double kInitialBytes = 8;
 constexpr double kFixedBytes = 4 << 20;
 constexpr double kThreadBytes = 1 << 20;
-// For each pixel, when boundaries are so cheap that nearly every one could become a region.
-constexpr double kShatteredBytes = 900;
+
+// To split, merge and describe the most ragged partition: for each pixel its rasters and outlines,
+// and as many regions as there can be.
+double RegionBytes(double pixels) {
+  return 64 * pixels + 900 * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
+}
 
 struct Size {
   double pixels;  // In whole blocks.
@@ -25,7 +28,8 @@ struct Size {
   int threads;
 };
 
-double SolveBytes(const AffineMethod& method, Problem problem, const Options& options, Size size) {
+double SolveBytes(const AffineMethod& method, Problem problem, const Options& /*options*/,
+                  Size size) {
   // A block has at most 64 candidates of one byte or 32 of two, with as many messages. Each thread
   // holds both again for a row or column of blocks, at worst with the whole range.
   constexpr double kVolumeBytes = 140;
@@ -37,11 +41,11 @@ double SolveBytes(const AffineMethod& method, Problem problem, const Options& op
     bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
     if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 5 * method.stereo.attempts);
   }
-  return bytes + (options.lambda.value_or(1) < 1 ? size.pixels * kShatteredBytes : 0);
+  return bytes;
 }
 
 // For both of the paper's methods. The first of two stages needs less than the second.
-double PaperBytes(Problem problem, const Options& options, Size size) {
+double SolveBytes(const auto& /*method*/, Problem problem, const Options& options, Size size) {
   // Finding a range takes one of the other matchers; a range that is given, a list of its shifts.
   const double motion = 2.0 * options.max_motion.value_or(0) + 1;
   const double search =
@@ -51,19 +55,6 @@ double PaperBytes(Problem problem, const Options& options, Size size) {
   // Algorithm 1 keeps two fields for each direction, which is one for each neighbour.
   const double fields = 1.0 * sizeof(float) * ComponentsOf(problem) * options.neighborhood.value();
   return search + size.pixels * ((problem == Problem::kFlow ? 98 : 84) + fields);
-}
-
-double SolveBytes(const DirectMethod& /*method*/, Problem problem, const Options& options,
-                  Size size) {
-  const bool unsettled = options.lambda < 0.05 || options.iterations < 100 || options.eta != 0.01 ||
-                         options.sigma != 1.05;
-  return PaperBytes(problem, options, size) + (unsettled ? size.pixels * kShatteredBytes : 0);
-}
-
-// The partition follows the field's values, so a noisy field shatters it at any usual price.
-double SolveBytes(const TwoStageMethod& /*method*/, Problem problem, const Options& options,
-                  Size size) {
-  return PaperBytes(problem, options, size) + size.pixels * kShatteredBytes;
 }
 
 }  // namespace
@@ -79,12 +70,16 @@ int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options&
   const double solve = std::visit(
       [&](const auto& method) { return SolveBytes(method, problem, plan.options, size); },
       plan.method);
-  const double for_each_pixel =
-      kInputBytes + (calibrated ? sizeof(float) : 0) +
-      (options.rectify.value_or(false) ? kPairBytes : 0) +
-      (scale < 1 || options.reverse.value_or(false) ? kPairBytes + kResultBytes : 0);
-  return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes +
-                              1.0 * width * height * for_each_pixel + solve);
+  const double pixels = 1.0 * width * height;
+  const double held = kPairBytes + kInitialBytes + (calibrated ? sizeof(float) : 0) +
+                      (options.rectify.value_or(false) ? kPairBytes : 0);
+  // The method has prepared copies of the images, and on another grid copies of those.
+  const bool regridded = scale < 1 || options.reverse.value_or(false);
+  const double solving = pixels * kPairBytes +
+                         (regridded ? size.pixels * kPairBytes + pixels * 2 * kInitialBytes : 0) +
+                         std::max(solve, RegionBytes(size.pixels) + size.pixels * kPairBytes);
+  return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes + pixels * held +
+                              std::max(solving, RegionBytes(pixels)));
 }
 
 int64_t EstimateSequenceBytes(int width, int height) {

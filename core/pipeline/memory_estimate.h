@@ -10,7 +10,7 @@
 
 namespace facet {
 
-// Covers the decoded inputs, the solve and its result, also for images that are pure noise.
+// Covers the decoded inputs, the solve and its result, also for inputs that are pure noise.
 // Ordinary scenes need about half.
 int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
                           int threads, bool calibrated = false);

@@ -4,6 +4,7 @@
 #include <utility>
 #include <variant>
 
+#include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/geometry/depth.h"
 #include "core/geometry/rectify.h"
@@ -76,19 +77,31 @@ Solution SolveViews(const ImagePair& given, const Plan& plan, Context& context) 
   return solution;
 }
 
+Warning TooManyRegions(const Partition& partition) {
+  return {"TOO_MANY_REGIONS",
+          absl::StrFormat("the image broke into more pieces than facet holds, so the smallest "
+                          "joined their neighbours, or were left out where a mask cuts them off; "
+                          "%d regions are left. Use a mask without dithering, a smoother `initial` "
+                          "or a higher price for boundaries",
+                          partition.size())};
+}
+
 Result Describe(Solution solution, const Raster<uint8_t>& mask, Context& context) {
   const Options& options = solution.summary.options;
-  ApplyMask(mask, LimitsOf(options), options.model != ModelKind::kAffine, solution.partition,
-            context);
+  Conform(mask, LimitsOf(options), options.model != ModelKind::kAffine, solution.partition,
+          context);
+  if (solution.partition.overflowed)
+    solution.summary.warnings.push_back(TooManyRegions(solution.partition));
   Result result = {.field = FieldOf(solution.partition, context),
                    .confidence = std::move(solution.ratings.confidence),
                    .occlusion = std::move(solution.ratings.occlusion),
                    .summary = std::move(solution.summary)};
   for (Raster<uint8_t>* rating : {&result.confidence, &result.occlusion}) {
     context.ForRows(mask, [&](int y) {
-      VectorFor(0, mask.width(), [kept = mask.row(y), row = rating->row(y)](int x) {
-        row[x] = Select<uint8_t>(kept[x] != 0, row[x], 0);
-      });
+      VectorFor(0, mask.width(),
+                [label = solution.partition.labels.row(y), row = rating->row(y)](int x) {
+                  row[x] = Select<uint8_t>(label[x] != kMaskedLabel, row[x], 0);
+                });
     });
   }
   result.regions = DescribeRegions(solution.partition, result.confidence, context);

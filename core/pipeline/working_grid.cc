@@ -26,13 +26,15 @@ int Rounded(double value, bool up) {
   return static_cast<int>(up ? std::ceil(value) : std::floor(value));
 }
 
-void ScaleRange(double factor, Options& options) {
+// Multiplies the range by to / from. It is rounded outwards on the way to the fewer pixels and
+// inwards on the way back, so that a found range, given again, is the same one there.
+void ScaleRange(int to, int from, Options& options) {
   for (const auto bound :
        {&Options::min_disparity, &Options::max_disparity, &Options::max_motion}) {
     if (!(options.*bound)) continue;
+    const bool up = (bound == &Options::min_disparity) == (to > from);
     options.*bound =
-        std::clamp(Rounded(*(options.*bound) * factor, bound != &Options::min_disparity),
-                   -kMaxRange, kMaxRange);
+        std::clamp(Rounded(1.0 * *(options.*bound) * to / from, up), -kMaxRange, kMaxRange);
   }
 }
 
@@ -137,7 +139,7 @@ AffineModel WorkingGrid::EnterVerticalOffset(const AffineModel& offset) const {
 }
 
 Options WorkingGrid::Enter(Options options) const {
-  ScaleRange(x_.share(), options);
+  ScaleRange(x_.working_size, x_.size, options);
   if (options.min_region_size)
     options.min_region_size = Rounded(*options.min_region_size * x_.share() * y_.share(), true);
   return options;
@@ -154,7 +156,8 @@ Raster<T> WorkingGrid::Enlarge(const Raster<T>& raster, Context& context) const 
 }
 
 Partition WorkingGrid::Leave(const Partition& partition, Context& context) const {
-  Partition left = {partition.components, Enlarge(partition.labels, context), partition.models};
+  Partition left = {partition.components, Enlarge(partition.labels, context), partition.models,
+                    partition.overflowed};
   for (Model& model : left.models) {
     for (int c = 0; c < left.components; ++c) {
       const double share = (c == 0 ? x_ : y_).share();
@@ -170,11 +173,12 @@ Raster<uint8_t> WorkingGrid::Leave(const Raster<uint8_t>& raster, Context& conte
 }
 
 Options WorkingGrid::Leave(Options options, const Options& given) const {
-  ScaleRange(1 / x_.share(), options);
+  ScaleRange(x_.size, x_.working_size, options);
   for (const auto member : {&Options::min_disparity, &Options::max_disparity, &Options::max_motion,
                             &Options::min_region_size}) {
     if (given.*member) options.*member = given.*member;
   }
+  options.max_disparity = std::max(options.max_disparity, options.min_disparity);
   return options;
 }
 

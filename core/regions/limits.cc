@@ -5,6 +5,7 @@
 
 #include "core/base/simd.h"
 #include "core/regions/moments.h"
+#include "core/regions/region_bound.h"
 
 namespace facet {
 
@@ -23,9 +24,14 @@ void ApplyLimits(const Field& field, RegionLimits limits, bool constant, Partiti
                {.stiffness = stiffness, .limits = limits}, context);
 }
 
-void ApplyMask(const Raster<uint8_t>& mask, RegionLimits limits, bool constant,
-               Partition& partition, Context& context) {
-  if (mask.empty()) return;
+void Conform(const Raster<uint8_t>& mask, RegionLimits limits, bool constant, Partition& partition,
+             Context& context) {
+  const auto too_small = [&](int32_t area) { return area < limits.min_area; };
+  if (mask.empty() &&
+      (partition.size() == 1 ||
+       std::ranges::none_of(AreasOf(partition.labels, partition.size(), context), too_small))) {
+    return;
+  }
   const Field field = FieldOf(partition, context);
   context.ForRows(mask, [&](int y) {
     VectorFor(0, mask.width(), [keep = mask.row(y), row = partition.labels.row(y)](int x) {

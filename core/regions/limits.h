@@ -14,10 +14,10 @@ namespace facet {
 void ApplyLimits(const Field& field, RegionLimits limits, bool constant, Partition& partition,
                  Context& context);
 
-// Gives the masked pixels kMaskedLabel. That can cut regions apart, so the limits are applied
-// again.
-void ApplyMask(const Raster<uint8_t>& mask, RegionLimits limits, bool constant,
-               Partition& partition, Context& context);
+// Gives the masked pixels kMaskedLabel. That can cut regions apart, and a change of scale can leave
+// one too small, so the limits are then applied again.
+void Conform(const Raster<uint8_t>& mask, RegionLimits limits, bool constant, Partition& partition,
+             Context& context);
 
 }  // namespace facet
 

@@ -40,6 +40,7 @@ Ring TraceRing(const Raster<int32_t>& labels, Offset start, Raster<uint8_t>& pas
     ring.push_back({at.x - 0.5, at.y - 0.5});
     if (ring.size() % 4096 == 0) context.Poll();
   } while (at.x != start.x || at.y != start.y || heading != 0);
+  ring.shrink_to_fit();  // Ragged outlines can outweigh the rasters.
   return ring;
 }
 

@@ -8,6 +8,7 @@
 #include "core/image/displacement.h"
 #include "core/regions/disjoint_sets.h"
 #include "core/regions/pieces.h"
+#include "core/regions/region_bound.h"
 
 namespace facet {
 
@@ -19,8 +20,10 @@ void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Con
   });
 }
 
-void SplitIntoConnected(Partition& partition, Context& context) {
-  Raster<int32_t>& labels = partition.labels;
+namespace {
+
+// Numbers the 4-connected pieces of each label from 0, and returns the label that each one had.
+std::vector<int32_t> NumberPieces(Raster<int32_t>& labels, Context& context) {
   const auto same_label = [&](int y, int dx, int dy) {
     return [row = labels.row(y), back = dy * labels.width() + dx](int x) {
       return row[x] == row[x - back];
@@ -49,6 +52,7 @@ void SplitIntoConnected(Partition& partition, Context& context) {
   for (Band& band : bands) {
     band.first = static_cast<int32_t>(old_label.size());
     old_label.insert(old_label.end(), band.labels.begin(), band.labels.end());
+    band.labels = std::vector<int32_t>();
   }
   DisjointSets sets(old_label.size());
   for (int i = 1; i < std::ssize(bands); ++i) {
@@ -56,29 +60,43 @@ void SplitIntoConnected(Partition& partition, Context& context) {
     const int32_t* above = labels.row(i * kBandRows - 1);
     ForRuns(labels, i * kBandRows, [&](int32_t piece, int begin, int end) {
       ForRuns(std::span(above + begin, above + end), [&](int32_t other, int, int) {
-        if (bands[i].labels[piece] == bands[i - 1].labels[other])
-          sets.Join(bands[i].first + piece, bands[i - 1].first + other);
+        const int32_t lower = bands[i].first + piece;
+        const int32_t upper = bands[i - 1].first + other;
+        if (old_label[lower] == old_label[upper]) sets.Join(lower, upper);
       });
     });
   }
 
   // A root is the first of its set, so it is named before the others ask.
-  std::vector<Model> models;
+  std::vector<int32_t> origins;
   std::vector<int32_t> new_label(old_label.size(), kMaskedLabel);
   for (int32_t piece = 0; piece < std::ssize(old_label); ++piece) {
     if (piece % 65536 == 0) context.Poll();
     if (old_label[piece] == kMaskedLabel) continue;
     const int32_t root = sets.Find(piece);
-    new_label[piece] = root == piece ? static_cast<int32_t>(models.size()) : new_label[root];
-    if (root == piece) models.push_back(partition.models[old_label[piece]]);
+    new_label[piece] = root == piece ? static_cast<int32_t>(origins.size()) : new_label[root];
+    if (root == piece) origins.push_back(old_label[piece]);
   }
-  partition.models = std::move(models);
   context.ForRows(labels, [&](int y) {
     VectorFor(0, labels.width(),
               [lookup = &new_label[bands[y / kBandRows].first], row = labels.row(y)](int x) {
                 row[x] = lookup[row[x]];
               });
   });
+  return origins;
+}
+
+}  // namespace
+
+void SplitIntoConnected(Partition& partition, Context& context) {
+  const std::vector<int32_t> origins = NumberPieces(partition.labels, context);
+  std::vector<Model> models;
+  for (const int32_t piece :
+       KeepLargestPieces(static_cast<int>(origins.size()), partition.labels, context)) {
+    models.push_back(partition.models[origins[piece]]);
+  }
+  partition.overflowed |= models.size() < origins.size();
+  partition.models = std::move(models);
 }
 
 void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values) {

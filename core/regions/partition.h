@@ -22,6 +22,7 @@ struct Partition {
   int components = 1;
   Raster<int32_t> labels;  // Indices into `models`, or kMaskedLabel.
   std::vector<Model> models;
+  bool overflowed = false;  // It has lost pieces to MostRegions.
 
   int width() const { return labels.width(); }
   int height() const { return labels.height(); }
@@ -50,7 +51,8 @@ void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
 // Replaces each label by new_label[label]. The models are the caller's to replace.
 void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context);
 
-// Gives each 4-connected piece a label of its own and a copy of its model. Unused labels go.
+// Gives each 4-connected piece a label of its own and a copy of its model, as far as
+// MostRegions allows. Unused labels go.
 void SplitIntoConnected(Partition& partition, Context& context);
 
 // Each pixel's value under its region's model: for one row, with an array for each component, or

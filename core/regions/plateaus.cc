@@ -9,6 +9,7 @@
 
 #include "core/regions/boundaries.h"
 #include "core/regions/disjoint_sets.h"
+#include "core/regions/region_bound.h"
 
 namespace facet {
 namespace {
@@ -20,30 +21,25 @@ constexpr double kFaithful = 0.25;
 constexpr double kMovableShare = 0.01;
 constexpr int64_t kSpeckArea = 16;
 
-// Labels the plateaus, and returns their areas.
-std::vector<int64_t> Flood(const Field& field, Partition& partition, Context& context) {
-  Raster<int32_t>& labels = partition.labels;
+// Labels the plateaus, and returns their number.
+int Flood(const Field& field, Raster<int32_t>& labels, Context& context) {
   const int width = field.width();
   const float* u = field[0].data();
   const float* v = field.components.back().data();
   const auto within = [&](size_t i, size_t j, float limit) {
     return std::abs(u[i] - u[j]) <= limit && std::abs(v[i] - v[j]) <= limit;
   };
-  std::vector<int64_t> areas;
+  int count = 0;
   std::vector<std::pair<int, int>> pending;
   for (size_t seed = 0; seed < labels.size(); ++seed) {
     if (labels[seed] >= 0) continue;
-    const int32_t label = labels[seed] = partition.size();
-    int64_t area = 0;
-    Model sum = {};
+    const int32_t label = labels[seed] = count++;
     pending.emplace_back(seed % width, seed / width);
     while (!pending.empty()) {
       const auto [x, y] = pending.back();
       pending.pop_back();
       const size_t i = static_cast<size_t>(y) * width + x;
       if (i % 4096 == 0) context.Poll();
-      ++area;
-      for (int c = 0; c < partition.components; ++c) sum[c].offset += field[c][i];
       const auto spread = [&](int to_x, int to_y) {
         const size_t j = static_cast<size_t>(to_y) * width + to_x;
         if (!labels.contains(to_x, to_y) || labels[j] >= 0) return;
@@ -56,15 +52,25 @@ std::vector<int64_t> Flood(const Field& field, Partition& partition, Context& co
       spread(x - 1, y);
       spread(x + 1, y);
     }
-    for (AffineModel& component : sum) component.offset /= static_cast<double>(area);
-    partition.models.push_back(sum);
-    areas.push_back(area);
   }
-  return areas;
+  return count;
+}
+
+std::vector<Model> MeansOf(const Field& field, const Raster<int32_t>& labels,
+                           const std::vector<int32_t>& areas, Context& context) {
+  std::vector<Model> means(areas.size());
+  for (int c = 0; c < field.component_count(); ++c) {
+    for (size_t i = 0; i < labels.size(); ++i) {
+      if (i % 65536 == 0) context.Poll();
+      means[labels[i]][c].offset += field[c][i];
+    }
+    for (size_t label = 0; label < means.size(); ++label) means[label][c].offset /= areas[label];
+  }
+  return means;
 }
 
 // Joins specks to their neighbours, the nearest in value first. The larger side keeps its model.
-void AbsorbSpecks(std::vector<int64_t> areas, Partition& partition, Context& context) {
+void AbsorbSpecks(std::vector<int32_t> areas, Partition& partition, Context& context) {
   const auto distance = [&](int32_t a, int32_t b) {
     const double du = partition.models[a][0].offset - partition.models[b][0].offset;
     const double dv = partition.models[a][1].offset - partition.models[b][1].offset;
@@ -106,7 +112,11 @@ void AbsorbSpecks(std::vector<int64_t> areas, Partition& partition, Context& con
 Partition FindPlateaus(const Field& field, Context& context) {
   Partition partition = {.components = field.component_count(),
                          .labels = {field.width(), field.height(), -1}};
-  std::vector<int64_t> areas = Flood(field, partition, context);
+  const int found = Flood(field, partition.labels, context);
+  const auto count = static_cast<int>(KeepLargestPieces(found, partition.labels, context).size());
+  partition.overflowed = count < found;
+  std::vector<int32_t> areas = AreasOf(partition.labels, count, context);
+  partition.models = MeansOf(field, partition.labels, areas, context);
   AbsorbSpecks(std::move(areas), partition, context);
   return partition;
 }

@@ -11,6 +11,7 @@ namespace facet {
 
 // Each region is a connected plateau of the field and takes its mean. Specks join the neighbour
 // nearest in value, but no more than 1% of the pixels may move by over a quarter of a pixel.
+// MostRegions overrides that.
 Partition FindPlateaus(const Field& field, Context& context);
 
 }  // namespace facet

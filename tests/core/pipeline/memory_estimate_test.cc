@@ -1,7 +1,9 @@
 #include "core/pipeline/memory_estimate.h"
 
+#include <algorithm>
 #include "core/eval/peak_memory.h"
 #include "core/options/option_table.h"
+#include "core/regions/region_bound.h"
 #include "gtest/gtest.h"
 #include "tests/support/sanitizer.h"
 #include "tests/support/scenes.h"
@@ -19,9 +21,11 @@ Image Noise(uint32_t seed) {
 }
 
 // Unrelated noise gives the most candidates, fragments and regions.
-void ExpectCovered(Problem problem, const Options& options, bool with_initial = false) {
+void ExpectCovered(Problem problem, const Options& options, bool with_initial = false,
+                   const Raster<uint8_t>& mask = {}) {
   const int64_t used = PeakBytesOf([&] {
     test::ScenePair pair = {problem, {Noise(1), Noise(2)}};
+    pair.inputs.first.mask = mask;
     if (with_initial) pair.inputs.initial = {{test::RandomRaster(kWidth, kHeight, 3, 0, 100)}};
     test::Ok(test::Solve(pair, options, {.threads = 2}));
   });
@@ -50,6 +54,38 @@ TEST(MemoryEstimate, CoversTheWorstImagesAndOptions) {
   ExpectCovered(
       Problem::kFlow,
       {.preset = Preset::kTwoStage, .max_motion = 4, .iterations = 2, .alpha1 = 0, .alpha2 = 0});
+}
+
+// Keeps one pixel in two, which makes each an island; or leaves out one in three, as holes.
+Raster<uint8_t> Dither(bool islands) {
+  Raster<uint8_t> mask(kWidth, kHeight);
+  for (int y = 0; y < kHeight; ++y) {
+    for (int x = 0; x < kWidth; ++x) {
+      const bool hole = y % 3 != 0 && (x + y % 3 * 2) % 4 < 1 + x / 4 % 2;
+      mask(x, y) = (islands ? (x + y) % 2 == 0 : hole) ? 0 : 255;
+    }
+  }
+  return mask;
+}
+
+TEST(MemoryEstimate, CoversMasksAndFieldsThatShatter) {
+  if (test::UnderSanitizer()) GTEST_SKIP();
+  for (const bool islands : {true, false})
+    ExpectCovered(Problem::kFlow, {.preset = Preset::kBalanced, .scale = 0.25}, false,
+                  Dither(islands));
+  ExpectCovered(Problem::kDisparity, {.preset = Preset::kPaper}, /*with_initial=*/true);
+}
+
+TEST(MostRegions, BoundsAShatteredResultAndKeepsItsLargePieces) {
+  test::ScenePair pair = test::Render(Problem::kFlow, DemoScene(kWidth, kHeight));
+  Raster<uint8_t>& mask = pair.inputs.first.mask = Dither(/*islands=*/true);
+  std::fill(mask.row(300), mask.row(kHeight), 255);
+  const Result result = test::Ok(test::Solve(pair, {.preset = Preset::kFast, .scale = 0.5}));
+  test::ExpectExactPartition(result);
+  EXPECT_LE(result.regions.size(), MostRegions(int64_t{kWidth} * kHeight));
+  EXPECT_GE(*std::min_element(result.labels.row(300), result.labels.row(kHeight)), 0);
+  ASSERT_FALSE(result.summary.warnings.empty());
+  EXPECT_EQ(result.summary.warnings.back().code, "TOO_MANY_REGIONS");
 }
 
 }  // namespace

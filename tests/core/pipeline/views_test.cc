@@ -120,7 +120,17 @@ TEST(Scale, GivesResultsInInputPixels) {
     EXPECT_EQ(result.summary.options.max_disparity.value_or(
                   result.summary.options.max_motion.value_or(0)),
               41);
-    EXPECT_GE(result.regions.back().area, 280);
+    EXPECT_GE(result.regions.back().area, 300);
+  }
+}
+
+TEST(Scale, KeepsToTheLeastAreaInInputPixels) {
+  const test::ScenePair pair = test::Render(Problem::kDisparity, DemoScene(201, 149));
+  for (const double scale : {0.3, 0.45, 0.7, 0.9}) {
+    const Result result =
+        Ok(test::Solve(pair, {.lambda = 0, .min_region_size = 50, .scale = scale}));
+    test::ExpectExactPartition(result);
+    EXPECT_GE(result.regions.back().area, 50) << scale;
   }
 }
 
