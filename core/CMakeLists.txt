@@ -25,7 +25,7 @@ set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS FACET_VERSION="${PROJECT_VERSION}")
 target_link_libraries(facet_core
   PUBLIC absl::status absl::statusor
-  PRIVATE absl::cord absl::str_format absl::strings Eigen3::Eigen hwy::hwy JPEG::JPEG
+  PRIVATE absl::cleanup absl::cord absl::str_format absl::strings Eigen3::Eigen hwy::hwy JPEG::JPEG
           nlohmann_json::nlohmann_json PkgConfig::facet_codecs PNG::PNG pugixml::pugixml
           Threads::Threads yaml-cpp)
 

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "facet/error.h"
 
 namespace facet {
 
@@ -20,9 +21,6 @@ absl::Status Error(absl::StatusCode code, std::string_view reason, std::string_v
 inline absl::Status BadInput(std::string_view reason, std::string_view message) {
   return Error(absl::StatusCode::kInvalidArgument, reason, message);
 }
-
-// Empty for a status that Error did not make.
-std::string ReasonOf(const absl::Status& status);
 
 // The same error, with "subject: " before its message.
 absl::Status About(std::string_view subject, const absl::Status& status);

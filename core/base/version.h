@@ -5,9 +5,9 @@
 
 #include <string>
 
-namespace facet {
+#include "facet/version.h"
 
-std::string Version();
+namespace facet {
 
 // The instruction set that the kernels use here, such as "AVX2".
 std::string SimdTarget();

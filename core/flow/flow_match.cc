@@ -18,6 +18,7 @@
 #include "core/flow/warp.h"
 #include "core/flow/weighted_median.h"
 #include "core/image/displacement.h"
+#include "core/match/extent.h"
 
 namespace facet {
 namespace {
@@ -95,17 +96,34 @@ bool AreIdentical(const Image& a, const Image& b, Context& context) {
   return true;
 }
 
+// The least bound on each component that all but a few strays keep to.
+int BoundOf(std::span<const SparseMatch> matches) {
+  constexpr size_t kStrays = 16;
+  if (matches.size() <= kStrays) return 0;
+  std::vector<float> lengths;
+  lengths.reserve(matches.size());
+  for (const SparseMatch& match : matches)
+    lengths.push_back(std::max(std::abs(match.u), std::abs(match.v)));
+  std::ranges::nth_element(lengths, lengths.begin() + kStrays, std::greater());
+  return static_cast<int>(std::ceil(lengths[kStrays]));
+}
+
 }  // namespace
 
-TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
-                        Context& context) {
-  const int extent = std::max(first.width(), first.height());
-  const int max_motion = AreIdentical(first, second, context)
-                             ? 0
-                             : std::min(options.max_motion.value_or(extent), extent);
-  const std::vector<SparseMatch> sparse = MatchSparsely(
-      first, second, {max_motion, options.seed_spacing, options.search_rounds, options.past},
-      context);
+FlowMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
+                      Context& context) {
+  const auto search = [&](int bound) {
+    return MatchSparsely(
+        first, second, {bound, options.seed_spacing, options.search_rounds, options.past}, context);
+  };
+  int max_motion =
+      AreIdentical(first, second, context) ? 0 : std::max(first.width(), first.height());
+  std::vector<SparseMatch> sparse = search(max_motion);
+  const int sparse_bound = BoundOf(sparse);
+  if (options.max_motion && *options.max_motion < sparse_bound) {
+    max_motion = std::min(max_motion, *options.max_motion);
+    sparse = search(max_motion);
+  }
   Field flow = Densify(first, sparse, CellSize(options.seed_spacing), context);
 
   const Frames frames = Prepare(first, second, sparse, context);
@@ -113,6 +131,7 @@ TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatch
   // The past settles occlusions better than the last round would.
   const int rounds = std::max(0, options.refinement_rounds - (options.past != nullptr ? 1 : 0));
   KeepExtrapolated(Refine(frames, flow, rounds, context), flow, context);
+  max_motion = std::min(max_motion, options.max_motion.value_or(max_motion));
   flow = Limit(std::move(flow), max_motion, context);
 
   const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
@@ -123,7 +142,8 @@ TwoWayMatches MatchFlow(const Image& first, const Image& second, const FlowMatch
     PredictUntrusted(*options.past, sparse, matches.forward, context);
     matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
   }
-  return matches;
+  const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
+  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max})};
 }
 
 }  // namespace facet

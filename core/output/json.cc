@@ -142,7 +142,8 @@ class JsonText {
     Append(R"(, "energy": )", summary.energy);
     Append(R"(, "stages": )", summary.stages);
     Append(R"(, "options": )", summary.options);
-    Append(R"(, "warnings": )", summary.warnings, "}");
+    Append(R"(, "warnings": )", summary.warnings);
+    Append(R"(, "version": )", summary.version, "}");
   }
 
   std::string text_;

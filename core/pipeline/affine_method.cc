@@ -9,6 +9,7 @@
 #include "core/image/edge_weights.h"
 #include "core/match/given_field.h"
 #include "core/match/masked.h"
+#include "core/options/option_table.h"
 #include "core/pipeline/search_range.h"
 #include "core/stereo/alignment.h"
 
@@ -96,7 +97,9 @@ Evidence Gather(const AffineMethod& method, const ImagePair& pair, Options& opti
   FlowMatchOptions flow = method.flow;
   flow.max_motion = options.max_motion;
   if (!pair.past.empty()) flow.past = &pair.past;
-  return FlowEvidence(MatchFlow(pair.first, pair.second, flow, context));
+  FlowMatches found = MatchFlow(pair.first, pair.second, flow, context);
+  options.max_motion = options.max_motion.value_or(std::min(found.bound, kMaxRange));
+  return FlowEvidence(std::move(found));
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
+#include "facet/version.h"
 
 namespace facet {
 
@@ -21,6 +22,7 @@ absl::StatusOr<Result> RunSolve(Problem problem, const Inputs& inputs, const Opt
     context.BeginStage("inspect", 0.01);
     FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs, options, context));
     Result result = stages(context);
+    result.summary.version = Version();
     result.summary.stages = context.Finish();
     result.summary.solve_ms =
         std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "core/base/status.h"
 #include "core/inspect/inspect.h"
 #include "core/options/validate.h"
@@ -51,8 +52,11 @@ absl::StatusOr<std::optional<Result>> FlowSequence::Add(Image frame, const Contr
     return std::nullopt;
   }
   Inputs frames = {*std::move(state_->last_frame), std::move(frame)};
+  Image* kept = &frames.first;
+  // Also when the caller's callback throws.
+  const absl::Cleanup keep = [&] { state_->last_frame = std::move(*kept); };
   absl::StatusOr<Result> result = state_->Step(frames, control);
-  state_->last_frame = std::move(result.ok() ? frames.second : frames.first);
+  if (result.ok()) kept = &frames.second;
   return result;
 }
 

@@ -132,6 +132,7 @@ v1::Summary ToProto(const Summary& summary) {
   v1::Summary message;
   message.set_solve_ms(summary.solve_ms);
   message.set_energy(summary.energy);
+  message.set_version(summary.version);
   *message.mutable_options() = facet::ToProto(summary.options);
   for (const StageTime& stage : summary.stages) {
     v1::StageTime& added = *message.add_stages();
@@ -147,7 +148,8 @@ v1::Summary ToProto(const Summary& summary) {
 }
 
 Summary FromProto(const v1::Summary& message) {
-  Summary summary = {.solve_ms = message.solve_ms(), .energy = message.energy()};
+  Summary summary = {
+      .solve_ms = message.solve_ms(), .energy = message.energy(), .version = message.version()};
   // A newer server may report options that this build lacks.
   ReadOptions(message.options(), summary.options).IgnoreError();
   for (const v1::StageTime& stage : message.stages()) {

@@ -69,6 +69,7 @@ def test_equals_the_command(client, command, demo, tmp_path, problem, field):
     assert outlines == [region["outline"] for region in written["regions"]]
     summary = written["summary"]
     assert result.summary.energy == summary["energy"]
+    assert result.summary.version == summary["version"] != ""
     assert [s.name for s in result.summary.stages] == [s["name"] for s in summary["stages"]]
     assert {k.rstrip("_"): v for k, v in result.summary.options.items()} == summary["options"]
 

@@ -158,7 +158,7 @@ TEST(ConvertResult, KeepsTheSummary) {
   using ::testing::ElementsAre;
   using ::testing::FieldsAre;
   EXPECT_THAT(summary, FieldsAre(12.5, 99, ElementsAre(FieldsAre("match", 4)), Options{.lambda = 0},
-                                 ElementsAre(FieldsAre("CODE", "Text."))));
+                                 ElementsAre(FieldsAre("CODE", "Text.")), "9.8.7"));
 }
 
 TEST(ConvertResult, FlowIsInterleavedOnTheWire) {

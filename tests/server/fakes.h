@@ -17,10 +17,11 @@ namespace facet::test {
 
 // Every value differs from its neighbours, and region 0 touches all others.
 inline Result MadeUpResult(int width, int height, int components, int region_count) {
-  Result result = {.labels = {width, height},
-                   .confidence = {width, height},
-                   .occlusion = {width, height},
-                   .summary = {12.5, 99, {{"match", 4}}, {.lambda = 0}, {{"CODE", "Text."}}}};
+  Result result = {
+      .labels = {width, height},
+      .confidence = {width, height},
+      .occlusion = {width, height},
+      .summary = {12.5, 99, {{"match", 4}}, {.lambda = 0}, {{"CODE", "Text."}}, "9.8.7"}};
   const auto count_from = [](auto& raster, auto first) {
     std::iota(raster.values().begin(), raster.values().end(), first);
   };

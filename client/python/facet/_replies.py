@@ -150,6 +150,7 @@ def _summary(message: _api.Message) -> Summary:
         stages=tuple(Stage(stage.name, stage.ms) for stage in message.stages),
         options=_options.decode(message.options),
         warnings=tuple(InputWarning(w.code, w.message) for w in message.warnings),
+        version=message.version,
     )
 
 

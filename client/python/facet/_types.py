@@ -101,6 +101,7 @@ class Summary:
     stages: tuple[Stage, ...]
     options: Mapping[str, OptionValue]  # Those really used, as keyword arguments.
     warnings: tuple[InputWarning, ...]
+    version: str = ""  # Of the solver that made the result.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

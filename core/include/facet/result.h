@@ -95,8 +95,10 @@ struct Summary {
   double solve_ms = 0;  // Wall time from decoded pixels to the finished result.
   double energy = 0;    // Of the returned field, in the preset's own model.
   std::vector<StageTime> stages;
-  Options options;  // The values really used, a found range among them.
+  // The values really used, a found range among them. Given again, they yield the same result.
+  Options options;
   std::vector<Warning> warnings;
+  std::string version;  // Of the solver that made the result.
 };
 
 // The label of a pixel that a mask leaves out. Its field and depth are NaN.

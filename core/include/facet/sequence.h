@@ -27,7 +27,7 @@ class FlowSequence {
   ~FlowSequence();
 
   // Returns the flow from the frame before to this one, so nothing for the first. Fails as
-  // SolveFlow does, and then leaves the sequence as it was.
+  // SolveFlow does, and then leaves the sequence as it was, as does a callback that throws.
   absl::StatusOr<std::optional<Result>> Add(Image frame, const Control& control = {});
 
  private:

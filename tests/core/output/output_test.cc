@@ -66,7 +66,8 @@ TEST(Json, FollowsTheDocumentedLayout) {
       .energy = 12,
       .stages = {{"match", 1.25}},
       .options = {.preset = Preset::kPaper, .lambda = 0.5, .min_disparity = 0, .box = false},
-      .warnings = {{"LOW_TEXTURE", "a \"b\"\n"}}};
+      .warnings = {{"LOW_TEXTURE", "a \"b\"\n"}},
+      .version = "9.8.7"};
   const json expected = json::parse(R"({
     "format_version": 1, "width": 2, "height": 1,
     "regions": [{"id": 0, "area": 5000000000, "box": {"x": 1, "y": 2, "width": 3, "height": 4},
@@ -75,7 +76,8 @@ TEST(Json, FollowsTheDocumentedLayout) {
                  "neighbors": [{"id": 1, "shared_length": 7}, {"id": 2, "shared_length": 8}]}],
     "summary": {"solve_ms": 81.5, "energy": 12, "stages": [{"name": "match", "ms": 1.25}],
                 "options": {"preset": "paper", "lambda": 0.5, "min_disparity": 0, "box": false},
-                "warnings": [{"code": "LOW_TEXTURE", "message": "a \"b\"\n"}]}})");
+                "warnings": [{"code": "LOW_TEXTURE", "message": "a \"b\"\n"}],
+                "version": "9.8.7"}})");
   EXPECT_EQ(json::parse(RegionsJson(result)), expected);
   EXPECT_EQ(json::parse(SummaryJson(result.summary)), expected["summary"]);
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -160,6 +161,17 @@ TEST(FlowSequence, KeepsAMovingObjectInItsTracks) {
                                Ok(LoadTruthMask(clip / "mask3.png"))));
   }
   EXPECT_GE(sum / 3, 0.76);
+}
+
+TEST(FlowSequence, GoesOnAfterACallbackThatThrows) {
+  const std::vector<Image> frames = FramesOf(DiscScene(1), 2);
+  FlowSequence sequence;
+  Ok(sequence.Add(frames[0]));
+  const Control throwing = {.on_progress = [](const Progress& progress) {
+    return progress.fraction < 0.5 ? true : throw std::runtime_error("the caller's own");
+  }};
+  EXPECT_THROW(sequence.Add(frames[1], throwing).IgnoreError(), std::runtime_error);
+  EXPECT_TRUE(test::SameRasters(Ok(sequence.Add(frames[1])).value(), StepsOf(frames)[0]));
 }
 
 }  // namespace

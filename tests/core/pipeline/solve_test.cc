@@ -11,6 +11,7 @@
 #include "core/image/displacement.h"
 #include "core/image/grey.h"
 #include "core/options/option_table.h"
+#include "facet/version.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"
@@ -97,6 +98,18 @@ TEST_P(EverySolve, FindsTheRangeAndTakesGreyBesideColor) {
       problem() == Problem::kFlow ? used.max_motion.value() : used.max_disparity.value();
   EXPECT_GE(found, expected - 1);
   EXPECT_LE(found, 2 * expected);
+}
+
+TEST_P(EverySolve, ReportsItsVersionAndOptionsThatRepeatIt) {
+  const test::ScenePair pair = Pair(171, 113);
+  for (const double scale : {1.0, 0.7}) {
+    const Result first = Ok(test::Solve(pair, {.preset = options().preset, .scale = scale}));
+    const Result again = Ok(test::Solve(pair, first.summary.options));
+    EXPECT_TRUE(test::SameRasters(first, again)) << scale;
+    EXPECT_EQ(first.summary.options, again.summary.options);
+    EXPECT_TRUE(again.summary.warnings.empty());
+    EXPECT_EQ(first.summary.version, Version());
+  }
 }
 
 TEST_P(EverySolve, ReportsProgressThatRisesToOne) {
