@@ -46,6 +46,12 @@ class Budget {
   explicit Budget(int64_t capacity, std::function<void()> on_return = {})
       : capacity_(capacity), on_return_(std::move(on_return)) {}
 
+  // For a taker who knows that there is enough.
+  Lease Take(int64_t amount) {
+    used_ += amount;
+    return {this, amount};
+  }
+
   std::optional<Lease> TryTake(int64_t amount) {
     int64_t used = used_;
     do {
@@ -54,7 +60,6 @@ class Budget {
     return Lease(this, amount);
   }
 
-  int64_t capacity() const { return capacity_; }
   int64_t used() const { return used_; }
 
  private:

@@ -11,13 +11,20 @@ CallRegistry::CallRegistry(std::chrono::milliseconds idle_timeout)
 
 void CallRegistry::Add(std::shared_ptr<LiveCall> call) {
   const std::lock_guard lock(mutex_);
-  calls_.insert(std::move(call));
+  calls_.push_back(std::move(call));
 }
 
 void CallRegistry::Remove(const std::shared_ptr<LiveCall>& call) {
   const std::lock_guard lock(mutex_);
-  calls_.erase(call);
+  std::erase(calls_, call);
   if (calls_.empty()) emptied_.notify_all();
+}
+
+bool CallRegistry::RefuseNewerArrivals(const absl::Status& refusal) {
+  std::vector<std::shared_ptr<LiveCall>> calls = Snapshot();
+  std::erase_if(calls, [](const auto& call) { return !call->IsArriving(); });
+  for (size_t i = calls.size() / 2; i < calls.size(); ++i) calls[i]->RefuseIfArriving(refusal);
+  return !calls.empty();
 }
 
 void CallRegistry::AwaitEmpty(LiveCall::Clock::time_point deadline) {
@@ -25,12 +32,14 @@ void CallRegistry::AwaitEmpty(LiveCall::Clock::time_point deadline) {
   emptied_.wait_until(lock, deadline, [this] { return calls_.empty(); });
 }
 
+std::vector<std::shared_ptr<LiveCall>> CallRegistry::Snapshot() {
+  const std::lock_guard lock(mutex_);
+  return calls_;
+}
+
 void CallRegistry::Patrol(const std::stop_token& stop, std::chrono::milliseconds idle_timeout) {
   while (SleepUnlessStopped(idle_timeout / 8, stop)) {
-    std::unique_lock lock(mutex_);
-    const std::set<std::shared_ptr<LiveCall>> calls = calls_;
-    lock.unlock();
-    for (const auto& call : calls) call->EndIfIdle(LiveCall::Clock::now() - idle_timeout);
+    for (const auto& call : Snapshot()) call->EndIfIdle(LiveCall::Clock::now() - idle_timeout);
   }
 }
 

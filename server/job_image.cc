@@ -7,6 +7,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "core/io/interruption.h"
 #include "core/io/views.h"
+#include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
 
 namespace facet {
@@ -41,6 +42,13 @@ absl::StatusOr<JobImage> ParseImage(const std::string& subject, const v1::Image&
     return JobImage{subject, pixels, {pixels.width, pixels.height}};
   }
   return BadInput("IMAGE_MISSING", subject + " is missing; set its `encoded` or its `raw`");
+}
+
+absl::StatusOr<JobImage> ParseMask(const std::string& subject, const v1::Image& mask,
+                                   const std::string& view, RasterSize size, int64_t max_pixels) {
+  FACET_ASSIGN_OR_RETURN(JobImage parsed, ParseImage(subject, mask, max_pixels));
+  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", subject, parsed.size, view, size));
+  return parsed;
 }
 
 absl::StatusOr<Image> Decode(const JobImage& image, int64_t max_pixels) {

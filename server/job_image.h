@@ -29,6 +29,10 @@ struct JobImage {
 absl::StatusOr<JobImage> ParseImage(const std::string& subject, const v1::Image& image,
                                     int64_t max_pixels);
 
+// A mask must have the `size` of the `view` that it covers.
+absl::StatusOr<JobImage> ParseMask(const std::string& subject, const v1::Image& mask,
+                                   const std::string& view, RasterSize size, int64_t max_pixels);
+
 absl::StatusOr<Image> Decode(const JobImage& image, int64_t max_pixels);
 
 // Decodes the second image on another thread, which this one's Interruption stops too.

@@ -14,8 +14,8 @@
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/memory_estimate.h"
 #include "proto/convert/calibration.h"
-#include "server/job.h"
 #include "server/job_image.h"
+#include "server/solve_job.h"
 
 namespace facet {
 namespace {
@@ -45,7 +45,7 @@ Pair PairOf(const v1::FlowRequest& request) {
   return {"`frame1`", &request.frame1(), "`frame2`", &request.frame2()};
 }
 
-class LoneJob final : public Job {
+class LoneJob final : public SolveJob {
  public:
   LoneJob(Problem problem, const ServerLimits& limits, const Solver& solver)
       : problem_(problem), limits_(limits), solver_(solver) {}
@@ -57,12 +57,12 @@ class LoneJob final : public Job {
                                       : AcceptAs<v1::DisparityRequest>(upload);
   }
 
-  absl::StatusOr<std::optional<Result>> Run(const Control& control) override {
+  absl::StatusOr<JobOutput> Run(const Control& control) override {
     Inputs inputs = {.calibration = calibration_};
     FACET_RETURN_IF_ERROR(DecodeUnder(control, [&] { return DecodeInputs(inputs); }));
     request_.reset();
     FACET_ASSIGN_OR_RETURN(Result result, solver_(problem_, inputs, terms_.options, control));
-    return std::optional(std::move(result));
+    return OutputOf(std::move(result));
   }
 
   absl::Status Close() const override {
@@ -125,11 +125,8 @@ class LoneJob final : public Job {
   absl::Status ParseMaskAndInitial(const Request& request) {
     const std::string view = (second_ ? "" : "each view in ") + first_.subject;
     if (request.has_mask()) {
-      FACET_ASSIGN_OR_RETURN(const JobImage mask,
-                             ParseImage("`mask`", request.mask(), terms_.max_pixels));
-      FACET_RETURN_IF_ERROR(
-          CheckSameSize("IMAGE_SIZE_MISMATCH", view, terms_.size, mask.subject, mask.size));
-      mask_ = mask;
+      FACET_ASSIGN_OR_RETURN(
+          mask_, ParseMask("`mask`", request.mask(), view, terms_.size, terms_.max_pixels));
     }
     if (request.has_initial_scale()) initial_scale_.value = request.initial_scale();
     if (!request.has_initial()) {

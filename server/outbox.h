@@ -5,24 +5,30 @@
 
 #include <climits>
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <string>
 #include <variant>
 
 #include "absl/status/status.h"
 #include "facet/solve.h"
-#include "facet/v1/partition_service.pb.h"
-#include "proto/convert/result.h"
+#include "server/job.h"
 
 namespace facet {
+
+// How far a request has come: its place in the queue, or else its progress.
+struct Notice {
+  int64_t step = 0;
+  int queue_position = 0;
+  Progress progress;
+};
 
 // Keeps only the newest progress, so a slow reader costs no memory and delays no solve. Not
 // thread-safe.
 class Outbox {
  public:
-  // With step 0, it is on the wire also the response of the other two methods.
-  using Response = v1::FlowSequenceResponse;
-  // Nothing for now; progress or a part of the result; or, after all else, the outcome's status.
-  using Item = std::variant<std::monostate, Response, absl::Status>;
+  // Nothing for now; a notice or a part of the reply; or, after all else, the outcome's status.
+  using Item = std::variant<std::monostate, Notice, std::string, absl::Status>;
 
   explicit Outbox(int64_t step = 0) : step_(step) {}
 
@@ -30,8 +36,8 @@ class Outbox {
   void PostQueuePosition(int position);
   void PostProgress(const Progress& progress);
 
-  // The outcome, after which no progress is accepted. Without a result, unsent progress is dropped.
-  void PostOutcome(absl::Status status, std::optional<ResultSplitter> result = {});
+  // The outcome, after which no progress is accepted. Without a reply, unsent progress is dropped.
+  void PostOutcome(absl::Status status, std::unique_ptr<Reply> reply = nullptr);
   bool has_outcome() const { return outcome_.has_value(); }
 
   Item Take();
@@ -40,8 +46,8 @@ class Outbox {
   int64_t step_;
   int position_ = INT_MAX;  // 0 once the solve has started.
   Progress last_progress_;
-  std::optional<v1::Progress> unsent_progress_;
-  std::optional<ResultSplitter> result_;
+  std::optional<Notice> unsent_;
+  std::unique_ptr<Reply> reply_;
   std::optional<absl::Status> outcome_;
 };
 

@@ -1,13 +1,12 @@
 #include "server/scheduler.h"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
 namespace facet {
 
 Scheduler::Scheduler(int workers, int64_t memory_bytes)
-    : worker_count_(workers), memory_(memory_bytes, [this] { Advance(std::unique_lock(mutex_)); }) {
+    : worker_count_(workers), memory_bytes_(memory_bytes) {
   workers_.reserve(workers);
   for (int i = 0; i < workers; ++i) workers_.emplace_back(&Scheduler::Work, this);
 }
@@ -18,9 +17,9 @@ Scheduler::~Scheduler() {
   wake_.notify_all();
 }
 
-void Scheduler::Submit(std::shared_ptr<Task> task, int64_t bytes) {
+void Scheduler::Submit(std::shared_ptr<Task> task, Claim claim) {
   std::unique_lock lock(mutex_);
-  queue_.push_back({std::move(task), bytes});
+  queue_.push_back({std::move(task), claim});
   Advance(std::move(lock));
 }
 
@@ -37,27 +36,60 @@ bool Scheduler::Withdraw(const Task& task) {
 
 Scheduler::Load Scheduler::load() const {
   const std::lock_guard lock(mutex_);
-  return {static_cast<int>(queue_.size()), running_, memory_.used()};
+  return {static_cast<int>(queue_.size()), running_, reserved_bytes()};
+}
+
+Budget Scheduler::NewAccount() {
+  return Budget(memory_bytes_, [this] { Advance(std::unique_lock(mutex_)); });
+}
+
+Scheduler::Plan Scheduler::MakePlan() const {
+  Plan plan;
+  int idle_workers = worker_count_ - running_;
+  const int64_t passing = passing_.used();
+  int64_t kept = kept_.used();  // With that of the entries so far.
+  int64_t free = memory_bytes_ - in_turn_.used() - passing - kept;
+  // What passers may still keep. With more, a passed task would wait for them without end.
+  int64_t keepable = memory_bytes_;
+  bool may_start = true;
+  for (size_t i = 0; i < queue_.size(); ++i) {
+    const auto& [task, claim] = queue_[i];
+    const int64_t needed = claim.bytes + claim.kept_bytes;
+    kept += claim.kept_bytes;
+    if (may_start && idle_workers > 0 && needed <= free && claim.kept_bytes <= keepable) {
+      plan.starting.push_back(i);
+      --idle_workers;
+      free -= needed;
+      keepable -= claim.kept_bytes;
+      continue;
+    }
+    if (plan.waiting.empty() && needed <= free + passing) may_start = false;
+    keepable = std::clamp<int64_t>(memory_bytes_ - kept - claim.bytes, 0, keepable);
+    plan.waiting.push_back(task);
+  }
+  return plan;
 }
 
 void Scheduler::Work() {
   while (true) {
-    std::optional<Budget::Lease> memory;
+    std::vector<size_t> starting;
     std::unique_lock lock(mutex_);
     wake_.wait(lock, [&] {
-      if (queue_.empty()) return stopping_;
-      memory = memory_.TryTake(queue_.front().bytes);
-      return memory.has_value();
+      starting = MakePlan().starting;
+      return !starting.empty() || (stopping_ && queue_.empty());
     });
-    if (!memory) return;
-    const std::shared_ptr<Task> task = std::move(queue_.front().task);
-    queue_.pop_front();
+    if (starting.empty()) return;
+    const auto entry = queue_.begin() + static_cast<std::ptrdiff_t>(starting.front());
+    Budget& account = entry == queue_.begin() ? in_turn_ : passing_;
+    Grant grant = {account.Take(entry->claim.bytes), kept_.Take(entry->claim.kept_bytes)};
+    const std::shared_ptr<Task> task = std::move(entry->task);
+    queue_.erase(entry);
     ++running_;
     const int sharers = std::min(worker_count_, running_ + static_cast<int>(queue_.size()));
     wake_.notify_all();  // The next task may be smaller, or there may be none.
     lock.unlock();
 
-    task->Run(*std::move(memory), sharers);
+    task->Run(std::move(grant), sharers);
 
     lock.lock();
     --running_;
@@ -68,13 +100,7 @@ void Scheduler::Work() {
 
 void Scheduler::Advance(std::unique_lock<std::mutex> lock) {
   wake_.notify_all();
-  int idle_workers = worker_count_ - running_;
-  int64_t free_bytes = memory_.capacity() - memory_.used();
-  std::vector<std::shared_ptr<Task>> waiting;
-  for (const Entry& entry : queue_) {
-    free_bytes -= entry.bytes;
-    if (--idle_workers < 0 || free_bytes < 0) waiting.push_back(entry.task);
-  }
+  const std::vector<std::shared_ptr<Task>> waiting = MakePlan().waiting;
   lock.unlock();
   int position = 0;
   for (const std::shared_ptr<Task>& task : waiting) task->OnQueued(++position);

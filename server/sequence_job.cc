@@ -9,8 +9,8 @@
 #include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/memory_estimate.h"
-#include "server/job.h"
 #include "server/job_image.h"
+#include "server/solve_job.h"
 
 namespace facet {
 namespace {
@@ -21,7 +21,7 @@ constexpr int64_t kRequestOverheadBytes = 64 << 10;
 
 std::string Subject(int64_t frame) { return absl::StrFormat("`frame %d`", frame); }
 
-class SequenceJob final : public Job {
+class SequenceJob final : public SolveJob {
  public:
   SequenceJob(const ServerLimits& limits, const Stepper& stepper)
       : limits_(limits), stepper_(stepper) {}
@@ -49,14 +49,15 @@ class SequenceJob final : public Job {
                                        : CheckSameSize("IMAGE_SIZE_MISMATCH", subject, frame_.size,
                                                        Subject(0), terms_.size));
     mask_.reset();
-    if (!request.has_mask()) return absl::OkStatus();
-    FACET_ASSIGN_OR_RETURN(const JobImage mask,
-                           ParseImage("`mask` for " + subject, request.mask(), terms_.max_pixels));
-    mask_ = mask;
-    return CheckSameSize("IMAGE_SIZE_MISMATCH", mask.subject, mask.size, "that frame", terms_.size);
+    if (request.has_mask()) {
+      FACET_ASSIGN_OR_RETURN(mask_, ParseMask("`mask` for " + subject, request.mask(), "that frame",
+                                              terms_.size, terms_.max_pixels));
+    }
+    terms_.answered = frames_ > 0;
+    return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<Result>> Run(const Control& control) override {
+  absl::StatusOr<JobOutput> Run(const Control& control) override {
     Image frame;
     FACET_RETURN_IF_ERROR(DecodeUnder(control, [&]() -> absl::Status {
       FACET_ASSIGN_OR_RETURN(frame, Decode(frame_, terms_.max_pixels));
@@ -66,7 +67,8 @@ class SequenceJob final : public Job {
     absl::StatusOr<std::optional<Result>> step = stepper_(sequence_, std::move(frame), control);
     if (!step.ok()) return WithFrameNumbers(step.status());
     ++frames_;
-    return step;
+    std::optional<Result>& result = *step;
+    return result ? OutputOf(*std::move(result)) : JobOutput();
   }
 
   absl::Status Close() const override {

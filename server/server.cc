@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include "core/base/status.h"
@@ -10,6 +11,7 @@
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
+#include "server/memory_guard.h"
 #include "server/service.h"
 
 namespace facet {
@@ -34,7 +36,6 @@ void SetUpTransport(const ServerLimits& limits, grpc::ServerBuilder& builder) {
   // service's check.
   builder.SetMaxReceiveMessageSize(
       static_cast<int>(std::min(2 * limits.largest_request(), kLargestRequestBytes)));
-  builder.SetResourceQuota(grpc::ResourceQuota().Resize(limits.transport_bytes()));
   // A compressed request would be inflated whole before any limit applied. Images gain little by
   // it.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
@@ -52,9 +53,11 @@ void SetUpTransport(const ServerLimits& limits, grpc::ServerBuilder& builder) {
 struct Server::Parts {
   Parts(const ServerOptions& options, TokenSet tokens) : resources(options, std::move(tokens)) {}
 
-  CallResources resources;
+  ServiceResources resources;
   InfoService info{resources};
   SolveService solves{resources};
+  grpc::ResourceQuota quota;
+  std::optional<MemoryGuard> guard;
   std::unique_ptr<grpc::Server> transport;
 };
 
@@ -70,6 +73,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   if (!options.listen.empty()) {
     FACET_ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.listen, options.access));
     builder.AddListeningPort(options.listen, credentials, &port);
+    builder.SetResourceQuota(parts->quota);
+    parts->guard.emplace(options.limits, parts->resources.calls.registry, options.resident_bytes,
+                         [&quota = parts->quota](int64_t bytes) { quota.Resize(bytes); });
   }
   parts->transport = builder.BuildAndStart();
   if (parts->transport == nullptr) {
@@ -90,9 +96,9 @@ std::shared_ptr<grpc::Channel> Server::InProcessChannel() {
 }
 
 ServerLoad Server::load() const {
-  const CallResources& resources = parts_->resources;
+  const CallResources& resources = parts_->resources.calls;
   const Scheduler::Load solves = resources.scheduler.load();
-  return {.ready = resources.desk.open(),
+  return {.ready = parts_->resources.desk.open(),
           .queued_calls = solves.queued,
           .running_calls = solves.running,
           .open_sequences = resources.admission.open_sequences(),
@@ -104,7 +110,7 @@ void Server::Shutdown(std::chrono::milliseconds grace) {
   // The port stays open during the drain, so that health checks get an answer.
   parts_->resources.desk.Close();
   parts_->transport->GetHealthCheckService()->Shutdown();
-  parts_->resources.registry.AwaitEmpty(std::chrono::steady_clock::now() + grace);
+  parts_->resources.calls.registry.AwaitEmpty(std::chrono::steady_clock::now() + grace);
   parts_->transport->Shutdown(std::chrono::system_clock::now() + std::min(grace, kClosingTime));
 }
 

@@ -45,7 +45,7 @@ struct ServerLimits {
   }
   // The most of the solves' share that all sequences together may keep between their steps.
   int64_t sequence_bytes() const { return solve_bytes() / 4; }
-  // A request has to pass through gRPC's share with room to spare.
+  // A request has to fit gRPC's share with room to spare.
   int64_t largest_request() const { return std::min(max_request_bytes, memory_limit / 10); }
 };
 
@@ -67,6 +67,9 @@ inline absl::StatusOr<Result> SolveWithCore(Problem problem, const Inputs& input
                                    : SolveDisparity(inputs, options, control);
 }
 
+// The memory that this process occupies now.
+int64_t ResidentBytes();
+
 using Stepper =
     std::function<absl::StatusOr<std::optional<Result>>(FlowSequence&, Image, const Control&)>;
 
@@ -78,6 +81,7 @@ struct ServerOptions {
   Solver solver = SolveWithCore;
   Stepper stepper = &FlowSequence::Add;
   AccessOptions access;
+  std::function<int64_t()> resident_bytes = ResidentBytes;
   // Called once for each call and each run, from any thread. They must not block.
   std::function<void(const CallRecord&)> on_call_ended = [](const CallRecord&) {};
   std::function<void(const RunRecord&)> on_run_ended = [](const RunRecord&) {};

@@ -6,6 +6,8 @@
 
 #include "core/base/version.h"
 #include "proto/convert/status.h"
+#include "server/grpc_call.h"
+#include "server/solve_job.h"
 
 namespace facet {
 namespace {
@@ -41,7 +43,7 @@ grpc::ServerUnaryReactor* InfoService::GetServerInfo(grpc::CallbackServerContext
                                                      const v1::GetServerInfoRequest* /*request*/,
                                                      v1::GetServerInfoResponse* response) {
   FrontDesk::Visit visit = resources_.desk.Greet(*context, "GetServerInfo");
-  if (visit.record.status.ok()) Describe(resources_.limits, *response);
+  if (visit.record.status.ok()) Describe(resources_.options.limits, *response);
   const grpc::Status status = ToGrpc(visit.record.status);
   resources_.desk.SeeOff(std::move(visit));
   grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
@@ -54,8 +56,10 @@ grpc::ServerGenericBidiReactor* SolveService::CreateReactor(
   const std::string prefix = std::string("/") + v1::PartitionService::service_full_name() + "/";
   if (context->method().starts_with(prefix)) {
     std::string method = context->method().substr(prefix.size());
-    if (std::unique_ptr<Job> job = NewJob(method, resources_.options))
-      return StartSolveCall(std::move(method), std::move(job), *context, resources_);
+    if (std::unique_ptr<Job> job = NewJob(method, resources_.options)) {
+      return StartSolveCall(std::move(method), std::move(job), *context, resources_.desk,
+                            resources_.calls);
+    }
   }
   return CallbackGenericService::CreateReactor(context);  // UNIMPLEMENTED.
 }

@@ -3,11 +3,24 @@
 #ifndef FACET_SERVER_SERVICE_H_
 #define FACET_SERVER_SERVICE_H_
 
+#include <utility>
+
 #include "facet/v1/partition_service.grpc.pb.h"
 #include "grpcpp/generic/async_generic_service.h"
+#include "server/front_desk.h"
 #include "server/solve_call.h"
 
 namespace facet {
+
+// What the handlers share. It must outlive them.
+struct ServiceResources {
+  ServiceResources(ServerOptions given, TokenSet tokens)
+      : options(std::move(given)), desk(std::move(tokens), options.on_call_ended) {}
+
+  const ServerOptions options;
+  FrontDesk desk;
+  CallResources calls{options.limits, options.on_run_ended};
+};
 
 // The generated service, less the solve methods.
 class InfoService final : public v1::PartitionService::WithGenericMethod_Disparity<
@@ -16,7 +29,7 @@ class InfoService final : public v1::PartitionService::WithGenericMethod_Dispari
                                       v1::PartitionService::WithCallbackMethod_GetServerInfo<
                                           v1::PartitionService::Service>>>> {
  public:
-  explicit InfoService(const CallResources& resources) : resources_(resources) {}
+  explicit InfoService(const ServiceResources& resources) : resources_(resources) {}
 
   using WithCallbackMethod_GetServerInfo::GetServerInfo;
   grpc::ServerUnaryReactor* GetServerInfo(grpc::CallbackServerContext* context,
@@ -24,20 +37,20 @@ class InfoService final : public v1::PartitionService::WithGenericMethod_Dispari
                                           v1::GetServerInfoResponse* response) override;
 
  private:
-  const CallResources& resources_;
+  const ServiceResources& resources_;
 };
 
 // Gets every call that no generated service takes. StartSolveCall says why the solves are among
 // them.
 class SolveService final : public grpc::CallbackGenericService {
  public:
-  explicit SolveService(CallResources& resources) : resources_(resources) {}
+  explicit SolveService(ServiceResources& resources) : resources_(resources) {}
 
   grpc::ServerGenericBidiReactor* CreateReactor(
       grpc::GenericCallbackServerContext* context) override;
 
  private:
-  CallResources& resources_;
+  ServiceResources& resources_;
 };
 
 }  // namespace facet

@@ -27,8 +27,21 @@ target_compile_definitions(facet_test_support PRIVATE
 
 # ThreadSanitizer cannot see gRPC's locks, and has nothing to find where one thread runs.
 if(FACET_SANITIZE STREQUAL "thread")
-  add_executable(threads_test core/base/context_test.cc core/pipeline/solve_test.cc
-    server/scheduler_test.cc ${PROJECT_SOURCE_DIR}/server/scheduler.cc)
+  # The server's call logic and the thread pool, from so few sources that CI can afford them.
+  set(calls_sources
+    core/base/context.cc core/base/machine.cc core/base/page_pool.cc core/base/raster_memory.cc
+    core/base/status.cc core/base/thread_pool.cc server/admission.cc server/call_registry.cc
+    server/memory_guard.cc server/outbox.cc server/scheduler.cc server/solve_call.cc)
+  list(TRANSFORM calls_sources PREPEND ${PROJECT_SOURCE_DIR}/)
+  add_executable(calls_test ${calls_sources}
+    core/base/context_test.cc server/scheduler_test.cc server/solve_call_test.cc)
+  target_include_directories(calls_test PRIVATE
+    ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/include)
+  target_link_libraries(calls_test PRIVATE
+    absl::cord absl::statusor absl::str_format GTest::gmock GTest::gtest_main hwy::hwy)
+  gtest_discover_tests(calls_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS calls TIMEOUT 300)
+
+  add_executable(threads_test core/pipeline/solve_test.cc)
   target_link_libraries(threads_test PRIVATE facet_test_support)
   gtest_discover_tests(threads_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES TIMEOUT ${test_timeout})

@@ -5,10 +5,13 @@
 #include <cmath>
 #include <iostream>
 #include <latch>
+#include <optional>
+#include <semaphore>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "core/pipeline/memory_estimate.h"
 #include "facet/client.h"
 #include "tests/e2e/programs.h"
 #include "tests/support/sanitizer.h"
@@ -58,6 +61,87 @@ TEST(Overload, FortyLargeCallsGetAResultOrARefusalWithinTheMemoryLimit) {
   EXPECT_LT(served, kCallers);
   EXPECT_LT(StatusOf(server, "VmHWM:"), 1 << 20);
   std::cout << served << " served; peak " << (StatusOf(server, "VmHWM:") >> 10) << " MiB\n";
+}
+
+// Sends two frames, waits for `resume`, and sends a third.
+absl::Status PausedSequence(const Client& client, std::string_view frame, std::latch& open,
+                            const std::latch& resume) {
+  int sent = 0;
+  const auto next_frame = [&]() -> std::optional<Frame> {
+    if (sent == 2) {
+      open.count_down();
+      resume.wait();
+    }
+    return sent++ < 3 ? std::optional(Frame{{frame}}) : std::nullopt;
+  };
+  absl::Status status =
+      client.FlowSequence({next_frame, [](const Result&) { return absl::OkStatus(); }});
+  if (sent <= 2) open.count_down();
+  return status;
+}
+
+TEST(Overload, AFloodOfUploadsEndsNoOpenSequenceAndStaysWithinTheMemoryLimit) {
+  if (UnderSanitizer()) GTEST_SKIP();
+  constexpr int kSequences = 4;
+  constexpr int kUploads = 16;
+  const std::string frame = EncodePng(RenderStereo(DemoScene(96, 72)).first);
+  // Two small views with very wide padding: 47 MiB, and 752 MiB for all callers.
+  const std::string padded(47 << 19, '\0');
+  const ImageView view = {padded, ImageView::Format::kGray8, 32, 32, std::ssize(padded) / 32};
+  const Request request = {view, view};
+  const ServerProcess server({"--workers=2", "--memory-limit=512MiB"});
+  // One connection for all, as behind a proxy.
+  const Client client = Client::Connect(server.address, {.max_attempts = 1});
+
+  std::latch open(kSequences);
+  std::latch flood_over(1);
+  const std::jthread sequences([&] {
+    InParallel(kSequences, [&](int /*caller*/) {
+      EXPECT_EQ(PausedSequence(client, frame, open, flood_over), absl::OkStatus());
+    });
+  });
+  open.wait();
+  std::latch start(kUploads);
+  std::atomic<int> served = 0;
+  InParallel(kUploads, [&](int /*caller*/) {
+    start.arrive_and_wait();
+    const absl::Status status = client.Disparity(request).status();
+    served += status.ok() ? 1 : 0;
+    EXPECT_TRUE(status.ok() || ReasonOf(status) == "MEMORY_FULL") << status;
+  });
+  flood_over.count_down();
+  EXPECT_GE(served, 1);
+  EXPECT_LT(StatusOf(server, "VmHWM:"), 512 << 10);
+  std::cout << served << " served; peak " << (StatusOf(server, "VmHWM:") >> 10) << " MiB\n";
+}
+
+TEST(Overload, ASmallCallPassesALargeOneThatWaitsForMemory) {
+  if (UnderSanitizer()) GTEST_SKIP();
+  const std::string wide = EncodePng(RenderStereo(DemoScene(1000, 750)).first);
+  const std::string tiny = EncodePng(RenderStereo(DemoScene(96, 72)).first);
+  const Request endless = {{wide}, {wide}, {.preset = Preset::kPaper, .max_disparity = 64}};
+  // Solves get three quarters of the limit, less 64 MiB: room for one and a half large calls.
+  const int64_t large = EstimatePeakBytes(Problem::kDisparity, 1000, 750, endless.options, 1);
+  const int64_t limit = (large * 3 / 2 + (64 << 20)) * 4 / 3;
+  const ServerProcess server(
+      {"--workers=4", "--threads=1", "--memory-limit=" + std::to_string(limit)});
+  const Client client = Client::Connect(server.address, {.max_attempts = 1});
+
+  std::counting_semaphore<> queued(0);
+  const auto call_large = [&](const std::stop_token& stop) {
+    Request request = endless;
+    request.options.iterations = 10000;
+    request.options.sigma = 1.0001;
+    const CallControl control = {.stop = stop, .on_queued = [&](int) { queued.release(); }};
+    EXPECT_TRUE(absl::IsCancelled(client.Disparity(request, control).status()));
+  };
+  const std::jthread first(call_large);
+  const std::jthread second(call_large);
+  ASSERT_TRUE(queued.try_acquire_for(std::chrono::minutes(1)));
+  std::stop_source stop;
+  const CallControl never_wait = {.stop = stop.get_token(),
+                                  .on_queued = [&](int) { stop.request_stop(); }};
+  EXPECT_EQ(client.Disparity({{tiny}, {tiny}}, never_wait).status(), absl::OkStatus());
 }
 
 TEST(Overload, TwoThousandMixedCallsLeaveMemoryAndThreadsFlat) {

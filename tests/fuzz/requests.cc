@@ -9,13 +9,13 @@
 #include "core/image/displacement.h"
 #include "core/io/encode.h"
 #include "core/options/option_table.h"
-#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "gtest/gtest.h"
 #include "proto/convert/options.h"
-#include "server/job.h"
+#include "server/solve_job.h"
 #include "tests/fuzz/byte_reader.h"
 #include "tests/fuzz/refusal.h"
 #include "tests/fuzz/seeds.h"
+#include "tests/server/string_upload.h"
 #include "tests/support/scenes.h"
 
 namespace facet::fuzz {
@@ -46,17 +46,19 @@ void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
 bool Serve(Problem problem, std::string_view message) {
   static const ServerOptions server = {
       .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30}};
-  const std::unique_ptr<Job> job = NewLoneJob(problem, server.limits, server.solver);
-  google::protobuf::io::ArrayInputStream upload(message.data(), static_cast<int>(message.size()));
+  absl::StatusOr<Result> result;
+  const Solver solver = [&](auto&&... arguments) { return result = server.solver(arguments...); };
+  const std::unique_ptr<Job> job = NewLoneJob(problem, server.limits, solver);
+  test::StringUpload upload{std::string(message)};
   if (Refused(job->Accept(upload))) return false;
 
   const auto go_on = [](const Progress& progress) {
     EXPECT_TRUE(progress.fraction >= 0 && progress.fraction <= 1);
     return progress.iteration <= kMaxIterations;
   };
-  const absl::StatusOr<std::optional<Result>> result = job->Run({1, go_on});
-  if (absl::IsCancelled(result.status()) || Refused(result.status())) return false;
-  ExpectSound(result->value(), problem, job->terms());
+  const absl::Status status = job->Run({1, go_on}).status();
+  if (absl::IsCancelled(status) || Refused(status)) return false;
+  ExpectSound(result.value(), problem, job->terms());
   return true;
 }
 

@@ -1,13 +1,13 @@
-#include "server/job.h"
+#include "server/solve_job.h"
 
 #include <climits>
 #include <string>
 #include <utility>
 
 #include "gmock/gmock.h"
-#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "server/server.h"
 #include "tests/server/service_fixture.h"
+#include "tests/server/string_upload.h"
 #include "tests/support/status.h"
 
 namespace facet {
@@ -20,8 +20,7 @@ absl::Status AcceptSquares(Job& job, int side) {
   v1::DisparityRequest request;
   request.mutable_left()->set_encoded(Png(side, side));
   request.mutable_right()->set_encoded(Png(side, side));
-  const std::string bytes = request.SerializeAsString();
-  google::protobuf::io::ArrayInputStream upload(bytes.data(), static_cast<int>(bytes.size()));
+  test::StringUpload upload(request.SerializeAsString());
   return job.Accept(upload);
 }
 

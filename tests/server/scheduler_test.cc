@@ -17,8 +17,8 @@ using ::testing::ElementsAre;
 
 struct FakeTask : Task {
   void OnQueued(int place) override { position = place; }
-  void Run(Budget::Lease lease, int sharing) override {
-    memory = std::move(lease);
+  void Run(Grant given, int sharing) override {
+    grant = std::move(given);
     sharers = sharing;
     run();
   }
@@ -27,8 +27,8 @@ struct FakeTask : Task {
   std::function<void()> run = [] {};
   std::function<void()> ended = [] {};
   std::atomic<int> position = 0;
-  int sharers = 0;
-  Budget::Lease memory;
+  std::atomic<int> sharers = 0;
+  Grant grant;
 };
 
 std::shared_ptr<FakeTask> TaskThat(std::function<void()> run) {
@@ -41,11 +41,11 @@ std::shared_ptr<FakeTask> TaskThat(std::function<void()> run) {
 class BusyScheduler : public ::testing::Test {
  protected:
   void SetUp() override {
-    scheduler_->Submit(blocker_, 0);
+    scheduler_->Submit(blocker_, {});
     started_.wait();
     for (int id = 0; id < 3; ++id) {
       queued_.push_back(TaskThat([this, id] { ran_.push_back(id); }));
-      scheduler_->Submit(queued_.back(), 0);
+      scheduler_->Submit(queued_.back(), {});
     }
   }
 
@@ -83,7 +83,7 @@ TEST_F(BusyScheduler, AWithdrawnTaskNeverRuns) {
   EXPECT_TRUE(scheduler_->Withdraw(*queued_[1]));
   EXPECT_FALSE(scheduler_->Withdraw(*queued_[1]));
   EXPECT_EQ(queued_[2]->position, 2);
-  scheduler_->Submit(TaskThat([this] { ran_.push_back(3); }), 0);
+  scheduler_->Submit(TaskThat([this] { ran_.push_back(3); }), {});
   Drain();
   EXPECT_THAT(ran_, ElementsAre(0, 2, 3));
 }
@@ -98,33 +98,85 @@ TEST(Scheduler, RunsATaskOnEveryWorkerAtOnceAndSaysHowManyShareTheCores) {
   const auto first = TaskThat(meet);
   const auto last = TaskThat(meet);
   Scheduler scheduler(3, 0);
-  scheduler.Submit(first, 0);
+  scheduler.Submit(first, {});
   while (scheduler.load().running == 0) std::this_thread::yield();
-  scheduler.Submit(TaskThat(meet), 0);
-  scheduler.Submit(last, 0);
+  scheduler.Submit(TaskThat(meet), {});
+  scheduler.Submit(last, {});
   meet();
   EXPECT_EQ(first->sharers, 1);
   EXPECT_EQ(last->sharers, 3);
 }
 
-TEST(Scheduler, StartsATaskOnlyWhenItsMemoryIsFreeAndLetsNoneOvertake) {
-  std::latch holding(1);
-  std::latch others_ran(2);
-  Scheduler scheduler(3, 100);
-  const auto holder = TaskThat([&] { holding.count_down(); });
-  const auto large = TaskThat([&] { others_ran.count_down(); });
-  const auto small = TaskThat([&] { others_ran.count_down(); });
-  scheduler.Submit(holder, 60);
-  holding.wait();
-  scheduler.Submit(large, 70);
-  scheduler.Submit(small, 10);
-  EXPECT_EQ(scheduler.load().queued, 2);
-  EXPECT_EQ(scheduler.load().reserved_bytes, 60);
-  EXPECT_EQ(small->position, 2);
+// Three workers and 100 bytes. A task runs at once, and holds its memory until the test takes it.
+class SchedulerMemory : public ::testing::Test {
+ protected:
+  void TearDown() override {
+    for (const auto& task : tasks_) scheduler_.Withdraw(*task);
+    AwaitRest();
+    for (const auto& task : tasks_) task->grant = {};
+  }
 
-  holder->memory.ShrinkTo(20);
-  others_ran.wait();
-  EXPECT_EQ(scheduler.load().reserved_bytes, 100);
+  // Returns once the task has run, or has been told that it must wait.
+  FakeTask& Submit(Claim claim) {
+    FakeTask& task = *tasks_.emplace_back(std::make_shared<FakeTask>());
+    scheduler_.Submit(tasks_.back(), claim);
+    if (task.position == 0) AwaitRun(task);
+    return task;
+  }
+
+  void AwaitRun(const FakeTask& task) const {
+    while (task.sharers == 0) std::this_thread::yield();
+    AwaitRest();
+  }
+
+  void AwaitRest() const {
+    while (scheduler_.load().running > 0) std::this_thread::yield();
+  }
+
+  Scheduler scheduler_{3, 100};
+  std::vector<std::shared_ptr<FakeTask>> tasks_;
+};
+
+TEST_F(SchedulerMemory, ATaskStartsOnlyWhenItsMemoryIsFree) {
+  FakeTask& holder = Submit({60});
+  const FakeTask& large = Submit({70});
+  EXPECT_EQ(large.position, 1);
+  holder.grant.memory.ShrinkTo(30);
+  AwaitRun(large);
+  EXPECT_EQ(scheduler_.load().reserved_bytes, 100);
+}
+
+TEST_F(SchedulerMemory, WhatFitsPassesTasksThatWaitForMemory) {
+  Submit({60});
+  Submit({100});
+  Submit({70});
+  EXPECT_EQ(Submit({20}).position, 0);
+  EXPECT_EQ(Submit({20}).position, 0);
+  EXPECT_EQ(Submit({20}).position, 3);
+}
+
+TEST_F(SchedulerMemory, NonePassesATaskThatWaitsOnlyForPassers) {
+  FakeTask& holder = Submit({60});
+  const FakeTask& large = Submit({95});
+  FakeTask& passer = Submit({10});
+  ASSERT_EQ(passer.position, 0);
+  holder.grant = {};
+  EXPECT_EQ(Submit({10}).position, 2);
+  passer.grant = {};
+  AwaitRun(large);
+  EXPECT_EQ(scheduler_.load().queued, 1);
+}
+
+TEST_F(SchedulerMemory, APasserKeepsNothingThatAPassedTaskNeeds) {
+  FakeTask& holder = Submit({50});
+  const FakeTask& large = Submit({85});
+  FakeTask& keeper = Submit({.bytes = 5, .kept_bytes = 10});
+  ASSERT_EQ(keeper.position, 0);
+  EXPECT_EQ(Submit({.bytes = 5, .kept_bytes = 10}).position, 2);
+  EXPECT_EQ(Submit({5}).position, 0);
+  keeper.grant.memory = {};
+  holder.grant = {};
+  AwaitRun(large);
 }
 
 TEST(Scheduler, EveryAdmittedTaskRunsOrIsWithdrawnUnderContention) {
@@ -135,7 +187,7 @@ TEST(Scheduler, EveryAdmittedTaskRunsOrIsWithdrawnUnderContention) {
       for (int i = 0; i < 500; ++i) {
         const auto task = TaskThat([&] { --outstanding; });
         ++outstanding;
-        scheduler.Submit(task, i % 4);
+        scheduler.Submit(task, {i % 4});
         if (i % 2 == 0 && scheduler.Withdraw(*task)) --outstanding;
       }
     };

@@ -85,6 +85,8 @@ class ServiceTest : public ::testing::TestWithParam<Transport> {
       const std::lock_guard lock(mutex_);
       records_.push_back(record);
     };
+    // Most of this process is the tests and their clients.
+    options_.resident_bytes = [] { return 0; };
     server_ = Ok(Server::Start(options_));
     grpc::ChannelArguments direct;
     direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
