@@ -119,7 +119,10 @@ TEST(Overload, ASmallCallPassesALargeOneThatWaitsForMemory) {
   if (UnderSanitizer()) GTEST_SKIP();
   const std::string wide = EncodePng(RenderStereo(DemoScene(1000, 750)).first);
   const std::string tiny = EncodePng(RenderStereo(DemoScene(96, 72)).first);
-  const Request endless = {{wide}, {wide}, {.preset = Preset::kPaper, .max_disparity = 64}};
+  const Request endless = {
+      {wide},
+      {wide},
+      {.preset = Preset::kPaper, .max_disparity = 64, .iterations = 10000, .sigma = 1.0001}};
   // Solves get three quarters of the limit, less 64 MiB: room for one and a half large calls.
   const int64_t large = EstimatePeakBytes(Problem::kDisparity, 1000, 750, endless.options, 1);
   const int64_t limit = (large * 3 / 2 + (64 << 20)) * 4 / 3;
@@ -129,11 +132,9 @@ TEST(Overload, ASmallCallPassesALargeOneThatWaitsForMemory) {
 
   std::counting_semaphore<> queued(0);
   const auto call_large = [&](const std::stop_token& stop) {
-    Request request = endless;
-    request.options.iterations = 10000;
-    request.options.sigma = 1.0001;
     const CallControl control = {.stop = stop, .on_queued = [&](int) { queued.release(); }};
-    EXPECT_TRUE(absl::IsCancelled(client.Disparity(request, control).status()));
+    const absl::Status status = client.Disparity(endless, control).status();
+    EXPECT_TRUE(absl::IsCancelled(status)) << status;
   };
   const std::jthread first(call_large);
   const std::jthread second(call_large);
