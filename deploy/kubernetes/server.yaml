@@ -56,13 +56,15 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
 ---
-# Headless: its name resolves to every ready replica.
+# Headless: its name resolves to every replica.
 apiVersion: v1
 kind: Service
 metadata:
   name: facet-replicas
 spec:
   clusterIP: None
+  # The balancer asks /readyz itself, and would break off the calls of a draining pod that left DNS.
+  publishNotReadyAddresses: true
   selector: {app.kubernetes.io/component: server}
   ports:
     - {name: grpc, port: 50051}

@@ -1,9 +1,10 @@
-# For replicas that are scraped as the job "facet". A caller's own errors raise no alert.
+# These work under any job name. A caller's own errors raise no alert.
 groups:
   - name: facet
     rules:
       - alert: FacetDown
-        expr: absent(up{job="facet"} == 1)
+        # Every replica has this series, and it ends with the first scrape that fails.
+        expr: absent(facet_memory_budget_bytes)
         for: 2m
         labels: {severity: critical}
         annotations:

@@ -5,8 +5,8 @@ tests:
   - name: one replica down, callers' errors and a light load are no alarm
     interval: 1m
     input_series:
-      - {series: 'up{job="facet", instance="a"}', values: 1x30}
-      - {series: 'up{job="facet", instance="b"}', values: 0x30}
+      - {series: 'up{job="kubernetes-pods", instance="a"}', values: 1x30}
+      - {series: 'up{job="kubernetes-pods", instance="b"}', values: 0x30}
       - {series: 'facet_calls_total{method="Flow", status="OK"}', values: 0+1000x30}
       - {series: 'facet_calls_total{method="Flow", status="INVALID_ARGUMENT"}', values: 0+500x30}
       - {series: 'facet_calls_total{method="Flow", status="INTERNAL"}', values: 0+5x30}
@@ -19,10 +19,13 @@ tests:
     promql_expr_test:
       - {expr: ALERTS, eval_time: 30m, exp_samples: []}
 
-  - name: the last replica goes
+  - name: the last replica goes, while the balancer is still scraped
     interval: 1m
     input_series:
-      - {series: 'up{job="facet", instance="a"}', values: 1x4 0x10}
+      - {series: 'up{job="kubernetes-pods", instance="balancer"}', values: 1x15}
+      - {series: 'up{job="kubernetes-pods", instance="a"}', values: 1x4 0x10}
+      - series: 'facet_memory_budget_bytes{job="kubernetes-pods", instance="a"}'
+        values: 100x4 stale
     alert_rule_test:
       - {alertname: FacetDown, eval_time: 6m, exp_alerts: []}
       - alertname: FacetDown

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tests/deploy/failover_test.sh BIN_DIR TERM|KILL
+# Usage: tests/deploy/failover_test.sh BIN_DIR TERM|KILL|STOP
 # Puts two replicas behind HAProxy under load, and sends that signal to one while it has calls.
 # Every call must still give the right result.
 set -euo pipefail
@@ -17,14 +17,9 @@ start_replica() {
   await "the replica at $1" curl --fail "http://$1:18452/readyz"
 }
 
-# Prints the gauge NAME of the victim.
-gauge() {
-  curl --silent "http://$VICTIM:18452/metrics" | awk -v name="$1" '$1 == name { print $2 }'
-}
-
-# One call runs and another waits, so there is a whole solve's time to send the signal.
-victim_is_busy() {
-  (($(gauge facet_queued_calls) > 0))
+# has HOST GAUGE: whether that gauge of that replica is above 0.
+has() {
+  (($(curl --silent "http://$1:18452/metrics" | awk -v name="$2" '$1 == name { print $2 }') > 0))
 }
 
 solve() {
@@ -42,10 +37,22 @@ call_repeatedly() {
   done
 }
 
+# The calls of the load are so short that they may end before HAProxy has noticed the drain.
+check_that_a_long_call_outlives_the_checks() {
+  facet flow demo/flow/frame1.png demo/flow/frame2.png -o long --server "$BALANCER" --attempts 1 \
+    --preset paper --iterations 10000 --sigma 1.0001 &>long.log &
+  await "the long call" has "$SURVIVOR" facet_running_calls
+  kill "$survivor"
+  await "HAProxy to notice the drain" grep -E 'facet/survivor is (stopping|DOWN)' haproxy.log
+  sleep 2
+  has "$SURVIVOR" facet_running_calls || fail "the drain cut off a running call"
+}
+
 facet demo --quiet -o demo >/dev/null
 start_replica "$VICTIM"
 victim=$!
 start_replica "$SURVIVOR"
+survivor=$!
 
 cat >replicas.cfg <<EOF
 listen facet
@@ -63,23 +70,30 @@ for ((i = 0; i < CALLERS; ++i)); do
 done
 
 await "a first result" test -s solved
-await "calls on the victim" victim_is_busy
+# One call runs and another waits, so there is a whole solve's time to send the signal.
+await "calls on the victim" has "$VICTIM" facet_queued_calls
 kill -s "$signal" "$victim"
 status=0
-wait "$victim" 2>/dev/null || status=$?
+if [[ $signal == STOP ]]; then
+  await "HAProxy to give the victim up" grep 'facet/victim is DOWN' haproxy.log
+else
+  wait "$victim" 2>/dev/null || status=$?
+fi
 touch gone
 
 lost=0
 for caller in "${callers[@]}"; do wait "$caller" || ((++lost)); done
 ((lost == 0)) || fail "$lost of $CALLERS callers lost a call"
 
-# HAProxy logs a call whose server hung up as SH before the reply's headers, and SD after them.
-cut=$(grep -Ec 'facet/victim .* S[HD]-- ' haproxy.log || true)
-if [[ $signal == KILL ]]; then
+# HAProxy logs a call whose server hung up as SH before the reply's headers, and SD after them. One
+# that it broke off itself has D for S.
+cut=$(grep -Ec 'facet/victim .* [SD][HD]-- ' haproxy.log || true)
+if [[ $signal != TERM ]]; then
   ((cut > 0)) || fail "the signal interrupted no call, so nothing was tested"
 else
   ((status == 0)) || fail "the drained replica exited with $status"
   # A refusal that comes while the request is still on its way is SD too, but has few bytes.
-  ! grep -E 'facet/victim .* [0-9]{4,} - - SD-- ' haproxy.log || fail "the drain cut off a reply"
+  ! grep -E 'facet/victim .* [0-9]{4,} - - [SD]D-- ' haproxy.log || fail "the drain cut off a reply"
+  check_that_a_long_call_outlives_the_checks
 fi
 echo "SIG$signal: $(wc -l <solved) calls, $cut cut off and repeated, none lost"

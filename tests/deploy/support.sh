@@ -14,7 +14,9 @@ export no_proxy=$LOOPBACK.1,$LOOPBACK.2,$LOOPBACK.3,127.0.0.1
 clean_up() {
   local status=$? pids log
   mapfile -t pids < <(jobs -pr)
+  # A stopped process ends only once it goes on.
   ((${#pids[@]} == 0)) || kill "${pids[@]}" || true
+  ((${#pids[@]} == 0)) || kill -s CONT "${pids[@]}" 2>/dev/null || true
   wait
   for log in "$SCRATCH"/*.log; do
     if ((status != 0)) && [[ -s $log ]]; then tail --verbose --lines=20 "$log" >&2; fi
