@@ -2,7 +2,6 @@
 
 #include <chrono>
 #include <exception>
-#include <system_error>
 
 namespace facet {
 namespace {
@@ -51,12 +50,11 @@ struct ThreadPool::Loop {
 };
 
 ThreadPool::ThreadPool(int threads) {
-  helpers_.reserve(threads);
   for (int thread = 1; thread < threads; ++thread) {
     try {
       helpers_.emplace_back([this, thread] { Help(thread); });
-    } catch (const std::system_error&) {
-      break;  // Fewer threads give the same result.
+    } catch (const std::exception&) {
+      break;  // There is no thread, or no memory for one. Fewer threads give the same result.
     }
   }
 }
