@@ -14,9 +14,10 @@ add_library(facet_server STATIC ${sources})
 add_library(facet::server ALIAS facet_server)
 target_link_libraries(facet_server
   PUBLIC facet::convert
-  PRIVATE absl::str_format gRPC::grpc++_reflection OpenSSL::SSL Threads::Threads)
+  PRIVATE absl::cleanup absl::str_format absl::time gRPC::grpc++_reflection OpenSSL::SSL Threads::Threads)
 
 add_executable(facet-server main.cc monitoring/call_log.cc monitoring/metrics.cc)
 target_link_libraries(facet-server PRIVATE facet::server absl::strings absl::time
-  civetweb::civetweb-cpp CLI11::CLI11 nlohmann_json::nlohmann_json prometheus-cpp::core)
+  civetweb::civetweb civetweb::civetweb-cpp CLI11::CLI11 nlohmann_json::nlohmann_json
+  prometheus-cpp::core)
 facet_precompile(rpc LIGHT facet_server facet-server)

@@ -2,53 +2,20 @@
 
 #include <arpa/inet.h>
 #include <openssl/crypto.h>
-#include <openssl/err.h>
 #include <openssl/sha.h>
-#include <openssl/ssl.h>
 
 #include <string>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/io/file.h"
 #include "grpcpp/security/server_credentials.h"
-#include "grpcpp/security/tls_certificate_provider.h"
+#include "server/tls.h"
 #include "server/token_file.h"
 
 namespace facet {
 namespace {
 
-constexpr unsigned kReloadSeconds = 1;
-
 absl::Status BadSetting(const std::string& message) { return BadInput("SETTING_INVALID", message); }
-
-absl::Status CheckTlsFiles(const AccessOptions& access) {
-  const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> tls(SSL_CTX_new(TLS_server_method()),
-                                                         SSL_CTX_free);
-  // Without this, an encrypted key would make the start wait for someone to type its password.
-  SSL_CTX_set_default_passwd_cb(tls.get(), [](char*, int, int, void*) { return 0; });
-  const auto check = [](const char* flag, const std::string& path, bool loaded,
-                        const char* content) {
-    ERR_clear_error();
-    FACET_RETURN_IF_ERROR(About(flag, ReadFile(path).status()));
-    return loaded ? absl::OkStatus()
-                  : BadSetting(absl::StrFormat("%s: %s must hold %s, as PEM", flag, path, content));
-  };
-  FACET_RETURN_IF_ERROR(
-      check("--tls-cert", access.tls_cert,
-            SSL_CTX_use_certificate_chain_file(tls.get(), access.tls_cert.c_str()) == 1,
-            "a certificate chain"));
-  FACET_RETURN_IF_ERROR(
-      check("--tls-key", access.tls_key,
-            SSL_CTX_use_PrivateKey_file(tls.get(), access.tls_key.c_str(), SSL_FILETYPE_PEM) == 1 &&
-                SSL_CTX_check_private_key(tls.get()) == 1,
-            "the certificate's own key, unencrypted"));
-  if (access.tls_client_ca.empty()) return absl::OkStatus();
-  return check("--tls-client-ca", access.tls_client_ca,
-               SSL_CTX_load_verify_locations(tls.get(), access.tls_client_ca.c_str(), nullptr) == 1,
-               "certificates");
-}
 
 }  // namespace
 
@@ -103,17 +70,7 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
   if (access.tls_cert.empty() || access.tls_key.empty()) {
     return BadSetting("TLS needs both --tls-cert and --tls-key");
   }
-  FACET_RETURN_IF_ERROR(CheckTlsFiles(access));
-
-  grpc::experimental::TlsServerCredentialsOptions options(
-      std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
-          access.tls_key, access.tls_cert, access.tls_client_ca, kReloadSeconds));
-  options.watch_identity_key_cert_pairs();
-  if (!access.tls_client_ca.empty()) {
-    options.watch_root_certs();
-    options.set_cert_request_type(GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  }
-  return grpc::experimental::TlsServerCredentials(options);
+  return MakeTlsCredentials(access);
 }
 
 }  // namespace facet

@@ -36,8 +36,7 @@ class TokenSet {
 // Whether only this machine can reach HOST:PORT.
 bool IsLoopback(std::string_view address);
 
-// Checks the options and their files now, because gRPC would start without them and fail every
-// handshake. It reads the files again each second, so certificates can be renewed in place.
+// Plain text or TLS, as the options and the address allow. The result must outlive the server.
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
     std::string_view address, const AccessOptions& access);
 

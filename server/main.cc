@@ -7,6 +7,7 @@
 #include <cmath>
 #include <csignal>
 #include <cstdint>
+#include <cstdlib>
 #include <exception>
 #include <iostream>
 #include <string>
@@ -61,12 +62,31 @@ std::string CheckAddress(const std::string& address) {
 // Without a description, which would crowd --help.
 CLI::Validator Between(int64_t min, int64_t max) { return CLI::Range(min, max).description(""); }
 
+// An empty value is what an unset shell variable gives. Taken for no value, it would turn a check
+// or a limit off in silence.
+constexpr char kEmptyValue[] = "is empty; give it a value, or leave it out";
+
+std::string CheckNotEmpty(const std::string& value) { return value.empty() ? kEmptyValue : ""; }
+
+// CLI11 skips empty variables, so no validator sees them.
+void RefuseEmptyVariables(const CLI::App& app) {
+  for (const CLI::Option* option : app.get_options()) {
+    const bool takes_value = option->get_items_expected_max() > 0;
+    const char* value = std::getenv(option->get_envname().c_str());
+    if (takes_value && option->empty() && value != nullptr && *value == '\0')
+      throw CLI::ValidationError(option->get_envname(), kEmptyValue);
+  }
+}
+
 // Adds --some-name, which FACET_SOME_NAME also sets.
 template <typename T>
 CLI::Option* AddSetting(CLI::App& app, const std::string& name, T& value, const std::string& help) {
   std::string variable = "FACET_" + absl::AsciiStrToUpper(name);
   std::ranges::replace(variable, '-', '_');
-  return app.add_option("--" + name, value, help)->envname(variable)->capture_default_str();
+  return app.add_option("--" + name, value, help)
+      ->envname(variable)
+      ->capture_default_str()
+      ->check(CheckNotEmpty);
 }
 
 void AddSettings(CLI::App& app, Settings& settings) {
@@ -139,6 +159,7 @@ int Serve(Settings settings) {
   sigaddset(&signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
+  CaptureGrpcLog();
   Metrics metrics;
   ServerOptions& options = settings.server;
   options.limits.idle_timeout = FromSeconds(settings.idle_seconds);
@@ -179,6 +200,7 @@ int Main(int argc, char** argv) {
   AddSettings(app, settings);
   try {
     app.parse(argc, argv);
+    RefuseEmptyVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }

@@ -3,15 +3,22 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
+
 namespace facet {
 
 Scheduler::Scheduler(int workers, int64_t memory_bytes)
     : worker_count_(workers), memory_bytes_(memory_bytes) {
   workers_.reserve(workers);
+  // If a thread cannot be made, no destructor runs to stop those that were.
+  absl::Cleanup stop = [this] { Stop(); };
   for (int i = 0; i < workers; ++i) workers_.emplace_back(&Scheduler::Work, this);
+  std::move(stop).Cancel();
 }
 
-Scheduler::~Scheduler() {
+Scheduler::~Scheduler() { Stop(); }
+
+void Scheduler::Stop() {
   const std::lock_guard lock(mutex_);
   stopping_ = true;
   wake_.notify_all();

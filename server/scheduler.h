@@ -83,6 +83,7 @@ class Scheduler {
   int64_t reserved_bytes() const { return in_turn_.used() + passing_.used() + kept_.used(); }
   void Work();
   Budget NewAccount();
+  void Stop();
   // Wakes the workers, releases the lock, and tells each task that has to wait where it stands.
   void Advance(std::unique_lock<std::mutex> lock);
 

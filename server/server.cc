@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 #include <optional>
+#include <system_error>
 #include <utility>
 
 #include "core/base/status.h"
@@ -13,6 +14,7 @@
 #include "grpcpp/server_builder.h"
 #include "server/memory_guard.h"
 #include "server/service.h"
+#include "server/thread_room.h"
 
 namespace facet {
 namespace {
@@ -58,11 +60,13 @@ struct Server::Parts {
   SolveService solves{resources};
   grpc::ResourceQuota quota;
   std::optional<MemoryGuard> guard;
+  std::shared_ptr<grpc::ServerCredentials> credentials;
   std::unique_ptr<grpc::Server> transport;
 };
 
-absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) try {
   FACET_ASSIGN_OR_RETURN(TokenSet tokens, TokenSet::Load(options.access.token_file));
+  FACET_RETURN_IF_ERROR(CheckRoomForThreads(options.limits.workers));
   EnableHealthAndReflection();
   auto parts = std::make_unique<Parts>(options, std::move(tokens));
   grpc::ServerBuilder builder;
@@ -71,8 +75,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   SetUpTransport(options.limits, builder);
   int port = 0;
   if (!options.listen.empty()) {
-    FACET_ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.listen, options.access));
-    builder.AddListeningPort(options.listen, credentials, &port);
+    FACET_ASSIGN_OR_RETURN(parts->credentials, MakeCredentials(options.listen, options.access));
+    builder.AddListeningPort(options.listen, parts->credentials, &port);
     builder.SetResourceQuota(parts->quota);
     parts->guard.emplace(options.limits, parts->resources.calls.registry, options.resident_bytes,
                          [&quota = parts->quota](int64_t bytes) { quota.Resize(bytes); });
@@ -85,6 +89,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   parts->transport->GetHealthCheckService()->SetServingStatus(
       v1::PartitionService::service_full_name(), true);
   return std::unique_ptr<Server>(new Server(std::move(parts), port));
+} catch (const std::system_error& error) {  // Others have taken the room since the check.
+  return Error(absl::StatusCode::kResourceExhausted, "THREADS_UNAVAILABLE",
+               std::string("cannot start the server's threads: ") + error.what());
 }
 
 Server::Server(std::unique_ptr<Parts> parts, int port) : parts_(std::move(parts)), port_(port) {}

@@ -60,6 +60,7 @@ endfunction()
 
 find_package(PNG REQUIRED)
 facet_add_tests(core PNG::PNG)
+facet_add_tests(allocation)
 
 if(FACET_BUILD_SERVICE)
   add_subdirectory(fuzz)
@@ -69,7 +70,7 @@ if(FACET_BUILD_SERVICE)
   add_dependencies(e2e_test facet facet-server largest_regions)
   target_compile_definitions(e2e_test PRIVATE FACET_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
-  foreach(signal TERM KILL)
+  foreach(signal TERM KILL STOP)
     add_test(NAME Failover.LosesNoCallOnSIG${signal}
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/deploy/failover_test.sh
               ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${signal})

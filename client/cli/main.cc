@@ -1,5 +1,8 @@
 // facet: parses the command line, runs a subcommand, and turns its outcome into an exit status.
 
+#include <malloc.h>
+#include <sys/resource.h>
+
 #include <csignal>
 #include <exception>
 #include <iostream>
@@ -66,6 +69,9 @@ absl::Status Run(int argc, char** argv) try {
 int main(int argc, char** argv) {
   // A write past `ulimit -f` then fails as on a full disk, and is cleaned up.
   std::signal(SIGXFSZ, SIG_IGN);
+  // Under `ulimit -v`, a heap of 64 MiB for each thread would leave no room for the next thread.
+  if (rlimit space = {}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
+    mallopt(M_ARENA_MAX, 1);
   const absl::Status status = facet::Run(argc, argv);
   if (absl::IsCancelled(status)) {
     facet::Say("facet: interrupted");

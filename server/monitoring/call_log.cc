@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 #include "absl/time/time.h"
 #include "core/base/status.h"
+#include "grpc/support/log.h"
 #include "nlohmann/json.hpp"
 
 namespace facet {
@@ -51,5 +52,13 @@ std::string LogLine(const CallRecord& record) {
 std::string LogLine(const std::string& message) { return Dump(Entry(message)); }
 
 void WriteLog(const std::string& line) { std::fwrite(line.data(), 1, line.size(), stderr); }
+
+void CaptureGrpcLog() {
+  gpr_set_log_function([](gpr_log_func_args* event) {
+    Json entry = Entry(event->message);
+    if (event->severity == GPR_LOG_SEVERITY_ERROR) entry["level"] = "error";
+    WriteLog(Dump(entry));
+  });
+}
 
 }  // namespace facet

@@ -16,6 +16,9 @@ std::string LogLine(const std::string& message);
 // Lines from different threads do not mix.
 void WriteLog(const std::string& line);
 
+// From now on, what goes to gRPC's log, such as a failed handshake, is a line of this one.
+void CaptureGrpcLog();
+
 }  // namespace facet
 
 #endif  // FACET_SERVER_MONITORING_CALL_LOG_H_

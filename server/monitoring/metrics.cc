@@ -114,13 +114,25 @@ void Metrics::Count(const RunRecord& run) {
 
 absl::StatusOr<int> Metrics::Serve(const std::string& address, std::function<ServerLoad()> load) {
   parts_->load = std::move(load);
+  // civetweb's exception has no cause. The first line that it logs on this thread does.
+  thread_local std::string cause;
+  cause.clear();
+  CivetCallbacks callbacks;
+  callbacks.log_message = [](const mg_connection* /*connection*/, const char* message) {
+    if (cause.empty()) cause = message;
+    return 1;
+  };
   try {
-    parts_->http = std::make_unique<CivetServer>(std::vector<std::string>{
-        "listening_ports", address, "num_threads", "4", "request_timeout_ms", "2000"});
+    parts_->http = std::make_unique<CivetServer>(
+        std::vector<std::string>{"listening_ports", address, "num_threads", "4",
+                                 "request_timeout_ms", "2000"},
+        &callbacks);
   } catch (const CivetException&) {
-    return Error(
-        absl::StatusCode::kUnavailable, "LISTEN_FAILED",
-        "cannot listen on " + address + "; give --metrics-listen a HOST:PORT that is free");
+    if (address.starts_with('[') && mg_check_feature(MG_FEATURES_IPV6) == 0)
+      cause = "the HTTP library was built without IPv6";
+    return Error(absl::StatusCode::kUnavailable, "LISTEN_FAILED",
+                 "cannot listen on " + address + ": " + cause +
+                     "; give --metrics-listen an IPv4 address of this machine and a free port");
   }
   parts_->http->addHandler("/metrics", parts_->metrics_page);
   parts_->http->addHandler("/readyz", parts_->ready_page);

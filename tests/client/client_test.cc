@@ -6,6 +6,7 @@
 #include <thread>
 #include <vector>
 
+#include "core/base/machine.h"
 #include "core/base/version.h"
 #include "core/io/encode.h"
 #include "core/io/raw_pixels.h"
@@ -14,6 +15,8 @@
 #include "gmock/gmock.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
+#include "tests/support/address_space_limit.h"
+#include "tests/support/sanitizer.h"
 #include "tests/support/status.h"
 
 namespace facet {
@@ -120,6 +123,25 @@ struct Feed {
           },
       .options = {.regions = 4}};
 };
+
+TEST(Client, EmbedsOneThreadForEachCpuWhenAskedForZero) {
+  const Client client = Ok(Client::Embed({.threads = 0}));
+  ASSERT_EQ(Ok(client.GetServerInfo()).threads, AvailableCpus());
+  EXPECT_EQ(Ok(client.GetServerInfo()).workers, 1);
+}
+
+TEST(Client, RefusesToEmbedWithSenselessOptions) {
+  EXPECT_THAT(Client::Embed({.threads = -1}).status(), IsError("OPTION_INVALID", "`threads`"));
+  EXPECT_THAT(Client::Embed({.max_pixels = 0}).status(), IsError("OPTION_INVALID", "`max_pixels`"));
+  EXPECT_THAT(Client::Embed({.calls = 0}).status(), IsError("OPTION_INVALID", "`calls`"));
+}
+
+TEST(Client, FailsToEmbedWhereThreadsCannotBeMade) {
+  if (test::UnderSanitizer()) GTEST_SKIP();
+  const test::AddressSpaceLimit limit(500 << 20);
+  EXPECT_THAT(Client::Embed({.threads = 1000, .calls = 1000}).status(),
+              IsError("THREADS_UNAVAILABLE", "ulimit"));
+}
 
 TEST(Client, FollowsAClipLikeTheCoreEmbeddedOrRemote) {
   const Remote remote;

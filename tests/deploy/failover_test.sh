@@ -19,7 +19,7 @@ start_replica() {
 
 # has HOST GAUGE: whether that gauge of that replica is above 0.
 has() {
-  (($(curl --silent "http://$1:18452/metrics" | awk -v name="$2" '$1 == name { print $2 }') > 0))
+  curl --silent "http://$1:18452/metrics" | grep "^$2 [1-9]" >/dev/null
 }
 
 solve() {

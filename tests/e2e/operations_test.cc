@@ -7,13 +7,18 @@
 #include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <fstream>
 #include <sstream>
 #include <string>
 #include <thread>
 
 #include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "absl/time/time.h"
 #include "nlohmann/json.hpp"
 #include "tests/e2e/programs.h"
+#include "tests/support/address_space_limit.h"
+#include "tests/support/sanitizer.h"
 
 namespace facet::test {
 namespace {
@@ -47,6 +52,49 @@ void MakeCertificate(const std::string& name) {
   ASSERT_EQ(std::system(command.c_str()), 0);
 }
 
+// The same, but valid only between two times, in seconds from now.
+void MakeCertificate(const std::string& name, int from, int until) {
+  MakeCertificate(name);
+  const auto date = [](int seconds) {
+    return absl::FormatTime("%Y%m%d%H%M%SZ", absl::Now() + absl::Seconds(seconds),
+                            absl::UTCTimeZone());
+  };
+  // Only `openssl ca` takes dates.
+  std::ofstream("ca.cnf") << "[ca]\ndefault_ca=own\n[own]\ndatabase=issued\nnew_certs_dir=.\n"
+                             "rand_serial=yes\nserial=serial\ndefault_md=sha256\npolicy=any\n"
+                             "[any]\ncommonName=supplied\n";
+  const std::string command = absl::StrFormat(
+      ": >issued && openssl req -new -key %1$s.key -subj /CN=%1$s -out %1$s.csr && "
+      "openssl ca -batch -notext -config ca.cnf -selfsign -keyfile %1$s.key -in %1$s.csr "
+      "-startdate %2$s -enddate %3$s -out %1$s.crt 2>/dev/null",
+      name, date(from), date(until));
+  ASSERT_EQ(std::system(command.c_str()), 0);
+}
+
+// Points the link `live` at a new folder that holds these files, as a Kubernetes secret does.
+void Publish(const std::string& certificate, const std::string& key, const std::string& authority) {
+  static int version = 0;
+  const fs::path folder = "version" + std::to_string(++version);
+  fs::create_directory(folder);
+  fs::copy(certificate, folder / "crt");
+  fs::copy(key, folder / "key");
+  fs::copy(authority, folder / "ca");
+  fs::create_directory_symlink(folder, "next");
+  fs::rename("next", "live");
+}
+
+// Stops the server, and counts the lines of its log that have `text` in their message.
+int CountMessages(ServerProcess& server, const std::string& text) {
+  server.Signal(SIGTERM);
+  std::istringstream log(server.Wait().err);
+  int count = 0;
+  for (std::string line; std::getline(log, line);) {
+    const std::string message = nlohmann::json::parse(line).at("message");
+    count += static_cast<int>(message.find(text) != std::string::npos);
+  }
+  return count;
+}
+
 class Operations : public Programs {
  protected:
   Outcome Call(const ServerProcess& server, const Words& flags = {}) const {
@@ -70,6 +118,46 @@ TEST_F(Operations, TlsServesThoseWhoTrustItAndTakesANewCertificate) {
     std::this_thread::sleep_for(std::chrono::milliseconds(200));
   }
   EXPECT_THAT(Call(server, {"--tls-ca=new.crt"}), Exits(0, "regions"));
+}
+
+TEST_F(Operations, ABrokenRenewalIsLoggedAndTheOldFilesStayInUse) {
+  for (const char* name : {"old", "new", "friend"}) MakeCertificate(name);
+  MakeCertificate("stale", -7200, -3600);
+  MakeCertificate("early", 3600, 7200);
+  dir_.Write("cut.crt", Ok(ReadFile("new.crt")) + Ok(ReadFile("old.crt")).substr(0, 200));
+  Publish("old.crt", "old.key", "friend.crt");
+  ServerProcess server({"--tls-cert=live/crt", "--tls-key=live/key", "--tls-client-ca=live/ca"});
+  const Words old = {"--tls-ca=old.crt", "--tls-cert=friend.crt", "--tls-key=friend.key"};
+
+  for (const Words& renewal : {Words{"new.crt", "old.key", "friend.crt", "own key"},
+                               Words{"cut.crt", "new.key", "friend.crt", "certificate chain"},
+                               Words{"new.crt", "new.key", "l.png", "live/ca must hold"},
+                               Words{"stale.crt", "stale.key", "friend.crt", "expired at"},
+                               Words{"early.crt", "early.key", "friend.crt", "not valid before"}}) {
+    Publish(renewal[0], renewal[1], renewal[2]);
+    server.Await(renewal[3]);
+    EXPECT_THAT(Call(server, old), Exits(0, "regions")) << renewal[3];
+  }
+
+  Publish("new.crt", "new.key", "new.crt");
+  const Words renewed = {"--tls-ca=new.crt", "--tls-cert=new.crt", "--tls-key=new.key"};
+  for (int i = 0; i < 100 && Call(server, renewed).status != 0; ++i) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  }
+  EXPECT_THAT(Call(server, renewed), Exits(0, "regions"));
+  EXPECT_EQ(
+      Call(server, {"--tls-ca=new.crt", "--tls-cert=friend.crt", "--tls-key=friend.key"}).status,
+      3);
+  EXPECT_EQ(CountMessages(server, "not valid before"), 1);
+}
+
+TEST_F(Operations, ACertificateIsReportedWhenItHasExpired) {
+  for (const int seconds_left : {-60, 2}) {
+    MakeCertificate("server", -3600, seconds_left);
+    ServerProcess server({"--tls-cert=server.crt", "--tls-key=server.key"});
+    server.Await("expired at");
+    EXPECT_EQ(CountMessages(server, "certificate in use expired at"), 1);
+  }
 }
 
 TEST_F(Operations, AClientAuthorityAdmitsOnlyItsOwnCertificates) {
@@ -116,6 +204,47 @@ TEST_F(Operations, UnsafeOrBrokenAccessSettingsStopTheStart) {
               Exits(2, "l.png"));
   EXPECT_THAT(start({"--token-file=comments"}), Exits(2, "no token"));
   EXPECT_THAT(start({"--drain-seconds=nan"}), Exits(2, "--drain-seconds"));
+}
+
+TEST_F(Operations, AnEmptySettingStopsTheStart) {
+  for (const auto& [flag, variable] :
+       {std::pair<std::string, std::string>("--token-file", "FACET_TOKEN_FILE"),
+        {"--tls-client-ca", "FACET_TLS_CLIENT_CA"},
+        {"--tls-cert", "FACET_TLS_CERT"},
+        {"--tls-key", "FACET_TLS_KEY"},
+        {"--metrics-listen", "FACET_METRICS_LISTEN"},
+        {"--memory-limit", "FACET_MEMORY_LIMIT"}}) {
+    const Words server = {"facet-server", "--listen=127.0.0.1:0"};
+    EXPECT_THAT(Process(server + Words{flag, ""}).Wait(), Exits(2, flag));
+    EXPECT_THAT(Process(server, {{variable + "="}}).Wait(), Exits(2, variable + ": is empty"));
+  }
+  // The flag wins, so its variable is not looked at.
+  EXPECT_EQ(Call(ServerProcess({"--workers=1"}, {{"FACET_WORKERS="}})).status, 0);
+}
+
+TEST_F(Operations, AStartWithoutRoomForThreadsEndsWithTheCause) {
+  if (UnderSanitizer()) GTEST_SKIP();
+  const AddressSpaceLimit limit(500 << 20);
+  EXPECT_THAT(Process({"facet-server", "--listen=127.0.0.1:0", "--workers=1024"}).Wait(),
+              Exits(1, "threads, 1024 of them workers"));
+}
+
+TEST_F(Operations, AnEmbeddedServerSolvesInLittleAddressSpace) {
+  if (UnderSanitizer()) GTEST_SKIP();
+  WritePair(640, 480);
+  // The stacks of gRPC's threads, of which there are more on more cores, and the solve.
+  const AddressSpaceLimit limit(rlim_t{400 + 12 * std::thread::hardware_concurrency()} << 20);
+  EXPECT_THAT(Facet(solve_ + Words{"--threads=8"}), Exits(0, "regions"));
+}
+
+TEST_F(Operations, AFailedMetricsPortNamesItsCause) {
+  const ServerProcess other({"--metrics-listen=127.0.0.1:0"});
+  const auto start = [](const std::string& address) {
+    return Process({"facet-server", "--listen=127.0.0.1:0", "--metrics-listen", address}).Wait();
+  };
+  EXPECT_THAT(start(other.metrics_address), Exits(1, "Address already in use"));
+  EXPECT_THAT(start("127.0.0.1:99999"), Exits(1, "invalid port"));
+  EXPECT_THAT(start("[::1]:0"), Exits(1, "without IPv6"));
 }
 
 TEST_F(Operations, EachCallIsCountedAndLoggedOnOneLine) {

@@ -118,7 +118,7 @@ struct ConnectOptions {
 };
 
 struct EmbedOptions {
-  std::optional<int> threads;  // For all solves together. Unset: one for each CPU.
+  std::optional<int> threads;  // For all solves together. Unset or 0: one for each CPU.
   std::optional<int64_t> max_pixels;
   int calls = 1;  // Solves that run at once; the others queue.
 };
@@ -133,7 +133,8 @@ class Client {
   // For the server at HOST:PORT. The first call makes the connection.
   static Client Connect(const std::string& address, const ConnectOptions& options = {});
 
-  // Starts the real service inside this process, for as long as the client lives.
+  // Starts the real service inside this process, for as long as the client lives. Fails with
+  // INVALID_ARGUMENT for a senseless option, and RESOURCE_EXHAUSTED if threads cannot be made.
   static absl::StatusOr<Client> Embed(const EmbedOptions& options = {});
 
   absl::StatusOr<Result> Disparity(const Request& request, const CallControl& control = {}) const;
