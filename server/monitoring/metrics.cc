@@ -115,7 +115,7 @@ void Metrics::Count(const RunRecord& run) {
 absl::StatusOr<int> Metrics::Serve(const std::string& address, std::function<ServerLoad()> load) {
   parts_->load = std::move(load);
   // civetweb's exception has no cause. The first line that it logs on this thread does.
-  thread_local std::string cause;
+  static thread_local std::string cause;
   cause.clear();
   CivetCallbacks callbacks;
   callbacks.log_message = [](const mg_connection* /*connection*/, const char* message) {

@@ -17,7 +17,9 @@ thread_local int countdown = 0;
 
 // Out of line, or the compiler would see free() take what `new` gave.
 [[gnu::noinline]] void* operator new(size_t bytes) {
-  void* block = countdown > 0 && --countdown == 0 ? nullptr : std::malloc(bytes);
+  const bool fails = countdown == 1;
+  if (countdown > 0) --countdown;
+  void* block = fails ? nullptr : std::malloc(bytes);
   if (block == nullptr) throw std::bad_alloc();
   return block;
 }
