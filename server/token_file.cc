@@ -32,7 +32,7 @@ absl::StatusOr<std::vector<std::string>> ParseTokens(const std::string& text) {
 }
 
 absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
-  const absl::StatusOr<std::string> text = ReadFile(path);
+  const absl::StatusOr<std::string> text = ReadFile(path, kMaxTextBytes);
   if (!text.ok()) return About("--token-file", text.status());
   absl::StatusOr<std::vector<std::string>> tokens = ParseTokens(*text);
   if (!tokens.ok()) return About("--token-file: " + path, tokens.status());

@@ -16,7 +16,6 @@
 #include "core/base/status.h"
 #include "core/io/file.h"
 #include "core/options/option_table.h"
-#include "core/output/result_files.h"
 
 namespace facet {
 namespace {
@@ -50,7 +49,7 @@ struct BatchFlags {
 };
 
 absl::StatusOr<BatchList> LoadList(const std::filesystem::path& path) {
-  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path, kMaxTextBytes));
   absl::StatusOr<BatchList> list = ParseBatchList(bytes);
   if (!list.ok()) return About(path.string(), list.status());
   for (BatchPair& pair : list->pairs) {
@@ -116,7 +115,6 @@ absl::Status Run(const BatchFlags& flags, const std::stop_token& interrupt) {
   FACET_RETURN_IF_ERROR(LoadExtras(flags.options, batch.extras));
   if (flags.dry_run) return PrintPairs(batch);
 
-  FACET_RETURN_IF_ERROR(CheckOutputDir(batch.output));
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt, batch.jobs));
   return RunBatch(batch, session, interrupt);
 }

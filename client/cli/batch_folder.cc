@@ -11,8 +11,6 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/repaint.h"
 #include "core/base/status.h"
-#include "core/base/version.h"
-#include "core/io/file.h"
 #include "core/options/option_table.h"
 #include "core/output/result_files.h"
 
@@ -39,10 +37,11 @@ std::string RecordText(const PairRecord& record) {
 
 }  // namespace
 
-std::string Fingerprint(const PairJob& job, const Extras& extras) {
+std::string Fingerprint(const std::string& solver_version, const PairJob& job,
+                        const Extras& extras) {
   std::ostringstream text;
   text.precision(std::numeric_limits<double>::max_digits10);
-  text << Version() << ' ' << NameOf(job.problem)
+  text << solver_version << ' ' << NameOf(job.problem)
        << absl::StrFormat(" %016x %016x", Hash(job.first.bytes), Hash(job.second.bytes));
   for (const OptionSpec& spec : OptionTable()) {
     if (const std::optional<OptionValue> value = spec.get(job.options)) {
@@ -60,7 +59,7 @@ std::string Fingerprint(const PairJob& job, const Extras& extras) {
 }
 
 std::optional<PairRecord> FindFinished(const fs::path& dir, const std::string& fingerprint) {
-  std::istringstream text(ReadFile(dir / kRecordFile).value_or(""));
+  std::istringstream text(ReadPlainFile(dir / kRecordFile));
   PairRecord record;
   std::getline(text, record.fingerprint);
   text >> record.needed.low >> record.needed.high >> record.painted.low >> record.painted.high;
@@ -76,31 +75,29 @@ std::optional<PairRecord> FindFinished(const fs::path& dir, const std::string& f
   return record;
 }
 
-absl::StatusOr<std::vector<std::string>> WritePair(const fs::path& dir, const PairJob& job,
+absl::StatusOr<std::vector<std::string>> WritePair(ResultFolder& folder, const PairJob& job,
                                                    const Extras& extras, const PairResults& results,
                                                    PairRecord& record) {
-  StagedFiles files(dir);
   // A report is never repainted, so its scale must not depend on the other pairs.
   FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                         StagePair(files, job, extras, results, record.painted, record.needed));
+                         StagePair(folder, job, extras, results, record.painted, record.needed));
   record.files = written.names;
-  FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
-  FACET_RETURN_IF_ERROR(files.Commit());
+  FACET_RETURN_IF_ERROR(folder.Add(kRecordFile, RecordText(record)));
+  FACET_RETURN_IF_ERROR(folder.Replace());
   return written.notes;
 }
 
-absl::Status Repaint(const fs::path& dir, Problem problem, PairRecord record, ColorScale scale) {
-  if (record.painted.low == scale.low && record.painted.high == scale.high) return absl::OkStatus();
+absl::Status Repaint(ResultFolder& folder, Problem problem, PairRecord record, ColorScale scale) {
   record.painted = scale;
-  StagedFiles files(dir);
-  for (const std::string folder : {"", kReverseFolder}) {
-    const std::string name = folder + kPreviewFile;
+  for (const std::string subfolder : {"", kReverseFolder}) {
+    const std::string name = subfolder + kPreviewFile;
     if (std::ranges::count(record.files, name) == 0) continue;
-    FACET_ASSIGN_OR_RETURN(const std::string png, PaintPreview(dir / folder, problem, scale));
-    FACET_RETURN_IF_ERROR(files.Add(name, png));
+    FACET_ASSIGN_OR_RETURN(const std::string png,
+                           PaintPreview(folder.dir() / subfolder, problem, scale));
+    FACET_RETURN_IF_ERROR(folder.Add(name, png));
   }
-  FACET_RETURN_IF_ERROR(files.Add(kRecordFile, RecordText(record)));
-  return files.Commit();
+  FACET_RETURN_IF_ERROR(folder.Add(kRecordFile, RecordText(record)));
+  return folder.Amend();
 }
 
 }  // namespace facet

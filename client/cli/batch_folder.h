@@ -24,20 +24,20 @@ struct PairRecord {
 };
 
 // Changes with all that decides the files. It goes by content, so moving the images costs nothing.
-std::string Fingerprint(const PairJob& job, const Extras& extras);
+std::string Fingerprint(const std::string& solver_version, const PairJob& job,
+                        const Extras& extras);
 
 // The folder's record, if it has this fingerprint and all of its files are still there.
 std::optional<PairRecord> FindFinished(const std::filesystem::path& dir,
                                        const std::string& fingerprint);
 
 // Writes the result and its record together, and sets `record.files`. Returns notes for the user.
-absl::StatusOr<std::vector<std::string>> WritePair(const std::filesystem::path& dir,
-                                                   const PairJob& job, const Extras& extras,
-                                                   const PairResults& results, PairRecord& record);
+absl::StatusOr<std::vector<std::string>> WritePair(ResultFolder& folder, const PairJob& job,
+                                                   const Extras& extras, const PairResults& results,
+                                                   PairRecord& record);
 
 // Brings the previews to `scale`, from the fields and labels in the folder.
-absl::Status Repaint(const std::filesystem::path& dir, Problem problem, PairRecord record,
-                     ColorScale scale);
+absl::Status Repaint(ResultFolder& folder, Problem problem, PairRecord record, ColorScale scale);
 
 }  // namespace facet
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <exception>
 #include <functional>
+#include <latch>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -38,6 +39,38 @@ bool DoomsTheRest(const absl::Status& status) {
   return absl::IsUnavailable(status) || absl::StartsWith(ReasonOf(status), "TOKEN_");
 }
 
+// No thread works until all have started, so a process at its limits ends before it does anything.
+absl::Status RunOnThreads(size_t count, const std::function<void()>& work) {
+  std::latch started(1);
+  bool all_started = false;
+  std::vector<std::jthread> threads;
+  std::string cause;
+  try {
+    while (threads.size() < count) {
+      threads.emplace_back([&] {
+        started.wait();
+        if (all_started) work();
+      });
+    }
+    all_started = true;
+  } catch (const std::exception& error) {
+    cause = error.what();
+  }
+  started.count_down();
+  if (all_started) return absl::OkStatus();
+  return Error(absl::StatusCode::kFailedPrecondition, "THREADS_UNAVAILABLE",
+               absl::StrCat("cannot start thread ", threads.size() + 1, " of ", count, ": ", cause,
+                            "; lower --jobs, or raise the limits on memory and processes"));
+}
+
+// Of every row, since one row's folder may hold another's images.
+InputSet BatchInputs(const Batch& batch) {
+  std::vector<std::string> paths = {batch.list_path};
+  for (const BatchPair& pair : batch.list.pairs)
+    paths.insert(paths.end(), {pair.first, pair.second});
+  return InputsOf(batch.extras, std::move(paths));
+}
+
 class Runner {
  public:
   Runner(const Batch& batch, const Session& session, std::stop_token interrupt)
@@ -49,20 +82,23 @@ class Runner {
         records_(pairs_.size()) {}
 
   absl::Status Run() {
+    ResultFolder root(batch_.output, inputs_);
+    FACET_RETURN_IF_ERROR(root.Open());
+    FACET_RETURN_IF_ERROR(root.Check({}));
     for (const absl::Status& bad_row : batch_.list.bad_rows) {
       report_.TellError(About(batch_.list_path, bad_row));
       report_.Failed(0);
     }
-    ForEachPair([this](size_t i) { return Complete(i); });
+    FACET_RETURN_IF_ERROR(ForEachPair([this](size_t i) { return Complete(i); }));
     // Only now is the shared scale known.
-    ForEachPair([this](size_t i) { return MatchPreview(i); });
+    FACET_RETURN_IF_ERROR(ForEachPair([this](size_t i) { return MatchPreview(i); }));
     const absl::Status outcome = report_.Close();
     return interrupt_.stop_requested() ? absl::CancelledError() : outcome;
   }
 
  private:
   // Reports what fails. A pair that is left without a record has failed as a whole.
-  void ForEachPair(const std::function<absl::Status(size_t)>& step) {
+  absl::Status ForEachPair(const std::function<absl::Status(size_t)>& step) {
     std::atomic<size_t> next = 0;
     const auto work = [&] {
       for (size_t i = next++; i < pairs_.size() && !interrupt_.stop_requested(); i = next++) {
@@ -78,8 +114,7 @@ class Runner {
         if (DoomsTheRest(status)) next = pairs_.size();
       }
     };
-    std::vector<std::jthread> workers(std::min<size_t>(batch_.jobs, pairs_.size()));
-    for (std::jthread& worker : workers) worker = std::jthread(work);
+    return RunOnThreads(std::min<size_t>(batch_.jobs, pairs_.size()), work);
   }
 
   absl::Status Complete(size_t i) {
@@ -87,9 +122,16 @@ class Runner {
     PairJob job = {pair.problem, batch_.options.at(pair.problem), {pair.first}, {pair.second}};
     FACET_RETURN_IF_ERROR(job.first.Read());
     FACET_RETURN_IF_ERROR(job.second.Read());
-    const std::filesystem::path dir = batch_.output / pair.name;
-    PairRecord record = {.fingerprint = Fingerprint(job, batch_.extras)};
-    records_[i] = FindFinished(dir, record.fingerprint);
+    // Asked for each pair, since a server may be upgraded during a long batch.
+    FACET_ASSIGN_OR_RETURN(const std::string version, session_.SolverVersion());
+    PairRecord record = {.fingerprint = Fingerprint(version, job, batch_.extras)};
+    {
+      // Not held through the solve, so that a killed batch leaves no empty folders.
+      ResultFolder folder = FolderOf(pair);
+      FACET_RETURN_IF_ERROR(folder.Open());
+      records_[i] = FindFinished(folder.dir(), record.fingerprint);
+      if (!records_[i]) FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, batch_.extras)));
+    }
     if (records_[i]) {
       scales_.Cover(pair.problem, records_[i]->needed);
       report_.Skipped(pair.line);
@@ -99,8 +141,10 @@ class Runner {
     FACET_ASSIGN_OR_RETURN(const PairResults results, Solve(pair, job));
     record.needed = results.NeededScale();
     record.painted = ScaleFor(pair, record);
+    ResultFolder folder = FolderOf(pair);
+    FACET_RETURN_IF_ERROR(folder.Open());
     FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
-                           WritePair(dir, job, batch_.extras, results, record));
+                           WritePair(folder, job, batch_.extras, results, record));
     for (const std::string& note : notes) Tell("note", pair, note);
     records_[i] = record;
     report_.Solved(pair.line);
@@ -117,8 +161,19 @@ class Runner {
   absl::Status MatchPreview(size_t i) {
     if (!records_[i]) return absl::OkStatus();
     const BatchPair& pair = pairs_[i];
-    return Repaint(batch_.output / pair.name, pair.problem, *records_[i],
-                   ScaleFor(pair, *records_[i]));
+    const PairRecord& record = *records_[i];
+    const ColorScale scale = ScaleFor(pair, record);
+    if (record.painted.low == scale.low && record.painted.high == scale.high)
+      return absl::OkStatus();
+    ResultFolder folder = FolderOf(pair);
+    FACET_RETURN_IF_ERROR(folder.Open());
+    // A run into the pair's own folder may have replaced it since.
+    if (!FindFinished(folder.dir(), record.fingerprint)) return absl::OkStatus();
+    return Repaint(folder, pair.problem, record, scale);
+  }
+
+  ResultFolder FolderOf(const BatchPair& pair) const {
+    return {batch_.output / pair.name, inputs_};
   }
 
   ColorScale ScaleFor(const BatchPair& pair, const PairRecord& record) {
@@ -135,6 +190,7 @@ class Runner {
 
   const Batch& batch_;
   const std::vector<BatchPair>& pairs_;
+  const InputSet inputs_ = BatchInputs(batch_);
   const Session& session_;
   const std::stop_token interrupt_;
   BatchReport report_;

@@ -1,13 +1,12 @@
 #include "client/cli/clip_folder.h"
 
-#include <map>
+#include <unistd.h>
+
 #include <system_error>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/pair_job.h"
 #include "core/base/status.h"
-#include "core/output/result_files.h"
 
 namespace facet {
 namespace {
@@ -19,16 +18,16 @@ bool IsStepName(const std::string& name) {
   return absl::SimpleAtoi(name, &step) && StepName(step) == name;
 }
 
-// Those that hold a result. `dir` itself does after a run on two frames.
-std::vector<fs::path> ResultFolders(const fs::path& dir) {
-  std::error_code ignored;
-  std::vector<fs::path> folders = {dir};
-  for (const fs::directory_entry& entry : fs::directory_iterator(dir, ignored)) {
-    if (IsStepName(entry.path().filename())) folders.push_back(entry.path());
+// Those that hold anything.
+std::vector<fs::path> StepFolders(const fs::path& dir) {
+  std::error_code error;
+  std::vector<fs::path> folders;
+  for (const fs::directory_entry& entry : fs::directory_iterator(dir, error)) {
+    if (IsStepName(entry.path().filename()) && entry.is_directory(error) &&
+        !fs::is_empty(entry, error) && !error) {
+      folders.push_back(entry.path());
+    }
   }
-  std::erase_if(folders, [&](const fs::path& folder) {
-    return !fs::exists(folder / "regions.json", ignored);
-  });
   return folders;
 }
 
@@ -36,24 +35,26 @@ std::vector<fs::path> ResultFolders(const fs::path& dir) {
 
 std::string StepName(size_t step) { return absl::StrFormat("%06d", step); }
 
-absl::Status RemoveEarlierResults(const fs::path& dir, const std::vector<std::string>& inputs) {
-  std::error_code ignored;
-  std::map<fs::path, std::vector<fs::path>> inputs_in;  // By folder.
-  for (const std::string& input : inputs) {
-    inputs_in[fs::canonical(input, ignored).parent_path()].emplace_back(input);
+absl::Status CheckSteps(const ResultFolder& clip, const InputSet& inputs, size_t steps,
+                        const std::vector<std::string>& names) {
+  FACET_RETURN_IF_ERROR(clip.Check({}));
+  for (size_t step = 0; step < steps; ++step) {
+    ResultFolder folder(clip.dir() / StepName(step), inputs);
+    std::error_code ignored;
+    if (!fs::exists(fs::symlink_status(folder.dir(), ignored))) continue;
+    FACET_RETURN_IF_ERROR(folder.Open());
+    FACET_RETURN_IF_ERROR(folder.Check(names));
   }
-  for (const fs::path& folder : ResultFolders(dir)) {
-    {
-      StagedFiles files(folder);
-      for (const char* subfolder : {"", kReverseFolder}) {
-        for (const fs::path& input : inputs_in[fs::canonical(folder / subfolder, ignored)])
-          files.Spare(input);
-        RemoveResult(files, subfolder);
-      }
-      FACET_RETURN_IF_ERROR(files.Commit());
-    }
-    // It fails unless the folder is empty now. A link is the user's own.
-    if (folder != dir && !fs::is_symlink(folder, ignored)) fs::remove(folder, ignored);
+  return absl::OkStatus();
+}
+
+absl::Status RemoveEarlierResults(ResultFolder& clip, const InputSet& inputs) {
+  FACET_RETURN_IF_ERROR(clip.Replace());  // It holds a result itself after a run on two frames.
+  for (const fs::path& dir : StepFolders(clip.dir())) {
+    ResultFolder folder(dir, inputs);
+    FACET_RETURN_IF_ERROR(folder.Open());
+    FACET_RETURN_IF_ERROR(folder.Replace());
+    rmdir(dir.c_str());  // It fails for a link, and unless the folder is empty now.
   }
   return absl::OkStatus();
 }

@@ -9,16 +9,20 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "core/output/result_folder.h"
 
 namespace facet {
 
 // Such as "000012".
 std::string StepName(size_t step);
 
-// Deletes the results that an earlier run left in `dir` and its step folders, so that none passes
-// for this run's. Other files stay, and so do the `inputs`, whatever their names.
-absl::Status RemoveEarlierResults(const std::filesystem::path& dir,
-                                  const std::vector<std::string>& inputs);
+// Finds out before solving whether each of the steps could write files of these names.
+absl::Status CheckSteps(const ResultFolder& clip, const InputSet& inputs, size_t steps,
+                        const std::vector<std::string>& names);
+
+// Deletes the results that an earlier run left in the folder and its step folders, so that none
+// passes for this run's.
+absl::Status RemoveEarlierResults(ResultFolder& clip, const InputSet& inputs);
 
 }  // namespace facet
 

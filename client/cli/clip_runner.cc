@@ -34,6 +34,9 @@ class ClipRunner {
 
   absl::Status Run() {
     FACET_RETURN_IF_ERROR(CheckExist(clip_.frames));
+    FACET_RETURN_IF_ERROR(folder_.Open());
+    FACET_RETURN_IF_ERROR(
+        CheckSteps(folder_, inputs_, step_count(), PairNames(pair_, clip_.extras)));
     absl::Status status = session_.SolveSequence(
         {.next_frame = [this] { return NextFrame(); },
          .on_step = [this](Result step) { return Write({std::move(step)}); },
@@ -84,17 +87,14 @@ class ClipRunner {
       scale_ = needed;
       steps_to_repaint_ = steps_;
     }
-    if (steps_ == 0) {
-      std::vector<std::string> inputs = clip_.frames;
-      if (clip_.extras.mask.given()) inputs.push_back(clip_.extras.mask.path);
-      FACET_RETURN_IF_ERROR(RemoveEarlierResults(clip_.output, inputs));
-    }
-    StagedFiles files(clip_.output / StepName(steps_));
+    if (steps_ == 0) FACET_RETURN_IF_ERROR(RemoveEarlierResults(folder_, inputs_));
+    ResultFolder folder(clip_.output / StepName(steps_), inputs_);
+    FACET_RETURN_IF_ERROR(folder.Open());
     // A report is never repainted, so its scale must not depend on the other steps.
     FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                           StagePair(files, pair_, clip_.extras, results, scale_,
+                           StagePair(folder, pair_, clip_.extras, results, scale_,
                                      clip_.preview_scale.value_or(needed)));
-    FACET_RETURN_IF_ERROR(files.Commit());
+    FACET_RETURN_IF_ERROR(folder.Replace());
 
     for (const std::string& note : written.notes) Tell("note", note);
     const Result& result = results.main;
@@ -112,11 +112,12 @@ class ClipRunner {
     for (size_t step = 0; step < steps_to_repaint_; ++step) {
       if (session_.interrupted()) return absl::CancelledError();
       bar_.Show({.stage = "matching the previews' colours", .fraction = 1});
-      const std::filesystem::path dir = clip_.output / StepName(step);
-      FACET_ASSIGN_OR_RETURN(const std::string png, PaintPreview(dir, Problem::kFlow, scale_));
-      StagedFiles files(dir);
-      FACET_RETURN_IF_ERROR(files.Add(kPreviewFile, png));
-      FACET_RETURN_IF_ERROR(files.Commit());
+      ResultFolder folder(clip_.output / StepName(step), inputs_);
+      FACET_RETURN_IF_ERROR(folder.Open());
+      FACET_ASSIGN_OR_RETURN(const std::string png,
+                             PaintPreview(folder.dir(), Problem::kFlow, scale_));
+      FACET_RETURN_IF_ERROR(folder.Add(kPreviewFile, png));
+      FACET_RETURN_IF_ERROR(folder.Amend());
     }
     return absl::OkStatus();
   }
@@ -134,6 +135,8 @@ class ClipRunner {
 
   const Clip& clip_;
   const Session& session_;
+  const InputSet inputs_ = InputsOf(clip_.extras, clip_.frames);
+  ResultFolder folder_{clip_.output, inputs_};
   ProgressBar bar_;
   PairJob pair_ = {Problem::kFlow, clip_.options};  // The last two frames that were read.
   size_t frames_read_ = 0;

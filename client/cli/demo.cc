@@ -42,17 +42,16 @@ struct Exercise {
   std::string second_png = EncodePng(pair.second);
 };
 
-absl::Status Save(const std::filesystem::path& dir, const Exercise& exercise,
-                  const Result& result) {
+// Stages the images and the truth. They are given away, so that a later result leaves them alone.
+absl::Status Prepare(ResultFolder& folder, const Exercise& exercise) {
   const bool flow = exercise.problem == Problem::kFlow;
   const Field& truth = exercise.pair.truth;
-  StagedFiles files(dir / NameOf(exercise.problem));
-  FACET_RETURN_IF_ERROR(files.Add(flow ? "frame1.png" : "left.png", exercise.first_png));
-  FACET_RETURN_IF_ERROR(files.Add(flow ? "frame2.png" : "right.png", exercise.second_png));
-  FACET_RETURN_IF_ERROR(flow ? files.Add("truth.flo", EncodeFlo(truth))
-                             : files.Add("truth.pfm", EncodePfm(truth[0])));
-  FACET_RETURN_IF_ERROR(StageResult(files, result).status());
-  return files.Commit();
+  FACET_RETURN_IF_ERROR(folder.Open());
+  FACET_RETURN_IF_ERROR(folder.Check(ResultNames({exercise.problem})));
+  FACET_RETURN_IF_ERROR(folder.Give(flow ? "frame1.png" : "left.png", exercise.first_png));
+  FACET_RETURN_IF_ERROR(folder.Give(flow ? "frame2.png" : "right.png", exercise.second_png));
+  return flow ? folder.Give("truth.flo", EncodeFlo(truth))
+              : folder.Give("truth.pfm", EncodePfm(truth[0]));
 }
 
 absl::Status PrintScore(const Exercise& exercise, const Result& result) {
@@ -68,20 +67,26 @@ absl::Status PrintScore(const Exercise& exercise, const Result& result) {
 
 absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
   const bool save = !flags.output.empty();
-  if (save) FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
+  const InputSet no_inputs;
+  ResultFolder root(flags.output, no_inputs);
+  if (save) FACET_RETURN_IF_ERROR(root.Open());
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
 
   const Scene scene = DemoScene(kWidth, kHeight);
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
     const Exercise exercise = {problem,
                                problem == Problem::kFlow ? RenderFlow(scene) : RenderStereo(scene)};
+    ResultFolder folder(root.dir() / NameOf(problem), no_inputs);
+    if (save) FACET_RETURN_IF_ERROR(Prepare(folder, exercise));
     const Request request = {{exercise.first_png}, {exercise.second_png}};
     ProgressBar bar(!flags.run.quiet);
     FACET_ASSIGN_OR_RETURN(const Result result,
                            session.Solve(problem, request, {}, Session::ShowOn(bar)));
     bar.Clear();
     FACET_RETURN_IF_ERROR(PrintScore(exercise, result));
-    if (save) FACET_RETURN_IF_ERROR(Save(flags.output, exercise, result));
+    if (!save) continue;
+    FACET_RETURN_IF_ERROR(StageResult(folder, result).status());
+    FACET_RETURN_IF_ERROR(folder.Replace());
   }
 
   if (!flags.run.quiet) {

@@ -41,9 +41,9 @@ absl::Status ParseExports(const std::string& text, Extras& extras) {
 
 }  // namespace
 
-absl::Status InputFile::Read(const std::string& flag) {
+absl::Status InputFile::Read(const std::string& flag, size_t max_bytes) {
   if (!given()) return absl::OkStatus();
-  absl::StatusOr<std::string> read = ReadFile(path);
+  absl::StatusOr<std::string> read = ReadFile(path, max_bytes);
   if (!read.ok()) return flag.empty() ? read.status() : About(flag, read.status());
   bytes = *std::move(read);
   return absl::OkStatus();
@@ -89,6 +89,12 @@ void AddExtraFlags(std::optional<Problem> problem, Extras& extras,
       extras.report));
 }
 
+InputSet InputsOf(const Extras& extras, std::vector<std::string> paths) {
+  paths.push_back(extras.mask.path);
+  for (const InputFile& file : extras.calibration) paths.push_back(file.path);
+  return InputSet(paths);
+}
+
 absl::Status LoadExtras(const Options& options, Extras& extras) {
   if (extras.calibration_unit && extras.calibration.empty()) {
     return BadInput("USAGE", "--calibration-unit needs --calibration; add it, or leave both out");
@@ -97,7 +103,9 @@ absl::Status LoadExtras(const Options& options, Extras& extras) {
     return BadInput("USAGE", "--both solves in both directions; leave out --reverse");
   }
   FACET_RETURN_IF_ERROR(extras.mask.Read("--mask"));
-  for (InputFile& file : extras.calibration) FACET_RETURN_IF_ERROR(file.Read("--calibration"));
+  for (InputFile& file : extras.calibration) {
+    FACET_RETURN_IF_ERROR(file.Read("--calibration", kMaxTextBytes));
+  }
   return absl::OkStatus();
 }
 

@@ -9,6 +9,8 @@
 
 #include "absl/status/status.h"
 #include "client/cli/command.h"
+#include "core/io/file.h"
+#include "core/output/result_folder.h"
 #include "facet/calibration.h"
 #include "facet/options.h"
 
@@ -20,7 +22,7 @@ struct InputFile {
 
   bool given() const { return !path.empty(); }
   // Reads the bytes, if it was given. An error starts with the flag, if there is one.
-  absl::Status Read(const std::string& flag = "");
+  absl::Status Read(const std::string& flag = "", size_t max_bytes = kMaxPictureBytes);
 };
 
 struct Extras {
@@ -39,6 +41,9 @@ inline constexpr char kOutputSection[] = "Outputs";
 // No `problem` means a command that takes both.
 void AddExtraFlags(std::optional<Problem> problem, Extras& extras,
                    std::vector<Argument>& arguments);
+
+// The files that a run reads: those at `paths`, and the extras' own.
+InputSet InputsOf(const Extras& extras, std::vector<std::string> paths);
 
 // Checks that the flags go together, and reads their files.
 absl::Status LoadExtras(const Options& options, Extras& extras);

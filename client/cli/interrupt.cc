@@ -2,11 +2,15 @@
 
 #include <csignal>
 #include <cstdlib>
+#include <string>
+#include <system_error>
 #include <thread>
+
+#include "core/base/status.h"
 
 namespace facet {
 
-std::stop_token WatchForInterrupt() {
+absl::StatusOr<std::stop_token> WatchForInterrupt() try {
   // Stop callbacks take locks, which a signal handler may not, so a thread waits for the signals.
   sigset_t signals;
   sigemptyset(&signals);
@@ -22,6 +26,10 @@ std::stop_token WatchForInterrupt() {
     std::_Exit(kExitInterrupted);
   }).detach();
   return source.get_token();
+} catch (const std::system_error& error) {
+  return Error(absl::StatusCode::kFailedPrecondition, "THREADS_UNAVAILABLE",
+               std::string("cannot start a thread: ") + error.what() +
+                   "; raise the limits on memory and processes");
 }
 
 }  // namespace facet

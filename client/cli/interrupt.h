@@ -5,13 +5,15 @@
 
 #include <stop_token>
 
+#include "absl/status/statusor.h"
+
 namespace facet {
 
 inline constexpr int kExitInterrupted = 130;
 
 // SIGINT or SIGTERM stops the token, so that the call is cancelled and files that are being written
 // are finished. A second signal ends the process at once. Call it before any thread starts.
-std::stop_token WatchForInterrupt();
+absl::StatusOr<std::stop_token> WatchForInterrupt();
 
 }  // namespace facet
 

@@ -56,7 +56,10 @@ absl::Status Run(int argc, char** argv) try {
                            {DisparityCommand(), FlowCommand(), BatchCommand(), EvalCommand(),
                             DemoCommand(), HealthCommand()}};
   FACET_ASSIGN_OR_RETURN(const Command* command, ParseCommandLine(program, argc, argv));
-  if (command != nullptr) FACET_RETURN_IF_ERROR(command->run(WatchForInterrupt()));
+  if (command != nullptr) {
+    FACET_ASSIGN_OR_RETURN(const std::stop_token interrupt, WatchForInterrupt());
+    FACET_RETURN_IF_ERROR(command->run(interrupt));
+  }
   if (!std::cout.flush()) return absl::DataLossError("cannot write to standard output");
   return absl::OkStatus();
 } catch (const std::exception& error) {

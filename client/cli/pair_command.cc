@@ -122,26 +122,29 @@ absl::StatusOr<Clip> ClipOf(const PairFlags& flags) {
 
 absl::Status RunOnClip(const PairFlags& flags, const std::stop_token& interrupt) {
   FACET_ASSIGN_OR_RETURN(const Clip clip, ClipOf(flags));
-  FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
   return RunClip(clip, session);
 }
 
 absl::Status RunOnPair(PairFlags& flags, const std::stop_token& interrupt) {
   FACET_RETURN_IF_ERROR(Load(flags));
-  FACET_RETURN_IF_ERROR(CheckOutputDir(flags.output));
+  const PairJob& job = flags.job;
+  const InputSet inputs =
+      InputsOf(flags.extras, {job.first.path, job.second.path, job.initial.path});
+  ResultFolder folder(flags.output, inputs);
+  FACET_RETURN_IF_ERROR(folder.Open());
+  FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, flags.extras)));
 
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
   ProgressBar bar(!flags.run.quiet);
   FACET_ASSIGN_OR_RETURN(const PairResults results,
-                         SolvePair(flags.job, flags.extras, session, Session::ShowOn(bar)));
+                         SolvePair(job, flags.extras, session, Session::ShowOn(bar)));
   bar.Clear();
 
   const ColorScale scale = flags.preview_scale.value_or(results.NeededScale());
-  StagedFiles files(flags.output);
   FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                         StagePair(files, flags.job, flags.extras, results, scale, scale));
-  FACET_RETURN_IF_ERROR(files.Commit());
+                         StagePair(folder, job, flags.extras, results, scale, scale));
+  FACET_RETURN_IF_ERROR(folder.Replace());
 
   const Result& result = results.main;
   for (const std::string& note : written.notes) Say("facet: note: " + note);

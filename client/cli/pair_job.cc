@@ -38,6 +38,10 @@ absl::StatusOr<Image> DecodeView(const PairJob& job, const Result& result) {
   return std::move(SplitSideBySide(*std::move(image))[reverse ? 1 : 0]);
 }
 
+FileChoice ChoiceOf(const Extras& extras) {
+  return {.kitti = extras.export_kitti, .npy = extras.export_npy, .report = extras.report};
+}
+
 }  // namespace
 
 ColorScale PairResults::NeededScale() const {
@@ -92,25 +96,33 @@ absl::StatusOr<PairResults> SolvePair(const PairJob& job, const Extras& extras,
   return results;
 }
 
-absl::StatusOr<WrittenFiles> StagePair(StagedFiles& files, const PairJob& job, const Extras& extras,
-                                       const PairResults& results, ColorScale scale,
-                                       ColorScale report_scale) {
-  for (const InputFile* input : {&job.first, &job.second, &job.initial, &extras.mask}) {
-    if (input->given()) files.Spare(input->path);
-  }
-  FileChoice choice = {.preview_scale = scale,
-                       .kitti = extras.export_kitti,
-                       .npy = extras.export_npy,
-                       .report = extras.report,
-                       .report_scale = report_scale,
-                       .input_names = {job.first.path}};
+std::vector<std::string> PairNames(const PairJob& job, const Extras& extras) {
+  const ResultKind kind = {
+      .problem = job.problem,
+      .calibrated = job.problem == Problem::kDisparity && !extras.calibration.empty(),
+      .rectified = job.options.rectify == true};
+  FileChoice choice = ChoiceOf(extras);
+  std::vector<std::string> names = ResultNames(kind, choice);
+  if (!extras.both) return names;
+  choice.subfolder = kReverseFolder;
+  for (std::string& name : ResultNames(kind, choice)) names.push_back(std::move(name));
+  return names;
+}
+
+absl::StatusOr<WrittenFiles> StagePair(ResultFolder& folder, const PairJob& job,
+                                       const Extras& extras, const PairResults& results,
+                                       ColorScale scale, ColorScale report_scale) {
+  FileChoice choice = ChoiceOf(extras);
+  choice.preview_scale = scale;
+  choice.report_scale = report_scale;
+  choice.input_names = {job.first.path};
   if (job.second.given()) choice.input_names.push_back(job.second.path);
 
   WrittenFiles all;
   const auto stage = [&](const Result& result, const char* subfolder) {
     choice.subfolder = subfolder;
     choice.picture = [&] { return DecodeView(job, result); };
-    const absl::StatusOr<WrittenFiles> written = StageResult(files, result, choice);
+    const absl::StatusOr<WrittenFiles> written = StageResult(folder, result, choice);
     if (ReasonOf(written.status()) == "EXPORT_OUT_OF_RANGE") {
       return InUserTerms(written.status(), {{"export", "--export"}});
     }
@@ -120,11 +132,7 @@ absl::StatusOr<WrittenFiles> StagePair(StagedFiles& files, const PairJob& job, c
     return absl::OkStatus();
   };
   // The main result comes last, so that its regions.json marks both as whole.
-  if (results.reverse) {
-    FACET_RETURN_IF_ERROR(stage(*results.reverse, kReverseFolder));
-  } else {
-    RemoveResult(files, kReverseFolder);
-  }
+  if (results.reverse) FACET_RETURN_IF_ERROR(stage(*results.reverse, kReverseFolder));
   FACET_RETURN_IF_ERROR(stage(results.main, ""));
   return all;
 }

@@ -4,6 +4,7 @@
 #define FACET_CLIENT_CLI_PAIR_JOB_H_
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -40,10 +41,13 @@ UserTerms TermsOf(const PairJob& job, const Extras& extras);
 absl::StatusOr<PairResults> SolvePair(const PairJob& job, const Extras& extras,
                                       const Session& session, const Session::Listener& listener);
 
+// The names of all files that StagePair may write for the job.
+std::vector<std::string> PairNames(const PairJob& job, const Extras& extras);
+
 // `scale` is that of the previews.
-absl::StatusOr<WrittenFiles> StagePair(StagedFiles& files, const PairJob& job, const Extras& extras,
-                                       const PairResults& results, ColorScale scale,
-                                       ColorScale report_scale);
+absl::StatusOr<WrittenFiles> StagePair(ResultFolder& folder, const PairJob& job,
+                                       const Extras& extras, const PairResults& results,
+                                       ColorScale scale, ColorScale report_scale);
 
 }  // namespace facet
 

@@ -5,6 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/terminal.h"
+#include "client/lib/retry.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
 #include "server/token_file.h"
@@ -14,7 +15,7 @@ namespace {
 
 absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem) {
   if (path.empty()) return absl::OkStatus();
-  const absl::StatusOr<std::string> text = ReadFile(path);
+  const absl::StatusOr<std::string> text = ReadFile(path, kMaxTextBytes);
   if (!text.ok()) return About(flag, text.status());
   pem = *text;
   if (absl::StrContains(pem, "-----BEGIN ")) return absl::OkStatus();
@@ -103,6 +104,17 @@ absl::Status Session::SolveSequence(SequenceRequest request,
   };
   const absl::Status status = client_.FlowSequence(request, ControlFor(listener));
   return Explain(InUserTerms(status, terms()));
+}
+
+absl::StatusOr<std::string> Session::SolverVersion() const {
+  // It comes before a solve, so it is as patient as one.
+  absl::StatusOr<ServerInfo> info;
+  FACET_RETURN_IF_ERROR(Explain(Retry(flags_.attempts.value_or(ConnectOptions().max_attempts),
+                                      DeadlineOf(control_), control_.stop, [&] {
+                                        info = client_.GetServerInfo(control_);
+                                        return info.status();
+                                      })));
+  return Printable(info->version);
 }
 
 absl::StatusOr<std::optional<ServerInfo>> Session::CheckHealth() const {

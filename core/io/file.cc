@@ -5,7 +5,11 @@
 #include <cstdio>
 #include <memory>
 #include <system_error>
+#include <utility>
+#include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "core/base/status.h"
 
 namespace facet {
@@ -21,12 +25,16 @@ absl::Status ReadError(int error) {
   return BadInput("FILE_UNREADABLE", "cannot be read: " + std::generic_category().message(error));
 }
 
+absl::Status TooLarge(size_t max_bytes) {
+  return BadInput("FILE_TOO_LARGE",
+                  absl::StrCat("the file is over the limit of ", max_bytes >> 20,
+                               " MiB; check that it is the right one, or make it smaller"));
+}
+
 }  // namespace
 
-absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path) {
-  constexpr size_t kFirstStep = size_t{1} << 16;
-  // Far above any picture, but it stops a long video or an endless device from filling the memory.
-  constexpr size_t kMaxBytes = size_t{1} << 31;
+absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes) {
+  constexpr size_t kPieceBytes = size_t{1} << 20;
 
   const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rbe"));
   if (!file) return About(path.string(), ReadError(errno));
@@ -34,20 +42,20 @@ absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path) {
   // A regular file takes one step: asking for a byte more than it has finds its end.
   std::error_code size_unknown;
   const uintmax_t size = std::filesystem::file_size(path, size_unknown);
-  std::string bytes;
-  for (size_t wanted = size_unknown ? kFirstStep : size + 1;; wanted *= 2) {
-    if (wanted > kMaxBytes) {
-      return About(path.string(),
-                   BadInput("FILE_TOO_LARGE", "the file is too large to be a single picture"));
-    }
-    const size_t before = bytes.size();
-    bytes.resize(wanted);
-    bytes.resize(before + std::fread(&bytes[before], 1, wanted - before, file.get()));
+  if (!size_unknown && size > max_bytes) return About(path.string(), TooLarge(max_bytes));
+  // In pieces, because a string that grows would need more than the limit to reach it.
+  std::vector<std::string> pieces;
+  size_t total = 0;
+  for (size_t wanted = size_unknown ? kPieceBytes : size + 1; std::feof(file.get()) == 0;
+       wanted = kPieceBytes) {
+    std::string& piece = pieces.emplace_back(wanted, '\0');
+    piece.resize(std::fread(piece.data(), 1, wanted, file.get()));
     if (std::ferror(file.get()) != 0) return About(path.string(), ReadError(errno));
-    if (bytes.size() < wanted) break;
+    total += piece.size();
+    if (total > max_bytes) return About(path.string(), TooLarge(max_bytes));
   }
-  if (bytes.empty()) return About(path.string(), BadInput("FILE_EMPTY", "the file is empty"));
-  return bytes;
+  if (total == 0) return About(path.string(), BadInput("FILE_EMPTY", "the file is empty"));
+  return pieces.size() == 1 ? std::move(pieces[0]) : absl::StrJoin(pieces, "");
 }
 
 }  // namespace facet

@@ -30,7 +30,7 @@ Raster<uint16_t> Narrow(const Raster<int32_t>& labels) {
 
 struct ResultFile {
   const char* name;
-  bool present;  // If not, a file of this name is stale.
+  bool present;
   std::function<absl::StatusOr<std::string>()> encode;
   bool slow = false;  // Worth a thread of its own.
 };
@@ -88,13 +88,24 @@ absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice&
 
 }  // namespace
 
-absl::Status CheckOutputDir(const std::filesystem::path& dir) { return StagedFiles(dir).Open(); }
-
-void RemoveResult(StagedFiles& files, const std::string& subfolder) {
-  for (const ResultFile& file : FilesOf({}, {}, nullptr)) files.Remove(subfolder + file.name);
+std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice) {
+  // A result of one pixel stands in, so that FilesOf stays the only table of names.
+  const Image picture;
+  Result result = {.labels = {1, 1}, .confidence = {1, 1}, .occlusion = {1, 1}};
+  result.field.components.assign(kind.problem == Problem::kFlow ? 2 : 1, Raster<float>(1, 1));
+  if (kind.calibrated) {
+    result.camera.emplace();
+    result.depth = Raster<float>(1, 1);
+  }
+  if (kind.rectified) result.rectified.resize(2);
+  std::vector<std::string> names;
+  for (const ResultFile& file : FilesOf(result, choice, &picture)) {
+    if (file.present) names.push_back(choice.subfolder + file.name);
+  }
+  return names;
 }
 
-absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
+absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& result,
                                          const FileChoice& choice) {
   Image decoded;
   FACET_ASSIGN_OR_RETURN(const Image* picture, FindPicture(result, choice, decoded));
@@ -110,14 +121,11 @@ absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& resul
   }
   for (size_t i = 0; i < all.size(); ++i) {
     const ResultFile& file = all[i];
+    if (!file.present) continue;
     const std::string name = choice.subfolder + file.name;
-    if (!file.present) {
-      files.Remove(name);
-      continue;
-    }
     const absl::StatusOr<std::string> bytes = encodings[i].get();
     if (!bytes.ok()) return About(name, bytes.status());
-    FACET_RETURN_IF_ERROR(files.Add(name, *bytes));
+    FACET_RETURN_IF_ERROR(folder.Add(name, *bytes));
     written.names.push_back(name);
   }
   if (!result.labels.empty() && result.regions.size() > kMaxPngRegions) {
@@ -136,9 +144,11 @@ absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& resul
 
 absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
                                          const FileChoice& choice) {
-  StagedFiles files(dir);
-  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(files, result, choice));
-  FACET_RETURN_IF_ERROR(files.Commit());
+  const InputSet no_inputs;
+  ResultFolder folder(dir, no_inputs);
+  FACET_RETURN_IF_ERROR(folder.Open());
+  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(folder, result, choice));
+  FACET_RETURN_IF_ERROR(folder.Replace());
   return written;
 }
 

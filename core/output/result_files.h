@@ -11,7 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/output/preview.h"
-#include "core/output/staged_files.h"
+#include "core/output/result_folder.h"
 #include "facet/result.h"
 
 namespace facet {
@@ -35,8 +35,15 @@ struct FileChoice {
   std::string subfolder;  // Empty, or such as "reverse/". It starts each written name.
 };
 
-// Finds out before a long solve whether `dir` can be made and written. Leaves nothing behind.
-absl::Status CheckOutputDir(const std::filesystem::path& dir);
+// What is known of a result before it is solved.
+struct ResultKind {
+  Problem problem = Problem::kDisparity;
+  bool calibrated = false;
+  bool rectified = false;
+};
+
+// The names of all files that such a result may write, for ResultFolder::Check.
+std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice = {});
 
 // Writes all of the result's files or none, in place of those of any earlier result. The field must
 // be there; other rasters that are empty get no file. regions.json is the last to appear.
@@ -44,11 +51,8 @@ absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const
                                          const FileChoice& choice = {});
 
 // The same short of the commit, for a caller with more files in the set.
-absl::StatusOr<WrittenFiles> StageResult(StagedFiles& files, const Result& result,
+absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& result,
                                          const FileChoice& choice = {});
-
-// Has the commit delete the files of any earlier result in `subfolder`.
-void RemoveResult(StagedFiles& files, const std::string& subfolder);
 
 }  // namespace facet
 

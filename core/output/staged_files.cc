@@ -18,12 +18,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::error_code LastError() { return {errno, std::generic_category()}; }
+constexpr std::string_view kStagePattern = ".facet-XXXXXX";
 
-absl::Status Unwritable(const fs::path& path, const std::string& cause) {
-  return BadInput("OUTPUT_UNWRITABLE", "cannot write to " + path.string() + ": " + cause +
-                                           "; choose another output folder");
-}
+std::error_code LastError() { return {errno, std::generic_category()}; }
 
 absl::Status WriteFailed(const fs::path& path, std::error_code error) {
   return Error(absl::StatusCode::kFailedPrecondition, "WRITE_FAILED",
@@ -74,13 +71,41 @@ std::error_code RenameAll(const std::vector<Rename>& renames) {
   return {};
 }
 
+// By its name and by all that it holds, since the user may have a folder of a like name.
+bool IsStage(const fs::path& path) {
+  const std::string name = path.filename();
+  std::error_code error;
+  if (name.size() != kStagePattern.size() || !name.starts_with(".facet-") ||
+      !fs::is_directory(fs::symlink_status(path, error))) {
+    return false;
+  }
+  return std::ranges::all_of(fs::directory_iterator(path, error), [&](const auto& entry) {
+    const std::string file = entry.path().filename();
+    return (file.starts_with("new-") || file.starts_with("old-")) && !entry.is_directory(error);
+  });
+}
+
 }  // namespace
+
+absl::Status Unwritable(const fs::path& path, const std::string& cause) {
+  return BadInput("OUTPUT_UNWRITABLE", "cannot write to " + path.string() + ": " + cause +
+                                           "; choose another output folder");
+}
+
+void RemoveAbandonedStages(const fs::path& dir) {
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(dir, ignored)) {
+    if (IsStage(entry.path())) fs::remove_all(entry.path(), ignored);
+  }
+}
 
 StagedFiles::StagedFiles(fs::path dir) : dir_(std::move(dir)) {}
 
-StagedFiles::~StagedFiles() {
+StagedFiles::~StagedFiles() { RemoveStage(); }
+
+void StagedFiles::RemoveStage() {
   std::error_code ignored;
-  if (!stage_.empty()) fs::remove_all(stage_, ignored);
+  if (!stage_.empty()) fs::remove_all(std::exchange(stage_, {}), ignored);
 }
 
 absl::Status StagedFiles::Open() {
@@ -91,24 +116,33 @@ absl::Status StagedFiles::Open() {
   if (!fs::is_directory(base, error)) {
     return Unwritable(dir_, error ? error.message() : base.string() + " is not a folder");
   }
-  std::string stage = base / ".facet-XXXXXX";
+  std::string stage = base / kStagePattern;
   if (mkdtemp(stage.data()) == nullptr) return Unwritable(dir_, LastError().message());
   stage_ = stage;
   return absl::OkStatus();
 }
 
-absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
+absl::Status StagedFiles::Write(const std::string& name, std::string_view bytes) {
   FACET_RETURN_IF_ERROR(Open());
   if (const std::error_code error = WriteFile(stage_ / Flattened("new-" + name), bytes)) {
     return WriteFailed(dir_ / name, error);
   }
+  return absl::OkStatus();
+}
+
+absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
+  FACET_RETURN_IF_ERROR(Write(name, bytes));
   added_.push_back(name);
   return absl::OkStatus();
 }
 
-void StagedFiles::Remove(const std::string& name) { removed_.push_back(name); }
+absl::Status StagedFiles::AddIndex(const std::string& name, std::string_view bytes) {
+  FACET_RETURN_IF_ERROR(Write(name, bytes));
+  index_ = name;
+  return absl::OkStatus();
+}
 
-void StagedFiles::Spare(const fs::path& path) { spared_.push_back(path); }
+void StagedFiles::Remove(const std::string& name) { removed_.push_back(name); }
 
 absl::Status StagedFiles::Commit() {
   FACET_RETURN_IF_ERROR(Open());
@@ -124,12 +158,13 @@ absl::Status StagedFiles::Commit() {
   for (const std::string& name : std::views::reverse(added_)) retire(name);
   std::set<fs::path> thinned;  // Subfolders that lose a file.
   for (const std::string& name : removed_) {
-    const auto is_it = [&](const fs::path& path) {
-      return fs::equivalent(path, dir_ / name, error);
-    };
-    if (std::ranges::none_of(spared_, is_it) && retire(name) && fs::path(name).has_parent_path()) {
+    if (retire(name) && fs::path(name).has_parent_path()) {
       thinned.insert((dir_ / name).parent_path());
     }
+  }
+  if (!index_.empty()) {
+    retire(index_);
+    added_.insert(added_.begin(), index_);
   }
   for (const std::string& name : added_) {
     if (fs::is_directory(fs::symlink_status(dir_ / name, error))) {
@@ -145,6 +180,7 @@ absl::Status StagedFiles::Commit() {
   }
   error = RenameAll(renames);
   if (error) return WriteFailed(dir_, error);
+  RemoveStage();
   for (const fs::path& folder : thinned) rmdir(folder.c_str());  // It fails unless that is empty.
   return absl::OkStatus();
 }

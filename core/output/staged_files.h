@@ -33,23 +33,33 @@ class StagedFiles {
   // `name` is a file's name, perhaps after a subfolder's, and is given once.
   absl::Status Add(const std::string& name, std::string_view bytes);
 
+  // Adds the file that describes the others. It changes after the old ones have left and before the
+  // new ones arrive, so it covers whatever a killed commit leaves in place.
+  absl::Status AddIndex(const std::string& name, std::string_view bytes);
+
   // Has Commit delete the file of this name, if there is one, and a subfolder that this empties.
   void Remove(const std::string& name);
-
-  // Exempts a file from Remove, such as an input that lies in the folder.
-  void Spare(const std::filesystem::path& path);
 
   // Call it once. Old files leave before new ones arrive, so a reader never sees a mixture. The
   // file added last is the first to leave and the last to arrive: it marks a complete set.
   absl::Status Commit();
 
  private:
+  absl::Status Write(const std::string& name, std::string_view bytes);
+  void RemoveStage();
+
   std::filesystem::path dir_;
   std::filesystem::path stage_;  // Empty until Open succeeds.
   std::vector<std::string> added_;
   std::vector<std::string> removed_;
-  std::vector<std::filesystem::path> spared_;
+  std::string index_;
 };
+
+// Deletes the hidden folders that killed writers left in `dir`. The caller must hold its lock.
+void RemoveAbandonedStages(const std::filesystem::path& dir);
+
+// The error OUTPUT_UNWRITABLE.
+absl::Status Unwritable(const std::filesystem::path& path, const std::string& cause);
 
 }  // namespace facet
 

@@ -1,9 +1,14 @@
 // facet batch, as a user runs it.
 
+#include <sys/resource.h>
+#include <sys/stat.h>
+
 #include <csignal>
+#include <fstream>
 #include <string>
 
 #include "tests/e2e/programs.h"
+#include "tests/support/sanitizer.h"
 
 namespace facet::test {
 namespace {
@@ -121,6 +126,33 @@ TEST_F(Batch, StopsEarlyWithoutItsServer) {
   server.Wait();
   EXPECT_THAT(Facet(batch_ + Words{"--server", server.address, "--attempts=1", "--jobs=1"}),
               Exits(3, "1 failed, 1 left for the next run"));
+}
+
+TEST_F(Batch, RefusesEndlessTextAtAStatedLimit) {
+  for (const Words& words :
+       {Words{"batch", "/dev/zero", "-o", "all"}, batch_ + Words{"--calibration=/dev/zero"},
+        batch_ + Words{"--server=127.0.0.1:0", "--tls-ca=/dev/zero"},
+        batch_ + Words{"--server=127.0.0.1:0", "--token-file=/dev/zero"}}) {
+    EXPECT_THAT(Facet(words), Exits(2, "/dev/zero: the file is over the limit of 64 MiB"));
+  }
+  fs::resize_file("l.png", kMaxPictureBytes + 1);  // It is sparse.
+  EXPECT_THAT(Facet(solve_), Exits(2, "l.png: the file is over the limit of 2048 MiB"));
+}
+
+TEST_F(Batch, ExitsWithTheCauseIfItsThreadsCannotStart) {
+  if (UnderSanitizer()) GTEST_SKIP();
+  std::string rows;
+  for (int row = 0; row < 256; ++row) rows += "disparity,l.png,r.png\n";
+  const ServerProcess server({"--threads=1"});
+  // The program waits for its list, so the limit is in place before it starts its threads.
+  ASSERT_EQ(mkfifo("pipe", 0600), 0);
+  Process process(
+      {"facet", "batch", "pipe", "--jobs=256", "-o", "all", "--server", server.address});
+  const rlimit limit = {400 << 20, 400 << 20};
+  ASSERT_EQ(prlimit(process.pid(), RLIMIT_AS, &limit, nullptr), 0);
+  std::ofstream("pipe") << rows;
+  EXPECT_THAT(process.Wait(), AllOf(Exits(1, "cannot start thread"), Exits(1, "lower --jobs")));
+  EXPECT_FALSE(fs::exists("all"));
 }
 
 TEST_F(Batch, InterruptLeavesNothingHalfWritten) {

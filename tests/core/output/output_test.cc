@@ -156,9 +156,9 @@ TEST(WriteResult, WritesEveryFileIntoANewNestedFolder) {
   EXPECT_THAT(Ok(WriteResult(dir, result)).notes, IsEmpty());
 
   auto contents = Contents(dir);
-  EXPECT_THAT(contents, ElementsAre(Key("confidence.png"), Key("disparity.pfm"), Key("labels.npy"),
-                                    Key("labels.png"), Key("occlusion.png"), Key("preview.png"),
-                                    Key("regions.json")));
+  EXPECT_THAT(contents, ElementsAre(Key(".facet-files"), Key("confidence.png"),
+                                    Key("disparity.pfm"), Key("labels.npy"), Key("labels.png"),
+                                    Key("occlusion.png"), Key("preview.png"), Key("regions.json")));
   EXPECT_EQ(Contents(temp.path()).size(), contents.size() + 3);
   EXPECT_TRUE(Ok(LoadField(dir / "disparity.pfm")) == result.field);
   EXPECT_EQ(contents["labels.npy"], EncodeNpy(result.labels));
@@ -179,9 +179,10 @@ TEST(WriteResult, RemovesItsOwnStaleFilesAndNoOthers) {
   Result result = RowOfRegions(65536);
   result.confidence = {};
   EXPECT_THAT(Ok(WriteResult(dir.path(), result)).notes, ElementsAre(HasSubstr("no labels.png")));
-  EXPECT_THAT(Contents(dir.path()),
-              ElementsAre(Key("disparity.pfm"), Key("labels.npy"), Key("mine.txt"),
-                          Key("occlusion.png"), Key("preview.png"), Key("regions.json")));
+  EXPECT_THAT(
+      Contents(dir.path()),
+      ElementsAre(Key(".facet-files"), Key("disparity.pfm"), Key("labels.npy"), Key("mine.txt"),
+                  Key("occlusion.png"), Key("preview.png"), Key("regions.json")));
 }
 
 TEST(WriteResult, AFullDiskLeavesEverythingAsItWas) {
@@ -227,7 +228,24 @@ TEST(StagedFiles, AFailedRenameUndoesTheOnesBeforeIt) {
   EXPECT_EQ(Contents(dir.path()), before);
 }
 
-TEST(CheckOutputDir, RefusesEarlyAndLeavesNothingBehind) {
+TEST(ResultFolder, KeepsAFileThatAppearsDuringTheSolve) {
+  const test::ScratchDir dir;
+  const InputSet inputs;
+  ResultFolder folder(dir.path(), inputs);
+  ASSERT_TRUE(folder.Open().ok() && folder.Check({"a"}).ok() && folder.Add("a", "new").ok());
+  dir.Write("a", "mine");
+  EXPECT_THAT(folder.Replace(), IsError("OUTPUT_EXISTS", "in the way"));
+  EXPECT_EQ(Ok(ReadFile(dir / "a")), "mine");
+}
+
+absl::Status CheckOutputDir(const fs::path& dir) {
+  const InputSet inputs;
+  ResultFolder folder(dir, inputs);
+  const absl::Status status = folder.Open();
+  return status.ok() ? folder.Check({"a"}) : status;
+}
+
+TEST(ResultFolder, RefusesEarlyAndLeavesNothingBehind) {
   const test::ScratchDir dir;
   dir.Write("file", "text");
   EXPECT_TRUE(CheckOutputDir(dir.path()).ok());

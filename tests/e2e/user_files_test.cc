@@ -1,0 +1,204 @@
+// Whatever folder a run is pointed at, the user loses no file.
+
+#include <csignal>
+#include <map>
+#include <regex>
+#include <string>
+
+#include "tests/e2e/programs.h"
+
+namespace facet::test {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsSupersetOf;
+using ::testing::Key;
+
+// Each file below, hidden ones included.
+std::map<std::string, std::string> Contents(const fs::path& dir) {
+  std::map<std::string, std::string> contents;
+  for (const fs::path& path : fs::recursive_directory_iterator(dir)) {
+    if (fs::is_regular_file(path)) contents[path.lexically_relative(dir)] = Ok(ReadFile(path));
+  }
+  return contents;
+}
+
+class UserFiles : public Programs {
+ protected:
+  void SetUp() override {
+    Programs::SetUp();
+    dir_.Write("list.csv", "disparity,l.png,r.png,a\n");
+    dir_.Write("calib.txt",
+               "cam0=[90 0 48; 0 90 36; 0 0 1]\ncam1=[90 0 48; 0 90 36; 0 0 1]\ndoffs=0\n"
+               "baseline=100\nwidth=96\nheight=72\n");
+  }
+
+  void Save(const fs::path& path, const std::string& bytes = "mine") const {
+    fs::create_directories(dir_.path() / path.parent_path());
+    dir_.Write(path.string(), bytes);
+  }
+
+  // As the first release left a result: without a list of files, and without a version.
+  void Unlist(const fs::path& dir) const {
+    ASSERT_TRUE(fs::remove(dir / ".facet-files"));
+    for (const fs::path& path : {dir / "regions.json", dir / "reverse/regions.json"}) {
+      if (!fs::exists(path)) continue;
+      Save(path, std::regex_replace(Ok(ReadFile(path)), std::regex(R"("version":)"), R"("v":)"));
+    }
+  }
+
+  // The server cannot be reached, so a run that tried to solve would end in another way.
+  static void ExpectRefusal(const Words& words, const std::string& text) {
+    ServerProcess server;
+    server.Signal(SIGKILL);
+    server.Wait();
+    const auto before = Contents(".");
+    EXPECT_THAT(Facet(words + Words{"--server", server.address, "--attempts=1"}), Exits(2, text));
+    EXPECT_TRUE(Contents(".") == before);
+  }
+
+  const Words all_files_ = {"--both", "--report", "--export=kitti,npy", "--calibration=calib.txt"};
+  const Words clip_ = {"flow", "l.png", "r.png", "l.png", "-o", "out"};
+  const Words batch_ = {"batch", "list.csv", "--max-disparity=12", "-o", "out"};
+};
+
+TEST_F(UserFiles, WithTheNamesOfResultsOutliveEveryKindOfRun) {
+  for (const fs::path folder : {"out", "out/reverse", "out/000000", "out/a", "out/flow"}) {
+    for (const char* name : {"depth.pfm", "cloud.ply", "report.html"}) Save(folder / name);
+  }
+  Save("out/000007/regions.json");
+  Save("out/000007/flow.flo");
+  const auto mine = Contents("out");
+  for (const Words& run : {solve_, solve_, clip_, batch_, Words{"demo", "-o", "out"}}) {
+    EXPECT_THAT(Facet(run), Exits(0, ""));
+    EXPECT_THAT(Contents("out"), IsSupersetOf(mine)) << run[0];
+  }
+}
+
+TEST_F(UserFiles, ThatAreInTheWayStopTheRun) {
+  Save("out/report.html");
+  ExpectRefusal(solve_ + Words{"--report"}, "out/report.html is in the way");
+  Save("out/reverse/depth.pfm");
+  ExpectRefusal(solve_ + Words{"--both", "--calibration=calib.txt"}, "reverse/depth.pfm is in");
+  Save("out/000001/preview.png");
+  ExpectRefusal(clip_, "out/000001/preview.png is in the way");
+  Save("out/disparity/left.png");
+  ExpectRefusal({"demo", "-o", "out"}, "out/disparity/left.png is in the way");
+}
+
+TEST_F(UserFiles, IncludeAResultThatTheUserHasChanged) {
+  ASSERT_THAT(Facet(solve_ + all_files_), Exits(0, ""));
+  Save("out/cloud.ply");
+  ExpectRefusal(solve_ + all_files_, "has changed since facet wrote it");
+  ASSERT_THAT(Facet(clip_), Exits(0, ""));
+  fs::remove_all("out/000000");
+  fs::remove_all("out/000001");
+  EXPECT_THAT(Contents("out"), ElementsAre(Key("cloud.ply")));
+}
+
+TEST_F(UserFiles, AreToldFromAResultThatHasNoList) {
+  ASSERT_THAT(Facet(solve_ + all_files_), Exits(0, ""));
+  Unlist("out");
+  ASSERT_THAT(Facet({"flow", "l.png", "r.png", "-o", "out"}), Exits(0, ""));
+  EXPECT_THAT(Contents("out"),
+              ElementsAre(Key(".facet-files"), Key("confidence.png"), Key("flow.flo"),
+                          Key("labels.npy"), Key("labels.png"), Key("occlusion.png"),
+                          Key("preview.png"), Key("regions.json")));
+
+  // Real files of the right size, but from other runs.
+  ASSERT_THAT(Facet(solve_ + all_files_ + Words{"--regions=2", "-o", "other"}), Exits(0, ""));
+  ASSERT_THAT(Facet(solve_ + Words{"-o", "old"}), Exits(0, ""));
+  Unlist("old");
+  const Words mine = {"depth.pfm", "cloud.ply", "report.html", "disparity.npy"};
+  for (const std::string& name : mine) fs::copy("other/" + name, "old");
+  ASSERT_THAT(Facet(solve_ + Words{"-o", "old"}), Exits(0, ""));
+  for (const std::string& name : mine) EXPECT_TRUE(fs::exists("old/" + name)) << name;
+}
+
+TEST_F(UserFiles, AreNotReachedThroughAForgedList) {
+  ASSERT_THAT(Facet(solve_), Exits(0, ""));
+  fs::copy("out/labels.npy", ".");
+  const std::string list = Ok(ReadFile("out/.facet-files"));
+  Save("out/.facet-files", list + std::regex_replace(list, std::regex(" "), " ../"));
+  ASSERT_THAT(Facet(solve_), Exits(0, ""));
+  EXPECT_TRUE(fs::exists("labels.npy"));
+}
+
+TEST_F(UserFiles, ThatAreInputsAreNeverReplacedHoweverTheyAreNamed) {
+  ASSERT_THAT(Facet(solve_), Exits(0, ""));
+  fs::create_symlink("out/disparity.pfm", "soft");
+  fs::create_hard_link("out/disparity.pfm", "hard");
+  fs::create_directory_symlink("out", "alias");
+  for (const char* path : {"out/disparity.pfm", "soft", "hard", "out/../alias/disparity.pfm"}) {
+    ExpectRefusal(solve_ + Words{"--initial", path}, std::string("replace the input ") + path);
+  }
+  for (const char* output : {"out", "alias", "new/../out"}) {
+    ExpectRefusal(solve_ + Words{"--mask=out/labels.png", "-o", output}, "replace the input");
+  }
+  ASSERT_THAT(Facet(clip_), Exits(0, ""));
+  ExpectRefusal(clip_ + Words{"--mask=out/000001/labels.png"}, "replace the input");
+}
+
+TEST_F(UserFiles, ThatAnotherRowReadsAreNeitherDeletedNorReplaced) {
+  ASSERT_THAT(Facet(batch_ + Words{"--export=kitti"}), Exits(0, ""));
+  dir_.Write("list.csv", "disparity,l.png,r.png,a\nflow,l.png,out/a/disparity_kitti.png,b\n");
+  EXPECT_THAT(Facet(batch_ + Words{"--jobs=1"}), Exits(0, "2 solved"));
+
+  dir_.Write("list.csv", "disparity,l.png,r.png,a\nflow,l.png,out/a/preview.png,b\n");
+  const auto before = Contents("out/a");
+  const Outcome outcome = Facet(batch_ + Words{"--regions=1"});
+  EXPECT_THAT(outcome, Exits(2, "1 solved, 0 already done, 1 failed"));
+  EXPECT_THAT(outcome.err, HasSubstr("line 1 (a): writing out/a/preview.png would replace"));
+  EXPECT_TRUE(Contents("out/a") == before);
+}
+
+TEST_F(UserFiles, IncludeTheImagesOfTheDemo) {
+  for (int run = 0; run < 2; ++run) ASSERT_THAT(Facet({"demo", "-o", "out"}), Exits(0, ""));
+  ASSERT_THAT(Facet(solve_ + Words{"-o", "out/flow"}), Exits(0, ""));
+  EXPECT_TRUE(fs::exists("out/flow/frame1.png") && fs::exists("out/flow/truth.flo"));
+  EXPECT_FALSE(fs::exists("out/flow/flow.flo"));
+}
+
+using Writers = UserFiles;
+
+TEST_F(Writers, TakeTurnsAndAKilledOneHoldsNobodyUp) {
+  Save("small/l.png", Ok(ReadFile("l.png")));
+  LongSolve();
+  Process first(
+      Words{"facet"} + batch_ + Words{"--preset=paper", "--iterations=10000", "--sigma=1.0001"},
+      {.terminal = true});
+  first.Await("0 of 1 pairs");
+  const Words pair = {"flow", "small/l.png", "small/l.png", "-o", "out"};
+  for (const Words& run :
+       {batch_ + Words{"--scale=0.5"}, pair, clip_, Words{"demo", "-o", "out"}}) {
+    EXPECT_THAT(Facet(run), Exits(2, "another run of facet is writing to out"));
+  }
+  first.Signal(SIGKILL);
+  first.Wait();
+  EXPECT_THAT(Facet(pair), Exits(0, ""));
+}
+
+TEST_F(Writers, ClearTheStagesOfKilledOnes) {
+  ASSERT_THAT(Facet(batch_), Exits(0, ""));
+  const Words stages = {"out/.facet-Ab12Cd", "out/a/.facet-Ab12Cd", "out/000009/.facet-Ab12Cd"};
+  for (const std::string& stage : stages) Save(stage + "/new-labels.npy");
+  Save("out/.facet-backup/labels.npy");
+  ASSERT_THAT(Facet(batch_), Exits(0, "1 already done"));
+  ASSERT_THAT(Facet(clip_), Exits(0, ""));
+  for (const std::string& stage : stages) EXPECT_FALSE(fs::exists(stage)) << stage;
+  EXPECT_TRUE(fs::exists("out/.facet-backup/labels.npy"));
+}
+
+TEST_F(Writers, LeaveNoRecordOfABatchWhoseResultTheyReplaced) {
+  for (const bool listed : {true, false}) {
+    ASSERT_THAT(Facet(batch_), Exits(0, ""));
+    if (!listed) Unlist("out/a");
+    EXPECT_THAT(Facet(batch_), Exits(0, "1 already done"));
+    ASSERT_THAT(Facet(solve_ + Words{"--scale=0.5", "-o", "out/a"}), Exits(0, ""));
+    EXPECT_THAT(Facet(batch_), Exits(0, "1 solved"));
+  }
+}
+
+}  // namespace
+}  // namespace facet::test
