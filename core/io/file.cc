@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <new>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -33,7 +34,7 @@ absl::Status TooLarge(size_t max_bytes) {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes) {
+absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes) try {
   constexpr size_t kPieceBytes = size_t{1} << 20;
 
   const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rbe"));
@@ -56,6 +57,10 @@ absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t m
   }
   if (total == 0) return About(path.string(), BadInput("FILE_EMPTY", "the file is empty"));
   return pieces.size() == 1 ? std::move(pieces[0]) : absl::StrJoin(pieces, "");
+} catch (const std::bad_alloc&) {
+  return About(path.string(),
+               BadInput("FILE_TOO_LARGE",
+                        "the file does not fit in memory; check that it is the right one"));
 }
 
 }  // namespace facet
