@@ -107,7 +107,7 @@ TEST_F(Programs, AFullServerRefuses) {
   const Words solve = LongSolve() + Words{"--server", server.address};
   Process first(Words{"facet"} + solve, {.terminal = true});
   first.Await("step");
-  EXPECT_THAT(Facet(solve + Words{"--attempts=2"}), Exits(3, "full"));
+  EXPECT_THAT(Facet(solve + Words{"--attempts=2", "-o", "other"}), Exits(3, "full"));
 }
 
 TEST_F(Programs, TheServerTakesItsEnvironmentAndStopsOnSigterm) {
