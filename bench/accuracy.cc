@@ -12,9 +12,9 @@
 #include "bench/dataset.h"
 #include "bench/peers.h"
 #include "bench/report.h"
-#include "core/options/option_table.h"
 #include "core/output/preview.h"
 #include "core/output/staged_files.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 namespace {

@@ -14,15 +14,15 @@
 #include "bench/program.h"
 #include "bench/report.h"
 #include "core/eval/measures.h"
-#include "core/flow/flow_match.h"
-#include "core/image/copy.h"
+#include "core/eval/synthetic/boundary_scenes.h"
+#include "core/eval/synthetic/degrade.h"
 #include "core/image/grey.h"
-#include "core/match/block_match.h"
-#include "core/options/option_table.h"
+#include "core/matching/flow/flow_match.h"
+#include "core/matching/stereo/stereo_match.h"
+#include "core/paper/block_match.h"
+#include "core/paper/copy.h"
+#include "core/pipeline/option_table.h"
 #include "core/pipeline/presets.h"
-#include "core/stereo/stereo_match.h"
-#include "core/synthetic/boundary_scenes.h"
-#include "core/synthetic/degrade.h"
 
 namespace facet::bench {
 namespace {

@@ -6,8 +6,8 @@
 #include "bench/report.h"
 #include "bench/speed_tables.h"
 #include "core/eval/peak_memory.h"
-#include "core/options/option_table.h"
-#include "core/synthetic/scene.h"
+#include "core/eval/synthetic/scene.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 namespace {

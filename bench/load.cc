@@ -18,7 +18,7 @@
 #include "bench/report.h"
 #include "bench/workload.h"
 #include "core/base/machine.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 namespace {

@@ -12,7 +12,7 @@
 #include "bench/stopwatch.h"
 #include "core/eval/measures.h"
 #include "core/image/grey.h"
-#include "core/match/block_match.h"
+#include "core/paper/block_match.h"
 
 namespace facet::bench {
 namespace {

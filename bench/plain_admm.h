@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "core/image/displacement.h"
-#include "core/potts/admm.h"
-#include "core/potts/brightness_term.h"
+#include "core/paper/admm.h"
+#include "core/paper/brightness_term.h"
 #include "facet/raster.h"
 
 namespace facet::bench {

@@ -10,7 +10,7 @@
 #include "bench/report.h"
 #include "bench/speed_tables.h"
 #include "bench/suites.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 namespace {

@@ -10,8 +10,8 @@
 #include "bench/further_figures.h"
 #include "bench/program.h"
 #include "bench/suites.h"
-#include "core/options/option_table.h"
-#include "core/options/validate.h"
+#include "core/pipeline/option_table.h"
+#include "core/pipeline/validate.h"
 
 namespace facet::bench {
 namespace {

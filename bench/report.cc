@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 

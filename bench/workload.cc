@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/base/status.h"
-#include "core/synthetic/scene.h"
+#include "core/eval/synthetic/scene.h"
 
 namespace facet::bench {
 namespace {

@@ -24,6 +24,7 @@ lint_cpp() {
   configure "${cmake_args[@]}"
   # Code outside core/ includes headers that protoc writes.
   [[ ! -d $BUILD/proto ]] || build facet_proto
+  check layers scripts/check-layers.sh
   check clang-format clang-format-19 --dry-run --Werror "$@"
   check clang-tidy scripts/tidy.py "$BUILD" "$@"
 }

@@ -5,7 +5,7 @@
 #include <future>
 
 #include "absl/cleanup/cleanup.h"
-#include "core/io/interruption.h"
+#include "core/io/codecs/interruption.h"
 #include "core/io/views.h"
 #include "core/pipeline/check_inputs.h"
 #include "facet/io.h"

@@ -6,9 +6,9 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "core/base/status.h"
-#include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/memory_estimate.h"
+#include "core/pipeline/validate.h"
 #include "server/job_image.h"
 #include "server/solve_job.h"
 

@@ -5,10 +5,10 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/io/interruption.h"
-#include "core/options/option_table.h"
-#include "core/options/validate.h"
+#include "core/io/codecs/interruption.h"
 #include "core/pipeline/memory_estimate.h"
+#include "core/pipeline/option_table.h"
+#include "core/pipeline/validate.h"
 #include "proto/convert/options.h"
 #include "proto/convert/result.h"
 

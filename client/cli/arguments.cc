@@ -10,7 +10,7 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/user_terms.h"
 #include "core/base/status.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

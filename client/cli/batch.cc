@@ -15,7 +15,7 @@
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

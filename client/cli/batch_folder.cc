@@ -11,8 +11,8 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/repaint.h"
 #include "core/base/status.h"
-#include "core/options/option_table.h"
 #include "core/output/result_files.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

@@ -12,7 +12,7 @@
 #include "client/cli/repaint.h"
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
-#include "core/inspect/inspect.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/output/json.h"
 
 namespace facet {

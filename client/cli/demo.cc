@@ -10,10 +10,10 @@
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
 #include "core/eval/measures.h"
-#include "core/io/encode.h"
-#include "core/options/option_table.h"
+#include "core/eval/synthetic/scene.h"
+#include "core/io/codecs/encode.h"
 #include "core/output/result_files.h"
-#include "core/synthetic/scene.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

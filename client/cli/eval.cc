@@ -16,8 +16,8 @@
 #include "core/eval/measures.h"
 #include "core/io/file.h"
 #include "core/io/scaled_field.h"
-#include "core/options/option_table.h"
 #include "core/output/json.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

@@ -13,9 +13,9 @@
 #include "client/cli/session.h"
 #include "client/cli/terminal.h"
 #include "core/base/status.h"
-#include "core/options/option_table.h"
 #include "core/output/json.h"
 #include "core/output/result_files.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

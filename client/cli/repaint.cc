@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "core/base/status.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "core/io/file.h"
 #include "facet/io.h"
 

@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "core/base/status.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 

@@ -9,9 +9,9 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
+#include "core/io/codecs/orientation.h"
+#include "core/io/codecs/readers.h"
 #include "core/io/file.h"
-#include "core/io/orientation.h"
-#include "core/io/readers.h"
 
 namespace facet {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
+#include "core/io/codecs/readers.h"
 #include "core/io/decode.h"
-#include "core/io/readers.h"
 
 namespace facet {
 

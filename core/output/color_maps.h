@@ -3,7 +3,7 @@
 #ifndef FACET_CORE_OUTPUT_COLOR_MAPS_H_
 #define FACET_CORE_OUTPUT_COLOR_MAPS_H_
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 
 namespace facet {
 

@@ -10,7 +10,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

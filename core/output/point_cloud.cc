@@ -8,7 +8,7 @@
 #include "core/base/context.h"
 #include "core/geometry/depth.h"
 #include "core/image/stretch.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 
 namespace facet {
 namespace {

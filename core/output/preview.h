@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "facet/raster.h"
 
 namespace facet {

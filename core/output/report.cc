@@ -12,7 +12,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "core/output/json.h"
 #include "report_page.h"
 

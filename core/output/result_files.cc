@@ -9,7 +9,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "core/output/json.h"
 #include "core/output/point_cloud.h"
 #include "core/output/report.h"

@@ -11,7 +11,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "facet/io.h"
 
 namespace facet {

@@ -5,13 +5,13 @@
 #include <optional>
 #include <utility>
 
-#include "core/affine/affine_potts.h"
 #include "core/image/edge_weights.h"
-#include "core/match/given_field.h"
-#include "core/match/masked.h"
-#include "core/options/option_table.h"
-#include "core/pipeline/search_range.h"
-#include "core/stereo/alignment.h"
+#include "core/matching/given_field.h"
+#include "core/matching/masked.h"
+#include "core/matching/search_range.h"
+#include "core/matching/stereo/alignment.h"
+#include "core/partition/affine_potts.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

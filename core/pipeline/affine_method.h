@@ -3,11 +3,11 @@
 #ifndef FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 #define FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 
-#include "core/affine/affine_potts.h"
 #include "core/base/context.h"
-#include "core/flow/flow_match.h"
-#include "core/pipeline/method.h"
-#include "core/stereo/stereo_match.h"
+#include "core/matching/flow/flow_match.h"
+#include "core/matching/image_pair.h"
+#include "core/matching/stereo/stereo_match.h"
+#include "core/partition/affine_potts.h"
 
 namespace facet {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <variant>
 
-#include "core/labelling/cost_volume.h"
 #include "core/pipeline/presets.h"
+#include "core/regions/labelling/cost_volume.h"
 #include "core/regions/region_bound.h"
 
 namespace facet {

@@ -1,7 +1,7 @@
 #include "core/pipeline/presets.h"
 
-#include "core/options/option_table.h"
-#include "core/options/validate.h"
+#include "core/pipeline/option_table.h"
+#include "core/pipeline/validate.h"
 
 namespace facet {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <variant>
 
+#include "core/paper/direct_method.h"
+#include "core/paper/two_stage_method.h"
 #include "core/pipeline/affine_method.h"
-#include "core/pipeline/direct_method.h"
-#include "core/pipeline/two_stage_method.h"
 #include "facet/options.h"
 
 namespace facet {

@@ -2,10 +2,10 @@
 
 #include "core/base/simd.h"
 #include "core/image/grey.h"
-#include "core/inspect/repetition.h"
-#include "core/match/confidence.h"
-#include "core/match/masked.h"
-#include "core/match/visibility.h"
+#include "core/matching/confidence.h"
+#include "core/matching/inspect/repetition.h"
+#include "core/matching/masked.h"
+#include "core/matching/visibility.h"
 
 namespace facet {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/image/displacement.h"
-#include "core/pipeline/method.h"
+#include "core/matching/image_pair.h"
 #include "facet/raster.h"
 
 namespace facet {

@@ -5,8 +5,8 @@
 
 #include "core/base/context.h"
 #include "core/base/status.h"
-#include "core/options/validate.h"
 #include "core/pipeline/check_inputs.h"
+#include "core/pipeline/validate.h"
 #include "facet/version.h"
 
 namespace facet {

@@ -4,13 +4,13 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "core/base/status.h"
-#include "core/inspect/inspect.h"
-#include "core/options/validate.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/run_solve.h"
 #include "core/pipeline/stages.h"
-#include "core/sequence/carry.h"
-#include "core/sequence/tracks.h"
+#include "core/pipeline/validate.h"
+#include "core/scene/carry.h"
+#include "core/scene/tracks.h"
 
 namespace facet {
 

@@ -4,7 +4,7 @@
 #define FACET_CORE_PIPELINE_STAGES_H_
 
 #include "core/base/context.h"
-#include "core/match/past.h"
+#include "core/matching/past.h"
 #include "facet/options.h"
 #include "facet/result.h"
 #include "facet/solve.h"

@@ -6,7 +6,7 @@
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/match/past.h"
+#include "core/matching/past.h"
 #include "core/regions/partition.h"
 #include "facet/options.h"
 #include "facet/raster.h"

@@ -7,7 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {

@@ -11,7 +11,7 @@
 
 #include "core/base/status.h"
 #include "core/image/stretch.h"
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "core/io/raw_pixels.h"
 #include "proto/convert/calibration.h"
 #include "proto/convert/options.h"

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 #include "gmock/gmock.h"
 #include "tests/support/status.h"
 

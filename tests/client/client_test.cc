@@ -8,10 +8,10 @@
 
 #include "core/base/machine.h"
 #include "core/base/version.h"
-#include "core/io/encode.h"
+#include "core/eval/synthetic/scene.h"
+#include "core/io/codecs/encode.h"
 #include "core/io/raw_pixels.h"
-#include "core/options/option_table.h"
-#include "core/synthetic/scene.h"
+#include "core/pipeline/option_table.h"
 #include "gmock/gmock.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "gmock/gmock.h"
 #include "nlohmann/json.hpp"
 #include "tests/core/io/scratch_dir.h"

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/synthetic/degrade.h"
+#include "core/eval/synthetic/degrade.h"
 #include "tests/e2e/pairs.h"
 #include "tests/support/file_size_limit.h"
 #include "tests/support/image_files.h"

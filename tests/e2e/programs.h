@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "core/eval/measures.h"
-#include "core/io/encode.h"
+#include "core/eval/synthetic/scene.h"
+#include "core/io/codecs/encode.h"
 #include "core/io/file.h"
-#include "core/synthetic/scene.h"
 #include "facet/io.h"
 #include "gmock/gmock.h"
 #include "tests/core/io/scratch_dir.h"

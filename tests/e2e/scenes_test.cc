@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "core/synthetic/degrade.h"
+#include "core/eval/synthetic/degrade.h"
 #include "tests/e2e/pairs.h"
 #include "tests/support/image_files.h"
 

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "core/image/displacement.h"
-#include "core/io/encode.h"
-#include "core/options/option_table.h"
+#include "core/io/codecs/encode.h"
+#include "core/pipeline/option_table.h"
 #include "gtest/gtest.h"
 #include "proto/convert/options.h"
 #include "server/solve_job.h"

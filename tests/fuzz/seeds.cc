@@ -6,7 +6,7 @@
 #include <limits>
 #include <utility>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"
 #include "tests/support/scenes.h"

@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 #include "gmock/gmock.h"
 #include "proto/convert/options.h"
 #include "proto/convert/result.h"

@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "core/pipeline/memory_estimate.h"
 #include "gmock/gmock.h"
 #include "proto/convert/status.h"

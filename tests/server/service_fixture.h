@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "facet/v1/partition_service.grpc.pb.h"
 #include "gmock/gmock.h"
 #include "grpcpp/create_channel.h"

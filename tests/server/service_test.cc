@@ -8,7 +8,7 @@
 #include <string>
 #include <thread>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "gmock/gmock.h"
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/synthetic/texture.h"
+#include "core/eval/synthetic/texture.h"
 
 namespace facet::test {
 namespace {

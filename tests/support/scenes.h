@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/synthetic/scene.h"
+#include "core/eval/synthetic/scene.h"
 #include "facet/solve.h"
 
 namespace facet::test {

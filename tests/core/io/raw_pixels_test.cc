@@ -3,7 +3,7 @@
 #include <cmath>
 #include <string>
 
-#include "core/io/encode.h"
+#include "core/io/codecs/encode.h"
 #include "gmock/gmock.h"
 #include "tests/support/status.h"
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "core/eval/measures.h"
-#include "core/options/option_table.h"
-#include "core/synthetic/degrade.h"
+#include "core/eval/synthetic/degrade.h"
+#include "core/pipeline/option_table.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"

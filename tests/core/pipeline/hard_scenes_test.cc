@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/eval/measures.h"
-#include "core/synthetic/degrade.h"
+#include "core/eval/synthetic/degrade.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/scenes.h"

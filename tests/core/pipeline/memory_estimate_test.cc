@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include "core/eval/peak_memory.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 #include "core/regions/region_bound.h"
 #include "gtest/gtest.h"
 #include "tests/support/sanitizer.h"

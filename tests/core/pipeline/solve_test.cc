@@ -10,7 +10,7 @@
 
 #include "core/image/displacement.h"
 #include "core/image/grey.h"
-#include "core/options/option_table.h"
+#include "core/pipeline/option_table.h"
 #include "facet/version.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"

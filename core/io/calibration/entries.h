@@ -1,0 +1,64 @@
+// A calibration file as named values, whatever its syntax.
+
+#ifndef FACET_CORE_IO_CALIBRATION_ENTRIES_H_
+#define FACET_CORE_IO_CALIBRATION_ENTRIES_H_
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <initializer_list>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/base/status.h"
+
+namespace facet {
+
+// Case and underscores in names do not count, so camera_matrix_1 is cameraMatrix1.
+class Entries {
+ public:
+  void Add(std::string_view name, std::string_view text);
+  void Merge(const Entries& other);
+
+  bool Has(std::string_view name) const;
+  // The first of these names that is present, or else the first of all.
+  std::string_view Choose(std::initializer_list<std::string_view> names) const;
+
+  // These refuse an entry that is missing, or that was given twice with different values.
+  absl::StatusOr<std::string> Text(std::string_view name) const;
+  absl::StatusOr<std::vector<double>> Numbers(std::string_view name) const;
+  absl::StatusOr<double> Number(std::string_view name) const;
+  template <size_t Count>
+  absl::StatusOr<std::array<double, Count>> Array(std::string_view name) const {
+    FACET_ASSIGN_OR_RETURN(const std::vector<double> numbers, Exactly(Count, name));
+    std::array<double, Count> array = {};
+    std::ranges::copy(numbers, array.begin());
+    return array;
+  }
+
+ private:
+  struct Entry {
+    std::string text;
+    bool ambiguous = false;
+  };
+
+  absl::StatusOr<std::vector<double>> Exactly(size_t count, std::string_view name) const;
+
+  std::map<std::string, Entry> entries_;
+};
+
+// The start of some text from a file, fit for a message.
+std::string Excerpt(std::string_view text);
+
+// Lines of "name=value" or "name: value". Other lines are passed over.
+Entries ReadLines(std::string_view text);
+// In these two, a matrix's value is its `data`, and anything else nested is passed over.
+absl::StatusOr<Entries> ReadYaml(std::string_view text);
+absl::StatusOr<Entries> ReadXml(std::string_view text);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_IO_CALIBRATION_ENTRIES_H_

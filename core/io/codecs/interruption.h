@@ -1,0 +1,28 @@
+// Lets a server stop a decoder, which can run for seconds on a large file.
+
+#ifndef FACET_CORE_IO_CODECS_INTERRUPTION_H_
+#define FACET_CORE_IO_CODECS_INTERRUPTION_H_
+
+#include <functional>
+
+namespace facet {
+
+// While it lives, this thread's decoders ask `wanted` every few milliseconds, and give up with some
+// error once it says no. It is set aside because C libraries make the calls, from deep inside.
+class Interruption {
+ public:
+  explicit Interruption(std::function<bool()> wanted);
+  Interruption(const Interruption&) = delete;
+  Interruption& operator=(const Interruption&) = delete;
+  ~Interruption();
+
+  static bool Requested();
+
+ private:
+  const std::function<bool()> wanted_;
+  const Interruption* const outer_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_IO_CODECS_INTERRUPTION_H_

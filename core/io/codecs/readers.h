@@ -1,0 +1,79 @@
+// The readers behind the table of formats in decode.cc, and what they share.
+//
+// Each Probe function is given bytes that start with its format's signature, and returns a
+// positive size. Each Read function is given bytes that its probe accepted, within the pixel limit.
+// Both keep to the stored orientation.
+
+#ifndef FACET_CORE_IO_CODECS_READERS_H_
+#define FACET_CORE_IO_CODECS_READERS_H_
+
+#include <cstdint>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "core/io/codecs/orientation.h"
+#include "core/io/decode.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+absl::StatusOr<RasterSize> ProbePng(std::string_view bytes);
+absl::StatusOr<Image> ReadPng(std::string_view bytes);
+absl::StatusOr<Field> ReadKittiPng(std::string_view bytes);
+absl::StatusOr<Field> ReadScaledPng(std::string_view bytes, double scale);
+Orientation PngOrientation(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeJpeg(std::string_view bytes);
+absl::StatusOr<Image> ReadJpeg(std::string_view bytes);
+Orientation JpegOrientation(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbePnm(std::string_view bytes);
+absl::StatusOr<Image> ReadPnm(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeTiff(std::string_view bytes);
+absl::StatusOr<Image> ReadTiff(std::string_view bytes);
+Orientation TiffOrientation(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeBmp(std::string_view bytes);
+absl::StatusOr<Image> ReadBmp(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeWebp(std::string_view bytes);
+absl::StatusOr<Image> ReadWebp(std::string_view bytes);
+Orientation WebpOrientation(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbePfm(std::string_view bytes);
+absl::StatusOr<Field> ReadPfm(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeFlo(std::string_view bytes);
+absl::StatusOr<Field> ReadFlo(std::string_view bytes);
+
+absl::StatusOr<RasterSize> ProbeNpy(std::string_view bytes);
+absl::StatusOr<Field> ReadNpy(std::string_view bytes);
+
+absl::Status CutOff(std::string_view format);
+absl::Status Damaged(std::string_view format, std::string_view detail);
+// For an image that is valid, but of a kind that is not read.
+absl::Status Unsupported(std::string_view format, std::string_view feature);
+
+// Fails with PIXELS_INVALID, naming the first pixel that is NaN or infinite.
+absl::Status CheckFinite(const Image& image);
+
+// An image of 1 or 3 channels whose samples are still to be written.
+Image AllocateImage(RasterSize size, int channels, int bit_depth);
+
+// Fills row `y` from interleaved samples of the image's depth. 16-bit ones are big-endian. With
+// `alpha`, each pixel ends in one more sample, and those where it is 0 are masked.
+void StoreRow(const uint8_t* samples, int y, Image& image, bool alpha = false);
+
+// The first such pixel makes the mask, so an opaque image has none.
+inline void MarkTransparent(int x, int y, Image& image) {
+  if (image.mask.empty()) image.mask = Raster<uint8_t>(image.width(), image.height(), 255);
+  image.mask(x, y) = 0;
+}
+
+// For formats whose fourth sample is as often padding as alpha: drops a mask that hides everything.
+void IgnoreBlankAlpha(Image& image);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_IO_CODECS_READERS_H_

@@ -1,0 +1,131 @@
+#include "core/matching/flow/dense/boundary_search.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+#include "core/matching/flow/sparse/sparse_matches.h"
+
+namespace facet {
+namespace {
+
+using Pixel = WarpSource::Pixel;
+
+constexpr int kTapRadius = 2;
+constexpr int kTapCount = (2 * kTapRadius + 1) * (2 * kTapRadius + 1);
+static_assert(kTapRadius < WarpSource::kMargin);
+
+constexpr float kMinDifference = 1;  // Closer motions are left to the refinement.
+// Colour distances are sums over three channels.
+constexpr float kColourScale = 0.1F;  // At which a tap's weight has fallen to 1/4.
+constexpr float kMaxDistance = 0.15F;
+// In an occlusion nothing matches, and the least bad motion means nothing. So a new motion must
+// cost little, and less than a share of the old cost by more than noise.
+constexpr float kMaxCost = 0.06F;
+constexpr float kMargin = 0.7F;
+constexpr float kNoise = 0.005F;
+
+float Length(Pixel difference) {
+  const Pixel size = difference < 0 ? -difference : difference;
+  return size[0] + size[1] + size[2];
+}
+
+template <typename Body>
+void ForTaps(Body body) {
+  for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
+#pragma GCC unroll 5
+    for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) body(tap++, dx, dy);
+  }
+}
+
+// The pixels around one of the first image, weighted by their likeness to it.
+class Window {
+ public:
+  Window(const WarpSource& first, int x, int y) : first_(first), x_(x), y_(y) {
+    ForTaps([&](int tap, int dx, int dy) {
+      const float distance = Length(first(x + dx, y + dy) - first(x, y)) * (1 / kColourScale);
+      const float spread = 1 + distance * distance;
+      total_ += weights_[tap] = 1 / (spread * spread);
+    });
+  }
+
+  // The mean colour distance under a motion, unless that leaves the frame.
+  std::optional<float> Cost(const WarpSource& second, Motion motion) const {
+    const float x = x_ + motion.u;
+    const float y = y_ + motion.v;
+    if (x < 0 || y < 0 || x > second.width() - 1 || y > second.height() - 1) return std::nullopt;
+    const int left = static_cast<int>(x);
+    const int top = static_cast<int>(y);
+    float cost = 0;
+    ForTaps([&](int tap, int dx, int dy) {
+      const auto column = [&](int i) {
+        const Pixel upper = second(i, top + dy);
+        return upper + (y - top) * (second(i, top + dy + 1) - upper);
+      };
+      const Pixel near = column(left + dx);
+      const Pixel target = near + (x - left) * (column(left + dx + 1) - near);
+      cost += weights_[tap] * Min(Length(target - first_(x_ + dx, y_ + dy)), kMaxDistance);
+    });
+    return cost / total_;
+  }
+
+ private:
+  const WarpSource& first_;
+  int x_;
+  int y_;
+  std::array<float, kTapCount> weights_;
+  float total_ = 0;
+};
+
+bool Differ(Motion a, Motion b) {
+  return std::abs(a.u - b.u) + std::abs(a.v - b.v) > kMinDifference;
+}
+
+Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field& flow, int x,
+                  int y, int distance) {
+  const auto motion_at = [&](int dx, int dy) {
+    const int column = std::clamp(x + dx, 0, flow.width() - 1);
+    const int row = std::clamp(y + dy, 0, flow.height() - 1);
+    return Motion{flow[0](column, row), flow[1](column, row)};
+  };
+  const Motion own = motion_at(0, 0);
+  const std::array others = {motion_at(-distance, 0), motion_at(distance, 0),
+                             motion_at(0, -distance), motion_at(0, distance)};
+  if (std::ranges::none_of(others, [&](Motion other) { return Differ(own, other); })) return own;
+  const Window window(first, x, y);
+  const std::optional<float> own_cost = window.Cost(second, own);
+  if (!own_cost) return own;
+  Motion best = own;
+  float least = std::min(kMaxCost, kMargin * *own_cost - kNoise);
+  for (const Motion other : others) {
+    if (least <= 0 || !Differ(own, other)) continue;
+    const float cost = window.Cost(second, other).value_or(least);
+    if (cost >= least) continue;
+    best = other;
+    least = cost;
+  }
+  return best;
+}
+
+}  // namespace
+
+Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
+                         int distance, Context& context) {
+  Field better = MakeField(2, flow.width(), flow.height());
+  context.ForRows(flow, [&](int y) {
+    Vectorized([&] {
+      for (int x = 0; x < flow.width(); ++x) {
+        const Motion motion = BestMotion(first, second, flow, x, y, distance);
+        better[0](x, y) = motion.u;
+        better[1](x, y) = motion.v;
+      }
+    });
+  });
+  return better;
+}
+
+}  // namespace facet

@@ -1,0 +1,19 @@
+// Moves motion boundaries by more pixels than a linearised method can.
+
+#ifndef FACET_CORE_MATCHING_FLOW_DENSE_BOUNDARY_SEARCH_H_
+#define FACET_CORE_MATCHING_FLOW_DENSE_BOUNDARY_SEARCH_H_
+
+#include "core/base/context.h"
+#include "core/matching/flow/dense/warp.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// Each pixel tries the motions found `distance` pixels to its left, right, top and bottom, and
+// takes one under which the like-coloured pixels around it match clearly better.
+Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
+                         int distance, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_DENSE_BOUNDARY_SEARCH_H_

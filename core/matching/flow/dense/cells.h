@@ -1,0 +1,25 @@
+// Small cells that keep to an image's edges, and the geodesic distances between them.
+
+#ifndef FACET_CORE_MATCHING_FLOW_DENSE_CELLS_H_
+#define FACET_CORE_MATCHING_FLOW_DENSE_CELLS_H_
+
+#include <cstdint>
+
+#include "core/base/context.h"
+#include "core/matching/flow/dense/graph.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// The geodesic Voronoi cells of one site in each square of a grid, numbered in scan order. A step
+// is one pixel long in a flat area, and longer the more the colour changes.
+struct Cells {
+  Raster<int32_t> labels;
+  Graph graph;  // Joins the cells that touch, by the shortest path between their sites.
+};
+
+Cells GrowCells(const Image& image, int spacing, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_DENSE_CELLS_H_

@@ -1,0 +1,149 @@
+#include "core/matching/flow/flow_match.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+#include "core/image/smooth.h"
+#include "core/matching/extent.h"
+#include "core/matching/flow/dense/boundary_search.h"
+#include "core/matching/flow/dense/densify.h"
+#include "core/matching/flow/dense/exposure.h"
+#include "core/matching/flow/dense/prediction.h"
+#include "core/matching/flow/dense/trust.h"
+#include "core/matching/flow/dense/variational.h"
+#include "core/matching/flow/dense/visibility.h"
+#include "core/matching/flow/dense/warp.h"
+#include "core/matching/flow/dense/weighted_median.h"
+#include "core/matching/flow/sparse/sparse_matches.h"
+
+namespace facet {
+namespace {
+
+constexpr float kBlur = 0.1F;  // Against noise and aliasing.
+
+// How far a round of refinement looks, in pixels. Successive rounds cycle through these.
+struct Reach {
+  int boundary_search;
+  int median_spacing;
+};
+constexpr Reach kReaches[] = {{8, 4}, {4, 2}, {2, 4}};
+
+// A cell holds a little more than two seeds each way.
+int CellSize(int seed_spacing) { return 2 * seed_spacing + 2; }
+
+Field Limit(Field flow, float limit, Context& context) {
+  context.ForRows(flow, [&](int y) {
+    for (Raster<float>& component : flow.components) {
+      VectorFor(0, flow.width(),
+                [limit, row = component.row(y)](int x) { row[x] = Clamp(row[x], -limit, limit); });
+    }
+  });
+  return flow;
+}
+
+// The two frames as the dense stages compare them: slightly blurred, and equally exposed.
+struct Frames {
+  Image first;
+  WarpSource second;
+};
+
+Frames Prepare(const Image& first, const Image& second, std::span<const SparseMatch> matches,
+               Context& context) {
+  const Image smooth = Smooth(second, kBlur, context);
+  return {MatchExposure(Smooth(first, kBlur, context), smooth, matches, context),
+          WarpSource(smooth, context)};
+}
+
+Field Refine(const Frames& frames, Field flow, int rounds, Context& context) {
+  const auto& [first, second] = frames;
+  flow =
+      RefineFlow(first, second, flow, Raster<uint8_t>(flow.width(), flow.height(), 255), context);
+  if (rounds == 0) return flow;
+  const WarpSource first_pixels(first, context);
+  for (int round = 0; round < rounds; ++round) {
+    const Reach reach = kReaches[round % std::size(kReaches)];
+    flow = AdoptBetterMotions(first_pixels, second, flow, reach.boundary_search, context);
+    const Raster<uint8_t> fit = CheckVisibility(first, second, flow, context).fit;
+    flow = WeightedMedian(flow, first, fit, reach.median_spacing, context);
+    flow = RefineFlow(first, second, flow, fit, context);
+  }
+  return flow;
+}
+
+// Takes the refined flow, except where the point leaves the frame. With no image to go by,
+// refinement only flattens the slope that the interpolation has carried there.
+void KeepExtrapolated(const Field& refined, Field& flow, Context& context) {
+  context.ForRows(flow, [&](int y) {
+    for (int x = 0; x < flow.width(); ++x) {
+      if (!Covers(flow, TargetOf(flow, x, y)) && !Covers(flow, TargetOf(refined, x, y))) continue;
+      for (int c = 0; c < 2; ++c) flow[c](x, y) = refined[c](x, y);
+    }
+  });
+}
+
+bool AreIdentical(const Image& a, const Image& b, Context& context) {
+  for (size_t c = 0; c < a.channels.size(); ++c) {
+    for (int y = 0; y < a.height(); ++y) {
+      context.Poll();
+      const float* row = a.channels[c].row(y);
+      if (!std::equal(row, row + a.width(), b.channels[c].row(y))) return false;
+    }
+  }
+  return true;
+}
+
+// The least bound on each component that all but a few strays keep to.
+int BoundOf(std::span<const SparseMatch> matches) {
+  constexpr size_t kStrays = 16;
+  if (matches.size() <= kStrays) return 0;
+  std::vector<float> lengths;
+  lengths.reserve(matches.size());
+  for (const SparseMatch& match : matches)
+    lengths.push_back(std::max(std::abs(match.u), std::abs(match.v)));
+  std::ranges::nth_element(lengths, lengths.begin() + kStrays, std::greater());
+  return static_cast<int>(std::ceil(lengths[kStrays]));
+}
+
+}  // namespace
+
+FlowMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
+                      Context& context) {
+  const auto search = [&](int bound) {
+    return MatchSparsely(
+        first, second, {bound, options.seed_spacing, options.search_rounds, options.past}, context);
+  };
+  int max_motion =
+      AreIdentical(first, second, context) ? 0 : std::max(first.width(), first.height());
+  std::vector<SparseMatch> sparse = search(max_motion);
+  const int sparse_bound = BoundOf(sparse);
+  if (options.max_motion && *options.max_motion < sparse_bound) {
+    max_motion = std::min(max_motion, *options.max_motion);
+    sparse = search(max_motion);
+  }
+  Field flow = Densify(first, sparse, CellSize(options.seed_spacing), context);
+
+  const Frames frames = Prepare(first, second, sparse, context);
+  flow = Limit(std::move(flow), max_motion, context);
+  // The past settles occlusions better than the last round would.
+  const int rounds = std::max(0, options.refinement_rounds - (options.past != nullptr ? 1 : 0));
+  KeepExtrapolated(Refine(frames, flow, rounds, context), flow, context);
+  max_motion = std::min(max_motion, options.max_motion.value_or(max_motion));
+  flow = Limit(std::move(flow), max_motion, context);
+
+  const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
+  Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, context);
+  TwoWayMatches matches = {.forward = {std::move(flow), std::move(trust)}};
+  matches.backward = Reverse(matches.forward, visibility.sources, context);
+  if (options.past != nullptr) {
+    PredictUntrusted(*options.past, sparse, matches.forward, context);
+    matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
+  }
+  const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
+  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max})};
+}
+
+}  // namespace facet

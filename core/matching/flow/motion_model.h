@@ -1,0 +1,44 @@
+// The motion of a plane, fitted to matches among which many may be wrong.
+
+#ifndef FACET_CORE_MATCHING_FLOW_MOTION_MODEL_H_
+#define FACET_CORE_MATCHING_FLOW_MOTION_MODEL_H_
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "core/matching/flow/sparse/sparse_matches.h"
+
+namespace facet {
+
+// A homography about the point (x, y). Without its tilt it is affine.
+struct MotionModel {
+  float x = 0;
+  float y = 0;
+  std::array<float, 3> u = {};  // The value at (x, y), and the slopes along x and y.
+  std::array<float, 3> v = {};
+  std::array<float, 2> tilt = {};
+
+  Motion At(float at_x, float at_y) const {
+    constexpr float kHorizon = -0.6F;  // Keeps the motion finite far from the matches.
+    const float dx = at_x - x;
+    const float dy = at_y - y;
+    const float depth = std::max(tilt[0] * dx + tilt[1] * dy, kHorizon);
+    const float scale = 1 / (1 + depth);
+    return {(u[0] + u[1] * dx + u[2] * dy - dx * depth) * scale,
+            (v[0] + v[1] * dx + v[2] * dy - dy * depth) * scale};
+  }
+};
+
+inline MotionModel ShiftOf(const SparseMatch& match) {
+  return {.x = match.x, .y = match.y, .u = {match.u}, .v = {match.v}};
+}
+
+// The model that most of the matches' weight agrees with, about the first match. Few matches give
+// an affine one. The seed picks the random samples.
+MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_MOTION_MODEL_H_

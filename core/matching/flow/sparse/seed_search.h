@@ -1,0 +1,33 @@
+// Coarse-to-fine PatchMatch on a grid of seeds, in both directions.
+
+#ifndef FACET_CORE_MATCHING_FLOW_SPARSE_SEED_SEARCH_H_
+#define FACET_CORE_MATCHING_FLOW_SPARSE_SEED_SEARCH_H_
+
+#include <array>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/matching/flow/sparse/features.h"
+#include "core/matching/flow/sparse/seeds.h"
+#include "core/matching/past.h"
+
+namespace facet {
+
+struct SeedSearchOptions {
+  int max_motion = 0;  // For each component.
+  int spacing = 3;
+  int rounds = 1;              // Of three sweeps, at each level.
+  const Past* past = nullptr;  // Its motions are tried first.
+};
+
+// From the full size to one at which a patch spans a good part of the image.
+using FeaturePyramid = std::vector<Features>;
+FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context);
+
+// For each level, the best motions found from the first image and from the second.
+std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+                                  const SeedSearchOptions& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_SPARSE_SEED_SEARCH_H_

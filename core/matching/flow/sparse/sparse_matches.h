@@ -1,0 +1,34 @@
+// Matches at points where the images leave little doubt.
+
+#ifndef FACET_CORE_MATCHING_FLOW_SPARSE_SPARSE_MATCHES_H_
+#define FACET_CORE_MATCHING_FLOW_SPARSE_SPARSE_MATCHES_H_
+
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/matching/flow/sparse/seed_search.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+struct Motion {
+  float u = 0;
+  float v = 0;
+};
+
+struct SparseMatch {
+  float x = 0;  // A whole pixel.
+  float y = 0;
+  float u = 0;
+  float v = 0;
+  float weight = 0;  // The area that it stands for, times its distinctness from 0 to 1.
+};
+
+// Searches both ways and keeps the seeds that the reverse direction confirms and that enough
+// distinct neighbours share. Where the full size yields none, as in blur, smaller sizes step in.
+std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
+                                       const SeedSearchOptions& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_SPARSE_SPARSE_MATCHES_H_

@@ -1,0 +1,34 @@
+// A quick look at how two images relate, by matching a hundred corners with a wide search. It
+// assumes little, so it sees what a dense matcher would silently get wrong.
+
+#ifndef FACET_CORE_MATCHING_INSPECT_PROBES_H_
+#define FACET_CORE_MATCHING_INSPECT_PROBES_H_
+
+#include <vector>
+
+#include "core/base/context.h"
+#include "facet/options.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// first(x, y) looks like second(x + dx, y + dy).
+struct Probe {
+  float x;
+  float y;
+  float dx;
+  float dy;
+};
+
+struct Survey {
+  int cells = 0;               // Of a grid over the first image; 0 if it is too small to tell much.
+  int textured = 0;            // The cells that hold a corner.
+  std::vector<Probe> matched;  // The corners that match well, and much as a neighbour does.
+};
+
+// Stereo views may be some 24 rows apart; frames may move anywhere.
+Survey SurveyPair(Problem problem, const Image& first, const Image& second, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_INSPECT_PROBES_H_

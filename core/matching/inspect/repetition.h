@@ -1,0 +1,20 @@
+// Patterns that repeat along the rows, such as paving and fences.
+
+#ifndef FACET_CORE_MATCHING_INSPECT_REPETITION_H_
+#define FACET_CORE_MATCHING_INSPECT_REPETITION_H_
+
+#include <cstdint>
+
+#include "core/base/context.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+// Lowers the trust wherever the image recurs within `max_period` pixels along its row. Smoothing
+// makes a stereo matcher sure of one period there, on no better evidence than a distant border.
+void DoubtRepeats(const Raster<float>& grey, int max_period, Raster<uint8_t>& trust,
+                  Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_INSPECT_REPETITION_H_

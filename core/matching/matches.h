@@ -1,0 +1,35 @@
+// What a matcher hands to the partition.
+
+#ifndef FACET_CORE_MATCHING_MATCHES_H_
+#define FACET_CORE_MATCHING_MATCHES_H_
+
+#include <cstdint>
+
+#include "facet/raster.h"
+
+namespace facet {
+
+// A dense field from one image to the other.
+struct Matches {
+  Field field;  // Finite everywhere: where nothing matched, it holds the matcher's best guess.
+  // How far each value rests on the images: 255 for a distinct match that the other direction
+  // confirms, and 0 for a guess, as in an occlusion or where the point leaves the frame.
+  Raster<uint8_t> trust;
+};
+
+// Lowers a trust by a factor from 0 to 1, but never from some to none.
+constexpr uint8_t ScaleTrust(uint8_t trust, float factor) {
+  return static_cast<uint8_t>(static_cast<int>(trust * factor) +
+                              (trust > 0 && trust * factor < 1 ? 1 : 0));
+}
+
+struct TwoWayMatches {
+  Matches forward;
+  // From the second image to the first, in the same convention, so that forward and backward values
+  // of one point add up to zero.
+  Matches backward;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_MATCHES_H_

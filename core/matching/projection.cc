@@ -1,0 +1,87 @@
+#include "core/matching/projection.h"
+
+#include <algorithm>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+
+namespace facet {
+namespace {
+
+constexpr int kBandRows = 64;
+
+// The least and the greatest target of a row.
+struct Span {
+  uint32_t first = std::numeric_limits<uint32_t>::max();  // Unsigned, so kNoPixel is never least.
+  int32_t last = kNoPixel;
+};
+
+Span SpanOf(std::span<const int32_t> row) {
+  return Vectorized([row] {
+    Span span;
+    for (const int32_t target : row) {
+      span.first = Min<uint32_t>(span.first, target);
+      span.last = Max(span.last, target);
+    }
+    return span;
+  });
+}
+
+}  // namespace
+
+Raster<int32_t> TargetsOf(const Field& field, Context& context) {
+  const int components = field.component_count();
+  Raster<int32_t> targets(field.width(), field.height());
+  context.ForRows(field, [&](int y) {
+    VectorFor(0, field.width(),
+              [y, width = field.width(), height = field.height(), sign = SignOf(components),
+               down = components - 1, u = field[0].row(y), v = field.components.back().row(y),
+               out = targets.row(y)](int x) {
+                // As Covers has it. NaN fails both comparisons.
+                const auto nearest = [](float position, int size) {
+                  const float above = Select(position > -0.5F, position, -1.F);
+                  return Round(Select(above < size - 0.5F, above, -1.F));
+                };
+                const int column = nearest(x + sign * u[x], width);
+                const int row = nearest(y + down * v[x], height);
+                out[x] = Select(Min(column, row) < 0, kNoPixel, row * width + column);
+              });
+  });
+  return targets;
+}
+
+// Each thread owns a band of the second image and visits the rows that reach it, so no claim needs
+// a lock.
+template <typename Rank>
+Raster<int32_t> SourcesOf(const Raster<int32_t>& targets, const Raster<Rank>& rank,
+                          Context& context) {
+  const int width = targets.width();
+  std::vector<Span> spans(targets.height());
+  context.ForRows(targets, [&](int y) { spans[y] = SpanOf(std::span(targets.row(y), width)); });
+  Raster<int32_t> sources(width, targets.height());
+  context.ForRanges(targets.height(), kBandRows, [&](int top, int bottom) {
+    const int32_t begin = top * width;
+    const uint32_t size = (bottom - top) * width;
+    int32_t* band = sources.row(top);
+    std::fill_n(band, size, kNoPixel);
+    for (int y = 0; y < targets.height(); ++y) {
+      if (spans[y].last < begin || spans[y].first >= begin + size) continue;
+      if (y % kBandRows == 0) context.Poll();
+      const int32_t* row = targets.row(y);
+      for (int32_t x = 0, index = y * width; x < width; ++x, ++index) {
+        const uint32_t place = row[x] - begin;
+        if (place < size && (band[place] == kNoPixel || rank[index] > rank[band[place]]))
+          band[place] = index;
+      }
+    }
+  });
+  return sources;
+}
+
+template Raster<int32_t> SourcesOf(const Raster<int32_t>&, const Raster<uint8_t>&, Context&);
+template Raster<int32_t> SourcesOf(const Raster<int32_t>&, const Raster<float>&, Context&);
+
+}  // namespace facet

@@ -1,0 +1,38 @@
+// What is left between two views once disparity is accounted for: a small vertical offset from
+// imperfect rectification, and a difference in exposure or lighting.
+
+#ifndef FACET_CORE_MATCHING_STEREO_ALIGNMENT_H_
+#define FACET_CORE_MATCHING_STEREO_ALIGNMENT_H_
+
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/matching/matches.h"
+#include "facet/raster.h"
+#include "facet/result.h"
+
+namespace facet {
+
+// Both parts are smooth functions of the position in the right view, as a share of its size, so
+// they carry over from one level of a pyramid to the next.
+class Alignment {
+ public:
+  Alignment() = default;
+  // Starts from a known offset, in pixels of this view.
+  Alignment(const AffineModel& offset, const Image& right);
+
+  // The right view, moved onto the left one's rows and lit like it.
+  Image Apply(const Image& right, Context& context) const;
+
+  // Takes up what still differs between the left view and an `aligned` right one, given the right
+  // view's matches.
+  void Update(const Image& left, const Image& aligned, const Matches& backward, Context& context);
+
+ private:
+  AffineModel offset_;                // Downwards, as a share of the height.
+  std::vector<Raster<float>> gains_;  // A coarse grid for each channel; none before an update.
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_STEREO_ALIGNMENT_H_

@@ -1,0 +1,154 @@
+#include "core/matching/stereo/stereo_match.h"
+
+#include <algorithm>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/image/grey.h"
+#include "core/image/pyramid.h"
+#include "core/matching/extent.h"
+#include "core/matching/stereo/alignment.h"
+#include "core/matching/stereo/consensus.h"
+#include "core/matching/stereo/enlarge.h"
+#include "core/matching/stereo/subpixel.h"
+
+namespace facet {
+namespace {
+
+constexpr double kCoarsestCells = 2e6;
+constexpr int kMinSideToHalve = 48;
+constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
+// Of the attempts after the first.
+constexpr float kWeakestSmoothness = 0.5F;
+constexpr float kSmoothnessGrowth = 1.3F;
+
+// An image and its halvings, made when they are first asked for. Level 0 is the image itself.
+class Pyramid {
+ public:
+  Pyramid(const Image& image, Context& context) : image_(image), context_(context) {}
+
+  const Image& operator[](int level) {
+    while (std::ssize(halvings_) < level) {
+      halvings_.push_back(Halve(halvings_.empty() ? image_ : halvings_.back(), context_));
+    }
+    return level == 0 ? image_ : halvings_[level - 1];
+  }
+
+  void DropAbove(int level) { halvings_.resize(std::min<size_t>(halvings_.size(), level)); }
+
+ private:
+  const Image& image_;
+  Context& context_;
+  std::deque<Image> halvings_;
+};
+
+Range AtLevel(Range range, int level) { return {range.min >> level, -(-range.max >> level)}; }
+
+// Whether a search of the whole range at that level stays within `max_cells`.
+bool Fits(const Image& image, Range range, int level, double max_cells) {
+  const auto size = [&](int side) { return -(-side >> level); };
+  const int count = AtLevel(range, level).max - AtLevel(range, level).min + 1;
+  return count <= kMaxWholeRange &&
+         1.0 * size(image.width()) * size(image.height()) * count <= max_cells;
+}
+
+int FinestThatFits(const Image& image, Range range, double max_cells) {
+  int level = 0;
+  while (!Fits(image, range, level, max_cells)) ++level;
+  return level;
+}
+
+struct Attempt {
+  int finest_level;  // That is searched. Finer ones enlarge its matches.
+  double max_whole_range_cells;
+  float smoothness;
+};
+
+LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& context) {
+  return {{Enlarge(half.matches.forward, image.width(), image.height(), context),
+           Enlarge(half.matches.backward, image.width(), image.height(), context)},
+          half.noise};
+}
+
+StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range range, Attempt attempt,
+                                Context& context) {
+  // Aligning the views takes a coarser level, unless they are too small for one.
+  const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
+  const int top = std::max(FinestThatFits(left, range, kCoarsestCells),
+                           attempt.finest_level + (halves ? 1 : 0));
+  Pyramid lefts(left, context);
+  Pyramid rights(right, context);
+  Alignment alignment;
+  std::optional<LevelMatches> coarser;
+  for (int level = top;; --level) {
+    for (Pyramid* pyramid : {&lefts, &rights}) pyramid->DropAbove(level);
+    Image aligned = alignment.Apply(rights[level], context);
+    const LevelSearch search = {
+        .range = AtLevel(range, level),
+        .smoothness = attempt.smoothness,
+        .whole_range = !coarser || Fits(left, range, level, attempt.max_whole_range_cells),
+        .coarser = coarser ? &*coarser : nullptr};
+    LevelMatches found = level < attempt.finest_level
+                             ? EnlargeTo(lefts[level], *coarser, context)
+                             : MatchTwoViews(lefts[level], aligned, search, context);
+    if (level == 0) {
+      // Enlarged matches start twice as far off.
+      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + attempt.finest_level,
+                     found.matches.forward, context);
+      return {std::move(found), std::move(aligned)};
+    }
+    alignment.Update(lefts[level], aligned, found.matches.backward, context);
+    coarser = std::move(found);
+  }
+}
+
+}  // namespace
+
+StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
+                          const StereoMatchOptions& options, Context& context) {
+  const int finest =
+      options.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
+  std::vector<Matches> attempts(options.attempts);
+  float smoothness = kWeakestSmoothness;
+  for (int i = 1; i < options.attempts; ++i, smoothness *= kSmoothnessGrowth) {
+    // The two kinds of search make different mistakes.
+    const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
+    attempts[i] =
+        MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, context).matches.forward;
+    context.Report(static_cast<double>(i) / options.attempts);
+  }
+  // The usual attempt comes last, since more of it is kept.
+  StereoMatches found =
+      MatchCoarseToFine(left, right, range, {finest, options.max_whole_range_cells, 1}, context);
+  if (options.attempts == 1) return found;
+  attempts[0] = std::move(found.matches.forward);
+  found.matches.forward = Consensus(attempts, context);
+  return found;
+}
+
+Range FindDisparityRange(const Image& left, const Image& right, Context& context) {
+  Pyramid lefts(left, context);
+  Pyramid rights(right, context);
+  const int reach = left.width() * 9 / 20;
+  // Looks over `range` as closely as the budget allows, and adds the margins to what it finds.
+  const auto survey = [&](Range range, double max_cells, double below, double above) {
+    const int level = FinestThatFits(left, range, max_cells);
+    const LevelMatches found =
+        MatchTwoViews(lefts[level], rights[level], {.range = AtLevel(range, level)}, context);
+    const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20, context);
+    const int span = extent.max - extent.min;
+    const Range seen = {
+        std::max(range.min, static_cast<int>(extent.min - 1 - below * span) * (1 << level)),
+        std::min(range.max, static_cast<int>(extent.max + 1 + above * span) * (1 << level))};
+    return seen.min <= seen.max ? seen : range;  // Empty if nothing matched.
+  };
+  // A first look finds the bulk of the scene. What it overlooks is small, and most often near, so
+  // the second one reaches far in front of it.
+  Range bulk = survey({-reach, reach}, 3e6, 0.25, 1);
+  bulk.max = std::min(reach, std::max(bulk.max, left.width() / 5));
+  return survey(bulk, kSurveyCells, 0.05, 0.1);
+}
+
+}  // namespace facet

@@ -1,0 +1,127 @@
+#include "core/matching/stereo/subpixel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "core/base/simd.h"
+#include "core/image/box_filter.h"
+#include "core/image/cubic.h"
+
+namespace facet {
+namespace {
+
+constexpr int kPoolRadius = 2;
+constexpr float kSameSurface = 1.4F;
+constexpr float kSensorNoise = 0.003F;
+// A textured pixel's vote weighs about 1. Each also votes for its present value, with this weight.
+constexpr float kPrior = 0.05F;
+// Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
+constexpr float kFaintTexture = 0.9F;
+constexpr float kBlankWall = 0.8F * kPrior * (2 * kPoolRadius + 1) * (2 * kPoolRadius + 1);
+
+// The image less its local mean, which lighting changes little. The finest detail along the rows
+// goes too: interpolation shifts it by the wrong amount.
+Raster<float> DetailOf(const Raster<float>& grey, Context& context) {
+  Raster<float> detail = BoxFilter(grey, 1, context);
+  const int last = grey.width() - 1;
+  context.ForRanges(grey.height(), 16, [&](int top, int bottom) {
+    std::vector<float> padded(grey.width() + 2);
+    float* sharp = padded.data() + 1;
+    for (int y = top; y < bottom; ++y) {
+      float* row = detail.row(y);
+      VectorFor(0, last + 1, [=, in = grey.row(y)](int x) { sharp[x] = in[x] - row[x]; });
+      sharp[-1] = sharp[0];
+      sharp[last + 1] = sharp[last];
+      VectorFor(0, last + 1, [=](int x) { row[x] = sharp[x] + (sharp[x - 1] + sharp[x + 1]) / 3; });
+    }
+  });
+  return detail;
+}
+
+// Votes for a pixel's disparity: their total weight, and the weighted sum of their values.
+struct Votes {
+  Raster<float> weight;
+  Raster<float> sum;
+};
+
+Votes Measure(const Raster<float>& left, const Raster<float>& right, const Matches& matches,
+              Context& context) {
+  const int width = left.width();
+  Votes votes = {{width, left.height()}, {width, left.height()}};
+  context.ForRows(left, [&](int y) {
+    for (const int x : {0, width - 1}) votes.weight(x, y) = votes.sum(x, y) = 0;
+    VectorFor(1, width - 1,
+              [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
+               trust = matches.trust.row(y), weight = votes.weight.row(y),
+               sum = votes.sum.row(y)](int x) {
+                const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
+                const int i = Min(static_cast<int>(target), width - 3);
+                const float t = target - i;
+                const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
+                const float residual = curve.At(t) - mine[x];
+                const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
+                const float robust =
+                    Select(trust[x] > 0, 1.F, 0.F) /
+                    (kSensorNoise * kSensorNoise + residual * residual + slope * slope / 2);
+                weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
+                sum[x] = weight[x] * disparity[x] + robust * slope * residual;
+              });
+  });
+  return votes;
+}
+
+// Adds to each pixel's votes those of its neighbours along one axis that lie on its surface.
+Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, Context& context) {
+  const int width = disparity.width();
+  Votes pooled = {{width, disparity.height()}, {width, disparity.height()}};
+  context.ForRows(disparity, [&](int y) {
+    std::copy_n(votes.weight.row(y), width, pooled.weight.row(y));
+    std::copy_n(votes.sum.row(y), width, pooled.sum.row(y));
+    for (int i = 1; i <= kPoolRadius; ++i) {
+      if (!along_rows && (y < i || y + i >= disparity.height())) break;
+      const int margin = along_rows ? i : 0;
+      const ptrdiff_t step = along_rows ? i : static_cast<ptrdiff_t>(i) * width;
+      VectorFor(margin, width - margin,
+                [=, d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y),
+                 to_weight = pooled.weight.row(y), to_sum = pooled.sum.row(y)](int x) {
+                  const float before =
+                      Select(std::abs(d[x - step] - d[x]) < kSameSurface, 1.F, 0.F);
+                  const float after = Select(std::abs(d[x + step] - d[x]) < kSameSurface, 1.F, 0.F);
+                  to_weight[x] += before * weight[x - step] + after * weight[x + step];
+                  to_sum[x] += before * sum[x - step] + after * sum[x + step];
+                });
+    }
+  });
+  return pooled;
+}
+
+}  // namespace
+
+void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
+                    Matches& matches, Context& context) {
+  if (left.width() < 4) return;
+  Raster<float>& disparity = matches.field[0];
+  const Raster<float> left_detail = DetailOf(left, context);
+  const Raster<float> right_detail = DetailOf(right, context);
+  Votes votes;
+  for (int step = 0; step < steps; ++step) {
+    votes = Measure(left_detail, right_detail, matches, context);
+    for (const bool along_rows : {true, false}) votes = Pool(votes, disparity, along_rows, context);
+    context.ForRows(left, [&](int y) {
+      VectorFor(
+          0, left.width(),
+          [d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y)](int x) {
+            d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
+          });
+    });
+  }
+  context.ForRows(left, [&](int y) {
+    VectorFor(0, left.width(), [trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {
+      const float texture = Max(weight[x] - kBlankWall, 0.F);
+      trust[x] = ScaleTrust(trust[x], texture / (texture + kFaintTexture));
+    });
+  });
+}
+
+}  // namespace facet

@@ -1,0 +1,37 @@
+// Stereo matching at one size.
+
+#ifndef FACET_CORE_MATCHING_STEREO_TWO_VIEWS_H_
+#define FACET_CORE_MATCHING_STEREO_TWO_VIEWS_H_
+
+#include "core/base/context.h"
+#include "core/image/displacement.h"
+#include "core/matching/matches.h"
+#include "facet/raster.h"
+
+namespace facet {
+
+struct LevelMatches {
+  TwoWayMatches matches;
+  // The mean cost of the trusted matches, where 1 is typical of good photographs. Sensor noise,
+  // gloss and unequal lighting raise it; the less the images can be believed, the more to smooth.
+  float noise = 1;
+};
+
+struct LevelSearch {
+  Range range;
+  float smoothness = 1;     // Scales the price of jumps.
+  bool whole_range = true;  // If not, only near the coarser matches.
+  // At half the size. With them, the views count as aligned.
+  const LevelMatches* coarser = nullptr;
+};
+
+// The most disparities that a search of the whole range may cover.
+inline constexpr int kMaxWholeRange = 255;
+
+// Matches each view against the other, and trusts what they agree on.
+LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSearch& search,
+                           Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_STEREO_TWO_VIEWS_H_

@@ -1,0 +1,157 @@
+#include "core/paper/admm.h"
+
+#include <algorithm>
+#include <atomic>
+#include <numbers>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "core/base/simd.h"
+#include "core/paper/copy.h"
+
+namespace facet {
+namespace {
+
+// Past this the data term is below a float's precision, and going on would only overflow.
+constexpr double kMaxEta = 1e20;
+// Neighbouring columns share cache lines, so a thread takes many at once.
+constexpr int kLinesPerTask = 16;
+constexpr int kStepsPerEnergy = 10;
+
+std::span<const Direction> DirectionsOf(int neighborhood) {
+  constexpr double kAxis = std::numbers::sqrt2 - 1;
+  constexpr double kDiagonal = 1 - std::numbers::sqrt2 / 2;
+  static constexpr Direction kFour[] = {{0, 1, 1}, {1, 0, 1}};
+  static constexpr Direction kEight[] = {
+      {0, 1, kAxis}, {1, 0, kAxis}, {1, 1, kDiagonal}, {-1, 1, kDiagonal}};
+  if (neighborhood == 8) return kEight;
+  return kFour;
+}
+
+struct GridLine {
+  int x;  // Of its first pixel.
+  int y;
+  int length;
+};
+
+// Lines start in the top row, unless they are rows, and then down the side that they lead away
+// from.
+std::vector<GridLine> LinesAlong(Direction direction, int width, int height) {
+  std::vector<GridLine> lines;
+  const auto add = [&](int x, int y) {
+    const int across = direction.dx == 0 ? height : direction.dx > 0 ? width - x : x + 1;
+    lines.push_back({x, y, direction.dy == 0 ? across : std::min(across, height - y)});
+  };
+  for (int x = 0; direction.dy != 0 && x < width; ++x) add(x, 0);
+  for (int y = direction.dy; direction.dx != 0 && y < height; ++y)
+    add(direction.dx > 0 ? 0 : width - 1, y);
+  return lines;
+}
+
+double DataEnergy(const DataTerm& data, const Field& field, Context& context) {
+  return context.SumRows(field, [&](int y) { return data.Energy(y, field); });
+}
+
+}  // namespace
+
+Admm::Admm(const DataTerm& data, const Field& start, const AdmmOptions& options, Context& context)
+    : data_(data), options_(options), eta_(options.eta), u_(CopyOf(start, context)) {
+  for (const Direction direction : DirectionsOf(options.neighborhood))
+    splits_.push_back(
+        {.direction = direction, .value = CopyOf(start, context), .input = CopyOf(start, context)});
+}
+
+void Admm::Step(Context& context) {
+  context.ForRows(u_, [&](int y) { SolveData(y); });
+  jumps_ = 0;
+  for (Split& split : splits_)
+    jumps_ += split.direction.weight * static_cast<double>(SolveLines(split, context));
+  eta_ = std::min(eta_ * options_.sigma, kMaxEta);
+}
+
+Field Admm::Run(Context& context) && {
+  std::optional<double> energy;
+  for (int step = 1; step <= options_.iterations; ++step) {
+    Step(context);
+    if (!energy || step % kStepsPerEnergy == 0) {
+      energy = DataEnergy(data_, u_, context) + options_.lambda * jumps_;
+    }
+    context.Report(static_cast<double>(step) / options_.iterations, step, energy);
+  }
+  return std::move(u_);
+}
+
+// The u-step, with the multiplier update of the step before it and the inputs of the line problems
+// after it, all while the row is in the cache.
+void Admm::SolveData(int y) {
+  const int width = u_.width();
+  const float share = 1.F / static_cast<float>(splits_.size());
+  DataTerm::Row row = {};
+  for (int c = 0; c < u_.component_count(); ++c) {
+    float* u = row[c] = u_[c].row(y);
+    // The directions come in pairs, and a pair takes one pass.
+    for (size_t i = 0; i < splits_.size(); i += 2) {
+      VectorFor(0, width,
+                [=, v = splits_[i].value[c].row(y), p = splits_[i].input[c].row(y),
+                 w = splits_[i + 1].value[c].row(y), q = splits_[i + 1].input[c].row(y)](int x) {
+                  p[x] -= v[x];
+                  q[x] -= w[x];
+                  u[x] = Select(i == 0, 0.F, u[x]) + share * (v[x] - p[x]) + share * (w[x] - q[x]);
+                });
+    }
+  }
+  data_.Prox(y, static_cast<float>(eta_) / share, row);
+  for (int c = 0; c < u_.component_count(); ++c) {
+    const float* u = row[c];
+    for (Split& split : splits_) {
+      float* q = split.input[c].row(y);
+      VectorFor(0, width, [=](int x) { q[x] += u[x]; });
+    }
+  }
+}
+
+int64_t Admm::SolveLines(Split& split, Context& context) {
+  const Direction direction = split.direction;
+  const std::vector<GridLine> lines = LinesAlong(direction, u_.width(), u_.height());
+  const int count = static_cast<int>(lines.size());
+  // The line solver's squares carry no factor of eta / 2.
+  const double jump_penalty = 2 * options_.lambda * direction.weight / eta_;
+  std::atomic<int64_t> jumps = 0;
+  const auto solve = [&](int task, LineWorkspace& workspace) {
+    PottsLine line = {.components = u_.component_count(),
+                      .stride = direction.dx + static_cast<ptrdiff_t>(direction.dy) * u_.width()};
+    int64_t found = 0;
+    for (int i = task * kLinesPerTask; i < std::min(count, (task + 1) * kLinesPerTask); ++i) {
+      line.length = lines[i].length;
+      for (int c = 0; c < line.components; ++c) {
+        line.samples[c] = &split.input[c](lines[i].x, lines[i].y);
+        line.fit[c] = &split.value[c](lines[i].x, lines[i].y);
+      }
+      found += SolvePottsLine(line, jump_penalty, workspace);
+    }
+    jumps += found;
+  };
+  context.ParallelFor((count + kLinesPerTask - 1) / kLinesPerTask, workspaces_, solve);
+  return jumps;
+}
+
+double PottsEnergy(const DataTerm& data, const Field& field, double lambda, int neighborhood,
+                   Context& context) {
+  const Raster<float>& u = field[0];
+  const Raster<float>& v = field.components.back();
+  const double jumps = context.SumRows(field, [&](int y) {
+    double sum = 0;
+    for (const auto [dx, dy, weight] : DirectionsOf(neighborhood)) {
+      if (y + dy == field.height()) continue;
+      int count = 0;
+      for (int x = std::max(0, -dx); x < field.width() - std::max(0, dx); ++x)
+        count += u(x, y) != u(x + dx, y + dy) || v(x, y) != v(x + dx, y + dy) ? 1 : 0;
+      sum += weight * count;
+    }
+    return sum;
+  });
+  return DataEnergy(data, field, context) + lambda * jumps;
+}
+
+}  // namespace facet

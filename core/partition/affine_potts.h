@@ -1,0 +1,41 @@
+// The piecewise-affine Potts model and its optimiser.
+
+#ifndef FACET_CORE_PARTITION_AFFINE_POTTS_H_
+#define FACET_CORE_PARTITION_AFFINE_POTTS_H_
+
+#include <optional>
+
+#include "core/base/context.h"
+#include "core/image/edge_weights.h"
+#include "core/partition/misfit.h"
+#include "core/regions/merge.h"
+#include "core/regions/partition.h"
+
+namespace facet {
+
+struct PartitionEffort {
+  int rounds = 1;
+  int reach = 16;  // Each block chooses among the regions this many pixels around it.
+};
+
+struct AffinePottsOptions {
+  double lambda = 1;
+  bool constant = false;  // Models have no slopes.
+  RegionLimits limits;
+  std::optional<double> noise_floor;  // For these two, see MergeRule.
+  const Raster<int32_t>* past = nullptr;
+  PartitionEffort effort;
+};
+
+struct AffinePottsResult {
+  Partition partition;
+  double energy = 0;
+};
+
+// Lowers  misfit + lambda * (the boundaries' length, each edge counted by its weight).
+AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edges,
+                                   const AffinePottsOptions& options, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PARTITION_AFFINE_POTTS_H_

@@ -1,0 +1,218 @@
+#include "core/partition/appearance.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "core/base/simd.h"
+#include "core/image/displacement.h"
+#include "core/image/grey.h"
+#include "core/image/sampling.h"
+
+namespace facet {
+namespace {
+
+constexpr int kSide = BlockGrid::kSide;
+constexpr int kArea = BlockGrid::kArea;
+
+// Unlikeness is a capped price for each grey level of difference, in gradient plus in colour.
+constexpr float kGradientPrice = 0.26F;
+constexpr float kMaxGradientCost = 0.5F;
+constexpr float kColorPrice = 0.02F;
+constexpr float kMaxColorCost = 0.7F;
+// A pixel whose target shows another surface cannot be judged by its looks, and pays about what a
+// poor match does. It pays less if it looks right all the same: the backward match may be wrong.
+constexpr float kHiddenCost = 0.57F;
+constexpr float kHiddenSurcharge = 0.35F;
+constexpr float kOutsideCost = 0.4F;
+constexpr float kSameSurface = 1;       // Pixels between the forward and the backward value.
+constexpr float kConflictFloor = 0.1F;  // The share of a conflict's price that needs no trust.
+
+constexpr float kLargestHalf = 32767;
+
+// A function of x. `grey` has a margin of one pixel.
+auto LooksInRow(const Image& image, const Raster<float>& grey, int y) {
+  return [red = image.channels.front().row(y), blue = image.channels.back().row(y),
+          above = &grey(1, y), here = &grey(1, y + 1), below = &grey(1, y + 2)](int x) {
+    const auto byte = [](float value) -> uint32_t { return Round(255 * Clamp(value, 0.F, 1.F)); };
+    return byte(0.5F + here[x + 1] - here[x - 1]) | byte(0.5F + below[x] - above[x]) << 8 |
+           byte(red[x]) << 16 | byte((blue[x] + here[x]) / 2) << 24;
+  };
+}
+
+Raster<uint32_t> LooksOf(const Image& image, Context& context) {
+  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
+  Raster<uint32_t> looks(image.width(), image.height());
+  context.ForRows(looks, [&](int y) {
+    VectorFor(0, image.width(), [looks_at = LooksInRow(image, grey, y), out = looks.row(y)](int x) {
+      out[x] = looks_at(x);
+    });
+  });
+  return looks;
+}
+
+Raster<Appearance::Target> PackTargets(const Image& image, const Matches& backward, float unit,
+                                       Context& context) {
+  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
+  const int width = image.width();
+  Raster<Appearance::Target> targets(width + 1, image.height() + 1);
+  context.ForRows(targets, [&](int row) {
+    const int y = std::min(row, image.height() - 1);
+    Appearance::Target* out = targets.row(row);
+    VectorFor(0, width,
+              [out, scale = 1 / unit, looks_at = LooksInRow(image, grey, y),
+               flow = backward.field.component_count() - 1, u = backward.field[0].row(y),
+               v = backward.field.components.back().row(y), trust = backward.trust.row(y)](int x) {
+                const auto half = [scale](float value) -> uint32_t {
+                  return Round(Clamp(value * scale, -kLargestHalf, kLargestHalf));
+                };
+                out[x].looks = looks_at(x);
+                out[x].backward =
+                    (half(u[x]) & 0xffff) | (flow * half(v[x]) + (1 - flow) * trust[x]) << 16;
+              });
+    out[width] = out[width - 1];
+  });
+  return targets;
+}
+
+float Channel(uint32_t looks, int index) {
+  return static_cast<float>(static_cast<int>(looks >> 8 * index & 255));
+}
+
+// What the second image holds where a block's pixels land. Finding, fetching and judging are three
+// loops, since the fetches would keep the arithmetic from being vectorised.
+template <int kComponents>
+class Targets {
+ public:
+  void Find(Box box, const std::array<BlockPlane<float>, 2>& values, int width, int height) {
+    VectorFor(0, kArea, [=, this, u = values[0].data(), v = values[1].data()](int i) {
+      const int row = i / kSide;
+      const float x = box.x + i % kSide + SignOf(kComponents) * u[i];
+      const float y = box.y + row + (kFlow ? v[i] : 0);
+      const float inside_x = Clamp(x, 0.F, width - 1.F);
+      const float inside_y = Clamp(y, 0.F, height - 1.F);
+      const int left = static_cast<int>(inside_x);
+      const int top = static_cast<int>(inside_y);
+      corner_[i] = top * (width + 1) + left;
+      share_x_[i] = inside_x - left;
+      share_y_[i] = inside_y - top;
+      outside_[i] = Max(std::abs(x - inside_x), std::abs(y - inside_y));
+    });
+  }
+
+  // One load takes two neighbouring targets, and four such loads are transposed into the planes.
+  void Fetch(const Raster<Appearance::Target>& targets) {
+    using Quad [[gnu::vector_size(16)]] = uint32_t;
+    Vectorized([this, origin = targets.data(), stride = targets.width()] {
+      for (int row = 0; row < kComponents; ++row) {
+        for (int i = 0; i < kArea; i += 4) {
+          Quad q[4];
+          for (int k = 0; k < 4; ++k)
+            std::memcpy(&q[k], origin + row * stride + corner_[i + k], sizeof(Quad));
+          const auto spread = [&](int tap, Quad a, Quad b) {
+            const Quad looks = __builtin_shufflevector(a, b, 0, 1, 4, 5);
+            const Quad backward = __builtin_shufflevector(a, b, 2, 3, 6, 7);
+            std::memcpy(&looks_[tap][i], &looks, sizeof(Quad));
+            std::memcpy(&backward_[tap][i], &backward, sizeof(Quad));
+          };
+          spread(2 * row, __builtin_shufflevector(q[0], q[1], 0, 4, 1, 5),
+                 __builtin_shufflevector(q[2], q[3], 0, 4, 1, 5));
+          spread(2 * row + 1, __builtin_shufflevector(q[0], q[1], 2, 6, 3, 7),
+                 __builtin_shufflevector(q[2], q[3], 2, 6, 3, 7));
+        }
+      }
+    });
+  }
+
+  void Judge(const BlockPlane<uint32_t>& looks, const std::array<BlockPlane<float>, 2>& values,
+             AppearanceWeights weights, float unit, BlockPlane<float>& costs) const {
+    VectorFor(
+        0, kArea,
+        [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
+         cost = costs.data()](int i) {
+          const float unlike = Unlikeness(i, own[i]);
+          const int32_t backward = NearestBackward(i);
+          const float du = u[i] + unit * (backward << 16 >> 16);
+          bool hidden = du < -kSameSurface;
+          float conflict = 0;
+          if constexpr (kFlow) {
+            const float dv = v[i] + unit * (backward >> 16);
+            hidden = du * du + dv * dv > kSameSurface * kSameSurface;
+          } else {
+            conflict = Select(du > kSameSurface,
+                              kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
+          }
+          const float seen = Select(hidden, Min(kHiddenCost, unlike + kHiddenSurcharge), unlike);
+          cost[i] += Select(outside_[i] > 0.5F, weights.unlikeness * kOutsideCost,
+                            weights.unlikeness * seen + weights.conflict * conflict);
+        });
+  }
+
+ private:
+  static constexpr bool kFlow = kComponents == 2;
+
+  uint32_t NearestBackward(int i) const {
+    const auto across = [&](int first) {
+      return Select(share_x_[i] > 0.5F, backward_[first + 1][i], backward_[first][i]);
+    };
+    if constexpr (kFlow) return Select(share_y_[i] > 0.5F, across(2), across(0));
+    return across(0);
+  }
+
+  float Unlikeness(int i, uint32_t own) const {
+    const auto distance = [&](int channel) {
+      const auto across = [&](int first) {
+        const float left = Channel(looks_[first][i], channel);
+        return left + share_x_[i] * (Channel(looks_[first + 1][i], channel) - left);
+      };
+      float sample = across(0);
+      if constexpr (kFlow) sample += share_y_[i] * (across(2) - sample);
+      return std::abs(sample - Channel(own, channel));
+    };
+    // The vertical gradient says little about a horizontal shift.
+    constexpr float kVertical = kFlow ? 0.5F : 0.15F;
+    return Min(kGradientPrice * ((1 - kVertical) * distance(0) + kVertical * distance(1)),
+               kMaxGradientCost) +
+           Min(kColorPrice * (distance(2) + distance(3)), kMaxColorCost);
+  }
+
+  BlockPlane<int32_t> corner_;  // The index of the pixel above and left of the target.
+  BlockPlane<float> share_x_;
+  BlockPlane<float> share_y_;
+  BlockPlane<float> outside_;  // How far the target lies past the outermost pixels' centres.
+  std::array<BlockPlane<uint32_t>, size_t{2} * kComponents> looks_;
+  std::array<BlockPlane<uint32_t>, size_t{2} * kComponents> backward_;
+};
+
+}  // namespace
+
+Appearance::Appearance(const Image& first, const Image& second, const Matches& backward,
+                       AppearanceWeights weights, Context& context)
+    : weights_(weights),
+      flow_(backward.field.component_count() == 2),
+      unit_(static_cast<float>(std::max(first.width(), first.height())) / kLargestHalf),
+      first_looks_(LooksOf(first, context)),
+      targets_(PackTargets(second, backward, unit_, context)) {}
+
+float Appearance::MaxCost() const {
+  return weights_.unlikeness * (kMaxGradientCost + kMaxColorCost) + weights_.conflict;
+}
+
+void Appearance::AddCosts(Box box, const BlockPlane<uint32_t>& looks,
+                          const std::array<BlockPlane<float>, 2>& values,
+                          BlockPlane<float>& cost) const {
+  const auto add = [&](auto& targets) {
+    targets.Find(box, values, first_looks_.width(), first_looks_.height());
+    targets.Fetch(targets_);
+    targets.Judge(looks, values, weights_, unit_, cost);
+  };
+  if (flow_) {
+    Targets<2> targets;
+    add(targets);
+  } else {
+    Targets<1> targets;
+    add(targets);
+  }
+}
+
+}  // namespace facet

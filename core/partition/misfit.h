@@ -1,0 +1,76 @@
+// The data term of the piecewise-affine Potts model: what a pixel pays for taking a value. It is a
+// robust penalty on the distance to the pixel's match, weighted by trust, plus the Appearance.
+
+#ifndef FACET_CORE_PARTITION_MISFIT_H_
+#define FACET_CORE_PARTITION_MISFIT_H_
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/matching/matches.h"
+#include "core/partition/appearance.h"
+#include "core/regions/merge.h"
+#include "core/regions/moments.h"
+#include "core/regions/partition.h"
+
+namespace facet {
+
+struct MisfitWeights {
+  RobustPenalty penalty;
+  float guess = 0;  // The weight of a match with no trust; full trust has 1.
+  AppearanceWeights appearance;
+};
+
+class Misfit {
+ public:
+  // Evaluates one block of pixels. Those that overhang the image get arbitrary finite costs.
+  class Block {
+   public:
+    void Load(const Misfit& misfit, Box box);
+    const BlockPlane<float>& CostOf(const Model& model);
+    const BlockPlane<float>& CostOf(const Field& field);
+
+   private:
+    const BlockPlane<float>& Evaluate();
+
+    const Misfit* misfit_ = nullptr;
+    Box box_;
+    std::array<BlockPlane<float>, 2> matched_ = {};  // The second stays zero for disparity.
+    BlockPlane<float> trust_;
+    BlockPlane<float> kept_;
+    BlockPlane<uint32_t> looks_;
+    std::array<BlockPlane<float>, 2> values_ = {};
+    BlockPlane<float> cost_;
+  };
+
+  // Keeps references to the forward matches and to the first image's mask, whose pixels pay
+  // nothing.
+  Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
+         const MisfitWeights& weights, Context& context);
+
+  const Matches& matches() const { return matches_; }
+  RobustPenalty penalty() const { return weights_.penalty; }
+  // No pixel pays more.
+  float MaxCost() const { return weights_.penalty.cap + appearance_.MaxCost(); }
+
+  double Total(const Field& field, Context& context) const;
+
+  // Sums for fitting each region to the matches: by least squares for regions that have no model
+  // yet, and otherwise one step of reweighted least squares away from that model.
+  std::vector<Moments> FreshMoments(const Partition& partition, Context& context) const;
+  std::vector<Moments> RobustMoments(const Partition& partition, Context& context) const;
+
+ private:
+  void Reweigh(int y, SampleRow& row) const;
+
+  const Matches& matches_;
+  const Raster<uint8_t>& mask_;
+  const MisfitWeights weights_;
+  const Appearance appearance_;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PARTITION_MISFIT_H_

@@ -1,0 +1,189 @@
+#include "core/pipeline/option_table.h"
+
+#include <algorithm>
+#include <type_traits>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+constexpr double kMaxCount = 1e9;
+
+template <typename T>
+OptionSpec Bind(std::optional<T> Options::* member, OptionSpec spec) {
+  spec.type = std::is_same_v<T, bool>  ? OptionSpec::Type::kBool
+              : std::is_same_v<T, int> ? OptionSpec::Type::kInt
+                                       : OptionSpec::Type::kDouble;
+  spec.get = [member](const Options& options) -> std::optional<OptionValue> {
+    return options.*member;
+  };
+  spec.set = [member](Options& options, const OptionValue& value) {
+    options.*member = std::get<T>(value);
+    return absl::OkStatus();
+  };
+  return spec;
+}
+
+template <typename Enum>
+  requires std::is_enum_v<Enum>
+OptionSpec Bind(std::optional<Enum> Options::* member, OptionSpec spec) {
+  spec.type = OptionSpec::Type::kChoice;
+  spec.get = [member, choices = spec.choices](const Options& options) {
+    const std::optional<Enum>& value = options.*member;
+    return value ? std::optional<OptionValue>(choices.at(static_cast<size_t>(*value)))
+                 : std::nullopt;
+  };
+  spec.set = [member, name = spec.name, choices = spec.choices](Options& options,
+                                                                const OptionValue& value) {
+    const auto found = std::ranges::find(choices, std::get<std::string>(value));
+    if (found == choices.end()) {
+      return BadInput("OPTION_INVALID", absl::StrFormat("`%s` must be one of %s", name,
+                                                        absl::StrJoin(choices, ", ")));
+    }
+    options.*member = static_cast<Enum>(found - choices.begin());
+    return absl::OkStatus();
+  };
+  return spec;
+}
+
+std::vector<OptionSpec> MakeTable() {
+  const std::vector<Preset> affine = {Preset::kFast, Preset::kBalanced, Preset::kBest};
+  const std::vector<Preset> paper = {Preset::kPaper, Preset::kTwoStage};
+  return {
+      Bind(&Options::preset, {.name = "preset",
+                              .help = "The method and its settings (default balanced)",
+                              .choices = PresetNames()}),
+      Bind(&Options::lambda,
+           {.name = "lambda",
+            .help = "The price of one unit of boundary: higher gives fewer regions",
+            .max = 1e6,
+            .presets = {Preset::kFast, Preset::kBalanced, Preset::kBest, Preset::kPaper},
+            .substitute = "alpha2"}),
+      Bind(&Options::regions, {.name = "regions",
+                               .help = "Return at most this many regions: those that matter most",
+                               .min = 1,
+                               .max = kMaxCount}),
+      Bind(&Options::min_region_size, {.name = "min_region_size",
+                                       .help = "Join regions of fewer pixels to a neighbour",
+                                       .min = 1,
+                                       .max = kMaxCount}),
+      Bind(&Options::model, {.name = "model",
+                             .help = "What a region holds (default affine)",
+                             .choices = {"constant", "affine"},
+                             .presets = affine}),
+      Bind(&Options::min_disparity,
+           {.name = "min_disparity",
+            .help = "The smallest disparity to search, in pixels (default: found from the images)",
+            .min = -kMaxRange,
+            .max = kMaxRange,
+            .problem = Problem::kDisparity}),
+      Bind(&Options::max_disparity,
+           {.name = "max_disparity",
+            .help = "The largest disparity to search, in pixels; alone, it implies a minimum of 0",
+            .min = -kMaxRange,
+            .max = kMaxRange,
+            .problem = Problem::kDisparity}),
+      Bind(&Options::max_motion, {.name = "max_motion",
+                                  .help = "The largest motion to search along each axis, in pixels "
+                                          "(default: found from the images)",
+                                  .max = kMaxRange,
+                                  .problem = Problem::kFlow}),
+      Bind(&Options::scale,
+           {.name = "scale",
+            .help = "Solve at this share of the size, for speed; results stay in input pixels",
+            .min = 0.01,
+            .max = 1}),
+      Bind(&Options::rectify, {.name = "rectify",
+                               .help = "Undistort and rectify raw views by their calibration",
+                               .problem = Problem::kDisparity}),
+      Bind(&Options::reverse,
+           {.name = "reverse",
+            .help = "Solve in the second image's pixels: the right view, or the backward flow"}),
+      Bind(&Options::box,
+           {.name = "box",
+            .help = "Keep the field inside the range (default: on for disparity, off for flow)",
+            .presets = paper}),
+      Bind(&Options::iterations, {.name = "iterations",
+                                  .help = "Steps of the paper's algorithm (default 100)",
+                                  .min = 1,
+                                  .max = 10000,
+                                  .presets = paper}),
+      Bind(&Options::eta, {.name = "eta",
+                           .help = "The coupling of the first step (default 0.01)",
+                           .min = 1e-9,
+                           .max = 1e6,
+                           .presets = paper}),
+      Bind(&Options::sigma,
+           {.name = "sigma",
+            .help = "The coupling's growth in each step (default 1.05; two-stage: 1.15)",
+            .min = 1.0001,
+            .max = 100,
+            .presets = paper}),
+      Bind(&Options::block_size, {.name = "block_size",
+                                  .help = "The side of the matched blocks (default 7)",
+                                  .min = 3,
+                                  .max = 31,
+                                  .step = 2,
+                                  .presets = paper}),
+      Bind(&Options::median_size,
+           {.name = "median_size",
+            .help = "The side of the median filter on the matches; 1 turns it off (default 7)",
+            .min = 1,
+            .max = 31,
+            .step = 2,
+            .presets = paper}),
+      Bind(&Options::neighborhood,
+           {.name = "neighborhood",
+            .help = "4, or 8 to count diagonal jumps too (default 4; two-stage: 8)",
+            .min = 4,
+            .max = 8,
+            .step = 4,
+            .presets = paper}),
+      Bind(
+          &Options::data_term,
+          {.name = "data_term",
+           .help = "What both images share; robust survives a change of light (default brightness)",
+           .choices = {"brightness", "robust"},
+           .presets = paper}),
+      Bind(&Options::alpha1,
+           {.name = "alpha1",
+            .help = "The weight of total variation in the first stage (default 0.005)",
+            .max = 1e6,
+            .presets = {Preset::kTwoStage}}),
+      Bind(
+          &Options::alpha2,
+          {.name = "alpha2",
+           .help = "In place of lambda: the price of a jump (default 50 for disparity, 7 for flow)",
+           .max = 1e6,
+           .presets = {Preset::kTwoStage}}),
+  };
+}
+
+}  // namespace
+
+bool OptionSpec::AppliesTo(Preset to) const {
+  return presets.empty() || std::ranges::count(presets, to) > 0;
+}
+
+const std::vector<OptionSpec>& OptionTable() {
+  static const std::vector<OptionSpec> table = MakeTable();
+  return table;
+}
+
+const std::vector<std::string>& PresetNames() {
+  static const std::vector<std::string> names = {"fast", "balanced", "best", "paper", "two-stage"};
+  return names;
+}
+
+const std::string& NameOf(Preset preset) { return PresetNames().at(static_cast<size_t>(preset)); }
+
+const std::string& NameOf(Problem problem) {
+  static const std::vector<std::string> names = {"disparity", "flow"};
+  return names.at(static_cast<size_t>(problem));
+}
+
+}  // namespace facet

@@ -1,0 +1,83 @@
+#include "core/pipeline/validate.h"
+
+#include <cmath>
+#include <string>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/base/status.h"
+#include "core/pipeline/option_table.h"
+
+namespace facet {
+namespace {
+
+absl::Status CheckApplies(const OptionSpec& spec, Problem problem, Preset preset) {
+  if (!spec.AppliesTo(problem)) {
+    return BadInput(
+        "OPTION_NOT_APPLICABLE",
+        absl::StrFormat("`%s` does not apply to %s; leave it out", spec.name, NameOf(problem)));
+  }
+  if (spec.AppliesTo(preset)) return absl::OkStatus();
+  const std::string presets =
+      absl::StrJoin(spec.presets, " or ", [](std::string* out, Preset p) { *out += NameOf(p); });
+  const std::string cure = spec.substitute.empty()
+                               ? "leave it out, or set `preset` to " + presets
+                               : absl::StrFormat("set `%s` in its place", spec.substitute);
+  return BadInput(
+      "OPTION_NOT_APPLICABLE",
+      absl::StrFormat("`%s` does not apply to the preset %s; %s", spec.name, NameOf(preset), cure));
+}
+
+std::string RuleOf(const OptionSpec& spec) {
+  if (spec.min + spec.step == spec.max) return absl::StrFormat("%g or %g", spec.min, spec.max);
+  return absl::StrFormat("%s number from %.10g to %.10g", spec.step == 2 ? "an odd" : "a", spec.min,
+                         spec.max);
+}
+
+absl::Status CheckNumber(const OptionSpec& spec, double value) {
+  // Written so that NaN fails.
+  const bool in_range = value >= spec.min && value <= spec.max;
+  if (in_range && (spec.step == 0 || std::fmod(value - spec.min, spec.step) == 0))
+    return absl::OkStatus();
+  return BadInput("OPTION_INVALID",
+                  absl::StrFormat("`%s` is %.10g, but must be %s", spec.name, value, RuleOf(spec)));
+}
+
+absl::Status CheckRange(const Options& options) {
+  const int min = options.min_disparity.value_or(0);
+  if (options.max_disparity && min > *options.max_disparity) {
+    return BadInput("OPTION_INVALID",
+                    absl::StrFormat("`min_disparity` is %d%s, which is above `max_disparity`, %d; "
+                                    "lower the minimum or raise the maximum",
+                                    min, options.min_disparity ? "" : " when it is not set",
+                                    *options.max_disparity));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Validate(Problem problem, const Options& options) {
+  for (const OptionSpec& spec : OptionTable()) {
+    const std::optional<OptionValue> value = spec.get(options);
+    if (!value) continue;
+    FACET_RETURN_IF_ERROR(CheckApplies(spec, problem, options.preset.value_or(kDefaultPreset)));
+    if (const int* number = std::get_if<int>(&*value)) {
+      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
+    }
+    if (const double* number = std::get_if<double>(&*value)) {
+      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
+    }
+  }
+  return CheckRange(options);
+}
+
+absl::Status ValidateSequence(const Options& options) {
+  if (options.reverse.value_or(false)) {
+    return BadInput("OPTION_NOT_APPLICABLE",
+                    "`reverse` does not apply to a sequence; give the frames in reverse order");
+  }
+  return Validate(Problem::kFlow, options);
+}
+
+}  // namespace facet

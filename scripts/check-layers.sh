@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Usage: scripts/check-layers.sh
+# Checks that includes point one way: a folder may use only itself and those before it here.
+set -euo pipefail
+cd "$(dirname "$(realpath "$0")")/.."
+
+folders=(core/{include,base,image,geometry,io,regions,matching,partition,paper,scene,pipeline,eval,output}
+  proto server client bench tests)
+
+status=0
+for folder in core/*/; do
+  [[ " ${folders[*]} " == *" ${folder%/} "* ]] || { echo "$folder has no place in $0"; status=1; }
+done
+for ((i = 0; i + 1 < ${#folders[@]}; ++i)); do
+  later=$(IFS='|' && echo "${folders[*]:i+1}")
+  if grep -rnE "^#include \"($later)/" "${folders[i]}"; then status=1; fi
+done
+((status == 0)) || echo "error: the lines above break the order of the folders" >&2
+exit "$status"

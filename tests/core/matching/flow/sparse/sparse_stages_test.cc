@@ -1,0 +1,94 @@
+// The parts of the search and of the interpolation, against plain references.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <vector>
+
+#include "core/matching/flow/dense/densify.h"
+#include "core/matching/flow/dense/graph.h"
+#include "core/matching/flow/motion_model.h"
+#include "core/matching/flow/sparse/features.h"
+#include "core/matching/flow/sparse/patch_index.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+#include "tests/support/scenes.h"
+#include "tests/support/simd.h"
+
+namespace facet {
+namespace {
+
+TEST(PatchDistance, IsTheSumOfAbsoluteDifferences) {
+  Context context;
+  const Features features({{test::RandomRaster(13, 9, 1)}}, context);
+  const uint8_t* a = features.patch(0, 0);
+  const uint8_t* b = features.patch(12, 8);
+  const ptrdiff_t stride = features.patch_stride();
+  int expected = 0;
+  for (int row = 0; row < Features::kPatchRows; ++row) {
+    for (int i = 0; i < Features::kPatchRowBytes; ++i)
+      expected += std::abs(a[row * stride + i] - b[row * stride + i]);
+  }
+  test::ForEachSimdTarget([&] { EXPECT_EQ(PatchDistance(a, b, stride), expected); });
+}
+
+TEST(PatchIndex, FindsEachPixelOfItsOwnImage) {
+  Context context;
+  const Features features({{test::RandomRaster(31, 23, 1)}}, context);
+  const PatchIndex index = PatchIndex::OfPair(features, features, context)[1];
+  for (int i = 0; i < 31 * 23; ++i) {
+    const auto found = index.Find(features, i % 31, i / 31, 2);
+    EXPECT_LE(found.size(), 2);
+    EXPECT_EQ(std::ranges::count(found, i), 1);
+  }
+}
+
+TEST(PathSearch, VisitsTheNearestNodesByTheShortestEdges) {
+  Context context;
+  const std::vector<std::vector<Graph::Edge>> edges = {{{0, 1, 9}, {1, 2, 1}, {0, 2, 5}},
+                                                       {{1, 0, 2}, {2, 3, 4}}};
+  const Graph graph(4, edges, context);
+  PathSearch search;
+  const auto distances = [&](const std::vector<int32_t>& sources, int count) {
+    std::vector<float> found;
+    for (const auto& visit : search.Nearest(graph, sources, count, context))
+      found.push_back(visit.distance);
+    return found;
+  };
+  EXPECT_THAT(distances({0}, 3), testing::ElementsAre(0, 2, 3));
+  EXPECT_THAT(distances({0}, 9), testing::ElementsAre(0, 2, 3, 7));
+  EXPECT_THAT(distances({3, 1}, 9), testing::ElementsAre(0, 0, 1, 2));
+}
+
+TEST(FitMotionModel, ExtrapolatesAHomographyDespiteOutliers) {
+  const MotionModel truth = {.u = {3, 0.05F, -0.02F}, .v = {-2, 0.01F, 0.08F}, .tilt = {0, -5e-4F}};
+  std::vector<SparseMatch> matches;
+  for (int i = 0; i < 400; ++i) {
+    const int row = i / 20;
+    const float x = 8.F * (i % 20);
+    const float y = 8.F * row;
+    const Motion motion = truth.At(x, y);
+    matches.push_back({x, y, motion.u + (i % 3 == 0 ? 25 : 0), motion.v, 1});
+  }
+  const Motion far = FitMotionModel(matches, 1).At(200, 220);
+  EXPECT_NEAR(far.u, truth.At(200, 220).u, 0.5);
+  EXPECT_NEAR(far.v, truth.At(200, 220).v, 0.5);
+}
+
+TEST(Densify, FillsAHoleUpToTheImagesEdge) {
+  constexpr int kEdge = 70;
+  Image image = {{{100, 60, 0.2F}}};
+  std::vector<SparseMatch> matches;
+  for (int y = 0; y < 60; ++y) {
+    std::fill_n(&image.channels[0](kEdge, y), 100 - kEdge, 0.8F);
+    for (const float x : {5.F, 15.F, 80.F, 90.F})
+      matches.push_back({x, static_cast<float>(y), x < kEdge ? 4.F : -7.F, 0, 3});
+  }
+  Context context;
+  const Field flow = Densify(image, matches, 8, context);
+  EXPECT_NEAR(flow[0](kEdge - 3, 30), 4, 0.1);
+  EXPECT_NEAR(flow[0](kEdge + 2, 30), -7, 0.1);
+}
+
+}  // namespace
+}  // namespace facet
