@@ -22,7 +22,7 @@
 #include "core/paper/block_match.h"
 #include "core/paper/copy.h"
 #include "core/pipeline/option_table.h"
-#include "core/pipeline/presets.h"
+#include "core/pipeline/plan.h"
 
 namespace facet::bench {
 namespace {
@@ -77,7 +77,7 @@ Field OwnMatchesOf(const DataScene& scene) {
   const Image& first = scene.inputs.first;
   const Image& second = scene.inputs.second;
   if (scene.problem == Problem::kFlow)
-    return MatchFlow(first, second, method.flow, context).forward.field;
+    return MatchFlow(first, second, {}, method.flow, context).forward.field;
   return MatchStereo(first, second, {0, scene.range}, method.stereo, context).matches.forward.field;
 }
 

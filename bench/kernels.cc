@@ -81,24 +81,24 @@ void BlockMatching(benchmark::State& state, Context& context) {
 }
 
 void Census(benchmark::State& state, Context& context) {
-  Time(state, kPixels, "pixel", [&] { return Descriptors(Stereo().first, context); });
+  Time(state, kPixels, "pixel", [&] { return Descriptors(Stereo().first, {}, context); });
 }
 
 CostVolume<uint8_t> CostsOf(const Descriptors& left, const Descriptors& right, Context& context) {
-  return MatchingCosts(left, right, WholeRange(kGrid, {0, kDisparities - 1}), true, context);
+  return MatchingCosts(left, right, WholeRange(kGrid, {0, kDisparities - 1}), true, {}, context);
 }
 
 void StereoCosts(benchmark::State& state, Context& context) {
-  const Descriptors left(Stereo().first, context);
-  const Descriptors right(Stereo().second, context);
+  const Descriptors left(Stereo().first, {}, context);
+  const Descriptors right(Stereo().second, {}, context);
   Time(state, kPixels * kDisparities, "cell", [&] { return CostsOf(left, right, context); });
 }
 
 void SemiGlobal(benchmark::State& state, Context& context) {
   const CostVolume<uint8_t> costs =
-      CostsOf({Stereo().first, context}, {Stereo().second, context}, context);
+      CostsOf({Stereo().first, {}, context}, {Stereo().second, {}, context}, context);
   Time(state, kPixels * kDisparities, "cell",
-       [&] { return MatchSemiGlobally(Stereo().first, costs, 1, context); });
+       [&] { return MatchSemiGlobally(Stereo().first, costs, 1, {}, context); });
 }
 
 void Patches(benchmark::State& state, Context& context) {
@@ -118,13 +118,13 @@ void VariationalWarp(benchmark::State& state, Context& context) {
   const WarpSource second(Flow().second, context);
   const Raster<uint8_t> visible(kWidth, kHeight, 255);
   Time(state, kPixels, "pixel",
-       [&] { return RefineFlow(Flow().first, second, Flow().truth, visible, context); });
+       [&] { return RefineFlow(Flow().first, second, Flow().truth, visible, {}, context); });
 }
 
 void ModelCosts(const RenderedPair& pair, benchmark::State& state, Context& context) {
   TwoWayMatches matches = {.forward = MatchesOf(pair.truth, context)};
   matches.backward = Invert(matches.forward, context);
-  const Misfit misfit(pair.first, pair.second, matches, {.appearance = {1, 1}}, context);
+  const Misfit misfit(pair.first, pair.second, matches, {}, context);
   Time(state, kPixels, "cell", [&] { return misfit.Total(pair.truth, context); });
 }
 

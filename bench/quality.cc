@@ -11,6 +11,7 @@
 #include "bench/program.h"
 #include "bench/suites.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/presets.h"
 #include "core/pipeline/validate.h"
 
 namespace facet::bench {

@@ -8,6 +8,7 @@
 #include "core/io/codecs/interruption.h"
 #include "core/pipeline/memory_estimate.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/presets.h"
 #include "core/pipeline/validate.h"
 #include "proto/convert/options.h"
 #include "proto/convert/result.h"

@@ -11,6 +11,7 @@
 #include "client/cli/user_terms.h"
 #include "core/base/status.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/presets.h"
 
 namespace facet {
 namespace {
@@ -195,7 +196,7 @@ void AddOptionFlags(std::optional<Problem> problem, Options& options,
     };
     arguments.push_back({.names = names,
                          .value_name = ValueName(spec),
-                         .help = spec.help,
+                         .help = HelpOf(spec, problem),
                          .section = !problem || spec.AppliesTo(*problem) ? Section(spec) : "",
                          .parse = parse});
   }

@@ -17,6 +17,12 @@ constexpr int ComponentsOf(Problem problem) { return problem == Problem::kFlow ?
 // The shift along x for each unit of a field's first component.
 constexpr int SignOf(int components) { return components == 1 ? -1 : 1; }
 
+// Values that differ by no more than this many pixels belong to one surface.
+inline constexpr float kSameSurface = 1;
+
+// The largest disparity or motion that can be searched, in pixels.
+inline constexpr int kMaxRange = 4096;
+
 // Inclusive bounds on each component of a field.
 struct Range {
   int min = 0;

@@ -28,34 +28,13 @@ Matches Invert(const Matches& forward, Context& context) {
       row[x] = Select(trust[x] == 0, kNoPixel, row[x]);
     });
   });
-  const Raster<int32_t> shown = Frontmost(targets, forward.field, forward.trust, context);
-  Field inverse = MakeField(forward.field.component_count(), shown.width(), shown.height());
-  // Still with the forward signs, so that holes in a disparity are filled from the background.
-  context.ForRows(shown, [&](int y) {
-    for (int c = 0; c < inverse.component_count(); ++c) {
-      for (int x = 0; x < shown.width(); ++x) {
-        inverse[c](x, y) = shown(x, y) < 0 ? std::numeric_limits<float>::quiet_NaN()
-                                           : forward.field[c][shown(x, y)];
-      }
-    }
-  });
-  Matches backward = MatchesOf(inverse, context);
-  for (Raster<float>& component : backward.field.components) {
-    context.ForRows(component, [&](int y) {
-      for (float& value : std::span(component.row(y), component.width())) value = -value;
-    });
-  }
-  return backward;
+  return Invert(forward, Frontmost(targets, forward.field, forward.trust, context), context);
 }
 
 Field Reversed(const Field& field, Context& context) {
   Matches backward = Invert(MatchesOf(field, context), context);
   // Either view's disparity is positive for a near point.
-  if (field.component_count() == 1) {
-    context.ForRows(field, [&](int y) {
-      for (float& value : std::span(backward.field[0].row(y), field.width())) value = -value;
-    });
-  }
+  if (field.component_count() == 1) backward.field = Negated(std::move(backward.field), context);
   Forget(backward.trust, backward.field, context);
   return std::move(backward.field);
 }

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/image/fill_holes.h"
 
 namespace facet {
 namespace {
@@ -83,5 +85,44 @@ Raster<int32_t> SourcesOf(const Raster<int32_t>& targets, const Raster<Rank>& ra
 
 template Raster<int32_t> SourcesOf(const Raster<int32_t>&, const Raster<uint8_t>&, Context&);
 template Raster<int32_t> SourcesOf(const Raster<int32_t>&, const Raster<float>&, Context&);
+
+Raster<int32_t> CloseGaps(const Raster<int32_t>& sources, Context& context) {
+  Raster<int32_t> closed = sources;
+  context.ForRows(sources, [&](int y) {
+    for (int x = 0; x < sources.width(); ++x) {
+      if (sources(x, y) != kNoPixel) continue;
+      for (const auto& [i, j] : {std::pair(x - 1, y), {x, y - 1}, {x - 1, y - 1}}) {
+        if (closed(x, y) == kNoPixel && sources.contains(i, j)) closed(x, y) = sources(i, j);
+      }
+    }
+  });
+  return closed;
+}
+
+Field Negated(Field field, Context& context) {
+  context.ForRows(field, [&](int y) {
+    for (Raster<float>& component : field.components)
+      VectorFor(0, field.width(), [row = component.row(y)](int x) { row[x] = -row[x]; });
+  });
+  return field;
+}
+
+Matches Invert(const Matches& forward, const Raster<int32_t>& sources, Context& context) {
+  constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
+  const int width = sources.width();
+  Field field = MakeField(forward.field.component_count(), width, sources.height());
+  Raster<uint8_t> trust(width, sources.height());
+  context.ForRows(sources, [&](int y) {
+    const int32_t* source = sources.row(y);
+    for (int c = 0; c < field.component_count(); ++c) {
+      for (int x = 0; x < width; ++x)
+        field[c](x, y) = source[x] == kNoPixel ? kUnknown : forward.field[c][source[x]];
+    }
+    for (int x = 0; x < width; ++x)
+      trust(x, y) = source[x] == kNoPixel ? 0 : forward.trust[source[x]];
+  });
+  // Still with the forward signs, so that holes in a disparity are filled from the background.
+  return {Negated(FillHoles(std::move(field), context), context), std::move(trust)};
+}
 
 }  // namespace facet

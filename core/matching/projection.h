@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/base/context.h"
+#include "core/matching/matches.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -23,14 +24,30 @@ template <typename Rank>
 Raster<int32_t> SourcesOf(const Raster<int32_t>& targets, const Raster<Rank>& rank,
                           Context& context);
 
-// A surface that grows leaves gaps of single pixels between its targets. This looks across them.
-inline int32_t SourceNear(const Raster<int32_t>& sources, int x, int y) {
-  if (sources(x, y) != kNoPixel) return sources(x, y);
-  for (const auto& [i, j] : {std::pair(x - 1, y), {x, y - 1}, {x - 1, y - 1}}) {
-    if (sources.contains(i, j) && sources(i, j) != kNoPixel) return sources(i, j);
-  }
-  return kNoPixel;
+// A surface that grows leaves gaps of single pixels between its targets. This fills them.
+Raster<int32_t> CloseGaps(const Raster<int32_t>& sources, Context& context);
+
+// 255 for each pixel that leaves the frame, or whose target shows another pixel, and apart(own,
+// other) says that their indices lie on different surfaces. Else 0.
+template <typename Apart>
+Raster<uint8_t> FindHidden(const Raster<int32_t>& targets, const Raster<int32_t>& sources,
+                           Apart apart, Context& context) {
+  Raster<uint8_t> hidden(targets.width(), targets.height());
+  context.ForRows(
+      targets, [&, target = targets.data(), source = sources.data(), out = hidden.data()](int y) {
+        for (int32_t i = y * targets.width(), end = i + targets.width(); i < end; ++i) {
+          const int32_t front = target[i] == kNoPixel ? kNoPixel : source[target[i]];
+          out[i] = front != i && (front == kNoPixel || apart(i, front)) ? 255 : 0;
+        }
+      });
+  return hidden;
 }
+
+Field Negated(Field field, Context& context);
+
+// The backward matches: each pixel of the second image takes the trust and the opposite value of
+// its source. One that has none copies a value from its row, with no trust.
+Matches Invert(const Matches& forward, const Raster<int32_t>& sources, Context& context);
 
 }  // namespace facet
 

@@ -6,41 +6,29 @@
 #include "core/matching/flow/flow_match.h"
 #include "core/matching/given_field.h"
 #include "core/matching/stereo/stereo_match.h"
-#include "core/pipeline/option_table.h"
 
 namespace facet {
-namespace {
 
-void Adopt(Range found, int components, Options& options) {
-  const auto allowed = [](int value) { return std::clamp(value, -kMaxRange, kMaxRange); };
-  if (components == 2) {
-    options.max_motion = allowed(std::max(-found.min, found.max));
-  } else {
-    options.min_disparity = options.min_disparity.value_or(allowed(found.min));
-    options.max_disparity = std::max(*options.min_disparity, allowed(found.max));
-  }
-}
-
-}  // namespace
-
-void CompleteRange(const ImagePair& pair, Options& options, Context& context) {
-  if (HasRange(options)) return;
+Range RangeOf(const ImagePair& pair, Context& context) {
+  if (const std::optional<Range> given = pair.range.whole()) return *given;
   context.BeginStage("range", 0.1);
-  if (!pair.initial.empty()) {
-    CompleteRange(MatchesOf(pair.initial, context), options, context);
-  } else if (pair.problem == Problem::kFlow) {
-    CompleteRange(MatchFlow(pair.first, pair.second, {}, context).forward, options, context);
-  } else {
-    Adopt(FindDisparityRange(pair.first, pair.second, context), 1, options);
-  }
+  if (pair.initial.empty() && pair.problem == Problem::kDisparity)
+    return Complete(pair, FindDisparityRange(pair.first, pair.second, {}, context));
+  const Matches matches = pair.initial.empty()
+                              ? MatchFlow(pair.first, pair.second, {}, {}, context).forward
+                              : MatchesOf(pair.initial, context);
+  const Range extent = ExtentOf(matches, /*min_trust=*/64, /*strays=*/16, context);
+  return Complete(pair, {extent.min - 1, extent.max + 1});
 }
 
-void CompleteRange(const Matches& matches, Options& options, Context& context) {
-  constexpr int kMinTrust = 64;
-  constexpr int kStrays = 16;
-  if (HasRange(options)) return;
-  const Range extent = ExtentOf(matches, kMinTrust, kStrays, context);
-  Adopt({extent.min - 1, extent.max + 1}, matches.field.component_count(), options);
+Range Complete(const ImagePair& pair, Range found) {
+  const auto allowed = [](int value) { return std::clamp(value, -kMaxRange, kMaxRange); };
+  if (pair.problem == Problem::kFlow) {
+    const int most = pair.range.max.value_or(allowed(std::max(-found.min, found.max)));
+    return {-most, most};
+  }
+  const int min = pair.range.min.value_or(allowed(found.min));
+  return {min, pair.range.max.value_or(std::max(min, allowed(found.max)))};
 }
 
 }  // namespace facet

@@ -8,11 +8,11 @@
 
 namespace facet {
 
-// Sets the range's missing ends from the initial field if there is one, or else from a quick match.
-void CompleteRange(const ImagePair& pair, Options& options, Context& context);
+// The pair's range. Missing ends come from its initial field if it has one, or from a quick match.
+Range RangeOf(const ImagePair& pair, Context& context);
 
-// The same from matches that are at hand.
-void CompleteRange(const Matches& matches, Options& options, Context& context);
+// The pair's range, with its missing ends taken from one that was found.
+Range Complete(const ImagePair& pair, Range found);
 
 }  // namespace facet
 

@@ -3,15 +3,10 @@
 #include <cmath>
 
 #include "core/base/simd.h"
+#include "core/image/displacement.h"
 #include "core/matching/projection.h"
 
 namespace facet {
-namespace {
-
-// Pixels whose values are this close lie on one surface, which may shrink without hiding itself.
-constexpr float kSameSurface = 1.25F;
-
-}  // namespace
 
 Raster<int32_t> Frontmost(const Raster<int32_t>& targets, const Field& field,
                           const Raster<uint8_t>& support, Context& context) {
@@ -22,23 +17,12 @@ Raster<int32_t> Frontmost(const Raster<int32_t>& targets, const Field& field,
 Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
                                Context& context) {
   const Raster<int32_t> targets = TargetsOf(field, context);
-  const Raster<int32_t> shown = Frontmost(targets, field, support, context);
-  Raster<uint8_t> occlusion(field.width(), field.height());
-  context.ForRows(field, [&](int y) {
-    const float* u = field[0].data();
-    const float* v = field.components.back().data();
-    const int32_t* target = targets.data();
-    const int32_t* fronts = shown.data();
-    uint8_t* out = occlusion.data();
-    for (int32_t i = y * field.width(), end = i + field.width(); i < end; ++i) {
-      const auto behind = [&](int32_t front) {
-        return front != i &&
-               Max(std::abs(u[i] - u[front]), std::abs(v[i] - v[front])) > kSameSurface;
-      };
-      out[i] = target[i] == kNoPixel || behind(fronts[target[i]]) ? 255 : 0;
-    }
-  });
-  return occlusion;
+  // A steep surface shrinks without hiding itself, so it gets some leeway.
+  const auto apart = [u = field[0].data(), v = field.components.back().data()](int32_t a,
+                                                                               int32_t b) {
+    return Max(std::abs(u[a] - u[b]), std::abs(v[a] - v[b])) > 1.25F * kSameSurface;
+  };
+  return FindHidden(targets, Frontmost(targets, field, support, context), apart, context);
 }
 
 }  // namespace facet

@@ -56,9 +56,9 @@ int Flood(const Field& field, Raster<int32_t>& labels, Context& context) {
   return count;
 }
 
-std::vector<Model> MeansOf(const Field& field, const Raster<int32_t>& labels,
-                           const std::vector<int32_t>& areas, Context& context) {
-  std::vector<Model> means(areas.size());
+std::vector<RegionModel> MeansOf(const Field& field, const Raster<int32_t>& labels,
+                                 const std::vector<int32_t>& areas, Context& context) {
+  std::vector<RegionModel> means(areas.size());
   for (int c = 0; c < field.component_count(); ++c) {
     for (size_t i = 0; i < labels.size(); ++i) {
       if (i % 65536 == 0) context.Poll();

@@ -10,13 +10,7 @@
 namespace facet {
 namespace {
 
-// Keeps the slopes of tiny and thin regions tame, and leaves those of large ones free.
-constexpr double kStiffness = 40;
-// A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.
-constexpr double kMergeShare = 0.55;
-// The first merge only has to thin out the fragments, and must not wipe out what is thin.
-constexpr double kFirstMergeShare = 0.4;
-constexpr int64_t kFirstMinArea = 10;
+constexpr int64_t kFirstMinArea = 10;  // Smaller fragments are noise.
 constexpr size_t kMaxRegionsInBlock = 24;
 
 double EnergyOf(const Partition& partition, const Misfit& misfit, const EdgeWeights& edges,
@@ -32,32 +26,34 @@ double EnergyOf(const Partition& partition, const Misfit& misfit, const EdgeWeig
 
 AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edges,
                                    const AffinePottsOptions& options, Context& context) {
-  const double stiffness = options.constant ? std::numeric_limits<double>::infinity() : kStiffness;
+  const PartitionTuning& tuning = misfit.tuning();
+  const double stiffness =
+      options.constant ? std::numeric_limits<double>::infinity() : tuning.stiffness;
   const auto rule = [&](double share, RegionLimits limits) {
-    return MergeRule{misfit.penalty(),    stiffness,   share * options.lambda, &edges, limits,
-                     options.noise_floor, options.past};
+    return MergeRule{misfit.penalty(), stiffness,   share * options.lambda, &edges, limits,
+                     tuning.sacrifice, options.past};
   };
   Partition partition = FirstFragments(misfit, context);
   MergeRegions(partition, misfit.FreshMoments(partition, context),
-               rule(kFirstMergeShare, {.min_area = kFirstMinArea}), context);
+               rule(tuning.first_merge_share, {.min_area = kFirstMinArea}), context);
 
   const Reassigner reassigner(misfit, edges, options.lambda, context);
   AffinePottsResult best = {.energy = std::numeric_limits<double>::infinity()};
-  for (int round = 1; round <= options.effort.rounds; ++round) {
+  for (int round = 1; round <= tuning.rounds; ++round) {
     Candidates candidates =
-        LabelsNearBlocks(partition.labels, options.effort.reach, kMaxRegionsInBlock, context);
+        LabelsNearBlocks(partition.labels, tuning.reach, kMaxRegionsInBlock, context);
     // A proposal needs a round after it, to settle its boundaries.
-    if (round > 1 && round < options.effort.rounds)
+    if (round > 1 && round < tuning.rounds)
       Propose(misfit, stiffness, round, partition, candidates, context);
     reassigner.Run(std::move(candidates), partition, context);
     SplitIntoConnected(partition, context);
     MergeRegions(partition, misfit.RobustMoments(partition, context),
-                 rule(kMergeShare, options.limits), context);
+                 rule(tuning.merge_share, options.limits), context);
 
     // No move is exact, and the limits can undo a gain.
     const double energy = EnergyOf(partition, misfit, edges, options.lambda, context);
     if (round == 1 || energy < best.energy) best = {partition, energy};
-    context.Report(static_cast<double>(round) / options.effort.rounds, round, best.energy);
+    context.Report(static_cast<double>(round) / tuning.rounds, round, best.energy);
   }
   return best;
 }

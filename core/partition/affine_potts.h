@@ -13,18 +13,11 @@
 
 namespace facet {
 
-struct PartitionEffort {
-  int rounds = 1;
-  int reach = 16;  // Each block chooses among the regions this many pixels around it.
-};
-
 struct AffinePottsOptions {
   double lambda = 1;
   bool constant = false;  // Models have no slopes.
   RegionLimits limits;
-  std::optional<double> noise_floor;  // For these two, see MergeRule.
-  const Raster<int32_t>* past = nullptr;
-  PartitionEffort effort;
+  const Raster<int32_t>* past = nullptr;  // See MergeRule.
 };
 
 struct AffinePottsResult {

@@ -15,17 +15,6 @@ namespace {
 constexpr int kSide = BlockGrid::kSide;
 constexpr int kArea = BlockGrid::kArea;
 
-// Unlikeness is a capped price for each grey level of difference, in gradient plus in colour.
-constexpr float kGradientPrice = 0.26F;
-constexpr float kMaxGradientCost = 0.5F;
-constexpr float kColorPrice = 0.02F;
-constexpr float kMaxColorCost = 0.7F;
-// A pixel whose target shows another surface cannot be judged by its looks, and pays about what a
-// poor match does. It pays less if it looks right all the same: the backward match may be wrong.
-constexpr float kHiddenCost = 0.57F;
-constexpr float kHiddenSurcharge = 0.35F;
-constexpr float kOutsideCost = 0.4F;
-constexpr float kSameSurface = 1;       // Pixels between the forward and the backward value.
 constexpr float kConflictFloor = 0.1F;  // The share of a conflict's price that needs no trust.
 
 constexpr float kLargestHalf = 32767;
@@ -125,27 +114,28 @@ class Targets {
   }
 
   void Judge(const BlockPlane<uint32_t>& looks, const std::array<BlockPlane<float>, 2>& values,
-             AppearanceWeights weights, float unit, BlockPlane<float>& costs) const {
-    VectorFor(
-        0, kArea,
-        [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
-         cost = costs.data()](int i) {
-          const float unlike = Unlikeness(i, own[i]);
-          const int32_t backward = NearestBackward(i);
-          const float du = u[i] + unit * (backward << 16 >> 16);
-          bool hidden = du < -kSameSurface;
-          float conflict = 0;
-          if constexpr (kFlow) {
-            const float dv = v[i] + unit * (backward >> 16);
-            hidden = du * du + dv * dv > kSameSurface * kSameSurface;
-          } else {
-            conflict = Select(du > kSameSurface,
-                              kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
-          }
-          const float seen = Select(hidden, Min(kHiddenCost, unlike + kHiddenSurcharge), unlike);
-          cost[i] += Select(outside_[i] > 0.5F, weights.unlikeness * kOutsideCost,
-                            weights.unlikeness * seen + weights.conflict * conflict);
-        });
+             const PartitionTuning& tuning, float unit, BlockPlane<float>& costs) const {
+    VectorFor(0, kArea,
+              [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
+               cost = costs.data()](int i) {
+                const float unlike = Unlikeness(i, own[i], tuning);
+                const int32_t backward = NearestBackward(i);
+                const float du = u[i] + unit * (backward << 16 >> 16);
+                bool hidden = du < -kSameSurface;
+                float conflict = 0;
+                if constexpr (kFlow) {
+                  const float dv = v[i] + unit * (backward >> 16);
+                  hidden = du * du + dv * dv > kSameSurface * kSameSurface;
+                } else {
+                  conflict =
+                      Select(du > kSameSurface,
+                             kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
+                }
+                const float seen = Select(
+                    hidden, Min(tuning.hidden_cost, unlike + tuning.hidden_surcharge), unlike);
+                cost[i] += Select(outside_[i] > 0.5F, tuning.unlikeness * tuning.outside_cost,
+                                  tuning.unlikeness * seen + tuning.conflict * conflict);
+              });
   }
 
  private:
@@ -159,7 +149,7 @@ class Targets {
     return across(0);
   }
 
-  float Unlikeness(int i, uint32_t own) const {
+  float Unlikeness(int i, uint32_t own, const PartitionTuning& tuning) const {
     const auto distance = [&](int channel) {
       const auto across = [&](int first) {
         const float left = Channel(looks_[first][i], channel);
@@ -171,9 +161,9 @@ class Targets {
     };
     // The vertical gradient says little about a horizontal shift.
     constexpr float kVertical = kFlow ? 0.5F : 0.15F;
-    return Min(kGradientPrice * ((1 - kVertical) * distance(0) + kVertical * distance(1)),
-               kMaxGradientCost) +
-           Min(kColorPrice * (distance(2) + distance(3)), kMaxColorCost);
+    return Min(tuning.gradient_price * ((1 - kVertical) * distance(0) + kVertical * distance(1)),
+               tuning.max_gradient_cost) +
+           Min(tuning.color_price * (distance(2) + distance(3)), tuning.max_color_cost);
   }
 
   BlockPlane<int32_t> corner_;  // The index of the pixel above and left of the target.
@@ -187,15 +177,16 @@ class Targets {
 }  // namespace
 
 Appearance::Appearance(const Image& first, const Image& second, const Matches& backward,
-                       AppearanceWeights weights, Context& context)
-    : weights_(weights),
+                       const PartitionTuning& tuning, Context& context)
+    : tuning_(tuning),
       flow_(backward.field.component_count() == 2),
       unit_(static_cast<float>(std::max(first.width(), first.height())) / kLargestHalf),
       first_looks_(LooksOf(first, context)),
       targets_(PackTargets(second, backward, unit_, context)) {}
 
 float Appearance::MaxCost() const {
-  return weights_.unlikeness * (kMaxGradientCost + kMaxColorCost) + weights_.conflict;
+  return tuning_.unlikeness * (tuning_.max_gradient_cost + tuning_.max_color_cost) +
+         tuning_.conflict;
 }
 
 void Appearance::AddCosts(Box box, const BlockPlane<uint32_t>& looks,
@@ -204,7 +195,7 @@ void Appearance::AddCosts(Box box, const BlockPlane<uint32_t>& looks,
   const auto add = [&](auto& targets) {
     targets.Find(box, values, first_looks_.width(), first_looks_.height());
     targets.Fetch(targets_);
-    targets.Judge(looks, values, weights_, unit_, cost);
+    targets.Judge(looks, values, tuning_, unit_, cost);
   };
   if (flow_) {
     Targets<2> targets;

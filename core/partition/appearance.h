@@ -9,6 +9,7 @@
 #include "core/base/context.h"
 #include "core/base/simd.h"
 #include "core/matching/matches.h"
+#include "core/partition/tuning.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "facet/raster.h"
 
@@ -30,17 +31,12 @@ struct alignas(64) BlockPlane : std::array<T, BlockGrid::kArea> {
   }
 };
 
-struct AppearanceWeights {
-  float unlikeness = 0;  // About the price of a pixel that looks nothing like its target.
-  float conflict = 0;    // Stereo only: the price of hiding a point that the right view does show.
-};
-
 // Matches are blurred over a window, and missing in occlusions. This term judges single pixels, so
 // it puts boundaries in their place, and it keeps an occluded pixel behind what hides it.
 class Appearance {
  public:
   Appearance(const Image& first, const Image& second, const Matches& backward,
-             AppearanceWeights weights, Context& context);
+             const PartitionTuning& tuning, Context& context);
 
   // No pixel pays more.
   float MaxCost() const;
@@ -60,7 +56,7 @@ class Appearance {
   };
 
  private:
-  const AppearanceWeights weights_;
+  const PartitionTuning tuning_;
   const bool flow_;
   const float unit_;  // Of the backward values, in pixels.
   Raster<uint32_t> first_looks_;

@@ -11,12 +11,6 @@ namespace {
 
 constexpr int kSide = BlockGrid::kSide;
 
-// In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
-constexpr float kGuessInFit = 0.3F;
-// Each pixel also votes for the value that it has, so that a region with no trusted match keeps it.
-constexpr float kInertia = 0.02F;
-// Merges do not see the Appearance. In its stead each pixel holds on to its value with this weight.
-constexpr float kHold = 0.15F;
 // Not zero, so that a region of nothing but masked pixels still has a fit.
 constexpr float kMaskedShare = 1e-4F;
 
@@ -25,11 +19,11 @@ float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * tr
 }  // namespace
 
 Misfit::Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
-               const MisfitWeights& weights, Context& context)
+               const PartitionTuning& tuning, Context& context)
     : matches_(matches.forward),
       mask_(first.mask),
-      weights_(weights),
-      appearance_(first, second, matches.backward, weights.appearance, context) {}
+      tuning_(tuning),
+      appearance_(first, second, matches.backward, tuning, context) {}
 
 void Misfit::Block::Load(const Misfit& misfit, Box box) {
   misfit_ = &misfit;
@@ -41,7 +35,7 @@ void Misfit::Block::Load(const Misfit& misfit, Box box) {
   if (!misfit.mask_.empty()) kept_.Load(misfit.mask_, box);
 }
 
-const BlockPlane<float>& Misfit::Block::CostOf(const Model& model) {
+const BlockPlane<float>& Misfit::Block::CostOf(const RegionModel& model) {
   for (int c = 0; c < misfit_->matches_.field.component_count(); ++c) {
     VectorFor(0, BlockGrid::kArea,
               [corner = static_cast<float>(model[c].At(box_.x, box_.y)),
@@ -60,11 +54,12 @@ const BlockPlane<float>& Misfit::Block::CostOf(const Field& field) {
 }
 
 const BlockPlane<float>& Misfit::Block::Evaluate() {
-  VectorFor(0, BlockGrid::kArea, [this, weights = misfit_->weights_](int i) {
-    const float du = values_[0][i] - matched_[0][i];
-    const float dv = values_[1][i] - matched_[1][i];
-    cost_[i] = WeightOf(trust_[i], weights.guess) * weights.penalty(du * du + dv * dv);
-  });
+  VectorFor(0, BlockGrid::kArea,
+            [this, guess = misfit_->tuning_.guess, penalty = misfit_->penalty()](int i) {
+              const float du = values_[0][i] - matched_[0][i];
+              const float dv = values_[1][i] - matched_[1][i];
+              cost_[i] = WeightOf(trust_[i], guess) * penalty(du * du + dv * dv);
+            });
   misfit_->appearance_.AddCosts(box_, looks_, values_, cost_);
   if (!misfit_->mask_.empty())
     VectorFor(0, BlockGrid::kArea,
@@ -110,21 +105,21 @@ std::vector<Moments> Misfit::RobustMoments(const Partition& partition, Context& 
 // Turns the row's present values into the targets of a fit, each pulled towards its match.
 void Misfit::Reweigh(int y, SampleRow& row) const {
   const int last = matches_.field.component_count() - 1;
-  const float knee = weights_.penalty.knee;
-  const float reach = weights_.penalty.cap + knee;
+  const float knee = tuning_.knee;
+  const float reach = tuning_.cap + knee;
   VectorFor(0, matches_.trust.width(),
-            [=, guess = weights_.guess * kGuessInFit, trust = matches_.trust.row(y),
-             match_u = matches_.field[0].row(y), match_v = matches_.field[last].row(y),
-             u = row.values[0].data(), v = row.values[1].data(), weight = row.weight.data(),
-             mass = row.mass.data()](int x) {
+            [=, guess = tuning_.guess * tuning_.guess_in_fit, inertia = tuning_.inertia,
+             hold = tuning_.hold, trust = matches_.trust.row(y), match_u = matches_.field[0].row(y),
+             match_v = matches_.field[last].row(y), u = row.values[0].data(),
+             v = row.values[1].data(), weight = row.weight.data(), mass = row.mass.data()](int x) {
               const float du = match_u[x] - u[x];
               const float dv = last * (match_v[x] - v[x]);
               const float squared = du * du + dv * dv;
               const float inlier = Select(squared < reach * reach, WeightOf(trust[x], guess), 0.F);
               const float pull = inlier * knee / std::sqrt(squared + knee * knee);
-              const float share = pull / (pull + kInertia);
-              weight[x] = pull + kInertia;
-              mass[x] = inlier + kHold;
+              const float share = pull / (pull + inertia);
+              weight[x] = pull + inertia;
+              mass[x] = inlier + hold;
               u[x] += share * du;
               v[x] += share * dv;
             });

@@ -17,19 +17,13 @@
 
 namespace facet {
 
-struct MisfitWeights {
-  RobustPenalty penalty;
-  float guess = 0;  // The weight of a match with no trust; full trust has 1.
-  AppearanceWeights appearance;
-};
-
 class Misfit {
  public:
   // Evaluates one block of pixels. Those that overhang the image get arbitrary finite costs.
   class Block {
    public:
     void Load(const Misfit& misfit, Box box);
-    const BlockPlane<float>& CostOf(const Model& model);
+    const BlockPlane<float>& CostOf(const RegionModel& model);
     const BlockPlane<float>& CostOf(const Field& field);
 
    private:
@@ -48,12 +42,13 @@ class Misfit {
   // Keeps references to the forward matches and to the first image's mask, whose pixels pay
   // nothing.
   Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
-         const MisfitWeights& weights, Context& context);
+         const PartitionTuning& tuning, Context& context);
 
   const Matches& matches() const { return matches_; }
-  RobustPenalty penalty() const { return weights_.penalty; }
+  RobustPenalty penalty() const { return {tuning_.knee, tuning_.cap}; }
+  const PartitionTuning& tuning() const { return tuning_; }
   // No pixel pays more.
-  float MaxCost() const { return weights_.penalty.cap + appearance_.MaxCost(); }
+  float MaxCost() const { return tuning_.cap + appearance_.MaxCost(); }
 
   double Total(const Field& field, Context& context) const;
 
@@ -67,7 +62,7 @@ class Misfit {
 
   const Matches& matches_;
   const Raster<uint8_t>& mask_;
-  const MisfitWeights weights_;
+  const PartitionTuning tuning_;
   const Appearance appearance_;
 };
 

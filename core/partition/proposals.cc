@@ -70,7 +70,7 @@ void Propose(const Misfit& misfit, double stiffness, int attempt, Partition& par
       const int32_t fragment = fragments.labels(x, y);
       if (label[fragment] >= 0 || moments[fragment].area < kMinProposalArea) return;
       label[fragment] = partition.size();
-      partition.models.push_back(moments[fragment].Fit(stiffness));
+      partition.models.push_back(RegionModel::Fit(moments[fragment], stiffness));
     });
   }
   Relabel(label, fragments.labels, context);

@@ -3,21 +3,25 @@
 #ifndef FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 #define FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 
+#include <optional>
+
 #include "core/base/context.h"
-#include "core/matching/flow/flow_match.h"
+#include "core/matching/flow/tuning.h"
 #include "core/matching/image_pair.h"
-#include "core/matching/stereo/stereo_match.h"
-#include "core/partition/affine_potts.h"
+#include "core/matching/stereo/tuning.h"
+#include "core/partition/estimate.h"
+#include "core/partition/tuning.h"
 
 namespace facet {
 
 struct AffineMethod {
-  StereoMatchOptions stereo;
-  FlowMatchOptions flow;
-  PartitionEffort partition;
+  Estimate Run(const ImagePair& pair, RegionLimits limits, Context& context) const;
 
-  // Completes `options` with the values that it finds.
-  Estimate Run(const ImagePair& pair, Options& options, Context& context) const;
+  StereoTuning stereo;
+  FlowTuning flow;
+  PartitionTuning partition;
+  std::optional<double> lambda;  // Unset, the tuning's, adapted to the images.
+  bool constant = false;         // Models have no slopes.
 };
 
 }  // namespace facet

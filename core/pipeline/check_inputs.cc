@@ -111,15 +111,14 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   return absl::OkStatus();
 }
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
-                         Context& context) {
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, bool rectify, Context& context) {
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
   FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first, context));
   FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second, context));
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
                                       SizeOf(inputs.second)));
-  FACET_RETURN_IF_ERROR(CheckGeometry(problem, inputs, options.rectify.value_or(false)));
+  FACET_RETURN_IF_ERROR(CheckGeometry(problem, inputs, rectify));
   return inputs.initial.empty()
              ? absl::OkStatus()
              : CheckInitial(problem, inputs.initial, first, inputs.first, context);

@@ -13,8 +13,7 @@
 
 namespace facet {
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, const Options& options,
-                         Context& context);
+absl::Status CheckInputs(Problem problem, const Inputs& inputs, bool rectify, Context& context);
 
 absl::Status CheckImage(const char* name, const Image& image, Context& context);
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <variant>
 
-#include "core/pipeline/presets.h"
+#include "core/matching/stereo/stereo_match.h"
+#include "core/pipeline/plan.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "core/regions/region_bound.h"
 
@@ -28,15 +29,14 @@ struct Size {
   int threads;
 };
 
-double SolveBytes(const AffineMethod& method, Problem problem, const Options& /*options*/,
-                  Size size) {
+double SolveBytes(const AffineMethod& method, const Plan& plan, Size size) {
   // A block has at most 64 candidates of one byte or 32 of two, with as many messages. Each thread
   // holds both again for a row or column of blocks, at worst with the whole range.
   constexpr double kVolumeBytes = 140;
   const double strips = size.threads * size.longest_side * BlockGrid::kSide * 2.7 * kMaxWholeRange;
   double bytes =
       size.pixels * (kVolumeBytes + 60) + std::min(strips, size.pixels * 2.7 * kMaxWholeRange);
-  if (problem == Problem::kDisparity) {
+  if (plan.problem == Problem::kDisparity) {
     const double cells = std::max(kSurveyCells, method.stereo.LargestWholeRangeCells());
     bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
     if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 5 * method.stereo.attempts);
@@ -45,36 +45,35 @@ double SolveBytes(const AffineMethod& method, Problem problem, const Options& /*
 }
 
 // For both of the paper's methods. The first of two stages needs less than the second.
-double SolveBytes(const auto& /*method*/, Problem problem, const Options& options, Size size) {
+double SolveBytes(const PaperSettings& method, const Plan& plan, Size size) {
   // Finding a range takes one of the other matchers; a range that is given, a list of its shifts.
-  const double motion = 2.0 * options.max_motion.value_or(0) + 1;
+  const double motion = plan.problem == Problem::kFlow ? 2.0 * plan.range.max.value_or(0) + 1 : 1;
   const double search =
-      options.max_disparity || options.max_motion
+      plan.range.max
           ? 24 * std::min(motion * motion, 4 * size.pixels)
           : 2.5 * std::min(kSurveyCells, size.pixels * kMaxWholeRange) + 100 * size.pixels;
   // Algorithm 1 keeps two fields for each direction, which is one for each neighbour.
-  const double fields = 1.0 * sizeof(float) * ComponentsOf(problem) * options.neighborhood.value();
-  return search + size.pixels * ((problem == Problem::kFlow ? 98 : 84) + fields);
+  const double fields = 1.0 * sizeof(float) * ComponentsOf(plan.problem) * method.admm.neighborhood;
+  return search + size.pixels * ((plan.problem == Problem::kFlow ? 98 : 84) + fields);
 }
 
 }  // namespace
 
 int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
                           int threads, bool calibrated) {
-  const double scale = options.scale.value_or(1);
+  const Plan plan = MakePlan(problem, options);
+  const double scale = plan.scale;
   const BlockGrid grid = {static_cast<int>(width * scale) + (scale < 1 ? 1 : 0),
                           static_cast<int>(height * scale) + (scale < 1 ? 1 : 0)};
   const Size size = {1.0 * grid.columns() * grid.rows() * BlockGrid::kArea,
                      1.0 * std::max(grid.width, grid.height), threads};
-  const Plan plan = MakePlan(problem, options);
-  const double solve = std::visit(
-      [&](const auto& method) { return SolveBytes(method, problem, plan.options, size); },
-      plan.method);
+  const double solve =
+      std::visit([&](const auto& method) { return SolveBytes(method, plan, size); }, plan.method);
   const double pixels = 1.0 * width * height;
   const double held = kPairBytes + kInitialBytes + (calibrated ? sizeof(float) : 0) +
-                      (options.rectify.value_or(false) ? kPairBytes : 0);
+                      (plan.rectify ? kPairBytes : 0);
   // The method has prepared copies of the images, and on another grid copies of those.
-  const bool regridded = scale < 1 || options.reverse.value_or(false);
+  const bool regridded = scale < 1 || plan.reverse;
   const double solving = pixels * kPairBytes +
                          (regridded ? size.pixels * kPairBytes + pixels * 2 * kInitialBytes : 0) +
                          std::max(solve, RegionBytes(size.pixels) + size.pixels * kPairBytes);

@@ -15,9 +15,6 @@
 
 namespace facet {
 
-// The largest disparity or motion that can be searched, in pixels.
-inline constexpr int kMaxRange = 4096;
-
 // A string is one of an enumeration's names.
 using OptionValue = std::variant<bool, int, double, std::string>;
 

@@ -1,34 +1,41 @@
 #include "core/pipeline/presets.h"
 
-#include "core/pipeline/option_table.h"
-#include "core/pipeline/validate.h"
+#include <variant>
+
+#include "absl/strings/str_cat.h"
 
 namespace facet {
 namespace {
 
-Plan PlanOf(Problem problem, Preset preset) {
+// Flow is finer than disparity but has larger jumps, and its holes are filled with more care. Its
+// misfit is mostly motion that is not rigid, whereas in stereo it is shape, which earns regions.
+constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
+                                         .edge_floor = 0.15F,
+                                         .knee = 0.15F,
+                                         .cap = 4,
+                                         .guess = 0.12F,
+                                         .unlikeness = 1,
+                                         .conflict = 0,
+                                         .sacrifice = Sacrifice::kLeastLikelihood};
+// The caller's field may be exact, and the views unaligned, so the images get little say.
+constexpr PartitionTuning kGivenDisparityEnergy = {.unlikeness = 0.5F, .conflict = 0.1F};
+constexpr PartitionTuning kGivenFlowEnergy = {.lambda = 3,
+                                              .knee = 0.1F,
+                                              .unlikeness = 0.5F,
+                                              .conflict = 0.1F,
+                                              .sacrifice = Sacrifice::kLeastLikelihood};
+
+std::string TextOf(const OptionValue& value) {
+  if (const bool* on = std::get_if<bool>(&value)) return *on ? "on" : "off";
+  return std::visit([](const auto& held) { return absl::StrCat(held); }, value);
+}
+
+}  // namespace
+
+Options DefaultsOf(Preset preset, Problem problem) {
   const bool flow = problem == Problem::kFlow;
-  const Options affine = {
-      .preset = preset, .min_region_size = flow ? 100 : 50, .model = ModelKind::kAffine};
-  switch (preset) {
-    case Preset::kFast:
-      return {AffineMethod{.stereo = {.max_whole_range_cells = 4e6, .half_size = true},
-                           .flow = {.seed_spacing = 4, .search_rounds = 1, .refinement_rounds = 0},
-                           .partition = {.rounds = 1, .reach = 4}},
-              affine};
-    case Preset::kBalanced:
-      return {AffineMethod{.flow = {.seed_spacing = 3, .search_rounds = 1, .refinement_rounds = 3},
-                           .partition = {.rounds = 3}},
-              affine};
-    case Preset::kBest:
-      return {AffineMethod{.stereo = {.attempts = 8},
-                           .flow = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9},
-                           .partition = {.rounds = 12}},
-              affine};
-    case Preset::kPaper:
-    case Preset::kTwoStage:
-      break;
-  }
+  if (preset != Preset::kPaper && preset != Preset::kTwoStage)
+    return {.preset = preset, .min_region_size = flow ? 100 : 50, .model = ModelKind::kAffine};
   Options paper = {.preset = preset,
                    .box = !flow,
                    .iterations = 100,
@@ -40,26 +47,56 @@ Plan PlanOf(Problem problem, Preset preset) {
     paper.lambda = flow ? 0.1 : 0.5;
     paper.sigma = 1.05;
     paper.neighborhood = 4;
-    return {DirectMethod(), paper};
+    return paper;
   }
   paper.alpha1 = 0.005;
   paper.alpha2 = flow ? 7 : 50;
   // This data term is far stiffer than brightness, so the coupling has further to grow.
   paper.sigma = 1.15;
   paper.neighborhood = 8;
-  return {TwoStageMethod(), paper};
+  return paper;
 }
 
-}  // namespace
-
-Plan MakePlan(Problem problem, const Options& options) {
-  Plan plan = PlanOf(problem, options.preset.value_or(kDefaultPreset));
-  if (options.max_disparity) plan.options.min_disparity = 0;
-  for (const OptionSpec& spec : OptionTable()) {
-    // A value that `get` gave is always accepted.
-    if (const auto value = spec.get(options)) spec.set(plan.options, *value).IgnoreError();
+AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
+  AffineMethod method;
+  if (problem == Problem::kFlow) {
+    method.partition = given ? kGivenFlowEnergy : kFlowEnergy;
+  } else if (given) {
+    method.partition = kGivenDisparityEnergy;
   }
-  return plan;
+  if (preset == Preset::kFast) {
+    method.stereo = {.max_whole_range_cells = 4e6, .half_size = true};
+    method.flow = {.seed_spacing = 4, .refinement_rounds = 0};
+    method.partition.rounds = 1;
+    method.partition.reach = 4;
+  } else if (preset == Preset::kBest) {
+    method.stereo = {.attempts = 8};
+    method.flow = {.search_rounds = 4, .refinement_rounds = 9};
+    method.partition.rounds = 12;
+  }
+  return method;
+}
+
+std::string HelpOf(const OptionSpec& spec, std::optional<Problem> problem) {
+  const auto default_of = [&](Preset preset) -> std::string {
+    const auto value = [&](Problem other) {
+      return spec.get(DefaultsOf(preset, problem.value_or(other)));
+    };
+    const std::optional<OptionValue> disparity = value(Problem::kDisparity);
+    const std::optional<OptionValue> flow = value(Problem::kFlow);
+    if (!disparity || !flow) return "";
+    if (disparity == flow) return TextOf(*flow);
+    return absl::StrCat(TextOf(*disparity), " for disparity, ", TextOf(*flow), " for flow");
+  };
+  const Preset first = spec.AppliesTo(kDefaultPreset) ? kDefaultPreset : spec.presets.front();
+  const std::string usual = default_of(first);
+  if (usual.empty()) return spec.help;
+  std::string help = absl::StrCat(spec.help, " (default ", usual);
+  for (const Preset preset : spec.presets) {
+    if (default_of(preset) != usual)
+      absl::StrAppend(&help, "; ", NameOf(preset), ": ", default_of(preset));
+  }
+  return help + ")";
 }
 
 }  // namespace facet

@@ -1,24 +1,27 @@
-// What each preset means. No other part of the solver knows a preset's name.
+// What each preset means. No other part of the solver knows a preset's name or its defaults.
 
 #ifndef FACET_CORE_PIPELINE_PRESETS_H_
 #define FACET_CORE_PIPELINE_PRESETS_H_
 
-#include <variant>
+#include <optional>
+#include <string>
 
-#include "core/paper/direct_method.h"
-#include "core/paper/two_stage_method.h"
 #include "core/pipeline/affine_method.h"
+#include "core/pipeline/option_table.h"
 #include "facet/options.h"
 
 namespace facet {
 
-struct Plan {
-  std::variant<AffineMethod, DirectMethod, TwoStageMethod> method;
-  // The caller's, with the preset's defaults. Those that depend on the images stay unset.
-  Options options;
-};
+inline constexpr Preset kDefaultPreset = Preset::kBalanced;
 
-Plan MakePlan(Problem problem, const Options& options);
+// Those that depend on the images stay unset.
+Options DefaultsOf(Preset preset, Problem problem);
+
+// For a preset other than the paper's two. `given` says that the caller brings the matches.
+AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given);
+
+// The option's help with its defaults, as in "... (default 4; two-stage: 8)".
+std::string HelpOf(const OptionSpec& spec, std::optional<Problem> problem);
 
 }  // namespace facet
 

@@ -8,6 +8,7 @@
 #include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "core/matching/image_pair.h"
+#include "core/matching/matches.h"
 #include "facet/raster.h"
 
 namespace facet {

@@ -6,22 +6,22 @@
 #include "core/base/context.h"
 #include "core/base/status.h"
 #include "core/pipeline/check_inputs.h"
-#include "core/pipeline/validate.h"
+#include "core/pipeline/stages.h"
 #include "facet/version.h"
 
 namespace facet {
 
-absl::StatusOr<Result> RunSolve(Problem problem, const Inputs& inputs, const Options& options,
-                                const Control& control,
-                                const std::function<Result(Context&)>& stages) {
+absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Control& control,
+                                const Past& past,
+                                const std::function<void(Result&, Context&)>& finish) {
   const auto start = std::chrono::steady_clock::now();
-  FACET_RETURN_IF_ERROR(Validate(problem, options));
 
   try {
     Context context(control);
     context.BeginStage("inspect", 0.01);
-    FACET_RETURN_IF_ERROR(CheckInputs(problem, inputs, options, context));
-    Result result = stages(context);
+    FACET_RETURN_IF_ERROR(CheckInputs(plan.problem, inputs, plan.rectify, context));
+    Result result = RunStages(plan, inputs, past, context);
+    if (finish) finish(result, context);
     result.summary.version = Version();
     result.summary.stages = context.Finish();
     result.summary.solve_ms =

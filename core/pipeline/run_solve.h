@@ -7,14 +7,16 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/context.h"
+#include "core/pipeline/plan.h"
 #include "facet/solve.h"
 
 namespace facet {
 
-// Checks the options and the inputs, times the stages, and turns what they throw into a status.
-absl::StatusOr<Result> RunSolve(Problem problem, const Inputs& inputs, const Options& options,
-                                const Control& control,
-                                const std::function<Result(Context&)>& stages);
+// Checks the inputs, runs and times the stages, and turns what they throw into a status. `finish`
+// may add to the result within that time. See ImagePair for `past`.
+absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Control& control,
+                                const Past& past = {},
+                                const std::function<void(Result&, Context&)>& finish = nullptr);
 
 }  // namespace facet
 

@@ -7,7 +7,6 @@
 #include "core/matching/inspect/inspect.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/run_solve.h"
-#include "core/pipeline/stages.h"
 #include "core/pipeline/validate.h"
 #include "core/scene/carry.h"
 #include "core/scene/tracks.h"
@@ -18,14 +17,12 @@ struct FlowSequence::State {
   absl::StatusOr<Result> Step(const Inputs& frames, const Control& control) {
     Past next_past;
     Tracks next_tracks;
-    const auto stages = [&](Context& context) {
-      Result result = RunStages(Problem::kFlow, frames, options, past, context);
+    const auto track = [&](Result& result, Context& context) {
       next_tracks = AssignTracks(tracks, past.regions.labels, result, context);
       if (!IsCut(result)) next_past = CarryForward(result, context);
-      return result;
     };
-    FACET_ASSIGN_OR_RETURN(Result result,
-                           RunSolve(Problem::kFlow, frames, options, control, stages));
+    FACET_ASSIGN_OR_RETURN(
+        Result result, RunSolve(MakePlan(Problem::kFlow, options), frames, control, past, track));
     past = std::move(next_past);
     tracks = std::move(next_tracks);
     return result;

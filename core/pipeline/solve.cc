@@ -1,16 +1,16 @@
 #include "facet/solve.h"
 
+#include "core/base/status.h"
 #include "core/pipeline/run_solve.h"
-#include "core/pipeline/stages.h"
+#include "core/pipeline/validate.h"
 
 namespace facet {
 namespace {
 
 absl::StatusOr<Result> SolvePair(Problem problem, const Inputs& inputs, const Options& options,
                                  const Control& control) {
-  return RunSolve(problem, inputs, options, control, [&](Context& context) {
-    return RunStages(problem, inputs, options, /*past=*/{}, context);
-  });
+  FACET_RETURN_IF_ERROR(Validate(problem, options));
+  return RunSolve(MakePlan(problem, options, !inputs.initial.empty()), inputs, control);
 }
 
 }  // namespace

@@ -10,7 +10,6 @@
 #include "core/geometry/rectify.h"
 #include "core/matching/given_field.h"
 #include "core/matching/inspect/inspect.h"
-#include "core/pipeline/presets.h"
 #include "core/pipeline/rate.h"
 #include "core/pipeline/views.h"
 #include "core/pipeline/working_grid.h"
@@ -23,56 +22,59 @@ namespace {
 struct Solution {
   Partition partition;
   Ratings ratings;
+  Findings findings;
   Summary summary;
 };
 
-Solution RunMethod(const ImagePair& pair, Plan plan, bool hopeless, Context& context) {
+Solution RunMethod(const ImagePair& pair, const Plan& plan, RegionLimits limits, bool hopeless,
+                   Context& context) {
   Estimate estimate = std::visit(
-      [&](const auto& method) { return method.Run(pair, plan.options, context); }, plan.method);
+      [&](const auto& method) { return method.Run(pair, limits, context); }, plan.method);
   context.BeginStage("describe", 1);
   Ratings ratings = Rate(pair, FieldOf(estimate.partition, context), std::move(estimate.matches),
-                         RangeOf(plan.options), hopeless, context);
+                         estimate.range, hopeless, context);
   return {std::move(estimate.partition),
           std::move(ratings),
-          {.energy = estimate.energy, .options = plan.options}};
+          {estimate.range, estimate.lambda},
+          {.energy = estimate.energy}};
 }
 
 Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan& plan,
                      bool hopeless, Context& context) {
-  if (grid.IsIdentity()) return RunMethod(pair, plan, hopeless, context);
+  if (grid.IsIdentity()) return RunMethod(pair, plan, plan.limits, hopeless, context);
   const Image first = grid.Enter(pair.first, context);
   const Image second = grid.Enter(pair.second, context);
   const Field initial = grid.Enter(pair.initial, context);
   const Past past = grid.Enter(pair.past, context);
-  ImagePair entered = {pair.problem, first, second, initial, past};
+  ImagePair entered = {pair.problem, first, second, initial, past, grid.Enter(pair.range)};
   if (pair.vertical_offset)
     entered.vertical_offset = grid.EnterVerticalOffset(*pair.vertical_offset);
-  const Solution found =
-      RunMethod(entered, {plan.method, grid.Enter(plan.options)}, hopeless, context);
+  const Solution found = RunMethod(entered, plan, grid.Enter(plan.limits), hopeless, context);
   return {
       grid.Leave(found.partition, context),
       {grid.Leave(found.ratings.confidence, context), grid.Leave(found.ratings.occlusion, context)},
-      {.energy = found.summary.energy, .options = grid.Leave(found.summary.options, plan.options)}};
+      {grid.Leave(found.findings.range), found.findings.lambda},
+      found.summary};
 }
 
 Solution SolveViews(const ImagePair& given, const Plan& plan, Context& context) {
   const Views views(given.problem, given.first, given.second, context);
-  const bool searches_range = HasRange(plan.options) && given.initial.empty();
   Inspection inspection =
       Inspect(given.problem, views.first(), views.second(),
-              searches_range ? std::optional(RangeOf(plan.options)) : std::nullopt, context);
+              given.initial.empty() ? given.range.whole() : std::nullopt, context);
 
-  const bool reverse = plan.options.reverse.value_or(false);
+  const bool reverse = plan.reverse;
   const Field reversed =
       reverse && !given.initial.empty() ? Reversed(given.initial, context) : Field();
-  const WorkingGrid grid(given.first.width(), given.first.height(), plan.options.scale.value_or(1),
+  const WorkingGrid grid(given.first.width(), given.first.height(), plan.scale,
                          reverse && given.problem == Problem::kDisparity);
   Solution solution =
       RunMethodOn(grid,
                   {given.problem, reverse ? views.second() : views.first(),
                    reverse ? views.first() : views.second(), reverse ? reversed : given.initial,
-                   given.past, inspection.vertical_offset},
+                   given.past, given.range, inspection.vertical_offset},
                   plan, inspection.hopeless, context);
+  solution.summary.options = Report(plan, solution.findings);
   solution.summary.warnings = std::move(inspection.warnings);
   return solution;
 }
@@ -86,10 +88,9 @@ Warning TooManyRegions(const Partition& partition) {
                           partition.size())};
 }
 
-Result Describe(Solution solution, const Raster<uint8_t>& mask, Context& context) {
-  const Options& options = solution.summary.options;
-  Conform(mask, LimitsOf(options), options.model != ModelKind::kAffine, solution.partition,
-          context);
+Result Describe(Solution solution, const Plan& plan, const Raster<uint8_t>& mask,
+                Context& context) {
+  Conform(mask, plan.limits, plan.constant, solution.partition, context);
   if (solution.partition.overflowed)
     solution.summary.warnings.push_back(TooManyRegions(solution.partition));
   Result result = {.field = FieldOf(solution.partition, context),
@@ -117,20 +118,22 @@ void AddGeometry(const StereoCamera& camera, View view, Result& result, Context&
 
 }  // namespace
 
-Result RunStages(Problem problem, const Inputs& inputs, const Options& options, const Past& past,
-                 Context& context) {
+Result RunStages(const Plan& plan, const Inputs& inputs, const Past& past, Context& context) {
   std::vector<Image> rectified;
-  if (options.rectify.value_or(false)) {
+  if (plan.rectify) {
     rectified.push_back(Rectify(inputs.first, *inputs.calibration, View::kLeft, context));
     rectified.push_back(Rectify(inputs.second, *inputs.calibration, View::kRight, context));
   }
-  const ImagePair pair = {problem, rectified.empty() ? inputs.first : rectified[0],
-                          rectified.empty() ? inputs.second : rectified[1], inputs.initial, past};
-  const bool reverse = options.reverse.value_or(false);
-  Result result = Describe(SolveViews(pair, MakePlan(problem, options), context),
-                           (reverse ? pair.second : pair.first).mask, context);
+  const ImagePair pair = {plan.problem,
+                          rectified.empty() ? inputs.first : rectified[0],
+                          rectified.empty() ? inputs.second : rectified[1],
+                          inputs.initial,
+                          past,
+                          plan.range};
+  Result result = Describe(SolveViews(pair, plan, context), plan,
+                           (plan.reverse ? pair.second : pair.first).mask, context);
   if (inputs.calibration)
-    AddGeometry(inputs.calibration->rectified, reverse ? View::kRight : View::kLeft, result,
+    AddGeometry(inputs.calibration->rectified, plan.reverse ? View::kRight : View::kLeft, result,
                 context);
   result.rectified = std::move(rectified);
   return result;

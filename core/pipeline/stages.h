@@ -5,15 +5,14 @@
 
 #include "core/base/context.h"
 #include "core/matching/past.h"
-#include "facet/options.h"
+#include "core/pipeline/plan.h"
 #include "facet/result.h"
 #include "facet/solve.h"
 
 namespace facet {
 
 // Leaves the summary's times to the caller. See ImagePair for `past`.
-Result RunStages(Problem problem, const Inputs& inputs, const Options& options, const Past& past,
-                 Context& context);
+Result RunStages(const Plan& plan, const Inputs& inputs, const Past& past, Context& context);
 
 }  // namespace facet
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/presets.h"
 
 namespace facet {
 namespace {

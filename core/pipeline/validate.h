@@ -8,8 +8,6 @@
 
 namespace facet {
 
-inline constexpr Preset kDefaultPreset = Preset::kBalanced;
-
 // Fails with the reason OPTION_INVALID or OPTION_NOT_APPLICABLE.
 absl::Status Validate(Problem problem, const Options& options);
 

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/past.h"
+#include "core/matching/image_pair.h"
+#include "core/regions/merge.h"
 #include "core/regions/partition.h"
-#include "facet/options.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -28,36 +28,26 @@ class WorkingGrid {
   Past Enter(const Past& past, Context& context) const;
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
 
-  // The range and the least area.
-  Options Enter(Options options) const;
+  GivenRange Enter(GivenRange range) const;
+  RegionLimits Enter(RegionLimits limits) const;
 
   // And back. A working pixel becomes a rectangle, so regions stay connected.
   Partition Leave(const Partition& partition, Context& context) const;
   Raster<uint8_t> Leave(const Raster<uint8_t>& raster, Context& context) const;
-  // The options that a method has completed, with the values that were `given` as they were.
-  Options Leave(Options options, const Options& given) const;
+  // Rounded inwards, as Enter rounds outwards: a found range, given again, is the same one here.
+  Range Leave(Range range) const;
 
  private:
-  struct Axis {
+  struct Axis : AxisMap {
     Axis(int pixels, double scale, bool mirrored);
-
-    double share() const { return static_cast<double>(working_size) / size; }
-    // The result's pixel in the middle of a working one.
-    int Middle(int working) const;
 
     int size;
     int working_size;
-    double offset;  // A position p becomes offset + slope * p.
-    double slope;
     std::vector<int> nearest;  // The working pixel of each of the result's.
+    std::vector<int> middle;   // The result's pixel in the middle of each working one.
   };
 
   Raster<float> Shrink(const Raster<float>& raster, Context& context) const;
-  template <typename T>
-  Raster<T> Pick(const Raster<T>& raster, Context& context) const;
-  AffineModel Enter(const AffineModel& model, double factor) const;
-  template <typename T>
-  Raster<T> Enlarge(const Raster<T>& raster, Context& context) const;
 
   Axis x_;
   Axis y_;

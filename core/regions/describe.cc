@@ -62,7 +62,7 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
 
   std::vector<Region> regions;
   regions.reserve(order.size());
-  std::vector<Model> models;
+  std::vector<RegionModel> models;
   std::vector<int32_t> new_label(order.size());
   for (const int32_t old : order) {
     if (old % 1024 == 0) context.Poll();
@@ -70,7 +70,7 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
     const auto mean = [&](int64_t sum) {
       return static_cast<double>(sum) / static_cast<double>(tally.area);
     };
-    const Model& model = models.emplace_back(partition.models[old]);
+    const RegionModel& model = models.emplace_back(partition.models[old]);
     new_label[old] = static_cast<int32_t>(regions.size());
     regions.push_back(
         {.id = new_label[old],
@@ -78,7 +78,7 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
          .box = {tally.left, tally.top, tally.right - tally.left, tally.bottom - tally.top},
          .centroid = {mean(tally.sum_x), mean(tally.sum_y)},
          .confidence = mean(tally.confidence) / 255,
-         .model = {model.begin(), model.begin() + partition.components},
+         .model = {model.components.begin(), model.components.begin() + partition.components},
          .outline = std::move(outlines[old])});
   }
   partition.models = std::move(models);

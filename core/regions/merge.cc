@@ -24,7 +24,7 @@ constexpr double kEstrangedPrice = 3;
 
 struct Node {
   Moments moments;
-  Model model;
+  RegionModel model;
   double misfit = 0;
   int32_t forebear = kMaskedLabel;  // The past region that covers most of it.
 };
@@ -44,9 +44,10 @@ double Log2(double value) {
 }
 
 // What a merge loses if each region has a noise level of its own, which its misfit estimates.
-double LossOfLikelihood(const Node& a, const Node& b, double rise, double floor) {
-  const auto surprise = [floor](double mass, double misfit) {
-    return mass * Log2(floor + misfit / mass);
+double LossOfLikelihood(const Node& a, const Node& b, double rise) {
+  constexpr double kLeastNoise = 0.1;  // In pixels.
+  const auto surprise = [](double mass, double misfit) {
+    return mass * Log2(kLeastNoise + misfit / mass);
   };
   return surprise(a.moments.mass + b.moments.mass, a.misfit + b.misfit + rise) -
          surprise(a.moments.mass, a.misfit) - surprise(b.moments.mass, b.misfit);
@@ -134,19 +135,19 @@ class Merger {
     return static_cast<double>(boundary.length) / (rule_.edges != nullptr ? EdgeWeights::kUnit : 1);
   }
 
-  double Misfit(const Moments& moments, const Model& model) const {
-    return moments.mass * penalty_(static_cast<float>(moments.MeanSquaredError(model)));
+  double Misfit(const Moments& moments, const RegionModel& model) const {
+    return moments.mass * penalty_(static_cast<float>(model.MeanSquaredError(moments)));
   }
 
   Node NodeOf(const Moments& moments) const {
-    const Model model = moments.Fit(rule_.stiffness);
+    const RegionModel model = RegionModel::Fit(moments, rule_.stiffness);
     return {moments, model, Misfit(moments, model)};
   }
 
   // The rise, and whether it comes from a joint fit. Otherwise the heavier region keeps its
   // model, and the other's pixels become its outliers.
   std::pair<double, bool> Union(const Node& a, const Node& b) const {
-    const Model joint = (Moments(a.moments) += b.moments).Fit(rule_.stiffness);
+    const RegionModel joint = RegionModel::Fit(Moments(a.moments) += b.moments, rule_.stiffness);
     const double shared = Misfit(a.moments, joint) - a.misfit + Misfit(b.moments, joint) - b.misfit;
     const auto& [light, heavy] = a.moments.mass < b.moments.mass ? std::tie(a, b) : std::tie(b, a);
     const double absorbed = Misfit(light.moments, heavy.model) - light.misfit;
@@ -217,15 +218,17 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
     const bool small = std::min(a.moments.area, b.moments.area) < rule.limits.min_area;
     return small ? energy_change(a, b, length) : kNever;
   });
-  // Under the cap, a car that moves against the scene would matter no more than some parallax.
-  if (rule.noise_floor) merger.LiftCap();
-  merger.Contract(rule.limits.max_count, [&](const Node& a, const Node& b, double length) {
-    if (!rule.noise_floor) return energy_change(a, b, length);
-    const double reluctance =
-        AreEstranged(a, b) ? kEstrangedPrice * std::min(a.moments.mass, b.moments.mass) : 0;
-    return LossOfLikelihood(a, b, merger.Rise(a, b), *rule.noise_floor) + reluctance -
-           rule.lambda * length;
-  });
+  if (rule.sacrifice == Sacrifice::kLeastEnergy) {
+    merger.Contract(rule.limits.max_count, energy_change);
+  } else {
+    // Under the cap, a car that moves against the scene would matter no more than some parallax.
+    merger.LiftCap();
+    merger.Contract(rule.limits.max_count, [&](const Node& a, const Node& b, double length) {
+      const double reluctance =
+          AreEstranged(a, b) ? kEstrangedPrice * std::min(a.moments.mass, b.moments.mass) : 0;
+      return LossOfLikelihood(a, b, merger.Rise(a, b)) + reluctance - rule.lambda * length;
+    });
+  }
   merger.Finish(partition);
 }
 

@@ -33,16 +33,21 @@ struct RegionLimits {
   int max_count = std::numeric_limits<int>::max();
 };
 
+// Which boundaries go first under a limit on the count.
+enum class Sacrifice {
+  kLeastEnergy,
+  // Those that lose least fit relative to the misfit that is there already, with no cap on it. That
+  // keeps fast and rigid things apart at the expense of water and leaves.
+  kLeastLikelihood,
+};
+
 struct MergeRule {
   RobustPenalty penalty;
   double stiffness = std::numeric_limits<double>::infinity();  // See Moments::Fit.
   double lambda = 0;
   const EdgeWeights* edges = nullptr;  // Without them, each edge has the unit weight.
   RegionLimits limits;
-  // If set, the limit on the count judges a loss of fit without the cap, and relative to the misfit
-  // that each pixel has already, plus this floor. That keeps rigid things apart at the expense of
-  // water and leaves.
-  std::optional<double> noise_floor;
+  Sacrifice sacrifice = Sacrifice::kLeastEnergy;
   // In a sequence, the regions of the step before. Their boundaries are harder to give up.
   const Raster<int32_t>* past = nullptr;
 };

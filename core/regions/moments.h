@@ -37,11 +37,6 @@ struct Moments {
   std::array<Component, 2> components;
 
   Moments& operator+=(const Moments& other);
-
-  // Minimises the squared error plus `stiffness` times the squared slopes. An infinite stiffness
-  // gives a constant model. The weights' sum must be positive.
-  Model Fit(double stiffness) const;
-  double MeanSquaredError(const Model& model) const;
 };
 
 // Merging spends most of its time in these three, so they are inline.
@@ -64,36 +59,37 @@ inline Moments& Moments::operator+=(const Moments& other) {
   return *this;
 }
 
-inline Model Moments::Fit(double stiffness) const {
-  const double mean_x = x / w;
-  const double mean_y = y / w;
-  const double sxx = xx - x * mean_x + stiffness;
-  const double sxy = xy - x * mean_y;
-  const double syy = yy - y * mean_y + stiffness;
+inline RegionModel RegionModel::Fit(const Moments& sums, double stiffness) {
+  const double mean_x = sums.x / sums.w;
+  const double mean_y = sums.y / sums.w;
+  const double sxx = sums.xx - sums.x * mean_x + stiffness;
+  const double sxy = sums.xy - sums.x * mean_y;
+  const double syy = sums.yy - sums.y * mean_y + stiffness;
   const double inverse = 1 / (sxx * syy - sxy * sxy);
-  Model model;
-  for (size_t c = 0; c < components.size(); ++c) {
-    const Component& sums = components[c];
+  RegionModel model;
+  for (const int c : {0, 1}) {
+    const Moments::Component& values = sums.components[c];
     if (std::isfinite(stiffness)) {
-      const double sfx = sums.fx - sums.f * mean_x;
-      const double sfy = sums.fy - sums.f * mean_y;
+      const double sfx = values.fx - values.f * mean_x;
+      const double sfy = values.fy - values.f * mean_y;
       model[c].dx = (syy * sfx - sxy * sfy) * inverse;
       model[c].dy = (sxx * sfy - sxy * sfx) * inverse;
     }
-    model[c].offset = sums.f / w - model[c].dx * mean_x - model[c].dy * mean_y;
+    model[c].offset = values.f / sums.w - model[c].dx * mean_x - model[c].dy * mean_y;
   }
   return model;
 }
 
-inline double Moments::MeanSquaredError(const Model& model) const {
+inline double RegionModel::MeanSquaredError(const Moments& sums) const {
   double sum = 0;
-  for (size_t c = 0; c < components.size(); ++c) {
-    const Component& sums = components[c];
-    const auto [o, dx, dy] = model[c];
-    sum += sums.ff + o * (o * w + 2 * (dx * x + dy * y - sums.f)) +
-           dx * (dx * xx + 2 * (dy * xy - sums.fx)) + dy * (dy * yy - 2 * sums.fy);
+  for (const int c : {0, 1}) {
+    const Moments::Component& values = sums.components[c];
+    const auto [o, dx, dy] = components[c];
+    sum += values.ff + o * (o * sums.w + 2 * (dx * sums.x + dy * sums.y - values.f)) +
+           dx * (dx * sums.xx + 2 * (dy * sums.xy - values.fx)) +
+           dy * (dy * sums.yy - 2 * values.fy);
   }
-  return std::max(0.0, sum / w);
+  return std::max(0.0, sum / sums.w);
 }
 
 // One row's samples: for each pixel its values, their weight in the fit, and its mass.

@@ -90,7 +90,7 @@ std::vector<int32_t> NumberPieces(Raster<int32_t>& labels, Context& context) {
 
 void SplitIntoConnected(Partition& partition, Context& context) {
   const std::vector<int32_t> origins = NumberPieces(partition.labels, context);
-  std::vector<Model> models;
+  std::vector<RegionModel> models;
   for (const int32_t piece :
        KeepLargestPieces(static_cast<int>(origins.size()), partition.labels, context)) {
     models.push_back(partition.models[origins[piece]]);

@@ -10,18 +10,16 @@
 
 #include "core/base/context.h"
 #include "core/base/scan.h"
+#include "core/regions/region_model.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
 namespace facet {
 
-// The second entry stays zero for disparity.
-using Model = std::array<AffineModel, 2>;
-
 struct Partition {
   int components = 1;
   Raster<int32_t> labels;  // Indices into `models`, or kMaskedLabel.
-  std::vector<Model> models;
+  std::vector<RegionModel> models;
   bool overflowed = false;  // It has lost pieces to MostRegions.
 
   int width() const { return labels.width(); }

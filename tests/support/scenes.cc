@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/pipeline/plan.h"
 #include "facet/io.h"
 #include "nlohmann/json.hpp"
 #include "tests/support/data.h"
@@ -80,6 +81,10 @@ absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options,
                              const Control& control) {
   return (pair.problem == Problem::kFlow ? SolveFlow : SolveDisparity)(pair.inputs, options,
                                                                        control);
+}
+
+AffineMethod MethodOf(Preset preset, Problem problem) {
+  return std::get<AffineMethod>(MakePlan(problem, {.preset = preset}).method);
 }
 
 Options WithRange(Options options, Problem problem, int range) {

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "core/eval/synthetic/scene.h"
+#include "core/pipeline/affine_method.h"
 #include "facet/solve.h"
 
 namespace facet::test {
@@ -24,6 +25,9 @@ ScenePair Render(Problem problem, const Scene& scene);
 
 absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options = {},
                              const Control& control = {});
+
+// The settings of one of the affine presets.
+AffineMethod MethodOf(Preset preset, Problem problem);
 
 // The options, with the range that suits the problem.
 Options WithRange(Options options, Problem problem, int range);

@@ -19,11 +19,10 @@
 #include "core/matching/flow/dense/warp.h"
 #include "core/matching/flow/dense/weighted_median.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
+#include "core/matching/projection.h"
 
 namespace facet {
 namespace {
-
-constexpr float kBlur = 0.1F;  // Against noise and aliasing.
 
 // How far a round of refinement looks, in pixels. Successive rounds cycle through these.
 struct Reach {
@@ -31,9 +30,6 @@ struct Reach {
   int median_spacing;
 };
 constexpr Reach kReaches[] = {{8, 4}, {4, 2}, {2, 4}};
-
-// A cell holds a little more than two seeds each way.
-int CellSize(int seed_spacing) { return 2 * seed_spacing + 2; }
 
 Field Limit(Field flow, float limit, Context& context) {
   context.ForRows(flow, [&](int y) {
@@ -52,24 +48,25 @@ struct Frames {
 };
 
 Frames Prepare(const Image& first, const Image& second, std::span<const SparseMatch> matches,
-               Context& context) {
-  const Image smooth = Smooth(second, kBlur, context);
-  return {MatchExposure(Smooth(first, kBlur, context), smooth, matches, context),
+               const FlowTuning& tuning, Context& context) {
+  const Image smooth = Smooth(second, tuning.blur, context);
+  return {MatchExposure(Smooth(first, tuning.blur, context), smooth, matches, context),
           WarpSource(smooth, context)};
 }
 
-Field Refine(const Frames& frames, Field flow, int rounds, Context& context) {
+Field Refine(const Frames& frames, Field flow, int rounds, const FlowTuning& tuning,
+             Context& context) {
   const auto& [first, second] = frames;
-  flow =
-      RefineFlow(first, second, flow, Raster<uint8_t>(flow.width(), flow.height(), 255), context);
+  flow = RefineFlow(first, second, flow, Raster<uint8_t>(flow.width(), flow.height(), 255), tuning,
+                    context);
   if (rounds == 0) return flow;
   const WarpSource first_pixels(first, context);
   for (int round = 0; round < rounds; ++round) {
     const Reach reach = kReaches[round % std::size(kReaches)];
-    flow = AdoptBetterMotions(first_pixels, second, flow, reach.boundary_search, context);
-    const Raster<uint8_t> fit = CheckVisibility(first, second, flow, context).fit;
-    flow = WeightedMedian(flow, first, fit, reach.median_spacing, context);
-    flow = RefineFlow(first, second, flow, fit, context);
+    flow = AdoptBetterMotions(first_pixels, second, flow, reach.boundary_search, tuning, context);
+    const Raster<uint8_t> fit = CheckVisibility(first, second, flow, tuning, context).fit;
+    flow = WeightedMedian(flow, first, fit, reach.median_spacing, tuning, context);
+    flow = RefineFlow(first, second, flow, fit, tuning, context);
   }
   return flow;
 }
@@ -110,36 +107,35 @@ int BoundOf(std::span<const SparseMatch> matches) {
 
 }  // namespace
 
-FlowMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
-                      Context& context) {
+FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& hints,
+                      const FlowTuning& tuning, Context& context) {
   const auto search = [&](int bound) {
-    return MatchSparsely(
-        first, second, {bound, options.seed_spacing, options.search_rounds, options.past}, context);
+    return MatchSparsely(first, second, {bound, hints.past}, tuning, context);
   };
   int max_motion =
       AreIdentical(first, second, context) ? 0 : std::max(first.width(), first.height());
   std::vector<SparseMatch> sparse = search(max_motion);
   const int sparse_bound = BoundOf(sparse);
-  if (options.max_motion && *options.max_motion < sparse_bound) {
-    max_motion = std::min(max_motion, *options.max_motion);
+  if (hints.max_motion && *hints.max_motion < sparse_bound) {
+    max_motion = std::min(max_motion, *hints.max_motion);
     sparse = search(max_motion);
   }
-  Field flow = Densify(first, sparse, CellSize(options.seed_spacing), context);
+  Field flow = Densify(first, sparse, tuning, context);
 
-  const Frames frames = Prepare(first, second, sparse, context);
+  const Frames frames = Prepare(first, second, sparse, tuning, context);
   flow = Limit(std::move(flow), max_motion, context);
   // The past settles occlusions better than the last round would.
-  const int rounds = std::max(0, options.refinement_rounds - (options.past != nullptr ? 1 : 0));
-  KeepExtrapolated(Refine(frames, flow, rounds, context), flow, context);
-  max_motion = std::min(max_motion, options.max_motion.value_or(max_motion));
+  const int rounds = std::max(0, tuning.refinement_rounds - (hints.past != nullptr ? 1 : 0));
+  KeepExtrapolated(Refine(frames, flow, rounds, tuning, context), flow, context);
+  max_motion = std::min(max_motion, hints.max_motion.value_or(max_motion));
   flow = Limit(std::move(flow), max_motion, context);
 
-  const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, context);
-  Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, context);
+  const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, tuning, context);
+  Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, tuning, context);
   TwoWayMatches matches = {.forward = {std::move(flow), std::move(trust)}};
-  matches.backward = Reverse(matches.forward, visibility.sources, context);
-  if (options.past != nullptr) {
-    PredictUntrusted(*options.past, sparse, matches.forward, context);
+  matches.backward = Invert(matches.forward, CloseGaps(visibility.sources, context), context);
+  if (hints.past != nullptr) {
+    PredictUntrusted(*hints.past, sparse, matches.forward, context);
     matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
   }
   const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);

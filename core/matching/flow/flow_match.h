@@ -7,20 +7,17 @@
 #include <optional>
 
 #include "core/base/context.h"
+#include "core/matching/flow/tuning.h"
 #include "core/matching/matches.h"
 #include "core/matching/past.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-struct FlowMatchOptions {
+struct FlowHints {
   // Bounds each component. The search spans the whole image, and is repeated within the bound only
   // if it oversteps it. So a bound that the motion keeps to changes nothing.
   std::optional<int> max_motion;
-  int seed_spacing = 3;   // Pixels between the patches that are searched for.
-  int search_rounds = 1;  // Of PatchMatch, at each level of the pyramid.
-  // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
-  int refinement_rounds = 3;
   const Past* past = nullptr;  // The step before, in the first frame: see PredictUntrusted.
 };
 
@@ -31,8 +28,8 @@ struct FlowMatches : TwoWayMatches {
 // The images have the same size and the same number of channels, 1 or 3. The backward field is
 // the forward one turned round, with occlusions resolved by which surface fits better. It serves
 // visibility checks, and is no independent estimate.
-FlowMatches MatchFlow(const Image& first, const Image& second, const FlowMatchOptions& options,
-                      Context& context);
+FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& hints,
+                      const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

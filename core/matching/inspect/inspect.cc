@@ -48,7 +48,7 @@ AffineModel FitVerticalOffset(const std::vector<Probe>& probes) {
                w * p.y * p.y,
                {{{w * p.dy, w * p.dy * p.x, w * p.dy * p.y, w * p.dy * p.dy}}}};
     }
-    model = sums.Fit(/*stiffness=*/1000)[0];
+    model = RegionModel::Fit(sums, /*stiffness=*/1000)[0];
   }
   return model;
 }

@@ -14,9 +14,6 @@
 namespace facet {
 namespace {
 
-// In pixels: between the two views, and between neighbours on one island.
-constexpr float kTolerance = 1;
-
 void DistrustContradicted(Matches& own, const Field& other, Context& context) {
   const int width = other.width();
   context.ForRows(other, [&](int y) {
@@ -27,7 +24,7 @@ void DistrustContradicted(Matches& own, const Field& other, Context& context) {
                 const int inside = Clamp(target, 0, width - 1);
                 const float miss = std::abs(mine[x] + theirs[inside]);
                 trust[x] = Select<uint8_t>(
-                    Select(inside == target, miss, 2 * kTolerance) <= kTolerance, trust[x], 0);
+                    Select(inside == target, miss, 2 * kSameSurface) <= kSameSurface, trust[x], 0);
               });
   });
 }
@@ -40,7 +37,7 @@ void DistrustIslands(Matches& matches, float min_island, Context& context) {
     return
         [back = dy * width + dx, d = matches.field[0].row(y), trust = matches.trust.row(y)](int x) {
           const int trusted = Min<int>(trust[x], 1) + Min<int>(trust[x - back], 1);
-          return Select(std::abs(d[x] - d[x - back]) <= kTolerance, trusted % 2, trusted) == 0;
+          return Select(std::abs(d[x] - d[x - back]) <= kSameSurface, trusted % 2, trusted) == 0;
         };
   };
   const Pieces islands(width, 0, height, joins, context);

@@ -22,16 +22,13 @@ struct Offset {
 constexpr Offset kWindow[] = {{1, 0},  {2, 0}, {-2, 1}, {-1, 1}, {0, 1}, {1, 1}, {2, 1},  {-2, 2},
                               {-1, 2}, {0, 2}, {1, 2},  {2, 2},  {3, 0}, {3, 1}, {-3, 1}, {0, 3}};
 
-// Bytes for each of the levels above, and for each unit of colour.
-constexpr float kGradientXScale = 2.25F * 255 / kLevels;
-constexpr float kGradientYScale = 1.4F * 255 / kLevels;
-constexpr float kColorScale = 200;
+constexpr float kColorScale = 200;  // Bytes for each unit of colour.
 
 uint8_t ToByte(float value) { return static_cast<uint8_t>(Round(Clamp(value, 0.F, 255.F))); }
 
 }  // namespace
 
-Descriptors::Descriptors(const Image& image, Context& context)
+Descriptors::Descriptors(const Image& image, const StereoTuning& tuning, Context& context)
     : bytes_(image.width() + 2 * kMargin, image.height() * kPlanes) {
   const int width = image.width();
   Raster<int16_t> levels(width, image.height());
@@ -43,6 +40,8 @@ Descriptors::Descriptors(const Image& image, Context& context)
   });
   const Raster<int16_t> padded = PadByReflection(levels, kReach, context);
   const ptrdiff_t stride = padded.width();
+  const float x_scale = tuning.gradient_x_gain * 255 / kLevels;
+  const float y_scale = tuning.gradient_y_gain * 255 / kLevels;
 
   context.ForRows(image, [&](int y) {
     std::fill_n(bytes_.row(y * kPlanes), kPlanes * bytes_.width(), 0);
@@ -65,8 +64,8 @@ Descriptors::Descriptors(const Image& image, Context& context)
       const int16_t* c = centre + x;
       const int sobel =
           2 * (c[1] - c[-1]) + c[stride + 1] - c[stride - 1] + c[1 - stride] - c[-1 - stride];
-      along_x[x] = ToByte(128 + kGradientXScale / 4 * sobel);
-      along_y[x] = ToByte(128 + kGradientYScale * (c[stride] - c[-stride]));
+      along_x[x] = ToByte(128 + x_scale / 4 * sobel);
+      along_y[x] = ToByte(128 + y_scale * (c[stride] - c[-stride]));
     });
     for (size_t c = 0; c < 3; ++c) {
       const float* in = image.channels[c % image.channels.size()].row(y);

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "core/base/context.h"
+#include "core/matching/stereo/tuning.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "facet/raster.h"
 
@@ -23,15 +24,7 @@ class Descriptors {
   // Rows can be read this far past either end, so that a block's loads need no bounds.
   static constexpr int kMargin = BlockGrid::kSide;
 
-  // The cost of a match is the Hamming distance of the signatures plus these capped differences.
-  static constexpr uint8_t kMaxGradientXCost = 3;
-  static constexpr uint8_t kMaxGradientYCost = 11;
-  static constexpr uint8_t kMaxColorCost = 3;
-  // A match outside the other view costs a little less than a wrong one, so that surfaces go on
-  // there.
-  static constexpr uint8_t kOutsideCost = 22;
-
-  Descriptors(const Image& image, Context& context);
+  Descriptors(const Image& image, const StereoTuning& tuning, Context& context);
 
   int width() const { return bytes_.width() - 2 * kMargin; }
   int height() const { return bytes_.height() / kPlanes; }
@@ -44,7 +37,8 @@ class Descriptors {
 // The cost of matching own(x, y) with other(x - d, y), for each candidate d. Colour counts only
 // if the views are `aligned` in brightness.
 CostVolume<uint8_t> MatchingCosts(const Descriptors& own, const Descriptors& other,
-                                  Candidates candidates, bool aligned, Context& context);
+                                  Candidates candidates, bool aligned, const StereoTuning& tuning,
+                                  Context& context);
 
 }  // namespace facet
 

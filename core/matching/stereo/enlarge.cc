@@ -10,8 +10,6 @@
 namespace facet {
 namespace {
 
-constexpr float kSameSurface = 1;  // In the smaller image's pixels.
-
 // The value a quarter of the way from a pixel to its neighbour.
 float Towards(float own, float neighbour) {
   return own + Select(std::abs(neighbour - own) < kSameSurface, (neighbour - own) / 4, 0.F);

@@ -16,7 +16,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int kSide = BlockGrid::kSide;
 
-void MarkOutside(int block, CostVolume<uint8_t>& costs) {
+void MarkOutside(int block, CostVolume<uint8_t>& costs, const StereoTuning& tuning) {
   const Box box = costs.grid().box(block);
   const std::span<const int32_t> labels = costs.labels(block);
   for (int k = 0; k < std::ssize(labels); ++k) {
@@ -25,22 +25,22 @@ void MarkOutside(int block, CostVolume<uint8_t>& costs) {
     if (first_inside == 0 && first_past >= box.width) continue;
     for (int y = 0; y < kSide; ++y) {
       uint8_t* row = costs.plane(block, k) + y * kSide;
-      std::fill(row, row + first_inside, Descriptors::kOutsideCost);
-      std::fill(row + first_past, row + kSide, Descriptors::kOutsideCost);
+      std::fill(row, row + first_inside, tuning.outside_cost);
+      std::fill(row + first_past, row + kSide, tuning.outside_cost);
     }
   }
 }
 
 void FillBlock(const Descriptors& own, const Descriptors& other, int block, bool aligned,
-               CostVolume<uint8_t>& costs) {
+               CostVolume<uint8_t>& costs, const StereoTuning& tuning) {
   const hn::CappedTag<uint8_t, kSide> tag;
   using Vector = hn::Vec<decltype(tag)>;
   const Box box = costs.grid().box(block);
   const std::span<const int32_t> labels = costs.labels(block);
 
-  const Vector max_gx = hn::Set(tag, Descriptors::kMaxGradientXCost);
-  const Vector max_gy = hn::Set(tag, Descriptors::kMaxGradientYCost);
-  const Vector max_color = hn::Set(tag, aligned ? Descriptors::kMaxColorCost : 0);
+  const Vector max_gx = hn::Set(tag, tuning.max_gradient_x_cost);
+  const Vector max_gy = hn::Set(tag, tuning.max_gradient_y_cost);
+  const Vector max_color = hn::Set(tag, aligned ? tuning.max_color_cost : 0);
   const ptrdiff_t plane_stride = other.row(0, 1) - other.row(0, 0);
 
   for (int y = 0; y < kSide; ++y) {
@@ -72,7 +72,7 @@ void FillBlock(const Descriptors& own, const Descriptors& other, int block, bool
     }
   }
 
-  MarkOutside(block, costs);
+  MarkOutside(block, costs, tuning);
 }
 
 }  // namespace
@@ -85,10 +85,11 @@ namespace facet {
 HWY_EXPORT(FillBlock);
 
 CostVolume<uint8_t> MatchingCosts(const Descriptors& own, const Descriptors& other,
-                                  Candidates candidates, bool aligned, Context& context) {
+                                  Candidates candidates, bool aligned, const StereoTuning& tuning,
+                                  Context& context) {
   CostVolume<uint8_t> costs({own.width(), own.height()}, std::move(candidates));
   context.ParallelFor(costs.grid().size(), [&](int block) {
-    HWY_DYNAMIC_DISPATCH(FillBlock)(own, other, block, aligned, costs);
+    HWY_DYNAMIC_DISPATCH(FillBlock)(own, other, block, aligned, costs, tuning);
   });
   return costs;
 }

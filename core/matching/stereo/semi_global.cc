@@ -12,18 +12,10 @@
 namespace facet {
 namespace {
 
-// In units of the matching cost: a change of disparity by one, and by more where the image is flat.
-constexpr float kStepPrice = 9;
-constexpr float kJumpPrice = 64;
-constexpr float kJumpShareAtEdges = 0.3F;
-// A tie keeps some trust, since the other view can still confirm it.
-constexpr int kTrustOfTie = 10;
-constexpr int kTrustForLead = 11;
-
 using BlockBytes = std::array<uint8_t, BlockGrid::kArea>;
 
 void ReadBlock(const CostVolume<uint8_t>& costs, int block, const uint8_t* beliefs,
-               ViewMatches& view) {
+               ViewMatches& view, const StereoTuning& tuning) {
   constexpr ptrdiff_t kStride = CostVolume<uint8_t>::kPlaneStride;
   const std::span<const int32_t> labels = costs.labels(block);
   const int count = static_cast<int>(labels.size());
@@ -67,39 +59,42 @@ void ReadBlock(const CostVolume<uint8_t>& costs, int block, const uint8_t* belie
     label[i] = labels[k];
   }
   for (int y = 0; y < box.height; ++y) {
-    VectorFor(
-        0, box.width,
-        [&, first = y * BlockGrid::kSide, disparity = &view.matches.field[0](box.x, box.y + y),
-         trust = &view.matches.trust(box.x, box.y + y),
-         residual = &view.residual(box.x, box.y + y)](int x) {
-          const int i = first + x;
-          const int below = before[i] - lowest[i];
-          const int above = after[i] - lowest[i];
-          // Costs of absolute differences rise in a V, not a parabola.
-          disparity[x] = label[i] + 0.5F * (below - above) / Max(1, Max(below, above));
-          residual[x] = paid[i];
-          trust[x] =
-              static_cast<uint8_t>(Min(255, kTrustOfTie + kTrustForLead * (rival[i] - lowest[i])));
-        });
+    VectorFor(0, box.width,
+              [&, tuning, first = y * BlockGrid::kSide,
+               disparity = &view.matches.field[0](box.x, box.y + y),
+               trust = &view.matches.trust(box.x, box.y + y),
+               residual = &view.residual(box.x, box.y + y)](int x) {
+                const int i = first + x;
+                const int below = before[i] - lowest[i];
+                const int above = after[i] - lowest[i];
+                // Costs of absolute differences rise in a V, not a parabola.
+                disparity[x] = label[i] + 0.5F * (below - above) / Max(1, Max(below, above));
+                residual[x] = paid[i];
+                trust[x] = static_cast<uint8_t>(
+                    Min(255, tuning.trust_of_tie + tuning.trust_for_lead * (rival[i] - lowest[i])));
+              });
   }
 }
 
 }  // namespace
 
 ViewMatches MatchSemiGlobally(const Image& image, const CostVolume<uint8_t>& costs,
-                              float smoothness, Context& context) {
+                              float smoothness, const StereoTuning& tuning, Context& context) {
   const JumpPrices<uint8_t> prices(
       WeighEdges(
           image,
-          {.floor = Min(kJumpShareAtEdges * smoothness * std::sqrt(smoothness), 1.F), .knee = 1},
+          {.floor = Min(tuning.jump_share_at_edges * smoothness * std::sqrt(smoothness), 1.F),
+           .knee = 1},
           context),
-      kJumpPrice * smoothness, context);
+      tuning.jump_price * smoothness, context);
   const int width = image.width();
   const int height = image.height();
   ViewMatches view = {{MakeField(1, width, height), {width, height}}, {width, height}};
   PassMessages<uint8_t>(
-      costs, prices, {.rounds = 1, .step = Round(kStepPrice * std::sqrt(smoothness)), .damping = 2},
-      [&](int block, const uint8_t* beliefs) { ReadBlock(costs, block, beliefs, view); }, context);
+      costs, prices,
+      {.rounds = 1, .step = Round(tuning.step_price * std::sqrt(smoothness)), .damping = 2},
+      [&](int block, const uint8_t* beliefs) { ReadBlock(costs, block, beliefs, view, tuning); },
+      context);
   return view;
 }
 

@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/matches.h"
+#include "core/matching/stereo/tuning.h"
 #include "core/regions/labelling/cost_volume.h"
 
 namespace facet {
@@ -19,7 +20,7 @@ struct ViewMatches {
 // Smooths the costs along rows and columns, with jumps cheaper at the image's edges, and picks each
 // pixel's best candidate. A block has at most 255 of them. `smoothness` is 1 for typical images.
 ViewMatches MatchSemiGlobally(const Image& image, const CostVolume<uint8_t>& costs,
-                              float smoothness, Context& context);
+                              float smoothness, const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

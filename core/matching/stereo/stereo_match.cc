@@ -20,9 +20,6 @@ namespace {
 constexpr double kCoarsestCells = 2e6;
 constexpr int kMinSideToHalve = 48;
 constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
-// Of the attempts after the first.
-constexpr float kWeakestSmoothness = 0.5F;
-constexpr float kSmoothnessGrowth = 1.3F;
 
 // An image and its halvings, made when they are first asked for. Level 0 is the image itself.
 class Pyramid {
@@ -73,7 +70,7 @@ LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& co
 }
 
 StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range range, Attempt attempt,
-                                Context& context) {
+                                const StereoTuning& tuning, Context& context) {
   // Aligning the views takes a coarser level, unless they are too small for one.
   const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
   const int top = std::max(FinestThatFits(left, range, kCoarsestCells),
@@ -92,11 +89,11 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
         .coarser = coarser ? &*coarser : nullptr};
     LevelMatches found = level < attempt.finest_level
                              ? EnlargeTo(lefts[level], *coarser, context)
-                             : MatchTwoViews(lefts[level], aligned, search, context);
+                             : MatchTwoViews(lefts[level], aligned, search, tuning, context);
     if (level == 0) {
       // Enlarged matches start twice as far off.
       RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + attempt.finest_level,
-                     found.matches.forward, context);
+                     found.matches.forward, tuning, context);
       return {std::move(found), std::move(aligned)};
     }
     alignment.Update(lefts[level], aligned, found.matches.backward, context);
@@ -107,36 +104,38 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
 }  // namespace
 
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
-                          const StereoMatchOptions& options, Context& context) {
+                          const StereoTuning& tuning, Context& context) {
   const int finest =
-      options.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
-  std::vector<Matches> attempts(options.attempts);
-  float smoothness = kWeakestSmoothness;
-  for (int i = 1; i < options.attempts; ++i, smoothness *= kSmoothnessGrowth) {
+      tuning.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
+  std::vector<Matches> attempts(tuning.attempts);
+  float smoothness = tuning.weakest_smoothness;
+  for (int i = 1; i < tuning.attempts; ++i, smoothness *= tuning.smoothness_growth) {
     // The two kinds of search make different mistakes.
-    const double cells = i % 2 == 1 ? options.LargestWholeRangeCells() : 0;
+    const double cells = i % 2 == 1 ? tuning.LargestWholeRangeCells() : 0;
     attempts[i] =
-        MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, context).matches.forward;
-    context.Report(static_cast<double>(i) / options.attempts);
+        MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, tuning, context)
+            .matches.forward;
+    context.Report(static_cast<double>(i) / tuning.attempts);
   }
   // The usual attempt comes last, since more of it is kept.
-  StereoMatches found =
-      MatchCoarseToFine(left, right, range, {finest, options.max_whole_range_cells, 1}, context);
-  if (options.attempts == 1) return found;
+  StereoMatches found = MatchCoarseToFine(
+      left, right, range, {finest, tuning.max_whole_range_cells, 1}, tuning, context);
+  if (tuning.attempts == 1) return found;
   attempts[0] = std::move(found.matches.forward);
   found.matches.forward = Consensus(attempts, context);
   return found;
 }
 
-Range FindDisparityRange(const Image& left, const Image& right, Context& context) {
+Range FindDisparityRange(const Image& left, const Image& right, const StereoTuning& tuning,
+                         Context& context) {
   Pyramid lefts(left, context);
   Pyramid rights(right, context);
   const int reach = left.width() * 9 / 20;
   // Looks over `range` as closely as the budget allows, and adds the margins to what it finds.
   const auto survey = [&](Range range, double max_cells, double below, double above) {
     const int level = FinestThatFits(left, range, max_cells);
-    const LevelMatches found =
-        MatchTwoViews(lefts[level], rights[level], {.range = AtLevel(range, level)}, context);
+    const LevelMatches found = MatchTwoViews(lefts[level], rights[level],
+                                             {.range = AtLevel(range, level)}, tuning, context);
     const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20, context);
     const int span = extent.max - extent.min;
     const Range seen = {

@@ -12,12 +12,8 @@ namespace facet {
 namespace {
 
 constexpr int kPoolRadius = 2;
-constexpr float kSameSurface = 1.4F;
-constexpr float kSensorNoise = 0.003F;
 // A textured pixel's vote weighs about 1. Each also votes for its present value, with this weight.
 constexpr float kPrior = 0.05F;
-// Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
-constexpr float kFaintTexture = 0.9F;
 constexpr float kBlankWall = 0.8F * kPrior * (2 * kPoolRadius + 1) * (2 * kPoolRadius + 1);
 
 // The image less its local mean, which lighting changes little. The finest detail along the rows
@@ -46,7 +42,7 @@ struct Votes {
 };
 
 Votes Measure(const Raster<float>& left, const Raster<float>& right, const Matches& matches,
-              Context& context) {
+              const StereoTuning& tuning, Context& context) {
   const int width = left.width();
   Votes votes = {{width, left.height()}, {width, left.height()}};
   context.ForRows(left, [&](int y) {
@@ -62,8 +58,8 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
                 const float residual = curve.At(t) - mine[x];
                 const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
                 const float robust =
-                    Select(trust[x] > 0, 1.F, 0.F) /
-                    (kSensorNoise * kSensorNoise + residual * residual + slope * slope / 2);
+                    Select(trust[x] > 0, 1.F, 0.F) / (tuning.sensor_noise * tuning.sensor_noise +
+                                                      residual * residual + slope * slope / 2);
                 weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
                 sum[x] = weight[x] * disparity[x] + robust * slope * residual;
               });
@@ -72,7 +68,8 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
 }
 
 // Adds to each pixel's votes those of its neighbours along one axis that lie on its surface.
-Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, Context& context) {
+Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows,
+           const StereoTuning& tuning, Context& context) {
   const int width = disparity.width();
   Votes pooled = {{width, disparity.height()}, {width, disparity.height()}};
   context.ForRows(disparity, [&](int y) {
@@ -86,8 +83,9 @@ Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, 
                 [=, d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y),
                  to_weight = pooled.weight.row(y), to_sum = pooled.sum.row(y)](int x) {
                   const float before =
-                      Select(std::abs(d[x - step] - d[x]) < kSameSurface, 1.F, 0.F);
-                  const float after = Select(std::abs(d[x + step] - d[x]) < kSameSurface, 1.F, 0.F);
+                      Select(std::abs(d[x - step] - d[x]) < tuning.pool_tolerance, 1.F, 0.F);
+                  const float after =
+                      Select(std::abs(d[x + step] - d[x]) < tuning.pool_tolerance, 1.F, 0.F);
                   to_weight[x] += before * weight[x - step] + after * weight[x + step];
                   to_sum[x] += before * sum[x - step] + after * sum[x + step];
                 });
@@ -99,15 +97,16 @@ Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows, 
 }  // namespace
 
 void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
-                    Matches& matches, Context& context) {
+                    Matches& matches, const StereoTuning& tuning, Context& context) {
   if (left.width() < 4) return;
   Raster<float>& disparity = matches.field[0];
   const Raster<float> left_detail = DetailOf(left, context);
   const Raster<float> right_detail = DetailOf(right, context);
   Votes votes;
   for (int step = 0; step < steps; ++step) {
-    votes = Measure(left_detail, right_detail, matches, context);
-    for (const bool along_rows : {true, false}) votes = Pool(votes, disparity, along_rows, context);
+    votes = Measure(left_detail, right_detail, matches, tuning, context);
+    for (const bool along_rows : {true, false})
+      votes = Pool(votes, disparity, along_rows, tuning, context);
     context.ForRows(left, [&](int y) {
       VectorFor(
           0, left.width(),
@@ -117,10 +116,11 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int s
     });
   }
   context.ForRows(left, [&](int y) {
-    VectorFor(0, left.width(), [trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {
-      const float texture = Max(weight[x] - kBlankWall, 0.F);
-      trust[x] = ScaleTrust(trust[x], texture / (texture + kFaintTexture));
-    });
+    VectorFor(0, left.width(),
+              [tuning, trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {
+                const float texture = Max(weight[x] - kBlankWall, 0.F);
+                trust[x] = ScaleTrust(trust[x], texture / (texture + tuning.faint_texture));
+              });
   });
 }
 

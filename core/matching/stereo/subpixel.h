@@ -5,6 +5,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/matches.h"
+#include "core/matching/stereo/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -13,7 +14,7 @@ namespace facet {
 // remove the pull towards whole pixels that turns a slanted plane into stairs. Matches with no
 // texture around them lose most of their trust.
 void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
-                    Matches& matches, Context& context);
+                    Matches& matches, const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

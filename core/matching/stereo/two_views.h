@@ -6,15 +6,14 @@
 #include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "core/matching/matches.h"
+#include "core/matching/stereo/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
 
 struct LevelMatches {
   TwoWayMatches matches;
-  // The mean cost of the trusted matches, where 1 is typical of good photographs. Sensor noise,
-  // gloss and unequal lighting raise it; the less the images can be believed, the more to smooth.
-  float noise = 1;
+  Noise noise;
 };
 
 struct LevelSearch {
@@ -30,7 +29,7 @@ inline constexpr int kMaxWholeRange = 255;
 
 // Matches each view against the other, and trusts what they agree on.
 LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSearch& search,
-                           Context& context);
+                           const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

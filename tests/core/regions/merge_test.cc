@@ -18,7 +18,7 @@ constexpr int kHeight = 40;
 Partition MergeSquares(const std::function<float(int x, int y)>& value, const MergeRule& rule) {
   Context context;
   Partition partition = {.labels = {kWidth, kHeight},
-                         .models = std::vector<Model>(kWidth * kHeight / 16)};
+                         .models = std::vector<RegionModel>(kWidth * kHeight / 16)};
   for (int i = 0; i < kWidth * kHeight; ++i)
     partition.labels[i] = i / kWidth / 4 * (kWidth / 4) + i % kWidth / 4;
   const auto sample = [&](int y, SampleRow& row) {
@@ -59,7 +59,7 @@ TEST(Merge, GivesUpWhatMattersLeastFirst) {
   EXPECT_NE(two.labels(0, 0), two.labels(47, 39));
 }
 
-TEST(Merge, WithANoiseFloorKeepsCleanRegionsApartBeforeNoisyOnes) {
+TEST(Merge, ByLikelihoodKeepsCleanRegionsApartBeforeNoisyOnes) {
   // Two clean bands 0.3 apart, and two noisy ones 1 apart.
   const auto bands = [](int x, int y) {
     const float noise = (x + y) % 2 == 0 ? 2 : -2;
@@ -68,7 +68,7 @@ TEST(Merge, WithANoiseFloorKeepsCleanRegionsApartBeforeNoisyOnes) {
   MergeRule rule = {.lambda = 1e-3, .limits = {.max_count = 3}};
   const Partition plain = MergeSquares(bands, rule);
   EXPECT_EQ(plain.labels(0, 0), plain.labels(12, 0));
-  rule.noise_floor = 0.01;
+  rule.sacrifice = Sacrifice::kLeastLikelihood;
   const Partition relative = MergeSquares(bands, rule);
   EXPECT_NE(relative.labels(0, 0), relative.labels(12, 0));
   EXPECT_EQ(relative.labels(24, 0), relative.labels(47, 0));

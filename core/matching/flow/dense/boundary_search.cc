@@ -19,15 +19,10 @@ constexpr int kTapRadius = 2;
 constexpr int kTapCount = (2 * kTapRadius + 1) * (2 * kTapRadius + 1);
 static_assert(kTapRadius < WarpSource::kMargin);
 
-constexpr float kMinDifference = 1;  // Closer motions are left to the refinement.
 // Colour distances are sums over three channels.
 constexpr float kColourScale = 0.1F;  // At which a tap's weight has fallen to 1/4.
 constexpr float kMaxDistance = 0.15F;
-// In an occlusion nothing matches, and the least bad motion means nothing. So a new motion must
-// cost little, and less than a share of the old cost by more than noise.
-constexpr float kMaxCost = 0.06F;
-constexpr float kMargin = 0.7F;
-constexpr float kNoise = 0.005F;
+constexpr float kNoise = 0.005F;  // A gain in cost that means nothing.
 
 float Length(Pixel difference) {
   const Pixel size = difference < 0 ? -difference : difference;
@@ -81,12 +76,10 @@ class Window {
   float total_ = 0;
 };
 
-bool Differ(Motion a, Motion b) {
-  return std::abs(a.u - b.u) + std::abs(a.v - b.v) > kMinDifference;
-}
+bool Differ(Motion a, Motion b) { return std::abs(a.u - b.u) + std::abs(a.v - b.v) > kSameSurface; }
 
 Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field& flow, int x,
-                  int y, int distance) {
+                  int y, int distance, const FlowTuning& tuning) {
   const auto motion_at = [&](int dx, int dy) {
     const int column = std::clamp(x + dx, 0, flow.width() - 1);
     const int row = std::clamp(y + dy, 0, flow.height() - 1);
@@ -100,7 +93,7 @@ Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field
   const std::optional<float> own_cost = window.Cost(second, own);
   if (!own_cost) return own;
   Motion best = own;
-  float least = std::min(kMaxCost, kMargin * *own_cost - kNoise);
+  float least = std::min(tuning.max_adopted_cost, tuning.adoption_margin * *own_cost - kNoise);
   for (const Motion other : others) {
     if (least <= 0 || !Differ(own, other)) continue;
     const float cost = window.Cost(second, other).value_or(least);
@@ -114,12 +107,12 @@ Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field
 }  // namespace
 
 Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
-                         int distance, Context& context) {
+                         int distance, const FlowTuning& tuning, Context& context) {
   Field better = MakeField(2, flow.width(), flow.height());
   context.ForRows(flow, [&](int y) {
     Vectorized([&] {
       for (int x = 0; x < flow.width(); ++x) {
-        const Motion motion = BestMotion(first, second, flow, x, y, distance);
+        const Motion motion = BestMotion(first, second, flow, x, y, distance, tuning);
         better[0](x, y) = motion.u;
         better[1](x, y) = motion.v;
       }

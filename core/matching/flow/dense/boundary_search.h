@@ -5,6 +5,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/dense/warp.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -12,7 +13,7 @@ namespace facet {
 // Each pixel tries the motions found `distance` pixels to its left, right, top and bottom, and
 // takes one under which the like-coloured pixels around it match clearly better.
 Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
-                         int distance, Context& context);
+                         int distance, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

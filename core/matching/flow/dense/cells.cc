@@ -13,13 +13,12 @@ namespace facet {
 namespace {
 
 constexpr float kEdgeBlur = 0.25F;
-constexpr float kEdgeLength = 120;  // In pixels, of a step as large as the brightness itself.
 constexpr float kDarkLevel = 0.2F;
 constexpr int kBandCells = 8;
 constexpr int kRounds = 2;
 
 // Half the length of a step through each pixel.
-Raster<float> StepCosts(const Image& image, Context& context) {
+Raster<float> StepCosts(const Image& image, const FlowTuning& tuning, Context& context) {
   const int width = image.width();
   const int height = image.height();
   Raster<float> costs(width, height);
@@ -41,8 +40,8 @@ Raster<float> StepCosts(const Image& image, Context& context) {
     });
   }
   context.ForRows(costs, [&](int y) {
-    VectorFor(0, width, [out = costs.row(y)](int x) {
-      out[x] = (1 + kEdgeLength * std::sqrt(out[x]) / 2) / 2;
+    VectorFor(0, width, [tuning, out = costs.row(y)](int x) {
+      out[x] = (1 + tuning.edge_length * std::sqrt(out[x]) / 2) / 2;
     });
   });
   return costs;
@@ -50,8 +49,8 @@ Raster<float> StepCosts(const Image& image, Context& context) {
 
 class Growth {
  public:
-  Growth(const Image& image, Context& context)
-      : costs_(StepCosts(image, context)),
+  Growth(const Image& image, const FlowTuning& tuning, Context& context)
+      : costs_(StepCosts(image, tuning, context)),
         distances_(image.width(), image.height()),
         labels_(image.width(), image.height()) {}
 
@@ -146,10 +145,10 @@ class Growth {
 
 }  // namespace
 
-Cells GrowCells(const Image& image, int spacing, Context& context) {
+Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Context& context) {
   const int columns = (image.width() + spacing - 1) / spacing;
   const int rows = (image.height() + spacing - 1) / spacing;
-  Growth growth(image, context);
+  Growth growth(image, tuning, context);
   context.ParallelFor(rows, [&](int row) {
     for (int column = 0; column < columns; ++column)
       growth.Plant(row * columns + column, column * spacing, row * spacing, spacing);

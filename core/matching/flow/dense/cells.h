@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/dense/graph.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -18,7 +19,7 @@ struct Cells {
   Graph graph;  // Joins the cells that touch, by the shortest path between their sites.
 };
 
-Cells GrowCells(const Image& image, int spacing, Context& context);
+Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

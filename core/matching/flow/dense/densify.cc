@@ -13,19 +13,10 @@
 namespace facet {
 namespace {
 
-constexpr int kNeighbours = 24;
 // A model that has to fill a hole rests on more matches, the larger the hole. The sum over all
 // models stays proportional to the number of cells.
 constexpr int kNeighboursPerEmptyCell = 16;
 constexpr int kMaxNeighbours = 1000;
-// The geodesic distance at which a match's weight has fallen to 1/4. It grows by the depth of the
-// hole to be filled, and until it takes in the least total weight.
-constexpr float kReach = 60;
-constexpr float kMinEvidence = 60;
-// A cell with this much weight of its own keeps its motion when the fit is this many pixels away.
-// That saves small objects whose outline is too faint to shield them.
-constexpr float kSureWeight = 20;
-constexpr float kMaxOverrule = 10;
 
 // Stands for the matches of a cell: the one nearest to the others, with the weight of them all.
 SparseMatch Medoid(std::span<const SparseMatch> matches) {
@@ -110,17 +101,17 @@ struct FitScratch {
 
 MotionModel FitOwner(int32_t owner, const Territories& territories,
                      std::span<const SparseMatch> summaries, FitScratch& scratch,
-                     Context& context) {
+                     const FlowTuning& tuning, Context& context) {
   const int count = std::min(
-      kMaxNeighbours, kNeighbours + kNeighboursPerEmptyCell * territories.empty_cells[owner]);
+      kMaxNeighbours, tuning.neighbours + kNeighboursPerEmptyCell * territories.empty_cells[owner]);
   const auto visits = scratch.search.Nearest(territories.graph, {&owner, 1}, count, context);
   // Weak matches do not get a model of their own, whatever edges surround them.
-  float reach = kReach + territories.depths[owner];
+  float reach = tuning.reach + territories.depths[owner];
   float evidence = 0;
   for (const PathSearch::Visit& visit : visits) {
     reach = std::max(reach, visit.distance);
     evidence += summaries[visit.node].weight;
-    if (evidence >= kMinEvidence) break;
+    if (evidence >= tuning.min_evidence) break;
   }
   scratch.matches.clear();
   for (const PathSearch::Visit& visit : visits) {
@@ -131,16 +122,18 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
   const MotionModel model = FitMotionModel(scratch.matches, owner);
   const SparseMatch& own = summaries[owner];
   const Motion fitted = model.At(own.x, own.y);
-  const bool overruled = std::abs(fitted.u - own.u) + std::abs(fitted.v - own.v) > kMaxOverrule;
-  const bool sure = own.weight > kSureWeight + territories.empty_cells[owner];
+  const bool overruled =
+      std::abs(fitted.u - own.u) + std::abs(fitted.v - own.v) > tuning.max_overrule;
+  const bool sure = own.weight > tuning.sure_weight + territories.empty_cells[owner];
   return overruled && sure ? ShiftOf(own) : model;
 }
 
 }  // namespace
 
-Field Densify(const Image& image, std::span<const SparseMatch> matches, int cell_size,
+Field Densify(const Image& image, std::span<const SparseMatch> matches, const FlowTuning& tuning,
               Context& context) {
-  const Cells cells = GrowCells(image, cell_size, context);
+  // A cell holds a little more than two seeds each way.
+  const Cells cells = GrowCells(image, 2 * tuning.seed_spacing + 2, tuning, context);
   const std::vector<SparseMatch> summaries = SummariseCells(cells, matches, context);
   std::vector<int32_t> matched;
   for (int32_t cell = 0; cell < cells.graph.size(); ++cell) {
@@ -155,7 +148,8 @@ Field Densify(const Image& image, std::span<const SparseMatch> matches, int cell
   context.ParallelFor(
       (count + kBatch - 1) / kBatch, scratches, [&](int batch, FitScratch& scratch) {
         for (int i = batch * kBatch; i < std::min(count, (batch + 1) * kBatch); ++i)
-          models[matched[i]] = FitOwner(matched[i], territories, summaries, scratch, context);
+          models[matched[i]] =
+              FitOwner(matched[i], territories, summaries, scratch, tuning, context);
       });
 
   Field field = MakeField(2, image.width(), image.height());

@@ -7,13 +7,14 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-// Each cell of the image, about `cell_size` pixels wide, moves by a robust fit to the matches that
+// Each cell of the image moves by a robust fit to the matches that
 // are geodesically nearest. With no matches the field is zero.
-Field Densify(const Image& image, std::span<const SparseMatch> matches, int cell_size,
+Field Densify(const Image& image, std::span<const SparseMatch> matches, const FlowTuning& tuning,
               Context& context);
 
 }  // namespace facet

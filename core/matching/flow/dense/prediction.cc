@@ -30,7 +30,7 @@ struct Change {
   float certainty = 0;  // The share of the region's matches that bear it out.
 };
 
-Motion MotionOf(const Model& model, float x, float y) {
+Motion MotionOf(const RegionModel& model, float x, float y) {
   return {static_cast<float>(model[0].At(x, y)), static_cast<float>(model[1].At(x, y))};
 }
 

@@ -7,17 +7,13 @@
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/image/fill_holes.h"
 #include "core/image/smooth.h"
-#include "core/matching/projection.h"
 
 namespace facet {
 namespace {
 
 constexpr int kBlock = 4;
 constexpr int kSpreads = 2;
-constexpr float kAgreementScale = 1;   // The distance, in pixels, at which a match counts 1/4.
-constexpr float kHalfSupport = 0.15F;  // The mean distinctness that earns half the trust.
 
 // The weight of the agreeing matches for each pixel, averaged around each block.
 Raster<float> Support(const Field& flow, std::span<const SparseMatch> matches, Context& context) {
@@ -28,8 +24,8 @@ Raster<float> Support(const Field& flow, std::span<const SparseMatch> matches, C
     const SparseMatch& match = matches[i];
     const int x = static_cast<int>(match.x);
     const int y = static_cast<int>(match.y);
-    const float du = (flow[0](x, y) - match.u) / kAgreementScale;
-    const float dv = (flow[1](x, y) - match.v) / kAgreementScale;
+    const float du = flow[0](x, y) - match.u;
+    const float dv = flow[1](x, y) - match.v;
     const float spread = 1 + du * du + dv * dv;
     support(x / kBlock, y / kBlock) += match.weight / (spread * spread * kBlock * kBlock);
   }
@@ -52,7 +48,8 @@ void ClearAroundOcclusions(const Raster<uint8_t>& fit, int y, uint8_t* trust) {
 }  // namespace
 
 Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
-                      std::span<const SparseMatch> matches, Context& context) {
+                      std::span<const SparseMatch> matches, const FlowTuning& tuning,
+                      Context& context) {
   const Raster<float> support = Support(flow, matches, context);
   Raster<uint8_t> trust(fit.width(), fit.height());
   context.ParallelFor(support.height(), [&](int row) {
@@ -61,7 +58,7 @@ Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
       const float value = support(column, row);
       // A mean distinctness of 1 earns all of it.
       std::fill_n(&shares[column * kBlock], kBlock,
-                  std::min(1.F, (1 + kHalfSupport) * value / (value + kHalfSupport)));
+                  std::min(1.F, (1 + tuning.half_support) * value / (value + tuning.half_support)));
     }
     for (int y = row * kBlock; y < std::min(fit.height(), (row + 1) * kBlock); ++y) {
       uint8_t* out = trust.row(y);
@@ -72,21 +69,6 @@ Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
     }
   });
   return trust;
-}
-
-Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context& context) {
-  constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
-  Field field = MakeField(2, sources.width(), sources.height());
-  Raster<uint8_t> trust(sources.width(), sources.height());
-  context.ForRows(sources, [&](int y) {
-    for (int x = 0; x < sources.width(); ++x) {
-      const int32_t source = SourceNear(sources, x, y);
-      const bool seen = source != kNoPixel;
-      for (const int c : {0, 1}) field[c](x, y) = seen ? -forward.field[c][source] : kUnknown;
-      trust(x, y) = seen ? forward.trust[source] : 0;
-    }
-  });
-  return {FillHoles(std::move(field), context), std::move(trust)};
 }
 
 }  // namespace facet

@@ -1,4 +1,4 @@
-// How far a field can be believed, and what it says about the other direction.
+// How far a field can be believed.
 
 #ifndef FACET_CORE_MATCHING_FLOW_DENSE_TRUST_H_
 #define FACET_CORE_MATCHING_FLOW_DENSE_TRUST_H_
@@ -8,6 +8,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
+#include "core/matching/flow/tuning.h"
 #include "core/matching/matches.h"
 #include "facet/raster.h"
 
@@ -16,11 +17,8 @@ namespace facet {
 // `fit`, lowered where few matches nearby agree with the field, since a blank area fits any motion.
 // It is 0 next to an occlusion too.
 Raster<uint8_t> Trust(const Field& flow, const Raster<uint8_t>& fit,
-                      std::span<const SparseMatch> matches, Context& context);
-
-// Each pixel of the second image takes the trust and the opposite motion of its source. One that
-// nothing lands on or next to copies a motion from its row, with no trust.
-Matches Reverse(const Matches& forward, const Raster<int32_t>& sources, Context& context);
+                      std::span<const SparseMatch> matches, const FlowTuning& tuning,
+                      Context& context);
 
 }  // namespace facet
 

@@ -20,18 +20,8 @@ constexpr int kRim = 4;  // The second derivatives are wrong this close to the t
 constexpr int kReweightings = 2;
 constexpr int kSweeps = 8;
 
-// Relative to the constancy of the gradient.
-constexpr float kColourWeight = 0.3F;
-constexpr float kSmoothness = 1.2F;
-// Gradients well below this are taken for noise, and their constraints are not scaled up.
-constexpr float kNoiseGradient = 0.01F;
-constexpr float kNoiseCurvature = 0.005F;
-// Below these residuals and slopes, in pixels, the penalties turn from linear to quadratic.
-constexpr float kDataKnee = 0.03F;
-constexpr float kSlopeKnee = 0.007F;
-constexpr float kEdgeContrast = 0.05F;  // The colour step that halves a link.
-constexpr float kDamping = 0.02F;       // Against steps that the linearisation does not cover.
-constexpr float kPinned = 1e4F;         // The damping on the rim.
+constexpr float kDamping = 0.02F;  // Against steps that the linearisation does not cover.
+constexpr float kPinned = 1e4F;    // The damping on the rim.
 constexpr float kMaxStep = 2;
 
 // The sum of squares of linear constraints a du + b dv + c = 0, as a symmetric 3 x 3 matrix.
@@ -68,7 +58,8 @@ float Derivative(const float* values, int i, int step) {
 class TileSolver {
  public:
   void Solve(const Tile& tile, const Image& first, const WarpSource& second, const Field& flow,
-             const Raster<uint8_t>& visibility, Field& refined) {
+             const Raster<uint8_t>& visibility, Field& refined, const FlowTuning& tuning) {
+    tuning_ = tuning;
     Allocate(tile);
     tile.Load(flow[0], u0_);
     tile.Load(flow[1], v0_);
@@ -154,17 +145,17 @@ class TileSolver {
     });
     const int begin = kRim * stride;
     const int end = tile_.size() - begin;
-    VectorFor(begin, end, [=, colour = colour_](int i) {
-      colour.Add(i, gx[i], gy[i], change[i], kNoiseGradient);
+    VectorFor(begin, end, [=, colour = colour_, tuning = tuning_](int i) {
+      colour.Add(i, gx[i], gy[i], change[i], tuning.noise_gradient);
     });
-    VectorFor(begin, end, [=, gradient = gradient_](int i) {
+    VectorFor(begin, end, [=, gradient = gradient_, tuning = tuning_](int i) {
       const float gxx = Derivative(gx, i, 1);
       const float gxy = Derivative(gx, i, stride);
       const float gyy = Derivative(gy, i, stride);
       const float change_x = Derivative(change, i, 1);
       const float change_y = Derivative(change, i, stride);
-      gradient.Add(i, gxx, gxy, change_x, kNoiseCurvature);
-      gradient.Add(i, gxy, gyy, change_y, kNoiseCurvature);
+      gradient.Add(i, gxx, gxy, change_x, tuning.noise_curvature);
+      gradient.Add(i, gxy, gyy, change_y, tuning.noise_curvature);
     });
   }
 
@@ -181,8 +172,9 @@ class TileSolver {
       for (const auto& [links, count] :
            {std::pair(right_ + start, image_row ? end - 1 : begin),
             std::pair(down_ + start, image_row && y + 1 < first.height() ? end : begin)}) {
-        VectorFor(begin, count, [weights = links](int i) {
-          weights[i] = kSmoothness * kEdgeContrast / (kEdgeContrast + weights[i]);
+        VectorFor(begin, count, [weights = links, tuning = tuning_](int i) {
+          weights[i] =
+              tuning.smoothness * tuning.edge_contrast / (tuning.edge_contrast + weights[i]);
         });
         std::fill(links, links + begin, 0);
         std::fill(links + count, links + stride, 0);
@@ -194,14 +186,14 @@ class TileSolver {
 
   void AssembleData(float channels) {
     VectorFor(0, tile_.size(),
-              [channels, colour = colour_, gradient = gradient_, system = system_, du = du_,
-               dv = dv_, visible = visible_](int i) {
+              [channels, colour = colour_, tuning = tuning_, gradient = gradient_, system = system_,
+               du = du_, dv = dv_, visible = visible_](int i) {
                 const float share = Max(visible[i], 0.F) / channels;
                 const auto weight = [&](const Tensor& tensor) {
-                  return share /
-                         std::sqrt(tensor.At(i, du[i], dv[i]) / channels + kDataKnee * kDataKnee);
+                  return share / std::sqrt(tensor.At(i, du[i], dv[i]) / channels +
+                                           tuning.data_knee * tuning.data_knee);
                 };
-                const float c = kColourWeight * weight(colour);
+                const float c = tuning.colour_weight * weight(colour);
                 const float g = weight(gradient);
                 const float damping = Select(visible[i] < 0, kPinned, kDamping);
                 system.uu[i] = c * colour.aa[i] + g * gradient.aa[i] + damping;
@@ -215,16 +207,17 @@ class TileSolver {
   void AssembleSmoothness() {
     const int stride = tile_.stride();
     VectorFor(0, tile_.size(),
-              [stride, system = system_, u = u0_, v = v0_, du = du_, dv = dv_, right = right_,
-               down = down_](int i) {
+              [stride, system = system_, u = u0_, v = v0_, du = du_, tuning = tuning_, dv = dv_,
+               right = right_, down = down_](int i) {
                 const auto squared_step = [&](int step) {
                   const float a = (u[i + step] - u[i]) + (du[i + step] - du[i]);
                   const float b = (v[i + step] - v[i]) + (dv[i + step] - dv[i]);
                   return a * a + b * b;
                 };
-                system.right[i] = right[i] / std::sqrt(squared_step(1) + kSlopeKnee * kSlopeKnee);
-                system.down[i] =
-                    down[i] / std::sqrt(squared_step(stride) + kSlopeKnee * kSlopeKnee);
+                system.right[i] =
+                    right[i] / std::sqrt(squared_step(1) + tuning.slope_knee * tuning.slope_knee);
+                system.down[i] = down[i] / std::sqrt(squared_step(stride) +
+                                                     tuning.slope_knee * tuning.slope_knee);
               });
     VectorFor(stride, tile_.size(), [stride, system = system_, u = u0_, v = v0_](int i) {
       const auto pull = [&](const float* w) {
@@ -239,6 +232,7 @@ class TileSolver {
 
   std::array<TileBuffer, 29> planes_;
   Relaxation relaxation_;
+  FlowTuning tuning_;
   Tile tile_ = {};
   Tensor colour_ = {};
   Tensor gradient_ = {};
@@ -256,11 +250,11 @@ class TileSolver {
 }  // namespace
 
 Field RefineFlow(const Image& first, const WarpSource& second, const Field& flow,
-                 const Raster<uint8_t>& visibility, Context& context) {
+                 const Raster<uint8_t>& visibility, const FlowTuning& tuning, Context& context) {
   Field refined = MakeField(2, flow.width(), flow.height());
   std::vector<TileSolver> solvers;
   ForTiles(flow, kHalo, solvers, context, [&](const Tile& tile, TileSolver& solver) {
-    solver.Solve(tile, first, second, flow, visibility, refined);
+    solver.Solve(tile, first, second, flow, visibility, refined, tuning);
   });
   return refined;
 }

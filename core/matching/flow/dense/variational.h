@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/dense/warp.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -15,7 +16,7 @@ namespace facet {
 // plus total variation that is cheaper along the first image's edges. `visibility`, from 0 to 255,
 // weighs each pixel's data term.
 Field RefineFlow(const Image& first, const WarpSource& second, const Field& flow,
-                 const Raster<uint8_t>& visibility, Context& context);
+                 const Raster<uint8_t>& visibility, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

@@ -11,16 +11,9 @@
 namespace facet {
 namespace {
 
-// A colour difference is measured against noise plus what a shift of this many pixels explains.
-constexpr float kNoiseLevel = 0.008F;
-constexpr float kRelativeNoise = 0.03F;
-constexpr float kShiftTolerance = 0.5F;
-// Pixels that share a target are one shrinking surface if they lie at most this far apart.
-constexpr int kSameSurface = 1;
-
 // 0 where the colours agree, and about -1 where they differ by as much as is tolerated.
 Raster<float> Likeness(const Image& first, const WarpSource& second, const Field& flow,
-                       Context& context) {
+                       const FlowTuning& tuning, Context& context) {
   const int width = first.width();
   const size_t channels = first.channels.size();
   Raster<float> likeness(width, first.height());
@@ -33,16 +26,16 @@ Raster<float> Likeness(const Image& first, const WarpSource& second, const Field
                      std::span(warped).first(channels));
       float* out = likeness.row(y);
       std::fill_n(out, width, 0);
-      std::fill_n(tolerance, width, kNoiseLevel * channels);
+      std::fill_n(tolerance, width, tuning.noise_level * channels);
       for (size_t c = 0; c < channels; ++c) {
         const Raster<float>& channel = first.channels[c];
-        const auto add = [out, tolerance, target = warped[c], row = channel.row(y),
+        const auto add = [tuning, out, tolerance, target = warped[c], row = channel.row(y),
                           above = channel.row(std::max(y - 1, 0)),
                           below = channel.row(std::min(y + 1, first.height() - 1))](int left, int x,
                                                                                     int right) {
           out[x] += std::abs(target[x] - row[x]);
-          tolerance[x] += kRelativeNoise * std::abs(row[x]) +
-                          kShiftTolerance / 2 *
+          tolerance[x] += tuning.relative_noise * std::abs(row[x]) +
+                          tuning.shift_tolerance / 2 *
                               (std::abs(row[right] - row[left]) + std::abs(below[x] - above[x]));
         };
         add(0, 0, std::min(1, width - 1));
@@ -58,24 +51,20 @@ Raster<float> Likeness(const Image& first, const WarpSource& second, const Field
 }  // namespace
 
 Visibility CheckVisibility(const Image& first, const WarpSource& second, const Field& flow,
-                           Context& context) {
-  const Raster<float> likeness = Likeness(first, second, flow, context);
+                           const FlowTuning& tuning, Context& context) {
+  const Raster<float> likeness = Likeness(first, second, flow, tuning, context);
   const Raster<int32_t> targets = TargetsOf(flow, context);
-  Visibility visibility = {SourcesOf(targets, likeness, context), {flow.width(), flow.height()}};
+  Visibility visibility = {SourcesOf(targets, likeness, context)};
   const int width = flow.width();
+  // Neighbours that share a target are one shrinking surface.
+  const auto apart = [width](int32_t a, int32_t b) {
+    return std::abs(a % width - b % width) > 1 || std::abs(a / width - b / width) > 1;
+  };
+  visibility.fit = FindHidden(targets, visibility.sources, apart, context);
   context.ForRows(flow, [&](int y) {
-    uint8_t* fit = visibility.fit.row(y);
-    VectorFor(0, width, [fit, row = likeness.row(y)](int x) {
-      fit[x] = Max(1, Round(255 / (1 + row[x] * row[x])));
+    VectorFor(0, width, [fit = visibility.fit.row(y), row = likeness.row(y)](int x) {
+      fit[x] = Select(fit[x] != 0, 0, Max(1, Round(255 / (1 + row[x] * row[x]))));
     });
-    for (int x = 0; x < width; ++x) {
-      const int32_t source =
-          targets(x, y) == kNoPixel ? kNoPixel : visibility.sources[targets(x, y)];
-      if (source == y * width + x) continue;
-      if (source == kNoPixel || std::abs(source % width - x) > kSameSurface ||
-          std::abs(source / width - y) > kSameSurface)
-        fit[x] = 0;
-    }
   });
   return visibility;
 }

@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/dense/warp.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -20,7 +21,7 @@ struct Visibility {
 };
 
 Visibility CheckVisibility(const Image& first, const WarpSource& second, const Field& flow,
-                           Context& context);
+                           const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

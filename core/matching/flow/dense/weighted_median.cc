@@ -15,7 +15,6 @@ constexpr int kTapRadius = 2;
 constexpr int kTapCount = (2 * kTapRadius + 1) * (2 * kTapRadius + 1);
 constexpr int kLanes = 32;  // Pixels that are filtered side by side.
 constexpr int kBisections = 7;
-constexpr float kColourScale = 0.025F;  // The difference at which a weight has fallen to 1/4.
 
 using Offsets = std::array<int, kTapCount>;
 using Lanes = std::array<float, kLanes>;
@@ -32,7 +31,8 @@ struct Weights {
 };
 
 void Weigh(const std::array<float*, 3>& colour, const float* reliability, int start,
-           const Offsets& offsets, Weights& weights) {
+           const Offsets& offsets, Weights& weights, const FlowTuning& tuning) {
+  const float sharpness = 1 / (3 * tuning.median_colour_scale * tuning.median_colour_scale);
   weights.total = {};
   for (int tap = 0; tap < kTapCount; ++tap) {
     ForLanes([&, other = start + offsets[tap]](int i) {
@@ -40,8 +40,8 @@ void Weigh(const std::array<float*, 3>& colour, const float* reliability, int st
         const float difference = channel[other + i] - channel[start + i];
         return difference * difference;
       };
-      const float spread = 1 + (squared(colour[0]) + squared(colour[1]) + squared(colour[2])) *
-                                   (1 / (3 * kColourScale * kColourScale));
+      const float spread =
+          1 + (squared(colour[0]) + squared(colour[1]) + squared(colour[2])) * sharpness;
       weights.taps[tap][i] = (reliability[other + i] + 1) / (spread * spread);
       weights.total[i] += weights.taps[tap][i];
     });
@@ -93,7 +93,7 @@ struct Scratch {
 }  // namespace
 
 Field WeightedMedian(const Field& flow, const Image& image, const Raster<uint8_t>& reliability,
-                     int spacing, Context& context) {
+                     int spacing, const FlowTuning& tuning, Context& context) {
   Field filtered = MakeField(2, flow.width(), flow.height());
   std::vector<Scratch> scratches;
   ForTiles(flow, kTapRadius * spacing, scratches, context, [&](const Tile& tile, Scratch& scratch) {
@@ -118,7 +118,7 @@ Field WeightedMedian(const Field& flow, const Image& image, const Raster<uint8_t
       for (int y = tile.top; y < tile.top + tile.height; ++y) {
         for (int x = tile.left; x < tile.left + tile.width; x += kLanes) {
           const int start = tile.IndexOf(x, y);
-          Weigh(colour, reliable, start, offsets, weights);
+          Weigh(colour, reliable, start, offsets, weights, tuning);
           for (const int c : {0, 1}) Median(in[c] + start, offsets, weights, out[c] + start);
         }
       }

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "core/base/context.h"
+#include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -13,7 +14,7 @@ namespace facet {
 // Each component becomes its weighted median over 5 x 5 pixels that lie `spacing` apart. A pixel
 // weighs more the closer its colour is to the centre's, and the higher its reliability.
 Field WeightedMedian(const Field& flow, const Image& image, const Raster<uint8_t>& reliability,
-                     int spacing, Context& context);
+                     int spacing, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

@@ -22,8 +22,6 @@ constexpr int kPeakRadius = 2;  // Motions this close belong to one minimum of t
 constexpr int kLookupCount = 8;
 // In a larger level every look-up misses the cache, and nothing of note is as small as a patch.
 constexpr int kMaxLookupPixels = 2'500'000;
-// A far look-alike must beat the coherent motion clearly, or repeating patterns would scatter.
-constexpr float kLookupMargin = 0.8F;
 
 // One direction at one level.
 class Search {
@@ -83,10 +81,10 @@ class Search {
 
   // Seeds that the other direction contradicts try look-alikes from the whole image. This finds
   // objects that are too small for the levels above and too fast for random steps.
-  void LookUp(const SeedGrid& reverse, const PatchIndex& index) {
+  void LookUp(const SeedGrid& reverse, const PatchIndex& index, float margin) {
     context_.ParallelFor(seeds_.height(), [&](int row) {
       for (int column = 0; column < seeds_.width(); ++column) {
-        if (seeds_.RoundTrip(column, row, reverse) > 1) LookUpSeed(column, row, index);
+        if (seeds_.RoundTrip(column, row, reverse) > 1) LookUpSeed(column, row, index, margin);
       }
     });
   }
@@ -134,7 +132,7 @@ class Search {
     }
   }
 
-  void LookUpSeed(int column, int row, const PatchIndex& index) {
+  void LookUpSeed(int column, int row, const PatchIndex& index, float margin) {
     const Shift pixel = seeds_.PixelOf(column, row);
     Seed& seed = seeds_(column, row);
     const Shift coherent = seed.motion;
@@ -144,7 +142,7 @@ class Search {
       if (!from_.contains(query.x, query.y)) continue;
       for (const int32_t alike : index.Find(from_, query.x, query.y, kLookupCount)) {
         Try(pixel, Shift{alike % to_.width(), alike / to_.width()} - query, seed,
-            seed.motion == coherent ? kLookupMargin : 1);
+            seed.motion == coherent ? margin : 1);
       }
     }
   }
@@ -172,15 +170,17 @@ FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
 }
 
 std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
-                                  const SeedSearchOptions& options, Context& context) {
+                                  const SeedSearchOptions& options, const FlowTuning& tuning,
+                                  Context& context) {
   const int top = static_cast<int>(pyramids[0].size()) - 1;
   std::vector<SeedPair> seeds(top + 2);  // The top level starts from an empty pair.
   for (int level = top; level >= 0; --level) {
     const int max_motion = (options.max_motion + (1 << level) - 1) >> level;
     const Features& first = pyramids[0][level];
     const Features& second = pyramids[1][level];
-    std::array<Search, 2> searches = {Search(first, second, max_motion, options.spacing, context),
-                                      Search(second, first, max_motion, options.spacing, context)};
+    std::array<Search, 2> searches = {
+        Search(first, second, max_motion, tuning.seed_spacing, context),
+        Search(second, first, max_motion, tuning.seed_spacing, context)};
     const auto sweep = [&](int count, int radius) {
       for (Search& search : searches) {
         for (int i = 0; i < count; ++i) search.Sweep(radius);
@@ -192,14 +192,14 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
       searches[1].Continue(options.past->regions, level, -1);
     }
     if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
-    sweep(options.rounds, kSearchRadius);
+    sweep(tuning.search_rounds, kSearchRadius);
     if (int64_t{first.width()} * first.height() <= kMaxLookupPixels) {
       const std::array indices = PatchIndex::OfPair(first, second, context);
       for (const int side : {0, 1})
-        searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side]);
+        searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side], tuning.lookup_margin);
     }
     // The past is as good a start as one sweep.
-    sweep(2 * options.rounds - (options.past != nullptr ? 1 : 0), kPolishRadius);
+    sweep(2 * tuning.search_rounds - (options.past != nullptr ? 1 : 0), kPolishRadius);
     for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());
   }
   seeds.pop_back();

@@ -9,14 +9,13 @@
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/features.h"
 #include "core/matching/flow/sparse/seeds.h"
+#include "core/matching/flow/tuning.h"
 #include "core/matching/past.h"
 
 namespace facet {
 
 struct SeedSearchOptions {
-  int max_motion = 0;  // For each component.
-  int spacing = 3;
-  int rounds = 1;              // Of three sweeps, at each level.
+  int max_motion = 0;          // For each component.
   const Past* past = nullptr;  // Its motions are tried first.
 };
 
@@ -26,7 +25,8 @@ FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context);
 
 // For each level, the best motions found from the first image and from the second.
 std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
-                                  const SeedSearchOptions& options, Context& context);
+                                  const SeedSearchOptions& options, const FlowTuning& tuning,
+                                  Context& context);
 
 }  // namespace facet
 

@@ -12,13 +12,9 @@
 namespace facet {
 namespace {
 
-constexpr int kLevels = 3;              // That yield matches.
-constexpr float kCoarseWeight = 0.25F;  // Of a pixel that only a smaller size has matched.
+constexpr int kLevels = 3;  // That yield matches.
 constexpr int kMaxRoundTrip = 2;
-constexpr float kNoiseCost = 500;  // Keeps blank patches from looking distinct.
-constexpr float kMinDistinctness = 0.02F;
 constexpr int kIslandGap = 3;  // In seeds.
-constexpr float kMinIslandWeight = 20;
 constexpr int kCameraSamples = 200;
 
 // A level's seeds as matches in its own pixels. Rejected ones have no weight.
@@ -44,7 +40,7 @@ Motion SubPixelMotion(Shift pixel, const Seed& seed, const Features& from, const
 }
 
 MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Features& to,
-                       Context& context) {
+                       const FlowTuning& tuning, Context& context) {
   const SeedGrid& seeds = pair[0];
   MatchGrid matches(seeds.width(), seeds.height());
   context.ParallelFor(seeds.height(), [&](int row) {
@@ -53,8 +49,8 @@ MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Feature
       const Seed& seed = seeds(column, row);
       const Shift pixel = seeds.PixelOf(column, row);
       const int rival = std::min(seed.rival, pair[1].Nearest(pixel + seed.motion).rival);
-      const float distinctness = (rival - seed.cost) / (rival + kNoiseCost);
-      if (rival == Seed::kNoRival || distinctness < kMinDistinctness) continue;
+      const float distinctness = (rival - seed.cost) / (rival + tuning.noise_cost);
+      if (rival == Seed::kNoRival || distinctness < tuning.min_distinctness) continue;
       const Motion motion = SubPixelMotion(pixel, seed, from, to);
       matches(column, row) = {static_cast<float>(pixel.x), static_cast<float>(pixel.y), motion.u,
                               motion.v, distinctness * seeds.spacing() * seeds.spacing()};
@@ -107,13 +103,14 @@ DisjointSets FindIslands(const SeedGrid& seeds, const MatchGrid& matches, Contex
 }
 
 // Wrong seeds come in small groups, since PatchMatch spreads them too.
-void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, Context& context) {
+void RemoveIslands(const SeedGrid& seeds, MatchGrid& matches, const FlowTuning& tuning,
+                   Context& context) {
   DisjointSets islands = FindIslands(seeds, matches, context);
   std::vector<float> weights(seeds.size());
   ForMatches(matches, 0, seeds.height(), context,
              [&](int index, int) { weights[islands.Find(index)] += matches[index].weight; });
   ForMatches(matches, 0, seeds.height(), context, [&](int index, int) {
-    if (weights[islands.Find(index)] < kMinIslandWeight) matches[index].weight = 0;
+    if (weights[islands.Find(index)] < tuning.min_island_weight) matches[index].weight = 0;
   });
 }
 
@@ -129,9 +126,10 @@ bool AnyAround(const Raster<uint8_t>& marks, int column, int row) {
 // Appends a level's matches that are not next to a seed which `covered` marks as matched at a
 // larger size. Returns those marks for the next level.
 Raster<uint8_t> Collect(const MatchGrid& matches, int level, const Raster<uint8_t>& covered,
-                        std::vector<SparseMatch>& kept, Context& context) {
+                        std::vector<SparseMatch>& kept, const FlowTuning& tuning,
+                        Context& context) {
   const float scale = 1 << level;
-  const float weight = level == 0 ? 1 : kCoarseWeight * scale * scale;
+  const float weight = level == 0 ? 1 : tuning.coarse_weight * scale * scale;
   Raster<uint8_t> next((matches.width() + 1) / 2, (matches.height() + 1) / 2, 0);
   for (int row = 0; row < matches.height(); ++row) {
     context.Poll();
@@ -166,17 +164,19 @@ void RemoveBetweenStrips(const Image& image, std::vector<SparseMatch>& matches) 
 }  // namespace
 
 std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
-                                       const SeedSearchOptions& options, Context& context) {
+                                       const SeedSearchOptions& options, const FlowTuning& tuning,
+                                       Context& context) {
   const std::array pyramids = {BuildFeaturePyramid(first, context),
                                BuildFeaturePyramid(second, context)};
-  const std::vector<SeedPair> seeds = SearchSeeds(pyramids, options, context);
+  const std::vector<SeedPair> seeds = SearchSeeds(pyramids, options, tuning, context);
   std::vector<SparseMatch> kept;
   kept.reserve(seeds[0][0].size());
   Raster<uint8_t> covered;
   for (int level = 0; level < std::min<int>(kLevels, seeds.size()); ++level) {
-    MatchGrid matches = ConfirmSeeds(seeds[level], pyramids[0][level], pyramids[1][level], context);
-    RemoveIslands(seeds[level][0], matches, context);
-    covered = Collect(matches, level, covered, kept, context);
+    MatchGrid matches =
+        ConfirmSeeds(seeds[level], pyramids[0][level], pyramids[1][level], tuning, context);
+    RemoveIslands(seeds[level][0], matches, tuning, context);
+    covered = Collect(matches, level, covered, kept, tuning, context);
   }
   RemoveBetweenStrips(first, kept);
   context.Poll();

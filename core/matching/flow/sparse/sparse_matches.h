@@ -27,7 +27,8 @@ struct SparseMatch {
 // Searches both ways and keeps the seeds that the reverse direction confirms and that enough
 // distinct neighbours share. Where the full size yields none, as in blur, smaller sizes step in.
 std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
-                                       const SeedSearchOptions& options, Context& context);
+                                       const SeedSearchOptions& options, const FlowTuning& tuning,
+                                       Context& context);
 
 }  // namespace facet
 

@@ -10,18 +10,17 @@
 namespace facet {
 namespace {
 
-constexpr FlowMatchOptions kFast = {.seed_spacing = 4, .search_rounds = 1, .refinement_rounds = 0};
-constexpr FlowMatchOptions kBalanced = {
-    .seed_spacing = 3, .search_rounds = 1, .refinement_rounds = 3};
-constexpr FlowMatchOptions kBest = {.seed_spacing = 3, .search_rounds = 4, .refinement_rounds = 9};
+using enum Preset;
 
-Matches Match(const test::ScenePair& pair, const FlowMatchOptions& options) {
+Matches Match(const test::ScenePair& pair, Preset preset) {
   Context context;
-  return MatchFlow(pair.inputs.first, pair.inputs.second, options, context).forward;
+  return MatchFlow(pair.inputs.first, pair.inputs.second, {},
+                   test::MethodOf(preset, Problem::kFlow).flow, context)
+      .forward;
 }
 
-Measures Score(const test::ScenePair& pair, const FlowMatchOptions& options) {
-  return test::Ok(Evaluate(Match(pair, options).field, pair.truth));
+Measures Score(const test::ScenePair& pair, Preset preset) {
+  return test::Ok(Evaluate(Match(pair, preset).field, pair.truth));
 }
 
 TEST(FlowAccuracy, SmallMotion) {

@@ -13,7 +13,11 @@
 namespace facet {
 namespace {
 
-constexpr FlowMatchOptions kQuick = {.seed_spacing = 4, .refinement_rounds = 0};
+struct FlowMatchOptions {
+  std::optional<int> max_motion;
+  Preset preset = Preset::kBalanced;
+};
+constexpr FlowMatchOptions kQuick = {.preset = Preset::kFast};
 
 Layer Moving(Shape shape, uint64_t seed, double u, double v) {
   return {.shape = std::move(shape), .texture = {.seed = seed}, .motion = {{{u}, {v}}}};
@@ -26,7 +30,8 @@ RenderedPair Shifted(int width, int height, double u, double v) {
 TwoWayMatches Match(const Image& first, const Image& second, const FlowMatchOptions& options = {},
                     int threads = 0) {
   Context context({.threads = threads});
-  return MatchFlow(first, second, options, context);
+  return MatchFlow(first, second, {options.max_motion},
+                   test::MethodOf(options.preset, Problem::kFlow).flow, context);
 }
 
 // The mean of value(i) over the pixels for which counts(i) holds.

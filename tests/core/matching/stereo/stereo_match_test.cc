@@ -21,7 +21,7 @@ namespace {
 
 int PlainCost(const Descriptors& own, const Descriptors& other, int x, int y, int disparity) {
   const int target = x - disparity;
-  if (target < 0 || target >= other.width()) return Descriptors::kOutsideCost;
+  if (target < 0 || target >= other.width()) return StereoTuning().outside_cost;
   const auto distance = [&](int p) { return std::abs(own.row(y, p)[x] - other.row(y, p)[target]); };
   int census = 0;
   for (int p = 0; p < Descriptors::kCensusPlanes; ++p) {
@@ -29,21 +29,22 @@ int PlainCost(const Descriptors& own, const Descriptors& other, int x, int y, in
   }
   const int color = distance(Descriptors::kColor) + distance(Descriptors::kColor + 1) +
                     distance(Descriptors::kColor + 2);
-  return census + std::min<int>(distance(Descriptors::kGradientX), Descriptors::kMaxGradientXCost) +
-         std::min<int>(distance(Descriptors::kGradientY), Descriptors::kMaxGradientYCost) +
-         std::min<int>(color / 4, Descriptors::kMaxColorCost);
+  return census +
+         std::min<int>(distance(Descriptors::kGradientX), StereoTuning().max_gradient_x_cost) +
+         std::min<int>(distance(Descriptors::kGradientY), StereoTuning().max_gradient_y_cost) +
+         std::min<int>(color / 4, StereoTuning().max_color_cost);
 }
 
 TEST(MatchingCosts, AgreeWithAPlainLoop) {
   Context context;
   for (const auto& [width, height] : {std::pair(1, 1), {31, 3}, {70, 34}}) {
-    const Descriptors own({{test::RandomRaster(width, height, 1, 0.4, 0.45)}}, context);
-    const Descriptors other({{test::RandomRaster(width, height, 2, 0.4, 0.45)}}, context);
+    const Descriptors own({{test::RandomRaster(width, height, 1, 0.4, 0.45)}}, {}, context);
+    const Descriptors other({{test::RandomRaster(width, height, 2, 0.4, 0.45)}}, {}, context);
     const BlockGrid grid = {width, height};
     const std::vector<int32_t> labels = {-200, -33, -1, 0, 5, 32, 69, 300};
     test::ForEachSimdTarget([&] {
       const CostVolume<uint8_t> costs =
-          MatchingCosts(own, other, Candidates(grid.size(), labels), true, context);
+          MatchingCosts(own, other, Candidates(grid.size(), labels), true, {}, context);
       for (int i = 0; i < width * height; ++i) {
         const int x = i % width;
         const int y = i / width;
@@ -89,8 +90,7 @@ TEST(Enlarge, FollowsASlopeAndKeepsAJump) {
   }
 }
 
-double BadPercent(const RenderedPair& pair, const Image& right,
-                  const StereoMatchOptions& options = {}) {
+double BadPercent(const RenderedPair& pair, const Image& right, const StereoTuning& options = {}) {
   Context context;
   Raster<uint8_t> visible = pair.occlusion;
   for (uint8_t& value : visible.values()) value = 255 - value;

@@ -96,7 +96,7 @@ TEST(WeightedMedian, IsThePlainMedianUnderEqualWeights) {
   Context context;
   const Field flow = {{test::RandomRaster(kWidth, kHeight, 1), {kWidth, kHeight, 3}}};
   const Field filtered =
-      WeightedMedian(flow, {{{kWidth, kHeight, 0.5F}}}, {kWidth, kHeight, 255}, 2, context);
+      WeightedMedian(flow, {{{kWidth, kHeight, 0.5F}}}, {kWidth, kHeight, 255}, 2, {}, context);
   EXPECT_TRUE(filtered[1] == flow[1]);
   for (int i = 0; i < kWidth * kHeight; ++i) {
     std::array<float, 25> values;
@@ -114,7 +114,7 @@ TEST(WeightedMedian, KeepsAThinLineOfAnotherColour) {
   Field flow = {{{20, 20, 0}, {20, 20, 0}}};
   std::fill_n(image.channels[0].row(9), 20, 0.7F);
   std::fill_n(flow[0].row(9), 20, 5);
-  EXPECT_TRUE(WeightedMedian(flow, image, {20, 20, 255}, 1, context) == flow);
+  EXPECT_TRUE(WeightedMedian(flow, image, {20, 20, 255}, 1, {}, context) == flow);
 }
 
 TEST(AdoptBetterMotions, RepairsAStripeOfWrongMotion) {
@@ -123,7 +123,7 @@ TEST(AdoptBetterMotions, RepairsAStripeOfWrongMotion) {
   const Field still = {{{40, 20, 0}, {40, 20, 0}}};
   Field flow = still;
   for (int y = 8; y < 12; ++y) std::fill_n(flow[1].row(y), 40, 5);
-  EXPECT_TRUE(AdoptBetterMotions(image, image, flow, 4, context) == still);
+  EXPECT_TRUE(AdoptBetterMotions(image, image, flow, 4, {}, context) == still);
 }
 
 }  // namespace

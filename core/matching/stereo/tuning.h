@@ -1,0 +1,68 @@
+// The settings of the stereo matcher. The presets choose its effort; the rest was tuned on scenes.
+
+#ifndef FACET_CORE_MATCHING_STEREO_TUNING_H_
+#define FACET_CORE_MATCHING_STEREO_TUNING_H_
+
+#include <algorithm>
+
+namespace facet {
+
+struct StereoTuning {
+  // A level with more pixels times disparities than this searches only near the coarser matches.
+  // That bounds time and memory for any range, but can miss what is thin at the coarser level.
+  double max_whole_range_cells = 1e7;
+  bool half_size =
+      false;  // Searches no finer than that, and leaves the rest to the sub-pixel step.
+  // Matches this many times, from weak smoothing to strong, and trusts what the attempts agree on.
+  int attempts = 1;
+  float weakest_smoothness = 0.5F;
+  float smoothness_growth = 1.3F;
+
+  // A match costs one for each bit of the census signatures that differs, plus capped differences.
+  float gradient_x_gain = 2.25F;  // The cost of one grey level of difference in each gradient.
+  float gradient_y_gain = 1.4F;
+  int max_gradient_x_cost = 3;
+  int max_gradient_y_cost = 11;
+  int max_color_cost = 3;
+  int outside_cost = 22;  // A little less than a wrong match, so that surfaces go on out of view.
+
+  // In those units: a change of disparity by one, and by more where the image is flat.
+  float step_price = 9;
+  float jump_price = 64;
+  float jump_share_at_edges = 0.3F;
+
+  int trust_of_tie = 10;         // Some, since the other view can still confirm it.
+  int trust_for_lead = 11;       // For each unit of cost by which a match beats its rival.
+  float typical_residual = 11;   // The mean cost of right matches in good photographs.
+  float doubtful_residual = 18;  // The local means at which trust starts to fall, and is gone.
+  float hopeless_residual = 45;
+  float rejected_residual = 26;  // What a rejected match counts as in those means.
+  float island_divisor =
+      22;  // A patch of under sqrt(pixels) / this is more likely wrong than right.
+
+  float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
+  float sensor_noise = 0.003F;
+  // Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
+  float faint_texture = 0.9F;
+
+  // Every other attempt searches further.
+  double LargestWholeRangeCells() const { return (attempts > 1 ? 4 : 1) * max_whole_range_cells; }
+};
+
+// How far the views can be believed. Sensor noise, gloss and unequal lighting all raise it. These
+// are all of its effects on the matcher; PartitionTuning::ForNoise has those on the energy.
+struct Noise {
+  float level = 1;  // The mean cost of the trusted matches, over the typical one.
+
+  // Worse views are smoothed more.
+  float Smoothness(float usual) const { return usual * level * std::max(level, 1.F); }
+  // Gloss and shadows raise the level a little, but make far larger patches that agree by chance.
+  float Island(float usual) const {
+    const float cubed = level * level * level;
+    return usual * cubed * cubed;
+  }
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_STEREO_TUNING_H_

@@ -1,0 +1,58 @@
+// The weights of the piecewise-affine Potts energy, and the settings of its optimiser. The presets
+// choose the effort, and adapt the weights to the kind of matches; the defaults are those of
+// stereo.
+
+#ifndef FACET_CORE_PARTITION_TUNING_H_
+#define FACET_CORE_PARTITION_TUNING_H_
+
+#include "core/regions/merge.h"
+
+namespace facet {
+
+struct PartitionTuning {
+  int rounds = 3;
+  int reach = 16;  // Each block chooses among the regions this many pixels around it.
+
+  double lambda = 12;       // The price of a unit of boundary, in an image of 200,000 pixels.
+  float edge_floor = 0.1F;  // The share of it that remains at the strongest edge.
+  float edge_knee = 2;      // The step in colour that halves the rest, in multiples of a faint one.
+  float knee = 0.35F;       // This and the next shape the RobustPenalty on the distance to a match.
+  float cap = 2;
+  float guess = 0.04F;       // The weight of a match with no trust; full trust has 1.
+  float unlikeness = 0.53F;  // About the price of a pixel that looks nothing like its target.
+  float conflict = 0.3F;     // Stereo only: the price of hiding a point that the right view shows.
+
+  // Unlikeness is a capped price for each grey level of difference, in gradient plus in colour.
+  float gradient_price = 0.26F;
+  float max_gradient_cost = 0.5F;
+  float color_price = 0.02F;
+  float max_color_cost = 0.7F;
+  // A pixel whose target shows another surface cannot be judged by its looks, and pays about what a
+  // poor match does. It pays less if it looks right all the same: the backward match may be wrong.
+  float hidden_cost = 0.57F;
+  float hidden_surcharge = 0.35F;
+  float outside_cost = 0.4F;  // Of one that leaves the frame.
+
+  double stiffness = 40;  // Keeps the slopes of tiny and thin regions tame, and leaves others free.
+  // In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
+  float guess_in_fit = 0.3F;
+  float inertia = 0.02F;  // Each pixel's vote for its present value, for regions with no match.
+  // Merges do not see the looks. In their stead each pixel holds on to its value with this weight.
+  float hold = 0.15F;
+  // A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.
+  double merge_share = 0.55;
+  // The first merge only has to thin out the fragments, and must not wipe out what is thin.
+  double first_merge_share = 0.4;
+  Sacrifice sacrifice = Sacrifice::kLeastEnergy;
+
+  // The noisier the views, the less a single pixel's looks count, the sooner a match passes for an
+  // outlier, and the more a boundary costs. `level` is 1 for good photographs.
+  PartitionTuning ForNoise(float level) const;
+  // In a larger picture of the same scene, areas grow with the pixels and boundaries only with
+  // their root. The values grow too, and a surface strays from its plane by more pixels.
+  PartitionTuning ForSize(double pixels) const;
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PARTITION_TUNING_H_

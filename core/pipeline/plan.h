@@ -1,0 +1,42 @@
+// A request, resolved once into all that a solve needs to know. No stage changes it.
+
+#ifndef FACET_CORE_PIPELINE_PLAN_H_
+#define FACET_CORE_PIPELINE_PLAN_H_
+
+#include <variant>
+
+#include "core/matching/image_pair.h"
+#include "core/paper/methods.h"
+#include "core/pipeline/affine_method.h"
+#include "facet/options.h"
+
+namespace facet {
+
+// Lengths and areas are in the input's pixels.
+struct Plan {
+  Problem problem;
+  std::variant<AffineMethod, DirectMethod, TwoStageMethod> method;
+  GivenRange range;
+  RegionLimits limits;
+  bool constant = false;  // Models have no slopes.
+  double scale = 1;
+  bool rectify = false;
+  bool reverse = false;
+  Options request;  // With the preset's defaults. Only for the report.
+};
+
+// What the images decided.
+struct Findings {
+  Range range;
+  double lambda = 0;
+};
+
+// The options must be valid. `initial` says that the caller brings a field.
+Plan MakePlan(Problem problem, const Options& options, bool initial = false);
+
+// The options that were really used, and that would repeat the solve.
+Options Report(const Plan& plan, const Findings& findings);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_PIPELINE_PLAN_H_
