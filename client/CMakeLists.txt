@@ -12,7 +12,7 @@ target_link_libraries(facet_client
   PRIVATE absl::strings facet::convert facet::server)
 
 # All of the facet command but its main, so that tests can link it.
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cc)
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(facet_cli STATIC ${cli_sources})
 target_link_libraries(facet_cli

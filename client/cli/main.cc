@@ -8,10 +8,10 @@
 #include <iostream>
 #include <string>
 
-#include "client/cli/command.h"
-#include "client/cli/command_line.h"
-#include "client/cli/interrupt.h"
-#include "client/cli/terminal.h"
+#include "client/cli/console/interrupt.h"
+#include "client/cli/console/terminal.h"
+#include "client/cli/parsing/command.h"
+#include "client/cli/parsing/command_line.h"
 #include "core/base/status.h"
 
 namespace facet {

@@ -1,0 +1,208 @@
+#include "client/cli/batch/batch_runner.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <latch>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/batch/batch_folder.h"
+#include "client/cli/batch/batch_report.h"
+#include "core/base/status.h"
+
+namespace facet {
+namespace {
+
+// For each problem, the narrowest colour scale that covers every field so far. Thread-safe.
+class SharedScales {
+ public:
+  ColorScale Cover(Problem problem, ColorScale needed) {
+    const std::scoped_lock lock(mutex_);
+    ColorScale& scale = scales_.emplace(problem, needed).first->second;
+    scale = facet::Cover(scale, needed);
+    return scale;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<Problem, ColorScale> scales_;
+};
+
+// Every other pair would only wait for the same answer.
+bool DoomsTheRest(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::StartsWith(ReasonOf(status), "TOKEN_");
+}
+
+// No thread works until all have started, so a process at its limits ends before it does anything.
+absl::Status RunOnThreads(size_t count, const std::function<void()>& work) {
+  std::latch started(1);
+  bool all_started = false;
+  std::vector<std::jthread> threads;
+  std::string cause;
+  try {
+    while (threads.size() < count) {
+      threads.emplace_back([&] {
+        started.wait();
+        if (all_started) work();
+      });
+    }
+    all_started = true;
+  } catch (const std::exception& error) {
+    cause = error.what();
+  }
+  started.count_down();
+  if (all_started) return absl::OkStatus();
+  return Error(absl::StatusCode::kFailedPrecondition, "THREADS_UNAVAILABLE",
+               absl::StrCat("cannot start thread ", threads.size() + 1, " of ", count, ": ", cause,
+                            "; lower --jobs, or raise the limits on memory and processes"));
+}
+
+// Of every row, since one row's folder may hold another's images.
+InputSet BatchInputs(const Batch& batch) {
+  std::vector<std::string> paths = {batch.list_path};
+  for (const BatchPair& pair : batch.list.pairs)
+    paths.insert(paths.end(), {pair.first, pair.second});
+  return InputsOf(batch.extras, std::move(paths));
+}
+
+class Runner {
+ public:
+  Runner(const Batch& batch, const Session& session, std::stop_token interrupt)
+      : batch_(batch),
+        pairs_(batch.list.pairs),
+        session_(session),
+        interrupt_(std::move(interrupt)),
+        report_(pairs_.size() + batch.list.bad_rows.size(), batch.quiet),
+        records_(pairs_.size()) {}
+
+  absl::Status Run() {
+    ResultFolder root(batch_.output, inputs_);
+    FACET_RETURN_IF_ERROR(root.Open());
+    FACET_RETURN_IF_ERROR(root.Check({}));
+    for (const absl::Status& bad_row : batch_.list.bad_rows) {
+      report_.TellError(About(batch_.list_path, bad_row));
+      report_.Failed(0);
+    }
+    FACET_RETURN_IF_ERROR(ForEachPair([this](size_t i) { return Complete(i); }));
+    // Only now is the shared scale known.
+    FACET_RETURN_IF_ERROR(ForEachPair([this](size_t i) { return MatchPreview(i); }));
+    const absl::Status outcome = report_.Close();
+    return interrupt_.stop_requested() ? absl::CancelledError() : outcome;
+  }
+
+ private:
+  // Reports what fails. A pair that is left without a record has failed as a whole.
+  absl::Status ForEachPair(const std::function<absl::Status(size_t)>& step) {
+    std::atomic<size_t> next = 0;
+    const auto work = [&] {
+      for (size_t i = next++; i < pairs_.size() && !interrupt_.stop_requested(); i = next++) {
+        absl::Status status;
+        try {
+          status = step(i);
+        } catch (const std::exception& error) {
+          status = absl::InternalError(error.what());
+        }
+        if (status.ok() || interrupt_.stop_requested()) continue;
+        if (!records_[i]) report_.Failed(pairs_[i].line);
+        report_.TellError(About(Subject(pairs_[i]), status));
+        if (DoomsTheRest(status)) next = pairs_.size();
+      }
+    };
+    return RunOnThreads(std::min<size_t>(batch_.jobs, pairs_.size()), work);
+  }
+
+  absl::Status Complete(size_t i) {
+    const BatchPair& pair = pairs_[i];
+    PairJob job = {pair.problem, batch_.options.at(pair.problem), {pair.first}, {pair.second}};
+    FACET_RETURN_IF_ERROR(job.first.Read());
+    FACET_RETURN_IF_ERROR(job.second.Read());
+    // Asked for each pair, since a server may be upgraded during a long batch.
+    FACET_ASSIGN_OR_RETURN(const std::string version, session_.SolverVersion());
+    PairRecord record = {.fingerprint = Fingerprint(version, job, batch_.extras)};
+    {
+      // Not held through the solve, so that a killed batch leaves no empty folders.
+      ResultFolder folder = FolderOf(pair);
+      FACET_RETURN_IF_ERROR(folder.Open());
+      records_[i] = FindFinished(folder.dir(), record.fingerprint);
+      if (!records_[i]) FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, batch_.extras)));
+    }
+    if (records_[i]) {
+      scales_.Cover(pair.problem, records_[i]->needed);
+      report_.Skipped(pair.line);
+      return absl::OkStatus();
+    }
+
+    FACET_ASSIGN_OR_RETURN(const PairResults results, Solve(pair, job));
+    record.needed = results.NeededScale();
+    record.painted = ScaleFor(pair, record);
+    ResultFolder folder = FolderOf(pair);
+    FACET_RETURN_IF_ERROR(folder.Open());
+    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
+                           WritePair(folder, job, batch_.extras, results, record));
+    for (const std::string& note : notes) Tell("note", pair, note);
+    records_[i] = record;
+    report_.Solved(pair.line);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<PairResults> Solve(const BatchPair& pair, const PairJob& job) {
+    return SolvePair(
+        job, batch_.extras, session_,
+        {.on_progress = [&](const Progress& now) { report_.Advance(pair.line, now.fraction); },
+         .on_warning = [&](const std::string& text) { Tell("warning", pair, text); }});
+  }
+
+  absl::Status MatchPreview(size_t i) {
+    if (!records_[i]) return absl::OkStatus();
+    const BatchPair& pair = pairs_[i];
+    const PairRecord& record = *records_[i];
+    const ColorScale scale = ScaleFor(pair, record);
+    if (record.painted.low == scale.low && record.painted.high == scale.high)
+      return absl::OkStatus();
+    ResultFolder folder = FolderOf(pair);
+    FACET_RETURN_IF_ERROR(folder.Open());
+    // A run into the pair's own folder may have replaced it since.
+    if (!FindFinished(folder.dir(), record.fingerprint)) return absl::OkStatus();
+    return Repaint(folder, pair.problem, record, scale);
+  }
+
+  ResultFolder FolderOf(const BatchPair& pair) const {
+    return {batch_.output / pair.name, inputs_};
+  }
+
+  ColorScale ScaleFor(const BatchPair& pair, const PairRecord& record) {
+    return batch_.preview_scale.value_or(scales_.Cover(pair.problem, record.needed));
+  }
+
+  std::string Subject(const BatchPair& pair) const {
+    return absl::StrCat(batch_.list_path, ": line ", pair.line, " (", pair.name, ")");
+  }
+
+  void Tell(const char* kind, const BatchPair& pair, const std::string& text) {
+    report_.Tell(absl::StrCat("facet: ", kind, ": ", Subject(pair), ": ", text));
+  }
+
+  const Batch& batch_;
+  const std::vector<BatchPair>& pairs_;
+  const InputSet inputs_ = BatchInputs(batch_);
+  const Session& session_;
+  const std::stop_token interrupt_;
+  BatchReport report_;
+  SharedScales scales_;
+  std::vector<std::optional<PairRecord>> records_;  // Each belongs to the thread with its pair.
+};
+
+}  // namespace
+
+absl::Status RunBatch(const Batch& batch, const Session& session,
+                      const std::stop_token& interrupt) {
+  return Runner(batch, session, interrupt).Run();
+}
+
+}  // namespace facet

@@ -1,0 +1,41 @@
+#include "client/cli/commands/pair_command.h"
+#include "client/cli/parsing/command.h"
+
+namespace facet {
+namespace {
+
+constexpr char kOptionalFiles[] = R"(
+  depth.pfm           With --calibration: Z in metres. Each region then has its plane too
+  cloud.ply           With --calibration: the points, each with its colour and label
+  rectified_*.png     With --rectify: the two views that were solved
+  disparity_kitti.png, disparity.npy    With --export)";
+
+constexpr char kExamples[] = R"(
+  Solve, then look at out/preview.png:
+    facet disparity left.png right.png -o out
+  Keep only the 16 regions that matter most, and save time by giving the range:
+    facet disparity left.png right.png --regions 16 --max-disparity 64 -o out
+  Get depth, planes and a point cloud, and a page to explore them in:
+    facet disparity left.png right.png --calibration calib.txt --report -o out
+  Start from a raw stereo camera's frame and its ROS calibration:
+    facet disparity frame.png --side-by-side --rectify \
+      --calibration left.yaml --calibration right.yaml -o out
+  Partition another method's disparity:
+    facet disparity left.png right.png --initial sgbm.pfm -o out
+  Let a server do the work:
+    facet disparity left.png right.png --server 127.0.0.1:50051 -o out)";
+
+}  // namespace
+
+Command DisparityCommand() {
+  return PairCommand(
+      {.problem = Problem::kDisparity,
+       .summary = "Partition the disparity of a rectified stereo pair into regions",
+       .first = {"left", "The left view, such as a PNG or JPEG; the results are in its pixels"},
+       .second = {"right", "The right view, of the same size"},
+       .field_file = "disparity.pfm       d, where LEFT(x, y) shows the point at RIGHT(x - d, y)",
+       .optional_files = kOptionalFiles,
+       .examples = kExamples});
+}
+
+}  // namespace facet

@@ -1,0 +1,129 @@
+#include <cmath>
+#include <cstdint>
+#include <filesystem>
+#include <iostream>
+#include <memory>
+#include <string>
+#include <system_error>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/console/user_terms.h"
+#include "client/cli/parsing/arguments.h"
+#include "client/cli/parsing/command.h"
+#include "core/base/status.h"
+#include "core/eval/mask.h"
+#include "core/eval/measures.h"
+#include "core/io/file.h"
+#include "core/io/scaled_field.h"
+#include "core/output/json.h"
+#include "core/pipeline/option_table.h"
+
+namespace facet {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr char kEpilogue[] =
+    R"(Fields are PFM, FLO, NPY, KITTI's 16-bit PNG, or a grey PNG whose scale is given. Every pixel with
+known truth counts, occluded or not, unless --mask leaves it out. A pixel with no estimate is wrong
+in every rate and left out of every mean. A mean over no pixels shows as "-", and in JSON as null.
+
+Examples:
+  facet eval out disp0GT.pfm --mask mask0nocc.png
+  facet eval out disp2.png --truth-scale 4
+  facet eval out/flow.flo flow10.flo --json)";
+
+struct EvalFlags {
+  std::string estimate;
+  std::string truth;
+  std::string mask;
+  FieldScale estimate_scale = {"--estimate-scale"};
+  FieldScale truth_scale = {"--truth-scale"};
+  bool json = false;
+};
+
+absl::StatusOr<Field> Load(const fs::path& path, const FieldScale& scale) {
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
+  absl::StatusOr<Field> field = DecodeScaledField(bytes, scale);
+  if (!field.ok()) return About(path.string(), field.status());
+  return field;
+}
+
+// The path itself, or the field in it if it is a result folder.
+absl::StatusOr<fs::path> FindEstimate(const fs::path& path, Problem problem) {
+  std::error_code ignored;  // Reading the file reports the cause.
+  if (!fs::is_directory(path, ignored)) return path;
+  const char* name = problem == Problem::kFlow ? "flow.flo" : "disparity.pfm";
+  if (fs::exists(path / name, ignored)) return path / name;
+  return BadInput("USAGE", absl::StrFormat("the truth is %s, but the folder %s has no %s; give a "
+                                           "field's file or the output of 'facet %s'",
+                                           NameOf(problem), path.string(), name, NameOf(problem)));
+}
+
+void PrintTable(Problem problem, const Measures& measures) {
+  std::cout << absl::StreamFormat("Errors of the %s over %d pixels with known truth\n\n",
+                                  NameOf(problem), measures.pixel_count);
+  for (const MeasureSpec& spec : MeasuresFor(problem)) {
+    const double value = measures.*spec.value;
+    std::string row = absl::StrFormat("%-34s %8s %-3s  %s", spec.meaning,
+                                      std::isnan(value) ? "-" : absl::StrFormat("%.3f", value),
+                                      spec.unit, spec.benchmark);
+    absl::StripTrailingAsciiWhitespace(&row);
+    std::cout << row << '\n';
+  }
+}
+
+absl::Status Run(const EvalFlags& flags) {
+  FACET_ASSIGN_OR_RETURN(const Field truth, Load(flags.truth, flags.truth_scale));
+  const Problem problem = truth.component_count() == 2 ? Problem::kFlow : Problem::kDisparity;
+  FACET_ASSIGN_OR_RETURN(const fs::path estimate_path, FindEstimate(flags.estimate, problem));
+  FACET_ASSIGN_OR_RETURN(const Field estimate, Load(estimate_path, flags.estimate_scale));
+  Raster<uint8_t> mask;
+  if (!flags.mask.empty()) {
+    FACET_ASSIGN_OR_RETURN(mask, LoadTruthMask(flags.mask));
+  }
+
+  const absl::StatusOr<Measures> measures = Evaluate(estimate, truth, mask);
+  if (!measures.ok()) {
+    return InUserTerms(measures.status(), {{"estimate", estimate_path.string()},
+                                           {"truth", flags.truth},
+                                           {"mask", "--mask " + flags.mask}});
+  }
+  if (flags.json) {
+    std::cout << MeasuresJson(problem, *measures) << '\n';
+  } else {
+    PrintTable(problem, *measures);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Command EvalCommand() {
+  const auto flags = std::make_shared<EvalFlags>();
+  return {
+      .name = "eval",
+      .summary = "Score a field against the truth, as Middlebury, KITTI and Sintel do",
+      .epilogue = kEpilogue,
+      .arguments =
+          {
+              TextArgument({.names = "ESTIMATE",
+                            .help = "A field's file, or a result folder",
+                            .required = true},
+                           flags->estimate),
+              TextArgument({.names = "TRUTH", .help = "The true field", .required = true},
+                           flags->truth),
+              TextArgument({"--mask", "FILE", "Count only the pixels where this image is 255"},
+                           flags->mask),
+              NumberArgument({flags->truth_scale.name, "X",
+                              "What TRUTH was multiplied by, if it is an 8-bit PNG"},
+                             flags->truth_scale.value),
+              NumberArgument({flags->estimate_scale.name, "X", "The same for ESTIMATE"},
+                             flags->estimate_scale.value),
+              SwitchArgument({"--json", "", "Print the measures as one JSON object"}, flags->json),
+          },
+      .run = [flags](const std::stop_token& /*interrupt*/) { return Run(*flags); }};
+}
+
+}  // namespace facet

@@ -1,0 +1,34 @@
+#include "client/cli/commands/pair_command.h"
+#include "client/cli/parsing/command.h"
+
+namespace facet {
+namespace {
+
+constexpr char kExamples[] = R"(
+  Solve, then look at out/preview.png, where hue is direction:
+    facet flow frame1.png frame2.png -o out
+  Keep only the 16 regions that matter most:
+    facet flow frame1.png frame2.png --regions 16 -o out
+  Follow regions through a clip, into out/000000, out/000001 and so on:
+    facet flow clip/*.png --regions 16 -o out
+  Solve forward and backward, and leave out what the mask has in black:
+    facet flow frame1.png frame2.png --both --mask mask.png -o out
+  Partition another method's flow, and print the summary for a script:
+    facet flow frame1.png frame2.png --initial raft.flo --json -o out)";
+
+}  // namespace
+
+Command FlowCommand() {
+  return PairCommand(
+      {.problem = Problem::kFlow,
+       .summary = "Partition the optical flow between two frames, or along a clip, into regions",
+       .first = {"frame1",
+                 "The earlier frame, such as a PNG or JPEG; the results are in its pixels"},
+       .second = {"frame2", "The later frame, of the same size"},
+       .field_file =
+           "flow.flo            (u, v), where FRAME1(x, y) shows the point at FRAME2(x + u, y + v)",
+       .optional_files = "\n  flow_kitti.png, flow.npy    With --export",
+       .examples = kExamples});
+}
+
+}  // namespace facet

@@ -1,0 +1,179 @@
+#include "client/cli/commands/pair_command.h"
+
+#include <iostream>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/clip/clip_runner.h"
+#include "client/cli/console/terminal.h"
+#include "client/cli/pair/pair_job.h"
+#include "client/cli/pair/session.h"
+#include "client/cli/parsing/arguments.h"
+#include "core/base/status.h"
+#include "core/output/json.h"
+#include "core/output/result_files.h"
+#include "core/pipeline/option_table.h"
+
+namespace facet {
+namespace {
+
+constexpr char kOtherFiles[] = R"(
+  labels.npy, .png    The id of each pixel's region; -1 and 65535 where it is masked
+  regions.json        Each region's model, outline and neighbours, and a summary of the run
+  confidence.png      255 is sure
+  occlusion.png       255 where the second image does not show the point
+  preview.png         The field in colour, with the regions' outlines)";
+
+struct PairFlags {
+  PairJob job;
+  std::vector<std::string> more_frames;
+  Extras extras;
+  bool side_by_side = false;
+  std::string output;
+  bool json = false;
+  std::optional<ColorScale> preview_scale;
+  RunFlags run;
+};
+
+std::vector<Argument> Arguments(const PairDescription& description, PairFlags& flags) {
+  const bool flow = description.problem == Problem::kFlow;
+  const auto image = [](const PairDescription::Input& input, bool required, InputFile& file) {
+    return TextArgument(
+        {.names = absl::AsciiStrToUpper(input.name), .help = input.help, .required = required},
+        file.path);
+  };
+  std::vector<Argument> arguments = {
+      image(description.first, /*required=*/true, flags.job.first),
+      image(description.second, /*required=*/flow, flags.job.second),
+      TextArgument({.names = "-o,--output",
+                    .value_name = "DIR",
+                    .help = "The folder for the results, made if it is missing (required)",
+                    .required = true},
+                   flags.output),
+      SwitchArgument({"--json", "", "Print the run's summary on standard output"}, flags.json),
+      PreviewScaleArgument(description.problem, flags.preview_scale),
+      TextArgument({"--initial", "FILE", "Another method's field, in place of facet's own matching",
+                    kInputSection},
+                   flags.job.initial.path),
+      // Flow has no 8-bit form, so its help leaves the flag out.
+      NumberArgument(
+          {"--initial-scale", "X", "What that field was multiplied by, if it is an 8-bit PNG",
+           flow ? "" : kInputSection},
+          flags.job.initial_scale)};
+  if (flow) {
+    arguments.push_back({.names = "MORE",
+                         .help = "Further frames. Each step then gets a folder: DIR/000000, ...",
+                         .repeats = true,
+                         .parse = [&flags](const std::string& text) {
+                           flags.more_frames.push_back(text);
+                           return text.empty()
+                                      ? BadInput("USAGE", "a frame's path must not be empty")
+                                      : absl::OkStatus();
+                         }});
+  } else {
+    arguments.push_back(SwitchArgument(
+        {"--side-by-side", "", "LEFT holds both views, the left one on the left; give no RIGHT",
+         kInputSection},
+        flags.side_by_side));
+  }
+  AddExtraFlags(description.problem, flags.extras, arguments);
+  AddOptionFlags(description.problem, flags.job.options, arguments);
+  AddRunFlags(flags.run, arguments);
+  return arguments;
+}
+
+absl::Status Load(PairFlags& flags) {
+  if (flags.side_by_side == flags.job.second.given()) {
+    return BadInput(
+        "USAGE",
+        flags.side_by_side
+            ? "--side-by-side takes one file with both views; leave out " + flags.job.second.path
+            : "RIGHT is required, or --side-by-side if one file holds both views");
+  }
+  FACET_RETURN_IF_ERROR(flags.job.first.Read());
+  FACET_RETURN_IF_ERROR(flags.job.second.Read());
+  FACET_RETURN_IF_ERROR(flags.job.initial.Read("--initial"));
+  return LoadExtras(flags.job.options, flags.extras);
+}
+
+absl::StatusOr<Clip> ClipOf(const PairFlags& flags) {
+  const PairJob& job = flags.job;
+  for (const auto& [flag, given] : {std::pair("--initial", job.initial.given()),
+                                    std::pair("--initial-scale", job.initial_scale.has_value()),
+                                    std::pair("--both", flags.extras.both)}) {
+    if (!given) continue;
+    return BadInput("USAGE", absl::StrFormat("%s is for two frames, but %d are given; leave it out",
+                                             flag, 2 + flags.more_frames.size()));
+  }
+  Clip clip = {.frames = {job.first.path, job.second.path},
+               .output = flags.output,
+               .options = job.options,
+               .extras = flags.extras,
+               .preview_scale = flags.preview_scale,
+               .json = flags.json,
+               .quiet = flags.run.quiet};
+  clip.frames.insert(clip.frames.end(), flags.more_frames.begin(), flags.more_frames.end());
+  FACET_RETURN_IF_ERROR(LoadExtras(clip.options, clip.extras));
+  return clip;
+}
+
+absl::Status RunOnClip(const PairFlags& flags, const std::stop_token& interrupt) {
+  FACET_ASSIGN_OR_RETURN(const Clip clip, ClipOf(flags));
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
+  return RunClip(clip, session);
+}
+
+absl::Status RunOnPair(PairFlags& flags, const std::stop_token& interrupt) {
+  FACET_RETURN_IF_ERROR(Load(flags));
+  const PairJob& job = flags.job;
+  const InputSet inputs =
+      InputsOf(flags.extras, {job.first.path, job.second.path, job.initial.path});
+  ResultFolder folder(flags.output, inputs);
+  FACET_RETURN_IF_ERROR(folder.Open());
+  FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, flags.extras)));
+
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
+  ProgressBar bar(!flags.run.quiet);
+  FACET_ASSIGN_OR_RETURN(const PairResults results,
+                         SolvePair(job, flags.extras, session, Session::ShowOn(bar)));
+  bar.Clear();
+
+  const ColorScale scale = flags.preview_scale.value_or(results.NeededScale());
+  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
+                         StagePair(folder, job, flags.extras, results, scale, scale));
+  FACET_RETURN_IF_ERROR(folder.Replace());
+
+  const Result& result = results.main;
+  for (const std::string& note : written.notes) Say("facet: note: " + note);
+  if (flags.json) std::cout << SummaryJson(result.summary) << '\n';
+  if (!flags.run.quiet) {
+    const size_t regions = result.regions.size();
+    Say(absl::StrFormat(
+        "%dx%d pixels in %d region%s, solved in %.0f ms and written to %s", result.field.width(),
+        result.field.height(), regions, regions == 1 ? "" : "s",
+        result.summary.solve_ms + (results.reverse ? results.reverse->summary.solve_ms : 0),
+        flags.output));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Command PairCommand(const PairDescription& description) {
+  const auto flags = std::make_shared<PairFlags>();
+  flags->job.problem = description.problem;
+  return {.name = NameOf(description.problem),
+          .summary = description.summary,
+          .epilogue = "Files in DIR:\n  " + description.field_file + kOtherFiles +
+                      description.optional_files + "\n\nExamples:" + description.examples,
+          .arguments = Arguments(description, *flags),
+          .run = [flags](const std::stop_token& interrupt) {
+            return flags->more_frames.empty() ? RunOnPair(*flags, interrupt)
+                                              : RunOnClip(*flags, interrupt);
+          }};
+}
+
+}  // namespace facet

@@ -1,0 +1,92 @@
+#include "client/cli/console/terminal.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdlib>
+#include <iostream>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+
+namespace facet {
+namespace {
+
+constexpr int kBarCells = 30;
+
+// The bytes in the character that starts `text`, or 0 if it is a control character or not UTF-8.
+size_t PrintableLength(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const size_t length = std::countl_one(lead);
+  if (length == 0) return lead >= ' ' && lead != 0x7F ? 1 : 0;
+  if (length == 1 || length > 4 || length > text.size()) return 0;
+  char32_t code = lead & (0x7F >> length);
+  for (const unsigned char next : text.substr(1, length - 1)) {
+    if (std::countl_one(next) != 1) return 0;
+    code = code << 6 | (next & 0x3F);
+  }
+  // By length. Below these lie overlong forms and, for two bytes, the C1 controls.
+  constexpr char32_t kLowest[] = {0, 0, 0xA0, 0x800, 0x10000};
+  return code >= kLowest[length] ? length : 0;
+}
+
+bool CanRedraw() {
+  const char* term = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 && (term == nullptr || std::string_view(term) != "dumb");
+}
+
+size_t Columns() {
+  winsize size = {};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+std::string Printable(std::string_view text) {
+  std::string printable;
+  while (!text.empty()) {
+    const size_t length = PrintableLength(text);
+    if (length > 0) {
+      printable += text.substr(0, length);
+    } else {
+      absl::StrAppendFormat(&printable, "\\x%02x", static_cast<unsigned char>(text[0]));
+    }
+    text.remove_prefix(std::max<size_t>(length, 1));
+  }
+  return printable;
+}
+
+void Say(std::string_view text) { std::cerr << Printable(text) + "\n"; }
+
+ProgressBar::ProgressBar(bool wanted) : visible_(wanted && CanRedraw()) {}
+
+ProgressBar::~ProgressBar() { Clear(); }
+
+void ProgressBar::ShowQueued(int position) {
+  Draw(absl::StrFormat("waiting for the server: number %d in its queue", position));
+}
+
+void ProgressBar::Show(const Progress& progress) {
+  // Unlike std::clamp, this also bounds NaN.
+  const double fraction = std::fmin(std::fmax(progress.fraction, 0), 1);
+  std::string bar(std::lround(fraction * kBarCells), '#');
+  bar.resize(kBarCells, '.');
+  std::string text = absl::StrFormat("[%s] %3.0f%% %s", bar, 100 * fraction, progress.stage);
+  if (progress.iteration > 0) absl::StrAppendFormat(&text, ", step %d", progress.iteration);
+  if (progress.energy) absl::StrAppendFormat(&text, ", energy %.6g", *progress.energy);
+  Draw(text);
+}
+
+void ProgressBar::Draw(std::string_view text) {
+  if (!visible_) return;
+  // A line that wraps cannot be redrawn.
+  std::string line = Printable(text).substr(0, Columns() - 1);
+  if (line == line_) return;
+  line_ = std::move(line);
+  std::cerr << "\r" + line_ + "\x1b[K";
+}
+
+}  // namespace facet

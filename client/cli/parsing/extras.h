@@ -1,0 +1,53 @@
+// What a pair can be given and asked for besides the options. A batch has one set for all pairs.
+
+#ifndef FACET_CLIENT_CLI_PARSING_EXTRAS_H_
+#define FACET_CLIENT_CLI_PARSING_EXTRAS_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "client/cli/parsing/command.h"
+#include "core/io/file.h"
+#include "core/output/result_folder.h"
+#include "facet/calibration.h"
+#include "facet/options.h"
+
+namespace facet {
+
+struct InputFile {
+  std::string path;  // As typed. Empty if it was not given.
+  std::string bytes;
+
+  bool given() const { return !path.empty(); }
+  // Reads the bytes, if it was given. An error starts with the flag, if there is one.
+  absl::Status Read(const std::string& flag = "", size_t max_bytes = kMaxPictureBytes);
+};
+
+struct Extras {
+  InputFile mask;
+  std::vector<InputFile> calibration;  // For disparity.
+  std::optional<LengthUnit> calibration_unit;
+  bool both = false;
+  bool export_kitti = false;
+  bool export_npy = false;
+  bool report = false;
+};
+
+inline constexpr char kInputSection[] = "Inputs";
+inline constexpr char kOutputSection[] = "Outputs";
+
+// No `problem` means a command that takes both.
+void AddExtraFlags(std::optional<Problem> problem, Extras& extras,
+                   std::vector<Argument>& arguments);
+
+// The files that a run reads: those at `paths`, and the extras' own.
+InputSet InputsOf(const Extras& extras, std::vector<std::string> paths);
+
+// Checks that the flags go together, and reads their files.
+absl::Status LoadExtras(const Options& options, Extras& extras);
+
+}  // namespace facet
+
+#endif  // FACET_CLIENT_CLI_PARSING_EXTRAS_H_
