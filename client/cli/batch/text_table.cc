@@ -1,6 +1,9 @@
 #include "client/cli/batch/text_table.h"
 
+#include <iconv.h>
+
 #include <algorithm>
+#include <cerrno>
 #include <cstdint>
 #include <utility>
 
@@ -15,30 +18,19 @@ absl::Status NotText() {
   return BadInput("LIST_NOT_TEXT", "the file is not text, or is damaged; save it as CSV in UTF-8");
 }
 
-void AppendUtf8(char32_t code, std::string& text) {
-  constexpr uint8_t kLead[] = {0x00, 0xC0, 0xE0, 0xF0};
-  int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text += static_cast<char>(kLead[more] | code >> 6 * more);
-  while (more-- > 0) text += static_cast<char>(0x80 | (code >> 6 * more & 0x3F));
-}
-
-absl::StatusOr<std::string> FromUtf16(std::string_view bytes, bool big_endian) {
-  if (bytes.size() % 2 != 0) return NotText();
-  const auto unit = [&](size_t i) -> char32_t {
-    const auto a = static_cast<uint8_t>(bytes[i]);
-    const auto b = static_cast<uint8_t>(bytes[i + 1]);
-    return big_endian ? a << 8 | b : b << 8 | a;
-  };
-  std::string text;
-  for (size_t i = 0; i < bytes.size(); i += 2) {
-    char32_t code = unit(i);
-    if (code >= 0xD800 && code < 0xE000) {  // The first of two surrogates.
-      i += 2;
-      if (code >= 0xDC00 || i == bytes.size() || (unit(i) & 0xFC00) != 0xDC00) return NotText();
-      code = 0x10000 + ((code & 0x3FF) << 10 | (unit(i) & 0x3FF));
-    }
-    AppendUtf8(code, text);
-  }
+// The byte order mark gives the order.
+absl::StatusOr<std::string> FromUtf16(std::string bytes) {
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  if (reinterpret_cast<intptr_t>(converter) == -1) return absl::ErrnoToStatus(errno, "iconv");
+  std::string text(bytes.size() * 3 / 2, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  size_t unread = bytes.size();
+  size_t room = text.size();
+  iconv(converter, &in, &unread, &out, &room);
+  iconv_close(converter);
+  if (unread > 0) return NotText();
+  text.resize(text.size() - room);
   return text;
 }
 
@@ -88,12 +80,9 @@ TableRow SplitRow(int line, std::string_view rest, char separator) {
 }  // namespace
 
 absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
-  // Without a mark, UTF-16 shows by the zero byte in its first character.
-  const size_t zero = bytes.find('\0');
-  const bool big_endian = bytes.starts_with("\xFE\xFF") || zero == 0;
   std::string text(bytes);
-  if (big_endian || bytes.starts_with("\xFF\xFE") || zero == 1) {
-    FACET_ASSIGN_OR_RETURN(text, FromUtf16(bytes, big_endian));
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    FACET_ASSIGN_OR_RETURN(text, FromUtf16(std::move(text)));
   }
   if (text.find('\0') != std::string::npos) return NotText();
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());

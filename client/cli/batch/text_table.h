@@ -11,7 +11,7 @@
 
 namespace facet {
 
-// UTF-8 without a byte order mark, from that or UTF-16. Other 8-bit text stays as it is.
+// Drops a byte order mark, and turns UTF-16 that has one into UTF-8. 8-bit text stays as it is.
 absl::StatusOr<std::string> DecodeText(std::string_view bytes);
 
 struct TableRow {

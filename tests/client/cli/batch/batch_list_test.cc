@@ -52,14 +52,15 @@ TEST(BatchList, IsTheSameHoweverItWasSaved) {
   }
 }
 
-TEST(BatchList, ReadsUtf16InEitherOrderWithOrWithoutAMark) {
+TEST(BatchList, ReadsUtf16InEitherOrder) {
   const std::u16string_view text = u"\uFEFFflow\té.png\t左.png\t📷\r\n";
   for (const bool big_endian : {false, true}) {
-    for (const size_t start : {0, 1}) {
-      EXPECT_THAT(Pairs(Utf16(text.substr(start), big_endian)),
-                  ElementsAre("flow|é.png|左.png|📷"));
-    }
+    EXPECT_THAT(Pairs(Utf16(text, big_endian)), ElementsAre("flow|é.png|左.png|📷"));
   }
+}
+
+TEST(BatchList, KeepsTheBytesOfPathsThatAreNotUtf8) {
+  EXPECT_THAT(Pairs("flow,\xE9.png,b,x"), ElementsAre("flow|\xE9.png|b|x"));
 }
 
 TEST(BatchList, KeepsSeparatorsAndQuotesInPaths) {
@@ -97,7 +98,8 @@ TEST(BatchList, DoesNotTakeAMistypedFirstRowForATitle) {
 TEST(BatchList, RefusesWhatIsNoList) {
   EXPECT_THAT(ParseBatchList("task,left,right\n\n").status(), IsError("LIST_EMPTY", "no pairs"));
   for (const std::string& bytes : {std::string("PK\3\4\0\0", 6), std::string("\xFF\xFE?"),
-                                   Utf16(u"flow\xD83D", /*big_endian=*/false)}) {
+                                   Utf16(u"\uFEFFflow\xD83D", /*big_endian=*/false),
+                                   Utf16(u"flow,a,b", /*big_endian=*/false)}) {
     EXPECT_THAT(ParseBatchList(bytes).status(), IsError("LIST_NOT_TEXT", "save it as CSV"));
   }
 }
