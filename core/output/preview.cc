@@ -51,14 +51,12 @@ void PaintFlow(const Field& flow, ColorScale scale, Raster<Rgb>& picture) {
 // Marks only one side of each boundary, and shades it rather than painting over it, so that even
 // a region of one pixel keeps its hue.
 void DrawOutlines(const Raster<int32_t>& labels, Raster<Rgb>& picture) {
-  const auto shade = [](uint8_t value) { return static_cast<uint8_t>(value / 2); };
   for (int y = 0; y < labels.height(); ++y) {
     const int below = std::min(y + 1, labels.height() - 1);
     for (int x = 0; x < labels.width(); ++x) {
       const int right = std::min(x + 1, labels.width() - 1);
       if (labels(x, y) == labels(right, y) && labels(x, y) == labels(x, below)) continue;
-      Rgb& pixel = picture(x, y);
-      pixel = {shade(pixel.red), shade(pixel.green), shade(pixel.blue)};
+      picture(x, y) = Shaded(picture(x, y));
     }
   }
 }
@@ -86,6 +84,11 @@ ColorScale AutomaticScale(const Field& field) {
 
 ColorScale Cover(ColorScale a, ColorScale b) {
   return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
+
+Rgb Shaded(Rgb color) {
+  const auto half = [](uint8_t value) { return static_cast<uint8_t>(value / 2); };
+  return {half(color.red), half(color.green), half(color.blue)};
 }
 
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels,

@@ -88,14 +88,11 @@ absl::StatusOr<std::vector<std::string>> WritePair(ResultFolder& folder, const P
 }
 
 absl::Status Repaint(ResultFolder& folder, Problem problem, PairRecord record, ColorScale scale) {
-  record.painted = scale;
   for (const std::string subfolder : {"", kReverseFolder}) {
-    const std::string name = subfolder + kPreviewFile;
-    if (std::ranges::count(record.files, name) == 0) continue;
-    FACET_ASSIGN_OR_RETURN(const std::string png,
-                           PaintPreview(folder.dir() / subfolder, problem, scale));
-    FACET_RETURN_IF_ERROR(folder.Add(name, png));
+    if (std::ranges::count(record.files, subfolder + kPreviewFile) == 0) continue;
+    FACET_RETURN_IF_ERROR(RepaintPreview(folder, subfolder, problem, record.painted, scale));
   }
+  record.painted = scale;
   FACET_RETURN_IF_ERROR(folder.Add(kRecordFile, RecordText(record)));
   return folder.Amend();
 }

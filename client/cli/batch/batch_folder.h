@@ -36,7 +36,7 @@ absl::StatusOr<std::vector<std::string>> WritePair(ResultFolder& folder, const P
                                                    const Extras& extras, const PairResults& results,
                                                    PairRecord& record);
 
-// Brings the previews to `scale`, from the fields and labels in the folder.
+// Brings the previews to `scale`, without solving.
 absl::Status Repaint(ResultFolder& folder, Problem problem, PairRecord record, ColorScale scale);
 
 }  // namespace facet

@@ -83,10 +83,7 @@ class ClipRunner {
   absl::Status Write(const PairResults& results) {
     const ColorScale needed = results.NeededScale();
     // The field across a cut means nothing, and would wash out all other previews.
-    if (needed.high > scale_.high && !clip_.preview_scale && !IsCut(results.main)) {
-      scale_ = needed;
-      steps_to_repaint_ = steps_;
-    }
+    if (needed.high > scale_.high && !clip_.preview_scale && !IsCut(results.main)) scale_ = needed;
     if (steps_ == 0) FACET_RETURN_IF_ERROR(RemoveEarlierResults(folder_, inputs_));
     ResultFolder folder(clip_.output / StepName(steps_), inputs_);
     FACET_RETURN_IF_ERROR(folder.Open());
@@ -103,20 +100,19 @@ class ClipRunner {
       std::cout << SummaryJson(result.summary) << '\n' << std::flush;
     }
     ++steps_;
+    painted_.push_back(scale_);
     size_ = absl::StrCat(result.field.width(), "x", result.field.height());
     solve_ms_ += result.summary.solve_ms;
     return absl::OkStatus();
   }
 
   absl::Status RepaintEarlyPreviews() {
-    for (size_t step = 0; step < steps_to_repaint_; ++step) {
+    for (size_t step = 0; step < steps_ && painted_[step].high < scale_.high; ++step) {
       if (session_.interrupted()) return absl::CancelledError();
       bar_.Show({.stage = "matching the previews' colours", .fraction = 1});
       ResultFolder folder(clip_.output / StepName(step), inputs_);
       FACET_RETURN_IF_ERROR(folder.Open());
-      FACET_ASSIGN_OR_RETURN(const std::string png,
-                             PaintPreview(folder.dir(), Problem::kFlow, scale_));
-      FACET_RETURN_IF_ERROR(folder.Add(kPreviewFile, png));
+      FACET_RETURN_IF_ERROR(RepaintPreview(folder, "", Problem::kFlow, painted_[step], scale_));
       FACET_RETURN_IF_ERROR(folder.Amend());
     }
     return absl::OkStatus();
@@ -144,7 +140,7 @@ class ClipRunner {
   std::string size_;
   double solve_ms_ = 0;
   ColorScale scale_ = clip_.preview_scale.value_or(ColorScale{});  // Unless fixed, it only grows.
-  size_t steps_to_repaint_ = 0;                                    // Those before it last grew.
+  std::vector<ColorScale> painted_;                                // What it was at each step.
 };
 
 }  // namespace

@@ -1,37 +1,32 @@
 #include "client/cli/pair/repaint.h"
 
 #include <cstdint>
-#include <cstring>
-#include <limits>
 
 #include "core/base/status.h"
-#include "core/io/codecs/encode.h"
-#include "core/io/file.h"
 #include "facet/io.h"
 
 namespace facet {
-namespace {
 
-namespace fs = std::filesystem;
-
-// Reads only what facet wrote for this field: a header, then the values.
-absl::StatusOr<Raster<int32_t>> LoadLabels(const fs::path& path, const Field& field) {
-  FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
-  Raster<int32_t> labels(field.width(), field.height());
-  const size_t size = labels.size() * sizeof(int32_t);
-  if (bytes.size() > size) std::memcpy(labels.data(), &bytes[bytes.size() - size], size);
-  if (EncodeNpy(labels) == bytes) return labels;
-  return BadInput("FILE_DAMAGED", path.string() + " is damaged; delete it and run again");
-}
-
-}  // namespace
-
-absl::StatusOr<std::string> PaintPreview(const fs::path& dir, Problem problem, ColorScale scale) {
-  FACET_ASSIGN_OR_RETURN(const Field field,
-                         LoadField(dir / (problem == Problem::kFlow ? "flow.flo" : "disparity.pfm"),
-                                   std::numeric_limits<int32_t>::max()));
-  FACET_ASSIGN_OR_RETURN(const Raster<int32_t> labels, LoadLabels(dir / "labels.npy", field));
-  return EncodePng(RenderPreview(field, labels, scale));
+absl::Status RepaintPreview(ResultFolder& folder, const std::string& subfolder, Problem problem,
+                            ColorScale from, ColorScale to) {
+  const std::filesystem::path dir = folder.dir() / subfolder;
+  const char* field_file = problem == Problem::kFlow ? "flow.flo" : "disparity.pfm";
+  FACET_ASSIGN_OR_RETURN(const Field field, LoadField(dir / field_file, INT32_MAX));
+  FACET_ASSIGN_OR_RETURN(const Image old, LoadImage(dir / kPreviewFile, INT32_MAX));
+  if (old.channels.size() != 3 || old.width() != field.width() || old.height() != field.height()) {
+    return BadInput("FILE_DAMAGED",
+                    (dir / kPreviewFile).string() + " is damaged; delete it and run again");
+  }
+  // Outlines halve the brightness, so the old preview shows where they are. labels.png would not
+  // do: a result with very many regions has none.
+  const Raster<Rgb> plain = RenderPreview(field, {}, from);
+  Raster<Rgb> picture = RenderPreview(field, {}, to);
+  for (size_t i = 0; i < picture.size(); ++i) {
+    const float shown = 255 * (old.channels[0][i] + old.channels[1][i] + old.channels[2][i]);
+    if (shown < 0.75 * (plain[i].red + plain[i].green + plain[i].blue))
+      picture[i] = Shaded(picture[i]);
+  }
+  return folder.Add(subfolder + kPreviewFile, EncodePng(picture));
 }
 
 }  // namespace facet

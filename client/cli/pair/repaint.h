@@ -3,20 +3,20 @@
 #ifndef FACET_CLIENT_CLI_PAIR_REPAINT_H_
 #define FACET_CLIENT_CLI_PAIR_REPAINT_H_
 
-#include <filesystem>
 #include <string>
 
-#include "absl/status/statusor.h"
 #include "core/output/preview.h"
+#include "core/output/result_folder.h"
 #include "facet/options.h"
 
 namespace facet {
 
 inline constexpr char kPreviewFile[] = "preview.png";
 
-// The bytes of that file, from the field and the labels in `dir`.
-absl::StatusOr<std::string> PaintPreview(const std::filesystem::path& dir, Problem problem,
-                                         ColorScale scale);
+// Adds that file of `subfolder` to the folder again, at the scale `to`. It now has the scale
+// `from`.
+absl::Status RepaintPreview(ResultFolder& folder, const std::string& subfolder, Problem problem,
+                            ColorScale from, ColorScale to);
 
 }  // namespace facet
 
