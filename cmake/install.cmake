@@ -1,5 +1,5 @@
 # What `cmake --install` puts in place: the programs, the public headers, the libraries, the .proto
-# files, and a package config that gives facet::core and facet::client.
+# files, and a package config that gives facet::core, facet::client and facet::remote_client.
 
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
@@ -22,7 +22,7 @@ facet_install_libraries(facet-core-targets core)
 install(DIRECTORY core/include/ TYPE INCLUDE)
 
 if(FACET_BUILD_SERVICE)
-  facet_install_libraries(facet-client-targets client convert proto server)
+  facet_install_libraries(facet-client-targets client convert proto remote_client server)
   install(DIRECTORY client/include/ TYPE INCLUDE)
   install(DIRECTORY proto/facet DESTINATION ${CMAKE_INSTALL_DATADIR}/facet/proto)
   install(TARGETS facet facet-server)

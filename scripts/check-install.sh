@@ -47,4 +47,11 @@ by_core=$(consumer/build/use_core "${pair[@]}")
 by_client=$(consumer/build/use_client "${pair[@]}")
 ((by_core > 1 && by_core == by_client)) ||
   fail "the core found $by_core regions and the client $by_client"
-echo "$1: the programs run, and both libraries link and find $by_core regions"
+
+cp -r "$ROOT/tests/released/remote_consumer" .
+cmake -S remote_consumer -B remote -G Ninja -DCMAKE_PREFIX_PATH="$prefix" &>remote.log
+cmake --build remote &>>remote.log
+[[ $(grep -o 'libfacet_[a-z_]*' remote/link.map | sort -u | xargs) == \
+  "libfacet_convert libfacet_core libfacet_proto libfacet_remote_client" ]] ||
+  fail "facet::remote_client links other libraries than it should"
+echo "$1: the programs run, and the libraries link and find $by_core regions"

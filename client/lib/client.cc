@@ -1,6 +1,5 @@
 #include "facet/client.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "client/lib/call.h"
@@ -13,7 +12,6 @@
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
 #include "proto/convert/status.h"
-#include "server/server.h"
 
 namespace facet {
 namespace {
@@ -23,8 +21,6 @@ using Stub = v1::PartitionService::Stub;
 constexpr int kKeepaliveMs = 30'000;
 constexpr int kFirstReconnectMs = 100;
 constexpr int kLongestReconnectMs = 2000;
-constexpr int kMaxThreads = 1024;
-constexpr int kMaxQueue = 1'000'000;
 
 template <typename Message, typename Response>
 using SolveMethod = std::unique_ptr<grpc::ClientReader<Response>> (Stub::*)(grpc::ClientContext*,
@@ -51,12 +47,6 @@ std::shared_ptr<grpc::ChannelCredentials> CredentialsOf(const ConnectOptions& op
   return grpc::SslCredentials({options.tls_ca, options.tls_key, options.tls_cert});
 }
 
-absl::Status CheckAtLeast(const std::string& name, std::optional<int64_t> value, int64_t least) {
-  if (!value || *value >= least) return absl::OkStatus();
-  return BadInput("OPTION_INVALID", "`" + name + "` must be at least " + std::to_string(least) +
-                                        ", not " + std::to_string(*value));
-}
-
 }  // namespace
 
 Client::Client(std::shared_ptr<const Connection> connection) : connection_(std::move(connection)) {}
@@ -77,23 +67,6 @@ Client Client::Connect(const std::string& address, const ConnectOptions& options
       Connection{.channel = grpc::CreateCustomChannel(address, CredentialsOf(options), arguments),
                  .token = options.token,
                  .max_attempts = options.max_attempts}));
-}
-
-absl::StatusOr<Client> Client::Embed(const EmbedOptions& options) {
-  FACET_RETURN_IF_ERROR(CheckAtLeast("threads", options.threads, 0));
-  FACET_RETURN_IF_ERROR(CheckAtLeast("max_pixels", options.max_pixels, 1));
-  FACET_RETURN_IF_ERROR(CheckAtLeast("calls", options.calls, 1));
-  // The only caller is this process, which needs no protection from itself.
-  ServerLimits limits = {.max_request_bytes = kLargestRequestBytes,
-                         .memory_limit = INT64_MAX / 4,
-                         .idle_timeout = std::chrono::years(1)};
-  if (options.threads > 0) limits.threads = std::min(*options.threads, kMaxThreads);
-  limits.workers = std::min(options.calls, limits.threads);
-  limits.queue = std::clamp(options.calls, limits.queue, kMaxQueue);
-  limits.max_pixels = options.max_pixels.value_or(limits.max_pixels);
-  FACET_ASSIGN_OR_RETURN(auto server, Server::Start({.limits = limits}));
-  auto channel = server->InProcessChannel();
-  return Client(std::make_shared<Connection>(Connection{std::move(server), std::move(channel)}));
 }
 
 absl::StatusOr<Result> Client::Disparity(const Request& request, const CallControl& control) const {

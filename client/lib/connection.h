@@ -9,12 +9,11 @@
 #include "facet/client.h"
 #include "facet/v1/partition_service.grpc.pb.h"
 #include "grpcpp/channel.h"
-#include "server/server.h"
 
 namespace facet {
 
 struct Client::Connection {
-  std::unique_ptr<Server> embedded;  // Null for a remote server. It must outlive the channel.
+  std::shared_ptr<void> embedded;  // The server, unless it is remote. It must outlive the channel.
   std::shared_ptr<grpc::Channel> channel;
   std::string token;
   int max_attempts = 1;

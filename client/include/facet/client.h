@@ -135,6 +135,7 @@ class Client {
 
   // Starts the real service inside this process, for as long as the client lives. Fails with
   // INVALID_ARGUMENT for a senseless option, and RESOURCE_EXHAUSTED if threads cannot be made.
+  // It is in facet::client, and not in facet::remote_client.
   static absl::StatusOr<Client> Embed(const EmbedOptions& options = {});
 
   absl::StatusOr<Result> Disparity(const Request& request, const CallControl& control = {}) const;
