@@ -139,6 +139,9 @@ class Runner {
     }
 
     FACET_ASSIGN_OR_RETURN(const PairResults results, Solve(pair, job));
+    // Another replica may have solved than was asked. The first release's results name no version.
+    if (const std::string& solver = results.main.summary.version; !solver.empty())
+      record.fingerprint = Fingerprint(Printable(solver), job, batch_.extras);
     record.needed = results.NeededScale();
     record.painted = ScaleFor(pair, record);
     ResultFolder folder = FolderOf(pair);

@@ -17,7 +17,8 @@
 namespace facet {
 namespace {
 
-// Is upgraded after its second answer about itself, and unavailable for the first try.
+// Is upgraded after its second answer about itself, and unavailable for the first try. Only its
+// third result names a version, which is that of a newer replica.
 struct UpgradedService : v1::PartitionService::Service {
   grpc::Status GetServerInfo(grpc::ServerContext* /*context*/,
                              const v1::GetServerInfoRequest* /*request*/,
@@ -31,7 +32,9 @@ struct UpgradedService : v1::PartitionService::Service {
                          grpc::ServerWriter<v1::DisparityResponse>* writer) override {
     ++solves;
     v1::DisparityResponse response;
-    for (ResultSplitter parts(test::MadeUpResult(60, 50, 1, 2), AllRasters()); !parts.done();) {
+    Result result = test::MadeUpResult(60, 50, 1, 2);
+    result.summary.version = solves < 3 ? "" : "9.0.0";
+    for (ResultSplitter parts(result, AllRasters()); !parts.done();) {
       *response.mutable_result() = parts.Next();
       writer->Write(response);
     }
@@ -65,6 +68,10 @@ TEST(BatchRecord, HoldsTheVersionOfTheServer) {
     EXPECT_EQ(service.solves, solves);
   }
   EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("8.0.0 "));
+
+  dir.Write("image", "Another image.");
+  ASSERT_EQ(RunBatch(batch, session, {}), absl::OkStatus());
+  EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("9.0.0 "));
 }
 
 }  // namespace
