@@ -33,23 +33,6 @@ facet solves in its own process, unless --server names a facet-server. The resul
 Exit status: 0 done, 2 bad usage or input, 3 server unreachable, full or too slow,
 130 interrupted, 1 anything else.)";
 
-int ExitStatus(absl::StatusCode code) {
-  switch (code) {
-    case absl::StatusCode::kOk:
-      return 0;
-    case absl::StatusCode::kInvalidArgument:
-      return 2;
-    case absl::StatusCode::kUnavailable:
-    case absl::StatusCode::kResourceExhausted:
-    case absl::StatusCode::kDeadlineExceeded:
-      return 3;
-    case absl::StatusCode::kCancelled:
-      return kExitInterrupted;
-    default:
-      return 1;
-  }
-}
-
 absl::Status Run(int argc, char** argv) try {
   const Program program = {kSummary,
                            kEpilogue,

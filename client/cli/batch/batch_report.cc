@@ -8,19 +8,10 @@ namespace facet {
 namespace {
 
 // Trouble that another run may cure outranks bad input, so that a script knows to try again.
+// That is the order of the exit statuses, except that those for anything else outrank both.
 int Gravity(absl::StatusCode code) {
-  switch (code) {
-    case absl::StatusCode::kOk:
-      return 0;
-    case absl::StatusCode::kInvalidArgument:
-      return 1;
-    case absl::StatusCode::kUnavailable:
-    case absl::StatusCode::kResourceExhausted:
-    case absl::StatusCode::kDeadlineExceeded:
-      return 2;
-    default:
-      return 3;
-  }
+  const int status = ExitStatus(code);
+  return status == 1 || status > 3 ? 4 : status;
 }
 
 }  // namespace

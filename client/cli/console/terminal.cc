@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/console/interrupt.h"
 
 namespace facet {
 namespace {
@@ -87,6 +88,23 @@ void ProgressBar::Draw(std::string_view text) {
   if (line == line_) return;
   line_ = std::move(line);
   std::cerr << "\r" + line_ + "\x1b[K";
+}
+
+int ExitStatus(absl::StatusCode code) {
+  switch (code) {
+    case absl::StatusCode::kOk:
+      return 0;
+    case absl::StatusCode::kInvalidArgument:
+      return 2;
+    case absl::StatusCode::kUnavailable:
+    case absl::StatusCode::kResourceExhausted:
+    case absl::StatusCode::kDeadlineExceeded:
+      return 3;
+    case absl::StatusCode::kCancelled:
+      return kExitInterrupted;
+    default:
+      return 1;
+  }
 }
 
 }  // namespace facet

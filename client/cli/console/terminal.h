@@ -1,4 +1,4 @@
-// What the command shows on standard error.
+// What the command shows on standard error, and the status that it ends with.
 
 #ifndef FACET_CLIENT_CLI_CONSOLE_TERMINAL_H_
 #define FACET_CLIENT_CLI_CONSOLE_TERMINAL_H_
@@ -6,9 +6,12 @@
 #include <string>
 #include <string_view>
 
+#include "absl/status/status.h"
 #include "facet/solve.h"
 
 namespace facet {
+
+int ExitStatus(absl::StatusCode code);
 
 // Writes control characters and bytes that are not UTF-8 as \xNN, so that neither a file's name nor
 // a server can steer the terminal.
