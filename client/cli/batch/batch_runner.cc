@@ -19,21 +19,6 @@
 namespace facet {
 namespace {
 
-// For each problem, the narrowest colour scale that covers every field so far. Thread-safe.
-class SharedScales {
- public:
-  ColorScale Cover(Problem problem, ColorScale needed) {
-    const std::scoped_lock lock(mutex_);
-    ColorScale& scale = scales_.emplace(problem, needed).first->second;
-    scale = facet::Cover(scale, needed);
-    return scale;
-  }
-
- private:
-  std::mutex mutex_;
-  std::map<Problem, ColorScale> scales_;
-};
-
 // Every other pair would only wait for the same answer.
 bool DoomsTheRest(const absl::Status& status) {
   return absl::IsUnavailable(status) || absl::StartsWith(ReasonOf(status), "TOKEN_");
@@ -133,7 +118,7 @@ class Runner {
       if (!records_[i]) FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, batch_.extras)));
     }
     if (records_[i]) {
-      scales_.Cover(pair.problem, records_[i]->needed);
+      Share(pair.problem, records_[i]->needed);
       report_.Skipped(pair.line);
       return absl::OkStatus();
     }
@@ -143,7 +128,7 @@ class Runner {
     if (const std::string& solver = results.main.summary.version; !solver.empty())
       record.fingerprint = Fingerprint(Printable(solver), job, batch_.extras);
     record.needed = results.NeededScale();
-    record.painted = ScaleFor(pair, record);
+    record.painted = Share(pair.problem, record.needed);
     ResultFolder folder = FolderOf(pair);
     FACET_RETURN_IF_ERROR(folder.Open());
     FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
@@ -165,7 +150,7 @@ class Runner {
     if (!records_[i]) return absl::OkStatus();
     const BatchPair& pair = pairs_[i];
     const PairRecord& record = *records_[i];
-    const ColorScale scale = ScaleFor(pair, record);
+    const ColorScale scale = Share(pair.problem, record.needed);
     if (record.painted.low == scale.low && record.painted.high == scale.high)
       return absl::OkStatus();
     ResultFolder folder = FolderOf(pair);
@@ -179,8 +164,12 @@ class Runner {
     return {batch_.output / pair.name, inputs_};
   }
 
-  ColorScale ScaleFor(const BatchPair& pair, const PairRecord& record) {
-    return batch_.preview_scale.value_or(scales_.Cover(pair.problem, record.needed));
+  // Widens the problem's shared scale to cover `needed`, and returns the scale to paint with.
+  ColorScale Share(Problem problem, ColorScale needed) {
+    const std::scoped_lock lock(scales_mutex_);
+    ColorScale& scale = scales_.emplace(problem, needed).first->second;
+    scale = Cover(scale, needed);
+    return batch_.preview_scale.value_or(scale);
   }
 
   std::string Subject(const BatchPair& pair) const {
@@ -197,7 +186,8 @@ class Runner {
   const Session& session_;
   const std::stop_token interrupt_;
   BatchReport report_;
-  SharedScales scales_;
+  std::mutex scales_mutex_;
+  std::map<Problem, ColorScale> scales_;
   std::vector<std::optional<PairRecord>> records_;  // Each belongs to the thread with its pair.
 };
 
