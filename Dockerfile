@@ -1,4 +1,4 @@
-# The image of facet-server. docs/deployment.md says how to run it.
+# The image of facet-server. docs/server.md says how to run it.
 ARG BASE_IMAGE=debian:12-slim
 
 FROM ${BASE_IMAGE} AS build

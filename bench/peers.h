@@ -1,4 +1,4 @@
-// OpenCV's dense methods, set up as docs/benchmarks.md says.
+// OpenCV's dense methods, set up as docs/accuracy.md says.
 
 #ifndef FACET_BENCH_PEERS_H_
 #define FACET_BENCH_PEERS_H_

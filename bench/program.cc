@@ -28,7 +28,7 @@ void AddFlag(CLI::App& app, const Flag& flag) {
 int RunProgram(const Program& program, int argc, char** argv) try {
   CLI::App app(program.summary);
   std::string data;
-  app.add_option("--data", data, "The scenes, laid out as in docs/benchmarks.md")
+  app.add_option("--data", data, "The scenes, laid out as in docs/accuracy.md")
       ->required()
       ->check(CLI::ExistingDirectory);
   for (const Flag& flag : program.flags) AddFlag(app, flag);

@@ -1,4 +1,4 @@
-"""Runs the code in docs/, as it stands on the page."""
+"""Runs the code in docs/python.md, as it stands on the page."""
 
 import re
 from pathlib import Path
@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-DOCS = Path(__file__).parents[2] / "docs"
-PAGES = "".join((DOCS / name).read_text() for name in ("python.md", "recipes.md", "sequences.md"))
+PAGE = (Path(__file__).parents[2] / "docs/python.md").read_text()
 
 
 @pytest.fixture
@@ -19,7 +18,7 @@ def run(address, tmp_path, monkeypatch):
     def run(heading, files):
         for name, target in files.items():
             Path(name).symlink_to(target)
-        section = PAGES.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+        section = PAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
         [code] = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
         variables = {}
         exec(code.replace("127.0.0.1:50051", address), variables)  # noqa: S102
@@ -36,7 +35,7 @@ def test_first_call(run, pair):
 def test_following_a_clip(run, demo):
     Path("clip").mkdir()
     files = {f"clip/{name}": demo / "flow" / name for name in ("frame1.png", "frame2.png")}
-    step = run("Python", files)["step"]
+    step = run("Following a clip", files)["step"]
     assert step.regions[0].track_id is not None
 
 

@@ -1,4 +1,4 @@
-// The public scenes, which are not part of the project: see docs/testing.md.
+// The public scenes, which are not part of the project: see docs/development.md.
 
 #ifndef FACET_TESTS_SUPPORT_DATA_H_
 #define FACET_TESTS_SUPPORT_DATA_H_

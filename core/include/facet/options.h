@@ -10,7 +10,7 @@ namespace facet {
 enum class Problem { kDisparity, kFlow };
 
 enum class Preset {
-  // A plane or an affine motion for each region, with rising accuracy and time.
+  // A plane or an affine motion for each region, with rising effort: kBest spends the most.
   kFast,
   kBalanced,  // The default.
   kBest,
