@@ -5,45 +5,49 @@ find_package(hwy CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d imgcodecs imgproc optflow video)
 
-add_library(facet_bench_support STATIC dataset.cc program.cc report.cc suites.cc)
+add_library(facet_bench_support STATIC support/program.cc support/report.cc)
 target_link_libraries(facet_bench_support
   PUBLIC facet::core absl::str_format absl::strings
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE CLI11::CLI11)
 
-add_library(facet_bench_peers STATIC peers.cc)
+add_library(facet_bench_peers STATIC support/peers.cc)
 target_link_libraries(facet_bench_peers
   PUBLIC facet_bench_support
   PRIVATE opencv_calib3d opencv_optflow opencv_video)
 
-add_executable(facet-bench-experiments contact_sheet.cc experiments.cc)
+add_executable(facet-bench-experiments paper/contact_sheet.cc paper/experiments.cc)
 target_link_libraries(facet-bench-experiments
   PRIVATE facet_bench_peers opencv_imgcodecs opencv_imgproc)
 
-add_executable(facet-bench-quality accuracy.cc further_figures.cc quality.cc sequence_figures.cc)
-target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers)
+add_executable(facet-bench-quality quality/accuracy.cc quality/clip_figures.cc
+  quality/further_figures.cc quality/quality.cc quality/tuning.cc)
+target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers nlohmann_json::nlohmann_json)
 
-add_executable(facet-bench-kernels kernels.cc)
+add_executable(facet-bench-kernels speed/kernels.cc)
 target_link_libraries(facet-bench-kernels PRIVATE benchmark::benchmark facet::core hwy::hwy)
 
 facet_precompile(base LIGHT
   facet_bench_support facet-bench-experiments facet-bench-kernels facet-bench-quality)
 facet_precompile(base FULL facet_bench_peers)
 
-add_executable(facet-check-rectification check_rectification.cc)
+add_executable(facet-check-rectification quality/check_rectification.cc)
 target_link_libraries(facet-check-rectification PRIVATE facet::core absl::str_format opencv_calib3d)
 facet_precompile(base LIGHT facet-check-rectification)
 enable_testing()
 add_test(NAME Rectify.AgreesWithOpenCv COMMAND facet-check-rectification)
+add_test(NAME Bench.ChangesTheTuning
+  COMMAND ${PROJECT_SOURCE_DIR}/tests/bench/tuning_test.sh $<TARGET_FILE:facet-bench-quality>)
 
 if(FACET_BUILD_SERVICE)
-  add_executable(facet-bench-speed
-    command_overhead.cc growth.cc paper_speed.cc plain_admm.cc preset_speed.cc speed.cc)
+  add_executable(facet-bench-speed paper/paper_speed.cc paper/plain_admm.cc
+    speed/command_overhead.cc speed/growth.cc speed/preset_speed.cc speed/speed.cc)
   target_link_libraries(facet-bench-speed PRIVATE facet_bench_peers nlohmann_json::nlohmann_json)
   target_compile_definitions(facet-bench-speed PRIVATE FACET_COMMAND_PATH="$<TARGET_FILE:facet>")
   add_dependencies(facet-bench-speed facet)
   facet_precompile(base FULL facet-bench-speed)
 
-  add_executable(facet-bench-load closed_loop.cc load.cc local_server.cc workload.cc)
+  add_executable(facet-bench-load
+    load/closed_loop.cc load/load.cc load/local_server.cc load/workload.cc)
   target_link_libraries(facet-bench-load PRIVATE facet_bench_support facet::client CLI11::CLI11)
   target_compile_definitions(facet-bench-load PRIVATE
     FACET_SERVER_PATH="$<TARGET_FILE:facet-server>")

@@ -2,15 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <map>
 #include <random>
 #include <utility>
 #include <vector>
 
 #include "core/pipeline/plan.h"
-#include "facet/io.h"
-#include "nlohmann/json.hpp"
 #include "tests/support/data.h"
 #include "tests/support/status.h"
 
@@ -61,20 +58,23 @@ double AreaOf(const std::vector<Ring>& outline) {
 
 }  // namespace
 
-ScenePair LoadScene(const std::string& name) {
-  const bool flow = name.starts_with("flow");
-  const std::filesystem::path dir = DataDir() / name;
-  return {.problem = flow ? Problem::kFlow : Problem::kDisparity,
-          .inputs = {Ok(LoadImage(dir / (flow ? "frame1.png" : "left.png"))),
-                     Ok(LoadImage(dir / (flow ? "frame2.png" : "right.png")))},
-          .truth = Ok(LoadField(dir / (flow ? "gt.flo" : "gt.pfm"))),
-          .range = nlohmann::json::parse(std::ifstream(dir / "meta.json"))
-                       .at(flow ? "max_motion" : "max_disparity")};
-}
+ScenePair LoadScene(const std::string& name) { return Ok(facet::LoadScene(DataDir(), name)); }
 
-ScenePair Render(Problem problem, const Scene& scene) {
-  RenderedPair pair = problem == Problem::kFlow ? RenderFlow(scene) : RenderStereo(scene);
-  return {problem, {std::move(pair.first), std::move(pair.second)}, std::move(pair.truth)};
+void ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
+                       const std::function<Field(const ScenePair&)>& estimate) {
+  const Suite& suite = SuiteNamed(suite_name);
+  const std::vector<std::string> scenes = Ok(suite.ScenesIn(DataDir()));
+  std::map<std::string, double> errors;
+  double sum = 0;
+  for (size_t i = 0; i < scenes.size(); i += stride) {
+    SCOPED_TRACE(scenes[i]);
+    const ScenePair pair = LoadScene(scenes[i]);
+    const double error = Ok(Evaluate(estimate(pair), pair.truth)).*suite.measure;
+    EXPECT_LE(error, ceiling);
+    errors[scenes[i]] = error;
+    sum += error;
+  }
+  EXPECT_LE(sum / errors.size(), mean) << suite_name << ": " << testing::PrintToString(errors);
 }
 
 absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options,

@@ -4,24 +4,25 @@
 #define FACET_TESTS_SUPPORT_SCENES_H_
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
+#include "core/eval/suites.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/pipeline/affine_method.h"
 #include "facet/solve.h"
 
 namespace facet::test {
 
-struct ScenePair {
-  Problem problem;
-  Inputs inputs;
-  Field truth;
-  int range = 0;  // The largest disparity or motion. Only public scenes have it.
-};
+using facet::Render;
+using facet::ScenePair;
 
 // A public scene by its folder, such as "stereo/venus".
 ScenePair LoadScene(const std::string& name);
-ScenePair Render(Problem problem, const Scene& scene);
+
+// Bounds the mean error over every `stride`th scene of the suite, and the error of each of them.
+void ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
+                       const std::function<Field(const ScenePair&)>& estimate);
 
 absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options = {},
                              const Control& control = {});

@@ -1,9 +1,9 @@
-// Guards the accuracy on real scenes. Each bound lies a little above the measured figure, so a
-// change that loses accuracy fails here. The whole tables come from the quality benchmark.
+// Guards the accuracy on real scenes. The bounds on a suite's mean lie about 3% above the measured
+// figures, so they must be measured again when a suite gains scenes. Those on one scene are loose.
 
 #include <string>
-#include <vector>
 
+#include "absl/strings/str_replace.h"
 #include "core/eval/map_measures.h"
 #include "core/eval/mask.h"
 #include "core/eval/measures.h"
@@ -19,47 +19,49 @@ namespace {
 
 using test::Ok;
 
-struct Bound {
-  std::string scene;
-  Preset preset;
-  double Measures::* measure;
-  double error;
-  size_t regions;
+struct Bounds {
+  const char* suite;
+  double fast;
+  double balanced;
+  double best;  // Over every fourth scene, to save time.
+  double scene_error;
+  size_t scene_regions;
 };
 
-void ExpectWithin(const std::vector<Bound>& bounds) {
-  for (const Bound& bound : bounds) {
-    const test::ScenePair pair = test::LoadScene(bound.scene);
-    Options options = {.preset = bound.preset};
-    if (pair.problem == Problem::kDisparity) options.max_disparity = pair.range;
-    const Result result = Ok(test::Solve(pair, options));
-    EXPECT_LE(Ok(Evaluate(result.field, pair.truth)).*bound.measure, bound.error) << bound.scene;
-    EXPECT_LE(result.regions.size(), bound.regions) << bound.scene;
-    test::ExpectExactPartition(result);
+// clang-format off
+constexpr Bounds kBounds[] = {
+    {"stereo-middlebury", 10.5,  7.39,  5.51,  25,  250},
+    {"stereo-lighting",   23.1,  14.5,  9.26,  45,  250},
+    {"stereo-eth3d",      14.8,  8.41,  7.08,  45,  150},
+    {"stereo-kitti",      7.08,  6.99,  5.31,  19,  300},
+    {"flow-middlebury",   0.183, 0.135, 0.143, 0.4, 200},
+    {"flow-sintel",       6.28,  5.97,  0.61,  31,  250},
+    {"flow-kitti",        13.7,  13.2,  14.6,  47,  400}};
+// clang-format on
+
+class SuiteAccuracy : public testing::TestWithParam<Bounds> {
+ protected:
+  void SetUp() override { FACET_NEEDS_DATA(); }
+
+  static void ExpectMean(Preset preset, double mean, size_t stride = 1) {
+    const Bounds& bounds = GetParam();
+    test::ExpectSuiteWithin(bounds.suite, stride, mean, bounds.scene_error,
+                            [&](const ScenePair& pair) {
+                              const Result result = Ok(test::Solve(pair, OptionsFor(pair, preset)));
+                              EXPECT_LE(result.regions.size(), bounds.scene_regions);
+                              test::ExpectExactPartition(result);
+                              return result.field;
+                            });
   }
-}
+};
 
-TEST(Accuracy, OfDisparity) {
-  FACET_NEEDS_DATA();
-  constexpr auto kBad = &Measures::bad_1_percent;
-  ExpectWithin({{"stereo/venus", Preset::kBalanced, kBad, 1, 8},
-                {"stereo/cones", Preset::kFast, kBad, 10, 110},
-                {"stereo/adirondack", Preset::kBalanced, kBad, 3.3, 120},
-                {"stereo/playtable", Preset::kBalanced, kBad, 8.3, 180},
-                {"stereo/motorcyclee", Preset::kBalanced, kBad, 9, 200},
-                {"stereo/teddy", Preset::kBest, kBad, 8, 110},
-                {"stereo/kitti15-000002", Preset::kBalanced, &Measures::outlier_percent, 6, 200}});
-}
+TEST_P(SuiteAccuracy, Fast) { ExpectMean(Preset::kFast, GetParam().fast); }
+TEST_P(SuiteAccuracy, Balanced) { ExpectMean(Preset::kBalanced, GetParam().balanced); }
+TEST_P(SuiteAccuracy, Best) { ExpectMean(Preset::kBest, GetParam().best, 4); }
 
-TEST(Accuracy, OfFlow) {
-  FACET_NEEDS_DATA();
-  constexpr auto kMean = &Measures::mean_error;
-  ExpectWithin({{"flow/rubberwhale", Preset::kFast, kMean, 0.11, 60},
-                {"flow/urban2", Preset::kBalanced, kMean, 0.21, 90},
-                {"flow/venus", Preset::kBest, kMean, 0.22, 25},
-                {"flow/sintel-cave2-0002", Preset::kBalanced, kMean, 1.1, 220},
-                {"flow/kitti12-000045", Preset::kBalanced, &Measures::outlier_percent, 7, 260}});
-}
+INSTANTIATE_TEST_SUITE_P(All, SuiteAccuracy, testing::ValuesIn(kBounds), [](const auto& row) {
+  return absl::StrReplaceAll(row.param.suite, {{"-", "_"}});
+});
 
 TEST(Accuracy, IsKeptWhenTheRangeIsFound) {
   FACET_NEEDS_DATA();
@@ -81,6 +83,7 @@ TEST(Accuracy, OfConfidenceAndOcclusion) {
   }
 }
 
+// Here and in the next test, the true mask picks the regions that count as the object.
 TEST(Accuracy, OfAMovingObjectInSixteenRegions) {
   FACET_NEEDS_DATA();
   const std::filesystem::path clip = test::DataDir() / "segments/davis-camel";

@@ -19,23 +19,24 @@ Matches Match(const test::ScenePair& pair, Preset preset) {
       .forward;
 }
 
-Measures Score(const test::ScenePair& pair, Preset preset) {
-  return test::Ok(Evaluate(Match(pair, preset).field, pair.truth));
-}
-
-TEST(FlowAccuracy, SmallMotion) {
+// The matcher alone, on every other scene. The means lie about 3% above the measured figures.
+TEST(FlowAccuracy, OfEachSuite) {
   FACET_NEEDS_DATA();
-  const test::ScenePair pair = test::LoadScene("flow/rubberwhale");
-  EXPECT_LT(Score(pair, kFast).mean_error, 0.085);
-  EXPECT_LT(Score(pair, kBalanced).mean_error, 0.072);
-  EXPECT_LT(Score(pair, kBest).mean_error, 0.07);
+  const auto expect = [](const char* suite, double fast, double balanced, double scene_error) {
+    for (const Preset preset : {kFast, kBalanced}) {
+      test::ExpectSuiteWithin(suite, 2, preset == kFast ? fast : balanced, scene_error,
+                              [&](const ScenePair& pair) { return Match(pair, preset).field; });
+    }
+  };
+  expect("flow-middlebury", 0.148, 0.126, 0.4);
+  expect("flow-sintel", 6.66, 5.91, 31);
+  expect("flow-kitti", 11.2, 10.2, 37);
 }
 
-TEST(FlowAccuracy, LargeMotionAndItsTrust) {
+TEST(FlowAccuracy, OfTrustedMatchesInLargeMotion) {
   FACET_NEEDS_DATA();
   const test::ScenePair pair = test::LoadScene("flow/sintel-market5-0002");
   Matches matches = Match(pair, kBalanced);
-  EXPECT_LT(test::Ok(Evaluate(matches.field, pair.truth)).mean_error, 3.5);
   for (uint8_t& trust : matches.trust.values()) trust = trust >= 128 ? 1 : 0;
   const Measures trusted = test::Ok(Evaluate(matches.field, pair.truth, matches.trust));
   EXPECT_GT(trusted.pixel_count, matches.trust.size() / 5);

@@ -1,0 +1,110 @@
+// The tuned values by name, so that they can be listed and changed without a rebuild.
+
+#include <stdexcept>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "bench/quality/tables.h"
+#include "bench/support/report.h"
+#include "core/pipeline/option_table.h"
+#include "nlohmann/json.hpp"
+
+// The structured binding does not compile unless the list has every member.
+#define FACET_NAME_MEMBERS(Type, ...)                                  \
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Type, __VA_ARGS__)                \
+  [[maybe_unused]] constexpr auto kAllOf##Type = [](const Type& all) { \
+    [[maybe_unused]] const auto& [__VA_ARGS__] = all;                  \
+  };
+
+namespace facet {
+
+FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, half_size, attempts, weakest_smoothness,
+                   smoothness_growth, gradient_x_gain, gradient_y_gain, max_gradient_x_cost,
+                   max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
+                   jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
+                   doubtful_residual, hopeless_residual, rejected_residual, island_divisor,
+                   pool_tolerance, sensor_noise, faint_texture)
+FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, refinement_rounds, lookup_margin,
+                   noise_cost, min_distinctness, min_island_weight, coarse_weight, edge_length,
+                   neighbours, reach, min_evidence, sure_weight, max_overrule, blur, colour_weight,
+                   smoothness, noise_gradient, noise_curvature, data_knee, slope_knee,
+                   edge_contrast, median_colour_scale, max_adopted_cost, adoption_margin,
+                   noise_level, relative_noise, shift_tolerance, half_support)
+FACET_NAME_MEMBERS(PartitionTuning, rounds, reach, lambda, edge_floor, edge_knee, knee, cap, guess,
+                   unlikeness, conflict, gradient_price, max_gradient_cost, color_price,
+                   max_color_cost, hidden_cost, hidden_surcharge, outside_cost, stiffness,
+                   guess_in_fit, inertia, hold, merge_share, first_merge_share, sacrifice)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, partition)
+
+namespace bench {
+namespace {
+
+using Json = nlohmann::json;
+
+// Returns what the value should have been, or null if it can replace the old one.
+const char* Objection(const std::string& name, const Json& old, const Json& value) {
+  if (old.is_boolean()) return value.is_boolean() ? nullptr : "true or false";
+  // Not 0, since many of them divide.
+  if (old.is_number_float())
+    return value.is_number() && value >= 1e-6 && value <= 1e9 ? nullptr : "a number, 1e-6 to 1e9";
+  const auto within = [&](int min, int max) {
+    return value.is_number_integer() && value >= min && value <= max;
+  };
+  if (name == "partition.sacrifice") return within(0, 1) ? nullptr : "0 (energy) or 1 (likelihood)";
+  if (name == "stereo.attempts" || name == "flow.seed_spacing" || name == "flow.neighbours" ||
+      name == "partition.rounds")
+    return within(1, 255) ? nullptr : "a whole number from 1 to 255";
+  return within(0, 255) ? nullptr : "a whole number from 0 to 255";
+}
+
+}  // namespace
+
+Plan Tuned(Plan plan, const std::vector<std::string>& changes) {
+  auto* method = std::get_if<AffineMethod>(&plan.method);
+  for (const std::string& change : changes) {
+    if (method == nullptr) throw std::invalid_argument("--tune is not for the paper's presets");
+    const std::pair<std::string, std::string> sides =
+        absl::StrSplit(change, absl::MaxSplits('=', 1));
+    const auto& [name, text] = sides;
+    Json values = Json(*method).flatten();
+    const auto old = values.find("/" + absl::StrReplaceAll(name, {{".", "/"}, {"/", "."}}));
+    if (old == values.end())
+      throw std::invalid_argument("no tuned value is named '" + name + "'; see --list-tuning");
+    const Json value = Json::parse(text, nullptr, /*allow_exceptions=*/false);
+    if (const char* wanted = Objection(name, *old, value))
+      throw std::invalid_argument(absl::StrCat(name, " takes ", wanted, ", not '", text, "'"));
+    *old = value;
+    values.unflatten().get_to(*method);
+  }
+  return plan;
+}
+
+void PrintTuning(const std::vector<Preset>& presets, const std::vector<std::string>& changes) {
+  for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
+    Row header = {"Name"};
+    std::vector<Json> columns;
+    for (const Preset preset : presets) {
+      const Plan plan = Tuned(MakePlan(problem, {.preset = preset}), changes);
+      if (!std::holds_alternative<AffineMethod>(plan.method))
+        throw std::invalid_argument("--list-tuning is not for the paper's presets");
+      header.push_back(NameOf(preset));
+      columns.emplace_back(std::get<AffineMethod>(plan.method));
+    }
+    PrintHeader("Tuning of the " + NameOf(problem), header);
+    for (const char* stage : {problem == Problem::kFlow ? "flow" : "stereo", "partition"}) {
+      for (const auto& member : columns.front()[stage].items()) {
+        Row row = {absl::StrCat(stage, ".", member.key())};
+        for (const Json& column : columns) {
+          const Json& value = column[stage][member.key()];
+          row.push_back(value.is_number() ? absl::StrCat(value.get<double>()) : value.dump());
+        }
+        PrintRow(row);
+      }
+    }
+  }
+}
+
+}  // namespace bench
+}  // namespace facet

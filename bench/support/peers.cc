@@ -1,0 +1,112 @@
+#include "bench/support/peers.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+
+#include "bench/support/report.h"
+#include "core/base/context.h"
+#include "core/image/fill_holes.h"
+#include "opencv2/calib3d.hpp"
+#include "opencv2/optflow.hpp"
+#include "opencv2/video/tracking.hpp"
+
+namespace facet::bench {
+namespace {
+
+cv::Mat ToBgr(const Image& image) {
+  cv::Mat3b bgr(image.height(), image.width());
+  for (int c = 0; c < 3; ++c) {
+    const Raster<float>& channel = image.channels[image.channels.size() == 3 ? 2 - c : 0];
+    for (int y = 0; y < bgr.rows; ++y) {
+      for (int x = 0; x < bgr.cols; ++x) {
+        bgr(y, x)[c] = cv::saturate_cast<uint8_t>(255 * channel(x, y));
+      }
+    }
+  }
+  return bgr;
+}
+
+// BT.601 rounded down, as cv::imread reads a PNG as grey. cv::cvtColor rounds to nearest, and that
+// alone makes DIS 7% worse on the Sintel suite.
+cv::Mat ToGreyBytes(const Image& image) {
+  const cv::Mat3b bgr = ToBgr(image);
+  cv::Mat1b grey(bgr.size());
+  std::ranges::transform(bgr, grey.begin(), [](const cv::Vec3b& pixel) {
+    return static_cast<uint8_t>((3737 * pixel[0] + 19234 * pixel[1] + 9797 * pixel[2]) >> 15);
+  });
+  return grey;
+}
+
+// SGBM gives no result in as many columns on the left as it has disparities.
+cv::Mat PadLeft(const cv::Mat& image, int columns) {
+  cv::Mat padded;
+  cv::copyMakeBorder(image, padded, 0, 0, columns, 0, cv::BORDER_REPLICATE);
+  return padded;
+}
+
+Field ToField(const cv::Mat& floats) {
+  Field field;
+  for (int c = 0; c < floats.channels(); ++c) {
+    Raster<float>& component = field.components.emplace_back(floats.cols, floats.rows);
+    cv::extractChannel(floats, cv::Mat1f(floats.rows, floats.cols, component.data()), c);
+  }
+  return field;
+}
+
+PeerResult RunFlow(const ScenePair& scene, cv::DenseOpticalFlow& method) {
+  const cv::Mat first = ToGreyBytes(scene.inputs.first);
+  const cv::Mat second = ToGreyBytes(scene.inputs.second);
+  cv::Mat flow;
+  const double ms = Milliseconds([&] { method.calc(first, second, flow); });
+  return {ToField(flow), ms};
+}
+
+}  // namespace
+
+void SetPeerThreads(int threads) { cv::setNumThreads(threads); }
+
+PeerResult RunSgbm(const ScenePair& scene, SgbmMode mode, Holes holes) {
+  // OpenCV takes a multiple of 16.
+  const int disparities = (scene.range + 15) / 16 * 16;
+  const cv::Ptr<cv::StereoSGBM> sgbm = cv::StereoSGBM::create(
+      /*minDisparity=*/0, disparities, /*blockSize=*/3, /*P1=*/108, /*P2=*/432,
+      /*disp12MaxDiff=*/1, /*preFilterCap=*/15, /*uniquenessRatio=*/10,
+      /*speckleWindowSize=*/100, /*speckleRange=*/2,
+      mode == SgbmMode::kHh ? cv::StereoSGBM::MODE_HH : cv::StereoSGBM::MODE_SGBM_3WAY);
+  const cv::Mat left = PadLeft(ToBgr(scene.inputs.first), disparities);
+  const cv::Mat right = PadLeft(ToBgr(scene.inputs.second), disparities);
+  cv::Mat fixed_point;
+  const double ms = Milliseconds([&] { sgbm->compute(left, right, fixed_point); });
+
+  cv::Mat disparity;
+  fixed_point.colRange(disparities, fixed_point.cols)
+      .convertTo(disparity, CV_32F, 1.0 / static_cast<int>(cv::StereoMatcher::DISP_SCALE));
+  disparity.setTo(std::numeric_limits<float>::quiet_NaN(), disparity < 0);
+  if (holes == Holes::kKept) return {ToField(disparity), ms};
+  Context context({.threads = 1});
+  return {FillHoles(ToField(disparity), context), ms};
+}
+
+PeerResult RunDis(const ScenePair& scene, DisScale scale) {
+  const cv::Ptr<cv::DISOpticalFlow> dis =
+      cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM);
+  if (scale == DisScale::kFull) dis->setFinestScale(0);
+  return RunFlow(scene, *dis);
+}
+
+PeerResult RunDeepFlow(const ScenePair& scene) {
+  return RunFlow(scene, *cv::optflow::createOptFlow_DeepFlow());
+}
+
+std::vector<Peer> PeersFor(Problem problem) {
+  if (problem == Problem::kDisparity) {
+    return {{"SGBM 3-way", [](const ScenePair& s) { return RunSgbm(s, SgbmMode::kThreeWay); }},
+            {"SGBM HH", [](const ScenePair& s) { return RunSgbm(s, SgbmMode::kHh); }}};
+  }
+  return {{"DIS medium", [](const ScenePair& s) { return RunDis(s, DisScale::kMedium); }},
+          {"DIS full", [](const ScenePair& s) { return RunDis(s, DisScale::kFull); }},
+          {"DeepFlow", RunDeepFlow}};
+}
+
+}  // namespace facet::bench

@@ -1,0 +1,81 @@
+#include "core/eval/suites.h"
+
+#include <algorithm>
+#include <system_error>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status.h"
+#include "core/io/file.h"
+#include "facet/io.h"
+#include "nlohmann/json.hpp"
+
+namespace facet {
+namespace {
+
+// The second half of the name of a scene's suite.
+std::string FamilyOf(const std::string& scene) {
+  // The first is far larger than the rest, and the second has no public truth.
+  if (scene == "aloe-full" || scene == "wooden") return "";
+  if (scene == "artl" || scene == "motorcyclee" || scene == "pianol") return "lighting";
+  for (const char* family : {"eth3d", "kitti", "sintel"}) {
+    if (scene.starts_with(family)) return family;
+  }
+  return "middlebury";
+}
+
+}  // namespace
+
+absl::StatusOr<ScenePair> LoadScene(const std::filesystem::path& data, const std::string& name) {
+  const bool flow = name.starts_with("flow");
+  const std::filesystem::path dir = data / name;
+  ScenePair scene = {.problem = flow ? Problem::kFlow : Problem::kDisparity};
+  FACET_ASSIGN_OR_RETURN(scene.inputs.first, LoadImage(dir / (flow ? "frame1.png" : "left.png")));
+  FACET_ASSIGN_OR_RETURN(scene.inputs.second, LoadImage(dir / (flow ? "frame2.png" : "right.png")));
+  if (const auto truth = dir / (flow ? "gt.flo" : "gt.pfm"); exists(truth)) {
+    FACET_ASSIGN_OR_RETURN(scene.truth, LoadField(truth));
+  }
+  FACET_ASSIGN_OR_RETURN(const std::string text, ReadFile(dir / "meta.json"));
+  const auto meta = nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/false);
+  const char* key = flow ? "max_motion" : "max_disparity";
+  if (!meta.contains(key) || !meta[key].is_number())
+    return BadInput("BAD_SCENE", absl::StrCat(name, "/meta.json must give the number ", key));
+  scene.range = meta[key];
+  return scene;
+}
+
+ScenePair Render(Problem problem, const Scene& scene) {
+  const bool flow = problem == Problem::kFlow;
+  RenderedPair pair = flow ? RenderFlow(scene) : RenderStereo(scene);
+  return {problem,
+          {std::move(pair.first), std::move(pair.second)},
+          std::move(pair.truth),
+          flow ? RangeOf(scene).max_motion : RangeOf(scene).max_disparity};
+}
+
+Options OptionsFor(const ScenePair& scene, Preset preset) {
+  if (scene.problem == Problem::kDisparity) return {.preset = preset, .max_disparity = scene.range};
+  if (preset != Preset::kPaper && preset != Preset::kTwoStage) return {.preset = preset};
+  return {.preset = preset, .max_motion = scene.range};
+}
+
+absl::StatusOr<std::vector<std::string>> Suite::ScenesIn(const std::filesystem::path& data) const {
+  const char* kind = problem == Problem::kFlow ? "flow" : "stereo";
+  std::vector<std::string> scenes;
+  std::error_code missing;
+  for (const auto& entry : std::filesystem::directory_iterator(data / kind, missing)) {
+    const std::string scene = entry.path().filename();
+    if (entry.is_directory() && absl::StrCat(kind, "-", FamilyOf(scene)) == name)
+      scenes.push_back(absl::StrCat(kind, "/", scene));
+  }
+  if (scenes.empty())
+    return BadInput("NO_SCENES", absl::StrCat((data / kind).string(), " has no scene of ", name));
+  std::ranges::sort(scenes);
+  return scenes;
+}
+
+const Suite& SuiteNamed(const std::string& name) {
+  return *std::ranges::find_if(kSuites, [&](const Suite& suite) { return suite.name == name; });
+}
+
+}  // namespace facet
