@@ -18,7 +18,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/version.h"
+#include "facet/version.h"
 #include "server/monitoring/call_log.h"
 #include "server/monitoring/metrics.h"
 #include "server/server.h"

@@ -4,7 +4,8 @@
 #include <string>
 #include <utility>
 
-#include "core/base/version.h"
+#include "core/base/simd.h"
+#include "facet/version.h"
 #include "proto/convert/status.h"
 #include "server/grpc_call.h"
 #include "server/solve_job.h"

@@ -7,7 +7,6 @@
 #include "bench/support/report.h"
 #include "bench/support/solve.h"
 #include "core/eval/map_measures.h"
-#include "core/eval/mask.h"
 #include "core/io/file.h"
 #include "facet/io.h"
 #include "facet/sequence.h"

@@ -5,7 +5,6 @@
 #include "bench/support/peers.h"
 #include "bench/support/report.h"
 #include "core/eval/map_measures.h"
-#include "core/eval/mask.h"
 
 namespace facet::bench {
 namespace {

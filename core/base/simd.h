@@ -7,6 +7,7 @@
 #ifndef FACET_CORE_BASE_SIMD_H_
 #define FACET_CORE_BASE_SIMD_H_
 
+#include <string>
 #include "hwy/targets.h"
 
 namespace facet {
@@ -29,6 +30,9 @@ template <typename Body>
 int64_t BestTarget();
 
 }  // namespace simd_internal
+
+// The instruction set that the kernels use here, such as "AVX2".
+std::string SimdTarget();
 
 // Runs `body`, and all that it can inline, compiled for the best instruction set of this CPU.
 template <typename Body>

@@ -1,5 +1,6 @@
-#include "core/base/version.h"
+#include "facet/version.h"
 
+#include "core/base/simd.h"
 #include "hwy/targets.h"
 
 namespace facet {

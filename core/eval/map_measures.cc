@@ -11,6 +11,7 @@
 
 #include "core/base/status.h"
 #include "core/eval/comparison.h"
+#include "facet/io.h"
 
 namespace facet {
 namespace {
@@ -114,6 +115,18 @@ absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raste
     if ((found || hidden) && FieldValue::At(truth, pixel).IsKnown()) agreed.Add(found && hidden);
   }
   return Ratio(2 * agreed.hits, agreed.pixels + agreed.hits);
+}
+
+absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path) {
+  constexpr float kWhite = 254.5F / 255;
+  FACET_ASSIGN_OR_RETURN(const Image image, LoadImage(path));
+  Raster<uint8_t> mask(image.width(), image.height(), 255);
+  for (const Raster<float>& channel : image.channels) {
+    for (size_t pixel = 0; pixel < mask.size(); ++pixel) {
+      if (!(channel[pixel] >= kWhite)) mask[pixel] = 0;
+    }
+  }
+  return mask;
 }
 
 }  // namespace facet

@@ -7,6 +7,7 @@
 #define FACET_CORE_EVAL_MAP_MEASURES_H_
 
 #include <cstdint>
+#include <filesystem>
 
 #include "absl/status/statusor.h"
 #include "facet/raster.h"
@@ -34,6 +35,10 @@ absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth
 // known truth.
 absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raster<uint8_t>& visible,
                                    const Field& truth);
+
+// 255 where the image is white and 0 elsewhere. Grey is left out because Middlebury's masks mark
+// occluded pixels with 128. Errors name the path.
+absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path);
 
 }  // namespace facet
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/base/simd.h"
-#include "core/image/box_filter.h"
+#include "core/image/smooth.h"
 
 namespace facet {
 namespace {

@@ -8,7 +8,6 @@
 #include "core/image/fill_holes.h"
 #include "core/image/gaps.h"
 #include "core/matching/projection.h"
-#include "core/matching/visibility.h"
 
 namespace facet {
 

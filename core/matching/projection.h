@@ -1,4 +1,4 @@
-// Where a field sends each pixel, and which pixel ends up in front.
+// Where a field sends each pixel, which pixel ends up in front, and which are hidden.
 
 #ifndef FACET_CORE_MATCHING_PROJECTION_H_
 #define FACET_CORE_MATCHING_PROJECTION_H_
@@ -48,6 +48,15 @@ Field Negated(Field field, Context& context);
 // The backward matches: each pixel of the second image takes the trust and the opposite value of
 // its source. One that has none copies a value from its row, with no trust.
 Matches Invert(const Matches& forward, const Raster<int32_t>& sources, Context& context);
+
+// SourcesOf the field's targets. In stereo the larger disparity is in front. Flow says nothing of
+// depth, so there the pixel with more `support` from the images is.
+Raster<int32_t> Frontmost(const Raster<int32_t>& targets, const Field& field,
+                          const Raster<uint8_t>& support, Context& context);
+
+// 255 for a pixel that leaves the frame, or lands where a different surface is in front; else 0.
+Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
+                               Context& context);
 
 }  // namespace facet
 

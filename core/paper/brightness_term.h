@@ -32,6 +32,11 @@ class BrightnessTerm : public DataTerm {
   std::optional<Range> box_;
 };
 
+// Each pixel's difference from the mean of its surroundings, over their standard deviation. A gain
+// and an offset that vary slowly leave it nearly unchanged. It is scaled to the contrast of an
+// ordinary grey image, so that the same weights suit both.
+Raster<float> LocalContrast(const Raster<float>& grey, Context& context);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_PAPER_BRIGHTNESS_TERM_H_

@@ -13,7 +13,6 @@
 #include "core/paper/brightness_term.h"
 #include "core/paper/copy.h"
 #include "core/paper/distance_term.h"
-#include "core/paper/local_contrast.h"
 #include "core/paper/pdhg.h"
 #include "core/paper/plateaus.h"
 #include "core/regions/limits.h"

@@ -5,7 +5,7 @@
 #include "core/matching/confidence.h"
 #include "core/matching/inspect/repetition.h"
 #include "core/matching/masked.h"
-#include "core/matching/visibility.h"
+#include "core/matching/projection.h"
 
 namespace facet {
 namespace {

@@ -7,6 +7,8 @@
 #include "core/base/status.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/stages.h"
+#include "core/pipeline/validate.h"
+#include "facet/solve.h"
 #include "facet/version.h"
 
 namespace facet {
@@ -33,6 +35,26 @@ absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Co
     return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
                  "the solve ran out of memory; use smaller images, or give it more");
   }
+}
+
+namespace {
+
+absl::StatusOr<Result> SolvePair(Problem problem, const Inputs& inputs, const Options& options,
+                                 const Control& control) {
+  FACET_RETURN_IF_ERROR(Validate(problem, options));
+  return RunSolve(MakePlan(problem, options, !inputs.initial.empty()), inputs, control);
+}
+
+}  // namespace
+
+absl::StatusOr<Result> SolveDisparity(const Inputs& inputs, const Options& options,
+                                      const Control& control) {
+  return SolvePair(Problem::kDisparity, inputs, options, control);
+}
+
+absl::StatusOr<Result> SolveFlow(const Inputs& inputs, const Options& options,
+                                 const Control& control) {
+  return SolvePair(Problem::kFlow, inputs, options, control);
 }
 
 }  // namespace facet

@@ -1,4 +1,4 @@
-// Which regions touch, and along how much boundary.
+// Which regions touch, and along how much boundary; and how two labellings cover each other.
 
 #ifndef FACET_CORE_REGIONS_BOUNDARIES_H_
 #define FACET_CORE_REGIONS_BOUNDARIES_H_
@@ -24,6 +24,17 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
 
 // Orders a list in that way, and adds up the entries for the same pair.
 void CombineRepeats(std::vector<Boundary>& boundaries, Context& context);
+
+struct Overlap {
+  int32_t earlier;
+  int32_t later;
+  int64_t area;
+};
+
+// Each pair of labels that share a pixel, the largest overlap first. kMaskedLabel is left out, and
+// `earlier` may be empty.
+std::vector<Overlap> FindOverlaps(const Raster<int32_t>& earlier, const Raster<int32_t>& later,
+                                  Context& context);
 
 }  // namespace facet
 

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "core/regions/boundaries.h"
-#include "core/regions/depth_order.h"
 #include "core/regions/outline.h"
 
 namespace facet {

@@ -7,7 +7,6 @@
 
 #include "core/regions/boundaries.h"
 #include "core/regions/disjoint_sets.h"
-#include "core/regions/overlaps.h"
 
 namespace facet {
 namespace {

@@ -1,4 +1,4 @@
-// Regions as polygons.
+// The regions' outlines, and which side of each is in front.
 
 #ifndef FACET_CORE_REGIONS_OUTLINE_H_
 #define FACET_CORE_REGIONS_OUTLINE_H_
@@ -16,6 +16,10 @@ namespace facet {
 // itself, though it may touch another at a corner.
 std::vector<std::vector<Ring>> TraceOutlines(const Raster<int32_t>& labels, int count,
                                              Context& context);
+
+// Sets each Neighbor::front_id from the mean step in disparity along the common boundary. The
+// regions need their outlines.
+void OrderByDepth(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context);
 
 }  // namespace facet
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/regions/overlaps.h"
+#include "core/regions/boundaries.h"
 #include "core/regions/partition.h"
 
 namespace facet {

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <string>
 
-#include "core/base/version.h"
+#include "facet/version.h"
 #include "nlohmann/json.hpp"
 
 namespace facet::test {

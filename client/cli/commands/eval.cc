@@ -12,7 +12,7 @@
 #include "client/cli/parsing/arguments.h"
 #include "client/cli/parsing/command.h"
 #include "core/base/status.h"
-#include "core/eval/mask.h"
+#include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
 #include "core/io/file.h"
 #include "core/io/scaled_field.h"

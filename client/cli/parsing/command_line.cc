@@ -14,7 +14,7 @@
 #include "absl/strings/str_replace.h"
 #include "client/cli/parsing/spelling.h"
 #include "core/base/status.h"
-#include "core/base/version.h"
+#include "facet/version.h"
 
 namespace facet {
 namespace {

@@ -10,8 +10,8 @@
 #include "core/image/pyramid.h"
 #include "core/matching/extent.h"
 #include "core/matching/stereo/alignment.h"
+#include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/consensus.h"
-#include "core/matching/stereo/enlarge.h"
 #include "core/matching/stereo/subpixel.h"
 
 namespace facet {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/box_filter.h"
 #include "core/image/cubic.h"
+#include "core/image/smooth.h"
 
 namespace facet {
 namespace {

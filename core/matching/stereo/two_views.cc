@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/box_filter.h"
+#include "core/image/smooth.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/cross_check.h"
 #include "core/matching/stereo/descriptors.h"

@@ -7,11 +7,12 @@
 #include <vector>
 
 #include "core/base/machine.h"
-#include "core/base/version.h"
+#include "core/base/simd.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/io/codecs/encode.h"
 #include "core/io/raw_pixels.h"
 #include "core/pipeline/option_table.h"
+#include "facet/version.h"
 #include "gmock/gmock.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"

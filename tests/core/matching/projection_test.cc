@@ -6,7 +6,7 @@
 #include <map>
 #include <utility>
 
-#include "core/regions/overlaps.h"
+#include "core/regions/boundaries.h"
 #include "core/regions/partition.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"

@@ -5,7 +5,6 @@
 
 #include "absl/strings/str_replace.h"
 #include "core/eval/map_measures.h"
-#include "core/eval/mask.h"
 #include "core/eval/measures.h"
 #include "facet/io.h"
 #include "facet/solve.h"

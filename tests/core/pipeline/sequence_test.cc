@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "core/eval/map_measures.h"
-#include "core/eval/mask.h"
 #include "core/eval/measures.h"
 #include "facet/io.h"
 #include "gtest/gtest.h"

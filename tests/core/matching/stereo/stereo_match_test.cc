@@ -10,7 +10,6 @@
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/descriptors.h"
-#include "core/matching/stereo/enlarge.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"
