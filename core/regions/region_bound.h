@@ -12,7 +12,7 @@
 
 namespace facet {
 
-constexpr int64_t MostRegions(int64_t pixels) { return 16384 + pixels / 32; }
+constexpr int64_t MostRegions(int64_t pixels) { return 65536 + pixels / 32; }
 
 // The number of pixels that have each of the labels 0 to count - 1.
 std::vector<int32_t> AreasOf(const Raster<int32_t>& labels, int count, Context& context);
