@@ -55,8 +55,12 @@ AffineModel FitVerticalOffset(const std::vector<Probe>& probes) {
 
 void CheckRectification(const std::vector<Probe>& probes, const Image& left,
                         Inspection& inspection) {
-  if (Quantile(probes, 0.6, [](const Probe& p) { return std::abs(p.dy); }) < kMostRowsApart) return;
+  // An offset and a tilt. What curves across the image, as in any real rig, the matcher takes up.
   const AffineModel offset = FitVerticalOffset(probes);
+  const auto rows_apart = [&](const Probe& p) {
+    return static_cast<float>(std::abs(offset.At(p.x, p.y)));
+  };
+  if (Quantile(probes, 0.6, rows_apart) < kMostRowsApart) return;
   const auto rows_at = [&](double x) { return offset.At(x, left.height() / 2.0); };
   inspection.vertical_offset = offset;
   inspection.warnings.push_back(

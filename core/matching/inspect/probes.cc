@@ -25,6 +25,8 @@ constexpr size_t kStereoPixels = 24'000;
 constexpr size_t kFlowPixels = 9000;
 // The mean squared gradient of a corner in its weakest direction: that of a third of a grey level.
 constexpr float kLeastCorner = 2e-6F;
+// A patch that is weaker than this in one direction, such as louvres, matches anywhere along it.
+constexpr float kEdgeShare = 0.02F;
 constexpr float kLeastScore = 0.75F;
 
 struct Level {
@@ -37,8 +39,8 @@ struct Pixel {
   int y;
 };
 
-// The smaller eigenvalue of the structure tensor over a patch.
-float Cornerness(const Raster<float>& image, Pixel at) {
+// The smaller eigenvalue of the structure tensor over a patch, less a share of the larger.
+float Cornerness(const Raster<float>& image, Pixel at, float share) {
   float xx = 0;
   float xy = 0;
   float yy = 0;
@@ -51,7 +53,8 @@ float Cornerness(const Raster<float>& image, Pixel at) {
       yy += gy * gy;
     }
   }
-  return (xx + yy - std::sqrt((xx - yy) * (xx - yy) + 4 * xy * xy)) / 50;
+  const float gap = std::sqrt((xx - yy) * (xx - yy) + 4 * xy * xy);
+  return (xx + yy - gap - share * (xx + yy + gap)) / 50;
 }
 
 // The centres at which a whole patch fits into the image, among those of `box`.
@@ -66,12 +69,13 @@ Box Around(Pixel centre, int reach_x, int reach_y) {
   return {centre.x - reach_x, centre.y - reach_y, 2 * reach_x + 1, 2 * reach_y + 1};
 }
 
-std::optional<Pixel> BestCorner(const Raster<float>& image, Box box, int step, float least) {
+std::optional<Pixel> BestCorner(const Raster<float>& image, Box box, int step, float least,
+                                float share = 0) {
   box = Inside(box, image);
   std::optional<Pixel> best;
   for (int y = box.y; y < box.y + box.height; y += step) {
     for (int x = box.x; x < box.x + box.width; x += step) {
-      const float strength = Cornerness(image, {x, y});
+      const float strength = Cornerness(image, {x, y}, share);
       if (strength < least) continue;
       least = strength;
       best = {x, y};
@@ -171,7 +175,7 @@ std::optional<Probe> Follow(const std::vector<Level>& levels, Pixel from, Box bo
     }
     // The patch shrinks, so it moves to the best corner that it covers.
     const std::optional<Pixel> finer =
-        BestCorner(level[1].first, Around({2 * from.x, 2 * from.y}, 2, 2), 2, 0);
+        BestCorner(level[1].first, Around({2 * from.x, 2 * from.y}, 2, 2), 2, 0, kEdgeShare);
     if (!finer) return std::nullopt;
     from = *finer;
     box = Around({from.x + 2 * shift.x, from.y + 2 * shift.y}, 3, 3);

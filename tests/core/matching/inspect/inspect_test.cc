@@ -85,11 +85,8 @@ TEST(Warnings, NoPublicSceneRaisesOne) {
         << first;
   };
   using std::filesystem::directory_iterator;
-  for (const std::filesystem::path& dir : directory_iterator(test::DataDir() / "stereo")) {
-    // Known faults: rows that curve in the one, and louvres that match astray in the other.
-    if (dir.filename() == "kitti12-000074" || dir.filename() == "eth3d-electro_3s") continue;
+  for (const std::filesystem::path& dir : directory_iterator(test::DataDir() / "stereo"))
     check(Problem::kDisparity, dir / "left.png", dir / "right.png");
-  }
   for (const std::filesystem::path& dir : directory_iterator(test::DataDir() / "flow"))
     check(Problem::kFlow, dir / "frame1.png", dir / "frame2.png");
   for (const std::filesystem::path& dir : directory_iterator(test::DataDir() / "segments"))
