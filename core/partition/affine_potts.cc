@@ -3,9 +3,10 @@
 #include <limits>
 #include <utility>
 
+#include "core/partition/borders.h"
 #include "core/partition/proposals.h"
 #include "core/partition/reassign.h"
-#include "core/regions/boundaries.h"
+#include "core/partition/sharing.h"
 
 namespace facet {
 namespace {
@@ -13,18 +14,23 @@ namespace {
 constexpr int64_t kFirstMinArea = 10;  // Smaller fragments are noise.
 constexpr size_t kMaxRegionsInBlock = 24;
 
-double EnergyOf(const Partition& partition, const Misfit& misfit, const EdgeWeights& edges,
-                double lambda, Context& context) {
-  double length = 0;
-  for (const Boundary& boundary : FindBoundaries(partition.labels, &edges, context)) {
-    length += static_cast<double>(boundary.length) / EdgeWeights::kUnit;
+// Of the borders and the models, in units of lambda.
+double PriceOfStructure(const Partition& partition, const EdgeWeights& edges,
+                        const PartitionTuning& tuning, Context& context) {
+  const std::vector<std::vector<Border>> borders = FindBorders(partition, edges, context);
+  double price = 0;
+  int models = 0;
+  for (int32_t label = 0; label < partition.size(); ++label) {
+    models += borders[label].empty() ? 0 : 1;
+    for (const Border& border : borders[label])
+      price += border.Price(partition.models[label], partition.models[border.other], tuning) / 2;
   }
-  return misfit.Total(FieldOf(partition, context), context) + lambda * length;
+  return price + 1.0 * tuning.model_price * std::max(models, 1);
 }
 
 }  // namespace
 
-AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edges,
+AffinePottsResult SolveAffinePotts(const Misfit& misfit, Palette& palette, const EdgeWeights& edges,
                                    const AffinePottsOptions& options, Context& context) {
   const PartitionTuning& tuning = misfit.tuning();
   const double stiffness =
@@ -37,6 +43,10 @@ AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edge
   MergeRegions(partition, misfit.FreshMoments(partition, context),
                rule(tuning.first_merge_share, {.min_area = kFirstMinArea}), context);
 
+  if (tuning.rounds == 1)
+    ShareModels(misfit, edges, tuning.first_merge_share * options.lambda, partition, context);
+  palette.Learn(partition, context);
+
   const Reassigner reassigner(misfit, edges, options.lambda, context);
   AffinePottsResult best = {.energy = std::numeric_limits<double>::infinity()};
   for (int round = 1; round <= tuning.rounds; ++round) {
@@ -45,16 +55,20 @@ AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edge
     // A proposal needs a round after it, to settle its boundaries.
     if (round > 1 && round < tuning.rounds)
       Propose(misfit, stiffness, round, partition, candidates, context);
-    reassigner.Run(std::move(candidates), partition, context);
+    reassigner.Run(std::move(candidates), palette, partition, context);
     SplitIntoConnected(partition, context);
     MergeRegions(partition, misfit.RobustMoments(partition, context),
                  rule(tuning.merge_share, options.limits), context);
+    ShareModels(misfit, edges, options.lambda, partition, context);
 
     // No move is exact, and the limits can undo a gain.
-    const double energy = EnergyOf(partition, misfit, edges, options.lambda, context);
+    const double energy = misfit.Total(FieldOf(partition, context), context) +
+                          palette.Learn(partition, context) +
+                          options.lambda * PriceOfStructure(partition, edges, tuning, context);
     if (round == 1 || energy < best.energy) best = {partition, energy};
     context.Report(static_cast<double>(round) / tuning.rounds, round, best.energy);
   }
+  SplitIntoConnected(best.partition, context);
   return best;
 }
 

@@ -8,6 +8,7 @@
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"
 #include "core/partition/misfit.h"
+#include "core/partition/palette.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 
@@ -25,8 +26,8 @@ struct AffinePottsResult {
   double energy = 0;
 };
 
-// Lowers  misfit + lambda * (the boundaries' length, each edge counted by its weight).
-AffinePottsResult SolveAffinePotts(const Misfit& misfit, const EdgeWeights& edges,
+// Lowers  misfit + palette + lambda * (the price of the borders + that of the models in use).
+AffinePottsResult SolveAffinePotts(const Misfit& misfit, Palette& palette, const EdgeWeights& edges,
                                    const AffinePottsOptions& options, Context& context);
 
 }  // namespace facet

@@ -12,11 +12,12 @@
 namespace facet {
 namespace {
 
-constexpr int kSide = BlockGrid::kSide;
 constexpr int kArea = BlockGrid::kArea;
 
-constexpr float kConflictFloor = 0.1F;  // The share of a conflict's price that needs no trust.
-
+constexpr float kConflictFloor = 0.03F;  // The share of a conflict's price that needs no trust.
+constexpr float kFlat = 127.5F;          // A gradient of zero, as a byte.
+constexpr float kLevelSlope =
+    3;  // An edge is level if its gradient is this much steeper down than across.
 constexpr float kLargestHalf = 32767;
 
 // A function of x. `grey` has a margin of one pixel.
@@ -73,11 +74,10 @@ float Channel(uint32_t looks, int index) {
 template <int kComponents>
 class Targets {
  public:
-  void Find(Box box, const std::array<BlockPlane<float>, 2>& values, int width, int height) {
-    VectorFor(0, kArea, [=, this, u = values[0].data(), v = values[1].data()](int i) {
-      const int row = i / kSide;
-      const float x = box.x + i % kSide + SignOf(kComponents) * u[i];
-      const float y = box.y + row + (kFlow ? v[i] : 0);
+  void Find(const Claims& claims, int width, int height) {
+    VectorFor(0, kArea, [=, this, &claims](int i) {
+      const float x = claims.x[i] + SignOf(kComponents) * claims.values[0][i];
+      const float y = claims.y[i] + (kFlow ? claims.values[1][i] : 0);
       const float inside_x = Clamp(x, 0.F, width - 1.F);
       const float inside_y = Clamp(y, 0.F, height - 1.F);
       const int left = static_cast<int>(inside_x);
@@ -113,29 +113,49 @@ class Targets {
     });
   }
 
-  void Judge(const BlockPlane<uint32_t>& looks, const std::array<BlockPlane<float>, 2>& values,
+  void Compare(const Claims& claims, const PartitionTuning& tuning,
+               BlockPlane<float>& unlikeness) const {
+    VectorFor(
+        0, kArea, [this, tuning, looks = claims.looks.data(), out = unlikeness.data()](int i) {
+          const auto distance = [&](int channel) { return Distance(i, looks[i], channel); };
+          const float across = std::abs(Channel(looks[i], 0) - kFlat);
+          const float down = std::abs(Channel(looks[i], 1) - kFlat);
+          const float gradient =
+              (1 - tuning.vertical_share) * distance(0) + tuning.vertical_share * distance(1);
+          const float cost =
+              Min(tuning.gradient_price * gradient / (1 + tuning.contrast_leeway * (across + down)),
+                  tuning.max_gradient_cost) +
+              Min(tuning.color_price * (distance(2) + distance(3)), tuning.max_color_cost);
+          out[i] = kFlow ? cost
+                         : cost / (1 + tuning.level_leeway * Max(0.F, down - kLevelSlope * across));
+        });
+  }
+
+  // Adds the price of that unlikeness, or of being hidden.
+  void Judge(const Claims& claims, const BlockPlane<float>& unlikeness,
              const PartitionTuning& tuning, float unit, BlockPlane<float>& costs) const {
-    VectorFor(0, kArea,
-              [=, this, own = looks.data(), u = values[0].data(), v = values[1].data(),
-               cost = costs.data()](int i) {
-                const float unlike = Unlikeness(i, own[i], tuning);
-                const int32_t backward = NearestBackward(i);
-                const float du = u[i] + unit * (backward << 16 >> 16);
-                bool hidden = du < -kSameSurface;
-                float conflict = 0;
-                if constexpr (kFlow) {
-                  const float dv = v[i] + unit * (backward >> 16);
-                  hidden = du * du + dv * dv > kSameSurface * kSameSurface;
-                } else {
-                  conflict =
-                      Select(du > kSameSurface,
-                             kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
-                }
-                const float seen = Select(
-                    hidden, Min(tuning.hidden_cost, unlike + tuning.hidden_surcharge), unlike);
-                cost[i] += Select(outside_[i] > 0.5F, tuning.unlikeness * tuning.outside_cost,
-                                  tuning.unlikeness * seen + tuning.conflict * conflict);
-              });
+    VectorFor(
+        0, kArea,
+        [=, this, unlike = unlikeness.data(), noise = claims.noise.data(),
+         u = claims.values[0].data(), v = claims.values[1].data(), cost = costs.data()](int i) {
+          const int32_t backward = NearestBackward(i);
+          const float du = u[i] + unit * (backward << 16 >> 16);
+          bool hidden = du < -kSameSurface;
+          float conflict = 0;
+          if constexpr (kFlow) {
+            const float dv = v[i] + unit * (backward >> 16);
+            hidden = du * du + dv * dv > kSameSurface * kSameSurface;
+          } else {
+            conflict = Select(du > kSameSurface,
+                              kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
+          }
+          const float seen = Select(
+              hidden, Min(tuning.hidden_cost + noise[i], unlike[i] + tuning.hidden_surcharge),
+              unlike[i]);
+          cost[i] +=
+              Select(outside_[i] > 0.5F, tuning.unlikeness * (tuning.outside_cost + noise[i]),
+                     tuning.unlikeness * seen + tuning.conflict * conflict);
+        });
   }
 
  private:
@@ -149,21 +169,14 @@ class Targets {
     return across(0);
   }
 
-  float Unlikeness(int i, uint32_t own, const PartitionTuning& tuning) const {
-    const auto distance = [&](int channel) {
-      const auto across = [&](int first) {
-        const float left = Channel(looks_[first][i], channel);
-        return left + share_x_[i] * (Channel(looks_[first + 1][i], channel) - left);
-      };
-      float sample = across(0);
-      if constexpr (kFlow) sample += share_y_[i] * (across(2) - sample);
-      return std::abs(sample - Channel(own, channel));
+  float Distance(int i, uint32_t own, int channel) const {
+    const auto across = [&](int first) {
+      const float left = Channel(looks_[first][i], channel);
+      return left + share_x_[i] * (Channel(looks_[first + 1][i], channel) - left);
     };
-    // The vertical gradient says little about a horizontal shift.
-    constexpr float kVertical = kFlow ? 0.5F : 0.15F;
-    return Min(tuning.gradient_price * ((1 - kVertical) * distance(0) + kVertical * distance(1)),
-               tuning.max_gradient_cost) +
-           Min(tuning.color_price * (distance(2) + distance(3)), tuning.max_color_cost);
+    float sample = across(0);
+    if constexpr (kFlow) sample += share_y_[i] * (across(2) - sample);
+    return std::abs(sample - Channel(own, channel));
   }
 
   BlockPlane<int32_t> corner_;  // The index of the pixel above and left of the target.
@@ -185,25 +198,37 @@ Appearance::Appearance(const Image& first, const Image& second, const Matches& b
       targets_(PackTargets(second, backward, unit_, context)) {}
 
 float Appearance::MaxCost() const {
-  return tuning_.unlikeness * (tuning_.max_gradient_cost + tuning_.max_color_cost) +
+  return tuning_.unlikeness * (1 + tuning_.noise_share) *
+             (tuning_.max_gradient_cost + tuning_.max_color_cost) +
          tuning_.conflict;
 }
 
-void Appearance::AddCosts(Box box, const BlockPlane<uint32_t>& looks,
-                          const std::array<BlockPlane<float>, 2>& values,
-                          BlockPlane<float>& cost) const {
-  const auto add = [&](auto& targets) {
-    targets.Find(box, values, first_looks_.width(), first_looks_.height());
+template <typename Use>
+void Appearance::WithTargets(const Claims& claims, Use use) const {
+  const auto run = [&](auto& targets) {
+    targets.Find(claims, first_looks_.width(), first_looks_.height());
     targets.Fetch(targets_);
-    targets.Judge(looks, values, tuning_, unit_, cost);
+    use(targets);
   };
   if (flow_) {
     Targets<2> targets;
-    add(targets);
+    run(targets);
   } else {
     Targets<1> targets;
-    add(targets);
+    run(targets);
   }
+}
+
+void Appearance::Compare(const Claims& claims, BlockPlane<float>& unlikeness) const {
+  WithTargets(claims, [&](const auto& targets) { targets.Compare(claims, tuning_, unlikeness); });
+}
+
+void Appearance::AddCosts(const Claims& claims, BlockPlane<float>& cost) const {
+  WithTargets(claims, [&](const auto& targets) {
+    BlockPlane<float> unlikeness;
+    targets.Compare(claims, tuning_, unlikeness);
+    targets.Judge(claims, unlikeness, tuning_, unit_, cost);
+  });
 }
 
 }  // namespace facet

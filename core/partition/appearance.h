@@ -31,6 +31,15 @@ struct alignas(64) BlockPlane : std::array<T, BlockGrid::kArea> {
   }
 };
 
+// A block's worth of pixels of the first image, and a value for each.
+struct Claims {
+  BlockPlane<float> x;
+  BlockPlane<float> y;
+  BlockPlane<uint32_t> looks;
+  BlockPlane<float> noise;  // What right matches nearby cost over the usual, times noise_share.
+  std::array<BlockPlane<float>, 2> values = {};
+};
+
 // Matches are blurred over a window, and missing in occlusions. This term judges single pixels, so
 // it puts boundaries in their place, and it keeps an occluded pixel behind what hides it.
 class Appearance {
@@ -45,8 +54,9 @@ class Appearance {
   const Raster<uint32_t>& looks() const { return first_looks_; }
 
   // Adds to `cost` what each pixel of the block pays for its value.
-  void AddCosts(Box box, const BlockPlane<uint32_t>& looks,
-                const std::array<BlockPlane<float>, 2>& values, BlockPlane<float>& cost) const;
+  void AddCosts(const Claims& claims, BlockPlane<float>& cost) const;
+  // How unlike its target each pixel looks, hidden or not.
+  void Compare(const Claims& claims, BlockPlane<float>& unlikeness) const;
 
   // All that is read about a pixel of the second image, side by side for a single load.
   struct Target {
@@ -56,6 +66,9 @@ class Appearance {
   };
 
  private:
+  template <typename Use>
+  void WithTargets(const Claims& claims, Use use) const;
+
   const PartitionTuning tuning_;
   const bool flow_;
   const float unit_;  // Of the backward values, in pixels.

@@ -14,6 +14,9 @@ constexpr int kSide = BlockGrid::kSide;
 // Not zero, so that a region of nothing but masked pixels still has a fit.
 constexpr float kMaskedShare = 1e-4F;
 
+constexpr int kNoiseCell = 8;
+constexpr float kUsualUnlikeness = 0.3F;
+
 float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * trust; }
 
 }  // namespace
@@ -23,7 +26,35 @@ Misfit::Misfit(const Image& first, const Image& second, const TwoWayMatches& mat
     : matches_(matches.forward),
       mask_(first.mask),
       tuning_(tuning),
-      appearance_(first, second, matches.backward, tuning, context) {}
+      appearance_(first, second, matches.backward, tuning, context) {
+  MeasureNoise(context);
+}
+
+void Misfit::MeasureNoise(Context& context) {
+  const BlockGrid grid = {matches_.trust.width(), matches_.trust.height()};
+  noise_ = {grid.columns() * kSide / kNoiseCell, grid.rows() * kSide / kNoiseCell, 0};
+  if (tuning_.noise_share == 0) return;
+  std::vector<Block> blocks;
+  context.ParallelFor(grid.size(), blocks, [&](int index, Block& block) {
+    const Box box = grid.box(index);
+    block.Load(*this, box);
+    const BlockPlane<float>& unlikeness = block.UnlikenessOfMatches();
+    for (int top = 0; top < box.height; top += kNoiseCell) {
+      std::array<float, kSide> columns = {};
+      for (int y = top; y < std::min(top + kNoiseCell, box.height); ++y) {
+        VectorFor(0, box.width,
+                  [sum = columns.data(), unlike = &unlikeness[y * kSide],
+                   trust = &matches_.trust(box.x, box.y + y)](int x) {
+                    sum[x] += Select(trust[x] > 0, unlike[x] - kUsualUnlikeness, 0.F);
+                  });
+      }
+      for (int x = 0; x < box.width; ++x) {
+        noise_((box.x + x) / kNoiseCell, (box.y + top) / kNoiseCell) +=
+            columns[x] * tuning_.noise_share / (kNoiseCell * kNoiseCell);
+      }
+    }
+  });
+}
 
 void Misfit::Block::Load(const Misfit& misfit, Box box) {
   misfit_ = &misfit;
@@ -31,7 +62,19 @@ void Misfit::Block::Load(const Misfit& misfit, Box box) {
   const Matches& matches = misfit.matches_;
   for (int c = 0; c < matches.field.component_count(); ++c) matched_[c].Load(matches.field[c], box);
   trust_.Load(matches.trust, box);
-  looks_.Load(misfit.appearance_.looks(), box);
+  claims_.looks.Load(misfit.appearance_.looks(), box);
+  Vectorized([&] {
+    for (int y = 0; y < kSide; ++y) {
+      const float* noise = &misfit.noise_(box.x / kNoiseCell, (box.y + y) / kNoiseCell);
+      for (int x = 0; x < kSide; x += kNoiseCell)
+        std::fill_n(&claims_.noise[y * kSide + x], kNoiseCell, noise[x / kNoiseCell]);
+    }
+  });
+  VectorFor(0, BlockGrid::kArea, [this, box](int i) {
+    const int row = i / kSide;
+    claims_.x[i] = box.x + i % kSide;
+    claims_.y[i] = box.y + row;
+  });
   if (!misfit.mask_.empty()) kept_.Load(misfit.mask_, box);
 }
 
@@ -40,7 +83,7 @@ const BlockPlane<float>& Misfit::Block::CostOf(const RegionModel& model) {
     VectorFor(0, BlockGrid::kArea,
               [corner = static_cast<float>(model[c].At(box_.x, box_.y)),
                dx = static_cast<float>(model[c].dx), dy = static_cast<float>(model[c].dy),
-               values = values_[c].data()](int i) {
+               values = claims_.values[c].data()](int i) {
                 const int row = i / kSide;
                 values[i] = corner + dx * (i % kSide) + dy * row;
               });
@@ -49,18 +92,63 @@ const BlockPlane<float>& Misfit::Block::CostOf(const RegionModel& model) {
 }
 
 const BlockPlane<float>& Misfit::Block::CostOf(const Field& field) {
-  for (int c = 0; c < field.component_count(); ++c) values_[c].Load(field[c], box_);
+  for (int c = 0; c < field.component_count(); ++c) claims_.values[c].Load(field[c], box_);
   return Evaluate();
+}
+
+const BlockPlane<float>& Misfit::Block::UnlikenessOfMatches() {
+  claims_.values = matched_;
+  misfit_->appearance_.Compare(claims_, cost_);
+  return cost_;
+}
+
+void Misfit::Block::Load(const Misfit& misfit, std::span<const int32_t, kSample> pixels) {
+  misfit_ = &misfit;
+  const auto gather = [&](auto& plane, auto value_at) {
+    std::ranges::transform(pixels, plane.begin(), value_at);
+    for (int k = 1; k < kModels; ++k)
+      std::copy_n(plane.begin(), kSample, plane.begin() + k * kSample);
+  };
+  const auto in = [](const auto& raster) { return [&raster](int32_t i) { return raster[i]; }; };
+  const Matches& matches = misfit.matches_;
+  const int width = matches.trust.width();
+  for (int c = 0; c < matches.field.component_count(); ++c)
+    gather(matched_[c], in(matches.field[c]));
+  gather(trust_, in(matches.trust));
+  gather(claims_.looks, in(misfit.appearance_.looks()));
+  gather(claims_.noise,
+         [&](int32_t i) { return misfit.noise_(i % width / kNoiseCell, i / width / kNoiseCell); });
+  gather(claims_.x, [&](int32_t i) { return i % width; });
+  gather(claims_.y, [&](int32_t i) { return i / width; });
+  if (!misfit.mask_.empty()) gather(kept_, in(misfit.mask_));
+}
+
+auto Misfit::Block::SumsOf(const std::array<RegionModel, kModels>& models)
+    -> std::array<float, kModels> {
+  for (int k = 0; k < kModels; ++k) {
+    for (int c = 0; c < misfit_->matches_.field.component_count(); ++c) {
+      VectorFor(0, kSample,
+                [this, model = models[k][c], values = &claims_.values[c][k * kSample]](int i) {
+                  values[i] = static_cast<float>(model.At(claims_.x[i], claims_.y[i]));
+                });
+    }
+  }
+  Evaluate();
+  std::array<float, kModels> sums = {};
+  for (int i = 0; i < kSample; ++i) {
+    for (int k = 0; k < kModels; ++k) sums[k] += cost_[k * kSample + i];
+  }
+  return sums;
 }
 
 const BlockPlane<float>& Misfit::Block::Evaluate() {
   VectorFor(0, BlockGrid::kArea,
             [this, guess = misfit_->tuning_.guess, penalty = misfit_->penalty()](int i) {
-              const float du = values_[0][i] - matched_[0][i];
-              const float dv = values_[1][i] - matched_[1][i];
+              const float du = claims_.values[0][i] - matched_[0][i];
+              const float dv = claims_.values[1][i] - matched_[1][i];
               cost_[i] = WeightOf(trust_[i], guess) * penalty(du * du + dv * dv);
             });
-  misfit_->appearance_.AddCosts(box_, looks_, values_, cost_);
+  misfit_->appearance_.AddCosts(claims_, cost_);
   if (!misfit_->mask_.empty())
     VectorFor(0, BlockGrid::kArea,
               [this](int i) { cost_[i] = Select(kept_[i] > 0, cost_[i], 0.F); });
@@ -106,7 +194,7 @@ std::vector<Moments> Misfit::RobustMoments(const Partition& partition, Context& 
 void Misfit::Reweigh(int y, SampleRow& row) const {
   const int last = matches_.field.component_count() - 1;
   const float knee = tuning_.knee;
-  const float reach = tuning_.cap + knee;
+  const float reach = tuning_.fit_reach * tuning_.cap + knee;
   VectorFor(0, matches_.trust.width(),
             [=, guess = tuning_.guess * tuning_.guess_in_fit, inertia = tuning_.inertia,
              hold = tuning_.hold, trust = matches_.trust.row(y), match_u = matches_.field[0].row(y),

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/context.h"
@@ -25,6 +26,14 @@ class Misfit {
     void Load(const Misfit& misfit, Box box);
     const BlockPlane<float>& CostOf(const RegionModel& model);
     const BlockPlane<float>& CostOf(const Field& field);
+    const BlockPlane<float>& UnlikenessOfMatches();
+
+    // The same for a sample of any pixels, given by their indices: the sums of their costs under
+    // several models at once.
+    static constexpr int kSample = 128;
+    static constexpr int kModels = BlockGrid::kArea / kSample;
+    void Load(const Misfit& misfit, std::span<const int32_t, kSample> pixels);
+    std::array<float, kModels> SumsOf(const std::array<RegionModel, kModels>& models);
 
    private:
     const BlockPlane<float>& Evaluate();
@@ -34,8 +43,7 @@ class Misfit {
     std::array<BlockPlane<float>, 2> matched_ = {};  // The second stays zero for disparity.
     BlockPlane<float> trust_;
     BlockPlane<float> kept_;
-    BlockPlane<uint32_t> looks_;
-    std::array<BlockPlane<float>, 2> values_ = {};
+    Claims claims_;
     BlockPlane<float> cost_;
   };
 
@@ -58,12 +66,14 @@ class Misfit {
   std::vector<Moments> RobustMoments(const Partition& partition, Context& context) const;
 
  private:
+  void MeasureNoise(Context& context);
   void Reweigh(int y, SampleRow& row) const;
 
   const Matches& matches_;
   const Raster<uint8_t>& mask_;
   const PartitionTuning tuning_;
   const Appearance appearance_;
+  Raster<float> noise_;  // See Claims. For each square of kNoiseCell pixels.
 };
 
 }  // namespace facet

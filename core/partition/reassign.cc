@@ -77,10 +77,12 @@ Candidates LabelsNearBlocks(const Raster<int32_t>& labels, int reach, size_t lim
 Reassigner::Reassigner(const Misfit& misfit, const EdgeWeights& edges, double lambda,
                        Context& context)
     : misfit_(misfit),
-      scale_(kMaxTerm / std::max(static_cast<float>(lambda), misfit.MaxCost())),
+      scale_(kMaxTerm / std::max(static_cast<float>(lambda),
+                                 misfit.MaxCost() + misfit.tuning().palette_price)),
       prices_(edges, scale_ * static_cast<float>(lambda), context) {}
 
-void Reassigner::Run(Candidates candidates, Partition& partition, Context& context) const {
+void Reassigner::Run(Candidates candidates, const Palette& palette, Partition& partition,
+                     Context& context) const {
   CostVolume<uint16_t> costs({partition.width(), partition.height()}, std::move(candidates));
   std::vector<Misfit::Block> scratch;
   context.ParallelFor(costs.grid().size(), scratch, [&](int index, Misfit::Block& block) {
@@ -90,11 +92,15 @@ void Reassigner::Run(Candidates candidates, Partition& partition, Context& conte
       return;
     }
     block.Load(misfit_, costs.grid().box(index));
+    BlockPlane<int32_t> colors;
+    colors.Load(palette.colors(), costs.grid().box(index));
     for (int k = 0; k < std::ssize(labels); ++k) {
       VectorFor(0, BlockGrid::kArea,
-                [scale = scale_, cost = block.CostOf(partition.models[labels[k]]).data(),
+                [scale = scale_, color = colors.data(), price = palette.PricesOf(labels[k]),
+                 cost = block.CostOf(partition.models[labels[k]]).data(),
                  out = costs.plane(index, k)](int i) {
-                  out[i] = static_cast<uint16_t>(Round(scale * cost[i]));
+                  out[i] =
+                      static_cast<uint16_t>(Round(scale * Max(0.F, cost[i] + price[color[i]])));
                 });
     }
   });

@@ -8,6 +8,7 @@
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"
 #include "core/partition/misfit.h"
+#include "core/partition/palette.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "core/regions/labelling/message_passing.h"
 #include "core/regions/partition.h"
@@ -24,7 +25,8 @@ class Reassigner {
   Reassigner(const Misfit& misfit, const EdgeWeights& edges, double lambda, Context& context);
 
   // Seeks the labelling of least energy in which each block uses only its candidates.
-  void Run(Candidates candidates, Partition& partition, Context& context) const;
+  void Run(Candidates candidates, const Palette& palette, Partition& partition,
+           Context& context) const;
 
  private:
   const Misfit& misfit_;

@@ -8,9 +8,9 @@ namespace facet {
 PartitionTuning PartitionTuning::ForNoise(float level) const {
   PartitionTuning adapted = *this;
   adapted.cap /= std::sqrt(level);
-  adapted.unlikeness /= level * level;
-  adapted.conflict /= level * level;
-  adapted.lambda = static_cast<float>(lambda) * std::sqrt(level);
+  adapted.unlikeness /= level * std::sqrt(level);
+  adapted.conflict /= level * level * level * level;
+  adapted.lambda *= std::sqrt(level);
   return adapted;
 }
 
@@ -23,6 +23,7 @@ PartitionTuning PartitionTuning::ForSize(double pixels) const {
   const auto stretch = static_cast<float>(std::sqrt(std::max(1.0, pixels / kLarge)));
   adapted.knee *= stretch;
   adapted.cap *= stretch;
+  adapted.half_jump *= stretch;
   adapted.lambda /= std::sqrt(stretch);  // Some of the finer detail deserves regions of its own.
   return adapted;
 }

@@ -13,30 +13,53 @@ struct PartitionTuning {
   int rounds = 3;
   int reach = 16;  // Each block chooses among the regions this many pixels around it.
 
-  double lambda = 12;       // The price of a unit of boundary, in an image of 200,000 pixels.
+  // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
+  // models are multiples of it.
+  double lambda = 8;
   float edge_floor = 0.1F;  // The share of it that remains at the strongest edge.
-  float edge_knee = 2;      // The step in colour that halves the rest, in multiples of a faint one.
-  float knee = 0.35F;       // This and the next shape the RobustPenalty on the distance to a match.
-  float cap = 2;
-  float guess = 0.04F;       // The weight of a match with no trust; full trust has 1.
-  float unlikeness = 0.53F;  // About the price of a pixel that looks nothing like its target.
-  float conflict = 0.3F;     // Stereo only: the price of hiding a point that the right view shows.
+  float edge_knee = 1.4F;   // The step in colour that halves the rest, in multiples of a faint one.
+  // Where two regions meet in a crease they pay the first. A jump adds up to the second, and half
+  // of that at the third, in pixels.
+  float crease_price = 0.3F;
+  float jump_price = 1.2F;
+  float half_jump = 4;
+  float model_price = 3;  // Of each model, however many regions share it.
 
-  // Unlikeness is a capped price for each grey level of difference, in gradient plus in colour.
-  float gradient_price = 0.26F;
+  float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
+  float cap = 2;
+  float guess = 0.012F;  // The weight of a match with no trust; full trust has 1.
+
+  float unlikeness = 0.53F;  // About the price of a pixel that looks nothing like its target.
+  // It is a capped price for each grey level of difference, in gradient plus in colour.
+  float gradient_price = 0.2F;
   float max_gradient_cost = 0.5F;
-  float color_price = 0.02F;
+  float color_price = 0.012F;
   float max_color_cost = 0.7F;
+  float vertical_share =
+      0.3F;  // Of the gradient's price. Along rows it says less than across them.
+  // Each grey level of a pixel's own gradient lowers that price. One at a level edge, which a row's
+  // error changes and a disparity does not, lowers both.
+  float contrast_leeway = 0.05F;
+  float level_leeway = 0.25F;
   // A pixel whose target shows another surface cannot be judged by its looks, and pays about what a
   // poor match does. It pays less if it looks right all the same: the backward match may be wrong.
   float hidden_cost = 0.57F;
   float hidden_surcharge = 0.35F;
   float outside_cost = 0.4F;  // Of one that leaves the frame.
+  // Both rise by this share of what right matches nearby cost over the usual, or in a noisy place a
+  // wall would gain by hiding things.
+  float noise_share = 1;
+  float conflict = 0.7F;  // Stereo only: the price of hiding a point that the right view shows.
+
+  // The price of a colour that a region has nowhere else, and the share of it that halves that.
+  float palette_price = 0.7F;
+  float palette_knee = 0.025F;
 
   double stiffness = 40;  // Keeps the slopes of tiny and thin regions tame, and leaves others free.
   // In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
   float guess_in_fit = 0.3F;
-  float inertia = 0.02F;  // Each pixel's vote for its present value, for regions with no match.
+  float fit_reach = 1.5F;  // Matches within this many caps of a model have a say in its fit.
+  float inertia = 0.02F;   // Each pixel's vote for its present value, for regions with no match.
   // Merges do not see the looks. In their stead each pixel holds on to its value with this weight.
   float hold = 0.15F;
   // A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.

@@ -67,14 +67,15 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits, Context& 
                       evidence.matches, tuning, context);
   evidence.aligned_second.reset();
   evidence.matches.backward = {};
+  Palette palette(pair.first, evidence.matches.forward.trust, tuning, context);
   const AffinePottsOptions options = {
       .lambda = lambda.value_or(tuning.lambda),
       .constant = constant,
       .limits = limits,
       .past = pair.past.empty() ? nullptr : &pair.past.regions.labels};
   AffinePottsResult result = SolveAffinePotts(
-      misfit, WeighEdges(pair.first, {tuning.edge_floor, tuning.edge_knee}, context), options,
-      context);
+      misfit, palette, WeighEdges(pair.first, {tuning.edge_floor, tuning.edge_knee}, context),
+      options, context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy,
           evidence.range, options.lambda};
 }

@@ -11,19 +11,34 @@ namespace {
 // misfit is mostly motion that is not rigid, whereas in stereo it is shape, which earns regions.
 constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .edge_floor = 0.15F,
+                                         .edge_knee = 2,
+                                         .crease_price = 0.15F,
+                                         .jump_price = 0.8F,
                                          .knee = 0.15F,
                                          .cap = 4,
                                          .guess = 0.12F,
                                          .unlikeness = 1,
+                                         .gradient_price = 0.26F,
+                                         .color_price = 0.02F,
+                                         .vertical_share = 0.5F,
+                                         .contrast_leeway = 0,
+                                         .noise_share = 0,
                                          .conflict = 0,
+                                         .palette_price = 0.3F,
+                                         .fit_reach = 1,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
+
 // The caller's field may be exact, and the views unaligned, so the images get little say.
-constexpr PartitionTuning kGivenDisparityEnergy = {.unlikeness = 0.5F, .conflict = 0.1F};
-constexpr PartitionTuning kGivenFlowEnergy = {.lambda = 3,
-                                              .knee = 0.1F,
-                                              .unlikeness = 0.5F,
-                                              .conflict = 0.1F,
-                                              .sacrifice = Sacrifice::kLeastLikelihood};
+PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
+  const bool flow = problem == Problem::kFlow;
+  tuning.lambda = flow ? 3 : 10;
+  tuning.knee = flow ? 0.1F : 0.35F;
+  tuning.cap = 2;
+  tuning.guess = 0.04F;
+  tuning.unlikeness = 0.5F;
+  tuning.conflict = tuning.palette_price = 0.1F;
+  return tuning;
+}
 
 std::string TextOf(const OptionValue& value) {
   if (const bool* on = std::get_if<bool>(&value)) return *on ? "on" : "off";
@@ -59,13 +74,10 @@ Options DefaultsOf(Preset preset, Problem problem) {
 
 AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   AffineMethod method;
-  if (problem == Problem::kFlow) {
-    method.partition = given ? kGivenFlowEnergy : kFlowEnergy;
-  } else if (given) {
-    method.partition = kGivenDisparityEnergy;
-  }
+  if (problem == Problem::kFlow) method.partition = kFlowEnergy;
+  if (given) method.partition = ForGivenField(method.partition, problem);
   if (preset == Preset::kFast) {
-    method.stereo = {.max_whole_range_cells = 4e6, .half_size = true};
+    method.stereo = {.max_whole_range_cells = 4e6, .max_full_size_range = 32};
     method.flow = {.seed_spacing = 4, .refinement_rounds = 0};
     method.partition.rounds = 1;
     method.partition.reach = 4;

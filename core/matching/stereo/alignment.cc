@@ -1,11 +1,13 @@
 #include "core/matching/stereo/alignment.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
-#include <Eigen/LU>
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
+#include <span>
 
 #include "core/base/simd.h"
 #include "core/image/cubic.h"
@@ -18,17 +20,26 @@ namespace {
 
 constexpr int kPatch = 8;
 constexpr double kMaxPatches = 1000;
-constexpr float kMaxDisparitySpan = 1.5F;  // Within a patch that is taken for one surface.
-constexpr double kLeastVariance = 0.002;   // Of a patch's vote, in square pixels.
-constexpr double kPullToNoChange = 300;    // About the weight of one good vote.
+constexpr double kLeastVariance = 0.002;  // Of a patch's vote, in square pixels.
+constexpr double kPullToNoChange = 150;   // Less than the weight of one good vote.
+constexpr double kFaintCorner = 0.07;  // Halves a vote. A perfect corner has 0.25, and an edge 0.
 constexpr double kGainCells = 280;
 constexpr double kPullToMeanGain = 0.05;
 // No gain brightens a black view, so without a bound the updates would compound to infinity.
 constexpr float kMaxGain = 1000;
 
+using Terms = Eigen::Matrix<double, 10, 1>;
+
+// Of the cubic, at a pixel.
+Terms TermsAt(double column, double row, const Raster<float>& view) {
+  const double x = (2 * column + 1) / view.width() - 1;
+  const double y = (2 * row + 1) / view.height() - 1;
+  return Terms{{1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y}};
+}
+
 // A patch's own estimate of the vertical offset, in pixels.
 struct Vote {
-  Eigen::Vector3d position;  // 1, x and y, as shares of the size.
+  Terms position;
   double offset = 0;
   double weight = 0;
 };
@@ -37,21 +48,28 @@ struct Vote {
 // in the disparity all leave the vertical term alone.
 Vote MeasurePatch(const Raster<float>& left, const Raster<float>& right, const Matches& backward,
                   int x0, int y0) {
-  float disparity = 0;
-  float low = std::numeric_limits<float>::infinity();
-  float high = -low;
-  for (int y = y0; y < y0 + kPatch; ++y) {
-    for (int x = x0; x < x0 + kPatch; ++x) {
-      if (backward.trust(x, y) == 0) return {};
-      disparity += backward.field[0](x, y) / (kPatch * kPatch);
-      low = std::min(low, backward.field[0](x, y));
-      high = std::max(high, backward.field[0](x, y));
+  // Each row has its own disparity, so that level ground, which is steep in the image, votes too.
+  std::array<float, kPatch> sources;
+  for (int j = 0; j < kPatch; ++j) {
+    const std::span disparities(&backward.field[0](x0, y0 + j), kPatch);
+    const auto [low, high] = std::ranges::minmax(disparities);
+    sources[j] = x0 - std::accumulate(disparities.begin(), disparities.end(), 0.F) / kPatch;
+    if (high - low > 2 * kSameSurface || sources[j] < 0 || sources[j] >= left.width() - kPatch ||
+        (j > 0 && std::abs(sources[j] - sources[j - 1]) > kSameSurface) ||
+        std::count(&backward.trust(x0, y0 + j), &backward.trust(x0, y0 + j) + kPatch, 0) >
+            kPatch / 2) {
+      return {};
     }
   }
-  if (high - low > kMaxDisparitySpan) return {};
-  const float source = x0 - disparity;
-  if (source < 0 || source >= left.width() - kPatch) return {};
-  const int column = static_cast<int>(source);
+  // A line through them, since their noise would pass for texture.
+  constexpr float kMiddle = (kPatch - 1) / 2.F;
+  float mean = 0;
+  float shear = 0;
+  for (int j = 0; j < kPatch; ++j) {
+    mean += sources[j] / kPatch;
+    shear += sources[j] * (j - kMiddle) * 12 / (kPatch * (kPatch * kPatch - 1));
+  }
+
   // Grey values are taken about one of them, which leaves a float digits enough.
   Eigen::Matrix<float, kPatch * kPatch, 5> terms;
   terms.col(0).setOnes();
@@ -63,25 +81,37 @@ Vote MeasurePatch(const Raster<float>& left, const Raster<float>& right, const M
     term(1) = row(right, x0) - right(x0, y0);
     term(2) = (row(right, x0 + 1) - row(right, x0 - 1)) / 2;
     term(3) = (row(right, x0, 1) - row(right, x0, -1)) / 2;
-    term(4) = row(left, column) - left(column, y0) +
+    const float source = Clamp(mean + shear * (j - kMiddle), 0.F, left.width() - kPatch - 1.F);
+    const int column = static_cast<int>(source);
+    term(4) = row(left, column) - left(static_cast<int>(sources[0]), y0) +
               (source - column) * (row(left, column + 1) - row(left, column));
   }
   Eigen::Matrix<double, 5, 5> sums = terms.transpose().lazyProduct(terms).cast<double>();
   // Eliminating the first three terms leaves the regression on the fourth.
-  for (int i = 0; i < 3; ++i) sums -= (sums.col(i) * sums.row(i) / (sums(i, i) + 1e-9)).eval();
+  const auto eliminate = [&](int i) {
+    sums -= (sums.col(i) * sums.row(i) / (sums(i, i) + 1e-9)).eval();
+  };
+  eliminate(0);
+  // Along a straight edge a wrong disparity makes up for any offset, so only corners tell.
+  const double trace = sums(2, 2) + sums(3, 3);
+  const double corner =
+      (sums(2, 2) * sums(3, 3) - sums(2, 3) * sums(2, 3)) / (trace * trace + 1e-18);
+  eliminate(1);
+  eliminate(2);
   const double offset = sums(3, 4) / (sums(3, 3) + 1e-9);
   const double noise = std::max(0.0, sums(4, 4) - offset * sums(3, 4)) / (kPatch * kPatch) + 1e-6;
-  return {
-      .position = {1, (x0 + kPatch / 2.0) / right.width(), (y0 + kPatch / 2.0) / right.height()},
-      .offset = offset,
-      .weight = 1 / (kLeastVariance + noise / (sums(3, 3) + 1e-9))};
+  return {.position = TermsAt(x0 + kMiddle, y0 + kMiddle, right),
+          .offset = offset,
+          .weight = corner * corner / (corner * corner + kFaintCorner * kFaintCorner) /
+                    (kLeastVariance + noise / (sums(3, 3) + 1e-9))};
 }
 
-Eigen::Vector3d FitOffset(const std::vector<Vote>& votes) {
-  Eigen::Vector3d model = Eigen::Vector3d::Zero();
+Terms FitOffset(const std::vector<Vote>& votes) {
+  using Normal = Eigen::Matrix<double, 10, 10>;
+  Terms model = Terms::Zero();
   for (const double scale : {1.0, 0.5, 0.25, 0.15}) {
-    Eigen::Matrix3d normal = kPullToNoChange * Eigen::Matrix3d::Identity();
-    Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+    Normal normal = kPullToNoChange * Normal::Identity();
+    Terms pull = Terms::Zero();
     for (const Vote& vote : votes) {
       if (vote.weight == 0) continue;
       const double residual = (vote.offset - model.dot(vote.position)) / scale;
@@ -89,7 +119,7 @@ Eigen::Vector3d FitOffset(const std::vector<Vote>& votes) {
       normal += weight * vote.position * vote.position.transpose();
       pull += weight * vote.offset * vote.position;
     }
-    model = normal.inverse() * pull;
+    model = normal.ldlt().solve(pull);
   }
   return model;
 }
@@ -148,8 +178,8 @@ void UpdateGain(const Raster<float>& left, const Raster<float>& right, const Mat
 }  // namespace
 
 Alignment::Alignment(const AffineModel& offset, const Image& right)
-    : offset_{offset.offset / right.height(), offset.dx * right.width() / right.height(),
-              offset.dy},
+    : offset_{offset.At((right.width() - 1) / 2.0, (right.height() - 1) / 2.0) / right.height(),
+              offset.dx * right.width() / right.height() / 2, offset.dy / 2},
       gains_(right.channels.size(), Raster<float>(1, 1, 1.F)) {}
 
 Image Alignment::Apply(const Image& right, Context& context) const {
@@ -175,15 +205,20 @@ Image Alignment::Apply(const Image& right, Context& context) const {
       const float* upper = across.row(static_cast<int>(at));
       const float* lower = across.row(std::min(static_cast<int>(at) + 1, grid.height() - 1));
       const float share = at - std::floor(at);
-      const auto first = static_cast<float>(height * offset_.At(0.5 / width, (y + 0.5) / height));
-      const auto slope = static_cast<float>(height * offset_.dx / width);
-      // The offset changes slowly, so a short stretch can take all its samples from four rows.
+      const auto offset_at = [&](int x) {
+        return static_cast<float>(height * Terms::Map(offset_.data()).dot(TermsAt(x, y, source)));
+      };
+      // The offset changes slowly, so along a short stretch it is linear and stays within four
+      // rows.
       for (int begin = 0; begin < width; begin += 64) {
-        const int whole = static_cast<int>(std::floor(first + slope * (begin + 32)));
+        const float first = offset_at(begin);
+        const float slope = (offset_at(begin + 64) - first) / 64;
+        const int whole = static_cast<int>(std::floor(first + slope * 32));
         const auto row = [&](int i) { return source.row(Clamp(y + whole + i, 0, height - 1)); };
         VectorFor(begin, std::min(width, begin + 64),
                   [=, a = row(-1), b = row(0), c = row(1), d = row(2), to = out.row(y)](int x) {
-                    const float value = Cubic(a[x], b[x], c[x], d[x]).At(first + slope * x - whole);
+                    const float value =
+                        Cubic(a[x], b[x], c[x], d[x]).At(first + slope * (x - begin) - whole);
                     to[x] = value * (upper[x] + share * (lower[x] - upper[x]));
                   });
       }
@@ -208,8 +243,7 @@ void Alignment::Update(const Image& left, const Image& aligned, const Matches& b
           MeasurePatch(left_grey, right_grey, backward, 1 + i * spacing, 1 + j * spacing);
     }
   });
-  const Eigen::Vector3d change = FitOffset(votes) / height;
-  offset_ = {offset_.offset + change[0], offset_.dx + change[1], offset_.dy + change[2]};
+  Terms::Map(offset_.data()) += FitOffset(votes) / height;
 
   const double cell = std::sqrt(static_cast<double>(width) * height / kGainCells);
   if (gains_.empty()) {

@@ -4,6 +4,7 @@
 #ifndef FACET_CORE_MATCHING_STEREO_ALIGNMENT_H_
 #define FACET_CORE_MATCHING_STEREO_ALIGNMENT_H_
 
+#include <array>
 #include <vector>
 
 #include "core/base/context.h"
@@ -29,7 +30,10 @@ class Alignment {
   void Update(const Image& left, const Image& aligned, const Matches& backward, Context& context);
 
  private:
-  AffineModel offset_;                // Downwards, as a share of the height.
+  // Downwards, as a share of the height: a cubic in x and y, which both run from -1 to 1. Turned
+  // cameras leave an offset, a tilt and a saddle, and a lens that is modelled badly leaves the
+  // rest.
+  std::array<double, 10> offset_ = {};
   std::vector<Raster<float>> gains_;  // A coarse grid for each channel; none before an update.
 };
 

@@ -105,8 +105,10 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
 
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoTuning& tuning, Context& context) {
-  const int finest =
-      tuning.half_size && std::min(left.width(), left.height()) >= kMinSideToSkip ? 1 : 0;
+  const int finest = range.max - range.min > tuning.max_full_size_range &&
+                             std::min(left.width(), left.height()) >= kMinSideToSkip
+                         ? 1
+                         : 0;
   std::vector<Matches> attempts(tuning.attempts);
   float smoothness = tuning.weakest_smoothness;
   for (int i = 1; i < tuning.attempts; ++i, smoothness *= tuning.smoothness_growth) {

@@ -47,22 +47,24 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
   Votes votes = {{width, left.height()}, {width, left.height()}};
   context.ForRows(left, [&](int y) {
     for (const int x : {0, width - 1}) votes.weight(x, y) = votes.sum(x, y) = 0;
-    VectorFor(1, width - 1,
-              [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
-               trust = matches.trust.row(y), weight = votes.weight.row(y),
-               sum = votes.sum.row(y)](int x) {
-                const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
-                const int i = Min(static_cast<int>(target), width - 3);
-                const float t = target - i;
-                const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
-                const float residual = curve.At(t) - mine[x];
-                const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
-                const float robust =
-                    Select(trust[x] > 0, 1.F, 0.F) / (tuning.sensor_noise * tuning.sensor_noise +
-                                                      residual * residual + slope * slope / 2);
-                weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
-                sum[x] = weight[x] * disparity[x] + robust * slope * residual;
-              });
+    VectorFor(
+        1, width - 1,
+        [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
+         trust = matches.trust.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y),
+         above = left.row(Max(y - 1, 0)), below = left.row(Min(y + 1, left.height() - 1))](int x) {
+          const float by_rows = tuning.row_noise * (below[x] - above[x]) / 2;
+          const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
+          const int i = Min(static_cast<int>(target), width - 3);
+          const float t = target - i;
+          const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
+          const float residual = curve.At(t) - mine[x];
+          const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
+          const float robust = Select(trust[x] > 0, 1.F, 0.F) /
+                               (tuning.sensor_noise * tuning.sensor_noise + residual * residual +
+                                by_rows * by_rows + slope * slope / 2);
+          weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
+          sum[x] = weight[x] * disparity[x] + robust * slope * residual;
+        });
   });
   return votes;
 }

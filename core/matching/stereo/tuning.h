@@ -4,6 +4,7 @@
 #define FACET_CORE_MATCHING_STEREO_TUNING_H_
 
 #include <algorithm>
+#include "core/image/displacement.h"
 
 namespace facet {
 
@@ -11,8 +12,9 @@ struct StereoTuning {
   // A level with more pixels times disparities than this searches only near the coarser matches.
   // That bounds time and memory for any range, but can miss what is thin at the coarser level.
   double max_whole_range_cells = 1e7;
-  bool half_size =
-      false;  // Searches no finer than that, and leaves the rest to the sub-pixel step.
+  // With a range wider than this, the search ends at half the size, and the sub-pixel step does the
+  // rest.
+  int max_full_size_range = 2 * kMaxRange;
   // Matches this many times, from weak smoothing to strong, and trusts what the attempts agree on.
   int attempts = 1;
   float weakest_smoothness = 0.5F;
@@ -23,7 +25,7 @@ struct StereoTuning {
   float gradient_y_gain = 1.4F;
   int max_gradient_x_cost = 3;
   int max_gradient_y_cost = 11;
-  int max_color_cost = 3;
+  int max_color_cost = 6;
   int outside_cost = 22;  // A little less than a wrong match, so that surfaces go on out of view.
 
   // In those units: a change of disparity by one, and by more where the image is flat.
@@ -32,18 +34,23 @@ struct StereoTuning {
   float jump_share_at_edges = 0.3F;
 
   int trust_of_tie = 10;         // Some, since the other view can still confirm it.
-  int trust_for_lead = 11;       // For each unit of cost by which a match beats its rival.
+  int trust_for_lead = 9;        // For each unit of cost by which a match beats its rival.
   float typical_residual = 11;   // The mean cost of right matches in good photographs.
   float doubtful_residual = 18;  // The local means at which trust starts to fall, and is gone.
   float hopeless_residual = 45;
   float rejected_residual = 26;  // What a rejected match counts as in those means.
-  float island_divisor =
-      22;  // A patch of under sqrt(pixels) / this is more likely wrong than right.
+  // A patch of under sqrt(pixels) / this is more likely wrong than right.
+  float island_divisor = 40;
+  // A coarser level sees more of a faint texture. Where a match is rejected, the coarser one takes
+  // its place with this share of its trust, and a match that it does not bear out keeps the other.
+  float coarser_share = 0.2F;
+  float unconfirmed_share = 0.4F;
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
   float sensor_noise = 0.003F;
+  float row_noise = 0.7F;  // The rows by which views may still differ. Level edges say little then.
   // Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
-  float faint_texture = 0.9F;
+  float faint_texture = 1.3F;
 
   // Every other attempt searches further.
   double LargestWholeRangeCells() const { return (attempts > 1 ? 4 : 1) * max_whole_range_cells; }

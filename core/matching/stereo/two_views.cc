@@ -16,6 +16,7 @@ namespace facet {
 namespace {
 
 constexpr int kResidualRadius = 3;
+constexpr int kFaintTrust = 3;  // Not worth a guess from the background.
 
 Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
               const StereoTuning& tuning) {
@@ -47,6 +48,27 @@ void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& tru
                          (tuning.hopeless_residual - tuning.doubtful_residual);
       trusted[x] = ScaleTrust(trusted[x], Clamp(hope, 0.F, 1.F));
     });
+  });
+}
+
+// The coarser matches confirm these, or stand in for them.
+void Consult(const Matches& coarser, Matches& matches, const StereoTuning& tuning,
+             Context& context) {
+  const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
+  context.ForRows(other.trust, [&](int y) {
+    VectorFor(0, other.trust.width(),
+              [own = matches.field[0].row(y), trust = matches.trust.row(y),
+               theirs = other.field[0].row(y), their_trust = other.trust.row(y),
+               share = tuning.coarser_share, unconfirmed = tuning.unconfirmed_share](int x) {
+                const int stand_in = static_cast<int>(share * their_trust[x]);
+                const float gap =
+                    Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
+                const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
+                const bool replaced = Select(trust[x] == 0, stand_in, 0) > kFaintTrust;
+                own[x] = Select(replaced, theirs[x], own[x]);
+                trust[x] = static_cast<uint8_t>(
+                    Select(replaced, stand_in, Max<int>(kept, Min<int>(trust[x], 1))));
+              });
   });
 }
 
@@ -84,6 +106,7 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   CrossCheck(level.matches, noise.Island(island) * search.smoothness * search.smoothness, context);
   level.noise = NoiseOf(level.matches.forward.trust, forward.residual, tuning);
   DoubtPoorSurroundings(forward.residual, level.matches.forward.trust, tuning, context);
+  if (aligned) Consult(search.coarser->matches.forward, level.matches.forward, tuning, context);
   return level;
 }
 

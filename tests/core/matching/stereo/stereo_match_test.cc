@@ -114,11 +114,11 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
 
 TEST(StereoMatch, AtHalfSizeFindsFractionsOfAPixelAndTheSameOnesAnywhere) {
   const RenderedPair pair = RenderStereo(DemoScene(321, 241));
-  EXPECT_LT(BadPercent(pair, pair.second, {.half_size = true}), 3);
+  EXPECT_LT(BadPercent(pair, pair.second, {.max_full_size_range = 0}), 3);
 
   const auto match = [&](int threads) {
     Context context({.threads = threads});
-    return MatchStereo(pair.first, pair.second, {0, 24}, {.half_size = true}, context)
+    return MatchStereo(pair.first, pair.second, {0, 24}, {.max_full_size_range = 0}, context)
         .matches.forward;
   };
   const Matches one = match(1);

@@ -1,0 +1,74 @@
+#include "core/partition/palette.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/base/simd.h"
+#include "core/regions/region_bound.h"
+
+namespace facet {
+namespace {
+
+constexpr int kGreys = 16;
+constexpr int kHues = 6;  // Along each of red and blue.
+constexpr int kColors = kGreys * kHues * kHues;
+constexpr float kHueGain = 20;
+constexpr int kStep = 2;  // Between the pixels that are counted.
+// In such pixels: the weight of one with no match, and an imagined number that a region lacks.
+constexpr float kGuessWeight = 0.02F;
+constexpr float kUnseen = 30;
+constexpr int kMostPalettes = 4096;  // Bounds the memory.
+
+}  // namespace
+
+Palette::Palette(const Image& image, const Raster<uint8_t>& trust, const PartitionTuning& tuning,
+                 Context& context)
+    : trust_(trust),
+      price_(tuning.palette_price),
+      knee_(tuning.palette_knee),
+      colors_(image.width(), image.height()) {
+  const size_t last = image.channels.size() - 1;
+  context.ForRows(image, [&](int y) {
+    VectorFor(
+        0, image.width(),
+        [red = image.channels[0].row(y), green = image.channels[last / 2].row(y),
+         blue = image.channels[last].row(y), out = colors_.row(y)](int x) {
+          const float grey = Max((red[x] + 2 * green[x] + blue[x]) / 4, 0.F);
+          // No hue at all lies in the middle of a bin, so noise does not split it.
+          const auto hue = [&](float channel) {
+            return static_cast<int>(Clamp(
+                (kHues + 1) / 2.F + kHueGain * (channel - grey) / (grey + 0.5F), 0.F, kHues - 1.F));
+          };
+          const int shade = static_cast<int>(Min(kGreys * std::sqrt(grey), kGreys - 1.F));
+          out[x] = static_cast<uint16_t>((shade * kHues + hue(red[x])) * kHues + hue(blue[x]));
+        });
+  });
+}
+
+double Palette::Learn(const Partition& partition, Context& context) {
+  const int64_t least_area = std::max<int64_t>(16, std::ssize(colors_) / kMostPalettes);
+  int count = 1;
+  rows_ = AreasOf(partition.labels, partition.size(), context);
+  for (int32_t& row : rows_) row = row >= least_area ? count++ : 0;
+  Raster<int32_t> pixels(kColors, count, 0);
+  prices_ = {kColors, count, 0};
+  for (int y = 0; y < colors_.height(); y += kStep) {
+    context.Poll();
+    for (int x = y / kStep % kStep; x < colors_.width(); x += kStep) {
+      const int32_t row = rows_[partition.labels(x, y)];
+      ++pixels(colors_(x, y), row);
+      prices_(colors_(x, y), row) += trust_(x, y) > 0 ? 1 : kGuessWeight;
+    }
+  }
+  return kStep * kStep * context.SumRows(prices_, [&](int row) {
+    float* prices = prices_.row(row);
+    const float knee = knee_ * (std::accumulate(prices, prices + kColors, 0.F) + kUnseen);
+    VectorFor(0, kColors, [=, price = price_](int color) {
+      prices[color] = price * Select(row == 0, 0.5F, knee / (knee + prices[color]));
+    });
+    return std::inner_product(prices, prices + kColors, pixels.row(row), 0.0);
+  });
+}
+
+}  // namespace facet

@@ -1,0 +1,130 @@
+#include "core/partition/sharing.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <numeric>
+#include <tuple>
+#include <vector>
+
+#include "core/base/random.h"
+#include "core/partition/borders.h"
+#include "core/regions/region_bound.h"
+
+namespace facet {
+namespace {
+
+constexpr int kSample = Misfit::Block::kSample;
+constexpr int kModels = Misfit::Block::kModels;
+constexpr int kLargestOffered = 12;
+constexpr size_t kNeighboursOffered = 32;
+// More regions than this mean a lambda under which sharing gains nothing, and would cost memory.
+constexpr int kMostRegionsToShare = 16384;
+
+using Sample = std::array<int32_t, kSample>;
+
+struct Offer {
+  int32_t label;
+  double misfit = 0;  // Of the whole region under that label's model.
+};
+
+// For each region, one pixel from each of kSample equal parts of it, in the order of the rows.
+std::vector<Sample> DrawSamples(const Raster<int32_t>& labels, const std::vector<int32_t>& areas,
+                                Context& context) {
+  struct Cursor {
+    int drawn = 0;
+    int64_t passed = 0;  // Pixels of the region, and the one to draw next.
+    int64_t next = 0;
+  };
+  std::vector<Cursor> cursors(areas.size());
+  std::vector<Sample> samples(areas.size());
+  for (int y = 0; y < labels.height(); ++y) {
+    context.Poll();
+    ForRuns(labels, y, [&](int32_t label, int begin, int end) {
+      auto& [drawn, passed, next] = cursors[label];
+      while (drawn < kSample && next < passed + end - begin) {
+        samples[label][drawn++] = y * labels.width() + begin + static_cast<int32_t>(next - passed);
+        next = static_cast<int64_t>((drawn + RandomFraction(0, drawn)) * areas[label] / kSample);
+      }
+      passed += end - begin;
+    });
+  }
+  return samples;
+}
+
+// The block holds the region's sample.
+void PriceOffers(const std::vector<RegionModel>& models, int32_t area, Misfit::Block& block,
+                 std::vector<Offer>& offers) {
+  for (size_t first = 0; first < offers.size(); first += kModels) {
+    const size_t count = std::min<size_t>(kModels, offers.size() - first);
+    std::array<RegionModel, kModels> tried;
+    for (size_t k = 0; k < count; ++k) tried[k] = models[offers[first + k].label];
+    const std::array<float, kModels> sums = block.SumsOf(tried);
+    for (size_t k = 0; k < count; ++k) offers[first + k].misfit = 1.0 * sums[k] * area / kSample;
+  }
+}
+
+}  // namespace
+
+void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
+                 Partition& partition, Context& context) {
+  const int count = partition.size();
+  if (count > kMostRegionsToShare) return;
+  std::vector<int32_t> areas;
+  std::vector<Sample> samples;
+  std::vector<std::vector<Border>> borders;
+  context.ParallelFor(2, [&](int job) {
+    if (job == 0) borders = FindBorders(partition, edges, context);
+    if (job == 1)
+      samples =
+          DrawSamples(partition.labels, areas = AreasOf(partition.labels, count, context), context);
+  });
+  std::vector<int32_t> model_of(count);
+  std::iota(model_of.begin(), model_of.end(), 0);
+  std::vector<int32_t> by_area = model_of;
+  std::ranges::stable_sort(by_area, std::greater(), [&](int32_t label) { return areas[label]; });
+
+  std::vector<std::vector<Offer>> offers(count);
+  std::vector<Misfit::Block> blocks;
+  context.ParallelFor(count, blocks, [&](int label, Misfit::Block& block) {
+    std::vector<Offer>& list = offers[label] = {{label}};
+    for (const Border& border : borders[label]) {
+      if (list.size() <= kNeighboursOffered) list.push_back({border.other});
+    }
+    for (int i = 0; i < std::min(count, kLargestOffered); ++i) {
+      if (std::ranges::count(list, by_area[i], &Offer::label) == 0) list.push_back({by_area[i]});
+    }
+    block.Load(misfit, samples[label]);
+    PriceOffers(partition.models, areas[label], block, list);
+  });
+
+  const auto energy_of = [&](int32_t label, const Offer& offer) {
+    double price = offer.label == label ? misfit.tuning().model_price : 0;
+    for (const Border& border : borders[label]) {
+      const int32_t other = model_of[border.other];
+      if (other != offer.label)
+        price +=
+            border.Price(partition.models[offer.label], partition.models[other], misfit.tuning());
+    }
+    return offer.misfit + lambda * price;
+  };
+  // The smallest choose first. A model that another region has taken stays.
+  std::vector<bool> taken(count);
+  for (int i = count - 1; i >= 0; --i) {
+    const int32_t label = by_area[i];
+    if (taken[label]) continue;
+    if (i % 64 == 0) context.Poll();
+    int32_t chosen = label;
+    double least = std::numeric_limits<double>::infinity();
+    for (const Offer& offer : offers[label]) {
+      if (model_of[offer.label] != offer.label) continue;
+      const double energy = energy_of(label, offer);
+      if (energy < least) std::tie(least, chosen) = std::pair(energy, offer.label);
+    }
+    model_of[label] = chosen;
+    taken[chosen] = true;
+  }
+  Relabel(model_of, partition.labels, context);
+}
+
+}  // namespace facet
