@@ -1,9 +1,10 @@
 find_package(absl CONFIG REQUIRED)
 find_package(benchmark CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
-find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d imgcodecs imgproc optflow video)
+find_package(OpenCV CONFIG REQUIRED COMPONENTS calib3d imgcodecs imgproc optflow video videoio)
 
 add_library(facet_bench_support STATIC support/program.cc support/report.cc)
 target_link_libraries(facet_bench_support
@@ -20,14 +21,22 @@ target_link_libraries(facet-bench-experiments
   PRIVATE facet_bench_peers opencv_imgcodecs opencv_imgproc)
 
 add_executable(facet-bench-quality quality/accuracy.cc quality/clip_figures.cc
-  quality/further_figures.cc quality/quality.cc quality/tuning.cc)
-target_link_libraries(facet-bench-quality PRIVATE facet_bench_peers nlohmann_json::nlohmann_json)
+  quality/confidence.cc quality/further_figures.cc quality/phantoms.cc quality/quality.cc
+  quality/tuning.cc)
+target_link_libraries(facet-bench-quality
+  PRIVATE facet_bench_peers nlohmann_json::nlohmann_json opencv_imgproc opencv_videoio)
+
+add_executable(facet-bench-confidence confidence/fit.cc confidence/logistic.cc)
+target_link_libraries(facet-bench-confidence PRIVATE facet_bench_peers Eigen3::Eigen)
+target_compile_definitions(facet-bench-confidence PRIVATE
+  FACET_WEIGHTS_DIR="${PROJECT_SOURCE_DIR}/core/matching/confidence")
 
 add_executable(facet-bench-kernels speed/kernels.cc)
 target_link_libraries(facet-bench-kernels PRIVATE benchmark::benchmark facet::core hwy::hwy)
 
 facet_precompile(base LIGHT
-  facet_bench_support facet-bench-experiments facet-bench-kernels facet-bench-quality)
+  facet_bench_support facet-bench-confidence facet-bench-experiments facet-bench-kernels
+  facet-bench-quality)
 facet_precompile(base FULL facet_bench_peers)
 
 add_executable(facet-check-rectification quality/check_rectification.cc)

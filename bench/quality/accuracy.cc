@@ -1,5 +1,4 @@
 #include <functional>
-#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -11,7 +10,6 @@
 #include "bench/support/peers.h"
 #include "bench/support/report.h"
 #include "core/output/preview.h"
-#include "core/output/staged_files.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/run_solve.h"
 
@@ -56,12 +54,7 @@ Row WithNames(Row row, const std::vector<Column>& columns) {
 
 // In the truth's colours, so that the methods' pictures of a scene can be compared.
 void WritePreview(const std::filesystem::path& path, const Result& result, const Field& truth) {
-  StagedFiles files(path.parent_path());
-  absl::Status status =
-      files.Add(path.filename(),
-                EncodePng(RenderPreview(result.field, result.labels, AutomaticScale(truth))));
-  if (status.ok()) status = files.Commit();
-  if (!status.ok()) throw std::runtime_error(std::string(status.message()));
+  Save(path, EncodePng(RenderPreview(result.field, result.labels, AutomaticScale(truth))));
 }
 
 // Adds the result to the column, and returns its cell in the scene's row.
@@ -85,8 +78,7 @@ SuiteFigures RunSuite(const std::filesystem::path& data, const AccuracyPlan& pla
     PrintHeader(absl::StrCat(suite.name, ": ", suite.measure_name), WithNames({"Scene"}, columns));
   }
   for (const std::string& name : OrThrow(suite.ScenesIn(data))) {
-    const ScenePair scene = OrThrow(LoadScene(data, name));
-    if (scene.truth.empty()) throw std::runtime_error(name + " has no gt.pfm or gt.flo");
+    const ScenePair scene = LoadWithTruth(data, name);
     Row row = {name};
     for (Column& column : columns) {
       const Result result = column.solve(scene);

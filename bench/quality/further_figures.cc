@@ -61,7 +61,7 @@ void PrintWithoutRange(const fs::path& data, Preset preset) {
 }
 
 void PrintMaps(const fs::path& data, Preset preset) {
-  PrintHeader(Title("Confidence and occlusion", preset),
+  PrintHeader(Title("Ranking and occlusion", preset),
               {"Scene", "Confidence ratio", "Occlusion F1"});
   std::vector<double> ratios;
   std::vector<double> f1_scores;

@@ -1,10 +1,12 @@
 // Prints the quality of facet's presets beside OpenCV's methods, in Markdown.
 
 #include <algorithm>
+#include <functional>
 #include <stdexcept>
 
 #include "bench/quality/tables.h"
 #include "bench/support/program.h"
+#include "bench/support/solve.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/presets.h"
 
@@ -15,21 +17,29 @@ using Names = std::vector<std::string>;
 
 struct Figure {
   const char* name;
-  void (*print)(const std::filesystem::path& data, Preset preset);
+  std::function<void(const std::filesystem::path& data, Preset preset)> print;
   bool needs_peers = false;
 };
-
-constexpr Figure kFigures[] = {{"objects", PrintMovingObjects}, {"maps", PrintMaps},
-                               {"initial", PrintInitial, true}, {"sequences", PrintSequences},
-                               {"tracks", PrintTracks},         {"no-range", PrintWithoutRange}};
 
 struct QualityFlags {
   Names suites;
   Names figures;
   Names presets;
   bool list_tuning = false;
+  std::filesystem::path plots;
   AccuracyPlan plan;
 };
+
+std::vector<Figure> FiguresFor(const QualityFlags& flags) {
+  const auto confidence = [&flags](const std::filesystem::path& data, Preset preset) {
+    const std::string plot = PrintConfidence(data, preset);
+    if (!flags.plots.empty()) Save(flags.plots / "confidence.svg", plot);
+  };
+  return {{"objects", PrintMovingObjects},   {"confidence", confidence},
+          {"phantoms", PrintPhantoms, true}, {"maps", PrintMaps},
+          {"initial", PrintInitial, true},   {"sequences", PrintSequences},
+          {"tracks", PrintTracks},           {"no-range", PrintWithoutRange}};
+}
 
 Names NamesOf(const auto& items) {
   Names names;
@@ -63,7 +73,7 @@ void Run(const std::filesystem::path& data, const QualityFlags& flags) {
 
   const bool use_default = flags.presets.empty() || Has(flags.presets, NameOf(kDefaultPreset));
   const Preset preset = use_default ? kDefaultPreset : plan.presets.front();
-  for (const Figure& figure : kFigures) {
+  for (const Figure& figure : FiguresFor(flags)) {
     const bool implied =
         everything && plan.changes.empty() && !(plan.no_peers && figure.needs_peers);
     if (implied || Has(flags.figures, figure.name)) figure.print(data, preset);
@@ -78,7 +88,8 @@ int Main(int argc, char** argv) {
        .flags =
            {
                {"--suite", "Run these suites", &flags.suites, NamesOf(kSuites)},
-               {"--figure", "Print these further figures", &flags.figures, NamesOf(kFigures)},
+               {"--figure", "Print these further figures", &flags.figures,
+                NamesOf(FiguresFor(flags))},
                {"--preset", "Run these presets (default: all but paper and two-stage)",
                 &flags.presets, PresetNames()},
                {"--tune", "Run only suites, with changes like stereo.jump_price=70", &plan.changes},
@@ -87,6 +98,7 @@ int Main(int argc, char** argv) {
                {"--parts", "Also print each suite's tuning and held-out parts", &plan.parts},
                {"--scenes", "Also print each scene's error, time and regions", &plan.scene_rows},
                {"--previews", "Write a picture of each method on each scene here", &plan.previews},
+               {"--plots", "Write confidence.svg here, with that figure", &flags.plots},
            },
        .run = [&flags](const std::filesystem::path& data) { Run(data, flags); }},
       argc, argv);

@@ -37,6 +37,10 @@ void PrintTracks(const std::filesystem::path& data, Preset preset);
 // The error and time of a pair, alone and as the second step of a clip.
 void PrintSequences(const std::filesystem::path& data, Preset preset);
 
+// How well the confidence tells the chance of being right. Returns a plot of that, in SVG.
+std::string PrintConfidence(const std::filesystem::path& data, Preset preset);
+void PrintPhantoms(const std::filesystem::path& data, Preset preset);
+
 void PrintMaps(const std::filesystem::path& data, Preset preset);
 void PrintInitial(const std::filesystem::path& data, Preset preset);
 void PrintWithoutRange(const std::filesystem::path& data, Preset preset);

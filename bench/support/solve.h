@@ -3,11 +3,14 @@
 #ifndef FACET_BENCH_SUPPORT_SOLVE_H_
 #define FACET_BENCH_SUPPORT_SOLVE_H_
 
+#include <filesystem>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "core/eval/suites.h"
+#include "core/output/staged_files.h"
 
 namespace facet::bench {
 
@@ -15,6 +18,20 @@ template <typename T>
 T OrThrow(absl::StatusOr<T> value) {
   if (!value.ok()) throw std::runtime_error(std::string(value.status().message()));
   return *std::move(value);
+}
+
+inline ScenePair LoadWithTruth(const std::filesystem::path& data, const std::string& name) {
+  ScenePair scene = OrThrow(LoadScene(data, name));
+  if (scene.truth.empty()) throw std::runtime_error(name + " has no gt.pfm or gt.flo");
+  return scene;
+}
+
+// Whole or not at all.
+inline void Save(const std::filesystem::path& path, std::string_view bytes) {
+  StagedFiles files(path.parent_path());
+  absl::Status status = files.Add(path.filename(), bytes);
+  if (status.ok()) status = files.Commit();
+  if (!status.ok()) throw std::runtime_error(std::string(status.message()));
 }
 
 inline Result Solve(const ScenePair& scene, const Options& options, const Control& control = {}) {

@@ -109,6 +109,7 @@ class JsonText {
     Append(R"(, "box": )", region.box);
     Append(R"(, "centroid": )", region.centroid);
     Append(R"(, "confidence": )", region.confidence);
+    Append(R"(, "fit_error": )", region.fit_error);
     Append(R"(, "model": )", region.model);
     Append(R"(, "neighbors": )", region.neighbors);
     AppendIfSet(R"(, "plane": )", region.plane);

@@ -24,6 +24,7 @@ property uchar red
 property uchar green
 property uchar blue
 property int label
+property float confidence
 end_header
 )";
 
@@ -31,6 +32,7 @@ struct [[gnu::packed]] Vertex {
   float x, y, z;
   uint8_t red, green, blue;
   int32_t label;
+  float confidence;
 };
 
 }  // namespace
@@ -61,7 +63,8 @@ std::string PointCloudPly(const Result& result, const Image& picture) {
                              colour(0, x, y),
                              colour(1, x, y),
                              colour(2, x, y),
-                             result.labels(x, y)};
+                             result.labels(x, y),
+                             result.confidence(x, y) / 255.F};
       std::memcpy(&bytes[at], &vertex, sizeof(vertex));
       at += sizeof(vertex);
     }

@@ -11,7 +11,8 @@
 namespace facet {
 
 // A binary PLY file with one vertex for each pixel of finite depth, row by row: x, y and z in
-// metres, its colour in `picture`, and its label. The result needs its camera, depth and labels.
+// metres, its colour in `picture`, its label, and its confidence from 0 to 1. The result needs its
+// camera, depth, labels and confidence.
 std::string PointCloudPly(const Result& result, const Image& picture);
 
 }  // namespace facet

@@ -127,8 +127,9 @@ std::string RegionLines(const std::vector<Region>& regions) {
       neighbors.push_back({neighbor.id, neighbor.shared_length, ValueOrNull(neighbor.front_id)});
     }
     const Json plane = region.plane ? Json{region.plane->normal, region.plane->distance} : Json();
-    const Json line = {region.area, region.confidence,    std::move(model),
-                       plane,       std::move(neighbors), ValueOrNull(region.track_id)};
+    const Json line = {region.area,     region.confidence,    std::move(model),
+                       plane,           std::move(neighbors), ValueOrNull(region.track_id),
+                       region.fit_error};
     absl::StrAppend(&lines, lines.empty() ? "" : "\n", line.dump());
   }
   return lines;

@@ -54,8 +54,8 @@ const rasters = {};
 
 function parseRegion(id) {
   if (!(id in regionLines)) return null;
-  const [area, confidence, model, plane, neighbors, trackId] = JSON.parse(regionLines[id]);
-  return {id, area, confidence, model, plane, neighbors, trackId};
+  const [area, confidence, model, plane, neighbors, trackId, fitError] = JSON.parse(regionLines[id]);
+  return {id, area, confidence, model, plane, neighbors, trackId, fitError};
 }
 
 const labelAt = (pixel) => rasters.labels?.[pixel.y * width + pixel.x] ?? OUTSIDE;
@@ -312,19 +312,23 @@ const tableRow = (...cells) => element("tr", "", ...cells.map((cell) => element(
 function depthText(disparity) {
   const {fx, baseline, disparityOffset} = facts.camera;
   const shifted = disparity + disparityOffset;
-  return shifted > 0 ? `${rounded(fx * baseline / shifted, 4)} m` : "infinite";
+  const depth = shifted > 0 ? fx * baseline / shifted : Infinity;
+  if (depth > facts.summary.options.max_depth) return "too far";
+  return depth < Infinity ? `${rounded(depth, 4)} m` : "infinite";
 }
 
-// The field equals its region's model at every pixel, so the page needs no copy of it.
+// The field equals its region's model wherever it is known, so the page needs no copy of it.
 function showPixel() {
   const {pointer} = state;
   const index = pointer && pointer.y * width + pointer.x;
   const label = pointer ? labelAt(pointer) : OUTSIDE;
   const region = label === state.region?.id ? state.region : parseRegion(label);
-  const values = region?.model.map(([offset, dx, dy]) => offset + dx * pointer.x + dy * pointer.y);
+  const unsure = region && rasters.confidence?.[index] / 255 < facts.summary.options.min_confidence;
+  const values =
+    !unsure && region?.model.map(([offset, dx, dy]) => offset + dx * pointer.x + dy * pointer.y);
   const none = "\u2013";
   const known = pointer && label !== MASKED;
-  const unknown = label === MASKED ? "masked" : none;
+  const unknown = label === MASKED ? "masked" : unsure ? "unsure" : none;
   showTerms("pixel", [
     ["Pixel", pointer ? `${pointer.x}, ${pointer.y}` : none],
     [fieldName, values ? `${values.map((value) => fixed(value, 2)).join(", ")} px` : unknown],
@@ -353,6 +357,7 @@ function showRegion() {
   showTerms("region", !region ? [] : [
     ["Area", `${grouped(region.area)} px (${rounded(100 * region.area / (width * height), 2)}%)`],
     ["Confidence", `${percent(region.confidence)} on average`],
+    ["Fit error", `${fixed(region.fitError, 2)} px`],
     region.plane && ["Normal", region.plane[0].map((value) => fixed(value, 3)).join(", ")],
     region.plane && ["Plane", `${rounded(region.plane[1], 4)} m from the camera`],
     region.trackId !== null && ["Track", String(region.trackId)],

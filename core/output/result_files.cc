@@ -44,7 +44,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
   const bool flow = field.component_count() == 2;
   const bool labels_fit = result.regions.size() <= kMaxPngRegions;
   const bool rectified = !result.rectified.empty();
-  const bool has_points = result.camera && !result.depth.empty() && !labels.empty();
+  const bool has_points =
+      result.camera && !result.depth.empty() && !labels.empty() && !result.confidence.empty();
   return {
       // These come first, because they may be refused.
       {"disparity_kitti.png", choice.kitti && disparity, [&] { return EncodeKittiPng(field); }},

@@ -91,7 +91,7 @@ void ListRun(const Run& run, const fs::path& dir, const std::string& folder, Fil
   for (const char* name : {"confidence.png", "occlusion.png", "preview.png"}) claim(name, png);
   if (run.calibrated) {
     claim("depth.pfm", pfm);
-    claim("cloud.ply", "property uchar blue\nproperty int label\nend_header\n");
+    claim("cloud.ply", "property uchar blue\nproperty int label\n");
   }
   if (run.rectified) {
     for (const char* name : {"rectified_left.png", "rectified_right.png"}) claim(name, png);

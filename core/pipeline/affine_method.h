@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/base/context.h"
+#include "core/matching/confidence/weights.h"
 #include "core/matching/flow/tuning.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/stereo/tuning.h"
@@ -20,8 +21,9 @@ struct AffineMethod {
   StereoTuning stereo;
   FlowTuning flow;
   PartitionTuning partition;
-  std::optional<double> lambda;  // Unset, the tuning's, adapted to the images.
-  bool constant = false;         // Models have no slopes.
+  std::optional<double> lambda;                // Unset, the tuning's, adapted to the images.
+  bool constant = false;                       // Models have no slopes.
+  MatchSource source = MatchSource::kCareful;  // Chooses the weights of the confidence.
 };
 
 }  // namespace facet

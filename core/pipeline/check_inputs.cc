@@ -70,16 +70,17 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
   return absl::OkStatus();
 }
 
-absl::Status CheckGeometry(Problem problem, const Inputs& inputs, bool rectify) {
+absl::Status CheckGeometry(const Plan& plan, const Inputs& inputs) {
   if (!inputs.calibration) {
-    return rectify ? BadInput("CALIBRATION_MISSING",
-                              "`rectify` needs the cameras' geometry; give it as `calibration`")
-                   : absl::OkStatus();
+    if (!plan.rectify && !plan.max_depth) return absl::OkStatus();
+    return BadInput("CALIBRATION_MISSING",
+                    absl::StrFormat("`%s` needs the cameras' geometry; give it as `calibration`",
+                                    plan.rectify ? "rectify" : "max_depth"));
   }
-  if (problem != Problem::kDisparity)
+  if (plan.problem != Problem::kDisparity)
     return BadInput("OPTION_NOT_APPLICABLE", "`calibration` does not apply to flow; leave it out");
   return CheckCalibration(*inputs.calibration, inputs.first.width(), inputs.first.height(),
-                          rectify);
+                          plan.rectify);
 }
 
 }  // namespace
@@ -111,14 +112,15 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   return absl::OkStatus();
 }
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, bool rectify, Context& context) {
+absl::Status CheckInputs(const Plan& plan, const Inputs& inputs, Context& context) {
+  const Problem problem = plan.problem;
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
   FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first, context));
   FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second, context));
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
                                       SizeOf(inputs.second)));
-  FACET_RETURN_IF_ERROR(CheckGeometry(problem, inputs, rectify));
+  FACET_RETURN_IF_ERROR(CheckGeometry(plan, inputs));
   return inputs.initial.empty()
              ? absl::OkStatus()
              : CheckInitial(problem, inputs.initial, first, inputs.first, context);

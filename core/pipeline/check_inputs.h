@@ -8,12 +8,13 @@
 #include "absl/status/status.h"
 #include "core/base/context.h"
 #include "core/io/decode.h"
+#include "core/pipeline/plan.h"
 #include "facet/options.h"
 #include "facet/solve.h"
 
 namespace facet {
 
-absl::Status CheckInputs(Problem problem, const Inputs& inputs, bool rectify, Context& context);
+absl::Status CheckInputs(const Plan& plan, const Inputs& inputs, Context& context);
 
 absl::Status CheckImage(const char* name, const Image& image, Context& context);
 

@@ -52,6 +52,8 @@ Plan MakePlan(Problem problem, const Options& options, bool initial) {
           .scale = request.scale.value_or(1),
           .rectify = request.rectify.value_or(false),
           .reverse = request.reverse.value_or(false),
+          .min_confidence = request.min_confidence,
+          .max_depth = request.max_depth,
           .request = request};
 }
 

@@ -3,6 +3,8 @@
 #ifndef FACET_CORE_PIPELINE_PLAN_H_
 #define FACET_CORE_PIPELINE_PLAN_H_
 
+#include <functional>
+#include <optional>
 #include <variant>
 
 #include "core/matching/image_pair.h"
@@ -11,6 +13,8 @@
 #include "facet/options.h"
 
 namespace facet {
+
+class Cues;
 
 // Lengths and areas are in the input's pixels.
 struct Plan {
@@ -22,7 +26,11 @@ struct Plan {
   double scale = 1;
   bool rectify = false;
   bool reverse = false;
+  std::optional<double> min_confidence;
+  std::optional<double> max_depth;
   Options request;  // With the preset's defaults. Only for the report.
+  // Unless empty, sees the cues to the confidence, for fitting their weights.
+  std::function<void(const Cues&)> watch_cues;
 };
 
 // What the images decided.

@@ -86,6 +86,8 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.flow = {.search_rounds = 4, .refinement_rounds = 9};
     method.partition.rounds = 12;
   }
+  if (preset == Preset::kFast) method.source = MatchSource::kHasty;
+  if (given) method.source = MatchSource::kGiven;
   return method;
 }
 

@@ -1,8 +1,16 @@
 #include "core/pipeline/rate.h"
 
+#include <algorithm>
+#include <utility>
+#include <variant>
+#include <vector>
+
 #include "core/base/simd.h"
 #include "core/image/grey.h"
-#include "core/matching/confidence.h"
+#include "core/matching/confidence/cells.h"
+#include "core/matching/confidence/cues.h"
+#include "core/matching/confidence/region_sums.h"
+#include "core/matching/confidence/support.h"
 #include "core/matching/inspect/repetition.h"
 #include "core/matching/masked.h"
 #include "core/matching/projection.h"
@@ -11,35 +19,78 @@ namespace facet {
 namespace {
 
 // Takes from the matches' trust what the method cannot know.
-void Doubt(const ImagePair& pair, Range range, bool hopeless, Raster<uint8_t>& trust,
-           Context& context) {
-  if (!pair.initial.empty()) return;
+void Doubt(const ImagePair& pair, const Raster<float>& grey, Range range, bool hopeless,
+           Raster<uint8_t>& trust, Context& context) {
   if (hopeless) {
-    context.ForRows(trust, [&](int y) {
-      VectorFor(0, trust.width(), [row = trust.row(y)](int x) { row[x] /= 4; });
-    });
-  } else if (pair.problem == Problem::kDisparity) {
-    DoubtRepeats(ToGrey(pair.first, context), range.max - range.min, trust, context);
+    trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 4); }, trust);
+  } else if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
+    DoubtRepeats(grey, range.max - range.min, trust, context);
   }
+}
+
+// A pixel that is unknown hides no other, and counts as hidden.
+Raster<uint8_t> OcclusionOf(const ImagePair& pair, const Field& field,
+                            const Raster<uint8_t>& support, Context& context) {
+  if (pair.first.mask.empty() && pair.second.mask.empty())
+    return FindOcclusions(field, support, context);
+  Field known = field;
+  ForgetMasked(pair.first.mask, pair.second.mask, known, context);
+  return FindOcclusions(known, support, context);
+}
+
+// A region that has lost most of its trust to doubt, as one of nothing but paving has, may be a
+// whole period off, however well its matches agree.
+void CapDoubtedRegions(const Partition& partition, const Raster<uint8_t>& trust,
+                       const Raster<uint8_t>& trust_left, Raster<uint8_t>& confidence,
+                       Context& context) {
+  constexpr float kMost = 0.4F;
+  const auto sums = SumOverRegions(partition, {&trust, &trust_left}, context);
+  context.ForRows(confidence, [&](int y) {
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      if (label == kMaskedLabel || sums[1][label] >= kMost * sums[0][label]) return;
+      for (int x = begin; x < end; ++x)
+        confidence(x, y) = std::min(confidence(x, y), ToByte(kMost));
+    });
+  });
 }
 
 }  // namespace
 
-Ratings Rate(const ImagePair& pair, Field field, Matches matches, Range range, bool hopeless,
+Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool hopeless,
              Context& context) {
-  Doubt(pair, range, hopeless, matches.trust, context);
-  Ratings ratings = {.confidence = RateConfidence(field, matches, context)};
-  // A pixel that is unknown hides no other, and counts as hidden.
-  ForgetMasked(pair.first.mask, pair.second.mask, field, context);
-  ratings.occlusion = FindOcclusions(field, ratings.confidence, context);
-  // What a hidden pixel matched is a coincidence, unless it is the occlusion that is wrong.
-  context.ForRows(field, [&](int y) {
-    VectorFor(0, field.width(),
-              [hidden = ratings.occlusion.row(y), confidence = ratings.confidence.row(y)](int x) {
-                confidence[x] = Select<uint8_t>(hidden[x] != 0, confidence[x] / 4, confidence[x]);
-              });
-  });
-  return ratings;
+  hopeless = hopeless && pair.initial.empty();
+  const Raster<float> grey = ToGrey(pair.first, context);
+  const Field field = FieldOf(estimate.partition, context);
+  Matches& matches = estimate.matches;
+  const Raster<uint8_t> undoubted = matches.trust;
+  Doubt(pair, grey, estimate.range, hopeless, matches.trust, context);
+  const Raster<uint8_t> support = RateSupport(field, matches, context);
+  Raster<uint8_t> occlusion = OcclusionOf(pair, field, support, context);
+
+  // Nothing is fitted to the paper's methods, or to chance. There the support has to serve.
+  const auto* method = std::get_if<AffineMethod>(&plan.method);
+  if (method == nullptr || hopeless) {
+    // What a hidden pixel matched is a coincidence, unless it is the occlusion that is wrong.
+    const auto rank = [](uint8_t value, uint8_t hidden) {
+      return Select<uint8_t>(hidden != 0, value / 4, value);
+    };
+    return {Map(context, rank, support, occlusion), std::move(occlusion)};
+  }
+
+  const Cues cues({grey, ToGrey(pair.second, context), pair.first.mask, estimate.partition, field,
+                   matches, support, occlusion, static_cast<float>(plan.scale)},
+                  context);
+  if (plan.watch_cues) plan.watch_cues(cues);
+  Raster<uint8_t> confidence = cues.Confidence(
+      kCueWeights[static_cast<int>(pair.problem)][static_cast<int>(method->source)], context);
+  cues.Cap(confidence, context);
+  if (pair.problem == Problem::kDisparity)
+    CapDoubtedRegions(estimate.partition, undoubted, matches.trust, confidence, context);
+  if (!pair.first.mask.empty()) {
+    const auto kept = [](uint8_t value, uint8_t in) { return Select<uint8_t>(in != 0, value, 0); };
+    confidence = Map(context, kept, confidence, pair.first.mask);
+  }
+  return {std::move(confidence), std::move(occlusion)};
 }
 
 }  // namespace facet

@@ -6,9 +6,9 @@
 #include <cstdint>
 
 #include "core/base/context.h"
-#include "core/image/displacement.h"
 #include "core/matching/image_pair.h"
-#include "core/matching/matches.h"
+#include "core/partition/estimate.h"
+#include "core/pipeline/plan.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -19,8 +19,8 @@ struct Ratings {
   Raster<uint8_t> occlusion;
 };
 
-// `field` is the estimate's, and `range` the one searched. See Inspection for `hopeless`.
-Ratings Rate(const ImagePair& pair, Field field, Matches matches, Range range, bool hopeless,
+// Lowers the estimate's trust where it rests on chance. See Inspection for `hopeless`.
+Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool hopeless,
              Context& context);
 
 }  // namespace facet

@@ -8,6 +8,7 @@
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/stages.h"
 #include "core/pipeline/validate.h"
+#include "core/pipeline/withhold.h"
 #include "facet/solve.h"
 #include "facet/version.h"
 
@@ -21,9 +22,10 @@ absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Co
   try {
     Context context(control);
     context.BeginStage("inspect", 0.01);
-    FACET_RETURN_IF_ERROR(CheckInputs(plan.problem, inputs, plan.rectify, context));
+    FACET_RETURN_IF_ERROR(CheckInputs(plan, inputs, context));
     Result result = RunStages(plan, inputs, past, context);
     if (finish) finish(result, context);
+    Withhold(plan, result, context);
     result.summary.version = Version();
     result.summary.stages = context.Finish();
     result.summary.solve_ms =

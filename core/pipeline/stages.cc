@@ -8,6 +8,7 @@
 #include "core/base/simd.h"
 #include "core/geometry/depth.h"
 #include "core/geometry/rectify.h"
+#include "core/matching/confidence/region_sums.h"
 #include "core/matching/given_field.h"
 #include "core/matching/inspect/inspect.h"
 #include "core/pipeline/rate.h"
@@ -21,6 +22,7 @@ namespace {
 
 struct Solution {
   Partition partition;
+  Matches matches;
   Ratings ratings;
   Findings findings;
   Summary summary;
@@ -31,9 +33,9 @@ Solution RunMethod(const ImagePair& pair, const Plan& plan, RegionLimits limits,
   Estimate estimate = std::visit(
       [&](const auto& method) { return method.Run(pair, limits, context); }, plan.method);
   context.BeginStage("describe", 1);
-  Ratings ratings = Rate(pair, FieldOf(estimate.partition, context), std::move(estimate.matches),
-                         estimate.range, hopeless, context);
+  Ratings ratings = Rate(pair, plan, estimate, hopeless, context);
   return {std::move(estimate.partition),
+          std::move(estimate.matches),
           std::move(ratings),
           {estimate.range, estimate.lambda},
           {.energy = estimate.energy}};
@@ -52,6 +54,7 @@ Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan&
   const Solution found = RunMethod(entered, plan, grid.Enter(plan.limits), hopeless, context);
   return {
       grid.Leave(found.partition, context),
+      {grid.Leave(found.matches.field, context), grid.Leave(found.matches.trust, context)},
       {grid.Leave(found.ratings.confidence, context), grid.Leave(found.ratings.occlusion, context)},
       {grid.Leave(found.findings.range), found.findings.lambda},
       found.summary};
@@ -107,6 +110,7 @@ Result Describe(Solution solution, const Plan& plan, const Raster<uint8_t>& mask
   }
   result.regions = DescribeRegions(solution.partition, result.confidence, context);
   result.labels = std::move(solution.partition.labels);
+  MeasureFit(solution.matches, result, context);
   return result;
 }
 

@@ -142,6 +142,16 @@ Partition WorkingGrid::Leave(const Partition& partition, Context& context) const
   return left;
 }
 
+Field WorkingGrid::Leave(const Field& field, Context& context) const {
+  Field left;
+  for (int c = 0; c < field.component_count(); ++c) {
+    const auto stretch = static_cast<float>(1 / (c == 0 ? x_ : y_).share);
+    left.components.push_back(Pick(field[c], x_.nearest, y_.nearest, context));
+    for (float& value : left[c].values()) value *= stretch;
+  }
+  return left;
+}
+
 Raster<uint8_t> WorkingGrid::Leave(const Raster<uint8_t>& raster, Context& context) const {
   return Pick(raster, x_.nearest, y_.nearest, context);
 }

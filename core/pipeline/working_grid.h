@@ -33,6 +33,7 @@ class WorkingGrid {
 
   // And back. A working pixel becomes a rectangle, so regions stay connected.
   Partition Leave(const Partition& partition, Context& context) const;
+  Field Leave(const Field& field, Context& context) const;
   Raster<uint8_t> Leave(const Raster<uint8_t>& raster, Context& context) const;
   // Rounded inwards, as Enter rounds outwards: a found range, given again, is the same one here.
   Range Leave(Range range) const;

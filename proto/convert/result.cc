@@ -97,6 +97,7 @@ v1::Region ToProto(const Region& region) {
   message.mutable_centroid()->set_x(region.centroid.x);
   message.mutable_centroid()->set_y(region.centroid.y);
   message.set_confidence(region.confidence);
+  message.set_fit_error(region.fit_error);
   for (const AffineModel& model : region.model) {
     v1::AffineModel& component = *message.add_model();
     component.set_offset(model.offset);
@@ -117,7 +118,8 @@ Region FromProto(const v1::Region& message) {
                    .area = message.area(),
                    .box = {box.x(), box.y(), box.width(), box.height()},
                    .centroid = {message.centroid().x(), message.centroid().y()},
-                   .confidence = message.confidence()};
+                   .confidence = message.confidence(),
+                   .fit_error = message.fit_error()};
   for (const v1::AffineModel& model : message.model()) {
     region.model.push_back({model.offset(), model.dx(), model.dy()});
   }

@@ -76,7 +76,7 @@ TEST_F(Geometry, IsInTheLeftCamerasMetresFromEitherView) {
     const Raster<float> depth = Ok(LoadField(dir / "depth.pfm"))[0];
     const std::string ply = Ok(ReadFile(dir / "cloud.ply"));
     ASSERT_THAT(ply, HasSubstr("element vertex 19200\n"));
-    constexpr size_t kVertexBytes = 19;
+    constexpr size_t kVertexBytes = 23;
     const char* vertex = &ply[ply.size() - depth.size() * kVertexBytes];
     for (size_t i = 0; i < depth.size(); ++i, vertex += kVertexBytes) {
       float point[3];

@@ -34,9 +34,12 @@ void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
               fits(result.occlusion));
   ASSERT_EQ(result.field.component_count(), ComponentsOf(problem));
   for (const Raster<float>& component : result.field.components) {
-    ASSERT_TRUE(std::ranges::all_of(component.values(), [](float v) { return std::isfinite(v); }));
+    // The partition's check below finds any NaN that `min_confidence` does not explain.
+    ASSERT_TRUE(std::ranges::none_of(component.values(), [](float v) { return std::isinf(v); }));
   }
+  ASSERT_EQ(std::ranges::count(result.labels.values(), kMaskedLabel), 0);
   EXPECT_TRUE(std::isfinite(result.summary.energy));
+  for (const Region& region : result.regions) ASSERT_TRUE(std::isfinite(region.fit_error));
   test::ExpectExactPartition(result);
   if (result.regions.size() == 1) return;
   EXPECT_LE(std::ssize(result.regions), job.options.regions.value_or(kMaxPixels));
@@ -98,6 +101,7 @@ Options TakeOptions(Problem problem, ByteReader& reader) {
       spec.set(options, value).IgnoreError();
     }
   }
+  options.max_depth.reset();  // These requests have no calibration.
   return options;
 }
 

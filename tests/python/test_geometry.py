@@ -24,7 +24,7 @@ distortion_coefficients: {rows: 1, cols: 5, data: [0, 0, 0, 0, 0]}
 rectification_matrix: {rows: 3, cols: 3, data: [1, 0, 0, 0, 1, 0, 0, 0, 1]}
 projection_matrix: {rows: 3, cols: 4, data: [200, 0, 60, %d, 0, 200, 45, 0, 0, 0, 1, 0]}
 """
-VERTEX = [("point", "<f4", 3), ("colour", "u1", 3), ("label", "<i4")]
+VERTEX = [("point", "<f4", 3), ("colour", "u1", 3), ("label", "<i4"), ("confidence", "<f4")]
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +91,29 @@ def test_the_cloud_has_the_colours_and_lies_on_the_planes(views, out, side, fold
         np.testing.assert_allclose(points @ plane["normal"], plane["distance"], atol=1e-3)
 
 
+def test_unsure_and_far_values_are_withheld_everywhere(client, command, views, out, tmp_path):
+    whole = client.disparity(*views, calibration=CAMERA)
+    limit = float(np.quantile(whole.depth, 0.8))
+    unsure, far = whole.confidence < 230, whole.depth.astype(float) > limit
+    assert (unsure & ~far).any() and (far & ~unsure).any() and not (unsure | far).all()
+
+    result = client.disparity(*views, calibration=CAMERA, min_confidence=0.9, max_depth=limit)
+    np.testing.assert_array_equal(result.field, np.where(unsure, np.nan, whole.field))
+    np.testing.assert_array_equal(result.depth, np.where(unsure | far, np.nan, whole.depth))
+    assert result.regions == whole.regions
+
+    inputs = [out / "frame.png", "--side-by-side", "--calibration", out / "calib.txt"]
+    limits = ["--min-confidence", "0.9", "--max-depth", repr(limit)]
+    command("disparity", *inputs, *limits, "--export", "kitti,npy", "-o", tmp_path)
+    np.testing.assert_array_equal(np.load(tmp_path / "disparity.npy"), result.field)
+    np.testing.assert_array_equal(np.load(tmp_path / "labels.npy"), whole.labels)
+    for name in ("disparity_kitti.png", "preview.png"):
+        picture = np.atleast_3d(Image.open(tmp_path / name))
+        np.testing.assert_array_equal(picture.any(axis=2), ~unsure)
+    cloud = np.frombuffer((tmp_path / "cloud.ply").read_bytes().split(b"end_header\n")[1], VERTEX)
+    np.testing.assert_allclose(255 * cloud["confidence"], whole.confidence[~unsure & ~far], 1e-6)
+
+
 def test_rectified_views_come_back(client, views):
     files = [(ROS % shift).encode() for shift in (0, -50)]
     result = client.disparity(*views, calibration=files, rectify=True, scale=0.5)
@@ -109,6 +132,8 @@ def test_rectified_views_come_back(client, views):
         ({"calibration": facet.StereoCamera(0, 1, 0, 0, 1)}, "`calibration`"),
         ({"calibration": CAMERA, "calibration_unit": "mm"}, "`calibration_unit`"),
         ({"calibration": MIDDLEBURY, "calibration_unit": "feet"}, "`calibration_unit`"),
+        ({"max_depth": 5}, "`max_depth` needs"),
+        ({"min_confidence": 90}, "`min_confidence` is 90, but must be a number from 0 to 1"),
         ({"initial_scale": 4}, "`initial_scale` needs `initial`"),
     ],
 )

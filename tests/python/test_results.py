@@ -59,6 +59,7 @@ def test_equals_the_command(client, command, demo, tmp_path, problem, field):
             box=facet.Box(**region["box"]),
             centroid=facet.Point(**region["centroid"]),
             confidence=region["confidence"],
+            fit_error=region["fit_error"],
             model=tuple(facet.AffineModel(**model) for model in region["model"]),
             neighbors={n["id"]: n["shared_length"] for n in region["neighbors"]},
             front_ids={n["id"]: n["front_id"] for n in region["neighbors"] if "front_id" in n},

@@ -30,7 +30,7 @@ Result Mosaic(int width, int height) {
 }
 
 // Three columns: a wall at 5 m, a sky at infinity, and masked pixels.
-Result WallAndSky() {
+Result WallAndSky(const Options& options = {}) {
   constexpr int kHeight = 2;
   Result result;
   result.camera = StereoCamera{.fx = 100, .fy = 100, .baseline = 0.5, .disparity_offset = 2};
@@ -54,6 +54,7 @@ Result WallAndSky() {
   }
   result.regions[0].plane = Plane{.normal = {0, 0, 1}, .distance = 5};
   result.regions[0].track_id = 0;
+  result.summary.options = options;
   result.summary.warnings = {{"<b>CODE</b>", "<!--<script></script><img src=x> {{script}} \xff"}};
   return result;
 }
@@ -83,9 +84,12 @@ int main(int argc, char** argv) {
     return 2;
   }
   const std::filesystem::path dir = argv[1];
-  const bool written = facet::Write(dir / "one_pixel.html", facet::Mosaic(1, 1)) &&
-                       facet::Write(dir / "mosaic.html", facet::Mosaic(300, 240)) &&
-                       facet::Write(dir / "wall_and_sky.html", facet::WallAndSky()) &&
-                       facet::Write(dir / "all_masked.html", facet::AllMasked());
+  const bool written =
+      facet::Write(dir / "one_pixel.html", facet::Mosaic(1, 1)) &&
+      facet::Write(dir / "mosaic.html", facet::Mosaic(300, 240)) &&
+      facet::Write(dir / "wall_and_sky.html", facet::WallAndSky()) &&
+      facet::Write(dir / "unsure.html", facet::WallAndSky({.min_confidence = 0.5})) &&
+      facet::Write(dir / "far.html", facet::WallAndSky({.max_depth = 4})) &&
+      facet::Write(dir / "all_masked.html", facet::AllMasked());
   return written ? 0 : 1;
 }

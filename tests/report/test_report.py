@@ -127,8 +127,18 @@ def test_geometry_is_in_metres(wall_and_sky):
     assert page.texts("#neighbors td") == ["1", "2 px", "behind"]
     page.point(1, 0)
     assert page.terms("#pixel")["Depth"] == "infinite"
-    assert page.terms("#region").keys() == {"Area", "Confidence"}
+    assert page.terms("#region").keys() == {"Area", "Confidence", "Fit error"}
     assert page.texts("#neighbors td") == ["0", "2 px", "in front"]
+
+
+@pytest.mark.parametrize(
+    ("name", "disparity", "depth"), [("unsure", "unsure", "unsure"), ("far", "8.00 px", "too far")]
+)
+def test_withheld_values_are_not_shown(samples, open_page, name, disparity, depth):
+    page = open_page(samples / f"{name}.html", 3, 2)
+    page.point(0, 0)
+    pixel = page.terms("#pixel")
+    assert (pixel["Disparity"], pixel["Depth"]) == (disparity, depth)
 
 
 def test_buttons_switch_views(wall_and_sky):

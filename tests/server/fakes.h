@@ -35,6 +35,7 @@ inline Result MadeUpResult(int width, int height, int components, int region_cou
   for (int id = 0; id < region_count; ++id) {
     Region region = {id, id + 1, {1, 2, 3, 4}, {0.5, 1.5}, 0.25};
     for (int c = 0; c < components; ++c) region.model.push_back({1.0 * id, 0.5 + c, -0.25});
+    region.fit_error = 0.125 * id;
     if (id % 2 == 0) region.track_id = id;
     if (id > 0) {
       region.neighbors.push_back({0, id + 7});

@@ -103,6 +103,7 @@ Raster<float> RandomRaster(int width, int height, uint32_t seed, float low, floa
 void ExpectExactPartition(const Result& result) {
   const Raster<int32_t>& labels = result.labels;
   Raster<uint8_t> seen(labels.width(), labels.height(), 0);
+  const std::optional<double> least_confidence = result.summary.options.min_confidence;
   size_t pieces = 0;
   for (int y = 0; y < labels.height(); ++y) {
     for (int x = 0; x < labels.width(); ++x) {
@@ -111,7 +112,10 @@ void ExpectExactPartition(const Result& result) {
         continue;
       }
       const Region& region = result.regions.at(labels(x, y));
+      const bool withheld = least_confidence && result.confidence(x, y) / 255.0 < *least_confidence;
       for (int c = 0; c < result.field.component_count(); ++c) {
+        ASSERT_EQ(std::isnan(result.field[c](x, y)), withheld);
+        if (withheld) continue;
         ASSERT_EQ(result.field[c](x, y), static_cast<float>(region.model.at(c).At(x, y)));
       }
       if (seen(x, y) != 0) continue;
@@ -119,6 +123,7 @@ void ExpectExactPartition(const Result& result) {
       Region counted = FloodRegion(labels, x, y, seen);
       counted.model = region.model;
       counted.confidence = region.confidence;
+      counted.fit_error = region.fit_error;
       counted.plane = region.plane;
       counted.track_id = region.track_id;
       ASSERT_EQ(AreaOf(region.outline), region.area);

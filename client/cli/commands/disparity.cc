@@ -6,7 +6,7 @@ namespace {
 
 constexpr char kOptionalFiles[] = R"(
   depth.pfm           With --calibration: Z in metres. Each region then has its plane too
-  cloud.ply           With --calibration: the points, each with its colour and label
+  cloud.ply           With --calibration: the points, each with its colour, label and confidence
   rectified_*.png     With --rectify: the two views that were solved
   disparity_kitti.png, disparity.npy    With --export)";
 

@@ -23,7 +23,7 @@ namespace {
 constexpr char kOtherFiles[] = R"(
   labels.npy, .png    The id of each pixel's region; -1 and 65535 where it is masked
   regions.json        Each region's model, outline and neighbours, and a summary of the run
-  confidence.png      255 is sure
+  confidence.png      The chance that a value is right; 255 is sure
   occlusion.png       255 where the second image does not show the point
   preview.png         The field in colour, with the regions' outlines)";
 

@@ -132,6 +132,7 @@ def _regions(message: _api.Message) -> tuple[Region, ...]:
                 box=Box(region.box.x, region.box.y, region.box.width, region.box.height),
                 centroid=Point(region.centroid.x, region.centroid.y),
                 confidence=region.confidence,
+                fit_error=region.fit_error,
                 model=tuple(AffineModel(m.offset, m.dx, m.dy) for m in region.model),
                 neighbors=neighbors[index],
                 front_ids=front_ids[index],

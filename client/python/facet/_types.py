@@ -80,6 +80,7 @@ class Region:
         default=(), compare=False, repr=False
     )
     track_id: int | None = None  # In a sequence: the same for one piece from step to step.
+    fit_error: float = 0.0  # The mean distance in pixels from its model to its trusted matches.
 
 
 class InputWarning(NamedTuple):
@@ -112,12 +113,12 @@ class Result:
     height: int
     field: NDArray[np.float32]  # (height, width) of d, or (height, width, 2) of u and v.
     labels: NDArray[np.int32]  # The id of each pixel's region, or -1 where it is masked.
-    confidence: NDArray[np.uint8]  # 255 is sure.
+    confidence: NDArray[np.uint8]  # Over 255, the probability that the value is right.
     occlusion: NDArray[np.uint8]  # 255 where the second image does not show the point.
     regions: tuple[Region, ...]  # Largest first.
     summary: Summary
     camera: StereoCamera | None  # This and the next need a calibration.
-    depth: NDArray[np.float32]  # Z in metres; infinite at or past infinity.
+    depth: NDArray[np.float32]  # Z in metres; infinite at or past infinity, NaN where unknown.
     rectified: tuple[NDArray[np.uint8], ...]  # With `rectify`: the left and right view, as RGBA.
 
     def __repr__(self) -> str:

@@ -58,6 +58,10 @@ struct Options {
   std::optional<double> alpha1;  // The two-stage method's weight of total variation.
   std::optional<double> alpha2;  // Its price of a jump, in place of lambda.
 
+  // These two make values unknown (NaN) after the solve, and leave labels and regions as they are.
+  std::optional<double> min_confidence;  // The field and the depth, under this probability.
+  std::optional<double> max_depth;       // The depth, beyond this many metres.
+
   friend bool operator==(const Options&, const Options&) = default;
 };
 

@@ -76,6 +76,9 @@ struct Region {
       outline;  // The outer ring, clockwise as displayed; then the holes, the other way.
   std::optional<Plane> plane;       // With a calibration, unless it lies at infinity.
   std::optional<int64_t> track_id;  // In a sequence: the same for one piece from step to step.
+  // The mean distance in pixels from its model to its matches, which count by how far they are
+  // trusted. Where none is, to the matcher's guesses.
+  double fit_error = 0;
 
   friend bool operator==(const Region&, const Region&) = default;
 };
@@ -105,16 +108,20 @@ struct Summary {
 inline constexpr int32_t kMaskedLabel = -1;
 
 struct Result {
-  Field field;                  // Equals its region's model at every pixel.
-  Raster<int32_t> labels;       // 0 to regions.size() - 1, or kMaskedLabel.
-  Raster<uint8_t> confidence;   // 255 is sure.
+  Field field;             // Its region's model at every pixel, or NaN under `min_confidence`.
+  Raster<int32_t> labels;  // 0 to regions.size() - 1, or kMaskedLabel.
+  // Over 255, the probability that the value is right: within 1 px, or 5% of its length if that is
+  // more. Under the paper's two presets it only ranks the pixels.
+  Raster<uint8_t> confidence;
   Raster<uint8_t> occlusion;    // 255 where the second image does not show the point, else 0.
   std::vector<Region> regions;  // The largest first.
   Summary summary;
 
   // With a calibration.
   std::optional<StereoCamera> camera;
-  Raster<float> depth;           // Z in metres; infinite for a point at or past infinity.
+  // Z in metres; infinite for a point at or past infinity. NaN where the field is, and beyond
+  // `max_depth`.
+  Raster<float> depth;
   std::vector<Image> rectified;  // With Options::rectify: the left and the right view.
 };
 

@@ -60,7 +60,8 @@ TEST(Json, FollowsTheDocumentedLayout) {
                      .centroid = {1.5, 2.5},
                      .confidence = 0.75,
                      .model = {{3.1, 0, -0.5}},
-                     .neighbors = {{1, 7}, {2, 8}}}};
+                     .neighbors = {{1, 7}, {2, 8}},
+                     .fit_error = 0.125}};
   result.summary = {
       .solve_ms = 81.5,
       .energy = 12,
@@ -71,7 +72,7 @@ TEST(Json, FollowsTheDocumentedLayout) {
   const json expected = json::parse(R"({
     "format_version": 1, "width": 2, "height": 1,
     "regions": [{"id": 0, "area": 5000000000, "box": {"x": 1, "y": 2, "width": 3, "height": 4},
-                 "centroid": {"x": 1.5, "y": 2.5}, "confidence": 0.75,
+                 "centroid": {"x": 1.5, "y": 2.5}, "confidence": 0.75, "fit_error": 0.125,
                  "model": [{"offset": 3.1, "dx": 0, "dy": -0.5}],
                  "neighbors": [{"id": 1, "shared_length": 7}, {"id": 2, "shared_length": 8}]}],
     "summary": {"solve_ms": 81.5, "energy": 12, "stages": [{"name": "match", "ms": 1.25}],

@@ -156,7 +156,7 @@ TEST(AffineMethod, CarriesAPlaneAcrossABlankPatchAndTheUnseenBorder) {
   EXPECT_LT(Score(pair, result).bad_half_percent, 0.1);
   EXPECT_EQ(result.occlusion(5, 120), 255);
   EXPECT_EQ(result.occlusion(60, 120), 0);
-  EXPECT_LT(result.confidence(180, 120), result.confidence(60, 120) / 2);
+  EXPECT_GT(result.confidence(180, 120), 200);  // The marks all around it fix the plane.
 }
 
 TEST(AffineMethod, KeepsItsRegionCountAcrossImageSizes) {

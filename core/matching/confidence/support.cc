@@ -1,4 +1,4 @@
-#include "core/matching/confidence.h"
+#include "core/matching/confidence/support.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +14,7 @@ constexpr int kJumpRadius = 2;
 
 }  // namespace
 
-Raster<uint8_t> RateConfidence(const Field& field, const Matches& matches, Context& context) {
+Raster<uint8_t> RateSupport(const Field& field, const Matches& matches, Context& context) {
   const int width = field.width();
   const int last = field.component_count() - 1;
   Raster<float> support(width, field.height());
@@ -41,16 +41,16 @@ Raster<uint8_t> RateConfidence(const Field& field, const Matches& matches, Conte
   const Raster<float> nearby_support = BoxFilter(support, kSupportRadius, context);
   jumps = BoxFilter(jumps, kJumpRadius, context);
 
-  Raster<uint8_t> confidence(width, field.height());
+  Raster<uint8_t> rating(width, field.height());
   context.ForRows(field, [&](int y) {
     VectorFor(0, width,
               [own = support.row(y), nearby = nearby_support.row(y), jump = jumps.row(y),
-               out = confidence.row(y)](int x) {
+               out = rating.row(y)](int x) {
                 out[x] =
                     static_cast<uint8_t>(Round(std::sqrt(own[x] * nearby[x]) / (1 + 4 * jump[x])));
               });
   });
-  return confidence;
+  return rating;
 }
 
 }  // namespace facet

@@ -1,0 +1,340 @@
+#include "core/matching/confidence/cues.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+#include <type_traits>
+#include <utility>
+
+#include "core/base/simd.h"
+#include "core/image/smooth.h"
+#include "core/matching/confidence/cells.h"
+#include "core/matching/confidence/region_sums.h"
+#include "core/matching/confidence/tolerance.h"
+
+namespace facet {
+namespace {
+
+// Both functions are good to a percent or two. Unlike libm's, they give the same bits everywhere.
+constexpr float Log2(float value) {
+  const auto bits = std::bit_cast<int32_t>(value);
+  const float fraction = static_cast<float>(bits & 0x7fffff) * 0x1p-23F;
+  return static_cast<float>((bits >> 23) - 127) + fraction + 0.346F * fraction * (1 - fraction);
+}
+
+constexpr float Logistic(float log_odds) {
+  float against = 1 - Clamp(log_odds, -8.F, 8.F) / 256;
+#pragma GCC unroll 8
+  for (int i = 0; i < 8; ++i) against *= against;
+  return 1 / (1 + against);
+}
+
+// 0 at `from` and before it, and 1 at `to` and past it.
+constexpr float Ramp(float value, float from, float to) {
+  return Clamp((value - from) * (1 / (to - from)), 0.F, 1.F);
+}
+
+// Of a share that matters the less the nearer it is to the floor.
+Raster<float> LogOf(const Raster<float>& shares, float floor, Context& context) {
+  return Map(context, [floor](float share) { return Log2(floor + Max(share, 0.F)); }, shares);
+}
+
+Raster<float> Near(const Raster<float>& cells, Context& context) {
+  return BoxFilter(cells, 1, context);
+}
+
+Raster<float> Around(const Raster<float>& cells, Context& context) {
+  return BoxFilter(BoxFilter(cells, 3, context), 3, context);
+}
+
+// In blocks.
+Raster<float> Far(const Raster<float>& cells, Context& context) {
+  return BoxFilter(BoxFilter(CellMeans(cells, context), 2, context), 3, context);
+}
+
+// From 0 where marks lie on all four sides of a cell, to 1 where one side has none.
+Raster<float> Openness(const Raster<float>& marks, Context& context) {
+  const int width = marks.width();
+  std::vector<float> columns(width);
+  for (int y = 0; y < marks.height(); ++y)
+    VectorFor(0, width, [sum = columns.data(), in = marks.row(y)](int x) { sum[x] += in[x]; });
+  Raster<float> openness(width, marks.height());
+  std::vector<float> columns_above(width);
+  std::vector<float> left(width + 1);
+  for (int y = 0; y < marks.height(); ++y) {
+    context.Poll();
+    std::partial_sum(marks.row(y), marks.row(y) + width, left.begin() + 1);
+    VectorFor(0, width,
+              [in = marks.row(y), column = columns.data(), above = columns_above.data(),
+               before = left.data(), row = left.back(), out = openness.row(y)](int x) {
+                const float below = column[x] - above[x];
+                above[x] += in[x];
+                const float least = Min(Min(above[x], below), Min(before[x + 1], row - before[x]));
+                out[x] = 1 / (1 + 4 * least);
+              });
+  }
+  return openness;
+}
+
+// For each cell: it lies in a wide blank that reaches the border, as a sky does. A blank that has
+// marks on all sides, like a table top, is no void.
+Raster<float> Voids(const Raster<float>& shading, Context& context) {
+  constexpr float kFaint = 1.F / 255;
+  const Raster<float> blank = Map(
+      context,
+      [](float slope) {
+        const float squared = slope * slope / (kFaint * kFaint);
+        return 1 / (1 + squared * squared);
+      },
+      shading);
+  // Noise passes for a faint mark in single cells, but not in all of a neighbourhood.
+  const Raster<float> marks =
+      Map(context, [](float none) { return Ramp(none, 0.5F, 0); }, Near(blank, context));
+  const Raster<float> inside = Map(
+      context,
+      [](float own, float around, float open) {
+        return Ramp(own * open, 0.4F, 0.7F) * Ramp(around, 0.3F, 0.45F);
+      },
+      blank, BoxFilter(blank, 4, context), Openness(marks, context));
+  // The cells along its edge take their shading from that edge, so it grows by one.
+  return Map(context, [](float share) { return Ramp(share, 0.1F, 0.33F); }, Near(inside, context));
+}
+
+// For each cell: many pixels around it are odd, in a part of the scene that otherwise matches well.
+Raster<float> Strays(const Looks& looks, const Raster<float>& support_far, Context& context) {
+  constexpr float kMany = 0.2F;
+  const Raster<float> clarity = Map(
+      context,
+      [](float support, float texture, float spread) {
+        return support * texture / (texture + 4 * spread + 1e-6F);
+      },
+      support_far, Far(looks.texture, context), Far(looks.spread, context));
+  Raster<float> strays = BoxFilter(BoxFilter(looks.odd, 2, context), 2, context);
+  CellReader reader;
+  for (int y = 0; y < strays.height(); ++y) {
+    VectorFor(0, strays.width(), [clear = reader.Row(clarity, y), row = strays.row(y)](int x) {
+      row[x] = Min(row[x], kMany) * clear[x];
+    });
+  }
+  return strays;
+}
+
+float WeightOf(const CueValues& weights, Cue cue) { return weights[static_cast<size_t>(cue)]; }
+
+template <typename T>
+void AddWeighted(float weight, const T* values, int count, float* sums) {
+  VectorFor(0, count, [=](int i) { sums[i] += weight * values[i]; });
+}
+
+// The weighted sum of some cues, and of the `coarser` sum unless that is empty.
+template <typename T>
+void SumRow(const std::map<Cue, Raster<T>>& cues, const CueValues& weights,
+            const Raster<float>& coarser, int y, CellReader& reader, float* sums) {
+  const int width = cues.begin()->second.width();
+  if (coarser.empty()) {
+    std::fill_n(sums, width, 0.F);
+  } else {
+    std::copy_n(reader.Row(coarser, y), width, sums);
+  }
+  constexpr float kUnit = std::is_same_v<T, uint8_t> ? 1.F / 255 : 1;
+  for (const auto& [cue, values] : cues)
+    AddWeighted(kUnit * WeightOf(weights, cue), values.row(y), width, sums);
+}
+
+Raster<float> Sum(const std::map<Cue, Raster<float>>& cues, const CueValues& weights,
+                  const Raster<float>& coarser, Context& context) {
+  Raster<float> sums(cues.begin()->second.width(), cues.begin()->second.height());
+  context.ForRanges(sums.height(), 32, [&](int top, int bottom) {
+    CellReader reader;
+    for (int y = top; y < bottom; ++y) SumRow(cues, weights, coarser, y, reader, sums.row(y));
+  });
+  return sums;
+}
+
+}  // namespace
+
+// For each pixel. A masked one has none of these.
+struct Cues::Agreement {
+  Agreement(const CueSources& sources, Context& context) {
+    const Field& field = sources.field;
+    const Matches& matches = sources.matches;
+    const int last = field.component_count() - 1;
+    kept = sources.mask.empty()
+               ? Raster<uint8_t>(field.width(), field.height(), 255)
+               : Map(
+                     context, [](uint8_t in) { return Select<uint8_t>(in != 0, 255, 0); },
+                     sources.mask);
+    dissent = Map(
+        context,
+        [last, scale = sources.scale](float u, float v, float match_u, float match_v, uint8_t in) {
+          const float miss = (u - match_u) * (u - match_u) + last * (v - match_v) * (v - match_v);
+          const float tolerance = SquaredTolerance(u * u + last * v * v, scale);
+          return static_cast<uint8_t>(in & ToByte(miss / (miss + tolerance / 2)));
+        },
+        field[0], field[last], matches.field[0], matches.field[last], kept);
+    const auto product = [](int a, int b) { return static_cast<uint8_t>((a * b + 255) >> 8); };
+    support = Map(
+        context, [=](uint8_t trust, uint8_t off) { return product(trust, 255 - off); },
+        matches.trust, dissent);
+    // Squared, so that the small misses of a curved surface hardly count.
+    conflict = Map(
+        context, [=](uint8_t trust, uint8_t off) { return product(trust, product(off, off)); },
+        matches.trust, dissent);
+    hidden = Map(context, [](uint8_t a, uint8_t b) { return Min(a, b); }, sources.occlusion, kept);
+  }
+
+  Raster<uint8_t> kept;
+  Raster<uint8_t> dissent;
+  Raster<uint8_t> support;
+  Raster<uint8_t> conflict;
+  Raster<uint8_t> hidden;
+};
+
+Cues::Cues(const CueSources& sources, Context& context) : labels_(sources.partition.labels) {
+  Looks looks = LookAt(sources.first, sources.second, sources.field, sources.occlusion, context);
+  Agreement agreement(sources, context);
+  AddValues(sources, context);
+  AddSurroundings(agreement, looks, context);
+  AddRegions(sources, agreement, context);
+  of_pixels_[Cue::kTrust] = sources.matches.trust;
+  of_pixels_[Cue::kDissent] = std::move(agreement.dissent);
+  of_pixels_[Cue::kConflict] = std::move(agreement.conflict);
+  of_pixels_[Cue::kRating] = sources.support;
+  of_pixels_[Cue::kHidden] = std::move(agreement.hidden);
+  of_pixels_[Cue::kOddest] = std::move(looks.oddest);
+}
+
+void Cues::AddValues(const CueSources& sources, Context& context) {
+  Raster<float> length(CellsIn(width()), CellsIn(height()), 0);  // These two are squares.
+  Raster<float> bend = length;
+  for (const Raster<float>& component : sources.field.components) {
+    const Raster<float> values = CellMeans(component, context);
+    length =
+        Map(context, [](float sum, float value) { return sum + value * value; }, length, values);
+    bend = Map(
+        context, [](float sum, float own, float near) { return sum + (own - near) * (own - near); },
+        bend, values, Near(values, context));
+  }
+  const float scale = sources.scale;
+  const Raster<float> tolerance =
+      Map(context, [scale](float squared) { return SquaredTolerance(squared, scale); }, length);
+  bend = Map(
+      context, [](float squared, float unit) { return std::sqrt(squared / unit); }, bend,
+      tolerance);
+
+  of_cells_[Cue::kLength] =
+      Map(context, [scale](float squared) { return Log2(1 + std::sqrt(squared) / scale); }, length);
+  of_cells_[Cue::kTolerance] = LogOf(tolerance, 0, context);
+  of_cells_[Cue::kBendNear] = LogOf(bend, 0.1F, context);
+  of_blocks_[Cue::kBendFar] =
+      LogOf(Far(Map(
+                    context, [](float value) { return Min(value, 1.F); }, bend),
+                context),
+            0.03F, context);
+}
+
+void Cues::AddSurroundings(const Agreement& agreement, const Looks& looks, Context& context) {
+  const Raster<float> support = CellMeans(agreement.support, context);
+  const Raster<float> conflict = CellMeans(agreement.conflict, context);
+  of_cells_[Cue::kSupportNear] = LogOf(Near(support, context), 0.02F, context);
+  of_cells_[Cue::kSupportAround] = LogOf(Around(support, context), 0.02F, context);
+  of_cells_[Cue::kConflictNear] = LogOf(Near(conflict, context), 0.01F, context);
+
+  const Raster<float> kept = Far(CellMeans(agreement.kept, context), context);
+  const auto far = [&](const Raster<float>& cells) {
+    const auto share = [](float sum, float area) { return sum / (area + 1e-3F); };
+    return Map(context, share, Far(cells, context), kept);
+  };
+  const Raster<float> support_far = far(support);
+  of_blocks_[Cue::kSupportFar] = LogOf(support_far, 0.02F, context);
+  of_blocks_[Cue::kConflictFar] = LogOf(far(conflict), 0.01F, context);
+  of_blocks_[Cue::kDissentFar] = LogOf(far(CellMeans(agreement.dissent, context)), 0.03F, context);
+  of_blocks_[Cue::kHiddenFar] = LogOf(far(CellMeans(agreement.hidden, context)), 0.05F, context);
+  strays_ = Strays(looks, support_far, context);
+
+  of_cells_[Cue::kTextureAround] = LogOf(Around(looks.texture, context), 0.002F, context);
+  of_cells_[Cue::kBrightness] = LogOf(looks.brightness, 0.015F, context);
+  of_cells_[Cue::kGlare] =
+      Map(context, [](float grey) { return Ramp(grey, 0.8F, 1); }, looks.brightness);
+  of_cells_[Cue::kVoid] = Voids(looks.shading, context);
+}
+
+void Cues::AddRegions(const CueSources& sources, const Agreement& agreement, Context& context) {
+  const std::vector<std::vector<float>> sums =
+      SumOverRegions(sources.partition,
+                     {&agreement.kept, &sources.matches.trust, &agreement.support,
+                      &agreement.conflict, &agreement.dissent},
+                     context);
+  for (int label = 0; label < sources.partition.size(); ++label) {
+    const float area = 1 + sums[0][label];
+    const float trust = 1 + sums[1][label];
+    of_regions_[Cue::kRegionArea].push_back(Log2(area));
+    of_regions_[Cue::kRegionSupport].push_back(std::sqrt(sums[2][label] / area));
+    of_regions_[Cue::kRegionConflict].push_back(Log2(0.01F + sums[3][label] / trust));
+    of_regions_[Cue::kRegionDissent].push_back(Log2(0.02F + sums[4][label] / area));
+  }
+  of_regions_[Cue::kScale].assign(sources.partition.size(), Log2(sources.scale));
+  of_regions_[Cue::kOne].assign(sources.partition.size(), 1);
+}
+
+CueValues Cues::At(int x, int y) const {
+  CueValues values = {};
+  const auto set = [&](Cue cue, float value) { values[static_cast<size_t>(cue)] = value; };
+  for (const auto& [cue, pixels] : of_pixels_) set(cue, pixels(x, y) / 255.F);
+  for (const auto& [cue, cells] : of_cells_) set(cue, ReadCells(cells, x, y));
+  for (const auto& [cue, blocks] : of_blocks_)
+    set(cue, ReadCells(blocks, x / kCellSide, y / kCellSide));
+  if (labels_(x, y) == kMaskedLabel) return values;
+  for (const auto& [cue, regions] : of_regions_) set(cue, regions[labels_(x, y)]);
+  return values;
+}
+
+Raster<uint8_t> Cues::Confidence(const CueValues& weights, Context& context) const {
+  const Raster<float> cells =
+      Sum(of_cells_, weights, Sum(of_blocks_, weights, {}, context), context);
+  std::vector<float> regions(of_regions_.at(Cue::kOne).size());
+  for (const auto& [cue, values] : of_regions_)
+    AddWeighted(WeightOf(weights, cue), values.data(), static_cast<int>(regions.size()),
+                regions.data());
+
+  Raster<uint8_t> confidence(width(), height());
+  context.ForRanges(height(), 32, [&](int top, int bottom) {
+    CellReader reader;
+    std::vector<float> row(width());
+    float* sums = row.data();
+    for (int y = top; y < bottom; ++y) {
+      SumRow(of_pixels_, weights, cells, y, reader, sums);
+      ForRuns(labels_, y, [&](int32_t label, int begin, int end) {
+        if (label != kMaskedLabel)
+          VectorFor(begin, end, [sums, term = regions[label]](int x) { sums[x] += term; });
+      });
+      VectorFor(0, width(),
+                [sums, out = confidence.row(y)](int x) { out[x] = ToByte(Logistic(sums[x])); });
+    }
+  });
+  return confidence;
+}
+
+void Cues::Cap(Raster<uint8_t>& confidence, Context& context) const {
+  // A stray thing looks odd twice, where it is and where it hides the wall, so half are right.
+  constexpr float kStrayChance = 0.45F;
+  constexpr float kVoidChance = 0.25F;
+  context.ForRanges(height(), 32, [&](int top, int bottom) {
+    CellReader strays;
+    CellReader voids;
+    for (int y = top; y < bottom; ++y) {
+      VectorFor(0, width(),
+                [around = strays.Row(strays_, y), blank = voids.Row(of_cells_.at(Cue::kVoid), y),
+                 odd = of_pixels_.at(Cue::kOddest).row(y),
+                 hidden = of_pixels_.at(Cue::kHidden).row(y), row = confidence.row(y)](int x) {
+                  const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], 8, 10);
+                  const float doubt = Max((1 - kStrayChance) * stray,
+                                          (1 - kVoidChance) * Ramp(blank[x], 0.2F, 0.6F));
+                  row[x] = Min(row[x], ToByte(1 - doubt));
+                });
+    }
+  });
+}
+
+}  // namespace facet

@@ -1,0 +1,81 @@
+#include "core/matching/confidence/region_sums.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "core/base/simd.h"
+
+namespace facet {
+
+std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
+                                               const std::vector<const Raster<uint8_t>*>& rasters,
+                                               Context& context) {
+  std::vector<std::vector<int64_t>> totals(rasters.size(), std::vector<int64_t>(partition.size()));
+  for (int y = 0; y < partition.height(); ++y) {
+    context.Poll();
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      if (label == kMaskedLabel) return;
+      Vectorized([&] {
+        for (size_t i = 0; i < rasters.size(); ++i)
+          totals[i][label] +=
+              std::accumulate(rasters[i]->row(y) + begin, rasters[i]->row(y) + end, 0);
+      });
+    });
+  }
+  std::vector<std::vector<float>> sums;
+  for (const std::vector<int64_t>& total : totals) {
+    for (float& sum : sums.emplace_back(total.begin(), total.end())) sum /= 255;
+  }
+  return sums;
+}
+
+void MeasureFit(const Matches& matches, Result& result, Context& context) {
+  // Distances are whole numbers of steps, so that their sums vectorise.
+  constexpr float kSteps = 1024;
+  constexpr float kMostSteps = 0x1p30F;
+  struct Sums {
+    double trust = 0;
+    double trusted_steps = 0;
+    double steps = 0;
+  };
+  std::vector<Sums> sums(result.regions.size());
+  const Field& field = result.field;
+  const int last = field.component_count() - 1;
+  std::vector<uint32_t> row(field.width());
+  for (int y = 0; y < field.height(); ++y) {
+    context.Poll();
+    uint32_t* steps = row.data();
+    VectorFor(0, field.width(),
+              [=, u = field[0].row(y), v = field[last].row(y), match_u = matches.field[0].row(y),
+               match_v = matches.field[last].row(y)](int x) {
+                const float du = u[x] - match_u[x];
+                const float dv = last * (v[x] - match_v[x]);
+                steps[x] =
+                    static_cast<int>(Min(kMostSteps, kSteps * std::sqrt(du * du + dv * dv) + 0.5F));
+              });
+    ForRuns(result.labels, y, [&](int32_t label, int begin, int end) {
+      if (label == kMaskedLabel) return;
+      Vectorized([=, &region = sums[label], trust = matches.trust.row(y)] {
+        uint32_t weight = 0;
+        uint64_t weighted = 0;
+        uint64_t plain = 0;
+        for (int x = begin; x < end; ++x) {
+          weight += trust[x];
+          weighted += uint64_t{steps[x]} * uint32_t{trust[x]};
+          plain += steps[x];
+        }
+        region.trust += weight;
+        region.trusted_steps += static_cast<double>(weighted);
+        region.steps += static_cast<double>(plain);
+      });
+    });
+  }
+  for (Region& region : result.regions) {
+    const Sums& sum = sums[region.id];
+    region.fit_error = (sum.trust > 0 ? sum.trusted_steps / sum.trust
+                                      : sum.steps / static_cast<double>(region.area)) /
+                       kSteps;
+  }
+}
+
+}  // namespace facet

@@ -1,0 +1,26 @@
+// What the matches say about whole regions.
+
+#ifndef FACET_CORE_MATCHING_CONFIDENCE_REGION_SUMS_H_
+#define FACET_CORE_MATCHING_CONFIDENCE_REGION_SUMS_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/matching/matches.h"
+#include "core/regions/partition.h"
+#include "facet/result.h"
+
+namespace facet {
+
+// For each of the rasters, the sum over each region, in shares of 255.
+std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
+                                               const std::vector<const Raster<uint8_t>*>& rasters,
+                                               Context& context);
+
+// Sets each region's `fit_error`.
+void MeasureFit(const Matches& matches, Result& result, Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_CONFIDENCE_REGION_SUMS_H_

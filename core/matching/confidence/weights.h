@@ -1,0 +1,63 @@
+// The cues to whether a value is right, and how much each of them says.
+
+#ifndef FACET_CORE_MATCHING_CONFIDENCE_WEIGHTS_H_
+#define FACET_CORE_MATCHING_CONFIDENCE_WEIGHTS_H_
+
+#include <array>
+#include <cstddef>
+
+namespace facet {
+
+// A pixel agrees as far as its match lies within the tolerance of its value, and else dissents.
+// Trust makes support of agreement, and conflict of dissent. "Near" is within about 6 pixels,
+// "around" within 20, and "far" within 60.
+enum class Cue {
+  // Of the pixel.
+  kTrust,
+  kDissent,
+  kConflict,
+  kRating,  // See RateSupport.
+  kHidden,
+  kOddest,  // See Looks.
+  // Of the field there.
+  kLength,
+  kTolerance,
+  kScale,
+  kBendNear,  // Away from one plane, as at a jump.
+  kBendFar,
+  // Of the surroundings.
+  kSupportNear,
+  kSupportAround,
+  kSupportFar,
+  kConflictNear,
+  kConflictFar,
+  kDissentFar,
+  kHiddenFar,
+  // Of the first image there.
+  kTextureAround,
+  kBrightness,
+  kGlare,
+  kVoid,  // In a wide blank that reaches the border, such as a sky.
+  // Of the region.
+  kRegionArea,
+  kRegionSupport,
+  kRegionConflict,
+  kRegionDissent,
+  kOne
+};
+
+inline constexpr size_t kCueCount = static_cast<size_t>(Cue::kOne) + 1;
+
+using CueValues = std::array<float, kCueCount>;
+
+// Where the matches come from. Their trust means something else in each case.
+enum class MatchSource { kCareful, kHasty, kGiven };
+
+inline constexpr size_t kMatchSourceCount = 3;
+
+// By Problem and MatchSource. `scripts/bench.sh confidence` fits them, and writes weights.cc.
+extern const CueValues kCueWeights[2][kMatchSourceCount];
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_CONFIDENCE_WEIGHTS_H_
