@@ -266,7 +266,12 @@ void Cues::AddRegions(const CueSources& sources, const Agreement& agreement, Con
                      {&agreement.kept, &sources.matches.trust, &agreement.support,
                       &agreement.conflict, &agreement.dissent},
                      context);
+  const std::vector<float> model_area = SumOverModels(sources.partition, sums[0]);
+  const std::vector<float> model_support = SumOverModels(sources.partition, sums[2]);
   for (int label = 0; label < sources.partition.size(); ++label) {
+    of_regions_[Cue::kModelArea].push_back(Log2(1 + model_area[label]));
+    of_regions_[Cue::kModelSupport].push_back(
+        std::sqrt(model_support[label] / (1 + model_area[label])));
     const float area = 1 + sums[0][label];
     const float trust = 1 + sums[1][label];
     of_regions_[Cue::kRegionArea].push_back(Log2(area));

@@ -1,6 +1,9 @@
 #include "core/matching/confidence/region_sums.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "core/base/simd.h"
@@ -26,6 +29,20 @@ std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
   for (const std::vector<int64_t>& total : totals) {
     for (float& sum : sums.emplace_back(total.begin(), total.end())) sum /= 255;
   }
+  return sums;
+}
+
+std::vector<float> SumOverModels(const Partition& partition, const std::vector<float>& values) {
+  std::map<std::array<double, 6>, float> totals;
+  std::vector<const float*> total_of;
+  for (int label = 0; label < partition.size(); ++label) {
+    const auto& [u, v] = partition.models[label].components;
+    float& total = totals[{u.offset, u.dx, u.dy, v.offset, v.dx, v.dy}];
+    total += values[label];
+    total_of.push_back(&total);
+  }
+  std::vector<float> sums(total_of.size());
+  std::ranges::transform(total_of, sums.begin(), [](const float* total) { return *total; });
   return sums;
 }
 

@@ -18,6 +18,9 @@ std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
                                                const std::vector<const Raster<uint8_t>*>& rasters,
                                                Context& context);
 
+// For each region, the sum of the values of all that have the same model.
+std::vector<float> SumOverModels(const Partition& partition, const std::vector<float>& values);
+
 // Sets each region's `fit_error`.
 void MeasureFit(const Matches& matches, Result& result, Context& context);
 

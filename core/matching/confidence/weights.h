@@ -43,6 +43,9 @@ enum class Cue {
   kRegionSupport,
   kRegionConflict,
   kRegionDissent,
+  // Of all the regions that share its model.
+  kModelArea,
+  kModelSupport,
   kOne
 };
 
