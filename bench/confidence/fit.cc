@@ -118,10 +118,12 @@ void Run(const fs::path& data, const fs::path& output) {
 
 namespace facet {
 
+// NOLINTBEGIN(modernize-use-std-numbers): a weight may lie near any constant.
 // clang-format off
 const CueValues kCueWeights[2][kMatchSourceCount] = {
 %s};
 // clang-format on
+// NOLINTEND(modernize-use-std-numbers)
 
 }  // namespace facet
 )",

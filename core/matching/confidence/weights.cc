@@ -4,6 +4,7 @@
 
 namespace facet {
 
+// NOLINTBEGIN(modernize-use-std-numbers): a weight may lie near any constant.
 // clang-format off
 const CueValues kCueWeights[2][kMatchSourceCount] = {
   {
@@ -42,5 +43,6 @@ const CueValues kCueWeights[2][kMatchSourceCount] = {
   },
 };
 // clang-format on
+// NOLINTEND(modernize-use-std-numbers)
 
 }  // namespace facet
