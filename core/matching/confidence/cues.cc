@@ -322,9 +322,9 @@ Raster<uint8_t> Cues::Confidence(const CueValues& weights, Context& context) con
 }
 
 void Cues::Cap(Raster<uint8_t>& confidence, Context& context) const {
-  // A stray thing looks odd twice, where it is and where it hides the wall, so half are right.
-  constexpr float kStrayChance = 0.45F;
-  constexpr float kVoidChance = 0.25F;
+  // Just under even. A stray looks odd twice, where it is and where it hides the wall, and a void
+  // is as likely a wall that goes on as a sky.
+  constexpr float kChance = 0.45F;
   context.ForRanges(height(), 32, [&](int top, int bottom) {
     CellReader strays;
     CellReader voids;
@@ -334,9 +334,8 @@ void Cues::Cap(Raster<uint8_t>& confidence, Context& context) const {
                  odd = of_pixels_.at(Cue::kOddest).row(y),
                  hidden = of_pixels_.at(Cue::kHidden).row(y), row = confidence.row(y)](int x) {
                   const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], 8, 10);
-                  const float doubt = Max((1 - kStrayChance) * stray,
-                                          (1 - kVoidChance) * Ramp(blank[x], 0.2F, 0.6F));
-                  row[x] = Min(row[x], ToByte(1 - doubt));
+                  const float doubt = Max(stray, Ramp(blank[x], 0.2F, 0.6F));
+                  row[x] = Min(row[x], ToByte(1 - (1 - kChance) * doubt));
                 });
     }
   });
