@@ -20,13 +20,13 @@
 
 namespace facet {
 
-FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, max_full_size_range, attempts,
-                   weakest_smoothness, smoothness_growth, gradient_x_gain, gradient_y_gain,
-                   max_gradient_x_cost, max_gradient_y_cost, max_color_cost, outside_cost,
-                   step_price, jump_price, jump_share_at_edges, trust_of_tie, trust_for_lead,
-                   typical_residual, doubtful_residual, hopeless_residual, rejected_residual,
-                   island_divisor, coarser_share, unconfirmed_share, pool_tolerance, sensor_noise,
-                   row_noise, faint_texture)
+FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, max_full_size_range, attempts, smoothness,
+                   gradient_x_gain, gradient_y_gain, max_gradient_x_cost, max_gradient_y_cost,
+                   max_color_cost, outside_cost, step_price, jump_price, jump_share_at_edges,
+                   trust_of_tie, trust_for_lead, typical_residual, doubtful_residual,
+                   hopeless_residual, rejected_residual, island_divisor, coarser_share,
+                   unconfirmed_share, rim_share, pool_tolerance, sensor_noise, row_noise,
+                   faint_texture)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, refinement_rounds, lookup_margin,
                    noise_cost, min_distinctness, min_island_weight, coarse_weight, edge_length,
                    neighbours, reach, min_evidence, sure_weight, max_overrule, blur, colour_weight,

@@ -3,7 +3,9 @@
 #include <limits>
 #include <utility>
 
+#include "core/image/edge_weights.h"
 #include "core/partition/borders.h"
+#include "core/partition/palette.h"
 #include "core/partition/proposals.h"
 #include "core/partition/reassign.h"
 #include "core/partition/sharing.h"
@@ -30,9 +32,11 @@ double PriceOfStructure(const Partition& partition, const EdgeWeights& edges,
 
 }  // namespace
 
-AffinePottsResult SolveAffinePotts(const Misfit& misfit, Palette& palette, const EdgeWeights& edges,
+AffinePottsResult SolveAffinePotts(const Image& first, const Misfit& misfit,
                                    const AffinePottsOptions& options, Context& context) {
   const PartitionTuning& tuning = misfit.tuning();
+  const EdgeWeights edges = WeighEdges(first, {tuning.edge_floor, tuning.edge_knee}, context);
+  Palette palette(first, misfit.matches().trust, tuning, context);
   const double stiffness =
       options.constant ? std::numeric_limits<double>::infinity() : tuning.stiffness;
   const auto rule = [&](double share, RegionLimits limits) {
@@ -66,7 +70,8 @@ AffinePottsResult SolveAffinePotts(const Misfit& misfit, Palette& palette, const
                           palette.Learn(partition, context) +
                           options.lambda * PriceOfStructure(partition, edges, tuning, context);
     if (round == 1 || energy < best.energy) best = {partition, energy};
-    context.Report(static_cast<double>(round) / tuning.rounds, round, best.energy);
+    if (options.reports)
+      context.Report(static_cast<double>(round) / tuning.rounds, round, best.energy);
   }
   SplitIntoConnected(best.partition, context);
   return best;

@@ -3,12 +3,8 @@
 #ifndef FACET_CORE_PARTITION_AFFINE_POTTS_H_
 #define FACET_CORE_PARTITION_AFFINE_POTTS_H_
 
-#include <optional>
-
 #include "core/base/context.h"
-#include "core/image/edge_weights.h"
 #include "core/partition/misfit.h"
-#include "core/partition/palette.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 
@@ -19,6 +15,7 @@ struct AffinePottsOptions {
   bool constant = false;  // Models have no slopes.
   RegionLimits limits;
   const Raster<int32_t>* past = nullptr;  // See MergeRule.
+  bool reports = true;                    // Its rounds are the stage's progress.
 };
 
 struct AffinePottsResult {
@@ -27,7 +24,7 @@ struct AffinePottsResult {
 };
 
 // Lowers  misfit + palette + lambda * (the price of the borders + that of the models in use).
-AffinePottsResult SolveAffinePotts(const Misfit& misfit, Palette& palette, const EdgeWeights& edges,
+AffinePottsResult SolveAffinePotts(const Image& first, const Misfit& misfit,
                                    const AffinePottsOptions& options, Context& context);
 
 }  // namespace facet

@@ -15,21 +15,21 @@ struct PartitionTuning {
 
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
   // models are multiples of it.
-  double lambda = 8;
-  float edge_floor = 0.1F;  // The share of it that remains at the strongest edge.
-  float edge_knee = 1.4F;   // The step in colour that halves the rest, in multiples of a faint one.
+  double lambda = 9;
+  float edge_floor = 0.09F;  // The share of it that remains at the strongest edge.
+  float edge_knee = 1.6F;  // The step in colour that halves the rest, in multiples of a faint one.
   // Where two regions meet in a crease they pay the first. A jump adds up to the second, and half
   // of that at the third, in pixels.
-  float crease_price = 0.3F;
-  float jump_price = 1.2F;
+  float crease_price = 0.4F;
+  float jump_price = 0.9F;
   float half_jump = 4;
-  float model_price = 3;  // Of each model, however many regions share it.
+  float model_price = 4;  // Of each model, however many regions share it.
 
   float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
-  float cap = 2;
+  float cap = 2.2F;
   float guess = 0.012F;  // The weight of a match with no trust; full trust has 1.
 
-  float unlikeness = 0.53F;  // About the price of a pixel that looks nothing like its target.
+  float unlikeness = 0.6F;  // About the price of a pixel that looks nothing like its target.
   // It is a capped price for each grey level of difference, in gradient plus in colour.
   float gradient_price = 0.2F;
   float max_gradient_cost = 0.5F;
@@ -52,8 +52,8 @@ struct PartitionTuning {
   float conflict = 0.7F;  // Stereo only: the price of hiding a point that the right view shows.
 
   // The price of a colour that a region has nowhere else, and the share of it that halves that.
-  float palette_price = 0.7F;
-  float palette_knee = 0.025F;
+  float palette_price = 0.5F;
+  float palette_knee = 0.02F;
 
   double stiffness = 40;  // Keeps the slopes of tiny and thin regions tame, and leaves others free.
   // In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
@@ -63,7 +63,7 @@ struct PartitionTuning {
   // Merges do not see the looks. In their stead each pixel holds on to its value with this weight.
   float hold = 0.15F;
   // A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.
-  double merge_share = 0.55;
+  double merge_share = 0.6;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
   double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "core/image/edge_weights.h"
 #include "core/matching/flow/flow_match.h"
 #include "core/matching/given_field.h"
 #include "core/matching/masked.h"
@@ -10,6 +9,7 @@
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/stereo_match.h"
 #include "core/partition/affine_potts.h"
+#include "core/pipeline/both_views.h"
 
 namespace facet {
 namespace {
@@ -22,7 +22,7 @@ struct Evidence {
   Noise noise;
 };
 
-Evidence StereoEvidence(const ImagePair& pair, const StereoTuning& tuning, Context& context) {
+Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, Context& context) {
   // The matcher's own alignment takes up only about a row.
   const std::optional<Image> raised =
       pair.vertical_offset
@@ -32,7 +32,9 @@ Evidence StereoEvidence(const ImagePair& pair, const StereoTuning& tuning, Conte
   const Range range =
       RangeOf({pair.problem, pair.first, right, pair.initial, pair.past, pair.range}, context);
   context.BeginStage("match", 0.6);
-  StereoMatches found = MatchStereo(pair.first, right, range, tuning, context);
+  StereoMatches found = method.stereo.attempts > 1
+                            ? MatchByVote(pair, right, range, method, context)
+                            : MatchStereo(pair.first, right, range, method.stereo, context);
   return {std::move(found.matches), range, std::move(found.aligned_right), found.noise};
 }
 
@@ -57,7 +59,7 @@ Evidence GivenEvidence(const ImagePair& pair, Context& context) {
 Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits, Context& context) const {
   Evidence evidence = !pair.initial.empty()            ? GivenEvidence(pair, context)
                       : pair.problem == Problem::kFlow ? FlowEvidence(pair, flow, context)
-                                                       : StereoEvidence(pair, stereo, context);
+                                                       : StereoEvidence(pair, *this, context);
   DropMasked(pair.first.mask, pair.second.mask, evidence.matches, context);
 
   context.BeginStage("partition", 0.97);
@@ -67,15 +69,12 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits, Context& 
                       evidence.matches, tuning, context);
   evidence.aligned_second.reset();
   evidence.matches.backward = {};
-  Palette palette(pair.first, evidence.matches.forward.trust, tuning, context);
   const AffinePottsOptions options = {
       .lambda = lambda.value_or(tuning.lambda),
       .constant = constant,
       .limits = limits,
       .past = pair.past.empty() ? nullptr : &pair.past.regions.labels};
-  AffinePottsResult result = SolveAffinePotts(
-      misfit, palette, WeighEdges(pair.first, {tuning.edge_floor, tuning.edge_knee}, context),
-      options, context);
+  AffinePottsResult result = SolveAffinePotts(pair.first, misfit, options, context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy,
           evidence.range, options.lambda};
 }

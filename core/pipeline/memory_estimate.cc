@@ -37,9 +37,9 @@ double SolveBytes(const AffineMethod& method, const Plan& plan, Size size) {
   double bytes =
       size.pixels * (kVolumeBytes + 60) + std::min(strips, size.pixels * 2.7 * kMaxWholeRange);
   if (plan.problem == Problem::kDisparity) {
-    const double cells = std::max(kSurveyCells, method.stereo.LargestWholeRangeCells());
+    const double cells = std::max(kSurveyCells, method.stereo.max_whole_range_cells);
     bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
-    if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 5 * method.stereo.attempts);
+    if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 6 * method.stereo.attempts);
   }
   return bytes;
 }

@@ -82,9 +82,11 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.partition.rounds = 1;
     method.partition.reach = 4;
   } else if (preset == Preset::kBest) {
-    method.stereo = {.attempts = 8};
+    method.stereo = {.attempts = 4};
     method.flow = {.search_rounds = 4, .refinement_rounds = 9};
-    method.partition.rounds = 12;
+    method.partition.rounds = problem == Problem::kFlow ? 12 : 4;
+    // What a vote agrees on has been smoothed once already.
+    if (problem == Problem::kDisparity && !given) method.partition.lambda *= 0.75;
   }
   if (preset == Preset::kFast) method.source = MatchSource::kHasty;
   if (given) method.source = MatchSource::kGiven;

@@ -3,16 +3,35 @@
 #ifndef FACET_CORE_MATCHING_STEREO_CONSENSUS_H_
 #define FACET_CORE_MATCHING_STEREO_CONSENSUS_H_
 
-#include <span>
+#include <cstdint>
+#include <vector>
 
 #include "core/base/context.h"
+#include "core/image/displacement.h"
 #include "core/matching/matches.h"
 
 namespace facet {
 
-// Each pixel takes the disparity that most trust agrees on. Its trust falls with every attempt that
-// found something else or nothing: right matches repeat, and wrong ones seldom do.
-Matches Consensus(std::span<const Matches> attempts, Context& context);
+class Consensus {
+ public:
+  explicit Consensus(Range range);
+
+  void Add(const Matches& attempt, Context& context);
+
+  // Each pixel takes the disparity that most trust agrees on. Its trust falls with every attempt
+  // that found something else or nothing: right answers repeat, and wrong ones seldom do.
+  Matches Decide(Context& context) const;
+
+  // Three bytes a pixel, since all attempts are held at once.
+  struct Vote {
+    Raster<int16_t> disparity;
+    Raster<uint8_t> trust;
+  };
+
+ private:
+  float unit_;  // Of a vote's disparity, in pixels.
+  std::vector<Vote> votes_;
+};
 
 }  // namespace facet
 

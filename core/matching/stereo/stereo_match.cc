@@ -6,18 +6,19 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/simd.h"
 #include "core/image/grey.h"
 #include "core/image/pyramid.h"
 #include "core/matching/extent.h"
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
-#include "core/matching/stereo/consensus.h"
 #include "core/matching/stereo/subpixel.h"
 
 namespace facet {
 namespace {
 
 constexpr double kCoarsestCells = 2e6;
+constexpr int kRim = 2;  // How far a window drags the nearer surface, in pixels.
 constexpr int kMinSideToHalve = 48;
 constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
 
@@ -57,24 +58,43 @@ int FinestThatFits(const Image& image, Range range, double max_cells) {
   return level;
 }
 
-struct Attempt {
-  int finest_level;  // That is searched. Finer ones enlarge its matches.
-  double max_whole_range_cells;
-  float smoothness;
-};
-
 LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& context) {
   return {{Enlarge(half.matches.forward, image.width(), image.height(), context),
            Enlarge(half.matches.backward, image.width(), image.height(), context)},
           half.noise};
 }
 
-StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range range, Attempt attempt,
-                                const StereoTuning& tuning, Context& context) {
+void DoubtRims(float share, Matches& matches, Context& context) {
+  const Raster<float>& disparity = matches.field[0];
+  context.ForRows(disparity, [&](int y) {
+    VectorFor(kRim, disparity.width() - kRim,
+              [share, d = disparity.row(y), above = disparity.row(std::max(y - kRim, 0)),
+               below = disparity.row(std::min(y + kRim, disparity.height() - 1)),
+               trust = matches.trust.row(y)](int x) {
+                const float lowest = Min(Min(d[x - kRim], d[x + kRim]), Min(above[x], below[x]));
+                trust[x] =
+                    ScaleTrust(trust[x], Select(d[x] - lowest > kRim * kSameSurface, share, 1.F));
+              });
+  });
+}
+
+}  // namespace
+
+void FinishMatches(const Image& left, const Image& right, int steps, Matches& matches,
+                   const StereoTuning& tuning, Context& context) {
+  RefineSubpixel(ToGrey(left, context), ToGrey(right, context), steps, matches, tuning, context);
+  DoubtRims(tuning.rim_share, matches, context);
+}
+
+StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
+                          const StereoTuning& tuning, Context& context) {
+  const bool skips = range.max - range.min > tuning.max_full_size_range &&
+                     std::min(left.width(), left.height()) >= kMinSideToSkip;
+  const int finest =
+      skips ? 1 : 0;  // The level that is searched last. Finer ones enlarge its matches.
   // Aligning the views takes a coarser level, unless they are too small for one.
   const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
-  const int top = std::max(FinestThatFits(left, range, kCoarsestCells),
-                           attempt.finest_level + (halves ? 1 : 0));
+  const int top = std::max(FinestThatFits(left, range, kCoarsestCells), finest + (halves ? 1 : 0));
   Pyramid lefts(left, context);
   Pyramid rights(right, context);
   Alignment alignment;
@@ -84,48 +104,19 @@ StereoMatches MatchCoarseToFine(const Image& left, const Image& right, Range ran
     Image aligned = alignment.Apply(rights[level], context);
     const LevelSearch search = {
         .range = AtLevel(range, level),
-        .smoothness = attempt.smoothness,
-        .whole_range = !coarser || Fits(left, range, level, attempt.max_whole_range_cells),
+        .whole_range = !coarser || Fits(left, range, level, tuning.max_whole_range_cells),
         .coarser = coarser ? &*coarser : nullptr};
-    LevelMatches found = level < attempt.finest_level
+    LevelMatches found = level < finest
                              ? EnlargeTo(lefts[level], *coarser, context)
                              : MatchTwoViews(lefts[level], aligned, search, tuning, context);
     if (level == 0) {
       // Enlarged matches start twice as far off.
-      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + attempt.finest_level,
-                     found.matches.forward, tuning, context);
+      FinishMatches(left, aligned, 1 + finest, found.matches.forward, tuning, context);
       return {std::move(found), std::move(aligned)};
     }
     alignment.Update(lefts[level], aligned, found.matches.backward, context);
     coarser = std::move(found);
   }
-}
-
-}  // namespace
-
-StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
-                          const StereoTuning& tuning, Context& context) {
-  const int finest = range.max - range.min > tuning.max_full_size_range &&
-                             std::min(left.width(), left.height()) >= kMinSideToSkip
-                         ? 1
-                         : 0;
-  std::vector<Matches> attempts(tuning.attempts);
-  float smoothness = tuning.weakest_smoothness;
-  for (int i = 1; i < tuning.attempts; ++i, smoothness *= tuning.smoothness_growth) {
-    // The two kinds of search make different mistakes.
-    const double cells = i % 2 == 1 ? tuning.LargestWholeRangeCells() : 0;
-    attempts[i] =
-        MatchCoarseToFine(left, right, range, {finest, cells, smoothness}, tuning, context)
-            .matches.forward;
-    context.Report(static_cast<double>(i) / tuning.attempts);
-  }
-  // The usual attempt comes last, since more of it is kept.
-  StereoMatches found = MatchCoarseToFine(
-      left, right, range, {finest, tuning.max_whole_range_cells, 1}, tuning, context);
-  if (tuning.attempts == 1) return found;
-  attempts[0] = std::move(found.matches.forward);
-  found.matches.forward = Consensus(attempts, context);
-  return found;
 }
 
 Range FindDisparityRange(const Image& left, const Image& right, const StereoTuning& tuning,

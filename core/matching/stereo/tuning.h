@@ -15,17 +15,15 @@ struct StereoTuning {
   // With a range wider than this, the search ends at half the size, and the sub-pixel step does the
   // rest.
   int max_full_size_range = 2 * kMaxRange;
-  // Matches this many times, from weak smoothing to strong, and trusts what the attempts agree on.
-  int attempts = 1;
-  float weakest_smoothness = 0.5F;
-  float smoothness_growth = 1.3F;
+  int attempts = 1;      // More than one is for MatchByVote.
+  float smoothness = 1;  // Scales the prices of steps and jumps, and the least patch.
 
   // A match costs one for each bit of the census signatures that differs, plus capped differences.
   float gradient_x_gain = 2.25F;  // The cost of one grey level of difference in each gradient.
-  float gradient_y_gain = 1.4F;
+  float gradient_y_gain = 1.8F;
   int max_gradient_x_cost = 3;
-  int max_gradient_y_cost = 11;
-  int max_color_cost = 6;
+  int max_gradient_y_cost = 14;
+  int max_color_cost = 2;
   int outside_cost = 22;  // A little less than a wrong match, so that surfaces go on out of view.
 
   // In those units: a change of disparity by one, and by more where the image is flat.
@@ -40,20 +38,20 @@ struct StereoTuning {
   float hopeless_residual = 45;
   float rejected_residual = 26;  // What a rejected match counts as in those means.
   // A patch of under sqrt(pixels) / this is more likely wrong than right.
-  float island_divisor = 40;
+  float island_divisor = 50;
   // A coarser level sees more of a faint texture. Where a match is rejected, the coarser one takes
   // its place with this share of its trust, and a match that it does not bear out keeps the other.
-  float coarser_share = 0.2F;
-  float unconfirmed_share = 0.4F;
+  float coarser_share = 0.08F;
+  float unconfirmed_share = 0.5F;
+  // A window drags the nearer surface over a jump. Matches on its rim keep this share of their
+  // trust.
+  float rim_share = 0.4F;
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
   float sensor_noise = 0.003F;
   float row_noise = 0.7F;  // The rows by which views may still differ. Level edges say little then.
   // Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
   float faint_texture = 1.3F;
-
-  // Every other attempt searches further.
-  double LargestWholeRangeCells() const { return (attempts > 1 ? 4 : 1) * max_whole_range_cells; }
 };
 
 // How far the views can be believed. Sensor noise, gloss and unequal lighting all raise it. These
@@ -63,6 +61,8 @@ struct Noise {
 
   // Worse views are smoothed more.
   float Smoothness(float usual) const { return usual * level * std::max(level, 1.F); }
+  // In good views, what the coarser level adds is mostly its blur.
+  float CoarserShare(float usual) const { return usual * level * level * level * level; }
   // Gloss and shadows raise the level a little, but make far larger patches that agree by chance.
   float Island(float usual) const {
     const float cubed = level * level * level;

@@ -52,14 +52,15 @@ void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& tru
 }
 
 // The coarser matches confirm these, or stand in for them.
-void Consult(const Matches& coarser, Matches& matches, const StereoTuning& tuning,
+void Consult(const Matches& coarser, Noise noise, Matches& matches, const StereoTuning& tuning,
              Context& context) {
   const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
   context.ForRows(other.trust, [&](int y) {
     VectorFor(0, other.trust.width(),
               [own = matches.field[0].row(y), trust = matches.trust.row(y),
                theirs = other.field[0].row(y), their_trust = other.trust.row(y),
-               share = tuning.coarser_share, unconfirmed = tuning.unconfirmed_share](int x) {
+               share = std::min(1.F, noise.CoarserShare(tuning.coarser_share)),
+               unconfirmed = tuning.unconfirmed_share](int x) {
                 const int stand_in = static_cast<int>(share * their_trust[x]);
                 const float gap =
                     Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
@@ -79,7 +80,7 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   const BlockGrid grid = {left.width(), left.height()};
   const bool aligned = search.coarser != nullptr;
   const Noise noise = aligned ? search.coarser->noise : Noise();
-  const float smoothness = noise.Smoothness(search.smoothness);
+  const float smoothness = noise.Smoothness(tuning.smoothness);
   std::vector<Descriptors> descriptors;
   for (const Image* view : {&left, &right}) descriptors.emplace_back(*view, tuning, context);
   const auto costs_of = [&](int view, Range range, Matches TwoWayMatches::* direction) {
@@ -103,10 +104,11 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   LevelMatches level = {{std::move(forward.matches), std::move(backward)}};
   const float island =
       std::sqrt(static_cast<float>(grid.width) * grid.height) / tuning.island_divisor;
-  CrossCheck(level.matches, noise.Island(island) * search.smoothness * search.smoothness, context);
+  CrossCheck(level.matches, noise.Island(island) * tuning.smoothness * tuning.smoothness, context);
   level.noise = NoiseOf(level.matches.forward.trust, forward.residual, tuning);
   DoubtPoorSurroundings(forward.residual, level.matches.forward.trust, tuning, context);
-  if (aligned) Consult(search.coarser->matches.forward, level.matches.forward, tuning, context);
+  if (aligned)
+    Consult(search.coarser->matches.forward, noise, level.matches.forward, tuning, context);
   return level;
 }
 

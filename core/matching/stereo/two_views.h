@@ -18,7 +18,6 @@ struct LevelMatches {
 
 struct LevelSearch {
   Range range;
-  float smoothness = 1;     // Scales the price of jumps.
   bool whole_range = true;  // If not, only near the coarser matches.
   // At half the size. With them, the views count as aligned.
   const LevelMatches* coarser = nullptr;
