@@ -20,6 +20,9 @@
 #include "core/matching/flow/dense/weighted_median.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/projection.h"
+#include "core/matching/flow/fit_camera.h"
+#include "core/matching/flow/dense/rematch.h"
+#include "core/matching/flow/rigidity.h"
 
 namespace facet {
 namespace {
@@ -82,6 +85,33 @@ void KeepExtrapolated(const Field& refined, Field& flow, Context& context) {
   });
 }
 
+std::vector<SparseMatch> SamplesOf(const Field& flow) {
+  constexpr int kSpacing = 8;
+  std::vector<SparseMatch> samples;
+  for (int y = kSpacing / 2; y < flow.height(); y += kSpacing) {
+    for (int x = kSpacing / 2; x < flow.width(); x += kSpacing) {
+      if (!Covers(flow, TargetOf(flow, x, y))) continue;
+      samples.push_back({static_cast<float>(x), static_cast<float>(y), flow[0](x, y), flow[1](x, y), 1});
+    }
+  }
+  return samples;
+}
+
+// Moves what is nearly on its epipolar line onto it. The rest of the way is noise.
+void Straighten(const Rigidity& rigidity, Field& flow, Context& context) {
+  constexpr float kNoise = 0.5F;
+  context.ForRows(flow, [&](int y) {
+    VectorFor(0, flow.width(), [rigidity, y, u = flow[0].row(y), v = flow[1].row(y)](int x) {
+      const Motion still = rigidity.OnEpipolarLine(x, y, {u[x], v[x]});
+      const float du = still.u - u[x];
+      const float dv = still.v - v[x];
+      const float off = (du * du + dv * dv) / (kNoise * kNoise);
+      u[x] += du / (1 + off * off);
+      v[x] += dv / (1 + off * off);
+    });
+  });
+}
+
 bool AreIdentical(const Image& a, const Image& b, Context& context) {
   for (size_t c = 0; c < a.channels.size(); ++c) {
     for (int y = 0; y < a.height(); ++y) {
@@ -120,13 +150,22 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     max_motion = std::min(max_motion, *hints.max_motion);
     sparse = search(max_motion);
   }
-  Field flow = Densify(first, sparse, tuning, context);
-
   const Frames frames = Prepare(first, second, sparse, tuning, context);
+  CameraMotion camera = FitCamera(sparse, first.width(), first.height(), context);
+  Field flow = Densify(frames.first, second, sparse, camera, tuning, context);
+  for (int i = 0; i < tuning.rematches && max_motion > 0; ++i) {
+    const std::vector<SparseMatch> more = MatchAlong(frames.first, frames.second, flow, tuning, context);
+    sparse.insert(sparse.end(), more.begin(), more.end());
+    for (SparseMatch& match : sparse) match.weight /= 2;  // The same area is now matched twice.
+    flow = Densify(frames.first, second, sparse, camera, tuning, context);
+  }
   flow = Limit(std::move(flow), max_motion, context);
   // The past settles occlusions better than the last round would.
   const int rounds = std::max(0, tuning.refinement_rounds - (hints.past != nullptr ? 1 : 0));
   KeepExtrapolated(Refine(frames, flow, rounds, tuning, context), flow, context);
+  // The refined field is more exact than the matches, and has a say on blank areas too.
+  camera = FitCamera(SamplesOf(flow), first.width(), first.height(), context);
+  if (camera.fundamental) Straighten(Rigidity(camera), flow, context);
   max_motion = std::min(max_motion, hints.max_motion.value_or(max_motion));
   flow = Limit(std::move(flow), max_motion, context);
 
@@ -139,7 +178,7 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
   }
   const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
-  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max})};
+  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max}), camera};
 }
 
 }  // namespace facet

@@ -24,22 +24,6 @@ constexpr float kRelativeScale = 0.06F;
 constexpr float kSlopeDamping = 1;
 constexpr float kTiltDamping = 1e4F;
 
-// From 1 for a perfect fit down to 0.
-float Agreement(const MotionModel& model, const SparseMatch& match) {
-  const Motion motion = model.At(match.x, match.y);
-  const float du = motion.u - match.u;
-  const float dv = motion.v - match.v;
-  const float tolerance = kInlierScale * kInlierScale +
-                          kRelativeScale * kRelativeScale * (match.u * match.u + match.v * match.v);
-  return tolerance / (tolerance + du * du + dv * dv);
-}
-
-float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
-  float support = 0;
-  for (const SparseMatch& match : matches) support += match.weight * Agreement(model, match);
-  return support;
-}
-
 // The affine motion of three matches, or the first one's shift if they fix no likely one.
 MotionModel Through(const SparseMatch& a, const SparseMatch& b, const SparseMatch& c) {
   MotionModel model = ShiftOf(a);
@@ -100,6 +84,21 @@ MotionModel Refit(const MotionModel& model, std::span<const SparseMatch> matches
 }
 
 }  // namespace
+
+float Agreement(const MotionModel& model, const SparseMatch& match) {
+  const Motion motion = model.At(match.x, match.y);
+  const float du = motion.u - match.u;
+  const float dv = motion.v - match.v;
+  const float tolerance = kInlierScale * kInlierScale +
+                          kRelativeScale * kRelativeScale * (match.u * match.u + match.v * match.v);
+  return tolerance / (tolerance + du * du + dv * dv);
+}
+
+float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
+  float support = 0;
+  for (const SparseMatch& match : matches) support += match.weight * Agreement(model, match);
+  return support;
+}
 
 MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed) {
   // Squaring favours the first matches, which are the nearest.

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <span>
 
+#include "core/geometry/camera_motion.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 
 namespace facet {
@@ -34,6 +35,16 @@ struct MotionModel {
 inline MotionModel ShiftOf(const SparseMatch& match) {
   return {.x = match.x, .y = match.y, .u = {match.u}, .v = {match.v}};
 }
+
+inline MotionModel ModelOf(const CameraMotion::Matrix& homography) {
+  const auto h = [&](int i) { return static_cast<float>(homography[i] / homography[8]); };
+  return {.u = {h(2), h(0) - 1, h(1)}, .v = {h(5), h(3), h(4) - 1}, .tilt = {h(6), h(7)}};
+}
+
+// From 1 for a perfect fit down to 0.
+float Agreement(const MotionModel& model, const SparseMatch& match);
+// The weight of the matches, each times its agreement.
+float Support(const MotionModel& model, std::span<const SparseMatch> matches);
 
 // The model that most of the matches' weight agrees with, about the first match. Few matches give
 // an affine one. The seed picks the random samples.

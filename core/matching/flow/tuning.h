@@ -10,6 +10,9 @@ struct FlowTuning {
   int search_rounds = 1;  // Of three sweeps of PatchMatch, at each level of the pyramid.
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
+  int proposals = 200;     // The motions that are offered to many cells at once, in each round.
+  int sharing_rounds = 1;
+  int rematches = 0;  // Searches in the second frame as the estimate so far warps it.
 
   // The search. A far look-alike must cost under this share of the coherent motion, or repeating
   // patterns would scatter.
@@ -30,6 +33,15 @@ struct FlowTuning {
   // That saves small objects whose outline is too faint to shield them.
   float sure_weight = 20;
   float max_overrule = 10;
+
+  // The sharing of motions, in units of what a cell pays if it looks nothing like its target.
+  float dissent_cost = 0.65F;  // For overruling a sure match.
+  float moving_cost = 0.04F;   // For a motion that the camera's does not explain.
+  float hidden_cost = 0.67F;   // The most that a still cell pays behind another surface,
+  float outside_cost = 0.5F;   // and what it pays outside the frame.
+  float seen_weight = 10;
+  float jump_cost = 1.2F;      // Between two cells in a flat area.
+  float seam_length = 20;      // The distance between them that halves it.
 
   // The refinement.
   float blur = 0.1F;           // Against noise and aliasing.

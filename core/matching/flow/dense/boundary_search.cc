@@ -29,42 +29,40 @@ float Length(Pixel difference) {
   return size[0] + size[1] + size[2];
 }
 
-template <typename Body>
-void ForTaps(Body body) {
-  for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
-#pragma GCC unroll 5
-    for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) body(tap++, dx, dy);
-  }
-}
-
 // The pixels around one of the first image, weighted by their likeness to it.
 class Window {
  public:
   Window(const WarpSource& first, int x, int y) : first_(first), x_(x), y_(y) {
-    ForTaps([&](int tap, int dx, int dy) {
+    for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
+#pragma GCC unroll 5
+     for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) {
       const float distance = Length(first(x + dx, y + dy) - first(x, y)) * (1 / kColourScale);
       const float spread = 1 + distance * distance;
-      total_ += weights_[tap] = 1 / (spread * spread);
-    });
+      total_ += weights_[tap++] = 1 / (spread * spread);
+    }}
   }
 
-  // The mean colour distance under a motion, unless that leaves the frame.
-  std::optional<float> Cost(const WarpSource& second, Motion motion) const {
+  // The mean colour distance under a motion, unless that leaves the frame or costs over `limit`.
+  std::optional<float> Cost(const WarpSource& second, Motion motion, float limit) const {
     const float x = x_ + motion.u;
     const float y = y_ + motion.v;
     if (x < 0 || y < 0 || x > second.width() - 1 || y > second.height() - 1) return std::nullopt;
     const int left = static_cast<int>(x);
     const int top = static_cast<int>(y);
     float cost = 0;
-    ForTaps([&](int tap, int dx, int dy) {
+    for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
       const auto column = [&](int i) {
         const Pixel upper = second(i, top + dy);
         return upper + (y - top) * (second(i, top + dy + 1) - upper);
       };
-      const Pixel near = column(left + dx);
-      const Pixel target = near + (x - left) * (column(left + dx + 1) - near);
-      cost += weights_[tap] * Min(Length(target - first_(x_ + dx, y_ + dy)), kMaxDistance);
-    });
+#pragma GCC unroll 5
+      for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) {
+        const Pixel near = column(left + dx);
+        const Pixel target = near + (x - left) * (column(left + dx + 1) - near);
+        cost += weights_[tap++] * Min(Length(target - first_(x_ + dx, y_ + dy)), kMaxDistance);
+      }
+      if (cost > limit * total_) return std::nullopt;
+    }
     return cost / total_;
   }
 
@@ -90,13 +88,13 @@ Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field
                              motion_at(0, -distance), motion_at(0, distance)};
   if (std::ranges::none_of(others, [&](Motion other) { return Differ(own, other); })) return own;
   const Window window(first, x, y);
-  const std::optional<float> own_cost = window.Cost(second, own);
+  const std::optional<float> own_cost = window.Cost(second, own, 2 * kMaxDistance);
   if (!own_cost) return own;
   Motion best = own;
   float least = std::min(tuning.max_adopted_cost, tuning.adoption_margin * *own_cost - kNoise);
   for (const Motion other : others) {
     if (least <= 0 || !Differ(own, other)) continue;
-    const float cost = window.Cost(second, other).value_or(least);
+    const float cost = window.Cost(second, other, least).value_or(least);
     if (cost >= least) continue;
     best = other;
     least = cost;

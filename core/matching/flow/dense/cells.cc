@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
 #include <vector>
 
@@ -55,7 +56,7 @@ class Growth {
         labels_(image.width(), image.height()) {}
 
   // A site is the flattest pixel near the middle of its square, so that it is not on an edge.
-  void Plant(int label, int left, int top, int spacing) {
+  Position Plant(int label, int left, int top, int spacing) {
     const int width = std::min(spacing, costs_.width() - left);
     const int height = std::min(spacing, costs_.height() - top);
     for (int y = top; y < top + height; ++y) {
@@ -68,7 +69,9 @@ class Growth {
         if (costs_(x, y) < *flattest) flattest = &costs_(x, y);
       }
     }
+    const auto [y, x] = std::div(flattest - costs_.data(), ptrdiff_t{costs_.width()});
     distances_[flattest - costs_.data()] = 0;
+    return {static_cast<float>(x), static_cast<float>(y)};
   }
 
   void Sweep(int top, int bottom) {
@@ -149,9 +152,10 @@ Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Conte
   const int columns = (image.width() + spacing - 1) / spacing;
   const int rows = (image.height() + spacing - 1) / spacing;
   Growth growth(image, tuning, context);
+  std::vector<Position> sites(static_cast<size_t>(rows) * columns);
   context.ParallelFor(rows, [&](int row) {
     for (int column = 0; column < columns; ++column)
-      growth.Plant(row * columns + column, column * spacing, row * spacing, spacing);
+      sites[row * columns + column] = growth.Plant(row * columns + column, column * spacing, row * spacing, spacing);
   });
   const int band_rows = kBandCells * spacing;
   for (int round = 0; round < kRounds; ++round) {
@@ -162,7 +166,7 @@ Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Conte
   context.ForRanges(image.height(), band_rows, [&](int top, int bottom) {
     edges[top / band_rows] = growth.Edges(top, bottom);
   });
-  return {std::move(growth.labels()), Graph(rows * columns, edges, context)};
+  return {std::move(growth.labels()), std::move(sites), Graph(rows * columns, edges, context)};
 }
 
 }  // namespace facet

@@ -4,8 +4,10 @@
 #define FACET_CORE_MATCHING_FLOW_DENSE_CELLS_H_
 
 #include <cstdint>
+#include <vector>
 
 #include "core/base/context.h"
+#include "core/image/displacement.h"
 #include "core/matching/flow/dense/graph.h"
 #include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
@@ -16,6 +18,7 @@ namespace facet {
 // is one pixel long in a flat area, and longer the more the colour changes.
 struct Cells {
   Raster<int32_t> labels;
+  std::vector<Position> sites;
   Graph graph;  // Joins the cells that touch, by the shortest path between their sites.
 };
 

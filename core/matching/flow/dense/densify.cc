@@ -6,7 +6,12 @@
 #include <vector>
 
 #include "core/image/displacement.h"
+#include "core/matching/flow/dense/cell_costs.h"
 #include "core/matching/flow/dense/cells.h"
+#include "core/matching/flow/dense/proposals.h"
+#include "core/matching/flow/dense/territories.h"
+#include "core/matching/flow/rigidity.h"
+#include "core/matching/flow/dense/expansion.h"
 #include "core/matching/flow/dense/graph.h"
 #include "core/matching/flow/motion_model.h"
 
@@ -58,49 +63,13 @@ std::vector<SparseMatch> SummariseCells(const Cells& cells, std::span<const Spar
   return summaries;
 }
 
-// Each empty cell belongs to the nearest matched one.
-struct Territories {
-  std::vector<int32_t> owners;
-  std::vector<int32_t> empty_cells;  // For each owner: how many it has, and how far they reach.
-  std::vector<float> depths;
-  Graph graph;  // Joins owners whose territories touch, so that a search steps over holes.
-};
-
-Territories Divide(const Graph& graph, std::span<const int32_t> matched, Context& context) {
-  const int count = graph.size();
-  Territories territories = {std::vector<int32_t>(count), std::vector<int32_t>(count),
-                             std::vector<float>(count)};
-  std::vector<float> distances(count);
-  PathSearch search;
-  for (const PathSearch::Visit& visit : search.Nearest(graph, matched, count, context)) {
-    territories.owners[visit.node] = visit.source;
-    territories.depths[visit.source] = distances[visit.node] = visit.distance;
-    if (visit.node != visit.source) ++territories.empty_cells[visit.source];
-  }
-  constexpr int kBatch = 1024;
-  std::vector<std::vector<Graph::Edge>> edges((count + kBatch - 1) / kBatch);
-  context.ForRanges(count, kBatch, [&](int begin, int end) {
-    for (int cell = begin; cell < end; ++cell) {
-      for (const Graph::Link& link : graph.links(cell)) {
-        const int32_t from = territories.owners[cell];
-        const int32_t to = territories.owners[link.node];
-        if (from >= to) continue;
-        edges[begin / kBatch].push_back(
-            {from, to, distances[cell] + link.length + distances[link.node]});
-      }
-    }
-  });
-  territories.graph = Graph(count, edges, context);
-  return territories;
-}
-
 struct FitScratch {
   PathSearch search;
   std::vector<SparseMatch> matches;
 };
 
 MotionModel FitOwner(int32_t owner, const Territories& territories,
-                     std::span<const SparseMatch> summaries, FitScratch& scratch,
+                     std::span<const SparseMatch> summaries, const Rigidity& rigidity, FitScratch& scratch,
                      const FlowTuning& tuning, Context& context) {
   const int count = std::min(
       kMaxNeighbours, tuning.neighbours + kNeighboursPerEmptyCell * territories.empty_cells[owner]);
@@ -119,7 +88,7 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
     const float falloff = 1 / (1 + distance * distance);
     scratch.matches.emplace_back(summaries[visit.node]).weight *= falloff * falloff;
   }
-  const MotionModel model = FitMotionModel(scratch.matches, owner);
+  const MotionModel model = rigidity.Prefer(FitMotionModel(scratch.matches, owner), scratch.matches);
   const SparseMatch& own = summaries[owner];
   const Motion fitted = model.At(own.x, own.y);
   const bool overruled =
@@ -128,34 +97,58 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
   return overruled && sure ? ShiftOf(own) : model;
 }
 
-}  // namespace
-
-Field Densify(const Image& image, std::span<const SparseMatch> matches, const FlowTuning& tuning,
-              Context& context) {
-  // A cell holds a little more than two seeds each way.
-  const Cells cells = GrowCells(image, 2 * tuning.seed_spacing + 2, tuning, context);
-  const std::vector<SparseMatch> summaries = SummariseCells(cells, matches, context);
-  std::vector<int32_t> matched;
-  for (int32_t cell = 0; cell < cells.graph.size(); ++cell) {
-    if (summaries[cell].weight > 0) matched.push_back(cell);
-  }
-  const Territories territories = Divide(cells.graph, matched, context);
-
+// A model for each cell.
+std::vector<MotionModel> FitCells(const Territories& territories, std::span<const int32_t> matched,
+                                  std::span<const SparseMatch> summaries, const Rigidity& rigidity,
+                                  const FlowTuning& tuning, Context& context) {
   constexpr int kBatch = 32;
   const int count = static_cast<int>(matched.size());
-  std::vector<MotionModel> models(cells.graph.size());
+  std::vector<MotionModel> models(summaries.size());
   std::vector<FitScratch> scratches;
   context.ParallelFor(
       (count + kBatch - 1) / kBatch, scratches, [&](int batch, FitScratch& scratch) {
         for (int i = batch * kBatch; i < std::min(count, (batch + 1) * kBatch); ++i)
           models[matched[i]] =
-              FitOwner(matched[i], territories, summaries, scratch, tuning, context);
+              FitOwner(matched[i], territories, summaries, rigidity, scratch, tuning, context);
       });
+  for (size_t cell = 0; cell < models.size(); ++cell) models[cell] = models[territories.owners[cell]];
+  return models;
+}
 
-  Field field = MakeField(2, image.width(), image.height());
+}  // namespace
+
+Field Densify(const Image& first, const Image& second, std::span<const SparseMatch> matches,
+              const CameraMotion& camera, const FlowTuning& tuning, Context& context) {
+  // A cell holds a little more than two seeds each way.
+  const Cells cells = GrowCells(first, 2 * tuning.seed_spacing + 2, tuning, context);
+  const std::vector<SparseMatch> summaries = SummariseCells(cells, matches, context);
+  std::vector<int32_t> all(summaries.size());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<int32_t> matched = all;
+  std::erase_if(matched, [&](int32_t cell) { return summaries[cell].weight == 0; });
+  const Territories territories = Divide(cells.graph, matched, context);
+  const Rigidity rigidity(camera);
+  const std::vector<MotionModel> own = FitCells(territories, matched, summaries, rigidity, tuning, context);
+
+  std::vector<MotionModel> models = own;
+  const CellCosts costs(first, second, cells, summaries, rigidity, tuning, context);
+  for (int round = 0; round < tuning.sharing_rounds && !matched.empty(); ++round) {
+    std::vector<SharedMotion> proposals =
+        ProposeMotions(territories, summaries, rigidity, tuning.proposals, round, context);
+    proposals.push_back({ModelOf(camera.homography), all});
+    Expand(proposals, cells, costs, models, tuning, context);
+  }
+  // Where the two agree, a cell's own fit is the more exact.
+  for (const int32_t cell : matched) {
+    const auto [x, y] = cells.sites[cell];
+    const Motion motion = own[cell].At(x, y);
+    if (Agreement(models[cell], {x, y, motion.u, motion.v}) > 0.5F) models[cell] = own[cell];
+  }
+
+  Field field = MakeField(2, first.width(), first.height());
   context.ForRows(field, [&](int y) {
     for (int x = 0; x < field.width(); ++x) {
-      const Motion motion = models[territories.owners[cells.labels(x, y)]].At(x, y);
+      const Motion motion = models[cells.labels(x, y)].At(x, y);
       field[0](x, y) = motion.u;
       field[1](x, y) = motion.v;
     }

@@ -6,16 +6,18 @@
 #include <span>
 
 #include "core/base/context.h"
+#include "core/geometry/camera_motion.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-// Each cell of the image moves by a robust fit to the matches that
-// are geodesically nearest. With no matches the field is zero.
-Field Densify(const Image& image, std::span<const SparseMatch> matches, const FlowTuning& tuning,
-              Context& context);
+// Each cell of the first image moves by a robust fit to the matches that are geodesically nearest,
+// unless a motion that it can share with many others explains the images better. The images are
+// equally exposed. With no matches the field is zero.
+Field Densify(const Image& first, const Image& second, std::span<const SparseMatch> matches,
+              const CameraMotion& camera, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet
 

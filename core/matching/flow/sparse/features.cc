@@ -14,8 +14,6 @@ namespace {
 constexpr int kDirections = Features::kDirections;
 constexpr int kBandRows = 16;
 constexpr float kGreyBlur = 0.15F;
-// Gradients well below this, per pixel, are taken for noise and are not scaled up.
-constexpr float kNoiseGradient = 0.002F;
 constexpr float kChromaScale = 300;
 constexpr float kDarkLevel = 0.1F;  // Keeps the chromaticity of dark pixels from being noise.
 
@@ -73,13 +71,13 @@ class DirectionalEnergy {
   Raster<float> values_;
 };
 
-void EncodeRow(const Raster<float>& pooled, const Image& image, int y, uint8_t* out) {
+void EncodeRow(const Raster<float>& pooled, const Image& image, float noise, int y, uint8_t* out) {
   const int width = image.width();
   const auto channel = [&](size_t c) { return image.channels[c % image.channels.size()].row(y); };
   VectorFor(0, width,
-            [out, width, energy = pooled.data(), red = channel(0), green = channel(1),
+            [noise, out, width, energy = pooled.data(), red = channel(0), green = channel(1),
              blue = channel(2)](int x) {
-              float norm = kNoiseGradient * kNoiseGradient;
+              float norm = noise * noise;
 #pragma GCC unroll 6
               for (int d = 0; d < kDirections; ++d)
                 norm += energy[d * width + x] * energy[d * width + x];
@@ -98,7 +96,7 @@ void EncodeRow(const Raster<float>& pooled, const Image& image, int y, uint8_t* 
 
 }  // namespace
 
-Features::Features(const Image& image, Context& context)
+Features::Features(const Image& image, float noise, Context& context)
     : bytes_((image.width() + 2 * kMargin) * kPixelBytes, image.height() + 2 * kMargin) {
   const Raster<float> grey = Smooth(ToGrey(image, context), kGreyBlur, context);
   context.ForRanges(height(), kBandRows, [&](int top, int bottom) {
@@ -108,7 +106,7 @@ Features::Features(const Image& image, Context& context)
       for (int d = 0; d < kDirections; ++d) energy.Pool(d, y, pooled.row(d));
       uint8_t* first = &bytes_(kMargin * kPixelBytes, y + kMargin);
       uint8_t* last = first + (width() - 1) * kPixelBytes;
-      EncodeRow(pooled, image, y, first);
+      EncodeRow(pooled, image, noise, y, first);
       for (int i = 1; i <= kMargin; ++i) {
         std::copy_n(first, kPixelBytes, first - i * kPixelBytes);
         std::copy_n(last, kPixelBytes, last + i * kPixelBytes);

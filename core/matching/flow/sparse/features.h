@@ -20,8 +20,10 @@ class Features {
   static constexpr int kPatchRowBytes = 8 * kPixelBytes;
   static constexpr int kPatchRows = 5;
   static constexpr int kMargin = 4;  // Pixels this far outside the image repeat its border.
+  static constexpr float kNoise = 0.002F;  // The gradient of half a grey level.
 
-  Features(const Image& image, Context& context);
+  // Gradients well below `noise`, per pixel, are not scaled up.
+  Features(const Image& image, float noise, Context& context);
 
   int width() const { return bytes_.width() / kPixelBytes - 2 * kMargin; }
   int height() const { return bytes_.height() - 2 * kMargin; }

@@ -1,0 +1,54 @@
+// What a cell pays for following a motion model.
+
+#ifndef FACET_CORE_MATCHING_FLOW_DENSE_CELL_COSTS_H_
+#define FACET_CORE_MATCHING_FLOW_DENSE_CELL_COSTS_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/context.h"
+#include "core/image/displacement.h"
+#include "core/matching/flow/dense/cells.h"
+#include "core/matching/flow/rigidity.h"
+#include "core/matching/flow/tuning.h"
+
+namespace facet {
+
+// Compares the frames pixel by pixel along the model, so unlike a patch it minds no zoom or shear.
+// It does so at half their size, which forgives a model that is a pixel or two off.
+class CellCosts {
+ public:
+  // Keeps references to all but the images. `matches` has one for each cell.
+  CellCosts(const Image& first, const Image& second, const Cells& cells,
+            std::span<const SparseMatch> matches, const Rigidity& rigidity,
+            const FlowTuning& tuning, Context& context);
+
+  // A cell of the usual size pays about 1 if it looks nothing like its target.
+  float Of(int cell, const MotionModel& model) const;
+
+ private:
+  using Looks = std::array<uint8_t, 16>;  // Colour, and a pixel of Features.
+  struct Sample {
+    Looks looks;
+    float x;  // At half the size.
+    float y;
+  };
+
+  Raster<Looks> LooksOf(const Image& image, Context& context) const;
+
+  const Cells& cells_;
+  std::span<const SparseMatch> matches_;
+  const Rigidity& rigidity_;
+  const FlowTuning& tuning_;
+  Raster<Looks> targets_;
+  Raster<float> claims_;
+  std::vector<int32_t> starts_;  // For each cell, into `samples_`.
+  std::vector<Sample> samples_;
+  float share_;  // Of one sample in a cell of the usual size.
+};
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_DENSE_CELL_COSTS_H_

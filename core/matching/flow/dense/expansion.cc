@@ -1,0 +1,105 @@
+#include "core/matching/flow/dense/expansion.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/matching/flow/dense/min_cut.h"
+
+namespace facet {
+namespace {
+
+constexpr float kUnit = 1024;  // Costs are whole numbers, so that a cut is exact.
+constexpr int32_t kFixed = -1;
+// The price of a jump grows with it up to the first size, and with its root up to the second.
+constexpr float kJump = 4;
+constexpr float kMaxJump = 16;
+constexpr float kEdgeFloor = 0.02F;  // The share of it that remains at the strongest edge.
+
+class Labelling {
+ public:
+  Labelling(const Cells& cells, const CellCosts& costs, std::vector<MotionModel>& models,
+            const FlowTuning& tuning, Context& context)
+      : cells_(cells), costs_(costs), tuning_(tuning), context_(context), models_(models),
+        paid_(models.size()), nodes_(models.size(), kFixed) {
+    context.ForRanges(cells.graph.size(), kBatch, [&](int begin, int end) {
+      for (int cell = begin; cell < end; ++cell) paid_[cell] = Round(kUnit * costs.Of(cell, models[cell]));
+    });
+  }
+
+  void Offer(const SharedMotion& proposal) {
+    const MotionModel& model = proposal.model;
+    const std::vector<int32_t>& cells = proposal.cells;
+    const int count = static_cast<int>(cells.size());
+    std::vector<int32_t> asked(count);
+    std::vector<int32_t> gains(count);
+    context_.ForRanges(count, kBatch, [&](int begin, int end) {
+      for (int node = begin; node < end; ++node) {
+        nodes_[cells[node]] = node;
+        asked[node] = Round(kUnit * costs_.Of(cells[node], model));
+        gains[node] = paid_[cells[node]] - asked[node];
+      }
+    });
+    std::vector<Toll> tolls;
+    for (const int32_t cell : cells) {
+      for (const Graph::Link& link : cells_.graph.links(cell)) {
+        if (nodes_[link.node] < nodes_[cell]) AddSeam(cell, link, model, gains, tolls);
+      }
+    }
+    const std::vector<uint8_t> chosen = ChooseByMinCut(std::move(gains), tolls, context_);
+    for (int node = 0; node < count; ++node) {
+      nodes_[cells[node]] = kFixed;
+      if (chosen[node] == 0) continue;
+      models_[cells[node]] = model;
+      paid_[cells[node]] = asked[node];
+    }
+  }
+
+ private:
+  static constexpr int kBatch = 256;
+
+  // Adds the price of the jump between two cells, for each way in which they may choose.
+  void AddSeam(int32_t cell, Graph::Link link, const MotionModel& model,
+               std::vector<int32_t>& gains, std::vector<Toll>& tolls) const {
+    const float length = link.length / tuning_.seam_length;
+    const float full = kUnit * tuning_.jump_cost * (kEdgeFloor + 1 / (1 + length * length));
+    const auto price = [&](Motion a, Motion b) {
+      const float jump = Min(kMaxJump, std::abs(a.u - b.u) + std::abs(a.v - b.v)) / kJump;
+      return Round(full * Min(jump, std::sqrt(jump)));
+    };
+    const float x = (cells_.sites[cell].x + cells_.sites[link.node].x) / 2;
+    const float y = (cells_.sites[cell].y + cells_.sites[link.node].y) / 2;
+    const Motion own = models_[cell].At(x, y);
+    const Motion other = models_[link.node].At(x, y);
+    const Motion offered = model.At(x, y);
+    const int now = price(own, other);
+    const int gain = now - price(offered, other);  // If only this cell changes.
+    if (nodes_[link.node] == kFixed) {
+      gains[nodes_[cell]] += gain;
+      return;
+    }
+    // If both change, they share what the jump costs now. Neither toll may be negative.
+    const int most = std::max(gain, price(own, offered));
+    const int share = std::clamp(now / 2, gain, most);
+    gains[nodes_[cell]] += share;
+    gains[nodes_[link.node]] += now - share;
+    tolls.push_back({nodes_[cell], nodes_[link.node], share - gain, most - share});
+  }
+
+  const Cells& cells_;
+  const CellCosts& costs_;
+  const FlowTuning& tuning_;
+  Context& context_;
+  std::vector<MotionModel>& models_;
+  std::vector<int32_t> paid_;   // What each cell's model costs it.
+  std::vector<int32_t> nodes_;  // Each cell's place in the present proposal.
+};
+
+}  // namespace
+
+void Expand(std::span<const SharedMotion> proposals, const Cells& cells, const CellCosts& costs,
+            std::vector<MotionModel>& models, const FlowTuning& tuning, Context& context) {
+  Labelling labelling(cells, costs, models, tuning, context);
+  for (const SharedMotion& proposal : proposals) labelling.Offer(proposal);
+}
+
+}  // namespace facet

@@ -1,0 +1,29 @@
+#include "core/matching/flow/dense/rematch.h"
+
+#include "core/image/displacement.h"
+#include "core/image/sampling.h"
+
+namespace facet {
+
+std::vector<SparseMatch> MatchAlong(const Image& first, const WarpSource& second, const Field& flow,
+                                    const FlowTuning& tuning, Context& context) {
+  constexpr int kMaxCorrection = 32;
+  Image warped = first;
+  context.ForRows(flow, [&](int y) {
+    std::vector<float*> rows;
+    for (Raster<float>& channel : warped.channels) rows.push_back(channel.row(y));
+    second.WarpRow(0, y, flow.width(), flow[0].row(y), flow[1].row(y), rows);
+  });
+  std::vector<SparseMatch> matches = MatchSparsely(first, warped, {kMaxCorrection}, tuning, context);
+  for (SparseMatch& match : matches) {
+    const Position via = {match.x + match.u, match.y + match.v};
+    match.u += Bilinear(flow[0], via.x, via.y);
+    match.v += Bilinear(flow[1], via.x, via.y);
+  }
+  std::erase_if(matches, [&](const SparseMatch& match) {
+    return !Covers(flow, {match.x + match.u, match.y + match.v});
+  });
+  return matches;
+}
+
+}  // namespace facet

@@ -1,0 +1,21 @@
+// Finds the camera's motion among matches, of which many are wrong or move by themselves.
+
+#ifndef FACET_CORE_MATCHING_FLOW_FIT_CAMERA_H_
+#define FACET_CORE_MATCHING_FLOW_FIT_CAMERA_H_
+
+#include <span>
+
+#include "core/base/context.h"
+#include "core/geometry/camera_motion.h"
+#include "core/matching/flow/motion_model.h"
+
+namespace facet {
+
+// Each part of the frame has one vote, so that a blank background outvotes a detailed object. With
+// few matches the camera stands still.
+CameraMotion FitCamera(std::span<const SparseMatch> matches, int width, int height,
+                       Context& context);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_MATCHING_FLOW_FIT_CAMERA_H_

@@ -1,0 +1,130 @@
+#include "core/matching/flow/rigidity.h"
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+#include <Eigen/LU>
+#include <algorithm>
+
+#include "core/base/random.h"
+
+namespace facet {
+namespace {
+
+using Eigen::Vector3d;
+using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
+
+// The distance from a still motion at which a match counts half: in pixels, and as a share of it.
+constexpr float kTolerance = 1;
+constexpr float kRelativeTolerance = 0.02F;
+constexpr double kSlopeDamping = 1;  // For matches that leave a slope open, as along a line.
+constexpr int kTrials = 24;
+constexpr int kRefits = 4;
+
+MotionModel Choose(const MotionModel& still, const MotionModel& free,
+                   std::span<const SparseMatch> matches) {
+  constexpr float kNearlyAsWell = 0.8F;
+  return Support(still, matches) >= kNearlyAsWell * Support(free, matches) ? still : free;
+}
+
+}  // namespace
+
+Rigidity::Rigidity(const CameraMotion& camera)
+    : has_parallax_(camera.fundamental.has_value()), base_(camera.homography) {
+  const CameraMotion::Matrix matrix = camera.fundamental.value_or(camera.homography);
+  std::ranges::copy(matrix, m_.begin());
+  if (!has_parallax_) return;
+  // Any two epipolar lines meet in the epipole. Two of these three may coincide.
+  const Matrix3 lines = Matrix3::Map(matrix.data());
+  Vector3d epipole = Vector3d::Zero();
+  for (int i = 0; i < 3; ++i) {
+    const Vector3d meeting = lines.col(i).cross(lines.col((i + 1) % 3));
+    if (meeting.squaredNorm() > epipole.squaredNorm()) epipole = meeting;
+  }
+  epipole.normalize();
+  Vector3d::Map(epipole_.data()) = epipole;
+  Matrix3 base;
+  for (int i = 0; i < 3; ++i) base.col(i) = epipole.cross(lines.col(i));
+  Matrix3::Map(base_.data()) = base;
+}
+
+float Rigidity::Agreement(const SparseMatch& match) const {
+  const auto [x, y, w] = Apply(match.x, match.y);
+  const Motion still = has_parallax_ ? OnEpipolarLine(match.x, match.y, {match.u, match.v})
+                                     : Motion{x / Max(w, kTiny) - match.x, y / Max(w, kTiny) - match.y};
+  const float du = still.u - match.u;
+  const float dv = still.v - match.v;
+  const float tolerance = kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance *
+                                                        (match.u * match.u + match.v * match.v);
+  return tolerance / (tolerance + du * du + dv * dv);
+}
+
+template <typename Weight>
+MotionModel Rigidity::Solve(const MotionModel& fallback, std::span<const SparseMatch> matches, Weight weight_of) const {
+  const SparseMatch& centre = matches.front();
+  const Matrix3 shift{{1, 0, centre.x}, {0, 1, centre.y}, {0, 0, 1}};
+  const Matrix3 back{{1, 0, -centre.x}, {0, 1, -centre.y}, {0, 0, 1}};
+  Matrix3 plane = back * Matrix3::Map(base_.data()) * shift;
+  if (has_parallax_) {
+    const Vector3d epipole = back * Vector3d::Map(epipole_.data());
+    Matrix3 moments = Matrix3::Zero();
+    Vector3d sums = Vector3d::Zero();
+    for (const SparseMatch& match : matches) {
+      const double weight = weight_of(match);
+      const Vector3d p(1.0 * match.x - centre.x, 1.0 * match.y - centre.y, 1);
+      const Eigen::Vector2d target(p.x() + match.u, p.y() + match.v);
+      const Vector3d image = plane * p;
+      const Eigen::Vector2d along = epipole.head<2>() - epipole.z() * target;
+      moments += weight * along.squaredNorm() * p * p.transpose();
+      sums += weight * along.dot(image.z() * target - image.head<2>()) * p;
+    }
+    if (!(moments(2, 2) > 0)) return fallback;
+    // The slopes are drawn to those of a plane that faces the camera, and so only changes size.
+    const double norm = std::max<double>(epipole.head<2>().squaredNorm(), kTiny);
+    const double scale = plane(2, 2) + epipole.z() * sums.z() / moments(2, 2);
+    for (const int c : {0, 1}) {
+      const Vector3d rest = scale * Vector3d::Unit(c) - plane.col(c);
+      const double facing = rest.head<2>().dot(epipole.head<2>()) / norm;
+      moments(c, c) += kSlopeDamping * moments(2, 2);
+      sums[c] += kSlopeDamping * moments(2, 2) * facing;
+    }
+    plane += epipole * (moments.inverse() * sums).transpose();
+  }
+  if (!(plane / plane(2, 2)).cast<float>().allFinite()) return fallback;
+  CameraMotion::Matrix homography;
+  Matrix3::Map(homography.data()) = plane;
+  MotionModel model = ModelOf(homography);
+  model.x = centre.x;
+  model.y = centre.y;
+  return model;
+}
+
+MotionModel Rigidity::Refit(const MotionModel& start, std::span<const SparseMatch> matches) const {
+  return Solve(start, matches, [&](const SparseMatch& match) {
+    const float agreement = facet::Agreement(start, match);
+    return match.weight * agreement * agreement * Agreement(match);
+  });
+}
+
+MotionModel Rigidity::Prefer(const MotionModel& free, std::span<const SparseMatch> matches) const {
+  return Choose(Refit(Refit(free, matches), matches), free, matches);
+}
+
+MotionModel Rigidity::Fit(std::span<const SparseMatch> matches, uint64_t seed) const {
+  const MotionModel free = FitMotionModel(matches, seed);
+  if (!has_parallax_) return Prefer(free, matches);
+  MotionModel best = free;
+  float best_support = 0;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    std::array<SparseMatch, 3> sample;
+    for (int i = 0; i < 3; ++i) sample[i] = matches[RandomBits(seed, 3 * trial + i) % matches.size()];
+    const MotionModel model = Solve({}, sample, [](const SparseMatch&) { return 1; });
+    const float support = Support(model, matches);
+    if (support <= best_support) continue;
+    best = model;
+    best_support = support;
+  }
+  for (int i = 0; i < kRefits; ++i) best = Refit(best, matches);
+  return Choose(best, free, matches);
+}
+
+}  // namespace facet
