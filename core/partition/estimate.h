@@ -3,6 +3,9 @@
 #ifndef FACET_CORE_PARTITION_ESTIMATE_H_
 #define FACET_CORE_PARTITION_ESTIMATE_H_
 
+#include <optional>
+
+#include "core/geometry/camera_motion.h"
 #include "core/image/displacement.h"
 #include "core/matching/matches.h"
 #include "core/regions/partition.h"
@@ -15,6 +18,7 @@ struct Estimate {
   double energy = 0;
   Range range;        // The one that it was given, or else found.
   double lambda = 0;  // The same.
+  std::optional<CameraMotion> camera;  // If the flow matcher ran. In the pixels of its images.
 };
 
 }  // namespace facet

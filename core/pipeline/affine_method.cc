@@ -20,6 +20,7 @@ struct Evidence {
   Range range;
   std::optional<Image> aligned_second;
   Noise noise;
+  std::optional<CameraMotion> camera;
 };
 
 Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, Context& context) {
@@ -43,7 +44,8 @@ Evidence FlowEvidence(const ImagePair& pair, const FlowTuning& tuning, Context& 
   const FlowHints hints = {pair.range.max, pair.past.empty() ? nullptr : &pair.past};
   FlowMatches found = MatchFlow(pair.first, pair.second, hints, tuning, context);
   const Range range = Complete(pair, {0, found.bound});
-  return {std::move(found), range};
+  const CameraMotion camera = found.camera;
+  return {.matches = std::move(found), .range = range, .camera = camera};
 }
 
 Evidence GivenEvidence(const ImagePair& pair, Context& context) {
@@ -76,7 +78,7 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits, Context& 
       .past = pair.past.empty() ? nullptr : &pair.past.regions.labels};
   AffinePottsResult result = SolveAffinePotts(pair.first, misfit, options, context);
   return {std::move(result.partition), std::move(evidence.matches.forward), result.energy,
-          evidence.range, options.lambda};
+          evidence.range, options.lambda, evidence.camera};
 }
 
 }  // namespace facet

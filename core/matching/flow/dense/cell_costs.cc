@@ -36,7 +36,7 @@ Raster<float> ClaimsOf(std::span<const SparseMatch> matches, const Image& second
 // Fainter marks may be a video codec's, which moves whole blocks about on blank ground.
 Raster<CellCosts::Looks> CellCosts::LooksOf(const Image& image, Context& context) const {
   const Image half = Halve(image, context);
-  const Features features(half, Features::kNoise * (rigidity_.has_parallax() ? 1 : 4), context);
+  const Features features(half, context, Features::kNoise * (rigidity_.has_parallax() ? 1 : 4));
   Raster<Looks> looks(half.width(), half.height());
   context.ForRows(looks, [&](int y) {
     const auto row = [&](size_t c) { return half.channels[c % half.channels.size()].row(y); };

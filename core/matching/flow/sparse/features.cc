@@ -96,7 +96,7 @@ void EncodeRow(const Raster<float>& pooled, const Image& image, float noise, int
 
 }  // namespace
 
-Features::Features(const Image& image, float noise, Context& context)
+Features::Features(const Image& image, Context& context, float noise)
     : bytes_((image.width() + 2 * kMargin) * kPixelBytes, image.height() + 2 * kMargin) {
   const Raster<float> grey = Smooth(ToGrey(image, context), kGreyBlur, context);
   context.ForRanges(height(), kBandRows, [&](int top, int bottom) {

@@ -23,7 +23,7 @@ class Features {
   static constexpr float kNoise = 0.002F;  // The gradient of half a grey level.
 
   // Gradients well below `noise`, per pixel, are not scaled up.
-  Features(const Image& image, float noise, Context& context);
+  Features(const Image& image, Context& context, float noise = kNoise);
 
   int width() const { return bytes_.width() / kPixelBytes - 2 * kMargin; }
   int height() const { return bytes_.height() - 2 * kMargin; }

@@ -159,12 +159,12 @@ class Search {
 
 FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
   FeaturePyramid pyramid;
-  pyramid.emplace_back(image, Features::kNoise, context);
+  pyramid.emplace_back(image, context);
   Image half;
   for (const Image* level = &image; std::max(level->width(), level->height()) > kCoarsestSide;
        level = &half) {
     half = Halve(*level, context);
-    pyramid.emplace_back(half, Features::kNoise, context);
+    pyramid.emplace_back(half, context);
   }
   return pyramid;
 }
