@@ -16,8 +16,8 @@ struct Estimate {
   Partition partition;
   Matches matches;  // What the partition was fitted to.
   double energy = 0;
-  Range range;        // The one that it was given, or else found.
-  double lambda = 0;  // The same.
+  Range range;                         // The one that it was given, or else found.
+  double lambda = 0;                   // The same.
   std::optional<CameraMotion> camera;  // If the flow matcher ran. In the pixels of its images.
 };
 

@@ -157,14 +157,16 @@ std::vector<Vote> VotesOf(std::span<const SparseMatch> matches, int width, int h
   const int side = 1 + static_cast<int>(std::sqrt(1.0 * width * height / kVotes));
   Raster<SparseMatch> heaviest(width / side + 1, height / side + 1, {});
   for (const SparseMatch& match : matches) {
-    SparseMatch& held = heaviest(static_cast<int>(match.x) / side, static_cast<int>(match.y) / side);
+    SparseMatch& held =
+        heaviest(static_cast<int>(match.x) / side, static_cast<int>(match.y) / side);
     if (match.weight > held.weight) held = match;
   }
   std::vector<Vote> votes;
   for (const auto& [x, y, u, v, weight] : heaviest.values()) {
     if (weight == 0) continue;
-    votes.push_back({to_units * Vector3d(x, y, 1), to_units * Vector3d(x + u, y + v, 1),
-                     to_units(0, 0) * (kTolerance + kRelativeTolerance * std::sqrt(u * u + v * v))});
+    votes.push_back(
+        {to_units * Vector3d(x, y, 1), to_units * Vector3d(x + u, y + v, 1),
+         to_units(0, 0) * (kTolerance + kRelativeTolerance * std::sqrt(u * u + v * v))});
   }
   return votes;
 }

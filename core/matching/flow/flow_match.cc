@@ -13,16 +13,16 @@
 #include "core/matching/flow/dense/densify.h"
 #include "core/matching/flow/dense/exposure.h"
 #include "core/matching/flow/dense/prediction.h"
+#include "core/matching/flow/dense/rematch.h"
 #include "core/matching/flow/dense/trust.h"
 #include "core/matching/flow/dense/variational.h"
 #include "core/matching/flow/dense/visibility.h"
 #include "core/matching/flow/dense/warp.h"
 #include "core/matching/flow/dense/weighted_median.h"
+#include "core/matching/flow/fit_camera.h"
+#include "core/matching/flow/rigidity.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/projection.h"
-#include "core/matching/flow/fit_camera.h"
-#include "core/matching/flow/dense/rematch.h"
-#include "core/matching/flow/rigidity.h"
 
 namespace facet {
 namespace {
@@ -91,7 +91,8 @@ std::vector<SparseMatch> SamplesOf(const Field& flow) {
   for (int y = kSpacing / 2; y < flow.height(); y += kSpacing) {
     for (int x = kSpacing / 2; x < flow.width(); x += kSpacing) {
       if (!Covers(flow, TargetOf(flow, x, y))) continue;
-      samples.push_back({static_cast<float>(x), static_cast<float>(y), flow[0](x, y), flow[1](x, y), 1});
+      samples.push_back(
+          {static_cast<float>(x), static_cast<float>(y), flow[0](x, y), flow[1](x, y), 1});
     }
   }
   return samples;
@@ -154,7 +155,8 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
   CameraMotion camera = FitCamera(sparse, first.width(), first.height(), context);
   Field flow = Densify(frames.first, second, sparse, camera, tuning, context);
   for (int i = 0; i < tuning.rematches && max_motion > 0; ++i) {
-    const std::vector<SparseMatch> more = MatchAlong(frames.first, frames.second, flow, tuning, context);
+    const std::vector<SparseMatch> more =
+        MatchAlong(frames.first, frames.second, flow, tuning, context);
     sparse.insert(sparse.end(), more.begin(), more.end());
     for (SparseMatch& match : sparse) match.weight /= 2;  // The same area is now matched twice.
     flow = Densify(frames.first, second, sparse, camera, tuning, context);

@@ -49,8 +49,9 @@ Rigidity::Rigidity(const CameraMotion& camera)
 
 float Rigidity::Agreement(const SparseMatch& match) const {
   const auto [x, y, w] = Apply(match.x, match.y);
-  const Motion still = has_parallax_ ? OnEpipolarLine(match.x, match.y, {match.u, match.v})
-                                     : Motion{x / Max(w, kTiny) - match.x, y / Max(w, kTiny) - match.y};
+  const Motion still = has_parallax_
+                           ? OnEpipolarLine(match.x, match.y, {match.u, match.v})
+                           : Motion{x / Max(w, kTiny) - match.x, y / Max(w, kTiny) - match.y};
   const float du = still.u - match.u;
   const float dv = still.v - match.v;
   const float tolerance = kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance *
@@ -59,7 +60,8 @@ float Rigidity::Agreement(const SparseMatch& match) const {
 }
 
 template <typename Weight>
-MotionModel Rigidity::Solve(const MotionModel& fallback, std::span<const SparseMatch> matches, Weight weight_of) const {
+MotionModel Rigidity::Solve(const MotionModel& fallback, std::span<const SparseMatch> matches,
+                            Weight weight_of) const {
   const SparseMatch& centre = matches.front();
   const Matrix3 shift{{1, 0, centre.x}, {0, 1, centre.y}, {0, 0, 1}};
   const Matrix3 back{{1, 0, -centre.x}, {0, 1, -centre.y}, {0, 0, 1}};
@@ -116,7 +118,8 @@ MotionModel Rigidity::Fit(std::span<const SparseMatch> matches, uint64_t seed) c
   float best_support = 0;
   for (int trial = 0; trial < kTrials; ++trial) {
     std::array<SparseMatch, 3> sample;
-    for (int i = 0; i < 3; ++i) sample[i] = matches[RandomBits(seed, 3 * trial + i) % matches.size()];
+    for (int i = 0; i < 3; ++i)
+      sample[i] = matches[RandomBits(seed, 3 * trial + i) % matches.size()];
     const MotionModel model = Solve({}, sample, [](const SparseMatch&) { return 1; });
     const float support = Support(model, matches);
     if (support <= best_support) continue;

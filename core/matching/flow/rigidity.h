@@ -22,7 +22,8 @@ class Rigidity {
   // With parallax: the nearest motion that ends on the point's epipolar line.
   Motion OnEpipolarLine(float x, float y, Motion motion) const {
     const auto [a, b, c] = Apply(x, y);
-    const float off = (a * (x + motion.u) + b * (y + motion.v) + c) / Max(a * a + b * b, kTiny * kTiny);
+    const float off =
+        (a * (x + motion.u) + b * (y + motion.v) + c) / Max(a * a + b * b, kTiny * kTiny);
     return {motion.u - off * a, motion.v - off * b};
   }
 

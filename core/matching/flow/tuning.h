@@ -10,7 +10,7 @@ struct FlowTuning {
   int search_rounds = 1;  // Of three sweeps of PatchMatch, at each level of the pyramid.
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
-  int proposals = 200;     // The motions that are offered to many cells at once, in each round.
+  int proposals = 200;  // The motions that are offered to many cells at once, in each round.
   int sharing_rounds = 1;
   int rematches = 0;  // Searches in the second frame as the estimate so far warps it.
 
@@ -35,13 +35,12 @@ struct FlowTuning {
   float max_overrule = 10;
 
   // The sharing of motions, in units of what a cell pays if it looks nothing like its target.
-  float dissent_cost = 0.65F;  // For overruling a sure match.
+  float dissent_cost = 1.3F;   // For overruling a sure match.
   float moving_cost = 0.04F;   // For a motion that the camera's does not explain.
   float hidden_cost = 0.67F;   // The most that a still cell pays behind another surface,
-  float outside_cost = 0.5F;   // and what it pays outside the frame.
-  float seen_weight = 10;
-  float jump_cost = 1.2F;      // Between two cells in a flat area.
-  float seam_length = 20;      // The distance between them that halves it.
+  float outside_cost = 0.55F;  // and what it pays outside the frame.
+  float jump_cost = 1.7F;      // Between two cells in a flat area.
+  float seam_length = 14;      // The distance between them that halves it.
 
   // The refinement.
   float blur = 0.1F;           // Against noise and aliasing.

@@ -35,11 +35,12 @@ class Window {
   Window(const WarpSource& first, int x, int y) : first_(first), x_(x), y_(y) {
     for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
 #pragma GCC unroll 5
-     for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) {
-      const float distance = Length(first(x + dx, y + dy) - first(x, y)) * (1 / kColourScale);
-      const float spread = 1 + distance * distance;
-      total_ += weights_[tap++] = 1 / (spread * spread);
-    }}
+      for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) {
+        const float distance = Length(first(x + dx, y + dy) - first(x, y)) * (1 / kColourScale);
+        const float spread = 1 + distance * distance;
+        total_ += weights_[tap++] = 1 / (spread * spread);
+      }
+    }
   }
 
   // The mean colour distance under a motion, unless that leaves the frame or costs over `limit`.

@@ -42,9 +42,12 @@ Raster<CellCosts::Looks> CellCosts::LooksOf(const Image& image, Context& context
     const auto row = [&](size_t c) { return half.channels[c % half.channels.size()].row(y); };
     const std::array colours = {row(0), row(1), row(2)};
     for (int x = 0; x < half.width(); ++x) {
-      const auto level = [&](int c) -> uint8_t { return Round(255 * Clamp(colours[c][x], 0.F, 1.F)); };
+      const auto level = [&](int c) -> uint8_t {
+        return Round(255 * Clamp(colours[c][x], 0.F, 1.F));
+      };
       looks(x, y) = {level(0), level(0), level(1), level(1), level(2)};
-      std::copy_n(features.pixel(x, y), Features::kPixelBytes, looks(x, y).end() - Features::kPixelBytes);
+      std::copy_n(features.pixel(x, y), Features::kPixelBytes,
+                  looks(x, y).end() - Features::kPixelBytes);
     }
   });
   return looks;
@@ -107,9 +110,9 @@ float CellCosts::Of(int cell, const MotionModel& model) const {
   // frame, or for looking wrong where another surface may hide it.
   const SparseMatch& match = matches_[cell];
   const float sure = match.weight / (match.weight + tuning_.sure_weight);
-  const float claimed = Bilinear(claims_, (x + motion.u) / kClaimBlock - 0.5F,
-                                 (y + motion.v) / kClaimBlock - 0.5F);
-  const float hidden = claimed * (1 - match.weight / (match.weight + tuning_.seen_weight));
+  const float claimed =
+      Bilinear(claims_, (x + motion.u) / kClaimBlock - 0.5F, (y + motion.v) / kClaimBlock - 0.5F);
+  const float hidden = claimed * (1 - sure) * (1 - sure);  // A matched cell is in sight.
   const float moving = unlike + outside + tuning_.moving_cost * inside;
   const float still = unlike - hidden * std::max(0.F, unlike - tuning_.hidden_cost * inside) +
                       tuning_.outside_cost * outside;

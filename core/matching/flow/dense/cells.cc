@@ -155,7 +155,8 @@ Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Conte
   std::vector<Position> sites(static_cast<size_t>(rows) * columns);
   context.ParallelFor(rows, [&](int row) {
     for (int column = 0; column < columns; ++column)
-      sites[row * columns + column] = growth.Plant(row * columns + column, column * spacing, row * spacing, spacing);
+      sites[row * columns + column] =
+          growth.Plant(row * columns + column, column * spacing, row * spacing, spacing);
   });
   const int band_rows = kBandCells * spacing;
   for (int round = 0; round < kRounds; ++round) {

@@ -8,12 +8,12 @@
 #include "core/image/displacement.h"
 #include "core/matching/flow/dense/cell_costs.h"
 #include "core/matching/flow/dense/cells.h"
-#include "core/matching/flow/dense/proposals.h"
-#include "core/matching/flow/dense/territories.h"
-#include "core/matching/flow/rigidity.h"
 #include "core/matching/flow/dense/expansion.h"
 #include "core/matching/flow/dense/graph.h"
+#include "core/matching/flow/dense/proposals.h"
+#include "core/matching/flow/dense/territories.h"
 #include "core/matching/flow/motion_model.h"
+#include "core/matching/flow/rigidity.h"
 
 namespace facet {
 namespace {
@@ -69,8 +69,8 @@ struct FitScratch {
 };
 
 MotionModel FitOwner(int32_t owner, const Territories& territories,
-                     std::span<const SparseMatch> summaries, const Rigidity& rigidity, FitScratch& scratch,
-                     const FlowTuning& tuning, Context& context) {
+                     std::span<const SparseMatch> summaries, const Rigidity& rigidity,
+                     FitScratch& scratch, const FlowTuning& tuning, Context& context) {
   const int count = std::min(
       kMaxNeighbours, tuning.neighbours + kNeighboursPerEmptyCell * territories.empty_cells[owner]);
   const auto visits = scratch.search.Nearest(territories.graph, {&owner, 1}, count, context);
@@ -88,7 +88,8 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
     const float falloff = 1 / (1 + distance * distance);
     scratch.matches.emplace_back(summaries[visit.node]).weight *= falloff * falloff;
   }
-  const MotionModel model = rigidity.Prefer(FitMotionModel(scratch.matches, owner), scratch.matches);
+  const MotionModel model =
+      rigidity.Prefer(FitMotionModel(scratch.matches, owner), scratch.matches);
   const SparseMatch& own = summaries[owner];
   const Motion fitted = model.At(own.x, own.y);
   const bool overruled =
@@ -111,7 +112,8 @@ std::vector<MotionModel> FitCells(const Territories& territories, std::span<cons
           models[matched[i]] =
               FitOwner(matched[i], territories, summaries, rigidity, scratch, tuning, context);
       });
-  for (size_t cell = 0; cell < models.size(); ++cell) models[cell] = models[territories.owners[cell]];
+  for (size_t cell = 0; cell < models.size(); ++cell)
+    models[cell] = models[territories.owners[cell]];
   return models;
 }
 
@@ -128,7 +130,8 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
   std::erase_if(matched, [&](int32_t cell) { return summaries[cell].weight == 0; });
   const Territories territories = Divide(cells.graph, matched, context);
   const Rigidity rigidity(camera);
-  const std::vector<MotionModel> own = FitCells(territories, matched, summaries, rigidity, tuning, context);
+  const std::vector<MotionModel> own =
+      FitCells(territories, matched, summaries, rigidity, tuning, context);
 
   std::vector<MotionModel> models = own;
   const CellCosts costs(first, second, cells, summaries, rigidity, tuning, context);

@@ -19,10 +19,16 @@ class Labelling {
  public:
   Labelling(const Cells& cells, const CellCosts& costs, std::vector<MotionModel>& models,
             const FlowTuning& tuning, Context& context)
-      : cells_(cells), costs_(costs), tuning_(tuning), context_(context), models_(models),
-        paid_(models.size()), nodes_(models.size(), kFixed) {
+      : cells_(cells),
+        costs_(costs),
+        tuning_(tuning),
+        context_(context),
+        models_(models),
+        paid_(models.size()),
+        nodes_(models.size(), kFixed) {
     context.ForRanges(cells.graph.size(), kBatch, [&](int begin, int end) {
-      for (int cell = begin; cell < end; ++cell) paid_[cell] = Round(kUnit * costs.Of(cell, models[cell]));
+      for (int cell = begin; cell < end; ++cell)
+        paid_[cell] = Round(kUnit * costs.Of(cell, models[cell]));
     });
   }
 

@@ -1,4 +1,5 @@
-// Lets motions that many cells can share take over from those that a few have fitted for themselves.
+// Lets motions that many cells can share take over from those that a few have fitted for
+// themselves.
 
 #ifndef FACET_CORE_MATCHING_FLOW_DENSE_EXPANSION_H_
 #define FACET_CORE_MATCHING_FLOW_DENSE_EXPANSION_H_

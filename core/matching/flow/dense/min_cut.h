@@ -14,7 +14,7 @@ namespace facet {
 struct Toll {
   int32_t from;
   int32_t to;
-  int32_t price;   // Paid if `from` is chosen and `to` is not. Not negative.
+  int32_t price;         // Paid if `from` is chosen and `to` is not. Not negative.
   int32_t return_price;  // The same, the other way round.
 };
 

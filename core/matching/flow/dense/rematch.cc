@@ -14,7 +14,8 @@ std::vector<SparseMatch> MatchAlong(const Image& first, const WarpSource& second
     for (Raster<float>& channel : warped.channels) rows.push_back(channel.row(y));
     second.WarpRow(0, y, flow.width(), flow[0].row(y), flow[1].row(y), rows);
   });
-  std::vector<SparseMatch> matches = MatchSparsely(first, warped, {kMaxCorrection}, tuning, context);
+  std::vector<SparseMatch> matches =
+      MatchSparsely(first, warped, {kMaxCorrection}, tuning, context);
   for (SparseMatch& match : matches) {
     const Position via = {match.x + match.u, match.y + match.v};
     match.u += Bilinear(flow[0], via.x, via.y);

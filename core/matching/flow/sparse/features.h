@@ -19,7 +19,7 @@ class Features {
   static constexpr int kPixelBytes = 8;
   static constexpr int kPatchRowBytes = 8 * kPixelBytes;
   static constexpr int kPatchRows = 5;
-  static constexpr int kMargin = 4;  // Pixels this far outside the image repeat its border.
+  static constexpr int kMargin = 4;        // Pixels this far outside the image repeat its border.
   static constexpr float kNoise = 0.002F;  // The gradient of half a grey level.
 
   // Gradients well below `noise`, per pixel, are not scaled up.

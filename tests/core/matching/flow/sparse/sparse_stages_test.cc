@@ -85,7 +85,7 @@ TEST(Densify, FillsAHoleUpToTheImagesEdge) {
       matches.push_back({x, static_cast<float>(y), x < kEdge ? 4.F : -7.F, 0, 3});
   }
   Context context;
-  const Field flow = Densify(image, matches, {}, context);
+  const Field flow = Densify(image, image, matches, {}, {.sharing_rounds = 0}, context);
   EXPECT_NEAR(flow[0](kEdge - 3, 30), 4, 0.1);
   EXPECT_NEAR(flow[0](kEdge + 2, 30), -7, 0.1);
 }
