@@ -20,7 +20,6 @@
 #include "core/matching/flow/dense/warp.h"
 #include "core/matching/flow/dense/weighted_median.h"
 #include "core/matching/flow/fit_camera.h"
-#include "core/matching/flow/rigidity.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/projection.h"
 
@@ -98,21 +97,6 @@ std::vector<SparseMatch> SamplesOf(const Field& flow) {
   return samples;
 }
 
-// Moves what is nearly on its epipolar line onto it. The rest of the way is noise.
-void Straighten(const Rigidity& rigidity, Field& flow, Context& context) {
-  constexpr float kNoise = 0.5F;
-  context.ForRows(flow, [&](int y) {
-    VectorFor(0, flow.width(), [rigidity, y, u = flow[0].row(y), v = flow[1].row(y)](int x) {
-      const Motion still = rigidity.OnEpipolarLine(x, y, {u[x], v[x]});
-      const float du = still.u - u[x];
-      const float dv = still.v - v[x];
-      const float off = (du * du + dv * dv) / (kNoise * kNoise);
-      u[x] += du / (1 + off * off);
-      v[x] += dv / (1 + off * off);
-    });
-  });
-}
-
 bool AreIdentical(const Image& a, const Image& b, Context& context) {
   for (size_t c = 0; c < a.channels.size(); ++c) {
     for (int y = 0; y < a.height(); ++y) {
@@ -152,7 +136,7 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     sparse = search(max_motion);
   }
   const Frames frames = Prepare(first, second, sparse, tuning, context);
-  CameraMotion camera = FitCamera(sparse, first.width(), first.height(), context);
+  const CameraMotion camera = FitCamera(sparse, first.width(), first.height(), context);
   Field flow = Densify(frames.first, second, sparse, camera, tuning, context);
   for (int i = 0; i < tuning.rematches && max_motion > 0; ++i) {
     const std::vector<SparseMatch> more =
@@ -165,9 +149,6 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
   // The past settles occlusions better than the last round would.
   const int rounds = std::max(0, tuning.refinement_rounds - (hints.past != nullptr ? 1 : 0));
   KeepExtrapolated(Refine(frames, flow, rounds, tuning, context), flow, context);
-  // The refined field is more exact than the matches, and has a say on blank areas too.
-  camera = FitCamera(SamplesOf(flow), first.width(), first.height(), context);
-  if (camera.fundamental) Straighten(Rigidity(camera), flow, context);
   max_motion = std::min(max_motion, hints.max_motion.value_or(max_motion));
   flow = Limit(std::move(flow), max_motion, context);
 
@@ -180,7 +161,9 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
   }
   const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
-  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max}), camera};
+  // The field is more exact than the matches were, and has a say on blank areas too.
+  const CameraMotion exact = FitCamera(SamplesOf(matches.forward.field), first.width(), first.height(), context);
+  return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max}), exact};
 }
 
 }  // namespace facet

@@ -17,6 +17,7 @@ using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 constexpr float kTolerance = 1;
 constexpr float kRelativeTolerance = 0.02F;
 constexpr double kSlopeDamping = 1;  // For matches that leave a slope open, as along a line.
+constexpr float kTiny = 1e-12F;
 constexpr int kTrials = 24;
 constexpr int kRefits = 4;
 
@@ -48,15 +49,20 @@ Rigidity::Rigidity(const CameraMotion& camera)
 }
 
 float Rigidity::Agreement(const SparseMatch& match) const {
-  const auto [x, y, w] = Apply(match.x, match.y);
-  const Motion still = has_parallax_
-                           ? OnEpipolarLine(match.x, match.y, {match.u, match.v})
-                           : Motion{x / Max(w, kTiny) - match.x, y / Max(w, kTiny) - match.y};
-  const float du = still.u - match.u;
-  const float dv = still.v - match.v;
+  const auto row = [&](size_t i) { return m_[i] * match.x + m_[i + 1] * match.y + m_[i + 2]; };
+  const float a = row(0);
+  const float b = row(3);
+  const float c = row(6);
+  const float x = match.x + match.u;
+  const float y = match.y + match.v;
+  const auto square = [](float value) { return value * value; };
+  // The squared distance from the epipolar line, or from where the homography leads.
+  const float miss =
+      has_parallax_ ? square(a * x + b * y + c) / std::max(a * a + b * b, square(kTiny))
+                    : square(a / std::max(c, kTiny) - x) + square(b / std::max(c, kTiny) - y);
   const float tolerance = kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance *
                                                         (match.u * match.u + match.v * match.v);
-  return tolerance / (tolerance + du * du + dv * dv);
+  return tolerance / (tolerance + miss);
 }
 
 template <typename Weight>

@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <span>
 
-#include "core/base/simd.h"
 #include "core/geometry/camera_motion.h"
 #include "core/matching/flow/motion_model.h"
 
@@ -19,14 +18,6 @@ class Rigidity {
 
   bool has_parallax() const { return has_parallax_; }
 
-  // With parallax: the nearest motion that ends on the point's epipolar line.
-  Motion OnEpipolarLine(float x, float y, Motion motion) const {
-    const auto [a, b, c] = Apply(x, y);
-    const float off =
-        (a * (x + motion.u) + b * (y + motion.v) + c) / Max(a * a + b * b, kTiny * kTiny);
-    return {motion.u - off * a, motion.v - off * b};
-  }
-
   // From 1 for a match that stands still down to 0.
   float Agreement(const SparseMatch& match) const;
 
@@ -37,17 +28,11 @@ class Rigidity {
   MotionModel Fit(std::span<const SparseMatch> matches, uint64_t seed) const;
 
  private:
-  std::array<float, 3> Apply(float x, float y) const {
-    const auto row = [&](size_t i) { return m_[i] * x + m_[i + 1] * y + m_[i + 2]; };
-    return {row(0), row(3), row(6)};
-  }
   // The still plane of least squares, about the first match, or `fallback` if they fix none.
   template <typename Weight>
   MotionModel Solve(const MotionModel& fallback, std::span<const SparseMatch> matches,
                     Weight weight_of) const;
   MotionModel Refit(const MotionModel& start, std::span<const SparseMatch> matches) const;
-
-  static constexpr float kTiny = 1e-12F;
 
   bool has_parallax_;
   std::array<float, 9> m_;  // The fundamental matrix, or without parallax the homography.

@@ -113,11 +113,13 @@ float CellCosts::Of(int cell, const MotionModel& model) const {
   const float claimed =
       Bilinear(claims_, (x + motion.u) / kClaimBlock - 0.5F, (y + motion.v) / kClaimBlock - 0.5F);
   const float hidden = claimed * (1 - sure) * (1 - sure);  // A matched cell is in sight.
-  const float moving = unlike + outside + tuning_.moving_cost * inside;
+  // Bars and overlays keep their place in the frame whatever the camera does.
+  const bool fixed = motion.u == 0 && motion.v == 0;
+  const float moving = unlike + outside + (fixed ? 0 : tuning_.moving_cost * inside);
   const float still = unlike - hidden * std::max(0.F, unlike - tuning_.hidden_cost * inside) +
                       tuning_.outside_cost * outside;
   return moving + (still - moving) * rigidity_.Agreement({x, y, motion.u, motion.v}) +
-         tuning_.dissent_cost * sure * (1 - Agreement(model, match));
+         tuning_.dissent_cost * match.weight / tuning_.sure_weight * (1 - Agreement(model, match));
 }
 
 }  // namespace facet

@@ -139,13 +139,15 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
     std::vector<SharedMotion> proposals =
         ProposeMotions(territories, summaries, rigidity, tuning.proposals, round, context);
     proposals.push_back({ModelOf(camera.homography), all});
+    proposals.push_back({MotionModel(), all});
     Expand(proposals, cells, costs, models, tuning, context);
   }
-  // Where the two agree, a cell's own fit is the more exact.
+  // Where the two are within about a pixel and a half, a cell's own fit is the more exact.
+  constexpr float kAlike = 0.2F;
   for (const int32_t cell : matched) {
     const auto [x, y] = cells.sites[cell];
     const Motion motion = own[cell].At(x, y);
-    if (Agreement(models[cell], {x, y, motion.u, motion.v}) > 0.5F) models[cell] = own[cell];
+    if (Agreement(models[cell], {x, y, motion.u, motion.v}) > kAlike) models[cell] = own[cell];
   }
 
   Field field = MakeField(2, first.width(), first.height());
