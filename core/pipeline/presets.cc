@@ -78,7 +78,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   if (given) method.partition = ForGivenField(method.partition, problem);
   if (preset == Preset::kFast) {
     method.stereo = {.max_whole_range_cells = 4e6, .max_full_size_range = 32};
-    method.flow = {.seed_spacing = 4, .refinement_rounds = 0};
+    method.flow = {.seed_spacing = 4, .refinement_rounds = 0, .proposals = 60};
     method.partition.rounds = 1;
     method.partition.reach = 4;
   } else if (preset == Preset::kBest) {

@@ -35,7 +35,7 @@ struct FlowTuning {
   float max_overrule = 10;
 
   // The sharing of motions, in units of what a cell pays if it looks nothing like its target.
-  float dissent_cost = 1.3F;   // For overruling a sure match.
+  float dissent_cost = 0.7F;   // For overruling a sure match.
   float moving_cost = 0.04F;   // For a motion that the camera's does not explain.
   float hidden_cost = 0.67F;   // The most that a still cell pays behind another surface,
   float outside_cost = 0.55F;  // and what it pays outside the frame.
@@ -43,8 +43,8 @@ struct FlowTuning {
   float seam_length = 14;      // The distance between them that halves it.
 
   // The refinement.
-  float blur = 0.1F;           // Against noise and aliasing.
-  float colour_weight = 0.3F;  // This and the next are relative to the constancy of the gradient.
+  float blur = 0.14F;          // Against noise and aliasing.
+  float colour_weight = 0.5F;  // This and the next are relative to the constancy of the gradient.
   float smoothness = 1.2F;
   float noise_gradient = 0.01F;  // Constraints well below these two are not scaled up.
   float noise_curvature = 0.005F;

@@ -45,9 +45,8 @@ Raster<CellCosts::Looks> CellCosts::LooksOf(const Image& image, Context& context
       const auto level = [&](int c) -> uint8_t {
         return Round(255 * Clamp(colours[c][x], 0.F, 1.F));
       };
-      looks(x, y) = {level(0), level(0), level(1), level(1), level(2)};
-      std::copy_n(features.pixel(x, y), Features::kPixelBytes,
-                  looks(x, y).end() - Features::kPixelBytes);
+      const std::array<uint8_t, Features::kPixelBytes> colour = {level(0), level(0), level(1), level(1), level(2)};
+      std::ranges::copy(colour, std::copy_n(features.pixel(x, y), Features::kPixelBytes, looks(x, y).begin()));
     }
   });
   return looks;
@@ -77,6 +76,19 @@ CellCosts::CellCosts(const Image& first, const Image& second, const Cells& cells
     samples_[--starts_[cell]] = {looks(x, y), static_cast<float>(x), static_cast<float>(y)};
   });
   share_ = static_cast<float>(matches.size()) / static_cast<float>(samples_.size());
+  for (int cell = 0; cell < cells.graph.size(); ++cell) {
+    weights_.push_back(matches[cell].weight / tuning.sure_weight *
+                       (rigidity.has_parallax() ? 1 : Clarity(cell)));
+  }
+}
+
+// From 0 to 1: how far the cell's gradients rise above the noise.
+float CellCosts::Clarity(int cell) const {
+  int energy = 0;
+  for (int i = starts_[cell]; i < starts_[cell + 1]; ++i) {
+    for (int d = 0; d < Features::kDirections; ++d) energy += samples_[i].looks[d] * samples_[i].looks[d];
+  }
+  return energy / (255.F * 255 * std::max(1, starts_[cell + 1] - starts_[cell]));
 }
 
 float CellCosts::Of(int cell, const MotionModel& model) const {
@@ -108,18 +120,17 @@ float CellCosts::Of(int cell, const MotionModel& model) const {
 
   // What cannot be seen is taken to stand still, so only then is a cell excused for leaving the
   // frame, or for looking wrong where another surface may hide it.
-  const SparseMatch& match = matches_[cell];
-  const float sure = match.weight / (match.weight + tuning_.sure_weight);
+  const float unmatched = 1 / (1 + weights_[cell]);
   const float claimed =
       Bilinear(claims_, (x + motion.u) / kClaimBlock - 0.5F, (y + motion.v) / kClaimBlock - 0.5F);
-  const float hidden = claimed * (1 - sure) * (1 - sure);  // A matched cell is in sight.
+  const float hidden = claimed * unmatched * unmatched;  // A matched cell is in sight.
   // Bars and overlays keep their place in the frame whatever the camera does.
   const bool fixed = motion.u == 0 && motion.v == 0;
   const float moving = unlike + outside + (fixed ? 0 : tuning_.moving_cost * inside);
   const float still = unlike - hidden * std::max(0.F, unlike - tuning_.hidden_cost * inside) +
                       tuning_.outside_cost * outside;
   return moving + (still - moving) * rigidity_.Agreement({x, y, motion.u, motion.v}) +
-         tuning_.dissent_cost * match.weight / tuning_.sure_weight * (1 - Agreement(model, match));
+         tuning_.dissent_cost * weights_[cell] * (1 - Agreement(model, matches_[cell]));
 }
 
 }  // namespace facet

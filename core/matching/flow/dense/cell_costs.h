@@ -29,7 +29,7 @@ class CellCosts {
   float Of(int cell, const MotionModel& model) const;
 
  private:
-  using Looks = std::array<uint8_t, 16>;  // Colour, and a pixel of Features.
+  using Looks = std::array<uint8_t, 16>;  // A pixel of Features, and its colour.
   struct Sample {
     Looks looks;
     float x;  // At half the size.
@@ -37,6 +37,7 @@ class CellCosts {
   };
 
   Raster<Looks> LooksOf(const Image& image, Context& context) const;
+  float Clarity(int cell) const;
 
   const Cells& cells_;
   std::span<const SparseMatch> matches_;
@@ -46,6 +47,7 @@ class CellCosts {
   Raster<float> claims_;
   std::vector<int32_t> starts_;  // For each cell, into `samples_`.
   std::vector<Sample> samples_;
+  std::vector<float> weights_;  // Of each cell's match: 1 for a sure one.
   float share_;  // Of one sample in a cell of the usual size.
 };
 

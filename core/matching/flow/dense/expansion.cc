@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/simd.h"
 #include "core/matching/flow/dense/min_cut.h"
 
 namespace facet {
