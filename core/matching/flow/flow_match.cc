@@ -162,7 +162,8 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
   }
   const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
   // The field is more exact than the matches were, and has a say on blank areas too.
-  const CameraMotion exact = FitCamera(SamplesOf(matches.forward.field), first.width(), first.height(), context);
+  const CameraMotion exact =
+      FitCamera(SamplesOf(matches.forward.field), first.width(), first.height(), context);
   return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max}), exact};
 }
 

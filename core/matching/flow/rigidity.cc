@@ -57,9 +57,9 @@ float Rigidity::Agreement(const SparseMatch& match) const {
   const float y = match.y + match.v;
   const auto square = [](float value) { return value * value; };
   // The squared distance from the epipolar line, or from where the homography leads.
-  const float miss =
-      has_parallax_ ? square(a * x + b * y + c) / std::max(a * a + b * b, square(kTiny))
-                    : square(a / std::max(c, kTiny) - x) + square(b / std::max(c, kTiny) - y);
+  const float miss = has_parallax_
+                         ? square(a * x + b * y + c) / std::max(a * a + b * b, square(kTiny))
+                         : square(a / std::max(c, kTiny) - x) + square(b / std::max(c, kTiny) - y);
   const float tolerance = kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance *
                                                         (match.u * match.u + match.v * match.v);
   return tolerance / (tolerance + miss);

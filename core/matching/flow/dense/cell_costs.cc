@@ -45,8 +45,10 @@ Raster<CellCosts::Looks> CellCosts::LooksOf(const Image& image, Context& context
       const auto level = [&](int c) -> uint8_t {
         return Round(255 * Clamp(colours[c][x], 0.F, 1.F));
       };
-      const std::array<uint8_t, Features::kPixelBytes> colour = {level(0), level(0), level(1), level(1), level(2)};
-      std::ranges::copy(colour, std::copy_n(features.pixel(x, y), Features::kPixelBytes, looks(x, y).begin()));
+      const std::array<uint8_t, Features::kPixelBytes> colour = {level(0), level(0), level(1),
+                                                                 level(1), level(2)};
+      std::ranges::copy(
+          colour, std::copy_n(features.pixel(x, y), Features::kPixelBytes, looks(x, y).begin()));
     }
   });
   return looks;
@@ -86,7 +88,8 @@ CellCosts::CellCosts(const Image& first, const Image& second, const Cells& cells
 float CellCosts::Clarity(int cell) const {
   int energy = 0;
   for (int i = starts_[cell]; i < starts_[cell + 1]; ++i) {
-    for (int d = 0; d < Features::kDirections; ++d) energy += samples_[i].looks[d] * samples_[i].looks[d];
+    for (int d = 0; d < Features::kDirections; ++d)
+      energy += samples_[i].looks[d] * samples_[i].looks[d];
   }
   return energy / (255.F * 255 * std::max(1, starts_[cell + 1] - starts_[cell]));
 }

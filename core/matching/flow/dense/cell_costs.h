@@ -48,7 +48,7 @@ class CellCosts {
   std::vector<int32_t> starts_;  // For each cell, into `samples_`.
   std::vector<Sample> samples_;
   std::vector<float> weights_;  // Of each cell's match: 1 for a sure one.
-  float share_;  // Of one sample in a cell of the usual size.
+  float share_;                 // Of one sample in a cell of the usual size.
 };
 
 }  // namespace facet
