@@ -83,7 +83,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.partition.reach = 4;
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2, .refinement_rounds = 6, .sharing_rounds = 3, .rematches = 1};
+    method.flow = {.search_rounds = 2, .refinement_rounds = 6, .rematches = 1};
     method.partition.rounds = problem == Problem::kFlow ? 12 : 4;
     // What a vote agrees on has been smoothed once already.
     if (problem == Problem::kDisparity && !given) method.partition.lambda *= 0.75;
