@@ -78,12 +78,12 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   if (given) method.partition = ForGivenField(method.partition, problem);
   if (preset == Preset::kFast) {
     method.stereo = {.max_whole_range_cells = 4e6, .max_full_size_range = 32};
-    method.flow = {.seed_spacing = 4, .refinement_rounds = 0, .proposals = 60};
+    method.flow = {.seed_spacing = 4, .refinement_rounds = 0};
     method.partition.rounds = 1;
     method.partition.reach = 4;
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2, .refinement_rounds = 6, .rematches = 1};
+    method.flow = {.search_rounds = 2, .refinement_rounds = 6, .sharing_rounds = 2, .rematches = 1};
     method.partition.rounds = problem == Problem::kFlow ? 12 : 4;
     // What a vote agrees on has been smoothed once already.
     if (problem == Problem::kDisparity && !given) method.partition.lambda *= 0.75;
