@@ -33,9 +33,9 @@ constexpr Bounds kBounds[] = {
     {"stereo-lighting",   23.1,  14.5,  9.26,  45,  250},
     {"stereo-eth3d",      14.8,  8.41,  7.08,  45,  150},
     {"stereo-kitti",      7.08,  6.99,  5.31,  19,  300},
-    {"flow-middlebury",   0.183, 0.135, 0.143, 0.4, 200},
-    {"flow-sintel",       6.28,  5.97,  0.61,  31,  250},
-    {"flow-kitti",        13.7,  13.2,  14.6,  47,  400}};
+    {"flow-middlebury",   0.155, 0.130, 0.142, 0.4, 200},
+    {"flow-sintel",       4.05,  4.05,  0.56,  20,  250},
+    {"flow-kitti",        11.7,  9.55,  14.5,  35,  400}};
 // clang-format on
 
 class SuiteAccuracy : public testing::TestWithParam<Bounds> {
