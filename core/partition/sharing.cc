@@ -98,13 +98,19 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
     PriceOffers(partition.models, areas[label], block, list);
   });
 
+  const PartitionTuning& tuning = misfit.tuning();
   const auto energy_of = [&](int32_t label, const Offer& offer) {
-    double price = offer.label == label ? misfit.tuning().model_price : 0;
+    double price = offer.label == label ? tuning.model_price : 0;
     for (const Border& border : borders[label]) {
       const int32_t other = model_of[border.other];
-      if (other != offer.label)
-        price +=
-            border.Price(partition.models[offer.label], partition.models[other], misfit.tuning());
+      if (other == offer.label) continue;
+      const RegionModel& own = partition.models[offer.label];
+      const RegionModel& theirs = partition.models[other];
+      const double x = border.x / border.w;
+      const double y = border.y / border.w;
+      const bool obstacle = offer.label == label && partition.components == 1 &&
+                            own[0].At(x, y) > theirs[0].At(x, y) + tuning.half_jump;
+      price += border.Price(own, theirs, tuning) * (obstacle ? tuning.obstacle_share : 1);
     }
     return offer.misfit + lambda * price;
   };

@@ -16,17 +16,17 @@ struct PartitionTuning {
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
   // models are multiples of it.
   double lambda = 9;
-  float edge_floor = 0.09F;  // The share of it that remains at the strongest edge.
+  float edge_floor = 0.07F;  // The share of it that remains at the strongest edge.
   float edge_knee = 1.6F;  // The step in colour that halves the rest, in multiples of a faint one.
   // Where two regions meet in a crease they pay the first. A jump adds up to the second, and half
   // of that at the third, in pixels.
   float crease_price = 0.4F;
-  float jump_price = 0.9F;
+  float jump_price = 0.8F;
   float half_jump = 4;
   float model_price = 4;  // Of each model, however many regions share it.
 
   float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
-  float cap = 2.2F;
+  float cap = 2.4F;
   float guess = 0.012F;  // The weight of a match with no trust; full trust has 1.
 
   float unlikeness = 0.6F;  // About the price of a pixel that looks nothing like its target.
@@ -49,7 +49,7 @@ struct PartitionTuning {
   // Both rise by this share of what right matches nearby cost over the usual, or in a noisy place a
   // wall would gain by hiding things.
   float noise_share = 1;
-  float conflict = 0.7F;  // Stereo only: the price of hiding a point that the right view shows.
+  float conflict = 0.9F;  // Stereo only: the price of hiding a point that the right view shows.
 
   // The price of a colour that a region has nowhere else, and the share of it that halves that.
   float palette_price = 0.5F;
@@ -64,6 +64,9 @@ struct PartitionTuning {
   float hold = 0.15F;
   // A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.
   double merge_share = 0.6;
+  // To lose what stands in front, such as a pole, is the worse mistake. So its borders count by
+  // this share against it.
+  double obstacle_share = 0.25;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
   double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;

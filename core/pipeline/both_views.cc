@@ -5,10 +5,12 @@
 #include <utility>
 
 #include "core/base/simd.h"
+#include "core/image/grey.h"
 #include "core/matching/given_field.h"
 #include "core/matching/masked.h"
 #include "core/matching/projection.h"
 #include "core/matching/stereo/consensus.h"
+#include "core/matching/stereo/subpixel.h"
 #include "core/partition/affine_potts.h"
 
 namespace facet {
@@ -80,7 +82,8 @@ StereoMatches MatchByVote(const ImagePair& pair, const Image& right, Range range
     const Image second = Mirrored(pair.first, context);
     TwoWayMatches mirrored = {Mirrored(found.matches.backward, context),
                               Mirrored(std::move(found.matches.forward), context)};
-    FinishMatches(first, second, 1, mirrored.forward, stereo, context);
+    RefineSubpixel(ToGrey(first, context), ToGrey(second, context), 1, mirrored.forward, stereo,
+                   context);
     consensus.Add(
         Mirrored(Invert(VoteOf(first, second, mirrored, tuning, context), context), context),
         context);

@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/base/simd.h"
 #include "core/image/grey.h"
 #include "core/image/pyramid.h"
 #include "core/matching/extent.h"
@@ -18,7 +17,6 @@ namespace facet {
 namespace {
 
 constexpr double kCoarsestCells = 2e6;
-constexpr int kRim = 2;  // How far a window drags the nearer surface, in pixels.
 constexpr int kMinSideToHalve = 48;
 constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
 
@@ -64,27 +62,7 @@ LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& co
           half.noise};
 }
 
-void DoubtRims(float share, Matches& matches, Context& context) {
-  const Raster<float>& disparity = matches.field[0];
-  context.ForRows(disparity, [&](int y) {
-    VectorFor(kRim, disparity.width() - kRim,
-              [share, d = disparity.row(y), above = disparity.row(std::max(y - kRim, 0)),
-               below = disparity.row(std::min(y + kRim, disparity.height() - 1)),
-               trust = matches.trust.row(y)](int x) {
-                const float lowest = Min(Min(d[x - kRim], d[x + kRim]), Min(above[x], below[x]));
-                trust[x] =
-                    ScaleTrust(trust[x], Select(d[x] - lowest > kRim * kSameSurface, share, 1.F));
-              });
-  });
-}
-
 }  // namespace
-
-void FinishMatches(const Image& left, const Image& right, int steps, Matches& matches,
-                   const StereoTuning& tuning, Context& context) {
-  RefineSubpixel(ToGrey(left, context), ToGrey(right, context), steps, matches, tuning, context);
-  DoubtRims(tuning.rim_share, matches, context);
-}
 
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoTuning& tuning, Context& context) {
@@ -111,7 +89,8 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                              : MatchTwoViews(lefts[level], aligned, search, tuning, context);
     if (level == 0) {
       // Enlarged matches start twice as far off.
-      FinishMatches(left, aligned, 1 + finest, found.matches.forward, tuning, context);
+      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + finest,
+                     found.matches.forward, tuning, context);
       return {std::move(found), std::move(aligned)};
     }
     alignment.Update(lefts[level], aligned, found.matches.backward, context);

@@ -18,11 +18,6 @@ struct StereoMatches : LevelMatches {
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoTuning& tuning, Context& context);
 
-// What MatchStereo does last to the forward matches: that many sub-pixel steps, and less trust
-// where they find no texture or lie on a rim.
-void FinishMatches(const Image& left, const Image& right, int steps, Matches& matches,
-                   const StereoTuning& tuning, Context& context);
-
 // The largest cost volume of FindDisparityRange.
 inline constexpr double kSurveyCells = 1.6e7;
 

@@ -32,7 +32,7 @@ struct StereoTuning {
   float jump_share_at_edges = 0.3F;
 
   int trust_of_tie = 10;         // Some, since the other view can still confirm it.
-  int trust_for_lead = 9;        // For each unit of cost by which a match beats its rival.
+  int trust_for_lead = 7;        // For each unit of cost by which a match beats its rival.
   float typical_residual = 11;   // The mean cost of right matches in good photographs.
   float doubtful_residual = 18;  // The local means at which trust starts to fall, and is gone.
   float hopeless_residual = 45;
@@ -41,11 +41,8 @@ struct StereoTuning {
   float island_divisor = 50;
   // A coarser level sees more of a faint texture. Where a match is rejected, the coarser one takes
   // its place with this share of its trust, and a match that it does not bear out keeps the other.
-  float coarser_share = 0.08F;
-  float unconfirmed_share = 0.5F;
-  // A window drags the nearer surface over a jump. Matches on its rim keep this share of their
-  // trust.
-  float rim_share = 0.4F;
+  float coarser_share = 0.05F;
+  float unconfirmed_share = 0.7F;
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
   float sensor_noise = 0.003F;
