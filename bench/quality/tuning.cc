@@ -25,7 +25,8 @@ FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, max_full_size_range, att
                    max_color_cost, outside_cost, step_price, jump_price, jump_share_at_edges,
                    trust_of_tie, trust_for_lead, typical_residual, doubtful_residual,
                    hopeless_residual, rejected_residual, island_divisor, coarser_share,
-                   unconfirmed_share, pool_tolerance, sensor_noise, row_noise, faint_texture)
+                   unconfirmed_share, repeat_share, pool_tolerance, sensor_noise, noise_for_detail,
+                   row_noise, faint_texture)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, refinement_rounds, proposals,
                    sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,
                    min_island_weight, coarse_weight, edge_length, neighbours, reach, min_evidence,
@@ -39,7 +40,8 @@ FACET_NAME_MEMBERS(PartitionTuning, rounds, reach, lambda, edge_floor, edge_knee
                    max_gradient_cost, color_price, max_color_cost, vertical_share, contrast_leeway,
                    level_leeway, hidden_cost, hidden_surcharge, outside_cost, noise_share, conflict,
                    palette_price, palette_knee, stiffness, guess_in_fit, fit_reach, inertia, hold,
-                   merge_share, obstacle_share, first_merge_share, sacrifice)
+                   merge_share, obstacle_share, blank_price, near_price, first_merge_share,
+                   sacrifice)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, partition)
 
 namespace bench {

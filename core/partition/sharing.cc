@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <tuple>
@@ -20,6 +21,8 @@ constexpr int kLargestOffered = 12;
 constexpr size_t kNeighboursOffered = 32;
 // More regions than this mean a lambda under which sharing gains nothing, and would cost memory.
 constexpr int kMostRegionsToShare = 16384;
+constexpr double kSomeTrust = 40;  // A mean above this is no blank.
+constexpr double kHalfNear = 8;    // The disparity that pays half of the near_price.
 
 using Sample = std::array<int32_t, kSample>;
 
@@ -64,6 +67,21 @@ void PriceOffers(const std::vector<RegionModel>& models, int32_t area, Misfit::B
   }
 }
 
+// Leans a region with little trust away from its own model, which is the first, and from near ones.
+void DoubtBlank(const Misfit& misfit, const Partition& partition, const Sample& sample,
+                int32_t area, std::vector<Offer>& offers) {
+  double trust = 0;
+  for (const int32_t pixel : sample) trust += misfit.matches().trust[pixel];
+  const double blank = area * std::max(0.0, 1 - trust / (kSample * kSomeTrust));
+  offers.front().misfit += blank * misfit.tuning().blank_price;
+  const int x = sample[kSample / 2] % partition.width();
+  const int y = sample[kSample / 2] / partition.width();
+  for (Offer& offer : offers) {
+    const double disparity = std::abs(partition.models[offer.label][0].At(x, y));
+    offer.misfit += blank * misfit.tuning().near_price * disparity / (disparity + kHalfNear);
+  }
+}
+
 }  // namespace
 
 void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
@@ -96,6 +114,7 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
     }
     block.Load(misfit, samples[label]);
     PriceOffers(partition.models, areas[label], block, list);
+    DoubtBlank(misfit, partition, samples[label], areas[label], list);
   });
 
   const PartitionTuning& tuning = misfit.tuning();

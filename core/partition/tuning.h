@@ -67,6 +67,10 @@ struct PartitionTuning {
   // To lose what stands in front, such as a pole, is the worse mistake. So its borders count by
   // this share against it.
   double obstacle_share = 0.25;
+  // Noise alone fits some model a little better than others. So a region with hardly any trust pays
+  // the first for each pixel to keep its own, and in stereo up to the second to take a near one.
+  double blank_price = 0.05;
+  double near_price = 0.04;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
   double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;

@@ -26,6 +26,8 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .conflict = 0,
                                          .palette_price = 0.3F,
                                          .fit_reach = 1,
+                                         .blank_price = 0,
+                                         .near_price = 0,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.

@@ -24,7 +24,7 @@ void Doubt(const ImagePair& pair, const Raster<float>& grey, Range range, bool h
   if (hopeless) {
     trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 4); }, trust);
   } else if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
-    DoubtRepeats(grey, range.max - range.min, trust, context);
+    DoubtRepeats(grey, range.max - range.min, /*share=*/0.3F, trust, context);
   }
 }
 

@@ -20,6 +20,7 @@ constexpr double kStrays = 0.06;
 constexpr size_t kLeastProbes = 6;
 // Good rigs are off by up to half a row at these sizes.
 constexpr float kMostRowsApart = 0.75F;
+constexpr float kMostTilt = 1.05F;  // The rows apart away from the middle.
 
 template <typename Value>
 float Quantile(const std::vector<Probe>& probes, double share, Value value) {
@@ -60,8 +61,10 @@ void CheckRectification(const std::vector<Probe>& probes, const Image& left,
   const auto rows_apart = [&](const Probe& p) {
     return static_cast<float>(std::abs(offset.At(p.x, p.y)));
   };
-  if (Quantile(probes, 0.6, rows_apart) < kMostRowsApart) return;
   const auto rows_at = [&](double x) { return offset.At(x, left.height() / 2.0); };
+  if (std::abs(rows_at(left.width() / 2.0)) < kMostRowsApart &&
+      Quantile(probes, 0.6, rows_apart) < kMostTilt)
+    return;
   inspection.vertical_offset = offset;
   inspection.warnings.push_back(
       {"NOT_RECTIFIED",

@@ -17,7 +17,6 @@ constexpr int kCell = 16;
 constexpr int kLongestPeriod = 256;  // Bounds the time. Few patterns with a longer one are exact.
 // A repeat differs from the cell by under this share of the cell's own contrast.
 constexpr float kRepeat = 0.25F;
-constexpr float kTrustLeft = 0.3F;
 
 // Whether the differences, from a shift of zero on, rise and then fall again.
 template <typename Iterator>
@@ -56,7 +55,7 @@ bool Repeats(const Raster<float>& grey, Box cell, int max_period, std::vector<fl
 
 }  // namespace
 
-void DoubtRepeats(const Raster<float>& grey, int max_period, Raster<uint8_t>& trust,
+void DoubtRepeats(const Raster<float>& grey, int max_period, float share, Raster<uint8_t>& trust,
                   Context& context) {
   if (grey.width() < kCell) return;
   max_period = std::min(max_period, kLongestPeriod);
@@ -67,7 +66,7 @@ void DoubtRepeats(const Raster<float>& grey, int max_period, Raster<uint8_t>& tr
       if (!Repeats(grey, cell, max_period, differences)) continue;
       for (int y = top; y < bottom; ++y) {
         for (uint8_t& value : std::span(&trust(left, y), cell.x + kCell - left))
-          value = ScaleTrust(value, kTrustLeft);
+          value = ScaleTrust(value, share);
       }
     }
   });

@@ -10,9 +10,10 @@
 
 namespace facet {
 
-// Lowers the trust wherever the image recurs within `max_period` pixels along its row. Smoothing
-// makes a stereo matcher sure of one period there, on no better evidence than a distant border.
-void DoubtRepeats(const Raster<float>& grey, int max_period, Raster<uint8_t>& trust,
+// Lowers the trust to that share wherever the image recurs within `max_period` pixels along its
+// row. Smoothing makes a stereo matcher sure of one period there, on no better evidence than a
+// distant border.
+void DoubtRepeats(const Raster<float>& grey, int max_period, float share, Raster<uint8_t>& trust,
                   Context& context);
 
 }  // namespace facet

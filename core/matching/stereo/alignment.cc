@@ -227,8 +227,8 @@ Image Alignment::Apply(const Image& right, Context& context) const {
   return aligned;
 }
 
-void Alignment::Update(const Image& left, const Image& aligned, const Matches& backward,
-                       Context& context) {
+double Alignment::Update(const Image& left, const Image& aligned, const Matches& backward,
+                         Context& context) {
   const int width = left.width();
   const int height = left.height();
   const Raster<float> left_grey = ToGrey(left, context);
@@ -243,7 +243,8 @@ void Alignment::Update(const Image& left, const Image& aligned, const Matches& b
           MeasurePatch(left_grey, right_grey, backward, 1 + i * spacing, 1 + j * spacing);
     }
   });
-  Terms::Map(offset_.data()) += FitOffset(votes) / height;
+  const Terms change = FitOffset(votes);
+  Terms::Map(offset_.data()) += change / height;
 
   const double cell = std::sqrt(static_cast<double>(width) * height / kGainCells);
   if (gains_.empty()) {
@@ -253,6 +254,10 @@ void Alignment::Update(const Image& left, const Image& aligned, const Matches& b
   context.ParallelFor(static_cast<int>(gains_.size()), [&](int c) {
     UpdateGain(left.channels[c], aligned.channels[c], backward, gains_[c]);
   });
+  double most = 0;
+  for (const Vote& vote : votes)
+    most = vote.weight > 0 ? std::max(most, std::abs(change.dot(vote.position))) : most;
+  return most;
 }
 
 }  // namespace facet

@@ -26,8 +26,8 @@ class Alignment {
   Image Apply(const Image& right, Context& context) const;
 
   // Takes up what still differs between the left view and an `aligned` right one, given the right
-  // view's matches.
-  void Update(const Image& left, const Image& aligned, const Matches& backward, Context& context);
+  // view's matches. Returns by how many rows that moves the view at most, roughly.
+  double Update(const Image& left, const Image& aligned, const Matches& backward, Context& context);
 
  private:
   // Downwards, as a share of the height: a cubic in x and y, which both run from -1 to 1. Turned

@@ -9,6 +9,7 @@
 #include "core/image/grey.h"
 #include "core/image/pyramid.h"
 #include "core/matching/extent.h"
+#include "core/matching/inspect/repetition.h"
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/subpixel.h"
@@ -17,6 +18,7 @@ namespace facet {
 namespace {
 
 constexpr double kCoarsestCells = 2e6;
+constexpr double kLargeChange = 0.3;  // Of the alignment, in rows. The level is then matched again.
 constexpr int kMinSideToHalve = 48;
 constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
 
@@ -77,6 +79,7 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
   Pyramid rights(right, context);
   Alignment alignment;
   std::optional<LevelMatches> coarser;
+  bool repeated = false;
   for (int level = top;; --level) {
     for (Pyramid* pyramid : {&lefts, &rights}) pyramid->DropAbove(level);
     Image aligned = alignment.Apply(rights[level], context);
@@ -88,12 +91,23 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                              ? EnlargeTo(lefts[level], *coarser, context)
                              : MatchTwoViews(lefts[level], aligned, search, tuning, context);
     if (level == 0) {
+      const Raster<float> left_grey = ToGrey(left, context);
+      const Raster<float> right_grey = ToGrey(aligned, context);
       // Enlarged matches start twice as far off.
-      RefineSubpixel(ToGrey(left, context), ToGrey(aligned, context), 1 + finest,
-                     found.matches.forward, tuning, context);
+      RefineSubpixel(left_grey, right_grey, 1 + finest, found.matches.forward, tuning, context);
+      const int period = range.max - range.min;
+      DoubtRepeats(left_grey, period, tuning.repeat_share, found.matches.forward.trust, context);
+      DoubtRepeats(right_grey, period, tuning.repeat_share, found.matches.backward.trust, context);
       return {std::move(found), std::move(aligned)};
     }
-    alignment.Update(lefts[level], aligned, found.matches.backward, context);
+    // One linear step falls short of a large offset.
+    if (alignment.Update(lefts[level], aligned, found.matches.backward, context) > kLargeChange &&
+        !repeated) {
+      repeated = true;
+      ++level;
+      continue;
+    }
+    repeated = false;
     coarser = std::move(found);
   }
 }

@@ -35,6 +35,23 @@ Raster<float> DetailOf(const Raster<float>& grey, Context& context) {
   return detail;
 }
 
+// The sensor's noise, from the detail in the blankest parts of the view.
+float NoiseIn(const Raster<float>& detail) {
+  constexpr int kRun = 32;
+  std::vector<float> means;
+  for (int y = 0; y < detail.height(); y += 1 + detail.height() / 64) {
+    for (int x = 0; x + kRun <= detail.width(); x += kRun) {
+      float sum = 0;
+      for (int i = 0; i < kRun; ++i) sum += std::abs(detail(x + i, y));
+      means.push_back(sum / kRun);
+    }
+  }
+  if (means.empty()) return 0;
+  const auto tenth = means.begin() + std::ssize(means) / 10;
+  std::ranges::nth_element(means, tenth);
+  return *tenth;
+}
+
 // Votes for a pixel's disparity: their total weight, and the weighted sum of their values.
 struct Votes {
   Raster<float> weight;
@@ -104,9 +121,12 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int s
   Raster<float>& disparity = matches.field[0];
   const Raster<float> left_detail = DetailOf(left, context);
   const Raster<float> right_detail = DetailOf(right, context);
+  StereoTuning adapted = tuning;
+  adapted.sensor_noise =
+      std::max(tuning.sensor_noise, tuning.noise_for_detail * NoiseIn(left_detail));
   Votes votes;
   for (int step = 0; step < steps; ++step) {
-    votes = Measure(left_detail, right_detail, matches, tuning, context);
+    votes = Measure(left_detail, right_detail, matches, adapted, context);
     for (const bool along_rows : {true, false})
       votes = Pool(votes, disparity, along_rows, tuning, context);
     context.ForRows(left, [&](int y) {

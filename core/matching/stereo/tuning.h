@@ -43,9 +43,13 @@ struct StereoTuning {
   // its place with this share of its trust, and a match that it does not bear out keeps the other.
   float coarser_share = 0.05F;
   float unconfirmed_share = 0.7F;
+  float repeat_share =
+      0.1F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
+  // What texture must stand out from: this, or this many times the detail in the blankest parts.
   float sensor_noise = 0.003F;
+  float noise_for_detail = 3;
   float row_noise = 0.7F;  // The rows by which views may still differ. Level edges say little then.
   // Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
   float faint_texture = 1.3F;

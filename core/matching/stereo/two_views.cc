@@ -16,7 +16,7 @@ namespace facet {
 namespace {
 
 constexpr int kResidualRadius = 3;
-constexpr int kFaintTrust = 3;  // Not worth a guess from the background.
+constexpr int kFaintTrust = 5;  // Not worth a guess from the background.
 
 Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
               const StereoTuning& tuning) {
@@ -52,16 +52,23 @@ void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& tru
 }
 
 // The coarser matches confirm these, or stand in for them.
-void Consult(const Matches& coarser, Noise noise, Matches& matches, const StereoTuning& tuning,
-             Context& context) {
+void Consult(const Matches& coarser, Noise noise, const Matches& backward, Matches& matches,
+             const StereoTuning& tuning, Context& context) {
   const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
   context.ForRows(other.trust, [&](int y) {
     VectorFor(0, other.trust.width(),
               [own = matches.field[0].row(y), trust = matches.trust.row(y),
                theirs = other.field[0].row(y), their_trust = other.trust.row(y),
+               width = other.trust.width(), back = backward.field[0].row(y),
+               back_trust = backward.trust.row(y),
                share = std::min(1.F, noise.CoarserShare(tuning.coarser_share)),
                unconfirmed = tuning.unconfirmed_share](int x) {
-                const int stand_in = static_cast<int>(share * their_trust[x]);
+                // It must not claim a point that the right view has matched otherwise.
+                const int target = Clamp(Round(x - theirs[x]), 0, width - 1);
+                const float clash =
+                    Select(back_trust[target] > 0, std::abs(theirs[x] + back[target]), 0.F);
+                const int stand_in =
+                    Select(clash > 2 * kSameSurface, 0, static_cast<int>(share * their_trust[x]));
                 const float gap =
                     Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
                 const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
@@ -108,7 +115,8 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   level.noise = NoiseOf(level.matches.forward.trust, forward.residual, tuning);
   DoubtPoorSurroundings(forward.residual, level.matches.forward.trust, tuning, context);
   if (aligned)
-    Consult(search.coarser->matches.forward, noise, level.matches.forward, tuning, context);
+    Consult(search.coarser->matches.forward, noise, level.matches.backward, level.matches.forward,
+            tuning, context);
   return level;
 }
 

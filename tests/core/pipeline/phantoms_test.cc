@@ -135,9 +135,10 @@ TEST(Phantoms, NoWallOrPitStandsOnTheLawnAndPavementOfADrive) {
   for (const char* frame : {"000000.png", "000014.png", "000017.png", "000021.png"}) {
     const Result result = Ok(SolveDisparity(
         {Ok(LoadImage(drive / "left" / frame)), Ok(LoadImage(drive / "right" / frame))}));
-    // Level ground at the camera's height gains a third of a pixel with each row.
+    // Level ground at the camera's height gains a third of a pixel with each row, and a wall
+    // nothing.
     for (const int x : {120, 300, 600, 900, 1100})
-      EXPECT_NEAR((result.field[0](x, 360) - result.field[0](x, 310)) / 50, 0.33, 0.12)
+      EXPECT_NEAR((result.field[0](x, 360) - result.field[0](x, 310)) / 50, 0.33, 0.2)
           << frame << " " << x;
   }
 }

@@ -10,7 +10,7 @@
 namespace facet {
 namespace {
 
-constexpr uint8_t kKnownConfidence = 40;  // A masked pixel has none, so this also means a label.
+constexpr uint8_t kKnownConfidence = 128;  // A masked pixel has none, so this also means a label.
 // A motion may change by this many pixels, plus this share of itself, and still be the same one.
 constexpr float kSteadyPixels = 3;
 constexpr float kSteadyShare = 0.3F;
