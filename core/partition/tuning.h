@@ -15,7 +15,7 @@ struct PartitionTuning {
 
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
   // models are multiples of it.
-  double lambda = 9;
+  double lambda = 8.5;
   float edge_floor = 0.07F;  // The share of it that remains at the strongest edge.
   float edge_knee = 1.6F;  // The step in colour that halves the rest, in multiples of a faint one.
   // Where two regions meet in a crease they pay the first. A jump adds up to the second, and half
@@ -26,7 +26,7 @@ struct PartitionTuning {
   float model_price = 4;  // Of each model, however many regions share it.
 
   float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
-  float cap = 2.4F;
+  float cap = 2.5F;
   float guess = 0.012F;  // The weight of a match with no trust; full trust has 1.
 
   float unlikeness = 0.6F;  // About the price of a pixel that looks nothing like its target.
@@ -66,11 +66,11 @@ struct PartitionTuning {
   double merge_share = 0.6;
   // To lose what stands in front, such as a pole, is the worse mistake. So its borders count by
   // this share against it.
-  double obstacle_share = 0.25;
+  double obstacle_share = 0.15;
   // Noise alone fits some model a little better than others. So a region with hardly any trust pays
   // the first for each pixel to keep its own, and in stereo up to the second to take a near one.
   double blank_price = 0.05;
-  double near_price = 0.04;
+  double near_price = 0.03;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
   double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;
