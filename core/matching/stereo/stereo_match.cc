@@ -102,7 +102,7 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
     }
     // One linear step falls short of a large offset.
     if (alignment.Update(lefts[level], aligned, found.matches.backward, context) > kLargeChange &&
-        !repeated) {
+        !repeated && level > finest) {
       repeated = true;
       ++level;
       continue;
