@@ -36,12 +36,12 @@ FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, refinement_rounds, p
                    max_adopted_cost, adoption_margin, noise_level, relative_noise, shift_tolerance,
                    half_support)
 FACET_NAME_MEMBERS(PartitionTuning, rounds, reach, lambda, edge_floor, edge_knee, crease_price,
-                   jump_price, half_jump, model_price, knee, cap, guess, unlikeness, gradient_price,
-                   max_gradient_cost, color_price, max_color_cost, vertical_share, contrast_leeway,
-                   level_leeway, hidden_cost, hidden_surcharge, outside_cost, noise_share, conflict,
-                   palette_price, palette_knee, stiffness, guess_in_fit, fit_reach, inertia, hold,
-                   merge_share, obstacle_share, blank_price, near_price, first_merge_share,
-                   sacrifice)
+                   jump_price, half_jump, model_price, knee, cap, guess, near_price, unlikeness,
+                   gradient_price, max_gradient_cost, color_price, max_color_cost, vertical_share,
+                   contrast_leeway, level_leeway, hidden_cost, hidden_surcharge, outside_cost,
+                   noise_share, conflict, palette_price, palette_knee, stiffness, guess_in_fit,
+                   fit_reach, inertia, hold, merge_share, obstacle_share, blank_price,
+                   first_merge_share, sacrifice)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, partition)
 
 namespace bench {
@@ -51,7 +51,6 @@ using Json = nlohmann::json;
 
 // Returns what the value should have been, or null if it can replace the old one.
 const char* Objection(const std::string& name, const Json& old, const Json& value) {
-  if (old.is_boolean()) return value.is_boolean() ? nullptr : "true or false";
   // Not 0, since many of them divide.
   if (old.is_number_float())
     return value.is_number() && value >= 1e-6 && value <= 1e9 ? nullptr : "a number, 1e-6 to 1e9";

@@ -15,7 +15,11 @@ namespace {
 constexpr int kArea = BlockGrid::kArea;
 
 constexpr float kConflictFloor = 0.03F;  // The share of a conflict's price that needs no trust.
-constexpr float kFlat = 127.5F;          // A gradient of zero, as a byte.
+// A backward match with little trust, as on a repeating pattern, hardly shows that a pixel is
+// hidden.
+constexpr float kLeastBelief = 0.25F;
+constexpr float kBeliefForTrust = 0.02F;
+constexpr float kFlat = 127.5F;  // A gradient of zero, as a byte.
 constexpr float kLevelSlope =
     3;  // An edge is level if its gradient is this much steeper down than across.
 constexpr float kLargestHalf = 32767;
@@ -142,15 +146,18 @@ class Targets {
           const float du = u[i] + unit * (backward << 16 >> 16);
           bool hidden = du < -kSameSurface;
           float conflict = 0;
+          float belief = 1;  // In the backward match.
           if constexpr (kFlow) {
             const float dv = v[i] + unit * (backward >> 16);
             hidden = du * du + dv * dv > kSameSurface * kSameSurface;
           } else {
+            belief = Min(1.F, kLeastBelief + (backward >> 16) * kBeliefForTrust);
             conflict = Select(du > kSameSurface,
                               kConflictFloor + (1 - kConflictFloor) / 255 * (backward >> 16), 0.F);
           }
           const float seen = Select(
-              hidden, Min(tuning.hidden_cost + noise[i], unlike[i] + tuning.hidden_surcharge),
+              hidden,
+              Min(tuning.hidden_cost + noise[i], unlike[i] + tuning.hidden_surcharge * belief),
               unlike[i]);
           cost[i] +=
               Select(outside_[i] > 0.5F, tuning.unlikeness * (tuning.outside_cost + noise[i]),

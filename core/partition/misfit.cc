@@ -14,6 +14,7 @@ constexpr int kSide = BlockGrid::kSide;
 // Not zero, so that a region of nothing but masked pixels still has a fit.
 constexpr float kMaskedShare = 1e-4F;
 
+constexpr float kHalfNear = 8;  // The disparity that pays half of the near_price.
 constexpr int kNoiseCell = 8;
 constexpr float kUsualUnlikeness = 0.3F;
 
@@ -143,10 +144,14 @@ auto Misfit::Block::SumsOf(const std::array<RegionModel, kModels>& models)
 
 const BlockPlane<float>& Misfit::Block::Evaluate() {
   VectorFor(0, BlockGrid::kArea,
-            [this, guess = misfit_->tuning_.guess, penalty = misfit_->penalty()](int i) {
+            [this, near = misfit_->tuning_.near_price, guess = misfit_->tuning_.guess,
+             penalty = misfit_->penalty()](int i) {
               const float du = claims_.values[0][i] - matched_[0][i];
               const float dv = claims_.values[1][i] - matched_[1][i];
-              cost_[i] = WeightOf(trust_[i], guess) * penalty(du * du + dv * dv);
+              const float disparity = std::abs(claims_.values[0][i]);
+              cost_[i] =
+                  WeightOf(trust_[i], guess) * penalty(du * du + dv * dv) +
+                  near * Max(0.F, 1 - trust_[i] / kSomeTrust) * disparity / (disparity + kHalfNear);
             });
   misfit_->appearance_.AddCosts(claims_, cost_);
   if (!misfit_->mask_.empty())

@@ -18,6 +18,9 @@
 
 namespace facet {
 
+// A match with more trust than this is no blank.
+inline constexpr float kSomeTrust = 40;
+
 class Misfit {
  public:
   // Evaluates one block of pixels. Those that overhang the image get arbitrary finite costs.
@@ -56,7 +59,7 @@ class Misfit {
   RobustPenalty penalty() const { return {tuning_.knee, tuning_.cap}; }
   const PartitionTuning& tuning() const { return tuning_; }
   // No pixel pays more.
-  float MaxCost() const { return tuning_.cap + appearance_.MaxCost(); }
+  float MaxCost() const { return tuning_.cap + tuning_.near_price + appearance_.MaxCost(); }
 
   double Total(const Field& field, Context& context) const;
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <limits>
 #include <numeric>
 #include <tuple>
@@ -21,8 +20,6 @@ constexpr int kLargestOffered = 12;
 constexpr size_t kNeighboursOffered = 32;
 // More regions than this mean a lambda under which sharing gains nothing, and would cost memory.
 constexpr int kMostRegionsToShare = 16384;
-constexpr double kSomeTrust = 40;  // A mean above this is no blank.
-constexpr double kHalfNear = 8;    // The disparity that pays half of the near_price.
 
 using Sample = std::array<int32_t, kSample>;
 
@@ -67,19 +64,11 @@ void PriceOffers(const std::vector<RegionModel>& models, int32_t area, Misfit::B
   }
 }
 
-// Leans a region with little trust away from its own model, which is the first, and from near ones.
-void DoubtBlank(const Misfit& misfit, const Partition& partition, const Sample& sample,
-                int32_t area, std::vector<Offer>& offers) {
-  double trust = 0;
-  for (const int32_t pixel : sample) trust += misfit.matches().trust[pixel];
-  const double blank = area * std::max(0.0, 1 - trust / (kSample * kSomeTrust));
-  offers.front().misfit += blank * misfit.tuning().blank_price;
-  const int x = sample[kSample / 2] % partition.width();
-  const int y = sample[kSample / 2] / partition.width();
-  for (Offer& offer : offers) {
-    const double disparity = std::abs(partition.models[offer.label][0].At(x, y));
-    offer.misfit += blank * misfit.tuning().near_price * disparity / (disparity + kHalfNear);
-  }
+// From 1 for a region with no trust, to 0.
+double BlanknessOf(const Sample& sample, const Raster<uint8_t>& trust) {
+  double sum = 0;
+  for (const int32_t pixel : sample) sum += trust[pixel];
+  return std::max(0.0, 1 - sum / (kSample * kSomeTrust));
 }
 
 }  // namespace
@@ -114,7 +103,8 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
     }
     block.Load(misfit, samples[label]);
     PriceOffers(partition.models, areas[label], block, list);
-    DoubtBlank(misfit, partition, samples[label], areas[label], list);
+    list.front().misfit += areas[label] * BlanknessOf(samples[label], misfit.matches().trust) *
+                           misfit.tuning().blank_price;
   });
 
   const PartitionTuning& tuning = misfit.tuning();

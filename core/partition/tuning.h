@@ -28,6 +28,8 @@ struct PartitionTuning {
   float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
   float cap = 2.5F;
   float guess = 0.012F;  // The weight of a match with no trust; full trust has 1.
+  float near_price =
+      0.07F;  // Stereo only: up to this, such a pixel pays for being near. It may be sky.
 
   float unlikeness = 0.6F;  // About the price of a pixel that looks nothing like its target.
   // It is a capped price for each grey level of difference, in gradient plus in colour.
@@ -68,9 +70,8 @@ struct PartitionTuning {
   // this share against it.
   double obstacle_share = 0.15;
   // Noise alone fits some model a little better than others. So a region with hardly any trust pays
-  // the first for each pixel to keep its own, and in stereo up to the second to take a near one.
+  // this for each pixel to keep its own.
   double blank_price = 0.05;
-  double near_price = 0.03;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
   double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;

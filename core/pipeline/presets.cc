@@ -17,6 +17,7 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .knee = 0.15F,
                                          .cap = 6,
                                          .guess = 0.07F,
+                                         .near_price = 0,
                                          .unlikeness = 1,
                                          .gradient_price = 0.26F,
                                          .color_price = 0.02F,
@@ -25,7 +26,6 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .noise_share = 0,
                                          .conflict = 0,
                                          .fit_reach = 1,
-                                         .near_price = 0,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.
@@ -83,10 +83,13 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.partition.reach = 4;
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2, .refinement_rounds = 6, .sharing_rounds = 2, .rematches = 1};
-    method.partition.rounds = problem == Problem::kFlow ? 12 : 4;
-    // What a vote agrees on has been smoothed once already.
-    if (problem == Problem::kDisparity && !given) method.partition.lambda *= 0.75;
+    method.flow = {.search_rounds = 2, .refinement_rounds = 3, .sharing_rounds = 2, .rematches = 1};
+    method.partition.rounds = 4;
+    // What a vote agrees on has been smoothed once already, so creases may be cheaper.
+    if (problem == Problem::kDisparity && !given) {
+      method.partition.lambda = 7.5;
+      method.partition.jump_price = 1.2F;
+    }
   }
   if (preset == Preset::kFast) method.source = MatchSource::kHasty;
   if (given) method.source = MatchSource::kGiven;
