@@ -333,7 +333,7 @@ void Cues::Cap(Raster<uint8_t>& confidence, Context& context) const {
                 [around = strays.Row(strays_, y), blank = voids.Row(of_cells_.at(Cue::kVoid), y),
                  odd = of_pixels_.at(Cue::kOddest).row(y),
                  hidden = of_pixels_.at(Cue::kHidden).row(y), row = confidence.row(y)](int x) {
-                  const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], 8, 10);
+                  const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], 7, 9);
                   const float doubt = Max(stray, Ramp(blank[x], 0.2F, 0.6F));
                   row[x] = Min(row[x], ToByte(1 - (1 - kChance) * doubt));
                 });

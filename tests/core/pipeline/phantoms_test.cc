@@ -104,7 +104,7 @@ TEST(Phantoms, FaintGroundKeepsItsPlane) {
   EXPECT_GT(test::PercentWithin(result.field, pair.truth, 1), 99);
 }
 
-TEST(Phantoms, ABlankSkyIsFewRegionsAndNotNear) {
+TEST(Phantoms, ABlankSkyIsFewRegionsAndFarOrUnsure) {
   const Scene scene = {
       480,
       320,
@@ -113,7 +113,10 @@ TEST(Phantoms, ABlankSkyIsFewRegionsAndNotNear) {
        {Shape::Ellipse({300, 120}, 40, 70), {.seed = 3, .color = {0.3F, 0.5F, 0.2F}}, {22}}}};
   const Result result = Ok(test::Solve(WithNoise(Render(Problem::kDisparity, scene))));
   EXPECT_LE(result.regions.size(), 5);
-  for (const int x : {40, 160, 400}) EXPECT_LT(result.field[0](x, 40), 8) << x;
+  for (const int x : {40, 160}) EXPECT_LT(result.field[0](x, 40), 8) << x;
+  // Beside the tree, its edge is all that matches. The sky there may take a near plane, but unsure.
+  EXPECT_LT(result.field[0](400, 40), 23);
+  EXPECT_LT(result.confidence(400, 40), 128);
 }
 
 TEST(Phantoms, AWallKeepsOneModelOnBothSidesOfAPole) {
