@@ -1,9 +1,9 @@
 // The terms of the energy, against plain sums.
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <vector>
-#include <algorithm>
 
 #include "core/matching/given_field.h"
 #include "core/partition/borders.h"
@@ -18,15 +18,20 @@ namespace {
 TEST(Borders, PriceTheJumpAsASumOverPixelEdgesDoes) {
   Context context;
   const Raster<float> noise = test::RandomRaster(37, 21, 1, 0, 2.99F);
-  Partition partition = {.labels = {37, 21}, .models = {{AffineModel{1, 0.1, 0}}, {AffineModel{4, 0, -0.2}}, {}}};
+  Partition partition = {.labels = {37, 21},
+                         .models = {{AffineModel{1, 0.1, 0}}, {AffineModel{4, 0, -0.2}}, {}}};
   for (size_t i = 0; i < noise.size(); ++i) partition.labels[i] = static_cast<int32_t>(noise[i]);
   const EdgeWeights edges = WeighEdges({{test::RandomRaster(37, 21, 2)}}, {0.1F, 2}, context);
 
   double length = 0;
   double squares = 0;
   const auto add = [&](int x, int y, int dx, int dy, int weight) {
-    if (!noise.contains(x + dx, y + dy) || partition.labels(x, y) + partition.labels(x + dx, y + dy) != 1) return;
-    const auto value = [&](int label) { return partition.models[label][0].At(x + dx / 2.0, y + dy / 2.0); };
+    if (!noise.contains(x + dx, y + dy) ||
+        partition.labels(x, y) + partition.labels(x + dx, y + dy) != 1)
+      return;
+    const auto value = [&](int label) {
+      return partition.models[label][0].At(x + dx / 2.0, y + dy / 2.0);
+    };
     length += 1.0 * weight / EdgeWeights::kUnit;
     squares += std::pow(value(0) - value(1), 2) * weight / EdgeWeights::kUnit;
   };
@@ -42,8 +47,10 @@ TEST(Borders, PriceTheJumpAsASumOverPixelEdgesDoes) {
   for (const int label : {0, 1}) {
     ASSERT_EQ(borders[label].size(), 2);
     const Border& border = *std::ranges::find(borders[label], 1 - label, &Border::other);
-    EXPECT_NEAR(border.Price(partition.models[label], partition.models[1 - label], tuning),
-                length * (tuning.crease_price + tuning.jump_price * jump / (jump + tuning.half_jump)), 1e-6);
+    EXPECT_NEAR(
+        border.Price(partition.models[label], partition.models[1 - label], tuning),
+        length * (tuning.crease_price + tuning.jump_price * jump / (jump + tuning.half_jump)),
+        1e-6);
   }
 }
 
@@ -57,7 +64,8 @@ TEST(Misfit, OfASampleIsThatOfItsPixelsInTheirBlock) {
     std::array<RegionModel, Misfit::Block::kModels> models;
     std::array<int32_t, Misfit::Block::kSample> sample;
     for (int k = 0; k < std::ssize(models); ++k) models[k][0] = {k - 2.25, 0.03125, 0};
-    for (int i = 0; i < std::ssize(sample); ++i) sample[i] = (32 + 7 * i / 32) * 96 + 32 + 7 * i % 32;
+    for (int i = 0; i < std::ssize(sample); ++i)
+      sample[i] = (32 + 7 * i / 32) * 96 + 32 + 7 * i % 32;
 
     Misfit::Block block;
     block.Load(misfit, sample);
@@ -87,7 +95,9 @@ TEST(Palette, KnowsOnlyTheColoursThatMatchesBearOut) {
   const PartitionTuning tuning;
   Palette palette(image, trust, tuning, context);
   const double total = palette.Learn(partition, context);
-  const auto price = [&](int label, int x) { return palette.PricesOf(label)[palette.colors()(x, 0)]; };
+  const auto price = [&](int label, int x) {
+    return palette.PricesOf(label)[palette.colors()(x, 0)];
+  };
   EXPECT_LT(price(0, 10), tuning.palette_price / 20);
   EXPECT_GT(price(0, 40), tuning.palette_price / 3);
   EXPECT_EQ(price(0, 80), tuning.palette_price);

@@ -29,13 +29,13 @@ struct Bounds {
 
 // clang-format off
 constexpr Bounds kBounds[] = {
-    {"stereo-middlebury", 10.5,  7.39,  5.51,  25,  250},
-    {"stereo-lighting",   23.1,  14.5,  9.26,  45,  250},
-    {"stereo-eth3d",      14.8,  8.41,  7.08,  45,  150},
-    {"stereo-kitti",      7.08,  6.99,  5.31,  19,  300},
-    {"flow-middlebury",   0.155, 0.130, 0.142, 0.4, 200},
-    {"flow-sintel",       4.05,  4.05,  0.56,  20,  250},
-    {"flow-kitti",        11.7,  9.55,  14.5,  35,  400}};
+    {"stereo-middlebury", 10.2,  7.4,   4.77,  25,  250},
+    {"stereo-lighting",   21.9,  14.6,  9.13,  45,  250},
+    {"stereo-eth3d",      7.56,  5.52,  4.19,  45,  150},
+    {"stereo-kitti",      6.34,  4.79,  4.39,  19,  300},
+    {"flow-middlebury",   0.158, 0.13,  0.14,  0.4, 200},
+    {"flow-sintel",       4.02,  3.97,  0.551, 20,  250},
+    {"flow-kitti",        10.7,  8.73,  8.87,  35,  400}};
 // clang-format on
 
 class SuiteAccuracy : public testing::TestWithParam<Bounds> {
