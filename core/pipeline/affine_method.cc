@@ -77,8 +77,12 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits, Context& 
       .limits = limits,
       .past = pair.past.empty() ? nullptr : &pair.past.regions.labels};
   AffinePottsResult result = SolveAffinePotts(pair.first, misfit, options, context);
-  return {std::move(result.partition), std::move(evidence.matches.forward), result.energy,
-          evidence.range, options.lambda, evidence.camera};
+  return {std::move(result.partition),
+          std::move(evidence.matches.forward),
+          result.energy,
+          evidence.range,
+          options.lambda,
+          evidence.camera};
 }
 
 }  // namespace facet
