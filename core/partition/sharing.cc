@@ -71,6 +71,37 @@ double BlanknessOf(const Sample& sample, const Raster<uint8_t>& trust) {
   return std::max(0.0, 1 - sum / (kSample * kSomeTrust));
 }
 
+// Its own model comes first.
+std::vector<Offer> OffersFor(int32_t label, const std::vector<Border>& borders,
+                             const std::vector<int32_t>& by_area) {
+  std::vector<Offer> offers = {{label}};
+  for (const Border& border : borders) {
+    if (offers.size() <= kNeighboursOffered) offers.push_back({border.other});
+  }
+  for (int i = 0; i < std::min<int>(std::ssize(by_area), kLargestOffered); ++i) {
+    if (std::ranges::count(offers, by_area[i], &Offer::label) == 0) offers.push_back({by_area[i]});
+  }
+  return offers;
+}
+
+// Of a region's model and borders if it takes the `offered` one, in units of lambda.
+double PriceOfTaking(int32_t label, int32_t offered, const std::vector<Border>& borders,
+                     const std::vector<int32_t>& model_of, const Partition& partition,
+                     const PartitionTuning& tuning) {
+  double price = offered == label ? tuning.model_price : 0;
+  for (const Border& border : borders) {
+    if (model_of[border.other] == offered) continue;
+    const RegionModel& own = partition.models[offered];
+    const RegionModel& theirs = partition.models[model_of[border.other]];
+    const double x = border.x / border.w;
+    const double y = border.y / border.w;
+    const bool obstacle = offered == label && partition.components == 1 &&
+                          own[0].At(x, y) > theirs[0].At(x, y) + tuning.half_jump;
+    price += border.Price(own, theirs, tuning) * (obstacle ? tuning.obstacle_share : 1);
+  }
+  return price;
+}
+
 }  // namespace
 
 void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
@@ -94,35 +125,13 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
   std::vector<std::vector<Offer>> offers(count);
   std::vector<Misfit::Block> blocks;
   context.ParallelFor(count, blocks, [&](int label, Misfit::Block& block) {
-    std::vector<Offer>& list = offers[label] = {{label}};
-    for (const Border& border : borders[label]) {
-      if (list.size() <= kNeighboursOffered) list.push_back({border.other});
-    }
-    for (int i = 0; i < std::min(count, kLargestOffered); ++i) {
-      if (std::ranges::count(list, by_area[i], &Offer::label) == 0) list.push_back({by_area[i]});
-    }
+    std::vector<Offer>& list = offers[label] = OffersFor(label, borders[label], by_area);
     block.Load(misfit, samples[label]);
     PriceOffers(partition.models, areas[label], block, list);
     list.front().misfit += areas[label] * BlanknessOf(samples[label], misfit.matches().trust) *
                            misfit.tuning().blank_price;
   });
 
-  const PartitionTuning& tuning = misfit.tuning();
-  const auto energy_of = [&](int32_t label, const Offer& offer) {
-    double price = offer.label == label ? tuning.model_price : 0;
-    for (const Border& border : borders[label]) {
-      const int32_t other = model_of[border.other];
-      if (other == offer.label) continue;
-      const RegionModel& own = partition.models[offer.label];
-      const RegionModel& theirs = partition.models[other];
-      const double x = border.x / border.w;
-      const double y = border.y / border.w;
-      const bool obstacle = offer.label == label && partition.components == 1 &&
-                            own[0].At(x, y) > theirs[0].At(x, y) + tuning.half_jump;
-      price += border.Price(own, theirs, tuning) * (obstacle ? tuning.obstacle_share : 1);
-    }
-    return offer.misfit + lambda * price;
-  };
   // The smallest choose first. A model that another region has taken stays.
   std::vector<bool> taken(count);
   for (int i = count - 1; i >= 0; --i) {
@@ -133,7 +142,9 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
     double least = std::numeric_limits<double>::infinity();
     for (const Offer& offer : offers[label]) {
       if (model_of[offer.label] != offer.label) continue;
-      const double energy = energy_of(label, offer);
+      const double energy =
+          offer.misfit + lambda * PriceOfTaking(label, offer.label, borders[label], model_of,
+                                                partition, misfit.tuning());
       if (energy < least) std::tie(least, chosen) = std::pair(energy, offer.label);
     }
     model_of[label] = chosen;

@@ -11,6 +11,7 @@ std::vector<SparseMatch> MatchAlong(const Image& first, const WarpSource& second
   Image warped = first;
   context.ForRows(flow, [&](int y) {
     std::vector<float*> rows;
+    rows.reserve(warped.channels.size());
     for (Raster<float>& channel : warped.channels) rows.push_back(channel.row(y));
     second.WarpRow(0, y, flow.width(), flow[0].row(y), flow[1].row(y), rows);
   });
