@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <new>
 #include <nlohmann/json.hpp>
 #include <utility>
@@ -205,7 +206,11 @@ std::string DataBlocks(const Result& result, const Image& picture,
 
 // How a Content-Security-Policy names one inline script or style sheet.
 std::string HashSource(const char* sha256_hex) {
-  return absl::StrCat("'sha256-", absl::Base64Escape(absl::HexStringToBytes(sha256_hex)), "'");
+  // Abseil has no HexStringToBytes that both Debian 12 and 13 accept.
+  std::string bytes(std::strlen(sha256_hex) / 2, 0);
+  for (size_t i = 0; i < bytes.size(); ++i)
+    bytes[i] = static_cast<char>(std::stoi(std::string(sha256_hex + 2 * i, 2), nullptr, 16));
+  return absl::StrCat("'sha256-", absl::Base64Escape(bytes), "'");
 }
 
 }  // namespace

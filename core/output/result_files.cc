@@ -62,7 +62,7 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
   const auto with_picture = [&picture](auto encode) {
     return [&picture, encode]() -> absl::StatusOr<std::string> {
       // Threads may share the image, but not a handle on it. `picture` keeps the image alive.
-      const absl::StatusOr<const Image*>& image = Picture(picture).get();
+      const absl::StatusOr<const Image*> image = Picture(picture).get();
       if (!image.ok()) return image.status();
       return encode(**image);
     };

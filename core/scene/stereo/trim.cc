@@ -172,7 +172,7 @@ class Trimmer {
       const int32_t taker = labels_(p.x, p.y) = label_at(*from);
       boxes_[taker] = Union(boxes_[taker], {p.x, p.y, 1, 1});
       given.push_back(p);
-      queue.insert(queue.end(), around.begin(), around.end());
+      for (const Pixel q : around) queue.push_back(q);
     }
     return given;
   }
