@@ -62,6 +62,7 @@ void ObserveEachWay(ScenePair scene, int turn, double weight, Samples& samples) 
   };
   observe(Preset::kBalanced);
   observe(Preset::kFast);
+  Observe(scene, OptionsFor(scene, Preset::kRealtime), weight, samples);
   scene.inputs.initial =
       scene.problem == Problem::kFlow
           ? RunDis(scene, turn % 2 == 0 ? DisScale::kFull : DisScale::kMedium).field

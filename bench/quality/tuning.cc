@@ -20,27 +20,27 @@
 
 namespace facet {
 
-FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, max_full_size_range, attempts, smoothness,
-                   gradient_x_gain, gradient_y_gain, max_gradient_x_cost, max_gradient_y_cost,
-                   max_color_cost, outside_cost, step_price, jump_price, jump_share_at_edges,
-                   trust_of_tie, trust_for_lead, typical_residual, doubtful_residual,
-                   hopeless_residual, rejected_residual, island_divisor, coarser_share,
-                   unconfirmed_share, repeat_share, pool_tolerance, sensor_noise, noise_for_detail,
-                   row_noise, faint_texture)
-FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, refinement_rounds, proposals,
-                   sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,
-                   min_island_weight, coarse_weight, edge_length, neighbours, reach, min_evidence,
-                   sure_weight, max_overrule, dissent_cost, moving_cost, hidden_cost, outside_cost,
-                   jump_cost, seam_length, blur, colour_weight, smoothness, noise_gradient,
-                   noise_curvature, data_knee, slope_knee, edge_contrast, median_colour_scale,
-                   max_adopted_cost, adoption_margin, noise_level, relative_noise, shift_tolerance,
-                   half_support)
-FACET_NAME_MEMBERS(PartitionTuning, rounds, reach, lambda, edge_floor, edge_knee, crease_price,
-                   jump_price, half_jump, model_price, knee, cap, guess, near_price, unlikeness,
-                   gradient_price, max_gradient_cost, color_price, max_color_cost, vertical_share,
-                   contrast_leeway, level_leeway, hidden_cost, hidden_surcharge, outside_cost,
-                   noise_share, conflict, palette_price, palette_knee, stiffness, guess_in_fit,
-                   fit_reach, inertia, hold, merge_share, obstacle_share, blank_price,
+FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cells, attempts,
+                   smoothness, gradient_x_gain, gradient_y_gain, max_gradient_x_cost,
+                   max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
+                   jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
+                   doubtful_residual, hopeless_residual, rejected_residual, island_divisor,
+                   coarser_share, unconfirmed_share, repeat_share, pool_tolerance, sensor_noise,
+                   noise_for_detail, row_noise, faint_texture)
+FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, max_lookup_pixels, refinement_rounds,
+                   proposals, sharing_rounds, rematches, lookup_margin, noise_cost,
+                   min_distinctness, min_island_weight, coarse_weight, edge_length, neighbours,
+                   reach, min_evidence, sure_weight, max_overrule, dissent_cost, moving_cost,
+                   hidden_cost, outside_cost, jump_cost, seam_length, blur, colour_weight,
+                   smoothness, noise_gradient, noise_curvature, data_knee, slope_knee,
+                   edge_contrast, median_colour_scale, max_adopted_cost, adoption_margin,
+                   noise_level, relative_noise, shift_tolerance, half_support)
+FACET_NAME_MEMBERS(PartitionTuning, rounds, passes, reach, lambda, edge_floor, edge_knee,
+                   crease_price, jump_price, half_jump, model_price, knee, cap, guess, near_price,
+                   unlikeness, gradient_price, max_gradient_cost, color_price, max_color_cost,
+                   vertical_share, contrast_leeway, level_leeway, hidden_cost, hidden_surcharge,
+                   outside_cost, noise_share, conflict, palette_price, palette_knee, stiffness,
+                   guess_in_fit, fit_reach, inertia, hold, merge_share, obstacle_share, blank_price,
                    first_merge_share, sacrifice)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, partition)
 

@@ -43,7 +43,7 @@ void PrintGrowth(const std::filesystem::path& /*data*/) {
     // One layout at either size, so the disparities and motions grow with the width.
     const std::array scenes = {Render(problem, DemoScene(1366, 1025)),
                                Render(problem, DemoScene(4320, 3241))};
-    for (const Preset preset : {Preset::kFast, Preset::kBalanced, Preset::kBest})
+    for (const Preset preset : {Preset::kRealtime, Preset::kFast, Preset::kBalanced, Preset::kBest})
       PrintRowOf(scenes, preset);
   }
 }

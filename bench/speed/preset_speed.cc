@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <future>
+#include <array>
 #include <map>
 #include <string>
 #include <utility>
@@ -14,73 +14,70 @@ namespace facet::bench {
 namespace {
 
 // Whatever else the machine does only adds time, so each scene counts with its quickest run.
-constexpr int kRepeats = 5;
+constexpr int kRepeats = 3;
 constexpr const char* kStages[] = {"inspect", "match", "partition", "describe", "objects"};
+constexpr std::array kPresets = {Preset::kRealtime, Preset::kFast, Preset::kBalanced,
+                                 Preset::kBest};
 
-struct Match {
-  Preset preset;
-  std::string peer;
-  // Sums over the scenes.
+// Over the scenes.
+struct Sums {
+  double error = 0;
   double ms = 0;
   double one_thread_ms = 0;
-  double twin_ms = 0;  // For a solve on each core at once.
   std::map<std::string, double> stage_ms;
 };
 
-void KeepQuickest(Summary run, Summary& quickest) {
-  if (quickest.stages.empty() || run.solve_ms < quickest.solve_ms) quickest = std::move(run);
-}
-
-void TimeScene(const ScenePair& scene, std::vector<Match>& matches,
-               std::map<std::string, double>& peer_ms) {
-  std::map<std::string, std::vector<double>> peer_runs;
-  std::vector<Summary> quickest(matches.size());
-  std::vector<Summary> alone(matches.size());
-  std::vector<std::vector<double>> twins(matches.size());
+void TimeScene(const ScenePair& scene, const Suite& suite, std::map<std::string, Sums>& methods) {
+  std::map<std::string, Result> quickest;
+  const auto keep = [&](const std::string& name, Result run) {
+    Result& kept = quickest[name];
+    if (kept.field.empty() || run.summary.solve_ms < kept.summary.solve_ms) kept = std::move(run);
+  };
   for (int repeat = 0; repeat < kRepeats; ++repeat) {
     for (const Peer& peer : PeersFor(scene.problem)) {
-      if (std::ranges::count(matches, peer.name, &Match::peer) > 0)
-        peer_runs[peer.name].push_back(peer.run(scene).ms);
+      PeerResult found = peer.run(scene);
+      keep(peer.name, {.field = std::move(found.field), .summary = {.solve_ms = found.ms}});
     }
-    for (size_t i = 0; i < matches.size(); ++i) {
-      const Options options = OptionsFor(scene, matches[i].preset);
-      KeepQuickest(Solve(scene, options, {.threads = kThreads}).summary, quickest[i]);
-      const auto on_one_thread = [&] { return Solve(scene, options, {.threads = 1}).summary; };
-      KeepQuickest(on_one_thread(), alone[i]);
-      std::future<Summary> twin = std::async(std::launch::async, on_one_thread);
-      const double own_ms = on_one_thread().solve_ms;
-      twins[i].push_back((own_ms + twin.get().solve_ms) / 2);
-    }
+    for (const Preset preset : kPresets)
+      keep(NameOf(preset), Solve(scene, OptionsFor(scene, preset), {.threads = kThreads}));
   }
-  for (const auto& [name, runs] : peer_runs) peer_ms[name] += std::ranges::min(runs);
-  for (size_t i = 0; i < matches.size(); ++i) {
-    matches[i].ms += quickest[i].solve_ms;
-    matches[i].one_thread_ms += alone[i].solve_ms;
-    matches[i].twin_ms += std::ranges::min(twins[i]);
-    for (const StageTime& stage : quickest[i].stages) matches[i].stage_ms[stage.name] += stage.ms;
+  for (const auto& [name, result] : quickest) {
+    Sums& sums = methods[name];
+    sums.error += ErrorOf(result.field, scene, suite.measure);
+    sums.ms += result.summary.solve_ms;
+    for (const StageTime& stage : result.summary.stages) sums.stage_ms[stage.name] += stage.ms;
+  }
+  for (const Preset preset : kPresets) {
+    methods[NameOf(preset)].one_thread_ms +=
+        Solve(scene, OptionsFor(scene, preset), {.threads = 1}).summary.solve_ms;
   }
 }
 
-void PrintSuite(const std::filesystem::path& data, const std::string& suite,
-                const std::string& fast_peer, const std::string& slow_peer) {
-  std::vector<Match> matches = {
-      {Preset::kFast, fast_peer}, {Preset::kBalanced, slow_peer}, {Preset::kBest, slow_peer}};
-  std::map<std::string, double> peer_ms;
-  for (const std::string& name : OrThrow(SuiteNamed(suite).ScenesIn(data)))
-    TimeScene(OrThrow(LoadScene(data, name)), matches, peer_ms);
+void PrintSuite(const std::filesystem::path& data, const Suite& suite) {
+  std::map<std::string, Sums> methods;
+  const std::vector<std::string> scenes = OrThrow(suite.ScenesIn(data));
+  for (const std::string& name : scenes) TimeScene(LoadWithTruth(data, name), suite, methods);
 
-  Row header = {"Preset", "ms", "Peer", "Its ms", "Ratio", "Two threads over one", "Its limit"};
+  Row header = {"Method", suite.measure_name, "ms", "Over its peer", "Two threads over one"};
   header.insert(header.end(), std::begin(kStages), std::end(kStages));
-  PrintHeader(suite, header);
-  for (Match& match : matches) {
-    Row row = {NameOf(match.preset),
-               Whole(match.ms),
-               match.peer,
-               Whole(peer_ms[match.peer]),
-               Ratio(match.ms, peer_ms[match.peer]),
-               Ratio(match.one_thread_ms, match.ms),
-               Ratio(2 * match.one_thread_ms, match.twin_ms)};
-    for (const char* stage : kStages) row.push_back(Whole(match.stage_ms[stage]));
+  PrintHeader(suite.name, header);
+  const auto count = static_cast<double>(scenes.size());
+  const auto row_of = [&](const std::string& name) -> Row {
+    return {name, Score(methods[name].error / count), Whole(methods[name].ms / count)};
+  };
+  const std::vector<Peer> peers = PeersFor(suite.problem);
+  for (size_t i = 0; i < kPresets.size(); ++i) {
+    Sums& sums = methods[NameOf(kPresets[i])];
+    Row row = row_of(NameOf(kPresets[i]));
+    // Both lists go from quick to slow.
+    row.push_back(Ratio(sums.ms, methods[peers[std::min(i, peers.size() - 1)].name].ms));
+    row.push_back(Ratio(sums.one_thread_ms, sums.ms));
+    for (const char* stage : kStages) row.push_back(Whole(sums.stage_ms[stage] / count));
+    PrintRow(row);
+  }
+  for (const Peer& peer : peers) {
+    Row row = row_of(peer.name);
+    row.resize(header.size());
     PrintRow(row);
   }
 }
@@ -88,11 +85,11 @@ void PrintSuite(const std::filesystem::path& data, const std::string& suite,
 }  // namespace
 
 void PrintDisparitySpeed(const std::filesystem::path& data) {
-  PrintSuite(data, "stereo-middlebury", "SGBM 3-way", "SGBM HH");
+  PrintSuite(data, SuiteNamed("stereo-kitti"));
 }
 
 void PrintFlowSpeed(const std::filesystem::path& data) {
-  PrintSuite(data, "flow-middlebury", "DIS full", "DeepFlow");
+  PrintSuite(data, SuiteNamed("flow-sintel"));
 }
 
 }  // namespace facet::bench

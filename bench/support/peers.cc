@@ -55,6 +55,18 @@ Field ToField(const cv::Mat& floats) {
   return field;
 }
 
+// OpenCV takes a multiple of 16.
+int DisparitiesFor(const ScenePair& scene) { return (scene.range + 15) / 16 * 16; }
+
+Field ToDisparity(const cv::Mat& fixed_point, Holes holes) {
+  cv::Mat disparity;
+  fixed_point.convertTo(disparity, CV_32F, 1.0 / static_cast<int>(cv::StereoMatcher::DISP_SCALE));
+  disparity.setTo(std::numeric_limits<float>::quiet_NaN(), disparity < 0);
+  if (holes == Holes::kKept) return ToField(disparity);
+  Context context({.threads = 1});
+  return FillHoles(ToField(disparity), context);
+}
+
 PeerResult RunFlow(const ScenePair& scene, cv::DenseOpticalFlow& method) {
   const cv::Mat first = ToGreyBytes(scene.inputs.first);
   const cv::Mat second = ToGreyBytes(scene.inputs.second);
@@ -68,8 +80,7 @@ PeerResult RunFlow(const ScenePair& scene, cv::DenseOpticalFlow& method) {
 void SetPeerThreads(int threads) { cv::setNumThreads(threads); }
 
 PeerResult RunSgbm(const ScenePair& scene, SgbmMode mode, Holes holes) {
-  // OpenCV takes a multiple of 16.
-  const int disparities = (scene.range + 15) / 16 * 16;
+  const int disparities = DisparitiesFor(scene);
   const cv::Ptr<cv::StereoSGBM> sgbm = cv::StereoSGBM::create(
       /*minDisparity=*/0, disparities, /*blockSize=*/3, /*P1=*/108, /*P2=*/432,
       /*disp12MaxDiff=*/1, /*preFilterCap=*/15, /*uniquenessRatio=*/10,
@@ -80,13 +91,17 @@ PeerResult RunSgbm(const ScenePair& scene, SgbmMode mode, Holes holes) {
   cv::Mat fixed_point;
   const double ms = Milliseconds([&] { sgbm->compute(left, right, fixed_point); });
 
-  cv::Mat disparity;
-  fixed_point.colRange(disparities, fixed_point.cols)
-      .convertTo(disparity, CV_32F, 1.0 / static_cast<int>(cv::StereoMatcher::DISP_SCALE));
-  disparity.setTo(std::numeric_limits<float>::quiet_NaN(), disparity < 0);
-  if (holes == Holes::kKept) return {ToField(disparity), ms};
-  Context context({.threads = 1});
-  return {FillHoles(ToField(disparity), context), ms};
+  return {ToDisparity(fixed_point.colRange(disparities, fixed_point.cols), holes), ms};
+}
+
+PeerResult RunBlockMatcher(const ScenePair& scene) {
+  const cv::Ptr<cv::StereoBM> matcher =
+      cv::StereoBM::create(DisparitiesFor(scene), /*blockSize=*/9);
+  const cv::Mat left = ToGreyBytes(scene.inputs.first);
+  const cv::Mat right = ToGreyBytes(scene.inputs.second);
+  cv::Mat fixed_point;
+  const double ms = Milliseconds([&] { matcher->compute(left, right, fixed_point); });
+  return {ToDisparity(fixed_point, Holes::kFilled), ms};
 }
 
 PeerResult RunDis(const ScenePair& scene, DisScale scale) {
@@ -132,7 +147,8 @@ double ResidualOf(const Homography& homography, const Image& first, const Image&
 
 std::vector<Peer> PeersFor(Problem problem) {
   if (problem == Problem::kDisparity) {
-    return {{"SGBM 3-way", [](const ScenePair& s) { return RunSgbm(s, SgbmMode::kThreeWay); }},
+    return {{"StereoBM", RunBlockMatcher},
+            {"SGBM 3-way", [](const ScenePair& s) { return RunSgbm(s, SgbmMode::kThreeWay); }},
             {"SGBM HH", [](const ScenePair& s) { return RunSgbm(s, SgbmMode::kHh); }}};
   }
   return {{"DIS medium", [](const ScenePair& s) { return RunDis(s, DisScale::kMedium); }},

@@ -23,6 +23,7 @@ enum class DisScale { kMedium, kFull };
 
 void SetPeerThreads(int threads);
 
+PeerResult RunBlockMatcher(const ScenePair& scene);
 PeerResult RunSgbm(const ScenePair& scene, SgbmMode mode, Holes holes = Holes::kFilled);
 PeerResult RunDis(const ScenePair& scene, DisScale scale);
 PeerResult RunDeepFlow(const ScenePair& scene);

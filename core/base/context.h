@@ -58,6 +58,12 @@ class Context {
     });
   }
 
+  // Runs two jobs at once. Whichever thread is free helps with the loops of the other.
+  template <typename One, typename Other>
+  void SideBySide(One one, Other other) {
+    ParallelFor(2, [&](int job) { job == 0 ? one() : other(); });
+  }
+
   // Calls body(begin, end) for consecutive ranges of at most `grain` that cover 0 to count - 1.
   template <typename Body>
   void ForRanges(int count, int grain, Body body) {

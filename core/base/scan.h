@@ -6,6 +6,7 @@
 #ifndef FACET_CORE_BASE_SCAN_H_
 #define FACET_CORE_BASE_SCAN_H_
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -33,7 +34,7 @@ uint32_t BitsWhere(int first, int end, Test test) {
 
 // Calls visit(i) for each set bit, from the lowest.
 template <typename Visit>
-void ForBits(uint32_t bits, Visit visit) {
+void ForBits(uint64_t bits, Visit visit) {
   for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
 }
 
@@ -42,6 +43,18 @@ template <typename Test, typename Visit>
 void ForWhere(int end, Test test, Visit visit) {
   for (int first = 0; first < end; first += kScanChunk)
     ForBits(BitsWhere(first, end, test), [&](int i) { visit(first + i); });
+}
+
+// Bit i tells whether a[i] != b[i], for at most 64 values.
+uint64_t BitsWhereUnequal(const int32_t* a, const int32_t* b, int count);
+
+// ForWhere for a[x] != b[x]. Most scans of labels are this one, so it has a kernel of its own.
+template <typename Visit>
+void ForUnequal(const int32_t* a, const int32_t* b, int end, Visit visit) {
+  for (int first = 0; first < end; first += 64) {
+    ForBits(BitsWhereUnequal(a + first, b + first, std::min(64, end - first)),
+            [&](int i) { visit(first + i); });
+  }
 }
 
 }  // namespace facet

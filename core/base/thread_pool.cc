@@ -1,5 +1,6 @@
 #include "core/base/thread_pool.h"
 
+#include <algorithm>
 #include <chrono>
 #include <exception>
 
@@ -13,6 +14,10 @@ void SpinBriefly(Predicate done) {
   const auto give_up = std::chrono::steady_clock::now() + std::chrono::microseconds(300);
   while (!done() && std::chrono::steady_clock::now() < give_up) std::this_thread::yield();
 }
+
+// Of a helper: its pool, and its number there. Any other thread is number 0.
+thread_local const ThreadPool* own_pool = nullptr;
+thread_local int own_number = 0;
 
 }  // namespace
 
@@ -47,12 +52,47 @@ struct ThreadPool::Loop {
   std::vector<Share> shares;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
+  uint64_t number = 0;  // These two are under the mutex. A later loop has a higher number.
+  int workers = 0;
 };
+
+void ThreadPool::Announce() {
+  ++changes_;
+  changed_.notify_all();
+}
+
+template <typename Done>
+void ThreadPool::HelpUntil(Done done, uint64_t first, int thread,
+                           std::unique_lock<std::mutex>& lock) {
+  while (!done()) {
+    const auto next = std::ranges::lower_bound(open_, first, {}, &Loop::number);
+    if (next == open_.end()) {
+      const auto changed = [this, seen = changes_.load()] { return changes_ != seen; };
+      lock.unlock();
+      SpinBriefly(changed);
+      lock.lock();
+      changed_.wait(lock, changed);
+      continue;
+    }
+    Loop& loop = **next;
+    ++loop.workers;
+    lock.unlock();
+    loop.Work(thread);
+    lock.lock();
+    std::erase(open_, &loop);
+    if (--loop.workers == 0) Announce();
+  }
+}
 
 ThreadPool::ThreadPool(int threads) {
   for (int thread = 1; thread < threads; ++thread) {
     try {
-      helpers_.emplace_back([this, thread] { Help(thread); });
+      helpers_.emplace_back([this, thread] {
+        own_pool = this;
+        own_number = thread;
+        std::unique_lock lock(mutex_);
+        HelpUntil([this] { return stopping_; }, 0, thread, lock);
+      });
     } catch (const std::exception&) {
       break;  // There is no thread, or no memory for one. Fewer threads give the same result.
     }
@@ -63,50 +103,29 @@ ThreadPool::~ThreadPool() {
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
-    ++loops_posted_;
+    Announce();
   }
-  loop_posted_.notify_all();
   for (std::thread& helper : helpers_) helper.join();
 }
 
 void ThreadPool::Run(int count, const Task& task) {
+  const int thread = own_pool == this ? own_number : 0;
   Loop loop(task, count, size());
   if (helpers_.empty() || count <= 1) {
-    loop.Work(0);
+    loop.Work(thread);
   } else {
     std::unique_lock lock(mutex_);
-    loop_ = &loop;
-    ++loops_posted_;
+    open_.push_back(&loop);
+    Announce();
+    loop.number = changes_;
     lock.unlock();
-    loop_posted_.notify_all();
-    loop.Work(0);
-    SpinBriefly([&] { return helpers_inside_ == 0; });
+    loop.Work(thread);
     lock.lock();
-    loop_ = nullptr;
-    helper_left_.wait(lock, [&] { return helpers_inside_ == 0; });
+    std::erase(open_, &loop);
+    // Only with later loops: this thread may be in the middle of an iteration of an earlier one.
+    HelpUntil([&] { return loop.workers == 0; }, loop.number, thread, lock);
   }
   if (loop.failure) std::rethrow_exception(loop.failure);
-}
-
-void ThreadPool::Help(int thread) {
-  uint64_t seen = 0;
-  while (true) {
-    const auto posted = [&] { return loops_posted_ != seen; };
-    SpinBriefly(posted);
-    std::unique_lock lock(mutex_);
-    loop_posted_.wait(lock, posted);
-    if (stopping_) return;
-    seen = loops_posted_;
-    Loop* loop = loop_;
-    if (loop == nullptr) continue;
-    ++helpers_inside_;
-    lock.unlock();
-    loop->Work(thread);
-    lock.lock();
-    --helpers_inside_;
-    lock.unlock();
-    helper_left_.notify_one();
-  }
 }
 
 }  // namespace facet

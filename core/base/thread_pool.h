@@ -1,4 +1,4 @@
-// Threads that share the iterations of one loop at a time.
+// Threads that share the iterations of loops.
 
 #ifndef FACET_CORE_BASE_THREAD_POOL_H_
 #define FACET_CORE_BASE_THREAD_POOL_H_
@@ -16,7 +16,8 @@ namespace facet {
 // Built on std primitives alone, which ThreadSanitizer understands.
 class ThreadPool {
  public:
-  // Gets the iteration, and a thread number below size() that no concurrent call shares.
+  // Gets the iteration, and a thread number below size() that no concurrent call of the same loop
+  // shares.
   using Task = std::function<void(int index, int thread)>;
 
   // The thread that calls Run counts as one of `threads`.
@@ -28,22 +29,23 @@ class ThreadPool {
   int size() const { return static_cast<int>(helpers_.size()) + 1; }
 
   // Calls `task` for 0 to count - 1, starting them in that order. An exception skips the iterations
-  // that have not started, and is thrown here once the others have ended. Calls must not nest.
+  // that have not started, and is thrown here once the others have ended. A task may call Run.
   void Run(int count, const Task& task);
 
  private:
   struct Loop;
 
-  void Help(int thread);
+  // Works on the loops from number `first` on, or waits for one, until `done`.
+  template <typename Done>
+  void HelpUntil(Done done, uint64_t first, int thread, std::unique_lock<std::mutex>& lock);
+  void Announce();
 
   std::mutex mutex_;
-  std::condition_variable loop_posted_;
-  std::condition_variable helper_left_;
-  Loop* loop_ = nullptr;  // Set while helpers may still join it.
+  std::condition_variable changed_;
+  std::vector<Loop*> open_;  // Those that may have iterations left, the oldest first.
   bool stopping_ = false;
-  // Written under the mutex; atomic so that a thread can spin on them before it sleeps.
-  std::atomic<uint64_t> loops_posted_ = 0;
-  std::atomic<int> helpers_inside_ = 0;
+  // Written under the mutex; atomic so that a thread can spin on it before it sleeps.
+  std::atomic<uint64_t> changes_ = 0;
   std::vector<std::thread> helpers_;
 };
 

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/base/simd.h"
+
 namespace facet {
 
 Raster<float> DepthOf(const Raster<float>& disparity, const StereoCamera& camera,
@@ -10,11 +12,11 @@ Raster<float> DepthOf(const Raster<float>& disparity, const StereoCamera& camera
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   Raster<float> depth(disparity.width(), disparity.height());
   context.ForRows(depth, [&](int y) {
-    for (int x = 0; x < depth.width(); ++x) {
-      const double parallax = disparity(x, y) + camera.disparity_offset;
-      depth(x, y) =
-          static_cast<float>(parallax <= 0 ? kInfinity : camera.fx * camera.baseline / parallax);
-    }
+    VectorFor(0, depth.width(), [camera, in = disparity.row(y), out = depth.row(y)](int x) {
+      const double parallax = in[x] + camera.disparity_offset;
+      out[x] = static_cast<float>(
+          Select(parallax <= 0, kInfinity, camera.fx * camera.baseline / parallax));
+    });
   });
   return depth;
 }

@@ -4,11 +4,13 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <numbers>
 #include <optional>
 #include <span>
 
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/cubic.h"
 
@@ -69,48 +71,96 @@ bool IsClear(const Image& raw, RawPosition source) {
           !TouchesMasked(raw.mask, Taps(source.x, raw.width()), Taps(source.y, raw.height())));
 }
 
-// Does what Resample does, for a run of clear positions. The four columns of a pixel lie side by
-// side, so they make one vector; the step across them then takes many pixels at once.
-void ResampleClear(const Raster<float>& raw, bool unit_range, std::span<const RawPosition> sources,
-                   float* out) {
-  constexpr size_t kBlock = 64;
-  const ptrdiff_t stride = raw.width();
-  const float low = unit_range ? 0 : -std::numeric_limits<float>::infinity();
-  const float high = unit_range ? 1 : std::numeric_limits<float>::infinity();
-  std::array<float, 4 * kBlock> columns = {};
-  for (size_t begin = 0; begin < sources.size(); begin += kBlock) {
-    const auto count = static_cast<int>(std::min(kBlock, sources.size() - begin));
-    const RawPosition* at = &sources[begin];
-    for (int i = 0; i < count; ++i) {
-      const auto y = static_cast<int>(at[i].y);
-      const float fraction = at[i].y - static_cast<float>(y);
-      const float* p = &raw(static_cast<int>(at[i].x) - 1, y);
+constexpr int kBlock = 64;
+
+// Does what Resample does, for up to kBlock clear positions. The four columns of a pixel lie side
+// by side, so they make one vector; the step across them then takes many pixels at once.
+void ResampleClear(const Image& raw, const RawPosition* at, int count, ptrdiff_t first,
+                   Image& rectified) {
+  using Quad [[gnu::vector_size(16)]] = float;
+  const int stride = raw.width();
+  const float high = raw.bit_depth != 32 ? 1 : std::numeric_limits<float>::infinity();
+  const float low = raw.bit_depth != 32 ? 0 : -high;
+  int32_t corners[kBlock];
+  CubicWeights<kBlock> across;
+  CubicWeights<kBlock> down;
 #pragma omp simd
-      for (int j = 0; j < 4; ++j) {
-        columns[4 * i + j] =
-            Cubic(p[j - stride], p[j], p[j + stride], p[j + 2 * stride]).At(fraction);
-      }
+  for (int i = 0; i < count; ++i) {
+    const auto x = static_cast<int32_t>(at[i].x);
+    const auto y = static_cast<int32_t>(at[i].y);
+    corners[i] = y * stride + x - 1;
+    across.Set(i, at[i].x - static_cast<float>(x));
+    down.Set(i, at[i].y - static_cast<float>(y));
+  }
+  for (size_t c = 0; c < raw.channels.size(); ++c) {
+    const float* in = raw.channels[c].data();
+    float columns[4 * kBlock];
+    for (int i = 0; i < count; ++i) {
+      const Quad blend = down.Blend(i, [&](int dy) {
+        Quad row;
+        std::memcpy(&row, in + corners[i] + dy * stride, sizeof(Quad));
+        return row;
+      });
+      std::memcpy(columns + 4 * i, &blend, sizeof(Quad));
     }
-    VectorFor(0, count, [=, c = columns.data(), to = out + begin](int i) {
-      const float fraction = at[i].x - static_cast<float>(static_cast<int>(at[i].x));
-      to[i] =
-          Clamp(Cubic(c[4 * i], c[4 * i + 1], c[4 * i + 2], c[4 * i + 3]).At(fraction), low, high);
-    });
+    float* out = rectified.channels[c].data() + first;
+#pragma omp simd
+    for (int i = 0; i < count; ++i)
+      out[i] = Clamp(across.Blend(i, [&](int dx) { return columns[4 * i + 1 + dx]; }), low, high);
   }
 }
 
 void RemapRow(const Image& raw, const RawPosition* sources, int y, Image& rectified) {
-  for (int x = 0; x < raw.width(); ++x) {
-    const int begin = x;
-    while (x < raw.width() && IsClear(raw, sources[x])) ++x;
-    if (x > begin) {
-      std::fill_n(&rectified.mask(begin, y), x - begin, 1);
-      for (size_t c = 0; c < raw.channels.size(); ++c) {
-        ResampleClear(raw.channels[c], raw.bit_depth != 32, {sources + begin, sources + x},
-                      &rectified.channels[c](begin, y));
-      }
+  int begin = 0;
+  const auto resample_until = [&](int end) {
+    std::fill_n(rectified.mask.row(y) + begin, end - begin, 1);
+    Vectorized([&] {
+      for (int x = begin; x < end; x += kBlock)
+        ResampleClear(raw, sources + x, Min(kBlock, end - x), ptrdiff_t{y} * raw.width() + x,
+                      rectified);
+    });
+    begin = end + 1;
+  };
+  const auto in_doubt = [sources, right = raw.width() - 2.F, bottom = raw.height() - 2.F,
+                         margin =
+                             raw.mask.empty() ? 0 : std::numeric_limits<float>::infinity()](int x) {
+    const float column = sources[x].x;
+    const float row = sources[x].y;
+    return Min(Min(column, row) - 1, Min(right - column, bottom - row)) <= margin;
+  };
+  ForWhere(raw.width(), in_doubt, [&](int x) {
+    if (IsClear(raw, sources[x])) return;
+    resample_until(x);
+    rectified.mask(x, y) = 0;
+    for (Raster<float>& channel : rectified.channels) channel(x, y) = 0;
+    if (sources[x].shown()) Resample(raw, sources[x], x, y, rectified);
+  });
+  resample_until(raw.width());
+}
+
+// A lens bends a row so gently that a parabola through three of its pixels has the others to a
+// thousandth of a pixel.
+void MapRow(const RawLocator& locator, int y, std::span<RawPosition> row) {
+  constexpr int kHalf = 8;
+  RawPosition last = locator.At(0, y);
+  for (int left = 0; left < std::ssize(row); left += 2 * kHalf) {
+    const RawPosition first = last;
+    const RawPosition middle = locator.At(left + kHalf, y);
+    last = locator.At(left + 2 * kHalf, y);
+    const int count = std::min<int>(2 * kHalf, std::ssize(row) - left);
+    const float bend =
+        std::abs(first.x + last.x - 2 * middle.x) + std::abs(first.y + last.y - 2 * middle.y);
+    if (!first.shown() || !middle.shown() || !last.shown() || bend > 0.25F) {
+      for (int i = 0; i < count; ++i) row[left + i] = locator.At(left + i, y);
+      continue;
     }
-    if (x < raw.width() && sources[x].shown()) Resample(raw, sources[x], x, y, rectified);
+    for (int i = 0; i < count; ++i) {
+      const float t = static_cast<float>(i - kHalf) / kHalf;
+      const auto curve = [t](float a, float b, float c) {
+        return b + t / 2 * (c - a + t * (a - b + (c - b)));
+      };
+      row[left + i] = {curve(first.x, middle.x, last.x), curve(first.y, middle.y, last.y)};
+    }
   }
 }
 
@@ -148,9 +198,7 @@ Raster<RawPosition> RectificationMap(const Calibration& calibration, View view, 
                                      int height, Context& context) {
   const RawLocator locator(calibration, view, width, height);
   Raster<RawPosition> map(width, height);
-  context.ForRows(map, [&](int y) {
-    for (int x = 0; x < width; ++x) map(x, y) = locator.At(x, y);
-  });
+  context.ForRows(map, [&](int y) { MapRow(locator, y, {map.row(y), map.row(y + 1)}); });
   return map;
 }
 
@@ -158,16 +206,11 @@ Image Remap(const Image& raw, const Raster<RawPosition>& map, Context& context) 
   Image rectified;
   rectified.bit_depth = raw.bit_depth;
   for (size_t c = 0; c < raw.channels.size(); ++c)
-    rectified.channels.emplace_back(raw.width(), raw.height(), 0.F);
-  rectified.mask = Raster<uint8_t>(raw.width(), raw.height(), 0);
+    rectified.channels.emplace_back(raw.width(), raw.height());
+  rectified.mask = {raw.width(), raw.height()};
   context.ForRows(raw, [&](int y) { RemapRow(raw, map.row(y), y, rectified); });
-  if (std::ranges::count(rectified.mask.values(), 0) == 0) rectified.mask = {};
+  if (std::memchr(rectified.mask.data(), 0, rectified.mask.size()) == nullptr) rectified.mask = {};
   return rectified;
-}
-
-Image Rectify(const Image& raw, const Calibration& calibration, View view, Context& context) {
-  return Remap(raw, RectificationMap(calibration, view, raw.width(), raw.height(), context),
-               context);
 }
 
 }  // namespace facet

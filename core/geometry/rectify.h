@@ -45,9 +45,6 @@ Raster<RawPosition> RectificationMap(const Calibration& calibration, View view, 
 // one, it is black and masked; with no such place its mask is empty.
 Image Remap(const Image& raw, const Raster<RawPosition>& map, Context& context);
 
-// Both steps, for a single frame.
-Image Rectify(const Image& raw, const Calibration& calibration, View view, Context& context);
-
 }  // namespace facet
 
 #endif  // FACET_CORE_GEOMETRY_RECTIFY_H_

@@ -30,6 +30,27 @@ class Cubic {
   float cube_;
 };
 
+// The weights of four taps along one axis, for each of some pixels.
+template <int kCount>
+struct CubicWeights {
+  // For a position `t` past the second tap.
+  void Set(int i, float t) {
+    weights[0][i] = Cubic::FarWeight(t);
+    weights[1][i] = Cubic::NearWeight(t);
+    weights[2][i] = Cubic::NearWeight(1 - t);
+    weights[3][i] = Cubic::FarWeight(1 - t);
+  }
+
+  // Of value(-1) to value(2).
+  template <typename Value>
+  auto Blend(int i, Value value) const {
+    return (weights[0][i] * value(-1) + weights[1][i] * value(0)) +
+           (weights[2][i] * value(1) + weights[3][i] * value(2));
+  }
+
+  float weights[4][kCount];
+};
+
 }  // namespace facet
 
 #endif  // FACET_CORE_IMAGE_CUBIC_H_

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
+#include "core/base/scan.h"
+#include "core/base/simd.h"
 #include "core/image/displacement.h"
 
 namespace facet {
@@ -12,18 +15,19 @@ namespace {
 // Calls copy(from, to) for each unknown item. Returns false if none is known.
 template <typename Known, typename PreferBefore, typename Copy>
 bool FillLine(int count, Known known, PreferBefore prefer_before, Copy copy) {
-  for (int begin = 0; begin < count; ++begin) {
-    if (known(begin)) continue;
-    int end = begin + 1;
+  bool any = true;
+  int end = 0;
+  ForWhere(count, std::not_fn(known), [&](int begin) {
+    if (begin < end) return;
+    end = begin + 1;
     while (end < count && !known(end)) ++end;
-    if (begin == 0 && end == count) return false;
-    for (int i = begin; i < end; ++i) {
+    any = begin > 0 || end < count;
+    for (int i = begin; any && i < end; ++i) {
       const bool before = end == count || (begin > 0 && prefer_before(begin - 1, i, end));
       copy(before ? begin - 1 : end, i);
     }
-    begin = end;
-  }
-  return true;
+  });
+  return any;
 }
 
 bool BeforeIsNearer(int before, int i, int after) { return i - before <= after - i; }
@@ -34,16 +38,19 @@ Field FillHoles(Field field, Context& context) {
   const int width = field.width();
   std::vector<uint8_t> filled(field.height());
   context.ForRows(field, [&](int y) {
-    const float* u = field[0].row(y);
-    const bool flow = field.component_count() == 2;
-    filled[y] = FillLine(
-        width, [&](int x) { return IsKnown(field, static_cast<size_t>(y) * width + x); },
-        [&](int before, int x, int after) {
-          return flow ? BeforeIsNearer(before, x, after) : u[before] <= u[after];
-        },
-        [&](int from, int to) {
-          for (Raster<float>& c : field.components) c(to, y) = c(from, y);
-        });
+    float* u = field[0].row(y);
+    float* v = field.components.back().row(y);
+    filled[y] = Vectorized([=] {
+      return FillLine(
+          width, [=](int x) { return 0 * u[x] + 0 * v[x] == 0; },  // Both are finite.
+          [=](int before, int x, int after) {
+            return u != v ? BeforeIsNearer(before, x, after) : u[before] <= u[after];
+          },
+          [=](int from, int to) {
+            u[to] = u[from];
+            v[to] = v[from];
+          });
+    });
   });
   const bool any = FillLine(
       field.height(), [&](int y) { return filled[y] != 0; }, BeforeIsNearer,

@@ -21,12 +21,12 @@ Range Steady(Range found, RigMemory* rig) {
 
 }  // namespace
 
-Range RangeOf(const ImagePair& pair, Context& context) {
+Range RangeOf(const ImagePair& pair, const StereoTuning& tuning, Context& context) {
   if (const std::optional<Range> given = pair.range.whole()) return *given;
   context.BeginStage("range", 0.1);
   if (pair.initial.empty() && pair.problem == Problem::kDisparity)
     return Complete(pair,
-                    Steady(FindDisparityRange(pair.first, pair.second, {}, context), pair.rig));
+                    Steady(FindDisparityRange(pair.first, pair.second, tuning, context), pair.rig));
   const Matches matches = pair.initial.empty()
                               ? MatchFlow(pair.first, pair.second, {}, {}, context).forward
                               : MatchesOf(pair.initial, context);

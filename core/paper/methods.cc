@@ -44,7 +44,7 @@ Field GuessOf(const ImagePair& pair, const Matches& matches, Context& context) {
 class Steps {
  public:
   Steps(const ImagePair& pair, const PaperSettings& settings, Context& context)
-      : pair_(pair), settings_(settings), context_(context), range_(RangeOf(pair, context)) {}
+      : pair_(pair), settings_(settings), context_(context), range_(RangeOf(pair, {}, context)) {}
 
   std::optional<Range> box() const { return settings_.box ? std::optional(range_) : std::nullopt; }
 

@@ -1,6 +1,7 @@
 #include "core/partition/affine_potts.h"
 
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "core/image/edge_weights.h"
@@ -47,11 +48,10 @@ AffinePottsResult SolveAffinePotts(const Image& first, const Misfit& misfit,
   MergeRegions(partition, misfit.FreshMoments(partition, context),
                rule(tuning.first_merge_share, {.min_area = kFirstMinArea}), context);
 
-  if (tuning.rounds == 1)
-    ShareModels(misfit, edges, tuning.first_merge_share * options.lambda, partition, context);
-  palette.Learn(partition, context);
+  std::optional<Reassigner> reassigner;
+  context.SideBySide([&] { palette.Learn(partition, context); },
+                     [&] { reassigner.emplace(misfit, edges, options.lambda, context); });
 
-  const Reassigner reassigner(misfit, edges, options.lambda, context);
   AffinePottsResult best = {.energy = std::numeric_limits<double>::infinity()};
   for (int round = 1; round <= tuning.rounds; ++round) {
     Candidates candidates =
@@ -59,16 +59,22 @@ AffinePottsResult SolveAffinePotts(const Image& first, const Misfit& misfit,
     // A proposal needs a round after it, to settle its boundaries.
     if (round > 1 && round < tuning.rounds)
       Propose(misfit, stiffness, round, partition, candidates, context);
-    reassigner.Run(std::move(candidates), palette, partition, context);
+    reassigner.value().Run(std::move(candidates), palette, partition, context);
     SplitIntoConnected(partition, context);
     MergeRegions(partition, misfit.RobustMoments(partition, context),
                  rule(tuning.merge_share, options.limits), context);
     ShareModels(misfit, edges, options.lambda, partition, context);
 
     // No move is exact, and the limits can undo a gain.
-    const double energy = misfit.Total(FieldOf(partition, context), context) +
-                          palette.Learn(partition, context) +
-                          options.lambda * PriceOfStructure(partition, edges, tuning, context);
+    double colors = 0;
+    double rest = 0;
+    context.SideBySide([&] { colors = palette.Learn(partition, context); },
+                       [&] {
+                         rest =
+                             options.lambda * PriceOfStructure(partition, edges, tuning, context) +
+                             misfit.Total(FieldOf(partition, context), context);
+                       });
+    const double energy = colors + rest;
     if (round == 1 || energy < best.energy) best = {partition, energy};
     if (options.reports)
       context.Report(static_cast<double>(round) / tuning.rounds, round, best.energy);

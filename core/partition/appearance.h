@@ -24,7 +24,11 @@ struct alignas(64) BlockPlane : std::array<T, BlockGrid::kArea> {
     Vectorized([&] {
       for (int y = 0; y < BlockGrid::kSide; ++y) {
         T* row = this->data() + y * BlockGrid::kSide;
-        CopyRow(&raster(box.x, box.y + std::min(y, box.height - 1)), box.width, row);
+        const From* source = &raster(box.x, box.y + std::min(y, box.height - 1));
+        // The block to the right comes next, and the CPU does not foresee so many short rows.
+        __builtin_prefetch(source + box.width);
+        __builtin_prefetch(source + box.width + BlockGrid::kSide / 2);
+        CopyRow(source, box.width, row);
         std::fill(row + box.width, row + BlockGrid::kSide, row[box.width - 1]);
       }
     });

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/scan.h"
-#include "core/base/simd.h"
 #include "core/regions/moments.h"
 
 namespace facet {
@@ -35,15 +33,9 @@ std::vector<std::vector<Border>> FindBorders(const Partition& partition, const E
   };
   for (int y = 0; y < partition.height(); ++y) {
     context.Poll();
-    const int32_t* row = partition.labels.row(y);
-    const int32_t* below = partition.labels.row(std::min(y + 1, partition.height() - 1));
-    Vectorized([&] {
-      ForWhere(
-          partition.width() - 1, [row](int x) { return row[x] != row[x + 1]; },
-          [&](int x) { add(row[x], row[x + 1], x + 0.5, y, edges.right(x, y)); });
-      ForWhere(
-          partition.width(), [row, below](int x) { return row[x] != below[x]; },
-          [&](int x) { add(row[x], below[x], x, y + 0.5, edges.down(x, y)); });
+    ForBoundaryEdges(partition.labels, y, [&](const BoundaryEdge& edge) {
+      const auto [x, y_middle] = edge.middle();
+      add(edge.own, edge.other, x, y_middle, (edge.down ? edges.down : edges.right)(edge.x, y));
     });
   }
   for (int32_t label = 0; label < partition.size(); ++label) {

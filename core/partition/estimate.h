@@ -13,8 +13,9 @@ struct Estimate {
   Partition partition;
   Matches matches;  // What the partition was fitted to.
   double energy = 0;
-  Range range;        // The one that it was given, or else found.
-  double lambda = 0;  // The same.
+  Range range;              // The one that it was given, or else found.
+  double lambda = 0;        // The same.
+  Raster<uint8_t> repeats;  // Empty, unless the matcher has looked. See FindRepeats.
 };
 
 }  // namespace facet

@@ -43,20 +43,25 @@ double Palette::Learn(const Partition& partition, Context& context) {
   prices_ = {kColorBins, count, 0};
   for (int y = 0; y < colors_.height(); y += kStep) {
     context.Poll();
-    for (int x = y / kStep % kStep; x < colors_.width(); x += kStep) {
-      const int32_t row = rows_[partition.labels(x, y)];
-      ++pixels(colors_(x, y), row);
-      prices_(colors_(x, y), row) += trust_(x, y) > 0 ? 1 : kGuessWeight;
-    }
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      int32_t* counts = pixels.row(rows_[label]);
+      float* weights = prices_.row(rows_[label]);
+      for (int x = begin + (begin + y / kStep) % kStep; x < end; x += kStep) {
+        ++counts[colors_(x, y)];
+        weights[colors_(x, y)] += Select(trust_(x, y) > 0, 1.F, kGuessWeight);
+      }
+    });
   }
-  return kStep * kStep * context.SumRows(prices_, [&](int row) {
+  double total = 0;
+  for (int row = 0; row < count; ++row) {
     float* prices = prices_.row(row);
     const float knee = knee_ * (std::accumulate(prices, prices + kColorBins, 0.F) + kUnseen);
     VectorFor(0, kColorBins, [=, price = price_](int color) {
       prices[color] = price * Select(row == 0, 0.5F, knee / (knee + prices[color]));
     });
-    return std::inner_product(prices, prices + kColorBins, pixels.row(row), 0.0);
-  });
+    total += std::inner_product(prices, prices + kColorBins, pixels.row(row), 0.0);
+  }
+  return kStep * kStep * total;
 }
 
 }  // namespace facet

@@ -105,7 +105,7 @@ void Reassigner::Run(Candidates candidates, const Palette& palette, Partition& p
     }
   });
   PassMessages<uint16_t>(
-      costs, prices_, {.rounds = 2},
+      costs, prices_, {.rounds = misfit_.tuning().passes},
       [&](int block, const uint16_t* beliefs) {
         ReadWinners(costs, block, beliefs, partition.labels);
       },

@@ -111,12 +111,11 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
   std::vector<int32_t> areas;
   std::vector<Sample> samples;
   std::vector<std::vector<Border>> borders;
-  context.ParallelFor(2, [&](int job) {
-    if (job == 0) borders = FindBorders(partition, edges, context);
-    if (job == 1)
-      samples =
-          DrawSamples(partition.labels, areas = AreasOf(partition.labels, count, context), context);
-  });
+  context.SideBySide([&] { borders = FindBorders(partition, edges, context); },
+                     [&] {
+                       areas = AreasOf(partition.labels, count, context);
+                       samples = DrawSamples(partition.labels, areas, context);
+                     });
   std::vector<int32_t> model_of(count);
   std::iota(model_of.begin(), model_of.end(), 0);
   std::vector<int32_t> by_area = model_of;

@@ -11,6 +11,7 @@ namespace facet {
 
 struct PartitionTuning {
   int rounds = 3;
+  int passes = 2;  // Along all rows and columns, in each round.
   int reach = 16;  // Each block chooses among the regions this many pixels around it.
 
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and

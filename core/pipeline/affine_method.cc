@@ -21,6 +21,7 @@ struct Evidence {
   Range range;
   std::optional<Image> aligned_second;
   Noise noise;
+  Raster<uint8_t> repeats;
 };
 
 Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, int64_t min_area,
@@ -33,7 +34,7 @@ Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, int64
   const Image& right = raised ? *raised : pair.second;
   const Range range = RangeOf({pair.problem, pair.first, right, pair.initial, pair.past, pair.range,
                                std::nullopt, pair.rig},
-                              context);
+                              method.stereo, context);
   context.BeginStage("match", 0.6);
   // The first look's offset differs from frame to frame, and so then does what it leaves.
   const bool remembers = pair.rig != nullptr && !raised;
@@ -42,7 +43,8 @@ Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, int64
                             : MatchStereo(pair.first, right, range, method.stereo, context,
                                           remembers ? pair.rig->alignment : Alignment());
   if (remembers) pair.rig->alignment = found.alignment.RowsOnly();
-  return {std::move(found.matches), range, std::move(found.aligned_right), found.noise};
+  return {std::move(found.matches), range, std::move(found.aligned_right), found.noise,
+          std::move(found.repeats)};
 }
 
 Evidence FlowEvidence(const ImagePair& pair, const FlowTuning& tuning, Context& context) {
@@ -54,7 +56,7 @@ Evidence FlowEvidence(const ImagePair& pair, const FlowTuning& tuning, Context& 
 }
 
 Evidence GivenEvidence(const ImagePair& pair, Context& context) {
-  const Range range = RangeOf(pair, context);
+  const Range range = RangeOf(pair, {}, context);
   context.BeginStage("match", 0.6);
   Matches forward = MatchesOf(pair.initial, context);
   Matches backward = Invert(forward, context);
@@ -99,8 +101,12 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits,
     options.things = &things;
   }
   AffinePottsResult result = SolveAffinePotts(pair.first, misfit, options, context);
-  return {std::move(result.partition), std::move(own ? *own : evidence.matches.forward),
-          result.energy, evidence.range, options.lambda};
+  return {std::move(result.partition),
+          std::move(own ? *own : evidence.matches.forward),
+          result.energy,
+          evidence.range,
+          options.lambda,
+          std::move(evidence.repeats)};
 }
 
 }  // namespace facet

@@ -16,6 +16,15 @@
 
 namespace facet {
 
+// How the quick presets save time. They work on a smaller grid, inspect the images there, and do
+// not trim objects.
+struct Haste {
+  // Unless the caller gives a scale, the grid has about this many pixels, or this scale if that is
+  // more.
+  double pixels;
+  double least_scale;
+};
+
 struct AffineMethod {
   // Gives each pixel's object, from 1 for the one that matters most, or 0.
   using ThingFinder = std::function<Raster<int32_t>(Estimate)>;
@@ -25,6 +34,7 @@ struct AffineMethod {
   Estimate Run(const ImagePair& pair, RegionLimits limits, const ThingFinder& find_things,
                Context& context) const;
 
+  std::optional<Haste> haste;
   StereoTuning stereo;
   FlowTuning flow;
   PartitionTuning partition;

@@ -70,7 +70,7 @@ Matches VoteOfRight(const Image& left, StereoMatches& found, const StereoTuning&
   TwoWayMatches matches = Mirrored(std::move(found.matches), context);
   const Misfit misfit = [&] {
     const Image second = Mirrored(left, context);
-    RefineSubpixel(ToGrey(first, context), ToGrey(second, context), 1, matches.forward, stereo,
+    RefineSubpixel(ToGrey(first, context), ToGrey(second, context), matches.forward, stereo,
                    context);
     return Misfit(first, second, matches, tuning, context);
   }();

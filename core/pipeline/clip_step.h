@@ -5,6 +5,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/image_pair.h"
+#include "core/matching/working_grid.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
@@ -15,8 +16,8 @@ class ClipStep {
  public:
   virtual ~ClipStep() = default;
 
-  // Before the method: what the step before knows of this image's pixels.
-  virtual const Past& Foresee(const Image& first, Context& context) = 0;
+  // Before the method: what the step before knows of this image's pixels, which are the grid's.
+  virtual const Past& Foresee(const Image& first, const WorkingGrid& grid, Context& context) = 0;
   virtual RigMemory* rig() { return nullptr; }
   // After it, in place of the search for a lone pair's objects.
   virtual void Follow(const Image& first, const Image& second, Result& result,

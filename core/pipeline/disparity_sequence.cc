@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/pipeline/clip_step.h"
+#include "core/pipeline/presets.h"
 #include "core/pipeline/run_solve.h"
 #include "core/pipeline/validate.h"
 #include "core/scene/stereo_video.h"
@@ -21,10 +22,11 @@ struct Memory {
 struct StereoStep final : ClipStep {
   StereoStep(const Plan& of, Memory from) : plan(of), memory(std::move(from)) {}
 
-  const Past& Foresee(const Image& first, Context& context) override {
+  const Past& Foresee(const Image& first, const WorkingGrid& grid, Context& context) override {
     context.BeginStage("motion", 0.05);
-    past = memory.video.Foresee(first, context);
-    context.BeginStage("inspect", 0.06);
+    const auto* method = std::get_if<AffineMethod>(&plan.method);
+    past = memory.video.Foresee(first, grid, method != nullptr ? method->flow : kClipMatching,
+                                context);
     return past;
   }
 

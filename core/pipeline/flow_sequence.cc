@@ -41,8 +41,8 @@ struct Memory {
 struct FlowStep final : ClipStep {
   FlowStep(const Plan& of, Memory from) : plan(of), memory(std::move(from)) {}
 
-  const Past& Foresee(const Image& /*first*/, Context& /*context*/) override {
-    return *memory.past;
+  const Past& Foresee(const Image& /*first*/, const WorkingGrid& grid, Context& context) override {
+    return grid.IsIdentity() ? *memory.past : (entered = grid.Enter(*memory.past, context));
   }
 
   void Follow(const Image& first, const Image& second, Result& result, Context& context) override {
@@ -53,7 +53,8 @@ struct FlowStep final : ClipStep {
     } else if (plan.has_objects()) {
       FindFlowScene(first, second, &memory.scene, result, context);
     }
-    Tracks tracks = AssignTracks(memory.tracks, memory.past->regions.labels, result, context);
+    Tracks tracks = AssignTracks(memory.tracks, memory.past->regions.labels, result.labels,
+                                 result.regions, context);
     // A repeated frame has one region, which must not end the tracks of all others.
     memory.repeated = !cut && !memory.repeated && !memory.past->empty() && IsStandstill(result);
     if (memory.repeated) {
@@ -66,6 +67,7 @@ struct FlowStep final : ClipStep {
 
   const Plan& plan;
   Memory memory;
+  Past entered;
 };
 
 }  // namespace

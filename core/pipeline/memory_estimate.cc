@@ -37,7 +37,7 @@ double SolveBytes(const AffineMethod& method, const Plan& plan, Size size) {
   double bytes =
       size.pixels * (kVolumeBytes + 60) + std::min(strips, size.pixels * 2.7 * kMaxWholeRange);
   if (plan.problem == Problem::kDisparity) {
-    const double cells = std::max(kSurveyCells, method.stereo.max_whole_range_cells);
+    const double cells = std::max(method.stereo.survey_cells, method.stereo.max_whole_range_cells);
     bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
     if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 6 * method.stereo.attempts);
   }
@@ -49,9 +49,9 @@ double SolveBytes(const PaperSettings& method, const Plan& plan, Size size) {
   // Finding a range takes one of the other matchers; a range that is given, a list of its shifts.
   const double motion = plan.problem == Problem::kFlow ? 2.0 * plan.range.max.value_or(0) + 1 : 1;
   const double search =
-      plan.range.max
-          ? 24 * std::min(motion * motion, 4 * size.pixels)
-          : 2.5 * std::min(kSurveyCells, size.pixels * kMaxWholeRange) + 100 * size.pixels;
+      plan.range.max ? 24 * std::min(motion * motion, 4 * size.pixels)
+                     : 2.5 * std::min(StereoTuning().survey_cells, size.pixels * kMaxWholeRange) +
+                           100 * size.pixels;
   // Algorithm 1 keeps two fields for each direction, which is one for each neighbour.
   const double fields = 1.0 * sizeof(float) * ComponentsOf(plan.problem) * method.admm.neighborhood;
   return search + size.pixels * ((plan.problem == Problem::kFlow ? 98 : 84) + fields);
@@ -61,7 +61,7 @@ double SolveBytes(const PaperSettings& method, const Plan& plan, Size size) {
 
 int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options& options,
                           int threads, bool calibrated) {
-  const Plan plan = MakePlan(problem, options);
+  const Plan plan = MakePlan(problem, options).ForSize(width, height);
   const double scale = plan.scale;
   const BlockGrid grid = {static_cast<int>(width * scale) + (scale < 1 ? 1 : 0),
                           static_cast<int>(height * scale) + (scale < 1 ? 1 : 0)};

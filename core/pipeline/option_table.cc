@@ -73,7 +73,8 @@ OptionSpec Bind(std::optional<std::array<double, 3>> Options::* member, OptionSp
 }
 
 std::vector<OptionSpec> MakeTable() {
-  const std::vector<Preset> affine = {Preset::kFast, Preset::kBalanced, Preset::kBest};
+  const std::vector<Preset> affine = {Preset::kRealtime, Preset::kFast, Preset::kBalanced,
+                                      Preset::kBest};
   const std::vector<Preset> paper = {Preset::kPaper, Preset::kTwoStage};
   return {
       Bind(&Options::preset,
@@ -82,7 +83,8 @@ std::vector<OptionSpec> MakeTable() {
            {.name = "lambda",
             .help = "The price of one unit of boundary: higher gives fewer regions",
             .max = 1e6,
-            .presets = {Preset::kFast, Preset::kBalanced, Preset::kBest, Preset::kPaper},
+            .presets = {Preset::kRealtime, Preset::kFast, Preset::kBalanced, Preset::kBest,
+                        Preset::kPaper},
             .substitute = "alpha2"}),
       Bind(&Options::regions, {.name = "regions",
                                .help = "Return at most this many regions: those that matter most",
@@ -215,7 +217,8 @@ const std::vector<OptionSpec>& OptionTable() {
 }
 
 const std::vector<std::string>& PresetNames() {
-  static const std::vector<std::string> names = {"fast", "balanced", "best", "paper", "two-stage"};
+  static const std::vector<std::string> names = {"fast",  "balanced",  "best",
+                                                 "paper", "two-stage", "realtime"};
   return names;
 }
 

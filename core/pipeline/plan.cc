@@ -1,6 +1,7 @@
 #include "core/pipeline/plan.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "core/pipeline/option_table.h"
@@ -34,6 +35,15 @@ decltype(Plan::method) MethodOf(Problem problem, const Options& options, bool in
 }
 
 }  // namespace
+
+Plan Plan::ForSize(int width, int height) const {
+  Plan sized = *this;
+  const std::optional<Haste> budget = haste();
+  if (!budget || request.scale) return sized;
+  const double hundredths = std::round(100 * std::sqrt(budget->pixels / (1.0 * width * height)));
+  sized.request.scale = sized.scale = std::clamp(hundredths / 100, budget->least_scale, 1.0);
+  return sized;
+}
 
 Plan MakePlan(Problem problem, const Options& options, bool initial) {
   Options request = DefaultsOf(options.preset.value_or(kDefaultPreset), problem);

@@ -20,6 +20,11 @@ class Cues;
 // Lengths and areas are in the input's pixels.
 struct Plan {
   bool has_objects() const { return std::holds_alternative<AffineMethod>(method); }
+  std::optional<Haste> haste() const {
+    return has_objects() ? std::get<AffineMethod>(method).haste : std::nullopt;
+  }
+  // With the scale that the method chooses for such images, if it does and the caller has not.
+  Plan ForSize(int width, int height) const;
 
   Problem problem;
   std::variant<AffineMethod, DirectMethod, TwoStageMethod> method;

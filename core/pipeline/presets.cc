@@ -42,6 +42,14 @@ PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
   return tuning;
 }
 
+// One short round of partitioning.
+void Hasten(AffineMethod& method) {
+  method.source = MatchSource::kHasty;
+  method.partition.rounds = method.partition.passes = 1;
+  method.partition.reach = 2;
+  method.partition.noise_share = 0;
+}
+
 struct ValueText {
   std::string operator()(bool on) const { return on ? "on" : "off"; }
   std::string operator()(const std::vector<double>& list) const { return absl::StrJoin(list, ","); }
@@ -81,11 +89,21 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   AffineMethod method;
   if (problem == Problem::kFlow) method.partition = kFlowEnergy;
   if (given) method.partition = ForGivenField(method.partition, problem);
+  const bool flow = problem == Problem::kFlow;
   if (preset == Preset::kFast) {
-    method.stereo = {.max_whole_range_cells = 4e6, .max_full_size_range = 32};
-    method.flow = {.seed_spacing = 4, .refinement_rounds = 0};
-    method.partition.rounds = 1;
-    method.partition.reach = 4;
+    Hasten(method);
+    // Flow loses too much at a smaller size, and a given field may be exact.
+    if (!flow && !given) method.haste = {.pixels = 230'000, .least_scale = 0.7};
+    method.stereo = {.max_whole_range_cells = 2e6, .glance_cells = 1e6, .survey_cells = 6e6};
+    method.flow = {.seed_spacing = 4, .max_lookup_pixels = 200'000, .refinement_rounds = 0};
+  } else if (preset == Preset::kRealtime) {
+    Hasten(method);
+    method.haste = {.pixels = 320 * 240, .least_scale = 0.4};
+    method.stereo = {.max_whole_range_cells = 1e6, .glance_cells = 6e5, .survey_cells = 6e5};
+    method.flow = {.seed_spacing = 4, .refinement_rounds = 0, .reach = 110, .smoothness = 0.9F};
+    // A pixel of this grid is two or three of the result's, so smaller misses matter.
+    if (!flow) method.partition.lambda *= 0.75;
+    method.partition.cap *= flow ? 0.5F : 0.75F;
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
     method.flow = {.search_rounds = 2, .refinement_rounds = 3, .sharing_rounds = 2, .rematches = 1};
@@ -96,7 +114,8 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
       method.partition.jump_price = 1.2F;
     }
   }
-  if (preset == Preset::kFast) method.source = MatchSource::kHasty;
+  if (!flow) method.flow = kClipMatching;
+  if (!flow && preset == Preset::kRealtime) method.flow.max_lookup_pixels = 0;
   if (given) method.source = MatchSource::kGiven;
   return method;
 }

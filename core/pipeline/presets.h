@@ -18,6 +18,10 @@ inline bool IsPaperPreset(Preset preset) {
   return preset == Preset::kPaper || preset == Preset::kTwoStage;
 }
 
+// Between the frames of a stereo clip. Seeds lie wider than for flow, since only a few motions are
+// fitted.
+inline constexpr FlowTuning kClipMatching = {.seed_spacing = 5};
+
 // Those that depend on the images stay unset.
 Options DefaultsOf(Preset preset, Problem problem);
 

@@ -19,12 +19,15 @@ namespace facet {
 namespace {
 
 // Takes from the matches' trust what the method cannot know.
-void Doubt(const ImagePair& pair, const Raster<float>& grey, Range range, bool hopeless,
-           Raster<uint8_t>& trust, Context& context) {
+void Doubt(const ImagePair& pair, const Raster<float>& grey, bool hopeless, Estimate& estimate,
+           Context& context) {
+  Raster<uint8_t>& trust = estimate.matches.trust;
   if (hopeless) {
     trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 4); }, trust);
   } else if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
-    DoubtRepeats(grey, range.max - range.min, /*share=*/0.3F, trust, context);
+    if (estimate.repeats.empty())
+      estimate.repeats = FindRepeats(grey, estimate.range.max - estimate.range.min, context);
+    DoubtRepeats(estimate.repeats, /*share=*/0.3F, trust, context);
   }
 }
 
@@ -63,7 +66,7 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool h
   const Field field = FieldOf(estimate.partition, context);
   Matches& matches = estimate.matches;
   const Raster<uint8_t> undoubted = matches.trust;
-  Doubt(pair, grey, estimate.range, hopeless, matches.trust, context);
+  Doubt(pair, grey, hopeless, estimate, context);
   const Raster<uint8_t> support = RateSupport(field, matches, context);
   Raster<uint8_t> occlusion = OcclusionOf(pair, field, support, context);
 

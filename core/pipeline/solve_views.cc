@@ -1,14 +1,15 @@
 #include "core/pipeline/solve_views.h"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <utility>
 #include <variant>
 
 #include "core/matching/given_field.h"
 #include "core/matching/inspect/inspect.h"
+#include "core/matching/working_grid.h"
 #include "core/pipeline/find_scene.h"
-#include "core/pipeline/working_grid.h"
 #include "core/regions/describe.h"
 #include "core/scene/objects.h"
 
@@ -56,20 +57,29 @@ Solution RunMethod(const ImagePair& pair, const Plan& plan, RegionLimits limits,
   return SolutionOf(std::move(estimate), pair, plan, hopeless, context);
 }
 
-Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan& plan,
-                     const Verdict& verdict, Context& context) {
-  if (grid.IsIdentity()) return RunMethod(pair, plan, plan.limits, verdict, context);
-  const Image first = grid.Enter(pair.first, context);
-  const Image second = grid.Enter(pair.second, context);
-  const Field initial = grid.Enter(pair.initial, context);
-  const Past past = grid.Enter(pair.past, context);
-  ImagePair entered = {pair.problem, first, second, initial, past, grid.Enter(pair.range)};
-  entered.rig = pair.rig;
-  if (pair.vertical_offset)
-    entered.vertical_offset = grid.EnterVerticalOffset(*pair.vertical_offset);
-  const Solution found = RunMethod(entered, plan, grid.Enter(plan.limits), verdict, context);
+// Two images in the pixels of a grid. They are copies only if that changes them.
+class Entered {
+ public:
+  Entered(const WorkingGrid& grid, const Image& first, const Image& second, Context& context)
+      : images_{&first, &second} {
+    for (size_t i = 0; i < images_.size() && !grid.IsIdentity(); ++i)
+      images_[i] = &(copies_[i] = grid.Enter(*images_[i], context));
+  }
+  Entered(const Entered&) = delete;
+
+  const Image& first() const { return *images_[0]; }
+  const Image& second() const { return *images_[1]; }
+
+ private:
+  std::array<const Image*, 2> images_;
+  std::array<Image, 2> copies_;
+};
+
+// `image` is the one whose pixels the result has.
+Solution Leave(const WorkingGrid& grid, Solution found, const Image& image, Context& context) {
+  if (grid.IsIdentity()) return found;
   return {
-      grid.Leave(found.partition, context),
+      grid.Leave(found.partition, image, context),
       {grid.Leave(found.matches.field, context), grid.Leave(found.matches.trust, context)},
       {grid.Leave(found.ratings.confidence, context), grid.Leave(found.ratings.occlusion, context)},
       {grid.Leave(found.findings.range), found.findings.lambda},
@@ -79,36 +89,43 @@ Solution RunMethodOn(const WorkingGrid& grid, const ImagePair& pair, const Plan&
 }  // namespace
 
 Solution SolveViews(const ImagePair& given, const Views& views, const Plan& plan,
-                    double disparity_offset, Context& context) {
-  const Subject subject = {
-      given.problem,    views.first(),
-      views.second(),   given.initial.empty() ? given.range.whole() : std::nullopt,
-      disparity_offset, plan.rectify};
-  Inspection inspection = Inspect(subject, context);
-
+                    double disparity_offset, ClipStep* clip, Context& context) {
   const bool reverse = plan.reverse;
-  const Field reversed =
-      reverse && !given.initial.empty() ? Reversed(given.initial, context) : Field();
-  const WorkingGrid grid(given.first.width(), given.first.height(), plan.scale,
+  const Image& own = reverse ? views.second() : views.first();
+  const WorkingGrid grid(own.width(), own.height(), plan.scale,
                          reverse && given.problem == Problem::kDisparity);
+  const Entered entered(grid, own, reverse ? views.first() : views.second(), context);
+
+  Subject subject = {given.problem,    views.first(),
+                     views.second(),   given.initial.empty() ? given.range.whole() : std::nullopt,
+                     disparity_offset, plan.rectify};
+  if (plan.haste() && !reverse) subject.reduced = {&entered.first(), &entered.second()};
+  Inspection inspection = Inspect(subject, context);
   const auto verdict = [&](const Estimate& found) {
     if (inspection.warnings.empty()) return false;
     Matches matches = {grid.Leave(FieldOf(found.partition, context), context),
                        grid.Leave(found.matches.trust, context)};
     // Only the trust of facet's own matchers tells a match from chance.
-    if (!std::holds_alternative<AffineMethod>(plan.method) || !given.initial.empty())
-      std::ranges::fill(matches.trust.values(), 0);
+    if (!plan.has_objects() || !given.initial.empty()) std::ranges::fill(matches.trust.values(), 0);
     inspection = Review(subject, inspection, std::move(matches), reverse, context);
     return inspection.hopeless;
   };
+
+  Field initial;
+  if (!given.initial.empty() && (reverse || !grid.IsIdentity()))
+    initial = grid.Enter(reverse ? Reversed(given.initial, context) : given.initial, context);
+  ImagePair pair = {given.problem,
+                    entered.first(),
+                    entered.second(),
+                    initial.empty() ? given.initial : initial,
+                    clip != nullptr ? clip->Foresee(entered.first(), grid, context) : given.past,
+                    grid.Enter(given.range)};
+  if (inspection.vertical_offset)
+    pair.vertical_offset = grid.EnterVerticalOffset(*inspection.vertical_offset);
   // The paper's methods take nothing from earlier frames.
-  RigMemory* rig = std::holds_alternative<AffineMethod>(plan.method) ? given.rig : nullptr;
+  if (plan.has_objects()) pair.rig = given.rig;
   Solution solution =
-      RunMethodOn(grid,
-                  {given.problem, reverse ? views.second() : views.first(),
-                   reverse ? views.first() : views.second(), reverse ? reversed : given.initial,
-                   given.past, given.range, inspection.vertical_offset, rig},
-                  plan, verdict, context);
+      Leave(grid, RunMethod(pair, plan, grid.Enter(plan.limits), verdict, context), own, context);
   solution.summary.options = Report(plan, solution.findings);
   solution.summary.warnings = std::move(inspection.warnings);
   return solution;

@@ -4,6 +4,7 @@
 #define FACET_CORE_PIPELINE_SOLVE_VIEWS_H_
 
 #include "core/base/context.h"
+#include "core/pipeline/clip_step.h"
 #include "core/pipeline/plan.h"
 #include "core/pipeline/rate.h"
 #include "core/pipeline/views.h"
@@ -19,9 +20,9 @@ struct Solution {
   Summary summary;
 };
 
-// `views` are the pair's images. The offset is the calibration's, or 0.
+// `views` are the pair's images. The offset is the calibration's, or 0. `clip` may be null.
 Solution SolveViews(const ImagePair& given, const Views& views, const Plan& plan,
-                    double disparity_offset, Context& context);
+                    double disparity_offset, ClipStep* clip, Context& context);
 
 }  // namespace facet
 

@@ -1,5 +1,6 @@
 #include "core/pipeline/stages.h"
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -17,6 +18,7 @@
 #include "core/pipeline/solve_views.h"
 #include "core/regions/describe.h"
 #include "core/regions/limits.h"
+#include "core/regions/outline.h"
 #include "core/scene/stereo_scene.h"
 
 namespace facet {
@@ -31,10 +33,11 @@ Warning TooManyRegions(const Partition& partition) {
                           partition.size())};
 }
 
-Result Describe(Solution solution, const Plan& plan, const Raster<uint8_t>& mask,
+// Takes all from the solution but its matches.
+Result Describe(Solution& solution, const Plan& plan, const Raster<uint8_t>& mask,
                 Context& context) {
   Conform(mask, plan.limits, plan.constant, solution.partition, context);
-  if (plan.problem == Problem::kDisparity && plan.has_objects()) {
+  if (plan.problem == Problem::kDisparity && plan.has_objects() && !plan.haste()) {
     TrimStereoObjects({plan.reverse ? View::kRight : View::kLeft, plan.constant, plan.up},
                       solution.matches, solution.ratings.confidence, plan.limits.min_area,
                       solution.partition, context);
@@ -55,8 +58,20 @@ Result Describe(Solution solution, const Plan& plan, const Raster<uint8_t>& mask
   }
   result.regions = DescribeRegions(solution.partition, result.confidence, context);
   result.labels = std::move(solution.partition.labels);
-  MeasureFit(solution.matches, result, context);
   return result;
+}
+
+// Adds the outlines and fits, while `find_scene` adds the rest. That needs neither.
+void Detail(const Matches& matches, const std::function<void()>& find_scene, Result& result,
+            Context& context) {
+  std::vector<Region> detailed = result.regions;
+  context.SideBySide(find_scene, [&] {
+    context.SideBySide(
+        [&] { AddOutlines(result.labels, detailed, context); },
+        [&] { MeasureFit(matches, result.field, result.labels, detailed, context); });
+  });
+  for (Region& region : detailed) region.track_id = result.regions[region.id].track_id;
+  result.regions = std::move(detailed);
 }
 
 void AddGeometry(const StereoCamera& camera, View view, Result& result, Context& context) {
@@ -86,7 +101,7 @@ std::vector<Image> RectifiedViews(const Inputs& inputs, const Calibration& calib
 void CheckSources(const Inputs& inputs, const ImagePair& pair, const Views& views, const Plan& plan,
                   Solution& solution, Context& context) {
   std::vector<Warning>& warnings = solution.summary.warnings;
-  CheckMosaic(plan.problem, inputs.first, inputs.second, warnings);
+  CheckMosaic(plan.problem, inputs.first, inputs.second, warnings, context);
   CheckField(pair.initial, views.first(), views.second(), warnings, solution.ratings.confidence,
              context);
   if (plan.has_objects()) CheckFieldRange(pair.initial, plan.range, warnings, context);
@@ -112,15 +127,14 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
                           .first = first,
                           .second = second,
                           .initial = holed ? *holed : inputs.initial,
-                          .past = clip != nullptr ? clip->Foresee(views.first(), context) : none,
+                          .past = none,
                           .range = plan.range,
                           .rig = clip != nullptr ? clip->rig() : nullptr};
 
   const double offset = calibration ? calibration->rectified.disparity_offset : 0;
-  Solution solution = SolveViews(pair, views, plan, offset, context);
+  Solution solution = SolveViews(pair, views, plan, offset, clip, context);
   CheckSources(inputs, pair, views, plan, solution, context);
-  Result result =
-      Describe(std::move(solution), plan, (plan.reverse ? second : first).mask, context);
+  Result result = Describe(solution, plan, (plan.reverse ? second : first).mask, context);
   const View view = plan.reverse ? View::kRight : View::kLeft;
   if (calibration) {
     AddGeometry(calibration->rectified, view, result, context);
@@ -130,11 +144,14 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   if (plan.has_objects()) context.BeginStage("objects", 1);
   const Image& own = plan.reverse ? views.second() : views.first();
   const Image& other = plan.reverse ? views.first() : views.second();
-  if (clip != nullptr) {
-    clip->Follow(own, other, result, context);
-  } else if (plan.has_objects()) {
-    FindScene(plan, own, other, view, result, context);
-  }
+  const auto find_scene = [&] {
+    if (clip != nullptr) {
+      clip->Follow(own, other, result, context);
+    } else if (plan.has_objects()) {
+      FindScene(plan, own, other, view, result, context);
+    }
+  };
+  Detail(solution.matches, find_scene, result, context);
   result.rectified = std::move(rectified);
   return result;
 }

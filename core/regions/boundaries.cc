@@ -43,24 +43,16 @@ class BoundaryList {
 };
 
 void ScanRow(const Raster<int32_t>& labels, const EdgeWeights* weights, int y, BoundaryList& list) {
-  const int32_t* row = labels.row(y);
-  const auto scan = [&](int count, const int32_t* others, const uint8_t* weight) {
-    // Along a level stretch of boundary the pair stays the same.
-    Boundary open = {kMaskedLabel, kMaskedLabel, 0};
-    ForWhere(
-        count, [row, others](int x) { return row[x] != others[x]; },
-        [&](int x) {
-          if (row[x] != open.a || others[x] != open.b) {
-            list.Add(open.a, open.b, open.length);
-            open = {row[x], others[x], 0};
-          }
-          open.length += weight != nullptr ? weight[x] : 1;
-        });
-    list.Add(open.a, open.b, open.length);
-  };
-  scan(labels.width() - 1, row + 1, weights != nullptr ? weights->right.row(y) : nullptr);
-  if (y + 1 < labels.height())
-    scan(labels.width(), labels.row(y + 1), weights != nullptr ? weights->down.row(y) : nullptr);
+  // Along a level stretch of boundary the pair stays the same.
+  Boundary open = {kMaskedLabel, kMaskedLabel, 0};
+  ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
+    if (edge.own != open.a || edge.other != open.b) {
+      list.Add(open.a, open.b, open.length);
+      open = {edge.own, edge.other, 0};
+    }
+    open.length += weights == nullptr ? 1 : (edge.down ? weights->down : weights->right)(edge.x, y);
+  });
+  list.Add(open.a, open.b, open.length);
 }
 
 }  // namespace
@@ -70,9 +62,7 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
   std::vector<std::vector<Boundary>> bands((labels.height() + kRowsPerBand - 1) / kRowsPerBand);
   context.ForRanges(labels.height(), kRowsPerBand, [&](int top, int bottom) {
     BoundaryList list;
-    Vectorized([&] {
-      for (int y = top; y < bottom; ++y) ScanRow(labels, weights, y, list);
-    });
+    for (int y = top; y < bottom; ++y) ScanRow(labels, weights, y, list);
     bands[top / kRowsPerBand] = list.Take();
   });
   std::vector<Boundary> all;

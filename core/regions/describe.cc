@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
 #include "core/regions/boundaries.h"
-#include "core/regions/outline.h"
 
 namespace facet {
 namespace {
@@ -50,11 +50,9 @@ std::vector<Tally> TallyRegions(const Partition& partition, const Raster<uint8_t
 std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>& confidence,
                                     Context& context) {
   std::vector<Tally> tallies;
-  std::vector<std::vector<Ring>> outlines;
-  context.ParallelFor(2, [&](int job) {
-    if (job == 0) outlines = TraceOutlines(partition.labels, partition.size(), context);
-    if (job == 1) tallies = TallyRegions(partition, confidence, context);
-  });
+  std::vector<Boundary> boundaries;
+  context.SideBySide([&] { tallies = TallyRegions(partition, confidence, context); },
+                     [&] { boundaries = FindBoundaries(partition.labels, nullptr, context); });
   std::vector<int32_t> order(partition.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](int32_t i) { return tallies[i].area; });
@@ -77,18 +75,19 @@ std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>&
          .box = {tally.left, tally.top, tally.right - tally.left, tally.bottom - tally.top},
          .centroid = {mean(tally.sum_x), mean(tally.sum_y)},
          .confidence = mean(tally.confidence) / 255,
-         .model = {model.components.begin(), model.components.begin() + partition.components},
-         .outline = std::move(outlines[old])});
+         .model = {model.components.begin(), model.components.begin() + partition.components}});
   }
   partition.models = std::move(models);
   Relabel(new_label, partition.labels, context);
 
-  // The boundaries' order leaves each list of neighbours sorted.
-  for (const Boundary& boundary : FindBoundaries(partition.labels, nullptr, context)) {
+  for (Boundary& boundary : boundaries)
+    std::tie(boundary.a, boundary.b) = std::minmax(new_label[boundary.a], new_label[boundary.b]);
+  CombineRepeats(boundaries, context);
+  // Their order leaves each list of neighbours sorted.
+  for (const Boundary& boundary : boundaries) {
     regions[boundary.a].neighbors.push_back({.id = boundary.b, .shared_length = boundary.length});
     regions[boundary.b].neighbors.push_back({.id = boundary.a, .shared_length = boundary.length});
   }
-  if (partition.components == 1) OrderByDepth(partition.labels, regions, context);
   return regions;
 }
 

@@ -13,6 +13,7 @@
 namespace facet {
 
 // Renumbers the partition so that the largest region comes first, and measures each region.
+// See outline.h for the rest.
 std::vector<Region> DescribeRegions(Partition& partition, const Raster<uint8_t>& confidence,
                                     Context& context);
 

@@ -99,7 +99,7 @@ struct SampleRow {
   std::vector<float> mass;
 };
 
-// Each region's moments. `sample` fills the row that it is given, which has the image's width.
+// Each region's moments. `sample` fills the row that it is given, as far as the image is wide.
 std::vector<Moments> SumMoments(const Partition& partition,
                                 const std::function<void(int y, SampleRow& row)>& sample,
                                 Context& context);

@@ -113,7 +113,11 @@ std::vector<std::vector<Ring>> TraceOutlines(const Raster<int32_t>& labels, int 
   return outlines;
 }
 
-void OrderByDepth(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context) {
+void AddOutlines(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context) {
+  std::vector<std::vector<Ring>> outlines =
+      TraceOutlines(labels, static_cast<int>(regions.size()), context);
+  for (Region& region : regions) region.outline = std::move(outlines[region.id]);
+  if (regions.empty() || regions.front().model.size() != 1) return;
   context.ForRanges(static_cast<int>(regions.size()), 4, [&](int begin, int end) {
     for (int id = begin; id < end; ++id) OrderPairs(regions[id], labels, regions);
   });

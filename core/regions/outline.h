@@ -17,9 +17,9 @@ namespace facet {
 std::vector<std::vector<Ring>> TraceOutlines(const Raster<int32_t>& labels, int count,
                                              Context& context);
 
-// Sets each Neighbor::front_id from the mean step in disparity along the common boundary. The
-// regions need their outlines.
-void OrderByDepth(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context);
+// Gives the regions those outlines. For disparity it also sets each Neighbor::front_id, from the
+// mean step along the common boundary.
+void AddOutlines(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context);
 
 }  // namespace facet
 

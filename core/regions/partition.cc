@@ -101,13 +101,15 @@ void SplitIntoConnected(Partition& partition, Context& context) {
 
 void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values) {
   constexpr AffineModel kUnknown = {std::numeric_limits<double>::quiet_NaN()};
-  ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
-    for (int c = 0; c < partition.components; ++c) {
-      const AffineModel model = label == kMaskedLabel ? kUnknown : partition.models[label][c];
-      VectorFor(begin, end, [y, model, row = values[c]](int x) {
-        row[x] = static_cast<float>(model.At(x, y));
-      });
-    }
+  Vectorized([&] {
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
+      for (int c = 0; c < partition.components; ++c) {
+        const AffineModel model = label == kMaskedLabel ? kUnknown : partition.models[label][c];
+        float* row = values[c];
+#pragma omp simd
+        for (int x = begin; x < end; ++x) row[x] = static_cast<float>(model.At(x, y));
+      }
+    });
   });
 }
 

@@ -32,18 +32,40 @@ template <typename Visit>
 void ForRuns(std::span<const int32_t> row, Visit visit) {
   const int width = static_cast<int>(row.size());
   int begin = 0;
-  ForWhere(
-      width - 1, [labels = row.data()](int x) { return labels[x] != labels[x + 1]; },
-      [&](int last) {
-        visit(row[begin], begin, last + 1);
-        begin = last + 1;
-      });
-  if (width > 0) visit(row[begin], begin, width);
+  if (width == 0) return;
+  ForUnequal(row.data(), row.data() + 1, width - 1, [&](int last) {
+    visit(row[begin], begin, last + 1);
+    begin = last + 1;
+  });
+  visit(row[begin], begin, width);
 }
 
 template <typename Visit>
 void ForRuns(const Raster<int32_t>& labels, int y, Visit visit) {
   ForRuns(std::span(labels.row(y), labels.width()), visit);
+}
+
+// The side that a pixel shares with the one to its right, or below it, which has another label.
+struct BoundaryEdge {
+  Point middle() const { return {x + (down ? 0 : 0.5), y + (down ? 0.5 : 0)}; }
+
+  int32_t own;
+  int32_t other;
+  int x;
+  int y;
+  bool down;
+};
+
+// Calls visit(edge) for those of the pixels in row y.
+template <typename Visit>
+void ForBoundaryEdges(const Raster<int32_t>& labels, int y, Visit visit) {
+  const int32_t* row = labels.row(y);
+  ForUnequal(row, row + 1, labels.width() - 1,
+             [&](int x) { visit(BoundaryEdge{row[x], row[x + 1], x, y, false}); });
+  if (y + 1 == labels.height()) return;
+  const int32_t* below = labels.row(y + 1);
+  ForUnequal(row, below, labels.width(),
+             [&](int x) { visit(BoundaryEdge{row[x], below[x], x, y, true}); });
 }
 
 // Replaces each label by new_label[label]. The models are the caller's to replace.

@@ -6,17 +6,15 @@
 
 namespace facet {
 
-Past PastOf(const Result& result, const Raster<int32_t>& sources, Context& context) {
-  Past past = {.confidence = {sources.width(), sources.height()}};
-  past.regions = {.components = result.field.component_count(),
-                  .labels = {sources.width(), sources.height()}};
+Past PastOf(const Raster<int32_t>& labels, const Raster<uint8_t>& confidence,
+            const Raster<int32_t>& sources, Context& context) {
+  Past past = {{.labels = {sources.width(), sources.height()}},
+               {sources.width(), sources.height()}};
   context.ForRows(sources, [&](int y) {
-    int32_t* labels = past.regions.labels.row(y);
-    uint8_t* confidence = past.confidence.row(y);
     for (int x = 0; x < sources.width(); ++x) {
       const int32_t source = sources(x, y);
-      labels[x] = source == kNoPixel ? kMaskedLabel : result.labels[source];
-      confidence[x] = source == kNoPixel ? 0 : result.confidence[source];
+      past.regions.labels(x, y) = source == kNoPixel ? kMaskedLabel : labels[source];
+      past.confidence(x, y) = source == kNoPixel ? 0 : confidence[source];
     }
   });
   return past;
@@ -24,9 +22,10 @@ Past PastOf(const Result& result, const Raster<int32_t>& sources, Context& conte
 
 Past CarryForward(const Result& result, Context& context) {
   Past past = PastOf(
-      result,
+      result.labels, result.confidence,
       CloseGaps(SourcesOf(TargetsOf(result.field, context), result.confidence, context), context),
       context);
+  past.regions.components = 2;
   for (const Region& region : result.regions) {
     past.regions.models.push_back(
         RegionModel{region.model[0], region.model[1]}.AtItsTargets(region.centroid));

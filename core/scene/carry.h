@@ -10,8 +10,9 @@
 namespace facet {
 
 // The labels and confidences of the pixels that `sources` names. The models are the caller's to
-// add.
-Past PastOf(const Result& result, const Raster<int32_t>& sources, Context& context);
+// add, and so is their number of components.
+Past PastOf(const Raster<int32_t>& labels, const Raster<uint8_t>& confidence,
+            const Raster<int32_t>& sources, Context& context);
 
 // Moves a flow result into its second frame.
 Past CarryForward(const Result& result, Context& context);

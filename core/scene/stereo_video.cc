@@ -13,7 +13,6 @@
 namespace facet {
 namespace {
 
-constexpr int kSeedSpacing = 5;  // Wider than for flow, since only a few motions are fitted.
 // With fewer matches than one for this many pixels, the two frames show different scenes.
 constexpr size_t kPixelsPerMatchAtCut = 1000;
 constexpr double kSureMotion = 0.5;
@@ -24,6 +23,18 @@ std::vector<SparseMatch> Reversed(std::vector<SparseMatch> matches) {
   for (SparseMatch& match : matches)
     match = {match.x + match.u, match.y + match.v, -match.u, -match.v, match.weight};
   return matches;
+}
+
+// Gives each later region the flag of the earlier one that covers most of it.
+std::vector<bool> Inherit(const std::vector<bool>& flags, const Partition& earlier,
+                          const Partition& later, Context& context) {
+  std::vector<bool> inherited(later.size());
+  std::vector<bool> settled(later.size());
+  for (const Overlap& overlap : FindOverlaps(earlier.labels, later.labels, context)) {
+    if (!settled[overlap.later]) inherited[overlap.later] = flags[overlap.earlier];
+    settled[overlap.later] = true;
+  }
+  return inherited;
 }
 
 Warning MotionUnknown() {
@@ -41,11 +52,14 @@ Warning RepeatedFrame() {
 
 }  // namespace
 
-Past StereoVideo::Foresee(const Image& left, Context& context) {
+Past StereoVideo::Foresee(const Image& left, const WorkingGrid& grid, const FlowTuning& tuning,
+                          Context& context) {
+  grid_ = grid;
   grey_ = {{ToGrey(left, context)}};
   if (!last_) return {};
-  matches_ = MatchSparsely(grey_, last_->grey, {std::max(left.width(), left.height())},
-                           {.seed_spacing = kSeedSpacing}, context);
+  matches_ =
+      MatchSparsely(grey_, last_->grey, {std::max(left.width(), left.height())}, tuning, context);
+  for (SparseMatch& match : matches_) match = grid.Leave(match);
   const SceneMotion forward =
       FindSceneMotion(PairingsOf(Reversed(matches_), last_->result, nullptr), last_->result, moved_,
                       backward_.Inverse(), last_->camera, context);
@@ -61,25 +75,12 @@ Past StereoVideo::Foresee(const Image& left, Context& context) {
     tracker_.EndAll();
     return {};
   }
-  return CarryPlanes(last_->result, forward, last_->camera, last_->grey.channels[0],
+  return CarryPlanes(last_->planes, forward, grid.Enter(last_->camera), last_->grey.channels[0],
                      grey_.channels[0], context);
 }
 
-std::vector<bool> StereoVideo::SuspectsIn(const Result& result, const Past& past,
-                                          Context& context) const {
-  std::vector<bool> suspects(result.regions.size());
-  std::vector<bool> settled(result.regions.size());
-  for (const Overlap& overlap : FindOverlaps(past.regions.labels, result.labels, context)) {
-    if (!settled[overlap.later]) suspects[overlap.later] = moved_[overlap.earlier];
-    settled[overlap.later] = true;
-  }
-  return suspects;
-}
-
-std::vector<bool> StereoVideo::AddMotions(const Past& past,
-                                          const std::optional<StereoSceneSettings>& settings,
-                                          Result& result, Context& context) {
-  std::vector<bool> moved = SuspectsIn(result, past, context);
+void StereoVideo::AddMotions(const std::optional<StereoSceneSettings>& settings,
+                             std::vector<bool>& moved, Result& result, Context& context) {
   SceneMotion motion = FindSceneMotion(PairingsOf(matches_, result, &last_->result), result, moved,
                                        backward_, last_->camera, context);
   if (grey_.channels[0] == last_->grey.channels[0]) {
@@ -104,27 +105,34 @@ std::vector<bool> StereoVideo::AddMotions(const Past& past,
   }
   result.camera_motion = CameraMotionOf(motion);
   result.flow_to_previous = FlowOf(result.labels, result.field[0], motion, last_->camera, context);
-  return moved;
 }
 
 void StereoVideo::Follow(const Image& left, const Past& past,
                          const std::optional<StereoSceneSettings>& settings, Result& result,
                          Context& context) {
   if (settings) FindStereoScene(*settings, result, context);
-  moved_ = last_ && result.camera ? AddMotions(past, settings, result, context)
-                                  : std::vector<bool>(result.regions.size());
-  tracks_ = AssignTracks(tracks_, past.regions.labels, result, context);
+  Past planes = {.confidence = result.confidence};
+  planes.regions.labels = result.labels;
+  for (const Region& region : result.regions) planes.regions.models.push_back({region.model[0]});
+  planes = grid_.value().Enter(planes, context);
+  std::vector<bool> moved(result.regions.size());
+  if (last_ && result.camera) {
+    moved = Inherit(moved_, past.regions, planes.regions, context);
+    AddMotions(settings, moved, result, context);
+  }
+  moved_ = std::move(moved);
+  tracks_ =
+      AssignTracks(tracks_, past.regions.labels, planes.regions.labels, result.regions, context);
   tracker_.Observe(SampleGrid(result, left, context), result);
 
   matches_ = {};
-  Result kept = {.field = result.field,
-                 .labels = result.labels,
+  Result kept = {.labels = result.labels,
                  .confidence = result.confidence,
                  .regions = result.regions,
                  .ground = result.ground,
                  .objects = result.objects};
-  last_ = std::make_shared<Frame>(
-      Frame{std::move(grey_), std::move(kept), result.camera.value_or(PlausibleCamera(result))});
+  last_ = std::make_shared<Frame>(Frame{std::move(grey_), std::move(planes), std::move(kept),
+                                        result.camera.value_or(PlausibleCamera(result))});
 }
 
 }  // namespace facet

@@ -10,6 +10,7 @@
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/past.h"
+#include "core/matching/working_grid.h"
 #include "core/scene/motion/scene_motion.h"
 #include "core/scene/stereo_scene.h"
 #include "core/scene/tracker.h"
@@ -20,8 +21,10 @@ namespace facet {
 // A copy is cheap, and goes on by itself.
 class StereoVideo {
  public:
-  // Matches the new left view with the last one, and carries the last planes into it.
-  Past Foresee(const Image& left, Context& context);
+  // Matches the new left view with the last one, and carries the last planes into it. Both are in
+  // the pixels of the grid, which must stay the same.
+  Past Foresee(const Image& left, const WorkingGrid& grid, const FlowTuning& tuning,
+               Context& context);
 
   // Adds the motions and tracks to that frame's result, and remembers it. With `settings` it also
   // finds the ground and the objects. `past` is what Foresee returned.
@@ -30,16 +33,15 @@ class StereoVideo {
 
  private:
   struct Frame {
-    Image grey;
+    Image grey;  // These two are in the grid's pixels.
+    Past planes;
     Result result;
     StereoCamera camera;  // Without a calibration, a plausible one.
   };
 
-  // For each region: whether it goes on from one that moved.
-  std::vector<bool> SuspectsIn(const Result& result, const Past& past, Context& context) const;
-  // Returns the same for the next step.
-  std::vector<bool> AddMotions(const Past& past, const std::optional<StereoSceneSettings>& settings,
-                               Result& result, Context& context);
+  // `moved` says for each region whether it goes on from one that moved, and then whether it does.
+  void AddMotions(const std::optional<StereoSceneSettings>& settings, std::vector<bool>& moved,
+                  Result& result, Context& context);
 
   std::shared_ptr<const Frame> last_;
   std::vector<bool> moved_;  // For each of its regions: whether it moved by itself.
@@ -48,7 +50,8 @@ class StereoVideo {
   Tracks tracks_;
   Tracker tracker_;
 
-  // These two are of the step under way.
+  // These are of the step under way.
+  std::optional<WorkingGrid> grid_;
   Image grey_;
   std::vector<SparseMatch> matches_;  // From the new frame to the last.
 };

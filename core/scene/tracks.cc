@@ -13,25 +13,25 @@ constexpr double kLeastShare = 0.1;
 
 }  // namespace
 
-Tracks AssignTracks(const Tracks& earlier, const Raster<int32_t>& carried, Result& result,
-                    Context& context) {
-  const std::vector<Overlap> overlaps = FindOverlaps(carried, result.labels, context);
+Tracks AssignTracks(const Tracks& earlier, const Raster<int32_t>& carried,
+                    const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context) {
+  const std::vector<Overlap> overlaps = FindOverlaps(carried, labels, context);
   std::vector<int64_t> earlier_area(earlier.ids.size());
-  std::vector<int64_t> area(result.regions.size());
+  std::vector<int64_t> area(regions.size());
   for (const Overlap& overlap : overlaps) {
     earlier_area[overlap.earlier] += overlap.area;
     area[overlap.later] += overlap.area;
   }
   std::vector<bool> taken(earlier.ids.size());
   for (const Overlap& overlap : overlaps) {
-    Region& region = result.regions[overlap.later];
+    Region& region = regions[overlap.later];
     const int64_t larger = std::max(earlier_area[overlap.earlier], area[overlap.later]);
     if (region.track_id || taken[overlap.earlier] || overlap.area < kLeastShare * larger) continue;
     region.track_id = earlier.ids[overlap.earlier];
     taken[overlap.earlier] = true;
   }
   Tracks tracks = {.next_id = earlier.next_id};
-  for (Region& region : result.regions) {
+  for (Region& region : regions) {
     if (!region.track_id) region.track_id = tracks.next_id++;
     tracks.ids.push_back(*region.track_id);
   }

@@ -17,10 +17,10 @@ struct Tracks {
   int64_t next_id = 0;
 };
 
-// Gives each region of the result a track of its own: that of the earlier region which it goes on
-// from, or a new one. `carried` has the earlier labels in the result's pixels, or is empty.
-Tracks AssignTracks(const Tracks& earlier, const Raster<int32_t>& carried, Result& result,
-                    Context& context);
+// Gives each region a track of its own: that of the earlier region which it goes on from, or a new
+// one. `carried` has the earlier labels in the pixels of the regions' `labels`, or is empty.
+Tracks AssignTracks(const Tracks& earlier, const Raster<int32_t>& carried,
+                    const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context);
 
 }  // namespace facet
 

@@ -15,9 +15,16 @@ namespace {
 
 using google::protobuf::EnumDescriptor;
 using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
 
-const FieldDescriptor* FieldOf(const OptionSpec& spec) {
-  return v1::Options::descriptor()->FindFieldByName(spec.name);
+// The sub-message of an option's topic, or null if it is a field of Options itself.
+const FieldDescriptor* TopicOf(const OptionSpec& spec) {
+  const auto& options = *v1::Options::descriptor();
+  for (int i = 0; i < options.field_count(); ++i) {
+    const auto* topic = options.field(i)->message_type();
+    if (topic != nullptr && topic->FindFieldByName(spec.name) != nullptr) return options.field(i);
+  }
+  return nullptr;
 }
 
 int ChoiceNumber(const EnumDescriptor& type, const std::string& choice) {
@@ -27,9 +34,11 @@ int ChoiceNumber(const EnumDescriptor& type, const std::string& choice) {
   return 0;
 }
 
-void Write(const OptionSpec& spec, const OptionValue& value, v1::Options* message) {
-  const auto& reflection = *v1::Options::GetReflection();
-  const FieldDescriptor* field = FieldOf(spec);
+void Write(const OptionSpec& spec, const OptionValue& value, Message* message) {
+  if (const FieldDescriptor* topic = TopicOf(spec))
+    message = message->GetReflection()->MutableMessage(message, topic);
+  const auto& reflection = *message->GetReflection();
+  const FieldDescriptor* field = message->GetDescriptor()->FindFieldByName(spec.name);
   switch (spec.type) {
     case OptionSpec::Type::kBool:
       return reflection.SetBool(message, field, std::get<bool>(value));
@@ -47,9 +56,12 @@ void Write(const OptionSpec& spec, const OptionValue& value, v1::Options* messag
   }
 }
 
-std::optional<OptionValue> Read(const OptionSpec& spec, const v1::Options& message) {
-  const auto& reflection = *v1::Options::GetReflection();
-  const FieldDescriptor* field = FieldOf(spec);
+std::optional<OptionValue> Read(const OptionSpec& spec, const v1::Options& options) {
+  const FieldDescriptor* topic = TopicOf(spec);
+  const Message& message =
+      topic != nullptr ? v1::Options::GetReflection()->GetMessage(options, topic) : options;
+  const auto& reflection = *message.GetReflection();
+  const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(spec.name);
   if (field->is_repeated() ? reflection.FieldSize(message, field) == 0
                            : !reflection.HasField(message, field))
     return std::nullopt;
@@ -91,12 +103,15 @@ absl::Status ReadOptions(const v1::Options& message, Options& options) {
   for (const OptionSpec& spec : OptionTable()) {
     if (const auto value = Read(spec, message)) status.Update(spec.set(options, *value));
   }
-  const auto& unknown = v1::Options::GetReflection()->GetUnknownFields(message);
-  if (!unknown.empty()) {
-    status.Update(BadInput("OPTION_UNKNOWN",
-                           absl::StrFormat("this server does not know option number %d; leave it "
-                                           "out, or upgrade the server",
-                                           unknown.field(0).number())));
+  for (const Message* part :
+       std::initializer_list<const Message*>{&message, &message.filter(), &message.camera()}) {
+    const auto& unknown = part->GetReflection()->GetUnknownFields(*part);
+    if (unknown.empty()) continue;
+    status.Update(
+        BadInput("OPTION_UNKNOWN",
+                 absl::StrFormat("this server does not know option number %d of `%s`; leave it "
+                                 "out, or upgrade the server",
+                                 unknown.field(0).number(), part->GetDescriptor()->name())));
   }
   return status;
 }

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/image/stretch.h"
 #include "core/io/codecs/encode.h"
@@ -46,6 +47,10 @@ bool AddChunk(std::span<const Raster<T>> planes, size_t& sent, size_t& room, Chu
   for (size_t plane = 0; plane < planes.size(); ++plane) {
     const T* from = planes[plane].data() + sent;
     char* to = chunk.data() + plane * sizeof(T);
+    if (planes.size() == 1) {
+      std::memcpy(to, from, chunk.size());
+      break;
+    }
     for (size_t i = 0; i < count; ++i) std::memcpy(to + i * pixel_bytes, from + i, sizeof(T));
   }
   room -= kItemOverhead + chunk.size();
@@ -79,13 +84,15 @@ bool ReadChunks(const Chunks& chunks, int width, int height, std::span<Raster<T>
 // Red, green, blue and alpha, from the lowest byte up.
 Raster<uint32_t> ToRgba(const Image& image, Band band) {
   Raster<uint32_t> pixels(image.width(), image.height());
-  for (size_t i = 0; i < pixels.size(); ++i) {
+  for (size_t i = 0; i < pixels.size(); ++i)
     pixels[i] = image.mask.empty() || image.mask[i] != 0 ? 0xFF000000 : 0;
-    for (size_t c = 0; c < 3; ++c) {
-      const float sample = image.channels[c % image.channels.size()][i];
-      pixels[i] |= uint32_t{Quantize<uint8_t>((sample - band.low) / (band.high - band.low))}
-                   << 8 * c;
-    }
+  for (size_t c = 0; c < image.channels.size(); ++c) {
+    // Grey fills all three bytes.
+    const uint32_t spread = image.channels.size() == 1 ? 0x010101 : 1U << 8 * c;
+    VectorFor(0, static_cast<int>(pixels.size()),
+              [=, in = image.channels[c].data(), out = pixels.data()](int i) {
+                out[i] |= spread * Quantize<uint8_t>((in[i] - band.low) / (band.high - band.low));
+              });
   }
   return pixels;
 }

@@ -14,6 +14,7 @@
 #include <string>
 #include <vector>
 
+#include "core/io/file.h"
 #include "core/output/file_list.h"
 #include "core/output/preview.h"
 #include "facet/client.h"
@@ -240,7 +241,13 @@ TEST_F(Videos, EachFrameComesOnceWhateverItsTimeAndTheFilesName) {
 TEST_F(Videos, FramesAreUprightAndKeepTheirDepth) {
   // All of the picture is in the low 8 bits of 16.
   Ffmpeg("-i f%d.png -vf 'format=gray16le,lut=c0=val/256,transpose=clock' -c:v png lying.mov");
-  Ffmpeg("-i lying.mov -c copy -metadata:s:v rotate=90 clip.mov");
+  // FFmpeg 5 and 7 have no flag in common that sets the track's matrix to a quarter turn.
+  std::string clip = Ok(ReadFile("lying.mov"));
+  const size_t matrix = clip.rfind("tkhd") + 44;
+  clip[matrix + 1] = clip[matrix + 17] = 0;
+  clip[matrix + 4] = clip[matrix + 5] = '\xff';
+  clip[matrix + 13] = 1;
+  std::ofstream("clip.mov") << clip;
   ASSERT_THAT(Facet({"flow", "clip.mov", "--frames=:2", "-o", "out"}), Exits(0, "1 step of 96x72"));
   EXPECT_NEAR(Ok(LoadField("out/000000/flow.flo"))[0](48, 10),
               RenderFlow(DemoScene(96, 72), 0).truth[0](48, 10), 0.15);

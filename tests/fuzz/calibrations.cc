@@ -28,7 +28,9 @@ void Use(const Calibration& calibration) {
   AddCalibrationWarnings(calibration, 5, 4, calibration.raw.has_value(), warnings);
   if (!calibration.raw) return;
   for (const View view : {View::kLeft, View::kRight}) {
-    const Image rectified = Rectify(image, calibration, view, context);
+    const Image rectified =
+        Remap(image, RectificationMap(calibration, view, image.width(), image.height(), context),
+              context);
     for (const float value : rectified.channels[0].values())
       EXPECT_TRUE(value == 0 || value == 0.5F);
   }

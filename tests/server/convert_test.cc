@@ -1,4 +1,5 @@
 #include <limits>
+#include <map>
 #include <numeric>
 #include <string>
 #include <vector>
@@ -40,10 +41,19 @@ TEST(ConvertOptions, TheTableAndTheMessageAgree) {
   constexpr FieldDescriptor::Type kTypes[] = {
       FieldDescriptor::TYPE_BOOL, FieldDescriptor::TYPE_INT32, FieldDescriptor::TYPE_DOUBLE,
       FieldDescriptor::TYPE_ENUM, FieldDescriptor::TYPE_DOUBLE};
-  EXPECT_EQ(v1::Options::descriptor()->field_count(), std::ssize(OptionTable()));
+  std::map<std::string, const FieldDescriptor*> fields;
+  for (const auto* message : {v1::Options::descriptor(), v1::FilterOptions::descriptor(),
+                              v1::CameraOptions::descriptor()}) {
+    for (int i = 0; i < message->field_count(); ++i) {
+      const FieldDescriptor* field = message->field(i);
+      if (field->message_type() != nullptr) continue;
+      EXPECT_TRUE(fields.emplace(field->name(), field).second) << "two options share a name";
+    }
+  }
+  EXPECT_EQ(fields.size(), OptionTable().size());
   for (const OptionSpec& spec : OptionTable()) {
     SCOPED_TRACE(spec.name);
-    const FieldDescriptor* field = v1::Options::descriptor()->FindFieldByName(spec.name);
+    const FieldDescriptor* field = fields[spec.name];
     ASSERT_NE(field, nullptr);
     EXPECT_TRUE(spec.type == OptionSpec::Type::kDirection ? field->is_repeated()
                                                           : field->has_presence());
@@ -74,6 +84,16 @@ TEST(ConvertOptions, AnUnspecifiedChoiceIsUnset) {
   Options options;
   EXPECT_TRUE(ReadOptions(message, options).ok());
   EXPECT_EQ(options, Options());
+}
+
+TEST(ConvertOptions, RefusesAnUnknownOptionOfAKnownTopic) {
+  v1::Options message;
+  v1::FilterOptions::GetReflection()
+      ->MutableUnknownFields(message.mutable_filter())
+      ->AddVarint(9, 1);
+  Options options;
+  EXPECT_THAT(std::string(ReadOptions(message, options).message()),
+              ::testing::HasSubstr("9 of `FilterOptions`"));
 }
 
 TEST(ConvertOptions, ReportsWhatItDoesNotKnowAndReadsTheRest) {

@@ -1,7 +1,10 @@
 #include "client/cli/clip/clip_runner.h"
 
 #include <algorithm>
+#include <chrono>
+#include <future>
 #include <iostream>
+#include <mutex>
 #include <set>
 #include <utility>
 #include <vector>
@@ -51,12 +54,14 @@ class ClipRunner {
                                      PairNames(pair_, clip_.extras)));
     if (WantsVideo()) FACET_RETURN_IF_ERROR(video_.Start(job_.frames().rate()));
     ShowProgress({.stage = "reading"});
-    absl::Status status =
-        job_.Solve(session_, [this](Result step) { return Write({std::move(step)}); }, Listener());
+    absl::Status status = job_.Solve(
+        session_, [this](Result step) { return StartWriting(std::move(step)); }, Listener());
+    // Its step came first, and so does its error.
+    if (absl::Status written = FinishWriting(); !written.ok()) status = std::move(written);
     const bool whole = status.ok();
     if (clip_.extras.report && steps_ > 0) status.Update(UnlinkLastReport());
     const absl::Status video = video_.Finish();
-    if (!status.ok() && !video.ok()) Tell("warning", std::string(video.message()));
+    if (!status.ok() && !video.ok()) Tell(steps_, "warning", std::string(video.message()));
     status.Update(video);
     if (Writes(kPathFile) && steps_ > 0)
       status.Update(GrowingFile(clip_.output, kPathFile).Append(path_.Svg()));
@@ -77,15 +82,18 @@ class ClipRunner {
   bool WantsVideo() const { return clip_.extras.export_video && clip_.extras.Wants(kVideoFile); }
 
   // The number of all steps, if it is known and some are left.
-  std::optional<size_t> Total() const { return step_count_ > steps_ ? step_count_ : std::nullopt; }
+  std::optional<size_t> Total(size_t done) const {
+    return step_count_ > done ? step_count_ : std::nullopt;
+  }
 
   // Without a total, the bar is that of the step.
   void ShowProgress(const Progress& now) {
-    const std::optional<size_t> total = Total();
+    const std::optional<size_t> total = Total(solved_);
+    const std::lock_guard lock(console_);
     bar_.Show({.stage = absl::StrCat(
-                   "step ", steps_ + 1, total ? absl::StrCat(" of ", *total) : "", ", frame ",
-                   job_.frames().NumberOf(static_cast<int64_t>(steps_)), ": ", now.stage),
-               .fraction = total ? (static_cast<double>(steps_) + now.fraction) /
+                   "step ", solved_ + 1, total ? absl::StrCat(" of ", *total) : "", ", frame ",
+                   job_.frames().NumberOf(static_cast<int64_t>(solved_)), ": ", now.stage),
+               .fraction = total ? (static_cast<double>(solved_) + now.fraction) /
                                        static_cast<double>(*total)
                                  : now.fraction});
   }
@@ -93,15 +101,33 @@ class ClipRunner {
   Session::Listener Listener() {
     Session::Listener listener = Session::ShowOn(bar_);
     listener.on_progress = [this](const Progress& now) { ShowProgress(now); };
-    listener.on_warning = [this](const std::string& text) { Tell("warning", text); };
+    listener.on_queued = [this, show = listener.on_queued](int position) {
+      const std::lock_guard lock(console_);
+      show(position);
+    };
+    listener.on_warning = [this](const std::string& text) { Tell(solved_, "warning", text); };
     return listener;
   }
 
-  absl::Status Write(const PairResults& results) {
+  // A step is written while the next is read and solved, or before that if no thread can be had.
+  absl::Status StartWriting(Result step) {
+    FACET_RETURN_IF_ERROR(FinishWriting());
+    ++solved_;
+    writing_ = std::async([this, pair = pair_, results = PairResults{std::move(step)}] {
+      return Write(pair, results);
+    });
+    return writing_.wait_for(std::chrono::seconds(0)) == std::future_status::deferred
+               ? FinishWriting()
+               : absl::OkStatus();
+  }
+
+  absl::Status FinishWriting() { return writing_.valid() ? writing_.get() : absl::OkStatus(); }
+
+  absl::Status Write(const PairJob& pair, const PairResults& results) {
     const ColorScale needed = results.NeededScale();
     // The field across a cut means nothing, and would wash out all other previews.
     if (needed.high > scale_.high && !clip_.preview_scale &&
-        !(pair_.problem == Problem::kFlow && IsCut(results.main)))
+        !(pair.problem == Problem::kFlow && IsCut(results.main)))
       early_scales_.push_back({std::exchange(scale_, needed), steps_});
     if (steps_ == 0) FACET_RETURN_IF_ERROR(RemoveEarlierResults(folder_, inputs_));
     ResultFolder folder(clip_.output / StepName(steps_), inputs_);
@@ -110,13 +136,14 @@ class ClipRunner {
                                StepName(steps_ + 1)};
     // A report is never repainted, so its scale must not depend on the other steps.
     FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                           StagePair(folder, pair_, clip_.extras, results, scale_,
+                           StagePair(folder, pair, clip_.extras, results, scale_,
                                      clip_.preview_scale.value_or(needed), steps));
     FACET_RETURN_IF_ERROR(folder.Replace());
 
-    for (const std::string& note : written.notes) Tell("note", note);
+    for (const std::string& note : written.notes) Tell(steps_, "note", note);
     const Result& result = results.main;
     if (clip_.json) {
+      const std::lock_guard lock(console_);
       bar_.Clear();
       std::cout << SummaryJson(result.summary) << '\n' << std::flush;
     }
@@ -127,7 +154,7 @@ class ClipRunner {
     const std::string pose = path_.Add(result);
     if (Writes(kPosesFile)) FACET_RETURN_IF_ERROR(poses_file_.Append(pose));
     if (!WantsVideo()) return absl::OkStatus();
-    FACET_ASSIGN_OR_RETURN(const Raster<Rgb> overlay, OverlayOf(pair_, result));
+    FACET_ASSIGN_OR_RETURN(const Raster<Rgb> overlay, OverlayOf(pair, result));
     return video_.Add(overlay);
   }
 
@@ -174,7 +201,7 @@ class ClipRunner {
   }
 
   std::string Outcome(bool whole) const {
-    const std::optional<size_t> total = Total();
+    const std::optional<size_t> total = Total(steps_);
     return absl::StrFormat("%s of %s pixels, solved in %.0f ms and written to %s%s",
                            !whole && total ? absl::StrCat(steps_, " of ", Counted(*total, "step"))
                                            : Counted(steps_, "step"),
@@ -182,9 +209,10 @@ class ClipRunner {
                            tracks_ ? "; found " + Counted(tracks_->size(), "track") : "");
   }
 
-  void Tell(const char* kind, const std::string& text) {
+  void Tell(size_t step, const char* kind, const std::string& text) {
+    const std::lock_guard lock(console_);
     bar_.Clear();
-    Say(absl::StrCat("facet: ", kind, ": step ", StepName(steps_), ": ", text));
+    Say(absl::StrCat("facet: ", kind, ": step ", StepName(step), ": ", text));
   }
 
   const Clip& clip_;
@@ -200,12 +228,15 @@ class ClipRunner {
   GrowingFile tracks_file_{clip_.output, kTracksFile};
   OverlayVideo video_{clip_.output, inputs_};
   std::optional<std::set<int64_t>> tracks_;  // Their ids, if the solver looks for any.
+  std::mutex console_;
   ProgressBar bar_;
+  size_t solved_ = 0;
   size_t steps_ = 0;  // That are written.
   std::string size_;
   double solve_ms_ = 0;
   ColorScale scale_ = clip_.preview_scale.value_or(ColorScale{});  // Unless fixed, it only grows.
   std::vector<EarlyScale> early_scales_;
+  std::future<absl::Status> writing_;  // Last, so that it ends before what it uses.
 };
 
 }  // namespace

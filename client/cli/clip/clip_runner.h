@@ -1,4 +1,4 @@
-// Runs a clip of any kind: each step is written as it arrives.
+// Runs a clip of any kind: each step is written while the next is solved.
 
 #ifndef FACET_CLIENT_CLI_CLIP_CLIP_RUNNER_H_
 #define FACET_CLIENT_CLI_CLIP_CLIP_RUNNER_H_

@@ -16,7 +16,12 @@ def _keyword_of(field: Any) -> str:
     return f"{name}_" if keyword.iskeyword(name) else name
 
 
-_FIELDS = {_keyword_of(field): field for field in _api.Options.DESCRIPTOR.fields}
+# Each option's field, and the name of its topic's sub-message if it has one.
+_FIELDS = {
+    _keyword_of(field): (field, outer.name if outer.message_type else None)
+    for outer in _api.Options.DESCRIPTOR.fields
+    for field in (outer.message_type.fields if outer.message_type else [outer])
+}
 
 
 def encode(options: Mapping[str, OptionValue | None]) -> _api.Message:
@@ -28,12 +33,13 @@ def encode(options: Mapping[str, OptionValue | None]) -> _api.Message:
             raise InvalidArgument(f"`{name}` is no option; there are {known}", "OPTION_UNKNOWN")
         if value is None:
             continue
-        field = _FIELDS[name]
+        field, topic = _FIELDS[name]
+        holder = getattr(message, topic) if topic else message
         try:
             if isinstance(field.default_value, list):
-                getattr(message, field.name).extend(_direction(value))
+                getattr(holder, field.name).extend(_direction(value))
             else:
-                setattr(message, field.name, _wire_value(field, value))
+                setattr(holder, field.name, _wire_value(field, value))
         except (TypeError, ValueError) as error:
             raise InvalidArgument(
                 f"`{name}` cannot be {value!r}: {error}", "OPTION_INVALID"
@@ -67,7 +73,9 @@ def _wire_value(field: Any, value: object) -> object:
 def decode(message: _api.Message) -> dict[str, OptionValue]:
     options: dict[str, OptionValue] = {}
     for field, value in message.ListFields():
-        if isinstance(field.default_value, list):
+        if field.message_type:
+            options |= decode(value)
+        elif isinstance(field.default_value, list):
             options[_keyword_of(field)] = tuple(value)
         elif field.enum_type is None:
             options[_keyword_of(field)] = value

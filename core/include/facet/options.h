@@ -17,6 +17,7 @@ enum class Preset {
   kBest,
   kPaper,     // Algorithm 1 of Cai et al., with the paper's settings.
   kTwoStage,  // Their baseline: a total-variation field, and then a Potts partition of it.
+  kRealtime,  // The same kind of result as kFast, in the least time: for a camera's rate.
 };
 
 // What a region holds.

@@ -10,6 +10,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "core/base/simd.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -26,7 +27,7 @@ struct Rgb {
 template <typename Sample>
 Sample Quantize(float value) {
   constexpr float kMaximum = std::numeric_limits<Sample>::max();
-  return static_cast<Sample>(std::lrint(std::min(std::max(0.0F, value), 1.0F) * kMaximum));
+  return static_cast<Sample>(Round(Min(Max(0.0F, value), 1.0F) * kMaximum));
 }
 
 // Middlebury's formats. NaN is written as their "unknown": +inf in PFM and 1e10 in FLO.

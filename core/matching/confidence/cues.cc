@@ -192,11 +192,17 @@ struct Cues::Agreement {
 };
 
 Cues::Cues(const CueSources& sources, Context& context) : labels_(sources.partition.labels) {
-  Looks looks = LookAt(sources.first, sources.second, sources.field, sources.occlusion, context);
+  Looks looks;
   Agreement agreement(sources, context);
-  AddValues(sources, context);
+  context.SideBySide(
+      [&] {
+        looks = LookAt(sources.first, sources.second, sources.field, sources.occlusion, context);
+      },
+      [&] {
+        AddRegions(sources, agreement, context);
+        AddValues(sources, context);
+      });
   AddSurroundings(agreement, looks, context);
-  AddRegions(sources, agreement, context);
   of_pixels_[Cue::kTrust] = sources.matches.trust;
   of_pixels_[Cue::kDissent] = std::move(agreement.dissent);
   of_pixels_[Cue::kConflict] = std::move(agreement.conflict);
@@ -251,13 +257,12 @@ void Cues::AddSurroundings(const Agreement& agreement, const Looks& looks, Conte
   of_blocks_[Cue::kConflictFar] = LogOf(far(conflict), 0.01F, context);
   of_blocks_[Cue::kDissentFar] = LogOf(far(CellMeans(agreement.dissent, context)), 0.03F, context);
   of_blocks_[Cue::kHiddenFar] = LogOf(far(CellMeans(agreement.hidden, context)), 0.05F, context);
-  strays_ = Strays(looks, support_far, context);
-
+  context.SideBySide([&] { strays_ = Strays(looks, support_far, context); },
+                     [&] { of_cells_[Cue::kVoid] = Voids(looks.shading, context); });
   of_cells_[Cue::kTextureAround] = LogOf(Around(looks.texture, context), 0.002F, context);
   of_cells_[Cue::kBrightness] = LogOf(looks.brightness, 0.015F, context);
   of_cells_[Cue::kGlare] =
       Map(context, [](float grey) { return Ramp(grey, 0.8F, 1); }, looks.brightness);
-  of_cells_[Cue::kVoid] = Voids(looks.shading, context);
 }
 
 void Cues::AddRegions(const CueSources& sources, const Agreement& agreement, Context& context) {

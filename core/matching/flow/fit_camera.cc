@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <tuple>
 #include <vector>
 
 #include "core/base/eigen.h"
 #include "core/base/random.h"
+#include "core/base/simd.h"
 
 namespace facet {
 namespace {
@@ -28,14 +31,25 @@ constexpr double kRestingShare = 0.3;
 
 // A match about the frame's centre, in units of its longer side.
 struct Vote {
-  Vector3d from;
-  Vector3d to;
+  Vector3d from() const { return {x, y, 1}; }
+  Vector3d to() const { return {to_x, to_y, 1}; }
+
+  double x;
+  double y;
+  double to_x;
+  double to_y;
   double tolerance;
 
   double Agreement(double squared_residual) const {
     return tolerance * tolerance / (tolerance * tolerance + squared_residual);
   }
 };
+
+// The matrix times the vote's start, written out so that a loop over votes vectorises.
+std::tuple<double, double, double> Times(const Matrix3& m, const Vote& vote) {
+  const auto row = [&](int i) { return m(i, 0) * vote.x + m(i, 1) * vote.y + m(i, 2); };
+  return {row(0), row(1), row(2)};
+}
 
 // A step of damped, reweighted Gauss-Newton in a homography and an epipole.
 class Step {
@@ -44,7 +58,14 @@ class Step {
            const Vector3d& by_epipole) {
     Vector slopes;
     slopes << Eigen::Matrix<double, 9, 1>::Map(by_homography.data()), by_epipole;
-    moments_ += (weight * slopes).lazyProduct(slopes.transpose());
+    // Whole vectors that cover the lower triangle, which is all that the solve reads.
+#pragma GCC unroll 12
+    for (int j = 0; j < 12; ++j) {
+      double* column = &moments_(0, j);
+#pragma omp simd
+      for (int i = j / 4 * 4; i < 12; ++i)
+        column[i] += weight * slopes.data()[i] * slopes.data()[j];
+    }
     sums_ -= weight * residual * slopes;
   }
 
@@ -67,8 +88,10 @@ struct Flat {
   Matrix3 homography = Matrix3::Identity();
 
   double Agreement(const Vote& vote) const {
-    const Vector3d image = homography * vote.from;
-    return image.z() > 0 ? vote.Agreement((image / image.z() - vote.to).squaredNorm()) : 0;
+    const auto [x, y, z] = Times(homography, vote);
+    const double du = x / z - vote.to_x;
+    const double dv = y / z - vote.to_y;
+    return Select(z > 0, vote.Agreement(du * du + dv * dv), 0.0);
   }
 
   void Refit(std::span<const Vote> votes) {
@@ -76,10 +99,10 @@ struct Flat {
     for (const Vote& vote : votes) {
       const double agreement = Agreement(vote);
       if (agreement == 0) continue;
-      const Vector3d image = homography * vote.from;
+      const Vector3d image = homography * vote.from();
       for (const int c : {0, 1}) {
-        const Vector3d across = (Vector3d::Unit(c) - vote.to[c] * Vector3d::UnitZ()) / image.z();
-        step.Add(agreement * agreement, across.dot(image), across * vote.from.transpose(),
+        const Vector3d across = (Vector3d::Unit(c) - vote.to()[c] * Vector3d::UnitZ()) / image.z();
+        step.Add(agreement * agreement, across.dot(image), across * vote.from().transpose(),
                  Vector3d::Zero());
       }
     }
@@ -95,9 +118,11 @@ struct Parallax {
   Vector3d epipole;
 
   double Agreement(const Vote& vote) const {
-    const Vector3d line = epipole.cross(homography * vote.from);
-    const double norm = line.head<2>().squaredNorm();
-    return norm > 0 ? vote.Agreement(line.dot(vote.to) * line.dot(vote.to) / norm) : 0;
+    const auto [x, y, z] = Times(homography, vote);
+    const double a = epipole.y() * z - epipole.z() * y;
+    const double b = epipole.z() * x - epipole.x() * z;
+    const double miss = a * vote.to_x + b * vote.to_y + (epipole.x() * y - epipole.y() * x);
+    return Select(a * a + b * b > 0, vote.Agreement(miss * miss / (a * a + b * b)), 0.0);
   }
 
   void Refit(std::span<const Vote> votes) {
@@ -105,12 +130,12 @@ struct Parallax {
     for (const Vote& vote : votes) {
       const double agreement = Agreement(vote);
       if (agreement == 0) continue;
-      const Vector3d image = homography * vote.from;
+      const Vector3d image = homography * vote.from();
       const Vector3d line = epipole.cross(image);
       const double norm = line.head<2>().norm();
-      const double distance = line.dot(vote.to) / norm;
-      const Vector3d foot = (vote.to - distance / norm * Vector3d(line.x(), line.y(), 0)) / norm;
-      step.Add(agreement * agreement, distance, foot.cross(epipole) * vote.from.transpose(),
+      const double distance = line.dot(vote.to()) / norm;
+      const Vector3d foot = (vote.to() - distance / norm * Vector3d(line.x(), line.y(), 0)) / norm;
+      step.Add(agreement * agreement, distance, foot.cross(epipole) * vote.from().transpose(),
                image.cross(foot));
     }
     step.Apply(homography, epipole);
@@ -124,8 +149,12 @@ struct Supported {
   double support = -1;
 
   void Consider(const Model& other, std::span<const Vote> votes) {
-    double sum = 0;
-    for (const Vote& vote : votes) sum += other.Agreement(vote);
+    std::vector<double> agreements(votes.size());
+    VectorFor(0, static_cast<int>(votes.size()),
+              [other, vote = votes.data(), out = agreements.data()](int i) {
+                out[i] = other.Agreement(vote[i]);
+              });
+    const double sum = std::accumulate(agreements.begin(), agreements.end(), 0.0);
     if (sum > support) *this = {other, sum};
   }
 };
@@ -141,7 +170,9 @@ Supported<Model> Consensus(std::span<const Vote> votes, Context& context, Sample
     Supported<Model>& best = attempts[attempt];
     for (int i = 0; i < kSamples; ++i) best.Consider(sample(draw, attempt), votes);
     Model model = best.model;
-    for (int i = 0; i < kRefits; ++i) model.Refit(votes);
+    Vectorized([&] {
+      for (int i = 0; i < kRefits; ++i) model.Refit(votes);
+    });
     best.Consider(model, votes);
   });
   return *std::ranges::max_element(attempts, {}, &Supported<Model>::support);
@@ -160,8 +191,10 @@ std::vector<Vote> VotesOf(std::span<const SparseMatch> matches, int width, int h
   std::vector<Vote> votes;
   for (const auto& [x, y, u, v, weight] : heaviest.values()) {
     if (weight == 0) continue;
+    const Vector3d from = to_units * Vector3d(x, y, 1);
+    const Vector3d to = to_units * Vector3d(x + u, y + v, 1);
     votes.push_back(
-        {to_units * Vector3d(x, y, 1), to_units * Vector3d(x + u, y + v, 1),
+        {from.x(), from.y(), to.x(), to.y(),
          to_units(0, 0) * (kTolerance + kRelativeTolerance * std::sqrt(u * u + v * v))});
   }
   return votes;
@@ -188,8 +221,8 @@ BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int 
     Matrix3 to;
     for (int i = 0; i < 3; ++i) {
       const Vote& vote = draw();
-      from.col(i) = vote.from;
-      to.col(i) = vote.to;
+      from.col(i) = vote.from();
+      to.col(i) = vote.to();
     }
     if (attempt % 2 == 0 && std::abs(from.determinant()) > 1e-6) return Flat{to * from.inverse()};
     // Where few votes agree, one of them is far likelier to be drawn than three.
@@ -203,7 +236,7 @@ BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int 
     const Matrix3& homography = plane.model.homography;
     const auto line = [&]() -> Vector3d {
       const Vote& vote = draw();
-      return vote.to.cross(homography * vote.from);
+      return vote.to().cross(homography * vote.from());
     };
     const Vector3d first = line();
     return Parallax{homography, first.cross(line()).normalized()};

@@ -8,6 +8,9 @@ namespace facet {
 struct FlowTuning {
   int seed_spacing = 3;   // Pixels between the patches that are searched for.
   int search_rounds = 1;  // Of three sweeps of PatchMatch, at each level of the pyramid.
+  // Levels up to this size look for look-alikes anywhere. In a larger one every look-up misses the
+  // cache, and nothing of note is as small as a patch.
+  int max_lookup_pixels = 2'500'000;
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
   int proposals = 200;  // The motions that are offered to many cells at once, in each round.

@@ -147,7 +147,7 @@ void CheckField(const Field& field, const Image& first, const Image& second,
   const Problem problem = field.component_count() == 2 ? Problem::kFlow : Problem::kDisparity;
   std::vector<Probe> corners;
   std::vector<float> misses;
-  for (Probe corner : SurveyPair(problem, first, second, context).matched) {
+  for (Probe corner : SurveyPair(problem, first, second, 1, context).matched) {
     if (problem == Problem::kDisparity) corner.dy = 0;  // An offset of the rows is not its fault.
     const float miss = MissAt(field, {}, corner);
     if (std::isnan(miss)) continue;

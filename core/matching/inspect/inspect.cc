@@ -141,13 +141,24 @@ void MeasureRows(const Subject& subject, const AffineModel& start, const Matches
   for (Probe& p : probes) p.dy = alignment.RowsAt(p.x + p.dx, p.y, subject.second.channels[0]);
 }
 
+Survey SurveyOf(const Subject& subject, Problem problem, Context& context) {
+  const auto [first, second] = subject.reduced;
+  if (first == nullptr) return SurveyPair(problem, subject.first, subject.second, 1, context);
+  const float across = 1.F * subject.first.width() / first->width();
+  const float down = 1.F * subject.first.height() / first->height();
+  Survey survey = SurveyPair(problem, *first, *second, down, context);
+  for (Probe& p : survey.matched)
+    p = {(p.x + 0.5F) * across - 0.5F, (p.y + 0.5F) * down - 0.5F, p.dx * across, p.dy * down};
+  return survey;
+}
+
 }  // namespace
 
 Inspection Inspect(const Subject& subject, Context& context) {
-  Survey survey = SurveyPair(subject.problem, subject.first, subject.second, context);
+  Survey survey = SurveyOf(subject, subject.problem, context);
   if (subject.problem == Problem::kDisparity && IsUnmatched(survey)) {
     // The views may be many rows apart.
-    Survey wide = SurveyPair(Problem::kFlow, subject.first, subject.second, context);
+    Survey wide = SurveyOf(subject, Problem::kFlow, context);
     if (!IsBlank(wide) && !IsUnmatched(wide)) survey = std::move(wide);
   }
   return Diagnose(subject, survey, /*related=*/false);

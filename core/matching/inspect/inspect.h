@@ -4,6 +4,7 @@
 #ifndef FACET_CORE_MATCHING_INSPECT_INSPECT_H_
 #define FACET_CORE_MATCHING_INSPECT_INSPECT_H_
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -25,6 +26,8 @@ struct Subject {
   std::optional<Range> range;   // If the solve will keep to one.
   double disparity_offset = 0;  // See StereoCamera.
   bool rectified = false;       // By facet, with the caller's calibration.
+  // Unless null, smaller copies of both images, in which the corners are matched to save time.
+  std::array<const Image*, 2> reduced = {};
 };
 
 struct Inspection {

@@ -66,9 +66,11 @@ bool IsMosaic(const Image& image) {
 }  // namespace
 
 void CheckMosaic(Problem problem, const Image& first, const Image& second,
-                 std::vector<Warning>& warnings) {
-  const bool in_first = IsMosaic(first);
-  if (!in_first && !IsMosaic(second)) return;
+                 std::vector<Warning>& warnings, Context& context) {
+  bool in_first = false;
+  bool in_second = false;
+  context.SideBySide([&] { in_first = IsMosaic(first); }, [&] { in_second = IsMosaic(second); });
+  if (!in_first && !in_second) return;
   const bool flow = problem == Problem::kFlow;
   const char* first_name = flow ? "`frame1`" : "`left`";
   const char* second_name = flow ? "`frame2`" : "`right`";

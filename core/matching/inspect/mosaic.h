@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "core/base/context.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 #include "facet/result.h"
@@ -14,7 +15,7 @@ namespace facet {
 
 // The images must not have been resampled.
 void CheckMosaic(Problem problem, const Image& first, const Image& second,
-                 std::vector<Warning>& warnings);
+                 std::vector<Warning>& warnings, Context& context);
 
 }  // namespace facet
 

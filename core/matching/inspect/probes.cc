@@ -213,7 +213,8 @@ bool IsGrainy(const Raster<float>& image, Context& context) {
 
 }  // namespace
 
-Survey SurveyPair(Problem problem, const Image& first, const Image& second, Context& context) {
+Survey SurveyPair(Problem problem, const Image& first, const Image& second, float reduction,
+                  Context& context) {
   if (std::min(first.width(), first.height()) < kLeastSide) return {};
   const bool flow = problem == Problem::kFlow;
   std::vector<Level> levels;
@@ -234,7 +235,8 @@ Survey SurveyPair(Problem problem, const Image& first, const Image& second, Cont
                      top.height() / kRows};
     corners[cell] = BestCorner(top, box, 2, kLeastCorner);
     if (!corners[cell]) return;
-    const int reach_y = flow ? top.height() / 2 : kMaxRowsApart / scale + 1;
+    const int reach_y =
+        flow ? top.height() / 2 : static_cast<int>(kMaxRowsApart / (scale * reduction)) + 1;
     probes[cell] = Follow(levels, *corners[cell], Around(*corners[cell], top.width() / 2, reach_y));
   });
 

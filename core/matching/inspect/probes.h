@@ -39,8 +39,10 @@ float Quantile(const std::vector<Probe>& probes, double share, Value value) {
   return *at;
 }
 
-// For disparity it searches some 24 rows up and down, and for flow anywhere.
-Survey SurveyPair(Problem problem, const Image& first, const Image& second, Context& context);
+// For flow it searches anywhere. For disparity it searches some 24 rows up and down, in a picture
+// that is `reduction` times as large as these.
+Survey SurveyPair(Problem problem, const Image& first, const Image& second, float reduction,
+                  Context& context);
 
 }  // namespace facet
 

@@ -55,19 +55,28 @@ bool Repeats(const Raster<float>& grey, Box cell, int max_period, std::vector<fl
 
 }  // namespace
 
-void DoubtRepeats(const Raster<float>& grey, int max_period, float share, Raster<uint8_t>& trust,
-                  Context& context) {
-  if (grey.width() < kCell) return;
-  max_period = std::min(max_period, kLongestPeriod);
+Raster<uint8_t> FindRepeats(const Raster<float>& grey, int max_period, Context& context) {
+  Raster<uint8_t> repeats((grey.width() + kCell - 1) / kCell, (grey.height() + kCell - 1) / kCell,
+                          0);
+  if (grey.width() < kCell) return repeats;
   context.ForRanges(grey.height(), kCell, [&](int top, int bottom) {
     std::vector<float> differences;
     for (int left = 0; left < grey.width(); left += kCell) {
       const Box cell = {std::min(left, grey.width() - kCell), top, kCell, bottom - top};
-      if (!Repeats(grey, cell, max_period, differences)) continue;
-      for (int y = top; y < bottom; ++y) {
-        for (uint8_t& value : std::span(&trust(left, y), cell.x + kCell - left))
-          value = ScaleTrust(value, share);
-      }
+      repeats(left / kCell, top / kCell) =
+          Repeats(grey, cell, std::min(max_period, kLongestPeriod), differences) ? 1 : 0;
+    }
+  });
+  return repeats;
+}
+
+void DoubtRepeats(const Raster<uint8_t>& repeats, float share, Raster<uint8_t>& trust,
+                  Context& context) {
+  context.ForRows(trust, [&](int y) {
+    for (int left = 0; left < trust.width(); left += kCell) {
+      if (repeats(left / kCell, y / kCell) == 0) continue;
+      for (uint8_t& value : std::span(&trust(left, y), std::min(kCell, trust.width() - left)))
+        value = ScaleTrust(value, share);
     }
   });
 }

@@ -10,10 +10,13 @@
 
 namespace facet {
 
-// Lowers the trust to that share wherever the image recurs within `max_period` pixels along its
-// row. Smoothing makes a stereo matcher sure of one period there, on no better evidence than a
-// distant border.
-void DoubtRepeats(const Raster<float>& grey, int max_period, float share, Raster<uint8_t>& trust,
+// For each cell of a coarse grid: whether the image recurs within `max_period` pixels along its
+// rows.
+Raster<uint8_t> FindRepeats(const Raster<float>& grey, int max_period, Context& context);
+
+// Lowers the trust in those cells to that share. Smoothing makes a stereo matcher sure of one
+// period there, on no better evidence than a distant border.
+void DoubtRepeats(const Raster<uint8_t>& repeats, float share, Raster<uint8_t>& trust,
                   Context& context);
 
 }  // namespace facet

@@ -244,17 +244,19 @@ double Alignment::Update(const Image& left, const Image& aligned, const Matches&
           MeasurePatch(left_grey, right_grey, backward, 1 + i * spacing, 1 + j * spacing);
     }
   });
-  const Terms change = FitOffset(votes);
-  Terms::Map(offset_.data()) += change / height;
-
   const double cell = std::sqrt(static_cast<double>(width) * height / kGainCells);
   if (gains_.empty()) {
     gains_.assign(left.channels.size(), Raster<float>(1 + static_cast<int>(width / cell),
                                                       1 + static_cast<int>(height / cell), 1.F));
   }
-  context.ParallelFor(static_cast<int>(gains_.size()), [&](int c) {
-    UpdateGain(left.channels[c], aligned.channels[c], backward, gains_[c]);
-  });
+  Terms change;
+  context.SideBySide([&] { change = FitOffset(votes); },
+                     [&] {
+                       context.ParallelFor(static_cast<int>(gains_.size()), [&](int c) {
+                         UpdateGain(left.channels[c], aligned.channels[c], backward, gains_[c]);
+                       });
+                     });
+  Terms::Map(offset_.data()) += change / height;
   double most = 0;
   for (const Vote& vote : votes)
     most = vote.weight > 0 ? std::max(most, std::abs(change.dot(vote.position))) : most;

@@ -1,9 +1,12 @@
 #include "core/matching/stereo/candidates.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "core/base/simd.h"
@@ -13,9 +16,50 @@ namespace facet {
 namespace {
 
 constexpr size_t kMaxCandidates = 64;
-constexpr int kReach = 8;  // Around the block, in coarse pixels.
-constexpr int kSlack = 2;  // Around each disparity found there.
+constexpr int kSquare = BlockGrid::kSide / 2;  // A block's side, in coarse pixels.
+constexpr int kSlack = 2;                      // Around each disparity found there.
 constexpr int kVoteOfGuess = 16;
+
+struct Vote {
+  int index;  // Into the range.
+  int weight;
+};
+
+// Of the coarse pixels in the square around a point.
+std::vector<Vote> VotesAround(int centre_x, int centre_y, Range range, const Matches& coarse) {
+  const int left = std::max(0, centre_x - kSquare / 2);
+  const int top = std::max(0, centre_y - kSquare / 2);
+  const int width = std::min(coarse.trust.width(), centre_x + kSquare / 2) - left;
+  const int height = std::min(coarse.trust.height(), centre_y + kSquare / 2) - top;
+  if (width <= 0 || height <= 0) return {};
+  std::vector<Vote> votes;
+  Vectorized([&] {
+    std::array<int16_t, kSquare * kSquare> indices;
+    std::array<int16_t, kSquare * kSquare> weights;
+    int size = 0;
+    for (int y = top; y < top + height; ++y, size += width) {
+      const float* disparity = &coarse.field[0](left, y);
+      const uint8_t* trust = &coarse.trust(left, y);
+#pragma omp simd
+      for (int x = 0; x < width; ++x) {
+        indices[size + x] =
+            static_cast<int16_t>(Clamp(Round(2 * disparity[x]), range.min, range.max) - range.min);
+        weights[size + x] = static_cast<int16_t>(kVoteOfGuess + trust[x]);
+      }
+    }
+    // Few values occur, so a vectorised pass for each beats a histogram.
+    constexpr int16_t kNone = std::numeric_limits<int16_t>::max();
+    for (int16_t index = 0, next = kNone; index != kNone; index = std::exchange(next, kNone)) {
+      int weight = 0;
+      for (int i = 0; i < size; ++i) {
+        weight += Select<int16_t>(indices[i] == index, weights[i], 0);
+        next = Min(next, Select(indices[i] > index, indices[i], kNone));
+      }
+      votes.push_back({index, weight});
+    }
+  });
+  return votes;
+}
 
 // The value a quarter of the way from a pixel to its neighbour.
 float Towards(float own, float neighbour) {
@@ -31,20 +75,19 @@ Candidates WholeRange(BlockGrid grid, Range range) {
 }
 
 Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse, Context& context) {
-  const Raster<float>& disparity = coarse.field[0];
   const int count = range.max - range.min + 1;
+  // A block hears the four squares around its corners, and so shares each with three others.
+  const int columns = grid.columns() + 1;
+  std::vector<std::vector<Vote>> squares(static_cast<size_t>(columns) * (grid.rows() + 1));
+  context.ParallelFor(static_cast<int>(squares.size()), [&](int i) {
+    squares[i] = VotesAround(i % columns * kSquare, i / columns * kSquare, range, coarse);
+  });
   Candidates candidates(grid.size());
   context.ParallelFor(grid.size(), [&](int block) {
-    const Box box = grid.box(block);
+    const int corner = block + block / grid.columns();
     std::vector<int> votes(count);
-    const int left = std::max(0, box.x / 2 - kReach);
-    const int right = std::min(disparity.width(), (box.x + box.width + 1) / 2 + kReach);
-    const int bottom = std::min(disparity.height(), (box.y + box.height + 1) / 2 + kReach);
-    for (int y = std::max(0, box.y / 2 - kReach); y < bottom; ++y) {
-      for (int x = left; x < right; ++x) {
-        votes[Clamp(Round(2 * disparity(x, y)) - range.min, 0, count - 1)] +=
-            kVoteOfGuess + coarse.trust(x, y);
-      }
+    for (const int i : {corner, corner + 1, corner + columns, corner + columns + 1}) {
+      for (const Vote& vote : squares[i]) votes[vote.index] += vote.weight;
     }
     std::vector<int> nearby(count);
     std::vector<int32_t>& chosen = candidates[block];

@@ -79,11 +79,11 @@ void ReplaceDistrusted(Matches& matches, float sign, Context& context) {
 void CrossCheck(TwoWayMatches& matches, float min_island, Context& context) {
   DistrustContradicted(matches.forward, matches.backward.field, context);
   DistrustContradicted(matches.backward, matches.forward.field, context);
-  context.ParallelFor(2, [&](int view) {
-    DistrustIslands(view == 0 ? matches.forward : matches.backward, min_island, context);
-  });
-  ReplaceDistrusted(matches.forward, 1, context);
-  ReplaceDistrusted(matches.backward, -1, context);
+  const auto settle = [&](Matches& view, float sign) {
+    DistrustIslands(view, min_island, context);
+    ReplaceDistrusted(view, sign, context);
+  };
+  context.SideBySide([&] { settle(matches.forward, 1); }, [&] { settle(matches.backward, -1); });
 }
 
 }  // namespace facet

@@ -20,7 +20,6 @@ namespace {
 constexpr double kCoarsestCells = 2e6;
 constexpr double kLargeChange = 0.3;  // Of the alignment, in rows. The level is then matched again.
 constexpr int kMinSideToHalve = 48;
-constexpr int kMinSideToSkip = 200;  // Smaller views have no detail to spare.
 
 // An image and its halvings, made when they are first asked for. Level 0 is the image itself.
 class Pyramid {
@@ -58,34 +57,29 @@ int FinestThatFits(const Image& image, Range range, double max_cells) {
   return level;
 }
 
-LevelMatches EnlargeTo(const Image& image, const LevelMatches& half, Context& context) {
-  return {{Enlarge(half.matches.forward, image.width(), image.height(), context),
-           Enlarge(half.matches.backward, image.width(), image.height(), context)},
-          half.noise};
-}
-
-// What is done at the full size alone.
-void Polish(const Image& left, const Image& right, Range range, int rounds,
-            const StereoTuning& tuning, TwoWayMatches& matches, Context& context) {
+// What is done at the full size alone. Returns the left view's repeats.
+Raster<uint8_t> Polish(const Image& left, const Image& right, Range range,
+                       const StereoTuning& tuning, TwoWayMatches& matches, Context& context) {
   const Raster<float> left_grey = ToGrey(left, context);
   const Raster<float> right_grey = ToGrey(right, context);
-  RefineSubpixel(left_grey, right_grey, rounds, matches.forward, tuning, context);
+  RefineSubpixel(left_grey, right_grey, matches.forward, tuning, context);
   const int period = range.max - range.min;
-  DoubtRepeats(left_grey, period, tuning.repeat_share, matches.forward.trust, context);
-  DoubtRepeats(right_grey, period, tuning.repeat_share, matches.backward.trust, context);
+  Raster<uint8_t> repeats = FindRepeats(left_grey, period, context);
+  DoubtRepeats(repeats, tuning.repeat_share, matches.forward.trust, context);
+  DoubtRepeats(FindRepeats(right_grey, period, context), tuning.repeat_share,
+               matches.backward.trust, context);
+  return repeats;
 }
 
 }  // namespace
 
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoTuning& tuning, Context& context, Alignment alignment) {
-  const bool skips = range.max - range.min > tuning.max_full_size_range &&
-                     std::min(left.width(), left.height()) >= kMinSideToSkip;
-  const int finest =
-      skips ? 1 : 0;  // The level that is searched last. Finer ones enlarge its matches.
   // Aligning the views takes a coarser level, unless they are too small for one.
   const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
-  const int top = std::max(FinestThatFits(left, range, kCoarsestCells), finest + (halves ? 1 : 0));
+  const int top =
+      std::max(FinestThatFits(left, range, std::min(kCoarsestCells, tuning.max_whole_range_cells)),
+               halves ? 1 : 0);
   Pyramid lefts(left, context);
   Pyramid rights(right, context);
   std::optional<LevelMatches> coarser;
@@ -98,20 +92,18 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
     Image aligned;
     const auto match = [&] {
       aligned = alignment.Apply(rights[level], context);
-      return level < finest ? EnlargeTo(lefts[level], *coarser, context)
-                            : MatchTwoViews(lefts[level], aligned, search, tuning, context);
+      return MatchTwoViews(lefts[level], aligned, search, tuning, context);
     };
     LevelMatches found = match();
     if (level == 0) {
-      // Enlarged matches start twice as far off.
-      Polish(left, aligned, range, /*rounds=*/1 + finest, tuning, found.matches, context);
-      return {std::move(found), std::move(aligned), std::move(alignment)};
+      Raster<uint8_t> repeats = Polish(left, aligned, range, tuning, found.matches, context);
+      return {std::move(found), std::move(aligned), std::move(alignment), std::move(repeats)};
     }
     const auto align = [&] {
       return alignment.Update(lefts[level], aligned, found.matches.backward, context);
     };
     // One linear step falls short of a large offset.
-    if (align() > kLargeChange && level > finest) {
+    if (align() > kLargeChange) {
       found = match();
       align();
     }
@@ -138,9 +130,9 @@ Range FindDisparityRange(const Image& left, const Image& right, const StereoTuni
   };
   // A first look finds the bulk of the scene. What it overlooks is small, and most often near, so
   // the second one reaches far in front of it.
-  Range bulk = survey({-reach, reach}, 3e6, 0.25, 1);
+  Range bulk = survey({-reach, reach}, tuning.glance_cells, 0.25, 1);
   bulk.max = std::min(reach, std::max(bulk.max, left.width() / 5));
-  return survey(bulk, kSurveyCells, 0.05, 0.1);
+  return survey(bulk, tuning.survey_cells, 0.05, 0.1);
 }
 
 }  // namespace facet

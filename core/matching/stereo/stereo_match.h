@@ -14,14 +14,12 @@ namespace facet {
 struct StereoMatches : LevelMatches {
   Image aligned_right;  // See Alignment.
   Alignment alignment;
+  Raster<uint8_t> repeats;  // Of the left view. See FindRepeats.
 };
 
 // Both views have the same size and channels. The alignment is the one to start from.
 StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
                           const StereoTuning& tuning, Context& context, Alignment alignment = {});
-
-// The largest cost volume of FindDisparityRange.
-inline constexpr double kSurveyCells = 1.6e7;
 
 // The disparities that the views show, with a margin. They may have either sign, and reach up to
 // nearly half the width.

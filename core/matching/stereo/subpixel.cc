@@ -115,8 +115,8 @@ Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows,
 
 }  // namespace
 
-void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
-                    Matches& matches, const StereoTuning& tuning, Context& context) {
+void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Matches& matches,
+                    const StereoTuning& tuning, Context& context) {
   if (left.width() < 4) return;
   Raster<float>& disparity = matches.field[0];
   const Raster<float> left_detail = DetailOf(left, context);
@@ -124,19 +124,15 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int s
   StereoTuning adapted = tuning;
   adapted.sensor_noise =
       std::max(tuning.sensor_noise, tuning.noise_for_detail * NoiseIn(left_detail));
-  Votes votes;
-  for (int step = 0; step < steps; ++step) {
-    votes = Measure(left_detail, right_detail, matches, adapted, context);
-    for (const bool along_rows : {true, false})
-      votes = Pool(votes, disparity, along_rows, tuning, context);
-    context.ForRows(left, [&](int y) {
-      VectorFor(
-          0, left.width(),
-          [d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y)](int x) {
-            d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
-          });
-    });
-  }
+  Votes votes = Measure(left_detail, right_detail, matches, adapted, context);
+  for (const bool along_rows : {true, false})
+    votes = Pool(votes, disparity, along_rows, tuning, context);
+  context.ForRows(left, [&](int y) {
+    VectorFor(0, left.width(),
+              [d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y)](int x) {
+                d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
+              });
+  });
   context.ForRows(left, [&](int y) {
     VectorFor(0, left.width(),
               [tuning, trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {

@@ -10,11 +10,11 @@
 
 namespace facet {
 
-// Lucas-Kanade steps on the grey views, pooled over nearby pixels of the same surface. They
-// remove the pull towards whole pixels that turns a slanted plane into stairs. Matches with no
+// A Lucas-Kanade step on the grey views, pooled over nearby pixels of the same surface. It
+// removes the pull towards whole pixels that turns a slanted plane into stairs. Matches with no
 // texture around them lose most of their trust.
-void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, int steps,
-                    Matches& matches, const StereoTuning& tuning, Context& context);
+void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Matches& matches,
+                    const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

@@ -12,9 +12,9 @@ struct StereoTuning {
   // A level with more pixels times disparities than this searches only near the coarser matches.
   // That bounds time and memory for any range, but can miss what is thin at the coarser level.
   double max_whole_range_cells = 1e7;
-  // With a range wider than this, the search ends at half the size, and the sub-pixel step does the
-  // rest.
-  int max_full_size_range = 2 * kMaxRange;
+  // The same bound for the two looks that find a range.
+  double glance_cells = 3e6;
+  double survey_cells = 1.6e7;
   int attempts = 1;      // More than one is for MatchByVote.
   float smoothness = 1;  // Scales the prices of steps and jumps, and the least patch.
 

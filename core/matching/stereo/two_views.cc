@@ -16,6 +16,8 @@ namespace facet {
 namespace {
 
 constexpr int kResidualRadius = 3;
+// With fewer, the strips of one view do not keep the threads busy, and both views fit the memory.
+constexpr int kFewBlocks = 400;
 constexpr int kFaintTrust = 5;  // Not worth a guess from the background.
 
 Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
@@ -99,21 +101,32 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
                          tuning, context);
   };
   const Range range = search.range;
-  Matches backward =
-      MatchSemiGlobally(right, costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
-                        smoothness, tuning, context)
-          .matches;
-  ViewMatches forward = [&] {
+  LevelMatches level;
+  Raster<uint8_t> residual;
+  const auto backward = [&] {
+    level.matches.backward =
+        MatchSemiGlobally(right, costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
+                          smoothness, tuning, context)
+            .matches;
+  };
+  const auto forward = [&](bool last) {
     const CostVolume<uint8_t> costs = costs_of(0, range, &TwoWayMatches::forward);
-    descriptors.clear();  // What follows is the solve's peak of memory.
-    return MatchSemiGlobally(left, costs, smoothness, tuning, context);
-  }();
-  LevelMatches level = {{std::move(forward.matches), std::move(backward)}};
+    if (last) descriptors.clear();  // What follows is the solve's peak of memory.
+    ViewMatches view = MatchSemiGlobally(left, costs, smoothness, tuning, context);
+    level.matches.forward = std::move(view.matches);
+    residual = std::move(view.residual);
+  };
+  if (grid.size() < kFewBlocks) {
+    context.SideBySide([&] { forward(false); }, backward);
+  } else {
+    backward();
+    forward(true);
+  }
   const float island =
       std::sqrt(static_cast<float>(grid.width) * grid.height) / tuning.island_divisor;
   CrossCheck(level.matches, noise.Island(island) * tuning.smoothness * tuning.smoothness, context);
-  level.noise = NoiseOf(level.matches.forward.trust, forward.residual, tuning);
-  DoubtPoorSurroundings(forward.residual, level.matches.forward.trust, tuning, context);
+  level.noise = NoiseOf(level.matches.forward.trust, residual, tuning);
+  DoubtPoorSurroundings(residual, level.matches.forward.trust, tuning, context);
   if (aligned)
     Consult(search.coarser->matches.forward, noise, level.matches.backward, level.matches.forward,
             tuning, context);

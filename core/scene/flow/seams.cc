@@ -1,11 +1,10 @@
 #include "core/scene/flow/seams.h"
+#include "core/regions/partition.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
-
-#include "core/base/scan.h"
 
 namespace facet {
 namespace {
@@ -20,6 +19,8 @@ constexpr double kEdgeFloor = 0.3;
 // shorter than its outline.
 constexpr double kPreference = 5;
 
+constexpr double kStretch = 2;  // Every other edge is enough, and stands for two.
+
 double Square(double value) { return value * value; }
 
 class SeamFinder {
@@ -28,14 +29,14 @@ class SeamFinder {
       : result_(result), image_(image), seams_{.rim = std::vector<double>(result.regions.size())} {}
 
   // The edge between (x, y) and (x + dx, y + dy). Either may lie outside the frame.
-  void Add(int x, int y, int dx, int dy, double length) {
+  void Add(int x, int y, int dx, int dy) {
     const auto label = [&](int i, int j) {
       return result_.labels.contains(i, j) ? result_.labels(i, j) : kMaskedLabel;
     };
     const auto [a, b] = std::minmax({label(x, y), label(x + dx, y + dy)});
     if (a == b) return;
     if (a == kMaskedLabel) {
-      seams_.rim[b] += length;
+      seams_.rim[b] += kStretch;
       return;
     }
     const auto [entry, added] = index_.try_emplace({a, b}, seams_.between.size());
@@ -54,10 +55,10 @@ class SeamFinder {
     }
     const double joined = 1 / (1 + jump / (Square(kJump) + Square(kRelativeJump) * speed));
     const double torn = (1 - joined) * (1 + std::min(first.confidence, second.confidence)) / 2;
-    seam.length += length;
-    seam.joined += length * joined;
-    seam.torn += length * torn;
-    seam.unseen += length * (1 - torn) *
+    seam.length += kStretch;
+    seam.joined += kStretch * joined;
+    seam.torn += kStretch * torn;
+    seam.unseen += kStretch * (1 - torn) *
                    (kEdgeFloor + (1 - kEdgeFloor) / (1 + Contrast(x, y, dx, dy) / Square(kEdge)));
   }
 
@@ -88,23 +89,16 @@ Seams FindSeams(const Result& result, const Image& image, Context& context) {
   SeamFinder finder(result, image);
   for (int y = 0; y < labels.height(); ++y) {
     context.Poll();
-    const int32_t* row = labels.row(y);
-    const int32_t* below = labels.row(std::min(y + 1, labels.height() - 1));
-    // Every other edge is enough.
     if (y % 2 == 0) {
-      for (const int x : {-1, labels.width() - 1}) finder.Add(x, y, 1, 0, 2);
-      ForWhere(
-          labels.width() - 1, [row](int x) { return row[x] != row[x + 1]; },
-          [&](int x) { finder.Add(x, y, 1, 0, 2); });
+      for (const int x : {-1, labels.width() - 1}) finder.Add(x, y, 1, 0);
     }
-    ForWhere(
-        labels.width(), [row, below](int x) { return row[x] != below[x]; },
-        [&](int x) {
-          if (x % 2 == 0) finder.Add(x, y, 0, 1, 2);
-        });
+    ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
+      if ((edge.down ? edge.x : y) % 2 == 0)
+        finder.Add(edge.x, y, edge.down ? 0 : 1, edge.down ? 1 : 0);
+    });
   }
   for (int x = 0; x < labels.width(); x += 2) {
-    for (const int y : {-1, labels.height() - 1}) finder.Add(x, y, 0, 1, 2);
+    for (const int y : {-1, labels.height() - 1}) finder.Add(x, y, 0, 1);
   }
   return finder.Take();
 }

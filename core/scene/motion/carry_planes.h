@@ -11,9 +11,9 @@
 
 namespace facet {
 
-// `motion` leads from the earlier result to the later frame. A pixel keeps its confidence only as
+// `motion` leads from the earlier planes to the later frame. A pixel keeps its confidence only as
 // far as the later image looks like the earlier one there.
-Past CarryPlanes(const Result& earlier, const SceneMotion& motion, const StereoCamera& camera,
+Past CarryPlanes(const Past& earlier, const SceneMotion& motion, const StereoCamera& camera,
                  const Raster<float>& earlier_grey, const Raster<float>& later_grey,
                  Context& context);
 

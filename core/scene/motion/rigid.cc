@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "core/base/random.h"
+#include "core/base/simd.h"
 
 namespace facet {
 namespace {
@@ -22,8 +24,12 @@ constexpr size_t kMostFitted = 3000;
 constexpr int kTrials = 48;
 constexpr int kTrialSteps = 3;
 constexpr int kRefits = 8;
+constexpr double kSettled = 1e-5;  // A refit that moves points by a smaller angle is the last,
+constexpr double kNear = 20;       // if they are this many baselines away.
 // A thing's turn of one radian costs as much as a miss of this many pixels.
 constexpr double kTurnPrice = 300;
+
+constexpr double kLeastGrowth = 0.05;  // Of a point's depth. With less it has passed the camera.
 
 Vector3d RayOf(const Sight& sight, const StereoCamera& camera) {
   return {(sight.x - camera.cx) / camera.fx, (sight.y - camera.cy) / camera.fy, 1};
@@ -71,37 +77,54 @@ class Fitter {
       if (support > most) std::tie(best, most) = std::pair(motion, support);
     }
     const std::vector<Pairing> fitted = Thin(pairings, kMostFitted);
-    for (int step = 0; step < kRefits; ++step) best = Step(best, fitted, /*robust=*/true);
+    for (int step = 0; step < kRefits; ++step) {
+      const Rigid before = std::exchange(best, Step(best, fitted, /*robust=*/true));
+      if ((best.rotation - before.rotation).norm() < kSettled &&
+          (best.translation - before.translation).norm() < kSettled * kNear * camera_.baseline)
+        break;
+    }
     return best;
   }
 
  private:
-  // One of Gauss-Newton.
-  Rigid Step(const Rigid& motion, std::span<const Pairing> pairings, bool robust) const {
-    Matrix6d moments = 1e-6 * Matrix6d::Identity();
-    Vector6d sums = Vector6d::Zero();
-    for (const Pairing& pairing : pairings) {
-      const double agreement = pairing.Agreement(motion, camera_);
-      if (agreement == 0) continue;
-      const double weight =
-          robust ? agreement * agreement * kTolerance * kTolerance / SquaredToleranceOf(pairing)
-                 : 1;
-      const double nearness = NearnessOf(pairing.from, camera_);
-      const Vector3d point =
-          motion.rotation * RayOf(pairing.from, camera_) + nearness * motion.translation;
-      const Vector3d miss = MissOf(motion.Carry(pairing.from, camera_), pairing.to);
-      const double z = point.z();
-      const std::array<Vector3d, 3> by_point = {
-          camera_.fx / z * Vector3d(1, 0, -point.x() / z),
-          camera_.fy / z * Vector3d(0, 1, -point.y() / z),
-          Vector3d(0, 0, -camera_.fx * camera_.baseline * nearness / (z * z))};
-      for (int i = 0; i < (std::isnan(pairing.to.disparity) ? 2 : 3); ++i) {
-        Vector6d slopes;
-        slopes << point.cross(by_point[i]), nearness * by_point[i];
-        moments += (weight * slopes).lazyProduct(slopes.transpose());
-        sums += weight * miss[i] * slopes;
+  // The moments, and under them the sums. One more row fills the vectors.
+  using Normal = Eigen::Matrix<double, 8, 6>;
+
+  void Add(const Pairing& pairing, const Rigid& motion, bool robust, Normal& normal) const {
+    const double nearness = NearnessOf(pairing.from, camera_);
+    const Vector3d point =
+        motion.rotation * RayOf(pairing.from, camera_) + nearness * motion.translation;
+    const Vector3d miss = MissOf(motion.Carry(pairing.from, camera_), pairing.to);
+    if (!std::isfinite(miss.squaredNorm())) return;
+    const double tolerance = SquaredToleranceOf(pairing);
+    const double share = kTolerance / (tolerance + miss.squaredNorm());
+    const double weight = robust ? tolerance * share * share : 1;
+    const double scale = 1 / point.z();
+    const std::array<Vector3d, 3> by_point = {
+        camera_.fx * scale * Vector3d(1, 0, -point.x() * scale),
+        camera_.fy * scale * Vector3d(0, 1, -point.y() * scale),
+        Vector3d(0, 0, -camera_.fx * camera_.baseline * nearness * scale * scale)};
+    for (int i = 0; i < (std::isnan(pairing.to.disparity) ? 2 : 3); ++i) {
+      const Vector3d turn = point.cross(by_point[i]);
+      const Vector3d shift = nearness * by_point[i];
+      const double terms[8] = {turn.x(),  turn.y(),  turn.z(), shift.x(),
+                               shift.y(), shift.z(), miss[i]};
+      for (int j = 0; j < 6; ++j) {
+        double* column = &normal(0, j);
+#pragma omp simd
+        for (int k = 0; k < 8; ++k) column[k] += weight * terms[j] * terms[k];
       }
     }
+  }
+
+  // One of Gauss-Newton.
+  Rigid Step(const Rigid& motion, std::span<const Pairing> pairings, bool robust) const {
+    Normal normal = Normal::Zero();
+    Vectorized([&] {
+      for (const Pairing& pairing : pairings) Add(pairing, motion, robust, normal);
+    });
+    Matrix6d moments = normal.topRows<6>() + 1e-6 * Matrix6d::Identity();
+    Vector6d sums = normal.row(6);
     const Eigen::Matrix3d turned = motion.rotation * start_.rotation.transpose();
     const Vector3d turn = Vector3d(turned(2, 1) - turned(1, 2), turned(0, 2) - turned(2, 0),
                                    turned(1, 0) - turned(0, 1)) /
@@ -124,12 +147,33 @@ class Fitter {
 }  // namespace
 
 Sight Rigid::Carry(const Sight& sight, const StereoCamera& camera) const {
-  constexpr double kLeastGrowth = 0.05;  // Of the depth.
   const Vector3d point = rotation * RayOf(sight, camera) + NearnessOf(sight, camera) * translation;
   const double scale =
       point.z() > kLeastGrowth ? 1 / point.z() : std::numeric_limits<double>::quiet_NaN();
   return {camera.cx + camera.fx * point.x() * scale, camera.cy + camera.fy * point.y() * scale,
           (sight.disparity + camera.disparity_offset) * scale - camera.disparity_offset};
+}
+
+void Rigid::FlowInRow(int y, int begin, int end, const float* disparity, const StereoCamera& camera,
+                      Field& flow) const {
+  // The point is linear in the column and in the disparity.
+  const Sight start = {0, 1.0 * y, 0};
+  const Vector3d base = rotation * RayOf(start, camera) + NearnessOf(start, camera) * translation;
+  const Vector3d by_x = rotation.col(0) / camera.fx;
+  const Vector3d by_disparity = translation / (camera.fx * camera.baseline);
+  const auto axis = [&](int i) {
+    return [at = base[i], dx = by_x[i], dd = by_disparity[i], disparity](int x) {
+      return at + dx * x + dd * disparity[x];
+    };
+  };
+  VectorFor(begin, end,
+            [y, camera, across = axis(0), down = axis(1), ahead = axis(2), u = flow[0].row(y),
+             v = flow[1].row(y)](int x) {
+              const double scale = Select(ahead(x) > kLeastGrowth, 1 / ahead(x),
+                                          std::numeric_limits<double>::quiet_NaN());
+              u[x] = static_cast<float>(camera.cx + camera.fx * across(x) * scale - x);
+              v[x] = static_cast<float>(camera.cy + camera.fy * down(x) * scale - y);
+            });
 }
 
 std::optional<AffineModel> Rigid::Carry(const AffineModel& plane,
@@ -155,9 +199,11 @@ double Pairing::Agreement(const Rigid& motion, const StereoCamera& camera) const
 }
 
 double Support(const Rigid& motion, std::span<const Pairing> pairings, const StereoCamera& camera) {
-  double sum = 0;
-  for (const Pairing& pairing : pairings) sum += pairing.Agreement(motion, camera);
-  return sum;
+  return Vectorized([&] {
+    double sum = 0;
+    for (const Pairing& pairing : pairings) sum += pairing.Agreement(motion, camera);
+    return sum;
+  });
 }
 
 Rigid FitCameraMotion(std::span<const Pairing> pairings, const Rigid& start,

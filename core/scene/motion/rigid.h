@@ -12,6 +12,7 @@
 
 #include "core/base/eigen.h"
 #include "facet/calibration.h"
+#include "facet/raster.h"
 #include "facet/result.h"
 
 namespace facet {
@@ -28,6 +29,9 @@ struct Rigid {
   Sight Carry(const Sight& sight, const StereoCamera& camera) const;
   // The same for a plane of disparity. There is none if it is seen edge on.
   std::optional<AffineModel> Carry(const AffineModel& plane, const StereoCamera& camera) const;
+  // The way there for some pixels of a row, whose disparities are given.
+  void FlowInRow(int y, int begin, int end, const float* disparity, const StereoCamera& camera,
+                 Field& flow) const;
 
   Rigid Inverse() const { return {rotation.transpose(), -rotation.transpose() * translation}; }
   Eigen::Vector3d operator*(const Eigen::Vector3d& point) const {

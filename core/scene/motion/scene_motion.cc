@@ -261,11 +261,7 @@ Field FlowOf(const Raster<int32_t>& labels, const Raster<float>& disparity,
     ForRuns(labels, y, [&](int32_t label, int begin, int end) {
       // A masked pixel's disparity is NaN, and so then is its flow.
       const Rigid& rigid = label == kMaskedLabel ? motion.camera() : motion.Of(label);
-      for (int x = begin; x < end; ++x) {
-        const Sight to = rigid.Carry(Sight{1.0 * x, 1.0 * y, disparity(x, y)}, camera);
-        flow[0](x, y) = static_cast<float>(to.x - x);
-        flow[1](x, y) = static_cast<float>(to.y - y);
-      }
+      rigid.FlowInRow(y, begin, end, disparity.row(y), camera, flow);
     });
   });
   return flow;

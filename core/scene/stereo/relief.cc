@@ -1,9 +1,8 @@
 #include "core/scene/stereo/relief.h"
+#include "core/regions/partition.h"
 
 #include <algorithm>
 #include <cmath>
-
-#include "core/base/scan.h"
 
 namespace facet {
 namespace {
@@ -22,27 +21,20 @@ constexpr double kHighestStair = 4;
 
 // Calls visit(a, b, x, y) for each pixel edge between two regions, with a < b.
 template <typename Visit>
-void ForBoundaryEdges(const Raster<int32_t>& labels, Context& context, Visit visit) {
+void ForContactEdges(const Raster<int32_t>& labels, Context& context, Visit visit) {
   for (int y = 0; y < labels.height(); ++y) {
     context.Poll();
-    const int32_t* row = labels.row(y);
-    const auto scan = [&](const int32_t* other, int count, double dx, double dy) {
-      ForWhere(
-          count, [row, other](int x) { return row[x] != other[x]; },
-          [&](int x) {
-            const auto [a, b] = std::minmax(row[x], other[x]);
-            if (a != kMaskedLabel) visit(a, b, x + dx, y + dy);
-          });
-    };
-    scan(row + 1, labels.width() - 1, 0.5, 0);
-    if (y > 0) scan(labels.row(y - 1), labels.width(), 0, -0.5);
+    ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
+      const auto [a, b] = std::minmax(edge.own, edge.other);
+      if (a != kMaskedLabel) visit(a, b, edge.middle().x, edge.middle().y);
+    });
   }
 }
 
 // Gives each stair the slope of the flight, which passes half-way up each riser.
 void SmoothStairs(const Result& result, std::vector<Patch>& patches, Context& context) {
   std::vector<PlaneFit> fits(patches.size());
-  ForBoundaryEdges(result.labels, context, [&](int a, int b, double x, double y) {
+  ForContactEdges(result.labels, context, [&](int a, int b, double x, double y) {
     const double rise = patches[b].parallax.offset - patches[a].parallax.offset;
     if (std::abs(rise) > kHighestStair) return;
     for (const int id : {a, b}) fits[id].Add({x, y, patches[a].parallax.offset + rise / 2}, 1);
@@ -67,7 +59,7 @@ std::vector<Contact> FindContacts(const Result& result, const std::vector<Patch>
   }
   first.push_back(std::ssize(contacts));
   contacts.shrink_to_fit();
-  ForBoundaryEdges(result.labels, context, [&](int a, int b, double x, double y) {
+  ForContactEdges(result.labels, context, [&](int a, int b, double x, double y) {
     Contact& contact = *std::ranges::lower_bound(
         contacts.begin() + first[a], contacts.begin() + first[a + 1], b, {}, &Contact::b);
     const double at_a = patches[a].parallax.At(x, y);

@@ -1,10 +1,13 @@
 #include "core/scene/stereo/upright_box.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <limits>
+#include <functional>
 #include <numbers>
 #include <vector>
+
+#include "core/base/simd.h"
 
 namespace facet {
 namespace {
@@ -35,30 +38,21 @@ double AreaInSpace(int id, const Relief& relief) {
 }
 
 struct Extent {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
+  double low;
+  double high;
 
   double length() const { return high - low; }
 };
 
-Extent ExtentAlong(const Vector3& axis, const std::vector<Vector3>& points) {
-  Extent extent;
-  for (const Vector3& point : points) {
-    const double value = Dot(axis, point);
-    extent = {std::min(extent.low, value), std::max(extent.high, value)};
-  }
-  return extent;
-}
-
 Extent ExtentWithoutStrays(const Vector3& axis, const std::vector<Vector3>& points) {
   std::vector<double> values(points.size());
   std::ranges::transform(points, values.begin(), [&](const Vector3& p) { return Dot(axis, p); });
-  const auto nth = [&](ptrdiff_t n) {
-    std::ranges::nth_element(values, values.begin() + n);
-    return values[n];
-  };
   const auto strays = static_cast<ptrdiff_t>(kStrays * static_cast<double>(values.size()));
-  return {nth(strays), nth(std::ssize(values) - 1 - strays)};
+  const auto past_strays = [&](auto order) {
+    std::ranges::partial_sort(values, values.begin() + strays + 1, order);
+    return values[strays];
+  };
+  return {past_strays(std::less()), past_strays(std::greater())};
 }
 
 // Turns the axes to the footprint with the shortest perimeter, and returns the angle. The least
@@ -68,24 +62,41 @@ double TurnToFit(const std::vector<Vector3>& points, LevelAxes& axes) {
   constexpr double kStep = std::numbers::pi / 4 / kSteps;
   constexpr double kCos = 0.9996573249755573;
   constexpr double kSin = 0.026176948307873153;
-  const LevelAxes straight = axes;
-  double least = std::numeric_limits<double>::infinity();
-  double yaw = 0;
-  for (const int left : {1, -1}) {
-    LevelAxes turned = straight;
-    for (int step = 0; step <= kSteps; ++step) {
-      const double perimeter =
-          ExtentAlong(turned.right, points).length() + ExtentAlong(turned.ahead, points).length();
-      if (perimeter < least) {
-        least = perimeter;
-        yaw = left * step * kStep;
-        axes = turned;
-      }
-      turned.ahead = Mix(kCos, turned.ahead, -left * kSin, turned.right);
-      turned.right = Cross(turned.down, turned.ahead);
-    }
+  // Half a turn of directions, from 45 degrees to the right. A box uses two that are square.
+  constexpr int kDirections = 4 * kSteps + 1;
+  std::array<float, kDirections> cosines;
+  std::array<float, kDirections> sines;
+  std::array<Point, kDirections> turns;
+  Point turn = {std::numbers::sqrt2 / 2, -std::numbers::sqrt2 / 2};
+  for (int i = 0; i < kDirections; ++i) {
+    turns[i] = turn;
+    cosines[i] = static_cast<float>(turn.x);
+    sines[i] = static_cast<float>(turn.y);
+    turn = {kCos * turn.x - kSin * turn.y, kCos * turn.y + kSin * turn.x};
   }
-  return yaw;
+  std::array<float, kDirections> low = {};
+  std::array<float, kDirections> high = {};
+  Vectorized([&] {
+    for (const Vector3& point : points) {
+      const Vector3 offset = Mix(1, point, -1, points.front());
+      const auto right = static_cast<float>(Dot(axes.right, offset));
+      const auto ahead = static_cast<float>(Dot(axes.ahead, offset));
+#pragma omp simd
+      for (int i = 0; i < kDirections; ++i) {
+        const float value = cosines[i] * right + sines[i] * ahead;
+        low[i] = Min(low[i], value);
+        high[i] = Max(high[i], value);
+      }
+    }
+  });
+  const auto perimeter = [&](int i) {
+    return high[i] - low[i] + high[i + 2 * kSteps] - low[i + 2 * kSteps];
+  };
+  int best = kSteps;
+  for (int i = 0; i <= 2 * kSteps; ++i) best = perimeter(i) < perimeter(best) ? i : best;
+  axes.ahead = Mix(turns[best].x, axes.ahead, -turns[best].y, axes.right);
+  axes.right = Cross(axes.down, axes.ahead);
+  return (best - kSteps) * kStep;
 }
 
 }  // namespace

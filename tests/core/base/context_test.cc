@@ -30,6 +30,27 @@ TEST(Context, GivesNoTwoThreadsTheSameScratch) {
   EXPECT_EQ(scratch[0] + scratch[1] + scratch[2] + scratch[3], 100000);
 }
 
+TEST(Context, NestsLoopsWithoutSharingAScratch) {
+  for (const int threads : {1, 2, 5}) {
+    Context context({.threads = threads});
+    std::atomic<int> calls = 0;
+    std::vector<int> outer;
+    context.ParallelFor(40, outer, [&](int i, int& held) {
+      held = i;
+      const auto job = [&] {
+        std::vector<int> inner;
+        context.ParallelFor(i, inner, [&](int /*index*/, int& count) { ++count; });
+        for (const int count : inner) calls += count;
+      };
+      context.SideBySide(job, job);
+      EXPECT_EQ(held, i);
+    });
+    EXPECT_EQ(calls, 40 * 39);
+    const auto fail = [&] { context.ParallelFor(9, [](int) { throw std::bad_alloc(); }); };
+    EXPECT_THROW(context.SideBySide([] {}, fail), std::bad_alloc);
+  }
+}
+
 TEST(Context, PassesOnAFailureAndStaysUsable) {
   Context context({.threads = 3});
   const auto fail_once = [](int index) {

@@ -18,6 +18,11 @@
 namespace facet::test {
 namespace {
 
+Image Rectify(const Image& raw, const Calibration& calibration, View view, Context& context) {
+  return Remap(raw, RectificationMap(calibration, view, raw.width(), raw.height(), context),
+               context);
+}
+
 using testing::DoubleNear;
 using testing::Pointwise;
 

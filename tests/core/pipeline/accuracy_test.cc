@@ -23,6 +23,7 @@ using test::Ok;
 
 struct Bounds {
   const char* suite;
+  double realtime;
   double fast;
   double balanced;
   double best;  // Over every fourth scene, to save time.
@@ -32,13 +33,13 @@ struct Bounds {
 
 // clang-format off
 constexpr Bounds kBounds[] = {
-    {"stereo-middlebury", 10.2,  7.39,  4.77,  25,  250},
-    {"stereo-lighting",   21.9,  14.6,  9.13,  45,  250},
-    {"stereo-eth3d",      7.84,  5.52,  4.19,  45,  150},
-    {"stereo-kitti",      6.34,  4.79,  4.39,  19,  300},
-    {"flow-middlebury",   0.155, 0.130, 0.140, 0.4, 200},
-    {"flow-sintel",       4.02,  3.97,  0.551, 20,  250},
-    {"flow-kitti",        10.7,  8.73,  8.87,  35,  400}};
+    {"stereo-middlebury", 12.1,  8.55,  7.39,  4.77,  25,  250},
+    {"stereo-lighting",   27.7,  17.9,  14.6,  9.13,  45,  250},
+    {"stereo-eth3d",      12.5,  9.25,  5.52,  4.19,  45,  150},
+    {"stereo-kitti",      6.31,  5.80,  4.79,  4.39,  19,  300},
+    {"flow-middlebury",   0.240, 0.162, 0.130, 0.140, 0.4, 200},
+    {"flow-sintel",       7.50,  4.00,  3.97,  0.551, 20,  250},
+    {"flow-kitti",        18.0,  10.7,  8.73,  8.87,  35,  400}};
 // clang-format on
 
 struct ConfidenceBounds {
@@ -58,9 +59,10 @@ class SuiteAccuracy : public testing::TestWithParam<Bounds> {
  protected:
   void SetUp() override { FACET_NEEDS_DATA(); }
 
-  void ExpectMean(Preset preset, double mean, size_t stride = 1) {
+  // `leeway` widens the bound on each single scene.
+  void ExpectMean(Preset preset, double mean, size_t stride = 1, double leeway = 1) {
     const Bounds& bounds = GetParam();
-    test::ExpectSuiteWithin(bounds.suite, stride, mean, bounds.scene_error,
+    test::ExpectSuiteWithin(bounds.suite, stride, mean, leeway * bounds.scene_error,
                             [&](const ScenePair& pair) {
                               const Result result = Ok(test::Solve(pair, OptionsFor(pair, preset)));
                               EXPECT_LE(result.regions.size(), bounds.scene_regions);
@@ -74,6 +76,12 @@ class SuiteAccuracy : public testing::TestWithParam<Bounds> {
 };
 
 TEST_P(SuiteAccuracy, Fast) { ExpectMean(Preset::kFast, GetParam().fast); }
+TEST_P(SuiteAccuracy, RealtimeAndItsConfidence) {
+  ExpectMean(Preset::kRealtime, GetParam().realtime, 1, /*leeway=*/2);
+  EXPECT_LE(reliability_.WrongPercentOfSure(), 7);
+  EXPECT_LE(reliability_.Gap(), kMostGap);
+}
+
 TEST_P(SuiteAccuracy, Best) { ExpectMean(Preset::kBest, GetParam().best, 4); }
 
 TEST_P(SuiteAccuracy, BalancedAndItsConfidence) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "core/image/displacement.h"
@@ -128,19 +129,24 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
   std::iota(all.begin(), all.end(), 0);
   std::vector<int32_t> matched = all;
   std::erase_if(matched, [&](int32_t cell) { return summaries[cell].weight == 0; });
-  const Territories territories = Divide(cells.graph, matched, context);
   const Rigidity rigidity(camera);
-  const std::vector<MotionModel> own =
-      FitCells(territories, matched, summaries, rigidity, tuning, context);
+  Territories territories;
+  std::vector<MotionModel> own;
+  std::optional<CellCosts> costs;
+  context.SideBySide(
+      [&] {
+        territories = Divide(cells.graph, matched, context);
+        own = FitCells(territories, matched, summaries, rigidity, tuning, context);
+      },
+      [&] { costs.emplace(first, second, cells, summaries, rigidity, tuning, context); });
 
   std::vector<MotionModel> models = own;
-  const CellCosts costs(first, second, cells, summaries, rigidity, tuning, context);
   for (int round = 0; round < tuning.sharing_rounds && !matched.empty(); ++round) {
     std::vector<SharedMotion> proposals =
         ProposeMotions(territories, summaries, rigidity, tuning.proposals, round, context);
     proposals.push_back({ModelOf(camera.homography), all});
     proposals.push_back({MotionModel(), all});
-    Expand(proposals, cells, costs, models, tuning, context);
+    Expand(proposals, cells, costs.value(), models, tuning, context);
   }
   // Where the two are within about a pixel and a half, a cell's own fit is the more exact.
   constexpr float kAlike = 0.2F;

@@ -33,19 +33,25 @@ class Labelling {
     });
   }
 
-  void Offer(const SharedMotion& proposal) {
+  // What its cells would pay for a proposal.
+  std::vector<int32_t> Ask(const SharedMotion& proposal) const {
+    std::vector<int32_t> asked(proposal.cells.size());
+    context_.ForRanges(static_cast<int>(asked.size()), kBatch, [&](int begin, int end) {
+      for (int node = begin; node < end; ++node)
+        asked[node] = Round(kUnit * costs_.Of(proposal.cells[node], proposal.model));
+    });
+    return asked;
+  }
+
+  void Offer(const SharedMotion& proposal, const std::vector<int32_t>& asked) {
     const MotionModel& model = proposal.model;
     const std::vector<int32_t>& cells = proposal.cells;
     const int count = static_cast<int>(cells.size());
-    std::vector<int32_t> asked(count);
     std::vector<int32_t> gains(count);
-    context_.ForRanges(count, kBatch, [&](int begin, int end) {
-      for (int node = begin; node < end; ++node) {
-        nodes_[cells[node]] = node;
-        asked[node] = Round(kUnit * costs_.Of(cells[node], model));
-        gains[node] = paid_[cells[node]] - asked[node];
-      }
-    });
+    for (int node = 0; node < count; ++node) {
+      nodes_[cells[node]] = node;
+      gains[node] = paid_[cells[node]] - asked[node];
+    }
     std::vector<Toll> tolls;
     for (const int32_t cell : cells) {
       for (const Graph::Link& link : cells_.graph.links(cell)) {
@@ -106,7 +112,19 @@ class Labelling {
 void Expand(std::span<const SharedMotion> proposals, const Cells& cells, const CellCosts& costs,
             std::vector<MotionModel>& models, const FlowTuning& tuning, Context& context) {
   Labelling labelling(cells, costs, models, tuning, context);
-  for (const SharedMotion& proposal : proposals) labelling.Offer(proposal);
+  // A cut runs on one thread, so the others meanwhile price the next proposal.
+  std::vector<int32_t> asked;
+  for (size_t i = 0; i <= proposals.size(); ++i) {
+    std::vector<int32_t> next;
+    context.SideBySide(
+        [&] {
+          if (i > 0) labelling.Offer(proposals[i - 1], asked);
+        },
+        [&] {
+          if (i < proposals.size()) next = labelling.Ask(proposals[i]);
+        });
+    asked = std::move(next);
+  }
 }
 
 }  // namespace facet

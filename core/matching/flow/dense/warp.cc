@@ -12,25 +12,14 @@ namespace {
 constexpr int kChunk = 64;
 
 // The taps along one axis, for a chunk of pixels.
-struct Taps {
-  int32_t index[kChunk];  // Of the second tap.
-  float weights[4][kChunk];
-
-  void Set(int i, float position, int size) {
+struct Taps : CubicWeights<kChunk> {
+  void Place(int i, float position, int size) {
     const float inside = Clamp(position, 0.F, size - 1.F);
     index[i] = static_cast<int32_t>(inside);
-    const float t = inside - index[i];
-    weights[0][i] = Cubic::FarWeight(t);
-    weights[1][i] = Cubic::NearWeight(t);
-    weights[2][i] = Cubic::NearWeight(1 - t);
-    weights[3][i] = Cubic::FarWeight(1 - t);
+    Set(i, inside - index[i]);
   }
 
-  template <typename Value>
-  auto Blend(int i, Value value) const {
-    return (weights[0][i] * value(-1) + weights[1][i] * value(0)) +
-           (weights[2][i] * value(1) + weights[3][i] * value(2));
-  }
+  int32_t index[kChunk];  // Of the second tap.
 };
 
 }  // namespace
@@ -60,8 +49,8 @@ void WarpSource::WarpRow(int left, int y, int count, const float* u, const float
       Taps down;
 #pragma omp simd
       for (int i = 0; i < size; ++i) {
-        across.Set(i, left + begin + i + u[begin + i], columns);
-        down.Set(i, y + v[begin + i], rows);
+        across.Place(i, left + begin + i + u[begin + i], columns);
+        down.Place(i, y + v[begin + i], rows);
       }
       Pixel values[kChunk];
       for (int i = 0; i < size; ++i) {

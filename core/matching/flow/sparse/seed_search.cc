@@ -20,8 +20,6 @@ constexpr int kSearchRadius = 16;
 constexpr int kPolishRadius = 4;
 constexpr int kPeakRadius = 2;  // Motions this close belong to one minimum of the cost.
 constexpr int kLookupCount = 8;
-// In a larger level every look-up misses the cache, and nothing of note is as small as a patch.
-constexpr int kMaxLookupPixels = 2'500'000;
 
 // One direction at one level.
 class Search {
@@ -182,9 +180,9 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
         Search(first, second, max_motion, tuning.seed_spacing, context),
         Search(second, first, max_motion, tuning.seed_spacing, context)};
     const auto sweep = [&](int count, int radius) {
-      for (Search& search : searches) {
-        for (int i = 0; i < count; ++i) search.Sweep(radius);
-      }
+      context.ParallelFor(2, [&](int side) {
+        for (int i = 0; i < count; ++i) searches[side].Sweep(radius);
+      });
     };
     for (const int side : {0, 1}) searches[side].Start(seeds[level + 1][side]);
     if (options.past != nullptr) {
@@ -193,7 +191,7 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
     }
     if (level == top) sweep(kCoarsestSweeps, std::min(max_motion, kCoarsestSide));
     sweep(tuning.search_rounds, kSearchRadius);
-    if (int64_t{first.width()} * first.height() <= kMaxLookupPixels) {
+    if (int64_t{first.width()} * first.height() <= tuning.max_lookup_pixels) {
       const std::array indices = PatchIndex::OfPair(first, second, context);
       for (const int side : {0, 1})
         searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side], tuning.lookup_margin);

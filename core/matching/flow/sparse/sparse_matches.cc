@@ -166,8 +166,9 @@ void RemoveBetweenStrips(const Image& image, std::vector<SparseMatch>& matches) 
 std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
                                        const SeedSearchOptions& options, const FlowTuning& tuning,
                                        Context& context) {
-  const std::array pyramids = {BuildFeaturePyramid(first, context),
-                               BuildFeaturePyramid(second, context)};
+  std::array<FeaturePyramid, 2> pyramids;
+  context.SideBySide([&] { pyramids[0] = BuildFeaturePyramid(first, context); },
+                     [&] { pyramids[1] = BuildFeaturePyramid(second, context); });
   const std::vector<SeedPair> seeds = SearchSeeds(pyramids, options, tuning, context);
   std::vector<SparseMatch> kept;
   kept.reserve(seeds[0][0].size());

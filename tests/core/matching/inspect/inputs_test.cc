@@ -159,14 +159,16 @@ TEST(Mosaic, IsFoundInEitherPhaseButNotInStripesOrWires) {
         testing::Contains(AllOf(testing::StartsWith("BAYER_PATTERN"), HasSubstr("demosaic"))));
   }
   std::vector<Warning> warnings;
-  CheckMosaic(Problem::kFlow, colour, sampled([](int /*x*/, int y) { return y % 2; }), warnings);
+  Context context;
+  CheckMosaic(Problem::kFlow, colour, sampled([](int /*x*/, int y) { return y % 2; }), warnings,
+              context);
   Image wires = colour;
   for (int y = 0; y < kHeight; ++y) {
     for (int x = 0; x < kWidth; ++x) {
       if (x % 12 == 0 || y % 12 == 0) wires.channels[0](x, y) = 0;
     }
   }
-  CheckMosaic(Problem::kFlow, wires, wires, warnings);
+  CheckMosaic(Problem::kFlow, wires, wires, warnings, context);
   EXPECT_THAT(Texts(warnings), IsEmpty());
 }
 

@@ -1,8 +1,11 @@
 #include "core/matching/stereo/stereo_match.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
+#include <random>
+#include <vector>
 
 #include "core/eval/measures.h"
 #include "core/eval/synthetic/degrade.h"
@@ -10,6 +13,7 @@
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/descriptors.h"
+#include "core/matching/stereo/winners.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"
@@ -112,13 +116,49 @@ TEST(StereoMatch, ShrugsOffExposureAndAVerticalOffset) {
   EXPECT_LT(BadPercent(pair, lowered), clean + 1.5);
 }
 
-TEST(StereoMatch, AtHalfSizeFindsFractionsOfAPixelAndTheSameOnesAnywhere) {
+// Index, cost, lead, and the rises before and after.
+std::array<int, 5> PlainWinner(const CostVolume<uint8_t>& beliefs, const CostVolume<uint8_t>& costs,
+                               int pixel) {
+  std::vector<int> values(beliefs.labels(0).size());
+  const int count = static_cast<int>(values.size());
+  for (int k = 0; k < count; ++k) values[k] = beliefs.plane(0, k)[pixel];
+  const auto best = static_cast<int>(std::ranges::min_element(values) - values.begin());
+  int rival = 255;
+  for (int k = 0; k < count; ++k)
+    rival = std::abs(k - best) > 1 ? std::min(rival, values[k]) : rival;
+  const int step = best > 0 && best + 1 < count ? 1 : 0;
+  return {best, costs.plane(0, best)[pixel], rival - values[best],
+          values[best - step] - values[best], values[best + step] - values[best]};
+}
+
+TEST(FindWinners, AgreesWithAPlainSearch) {
+  std::mt19937 random(1);
+  for (const int count : {1, 2, 3, 17, 255}) {
+    CostVolume<uint8_t> beliefs({32, 32}, WholeRange({32, 32}, {1, count}));
+    CostVolume<uint8_t> costs(beliefs.grid(), beliefs.candidates());
+    for (CostVolume<uint8_t>* volume : {&beliefs, &costs}) {
+      std::generate_n(volume->plane(0), count * CostVolume<uint8_t>::kPlaneStride,
+                      [&] { return random() % 16 * 17; });
+    }
+    test::ForEachSimdTarget([&] {
+      Winners found;
+      FindWinners(beliefs.plane(0), costs.plane(0), count, 32, found);
+      for (int i = 0; i < BlockGrid::kArea; ++i) {
+        const std::array<int, 5> values = {found.index[i], found.cost[i], found.lead[i],
+                                           found.rise_before[i], found.rise_after[i]};
+        ASSERT_EQ(values, PlainWinner(beliefs, costs, i)) << count;
+      }
+    });
+  }
+}
+
+TEST(StereoMatch, FromCoarseToFineFindsFractionsOfAPixelAndTheSameOnesAnywhere) {
   const RenderedPair pair = RenderStereo(DemoScene(321, 241));
-  EXPECT_LT(BadPercent(pair, pair.second, {.max_full_size_range = 0}), 3);
+  EXPECT_LT(BadPercent(pair, pair.second, {.max_whole_range_cells = 1e5}), 3);
 
   const auto match = [&](int threads) {
     Context context({.threads = threads});
-    return MatchStereo(pair.first, pair.second, {0, 24}, {.max_full_size_range = 0}, context)
+    return MatchStereo(pair.first, pair.second, {0, 24}, {.max_whole_range_cells = 1e5}, context)
         .matches.forward;
   };
   const Matches one = match(1);

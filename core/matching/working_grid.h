@@ -1,13 +1,14 @@
 // The pixels in which a method solves. They are fewer than the result's under Options::scale, and
 // mirrored for the right view, which then looks like a left one.
 
-#ifndef FACET_CORE_PIPELINE_WORKING_GRID_H_
-#define FACET_CORE_PIPELINE_WORKING_GRID_H_
+#ifndef FACET_CORE_MATCHING_WORKING_GRID_H_
+#define FACET_CORE_MATCHING_WORKING_GRID_H_
 
 #include <cstdint>
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/image_pair.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
@@ -26,13 +27,17 @@ class WorkingGrid {
   Image Enter(const Image& image, Context& context) const;
   Field Enter(const Field& field, Context& context) const;
   Past Enter(const Past& past, Context& context) const;
+  Raster<int32_t> Enter(const Raster<int32_t>& labels, Context& context) const;
+  // Unless the grid is mirrored.
+  StereoCamera Enter(StereoCamera camera) const;
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
 
   GivenRange Enter(GivenRange range) const;
   RegionLimits Enter(RegionLimits limits) const;
 
-  // And back. A working pixel becomes a rectangle, so regions stay connected.
-  Partition Leave(const Partition& partition, Context& context) const;
+  // And back. Boundaries follow the edges of `image`, which has the result's pixels.
+  Partition Leave(const Partition& partition, const Image& image, Context& context) const;
+  SparseMatch Leave(const SparseMatch& match) const;
   Field Leave(const Field& field, Context& context) const;
   Raster<uint8_t> Leave(const Raster<uint8_t>& raster, Context& context) const;
   // Rounded inwards, as Enter rounds outwards: a found range, given again, is the same one here.
@@ -48,12 +53,10 @@ class WorkingGrid {
     std::vector<int> middle;   // The result's pixel in the middle of each working one.
   };
 
-  Raster<float> Shrink(const Raster<float>& raster, Context& context) const;
-
   Axis x_;
   Axis y_;
 };
 
 }  // namespace facet
 
-#endif  // FACET_CORE_PIPELINE_WORKING_GRID_H_
+#endif  // FACET_CORE_MATCHING_WORKING_GRID_H_

@@ -1,25 +1,15 @@
-#include "core/pipeline/working_grid.h"
+#include "core/matching/working_grid.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/image/shrink.h"
+#include "core/regions/enlarge.h"
 
 namespace facet {
 namespace {
-
-// Calls add(pixel, weight) for the pixels under a tent of that radius. The weights add up to 1.
-template <typename Add>
-void ForTent(double centre, double radius, int size, Add add) {
-  const int first = std::max(0, static_cast<int>(std::floor(centre - radius)) + 1);
-  const int last = std::min(size - 1, static_cast<int>(std::ceil(centre + radius)) - 1);
-  double total = 0;
-  for (int i = first; i <= last; ++i) total += radius - std::abs(i - centre);
-  for (int i = first; i <= last; ++i)
-    add(i, static_cast<float>((radius - std::abs(i - centre)) / total));
-}
 
 int Rounded(double value, bool up) {
   return static_cast<int>(up ? std::ceil(value) : std::floor(value));
@@ -34,9 +24,15 @@ template <typename T>
 Raster<T> Pick(const Raster<T>& raster, const std::vector<int>& columns,
                const std::vector<int>& rows, Context& context) {
   Raster<T> picked(static_cast<int>(columns.size()), static_cast<int>(rows.size()));
-  context.ForRows(picked, [&](int y) {
-    const T* row = raster.row(rows[y]);
-    for (int x = 0; x < picked.width(); ++x) picked(x, y) = row[columns[x]];
+  context.ForRanges(picked.height(), 32, [&](int top, int bottom) {
+    for (int y = top; y < bottom; ++y) {
+      if (y > top && rows[y] == rows[y - 1]) {
+        std::copy_n(picked.row(y - 1), picked.width(), picked.row(y));
+      } else {
+        std::ranges::transform(columns, picked.row(y),
+                               [row = raster.row(rows[y])](int x) { return row[x]; });
+      }
+    }
   });
   return picked;
 }
@@ -59,35 +55,8 @@ WorkingGrid::WorkingGrid(int width, int height, double scale, bool mirrored)
 
 bool WorkingGrid::IsIdentity() const { return x_.slope == 1 && y_.slope == 1; }
 
-Raster<float> WorkingGrid::Shrink(const Raster<float>& raster, Context& context) const {
-  struct Tap {
-    int from;
-    int to;
-    float weight;
-  };
-  std::vector<Tap> taps;
-  for (int x = 0; x < x_.working_size; ++x) {
-    ForTent((x - x_.offset) / x_.slope, 1 / x_.share, x_.size,
-            [&](int from, float weight) { taps.push_back({from, x, weight}); });
-  }
-  Raster<float> small(x_.working_size, y_.working_size, 0);
-  std::vector<std::vector<float>> rows;
-  context.ParallelFor(small.height(), rows, [&](int y, std::vector<float>& row) {
-    row.assign(x_.size, 0);
-    ForTent((y - y_.offset) / y_.slope, 1 / y_.share, y_.size, [&](int from, float weight) {
-      VectorFor(0, x_.size, [weight, in = raster.row(from), sum = row.data()](int x) {
-        sum[x] += weight * in[x];
-      });
-    });
-    for (const Tap& tap : taps) small(tap.to, y) += tap.weight * row[tap.from];
-  });
-  return small;
-}
-
 Image WorkingGrid::Enter(const Image& image, Context& context) const {
-  Image entered = {.bit_depth = image.bit_depth};
-  for (const Raster<float>& channel : image.channels)
-    entered.channels.push_back(Shrink(channel, context));
+  Image entered = Shrink(image, x_.working_size, y_.working_size, x_.slope < 0, context);
   if (image.mask.empty()) return entered;
   // A working pixel counts if any of its own do, so that all of those get a region.
   entered.mask = Raster<uint8_t>(x_.working_size, y_.working_size, 0);
@@ -111,11 +80,23 @@ Field WorkingGrid::Enter(const Field& field, Context& context) const {
 
 Past WorkingGrid::Enter(const Past& past, Context& context) const {
   if (past.empty()) return {};
-  Partition regions = {past.regions.components,
-                       Pick(past.regions.labels, x_.middle, y_.middle, context),
+  Partition regions = {past.regions.components, Enter(past.regions.labels, context),
                        past.regions.models};
   for (RegionModel& model : regions.models) model = model.Into(x_, y_);
   return {std::move(regions), Pick(past.confidence, x_.middle, y_.middle, context)};
+}
+
+Raster<int32_t> WorkingGrid::Enter(const Raster<int32_t>& labels, Context& context) const {
+  return Pick(labels, x_.middle, y_.middle, context);
+}
+
+StereoCamera WorkingGrid::Enter(StereoCamera camera) const {
+  camera.fx *= x_.share;
+  camera.fy *= y_.share;
+  camera.cx = x_.offset + x_.slope * camera.cx;
+  camera.cy = y_.offset + y_.slope * camera.cy;
+  camera.disparity_offset *= x_.share;
+  return camera;
 }
 
 AffineModel WorkingGrid::EnterVerticalOffset(const AffineModel& offset) const {
@@ -131,24 +112,39 @@ GivenRange WorkingGrid::Enter(GivenRange range) const {
 }
 
 RegionLimits WorkingGrid::Enter(RegionLimits limits) const {
-  limits.min_area =
-      Rounded(static_cast<double>(limits.min_area) * x_.share * y_.share, /*up=*/true);
+  const double area = static_cast<double>(limits.min_area) * x_.share * y_.share;
+  // Leaving moves boundaries by part of a pixel, which must not make a region too small.
+  const double rim = x_.share < 1 && limits.min_area > 1 ? 2 * std::sqrt(area) : 0;
+  limits.min_area = Rounded(area + rim, /*up=*/true);
   return limits;
 }
 
-Partition WorkingGrid::Leave(const Partition& partition, Context& context) const {
-  Partition left = {partition.components, Pick(partition.labels, x_.nearest, y_.nearest, context),
-                    partition.models, partition.overflowed};
+Partition WorkingGrid::Leave(const Partition& partition, const Image& image,
+                             Context& context) const {
+  Partition left = partition;
+  std::vector<int> columns = x_.middle;
+  if (x_.slope < 0) {
+    std::ranges::reverse(columns);
+    context.ForRows(left, [&](int y) { std::reverse(left.labels.row(y), left.labels.row(y + 1)); });
+  }
+  left.labels = EnlargeLabels(left.labels, columns, y_.middle, image, context);
   for (RegionModel& model : left.models) model = model.OutOf(x_, y_);
   return left;
+}
+
+SparseMatch WorkingGrid::Leave(const SparseMatch& match) const {
+  const auto narrow = [](double value) { return static_cast<float>(value); };
+  return {narrow((match.x - x_.offset) / x_.slope), narrow((match.y - y_.offset) / y_.slope),
+          narrow(match.u / x_.slope), narrow(match.v / y_.slope), match.weight};
 }
 
 Field WorkingGrid::Leave(const Field& field, Context& context) const {
   Field left;
   for (int c = 0; c < field.component_count(); ++c) {
     const auto stretch = static_cast<float>(1 / (c == 0 ? x_ : y_).share);
-    left.components.push_back(Pick(field[c], x_.nearest, y_.nearest, context));
-    for (float& value : left[c].values()) value *= stretch;
+    Raster<float> stretched = field[c];
+    for (float& value : stretched.values()) value *= stretch;
+    left.components.push_back(Pick(stretched, x_.nearest, y_.nearest, context));
   }
   return left;
 }
