@@ -31,12 +31,22 @@ struct Taps {
   float fraction = 0;
 };
 
+// Of differences, since the weights' rounding would otherwise put a pattern on a blank wall.
+template <int kCount, typename Value>
+auto Blend(const CubicWeights<kCount>& weights, int i, Value value) {
+  const auto base = value(0);
+  return base +
+         (weights.weights[0][i] * (value(-1) - base) + weights.weights[2][i] * (value(1) - base) +
+          weights.weights[3][i] * (value(2) - base));
+}
+
 float Bicubic(const Raster<float>& raster, const Taps& x, const Taps& y) {
-  const auto down = [&](int tap) {
-    const auto at = [&](int row) { return raster(x.at[tap], y.at[row]); };
-    return Cubic(at(0), at(1), at(2), at(3)).At(y.fraction);
-  };
-  return Cubic(down(0), down(1), down(2), down(3)).At(x.fraction);
+  CubicWeights<2> weights;
+  weights.Set(0, x.fraction);
+  weights.Set(1, y.fraction);
+  return Blend(weights, 0, [&](int dx) {
+    return Blend(weights, 1, [&](int dy) { return raster(x.at[dx + 1], y.at[dy + 1]); });
+  });
 }
 
 bool TouchesMasked(const Raster<uint8_t>& mask, const Taps& x, const Taps& y) {
@@ -96,7 +106,7 @@ void ResampleClear(const Image& raw, const RawPosition* at, int count, ptrdiff_t
     const float* in = raw.channels[c].data();
     float columns[4 * kBlock];
     for (int i = 0; i < count; ++i) {
-      const Quad blend = down.Blend(i, [&](int dy) {
+      const Quad blend = Blend(down, i, [&](int dy) {
         Quad row;
         std::memcpy(&row, in + corners[i] + dy * stride, sizeof(Quad));
         return row;
@@ -106,7 +116,7 @@ void ResampleClear(const Image& raw, const RawPosition* at, int count, ptrdiff_t
     float* out = rectified.channels[c].data() + first;
 #pragma omp simd
     for (int i = 0; i < count; ++i)
-      out[i] = Clamp(across.Blend(i, [&](int dx) { return columns[4 * i + 1 + dx]; }), low, high);
+      out[i] = Clamp(Blend(across, i, [&](int dx) { return columns[4 * i + 1 + dx]; }), low, high);
   }
 }
 

@@ -104,7 +104,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
          return ReportHtml(result, image, choice.input_names, choice.report_scale, choice.steps);
        })},
       {"overlay.png", has_things && has_picture, kFromLabels | kFromPicture,
-       with_picture([&](const Image& image) { return EncodePng(RenderOverlay(result, image)); }),
+       with_picture(
+           [&](const Image& image) { return EncodePhotoPng(RenderOverlay(result, image)); }),
        /*slow=*/true},
       {"regions.json", true, 0, [&] { return RegionsJson(result); }},
   };

@@ -18,9 +18,9 @@ constexpr double kFixedBytes = 4 << 20;
 constexpr double kThreadBytes = 1 << 20;
 
 // To split, merge and describe the most ragged partition: for each pixel its rasters and outlines,
-// and as many regions as there can be.
+// and as many regions as there can be, with the scene that is sought among them meanwhile.
 double RegionBytes(double pixels) {
-  return 64 * pixels + 900 * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
+  return 64 * pixels + 1400 * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
 }
 
 struct Size {

@@ -1,6 +1,5 @@
 #include "core/pipeline/stages.h"
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -59,19 +58,6 @@ Result Describe(Solution& solution, const Plan& plan, const Raster<uint8_t>& mas
   result.regions = DescribeRegions(solution.partition, result.confidence, context);
   result.labels = std::move(solution.partition.labels);
   return result;
-}
-
-// Adds the outlines and fits, while `find_scene` adds the rest. That needs neither.
-void Detail(const Matches& matches, const std::function<void()>& find_scene, Result& result,
-            Context& context) {
-  std::vector<Region> detailed = result.regions;
-  context.SideBySide(find_scene, [&] {
-    context.SideBySide(
-        [&] { AddOutlines(result.labels, detailed, context); },
-        [&] { MeasureFit(matches, result.field, result.labels, detailed, context); });
-  });
-  for (Region& region : detailed) region.track_id = result.regions[region.id].track_id;
-  result.regions = std::move(detailed);
 }
 
 void AddGeometry(const StereoCamera& camera, View view, Result& result, Context& context) {
@@ -151,7 +137,11 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
       FindScene(plan, own, other, view, result, context);
     }
   };
-  Detail(solution.matches, find_scene, result, context);
+  // The scene reads no outline, `front_id` or `fit_error`, so those are added beside it.
+  context.SideBySide(find_scene, [&] {
+    AddOutlines(result.labels, result.regions, context);
+    MeasureFit(solution.matches, result, context);
+  });
   result.rectified = std::move(rectified);
   return result;
 }

@@ -128,9 +128,11 @@ void StereoVideo::Follow(const Image& left, const Past& past,
   matches_ = {};
   Result kept = {.labels = result.labels,
                  .confidence = result.confidence,
-                 .regions = result.regions,
                  .ground = result.ground,
                  .objects = result.objects};
+  for (const Region& region : result.regions)
+    kept.regions.push_back(
+        {region.id, region.area, region.box, region.centroid, region.confidence, region.model});
   last_ = std::make_shared<Frame>(Frame{std::move(grey_), std::move(planes), std::move(kept),
                                         result.camera.value_or(PlausibleCamera(result))});
 }

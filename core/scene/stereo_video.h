@@ -35,7 +35,7 @@ class StereoVideo {
   struct Frame {
     Image grey;  // These two are in the grid's pixels.
     Past planes;
-    Result result;
+    Result result;        // Only what the search for motions reads.
     StereoCamera camera;  // Without a calibration, a plausible one.
   };
 

@@ -47,6 +47,8 @@ absl::StatusOr<std::string> EncodeKittiPng(const Field& field);
 std::string EncodePng(const Raster<uint8_t>& grey);
 std::string EncodePng(const Raster<uint16_t>& grey);
 std::string EncodePng(const Raster<Rgb>& colours);
+// Without compression, which would save a third of a photograph and take longer than a quick solve.
+std::string EncodePhotoPng(const Raster<Rgb>& colours);
 // With 8 bits for an 8-bit image, and 16 for a deeper one. A mask becomes alpha.
 std::string EncodePng(const Image& image);
 

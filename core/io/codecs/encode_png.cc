@@ -19,6 +19,7 @@ struct Pixels {
   int height;
   int channels;
   int bit_depth;
+  bool deflated = true;
 };
 
 void OnError(png_structp png, png_const_charp /*message*/) { png_longjmp(png, 1); }
@@ -42,7 +43,8 @@ bool Write(png_structp png, png_infop info, const Pixels& pixels, std::string& b
   png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
   // In a piecewise smooth picture most rows nearly repeat the one above. Their differences are
   // runs, which zlib codes without searching for matches.
-  png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
+  png_set_filter(png, PNG_FILTER_TYPE_BASE, pixels.deflated ? PNG_FILTER_UP : PNG_FILTER_NONE);
+  if (!pixels.deflated) png_set_compression_level(png, Z_NO_COMPRESSION);
   png_set_compression_strategy(png, Z_RLE);
   constexpr int kTypes[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY_ALPHA, PNG_COLOR_TYPE_RGB,
                             PNG_COLOR_TYPE_RGB_ALPHA};
@@ -100,6 +102,11 @@ std::string EncodePng(const Raster<Rgb>& colours) {
   static_assert(sizeof(Rgb) == 3);
   return Encode(
       {colours.data(), colours.width(), colours.height(), /*channels=*/3, /*bit_depth=*/8});
+}
+
+std::string EncodePhotoPng(const Raster<Rgb>& colours) {
+  return Encode({colours.data(), colours.width(), colours.height(), /*channels=*/3, /*bit_depth=*/8,
+                 /*deflated=*/false});
 }
 
 std::string EncodePng(const Image& image) {

@@ -46,8 +46,7 @@ std::vector<float> SumOverModels(const Partition& partition, const std::vector<f
   return sums;
 }
 
-void MeasureFit(const Matches& matches, const Field& field, const Raster<int32_t>& labels,
-                std::vector<Region>& regions, Context& context) {
+void MeasureFit(const Matches& matches, Result& result, Context& context) {
   // Distances are whole numbers of steps, so that their sums vectorise.
   constexpr float kSteps = 1024;
   constexpr float kMostSteps = 0x1p30F;
@@ -56,7 +55,8 @@ void MeasureFit(const Matches& matches, const Field& field, const Raster<int32_t
     double trusted_steps = 0;
     double steps = 0;
   };
-  std::vector<Sums> sums(regions.size());
+  std::vector<Sums> sums(result.regions.size());
+  const Field& field = result.field;
   const int last = field.component_count() - 1;
   std::vector<uint32_t> row(field.width());
   for (int y = 0; y < field.height(); ++y) {
@@ -70,7 +70,7 @@ void MeasureFit(const Matches& matches, const Field& field, const Raster<int32_t
                 steps[x] =
                     static_cast<int>(Min(kMostSteps, kSteps * std::sqrt(du * du + dv * dv) + 0.5F));
               });
-    ForRuns(labels, y, [&](int32_t label, int begin, int end) {
+    ForRuns(result.labels, y, [&](int32_t label, int begin, int end) {
       if (label == kMaskedLabel) return;
       Vectorized([=, &region = sums[label], trust = matches.trust.row(y)] {
         uint32_t weight = 0;
@@ -87,7 +87,7 @@ void MeasureFit(const Matches& matches, const Field& field, const Raster<int32_t
       });
     });
   }
-  for (Region& region : regions) {
+  for (Region& region : result.regions) {
     const Sums& sum = sums[region.id];
     region.fit_error = (sum.trust > 0 ? sum.trusted_steps / sum.trust
                                       : sum.steps / static_cast<double>(region.area)) /

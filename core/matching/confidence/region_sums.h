@@ -22,8 +22,7 @@ std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
 std::vector<float> SumOverModels(const Partition& partition, const std::vector<float>& values);
 
 // Sets each region's `fit_error`.
-void MeasureFit(const Matches& matches, const Field& field, const Raster<int32_t>& labels,
-                std::vector<Region>& regions, Context& context);
+void MeasureFit(const Matches& matches, Result& result, Context& context);
 
 }  // namespace facet
 
