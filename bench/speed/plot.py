@@ -13,7 +13,9 @@ SUITE = re.compile(r"^#+ (\S+)\n+((?:\|.*\n)+)", re.MULTILINE)
 
 
 def plot_suite(axes: Any, suite: str, table: str) -> None:
-    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:]] for line in table.splitlines())
+    header, _, *rows = (
+        [cell.strip() for cell in line.split("|")[1:]] for line in table.splitlines()
+    )
     # Only a preset has a ratio to a peer.
     for label, style, own in (("facet", "o-", True), ("OpenCV", "s--", False)):
         points = [(float(row[2]), float(row[1]), row[0]) for row in rows if bool(row[3]) == own]

@@ -21,7 +21,9 @@ DISPARITIES = 64
 
 def opencv_step(calibration: Path, size: tuple[int, int]) -> Callable[[Any], object]:
     storage = cv2.FileStorage(str(calibration), cv2.FILE_STORAGE_READ)
-    k1, d1, k2, d2, r, t = (storage.getNode(key).mat() for key in ("M1", "D1", "M2", "D2", "R", "T"))
+    k1, d1, k2, d2, r, t = (
+        storage.getNode(key).mat() for key in ("M1", "D1", "M2", "D2", "R", "T")
+    )
     r1, r2, p1, p2, *_ = cv2.stereoRectify(k1, d1, k2, d2, size, r, t, alpha=0)
     maps = [
         cv2.initUndistortRectifyMap(*camera, size, cv2.CV_16SC2)

@@ -14,7 +14,7 @@ constexpr std::chrono::milliseconds kPollInterval(5);
 
 Context::Context(Control control)
     : control_(std::move(control)),
-      pool_(control_.threads > 0 ? control_.threads : AvailableCpus()) {}
+      pool_(control_.threads > 0 ? control_.threads : AvailableCpus(), [this] { Poll(); }) {}
 
 void Context::BeginStage(std::string name, double end_fraction) {
   EndStage();

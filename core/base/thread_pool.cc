@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <exception>
+#include <utility>
 
 namespace facet {
 namespace {
@@ -36,16 +37,23 @@ struct ThreadPool::Loop {
     }
   }
 
-  void Work(int thread) {
+  template <typename Body>
+  void Try(const Body& body) {
     try {
+      body();
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  }
+
+  void Work(int thread) {
+    Try([&] {
       for (size_t i = 0; i < shares.size(); ++i) {
         Share& share = shares[(thread + i) % shares.size()];
         for (int index = share.next++; index < share.end && !failed; index = share.next++)
           task(index, thread);
       }
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
+    });
   }
 
   const Task& task;
@@ -61,17 +69,18 @@ void ThreadPool::Announce() {
   changed_.notify_all();
 }
 
-template <typename Done>
-void ThreadPool::HelpUntil(Done done, uint64_t first, int thread,
-                           std::unique_lock<std::mutex>& lock) {
-  while (!done()) {
+void ThreadPool::Help(Loop* own, int thread, std::unique_lock<std::mutex>& lock) {
+  // Only with later loops: this thread may be in the middle of an iteration of an earlier one.
+  const uint64_t first = own != nullptr ? own->number : 0;
+  while (own != nullptr ? own->workers > 0 : !stopping_) {
     const auto next = std::ranges::lower_bound(open_, first, {}, &Loop::number);
     if (next == open_.end()) {
       const auto changed = [this, seen = changes_.load()] { return changes_ != seen; };
       lock.unlock();
       SpinBriefly(changed);
+      if (own != nullptr && !own->failed && !changed()) own->Try(on_wait_);
       lock.lock();
-      changed_.wait(lock, changed);
+      changed_.wait_for(lock, std::chrono::milliseconds(own != nullptr ? 5 : 60'000), changed);
       continue;
     }
     Loop& loop = **next;
@@ -84,14 +93,14 @@ void ThreadPool::HelpUntil(Done done, uint64_t first, int thread,
   }
 }
 
-ThreadPool::ThreadPool(int threads) {
+ThreadPool::ThreadPool(int threads, std::function<void()> on_wait) : on_wait_(std::move(on_wait)) {
   for (int thread = 1; thread < threads; ++thread) {
     try {
       helpers_.emplace_back([this, thread] {
         own_pool = this;
         own_number = thread;
         std::unique_lock lock(mutex_);
-        HelpUntil([this] { return stopping_; }, 0, thread, lock);
+        Help(nullptr, thread, lock);
       });
     } catch (const std::exception&) {
       break;  // There is no thread, or no memory for one. Fewer threads give the same result.
@@ -122,8 +131,7 @@ void ThreadPool::Run(int count, const Task& task) {
     loop.Work(thread);
     lock.lock();
     std::erase(open_, &loop);
-    // Only with later loops: this thread may be in the middle of an iteration of an earlier one.
-    HelpUntil([&] { return loop.workers == 0; }, loop.number, thread, lock);
+    Help(&loop, thread, lock);
   }
   if (loop.failure) std::rethrow_exception(loop.failure);
 }

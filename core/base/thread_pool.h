@@ -21,25 +21,27 @@ class ThreadPool {
   using Task = std::function<void(int index, int thread)>;
 
   // The thread that calls Run counts as one of `threads`.
-  explicit ThreadPool(int threads);
+  // While it waits for the others, it calls `on_wait` every few milliseconds, which may throw as a
+  // task may.
+  explicit ThreadPool(int threads, std::function<void()> on_wait = [] {});
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
   ~ThreadPool();
 
   int size() const { return static_cast<int>(helpers_.size()) + 1; }
 
-  // Calls `task` for 0 to count - 1, starting them in that order. An exception skips the iterations
+  // Calls `task` for 0 to count - 1. An exception skips the iterations
   // that have not started, and is thrown here once the others have ended. A task may call Run.
   void Run(int count, const Task& task);
 
  private:
   struct Loop;
 
-  // Works on the loops from number `first` on, or waits for one, until `done`.
-  template <typename Done>
-  void HelpUntil(Done done, uint64_t first, int thread, std::unique_lock<std::mutex>& lock);
+  // Works on open loops, or waits for one, until `own` is done. Without that, until the pool's end.
+  void Help(Loop* own, int thread, std::unique_lock<std::mutex>& lock);
   void Announce();
 
+  const std::function<void()> on_wait_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<Loop*> open_;  // Those that may have iterations left, the oldest first.

@@ -16,6 +16,8 @@
 namespace facet {
 namespace {
 
+constexpr int kLeastSideToReduce = 200;
+
 // Says whether a method's estimate is hopeless. See Inspection.
 using Verdict = std::function<bool(const Estimate&)>;
 
@@ -99,7 +101,11 @@ Solution SolveViews(const ImagePair& given, const Views& views, const Plan& plan
   Subject subject = {given.problem,    views.first(),
                      views.second(),   given.initial.empty() ? given.range.whole() : std::nullopt,
                      disparity_offset, plan.rectify};
-  if (plan.haste() && !reverse) subject.reduced = {&entered.first(), &entered.second()};
+  // A scale of the caller's may leave too little to inspect.
+  const std::optional<Haste> haste = plan.haste();
+  if (haste && !reverse && plan.scale >= haste->least_scale &&
+      std::min(own.width(), own.height()) >= kLeastSideToReduce)
+    subject.reduced = {&entered.first(), &entered.second()};
   Inspection inspection = Inspect(subject, context);
   const auto verdict = [&](const Estimate& found) {
     if (inspection.warnings.empty()) return false;

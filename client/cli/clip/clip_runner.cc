@@ -4,6 +4,7 @@
 #include <chrono>
 #include <future>
 #include <iostream>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <utility>
@@ -113,9 +114,12 @@ class ClipRunner {
   absl::Status StartWriting(Result step) {
     FACET_RETURN_IF_ERROR(FinishWriting());
     ++solved_;
-    writing_ = std::async([this, pair = pair_, results = PairResults{std::move(step)}] {
-      return Write(pair, results);
-    });
+    // Copied, since std::async would defer what it has already moved from.
+    const auto write = [this, pair = pair_,
+                        results = std::make_shared<PairResults>(PairResults{std::move(step)})] {
+      return Write(pair, *results);
+    };
+    writing_ = std::async(write);
     return writing_.wait_for(std::chrono::seconds(0)) == std::future_status::deferred
                ? FinishWriting()
                : absl::OkStatus();

@@ -24,8 +24,6 @@ constexpr size_t kMostFitted = 3000;
 constexpr int kTrials = 48;
 constexpr int kTrialSteps = 3;
 constexpr int kRefits = 8;
-constexpr double kSettled = 1e-5;  // A refit that moves points by a smaller angle is the last,
-constexpr double kNear = 20;       // if they are this many baselines away.
 // A thing's turn of one radian costs as much as a miss of this many pixels.
 constexpr double kTurnPrice = 300;
 
@@ -77,12 +75,7 @@ class Fitter {
       if (support > most) std::tie(best, most) = std::pair(motion, support);
     }
     const std::vector<Pairing> fitted = Thin(pairings, kMostFitted);
-    for (int step = 0; step < kRefits; ++step) {
-      const Rigid before = std::exchange(best, Step(best, fitted, /*robust=*/true));
-      if ((best.rotation - before.rotation).norm() < kSettled &&
-          (best.translation - before.translation).norm() < kSettled * kNear * camera_.baseline)
-        break;
-    }
+    for (int step = 0; step < kRefits; ++step) best = Step(best, fitted, /*robust=*/true);
     return best;
   }
 

@@ -51,6 +51,20 @@ TEST(Context, NestsLoopsWithoutSharingAScratch) {
   }
 }
 
+TEST(Context, CancelsAJobWhileTheSolvingThreadOnlyWaitsForIt) {
+  Context context({.threads = 2, .on_progress = [](const Progress&) { return false; }});
+  const std::thread::id solving = std::this_thread::get_id();
+  std::atomic<bool> started = false;
+  const auto job = [&] {
+    if (std::this_thread::get_id() == solving) {
+      while (!started) std::this_thread::yield();
+      return;
+    }
+    for (started = true;; std::this_thread::yield()) context.Poll();
+  };
+  EXPECT_THROW(context.SideBySide(job, job), Cancelled);
+}
+
 TEST(Context, PassesOnAFailureAndStaysUsable) {
   Context context({.threads = 3});
   const auto fail_once = [](int index) {

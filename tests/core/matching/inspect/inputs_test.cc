@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -139,6 +140,16 @@ TEST_F(GivenField, KeepsAFarWallThatLooksLikeAMarker) {
     scene.layers[0].disparity = {wall};
     const RenderedPair pair = RenderStereo(scene);
     EXPECT_FALSE(FindMarkedHoles(pair.truth, pair.first, pair.second, context_)) << wall;
+  }
+}
+
+TEST(QuickPresets, FindSwappedViewsAtAnyScale) {
+  const RenderedPair pair = RenderStereo(DemoScene(480, 360));
+  for (const std::optional<double> scale : {std::optional<double>(), std::optional(0.1)}) {
+    const Result result = Ok(
+        SolveDisparity({pair.second, pair.first}, {.preset = Preset::kRealtime, .scale = scale}));
+    EXPECT_THAT(Texts(result.summary.warnings),
+                testing::Contains(testing::StartsWith("VIEWS_SWAPPED")));
   }
 }
 
