@@ -26,7 +26,7 @@ def plot_suite(axes: Any, suite: str, table: str) -> None:
     axes.set(title=suite, xlabel="ms a pair, on two threads", ylabel=header[1], xscale="log")
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.legend(loc="lower left")
+    axes.legend(loc="lower right", ncols=2)
 
 
 def main() -> None:
