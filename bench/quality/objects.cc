@@ -87,7 +87,8 @@ void PrintObstacles(const fs::path& frames, Preset preset) {
   for (const fs::path& frame : Entries(frames)) {
     const Result result = SolveCalibrated(frame, preset);
     counts.push_back(static_cast<double>(result.objects.size()));
-    for (const Obstacle& thing : OrThrow(ParseObstacles(OrThrow(ReadFile(frame / "labels.txt"))))) {
+    for (const LabelledObstacle& thing :
+         OrThrow(ParseObstacles(OrThrow(ReadFile(frame / "labels.txt"))))) {
       ++labelled;
       const Object* match = MatchOf(thing, result.objects);
       if (match) errors.push_back(100 * std::abs(match->distance.value_or(0) / thing.distance - 1));

@@ -15,7 +15,7 @@
 namespace facet {
 namespace {
 
-double BoxIou(const Obstacle& a, const Box& b) {
+double BoxIou(const LabelledObstacle& a, const Box& b) {
   const auto shared = [](double low, double high, double start, double length) {
     return std::max(0.0, std::min(high, start + length) - std::max(low, start));
   };
@@ -79,11 +79,11 @@ double ClipOverlap::OfOneTrack() const {
   return best.iou / static_cast<double>(steps_.size());
 }
 
-absl::StatusOr<std::vector<Obstacle>> ParseObstacles(std::string_view labels) {
+absl::StatusOr<std::vector<LabelledObstacle>> ParseObstacles(std::string_view labels) {
   constexpr double kMostCutOff = 0.3;  // The share that lies outside the image.
   constexpr double kPartlyHidden = 1;  // KITTI's grade; 2 is largely hidden.
   constexpr double kFarthest = 35;
-  std::vector<Obstacle> obstacles;
+  std::vector<LabelledObstacle> obstacles;
   for (const auto line : absl::StrSplit(std::string(labels), '\n', absl::SkipWhitespace())) {
     std::istringstream words{std::string(line)};
     std::string kind;
@@ -104,7 +104,7 @@ absl::StatusOr<std::vector<Obstacle>> ParseObstacles(std::string_view labels) {
   return obstacles;
 }
 
-const Object* MatchOf(const Obstacle& obstacle, std::span<const Object> objects) {
+const Object* MatchOf(const LabelledObstacle& obstacle, std::span<const Object> objects) {
   const auto iou = [&](const Object& object) { return BoxIou(obstacle, object.box); };
   const auto best = std::ranges::max_element(objects, {}, iou);
   return best != objects.end() && iou(*best) >= 0.5 ? &*best : nullptr;

@@ -43,7 +43,7 @@ class ClipOverlap {
 };
 
 // A labelled thing: the edges of its box in the image, and the Z of its near side in metres.
-struct Obstacle {
+struct LabelledObstacle {
   double left = 0;
   double top = 0;
   double right = 0;
@@ -52,11 +52,11 @@ struct Obstacle {
 };
 
 // From the text of KITTI's object labels: the things within 35 m that are mostly in sight.
-absl::StatusOr<std::vector<Obstacle>> ParseObstacles(std::string_view labels);
+absl::StatusOr<std::vector<LabelledObstacle>> ParseObstacles(std::string_view labels);
 
 // The object whose box fits the obstacle's best. Null if their intersection over union is under
 // 0.5.
-const Object* MatchOf(const Obstacle& obstacle, std::span<const Object> objects);
+const Object* MatchOf(const LabelledObstacle& obstacle, std::span<const Object> objects);
 
 }  // namespace facet
 

@@ -105,10 +105,19 @@ std::string StandardYaml(std::string_view text) {
   return yaml;
 }
 
+// JSON escapes an emoji as two surrogates, which YAML forbids. No key or number holds one, so they
+// may become other characters.
+std::string WithoutSurrogates(std::string text) {
+  for (size_t at = text.find("\\u"); at != std::string::npos; at = text.find("\\u", at + 1)) {
+    if (at + 2 < text.size() && absl::ascii_tolower(text[at + 2]) == 'd') text[at + 2] = 'e';
+  }
+  return text;
+}
+
 }  // namespace
 
 absl::StatusOr<Entries> ReadYaml(std::string_view text) {
-  std::istringstream stream(StandardYaml(text));
+  std::istringstream stream(WithoutSurrogates(StandardYaml(text)));
   Collector collector;
   try {
     // The echo of a ROS topic repeats its message, so the first document is enough.

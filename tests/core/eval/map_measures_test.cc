@@ -62,7 +62,7 @@ TEST(ClipOverlap, ScoresAllObjectsAndTheTrackThatCoversMost) {
 }
 
 TEST(Obstacles, AreThoseNearAndInSightAndMatchAtHalfAnOverlap) {
-  const std::vector<Obstacle> obstacles =
+  const std::vector<LabelledObstacle> obstacles =
       Ok(ParseObstacles("Car 0.3 1 0 10 20 50 40 1.5 2 4 0 1.6 12 1.5708\n"
                         "Car 0.4 0 0 10 20 50 40 1.5 2 4 0 1.6 12 0\n"
                         "Car 0 2 0 10 20 50 40 1.5 2 4 0 1.6 12 0\n"

@@ -150,6 +150,19 @@ INSTANTIATE_TEST_SUITE_P(, EverySolve,
                            return NameOf(std::get<0>(test.param)) + "_" + preset;
                          });
 
+TEST(Solve, GivesTheSameRastersOnTheSmallerGridOfAQuickPreset) {
+  for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
+    const test::ScenePair pair = test::Render(problem, DemoScene(403, 301));
+    const Result one = Ok(test::Solve(pair, {.preset = Preset::kRealtime}, {.threads = 1}));
+    EXPECT_EQ(one.summary.options.scale, 0.8);
+    test::ExpectExactPartition(one);
+    test::ForEachSimdTarget([&] {
+      EXPECT_TRUE(
+          test::SameRasters(Ok(test::Solve(pair, one.summary.options, {.threads = 3})), one));
+    });
+  }
+}
+
 TEST(Solve, RefusesBadPixelsAndNamesThem) {
   const Image small = {{{4, 3, 0.F}}};
   const auto refusal = [](const Inputs& inputs) {

@@ -252,6 +252,12 @@ TEST(CalibrationWarnings, TellOfAFisheyeThatIsNotNamed) {
     EXPECT_THAT(doubts("0, 0, 0, 0", "", rectify), IsEmpty());
 }
 
+TEST(Calibration, MayHoldAnEscapedEmoji) {
+  CalibrationSample sample = Sample("Ros");
+  for (std::string& file : sample.files) file += "\nnote: \"\\ud83d\\uDE00\"\n";
+  EXPECT_EQ(Ok(Parse(sample)).rectified, kSampleCamera);
+}
+
 TEST(Calibration, MayBePastedWithItsFences) {
   CalibrationSample sample = Sample("Ros");
   for (std::string& file : sample.files) file.insert(0, "```yaml\n").append("```\n");
