@@ -1,71 +1,73 @@
 #include "core/matching/stereo/winners.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/matching/stereo/winners.cc"
-#include "hwy/foreach_target.h"
-#include "hwy/highway.h"
+#include <bit>
+#include <cstring>
 
-HWY_BEFORE_NAMESPACE();
-namespace facet::HWY_NAMESPACE {
+#include "core/base/simd.h"
+
+namespace facet {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+// The size that every instruction set compares in one step. A comparison gives 255 or 0.
+using Bytes [[gnu::vector_size(16)]] = uint8_t;
 
-void ScanBeliefs(const uint8_t* beliefs, const uint8_t* costs, int count, int rows, Winners& out) {
-  constexpr ptrdiff_t kStride = CostVolume<uint8_t>::kPlaneStride;
-  const hn::CappedTag<uint8_t, BlockGrid::kSide> tag;
-  const auto one = hn::Set(tag, 1);
-  const auto most = hn::Set(tag, 255);
-  for (int i = 0; i < rows * BlockGrid::kSide; i += hn::MaxLanes(tag)) {
-    const auto belief = [&](int k) { return hn::Load(tag, beliefs + k * kStride + i); };
-    auto lowest = most;
-    auto winner = hn::Zero(tag);
-    auto index = hn::Set(tag, count);
-    for (int k = count - 1; k >= 0; --k) {
-      index = hn::Sub(index, one);
-      lowest = hn::Min(lowest, belief(k));
-      winner = hn::IfThenElse(hn::Eq(lowest, belief(k)), index, winner);
-    }
-    auto rival = most;
-    auto cost = hn::Zero(tag);
-    auto before = cost;
-    auto after = cost;
-    auto won_last = hn::Eq(winner, most);  // No index is that high.
-    auto wins = hn::Eq(winner, index);
-    for (int k = 0; k < count; ++k) {
-      index = hn::Add(index, one);
-      const auto wins_next = hn::Eq(winner, index);
-      cost = hn::Or(cost, hn::IfThenElseZero(wins, hn::Load(tag, costs + k * kStride + i)));
-      before = hn::Or(before, hn::IfThenElseZero(wins_next, belief(k)));
-      after = hn::Or(after, hn::IfThenElseZero(won_last, belief(k)));
-      rival = hn::Min(
-          rival,
-          hn::Or(belief(k), hn::VecFromMask(tag, hn::Or(hn::Or(won_last, wins), wins_next))));
-      won_last = wins;
-      wins = wins_next;
-    }
-    const auto at_end = hn::Or(won_last, hn::Eq(winner, hn::Zero(tag)));
-    hn::Store(winner, tag, &out.index[i]);
-    hn::Store(cost, tag, &out.cost[i]);
-    hn::Store(hn::Sub(rival, lowest), tag, &out.lead[i]);
-    hn::Store(hn::IfThenZeroElse(at_end, hn::Sub(before, lowest)), tag, &out.rise_before[i]);
-    hn::Store(hn::IfThenZeroElse(at_end, hn::Sub(after, lowest)), tag, &out.rise_after[i]);
+Bytes Load(const uint8_t* planes, int k) {
+  Bytes bytes;
+  std::memcpy(&bytes, planes + k * CostVolume<uint8_t>::kPlaneStride, sizeof(Bytes));
+  return bytes;
+}
+
+Bytes Least(Bytes a, Bytes b) { return a < b ? a : b; }
+Bytes Equal(Bytes a, Bytes b) { return std::bit_cast<Bytes>(a == b); }
+
+// For one vector of pixels, from `first` on.
+void Scan(const uint8_t* beliefs, const uint8_t* costs, int count, int first, Winners& out) {
+  const Bytes none = {};
+  Bytes lowest = ~none;
+  Bytes winner = none;
+  Bytes index = none + static_cast<uint8_t>(count);
+  for (int k = count - 1; k >= 0; --k) {
+    const Bytes belief = Load(beliefs + first, k);
+    index -= 1;
+    lowest = Least(lowest, belief);
+    winner = lowest == belief ? index : winner;
   }
+  Bytes rival = ~none;
+  Bytes cost = none;
+  Bytes before = none;
+  Bytes after = none;
+  Bytes won_last = none;
+  Bytes wins = Equal(winner, none);
+  for (int k = 0; k < count; ++k) {
+    const Bytes belief = Load(beliefs + first, k);
+    index += 1;
+    const Bytes wins_next = Equal(winner, index);
+    cost |= wins & Load(costs + first, k);
+    before |= wins_next & belief;
+    after |= won_last & belief;
+    rival = Least(rival, belief | won_last | wins | wins_next);
+    won_last = wins;
+    wins = wins_next;
+  }
+  const Bytes inside = ~(won_last | Equal(winner, none));
+  const auto store = [first](Bytes bytes, Winners::Plane& plane) {
+    std::memcpy(&plane[first], &bytes, sizeof(Bytes));
+  };
+  store(winner, out.index);
+  store(cost, out.cost);
+  store(rival - lowest, out.lead);
+  store(inside & (before - lowest), out.rise_before);
+  store(inside & (after - lowest), out.rise_after);
 }
 
 }  // namespace
-}  // namespace facet::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace facet {
-
-HWY_EXPORT(ScanBeliefs);
 
 void FindWinners(const uint8_t* beliefs, const uint8_t* costs, int count, int rows,
                  Winners& winners) {
-  HWY_DYNAMIC_DISPATCH(ScanBeliefs)(beliefs, costs, count, rows, winners);
+  Vectorized([&] {
+    for (int first = 0; first < rows * BlockGrid::kSide; first += sizeof(Bytes))
+      Scan(beliefs, costs, count, first, winners);
+  });
 }
 
 }  // namespace facet
-#endif
