@@ -19,8 +19,10 @@ constexpr double kThreadBytes = 1 << 20;
 
 // To split, merge and describe the most ragged partition: for each pixel its rasters and outlines,
 // and as many regions as there can be, with the scene that is sought among them meanwhile.
-double RegionBytes(double pixels) {
-  return 64 * pixels + 1400 * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
+double RegionBytes(const Plan& plan, double pixels) {
+  const double scene = !plan.has_objects() ? 0 : plan.problem == Problem::kFlow ? 100 : 500;
+  return 64 * pixels +
+         (900 + scene) * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
 }
 
 struct Size {
@@ -76,9 +78,9 @@ int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options&
   const bool regridded = scale < 1 || plan.reverse;
   const double solving = pixels * kPairBytes +
                          (regridded ? size.pixels * kPairBytes + pixels * 2 * kInitialBytes : 0) +
-                         std::max(solve, RegionBytes(size.pixels) + size.pixels * kPairBytes);
+                         std::max(solve, RegionBytes(plan, size.pixels) + size.pixels * kPairBytes);
   return static_cast<int64_t>(kFixedBytes + threads * kThreadBytes + pixels * held +
-                              std::max(solving, RegionBytes(pixels)));
+                              std::max(solving, RegionBytes(plan, pixels)));
 }
 
 SequenceBytes EstimateSequenceBytes(Problem problem, int width, int height) {
