@@ -71,12 +71,15 @@ constexpr char kEmptyValue[] = "is empty; give it a value, or leave it out";
 std::string CheckNotEmpty(const std::string& value) { return value.empty() ? kEmptyValue : ""; }
 
 // CLI11 skips empty variables, so no validator sees them.
-void RefuseEmptyVariables(const CLI::App& app) {
-  for (const CLI::Option* option : app.get_options()) {
+void RefuseIgnoredVariables(CLI::App& app) {
+  for (CLI::Option* option : app.get_options()) {
     const bool takes_value = option->get_items_expected_max() > 0;
     const char* value = std::getenv(option->get_envname().c_str());
     if (takes_value && option->empty() && value != nullptr && *value == '\0')
       throw CLI::ValidationError(option->get_envname(), kEmptyValue);
+    // From 2.4 on, it also passes over one that fails its check. This runs the check again.
+    if (value != nullptr && *value != '\0' && option->empty())
+      option->add_result(value)->run_callback();
   }
 }
 
@@ -232,7 +235,7 @@ int Main(int argc, char** argv) {
   AddSettings(app, settings);
   try {
     app.parse(argc, argv);
-    RefuseEmptyVariables(app);
+    RefuseIgnoredVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }
