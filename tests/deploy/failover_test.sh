@@ -69,8 +69,8 @@ for caller in "${callers[@]}"; do wait "$caller" || ((++lost)); done
 ((lost == 0)) || fail "$lost of $CALLERS callers lost a call"
 
 # HAProxy logs a call whose server hung up as SH before the reply's headers, and SD after them. One
-# that it broke off itself has D for S.
-cut=$(grep -Ec 'facet/victim .* [SD][HD]-- ' haproxy.log || true)
+# that it broke off itself has D for S, and from version 3 on can be DC.
+cut=$(grep -Ec 'facet/victim .* [SD][HDC]-- ' haproxy.log || true)
 if [[ $signal != TERM ]]; then
   ((cut > 0)) || fail "the signal interrupted no call, so nothing was tested"
 else
