@@ -20,21 +20,21 @@
 
 namespace facet {
 
-FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cells, attempts,
+FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cells, slack, attempts,
                    smoothness, gradient_x_gain, gradient_y_gain, max_gradient_x_cost,
                    max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
                    jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
                    doubtful_residual, hopeless_residual, rejected_residual, island_divisor,
                    coarser_share, unconfirmed_share, repeat_share, pool_tolerance, sensor_noise,
                    noise_for_detail, row_noise, faint_texture)
-FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, max_lookup_pixels, refinement_rounds,
-                   proposals, sharing_rounds, rematches, lookup_margin, noise_cost,
-                   min_distinctness, min_island_weight, coarse_weight, edge_length, neighbours,
-                   reach, min_evidence, sure_weight, max_overrule, dissent_cost, moving_cost,
-                   hidden_cost, outside_cost, jump_cost, seam_length, blur, colour_weight,
-                   smoothness, noise_gradient, noise_curvature, data_knee, slope_knee,
-                   edge_contrast, median_colour_scale, max_adopted_cost, adoption_margin,
-                   noise_level, relative_noise, shift_tolerance, half_support)
+FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, last_sweeps, max_lookup_pixels,
+                   refinement_rounds, proposals, proposal_divisor, sharing_rounds, rematches,
+                   lookup_margin, noise_cost, min_distinctness, min_island_weight, coarse_weight,
+                   edge_length, neighbours, reach, min_evidence, sure_weight, max_overrule,
+                   dissent_cost, moving_cost, hidden_cost, outside_cost, jump_cost, seam_length,
+                   blur, colour_weight, smoothness, noise_gradient, noise_curvature, data_knee,
+                   slope_knee, edge_contrast, median_colour_scale, max_adopted_cost,
+                   adoption_margin, noise_level, relative_noise, shift_tolerance, half_support)
 FACET_NAME_MEMBERS(PartitionTuning, rounds, passes, reach, lambda, edge_floor, edge_knee,
                    crease_price, jump_price, half_jump, model_price, knee, cap, guess, near_price,
                    unlikeness, gradient_price, max_gradient_cost, color_price, max_color_cost,
@@ -59,7 +59,7 @@ const char* Objection(const std::string& name, const Json& old, const Json& valu
   };
   if (name == "partition.sacrifice") return within(0, 1) ? nullptr : "0 (energy) or 1 (likelihood)";
   if (name == "stereo.attempts" || name == "flow.seed_spacing" || name == "flow.neighbours" ||
-      name == "partition.rounds")
+      name == "flow.proposal_divisor" || name == "partition.rounds")
     return within(1, 255) ? nullptr : "a whole number from 1 to 255";
   return within(0, 255) ? nullptr : "a whole number from 0 to 255";
 }

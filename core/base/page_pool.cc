@@ -10,7 +10,8 @@ namespace facet {
 namespace {
 
 constexpr size_t kHugePage = 2 << 20;
-constexpr size_t kLeastChunk = 32 << 20;
+// Each chunk strands some of its room, so a solve of a megapixel should need few.
+constexpr size_t kLeastChunk = 64 << 20;
 // Empty chunks may add up to this, or to as much as is in use.
 constexpr size_t kAlwaysKept = 64 << 20;
 // Between blocks, so that the same pixel of equal rasters falls into different cache sets.
@@ -64,13 +65,28 @@ void* PagePool::Allocate(size_t bytes) {
   // others, but they are worth filling again unless the block is large.
   TrimTo(0);
   if (bytes > kLeastChunk) DiscardGaps();
+  Chunk& chunk = AddChunk(bytes);
+  return take(chunk, chunk.begin + chunk.first_offset);
+}
+
+PagePool::Chunk& PagePool::AddChunk(size_t bytes) {
   const size_t offset = chunks_made_++ % kStaggeredChunks * kStagger;
   const size_t size =
       std::max(kLeastChunk, RoundUp(kStaggeredChunks * kStagger + bytes, kHugePage));
   std::list<Chunk> added(1);  // First, so that a failure here cannot leak the mapping.
   added.front() = {MapAligned(size), size, offset};
   chunks_.splice(chunks_.end(), added);
-  return take(chunks_.back(), chunks_.back().begin + offset);
+  return chunks_.back();
+}
+
+void PagePool::Prefault(size_t bytes) {
+  std::unique_lock lock(mutex_);
+  std::byte* begin = (chunks_.empty() ? AddChunk(0) : chunks_.front()).begin;
+  lock.unlock();
+  // This changes no value, so it does no harm to a block in use, or if the chunk has gone. One page
+  // at a time, since other threads cannot map memory meanwhile. A kernel before 5.14 just refuses.
+  for (size_t done = 0; done < std::min(bytes, kLeastChunk); done += kHugePage)
+    madvise(begin + done, kHugePage, MADV_POPULATE_WRITE);
 }
 
 void PagePool::Release(void* block) noexcept {

@@ -27,6 +27,9 @@ class PagePool {
   void* Allocate(size_t bytes);
   void Release(void* block) noexcept;
 
+  // Has the system provide the pages that the first blocks will get, up to one chunk.
+  void Prefault(size_t bytes);
+
   // Gives back to the system every huge page that holds no block.
   void Trim();
   size_t mapped_bytes() const;
@@ -42,6 +45,7 @@ class PagePool {
     std::byte* FindGap(size_t bytes) const;
   };
 
+  Chunk& AddChunk(size_t bytes);
   void TrimTo(size_t idle_bytes);
   void DiscardGaps();
 

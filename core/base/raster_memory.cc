@@ -36,6 +36,13 @@ void raster_internal::Release::operator()(void* memory) const noexcept {
   ::operator delete(memory, kAlignment);
 }
 
+std::future<void> PrepareMemory(size_t bytes) {
+  // If no thread can be had, the work is deferred, and never done.
+  return std::async([bytes] {
+    if (IsPooled(bytes)) Pool().Prefault(bytes);
+  });
+}
+
 void ReleaseIdleMemory() {
   Pool().Trim();
   malloc_trim(0);

@@ -11,24 +11,26 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-uint64_t CompareLabels(const int32_t* a, const int32_t* b, int count) {
+void CompareLabels(const int32_t* a, const int32_t* b, int count, uint64_t* words) {
   const hn::CappedTag<int32_t, 8> tag;
   constexpr int kLanes = hn::MaxLanes(tag);
-  uint64_t bits = 0;
-  const auto compare = [&](int first) {
-    uint8_t mask[8];
-    hn::StoreMaskBits(tag, hn::Ne(hn::LoadU(tag, a + first), hn::LoadU(tag, b + first)), mask);
-    bits |= uint64_t{mask[0]} << first;
-  };
-  if (count == 64) {
-    HWY_UNROLL(8)
-    for (int i = 0; i < 64; i += kLanes) compare(i);
-    return bits;
+  for (; count > 0; count -= 64, a += 64, b += 64) {
+    uint64_t bits = 0;
+    const auto compare = [&](int first) {
+      uint8_t mask[8];
+      hn::StoreMaskBits(tag, hn::Ne(hn::LoadU(tag, a + first), hn::LoadU(tag, b + first)), mask);
+      bits |= uint64_t{mask[0]} << first;
+    };
+    if (count >= 64) {
+      HWY_UNROLL(8)
+      for (int i = 0; i < 64; i += kLanes) compare(i);
+    } else if (count >= kLanes) {
+      for (int i = 0; i < count; i += kLanes) compare(std::min(i, count - kLanes));
+    } else {
+      for (int i = 0; i < count; ++i) bits |= static_cast<uint64_t>(a[i] != b[i]) << i;
+    }
+    *words++ = bits;
   }
-  int i = 0;
-  for (; i + kLanes <= count; i += kLanes) compare(i);
-  for (; i < count; ++i) bits |= static_cast<uint64_t>(a[i] != b[i]) << i;
-  return bits;
 }
 
 }  // namespace
@@ -40,8 +42,8 @@ namespace facet {
 
 HWY_EXPORT(CompareLabels);
 
-uint64_t BitsWhereUnequal(const int32_t* a, const int32_t* b, int count) {
-  return HWY_DYNAMIC_DISPATCH(CompareLabels)(a, b, count);
+void MarkUnequal(const int32_t* a, const int32_t* b, int count, uint64_t* words) {
+  HWY_DYNAMIC_DISPATCH(CompareLabels)(a, b, count, words);
 }
 
 }  // namespace facet

@@ -45,15 +45,18 @@ void ForWhere(int end, Test test, Visit visit) {
     ForBits(BitsWhere(first, end, test), [&](int i) { visit(first + i); });
 }
 
-// Bit i tells whether a[i] != b[i], for at most 64 values.
-uint64_t BitsWhereUnequal(const int32_t* a, const int32_t* b, int count);
+// Bit i % 64 of words[i / 64] tells whether a[i] != b[i].
+void MarkUnequal(const int32_t* a, const int32_t* b, int count, uint64_t* words);
 
 // ForWhere for a[x] != b[x]. Most scans of labels are this one, so it has a kernel of its own.
 template <typename Visit>
 void ForUnequal(const int32_t* a, const int32_t* b, int end, Visit visit) {
+  constexpr int kStretch = 1024;
+  std::array<uint64_t, kStretch / 64> words;
   for (int first = 0; first < end; first += 64) {
-    ForBits(BitsWhereUnequal(a + first, b + first, std::min(64, end - first)),
-            [&](int i) { visit(first + i); });
+    const int word = first % kStretch / 64;
+    if (word == 0) MarkUnequal(a + first, b + first, std::min(kStretch, end - first), words.data());
+    ForBits(words[word], [&](int i) { visit(first + i); });
   }
 }
 

@@ -7,6 +7,7 @@
 #ifndef FACET_CORE_BASE_SIMD_H_
 #define FACET_CORE_BASE_SIMD_H_
 
+#include <cstring>
 #include <string>
 #include "hwy/targets.h"
 
@@ -53,6 +54,15 @@ void VectorFor(int begin, int end, const Body& body) {
 #pragma omp simd
     for (int i = begin; i < end; ++i) body(i);
   });
+}
+
+// Four floats that lie side by side, for loops that read from scattered places.
+using Quad [[gnu::vector_size(16)]] = float;
+
+inline Quad LoadQuad(const float* values) {
+  Quad quad;
+  std::memcpy(&quad, values, sizeof(Quad));
+  return quad;
 }
 
 // These take values where the standard ones take references, which often stops the vectoriser.

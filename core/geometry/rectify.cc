@@ -87,7 +87,6 @@ constexpr int kBlock = 64;
 // by side, so they make one vector; the step across them then takes many pixels at once.
 void ResampleClear(const Image& raw, const RawPosition* at, int count, ptrdiff_t first,
                    Image& rectified) {
-  using Quad [[gnu::vector_size(16)]] = float;
   const int stride = raw.width();
   const float high = raw.bit_depth != 32 ? 1 : std::numeric_limits<float>::infinity();
   const float low = raw.bit_depth != 32 ? 0 : -high;
@@ -106,11 +105,8 @@ void ResampleClear(const Image& raw, const RawPosition* at, int count, ptrdiff_t
     const float* in = raw.channels[c].data();
     float columns[4 * kBlock];
     for (int i = 0; i < count; ++i) {
-      const Quad blend = Blend(down, i, [&](int dy) {
-        Quad row;
-        std::memcpy(&row, in + corners[i] + dy * stride, sizeof(Quad));
-        return row;
-      });
+      const Quad blend =
+          Blend(down, i, [&](int dy) { return LoadQuad(in + corners[i] + dy * stride); });
       std::memcpy(columns + 4 * i, &blend, sizeof(Quad));
     }
     float* out = rectified.channels[c].data() + first;

@@ -10,8 +10,6 @@
 namespace facet {
 namespace {
 
-using Quad [[gnu::vector_size(16)]] = float;
-
 // For each new pixel along one axis: the first old one under its tent, and the weights from there.
 class Tents {
  public:
@@ -64,13 +62,8 @@ void SumAcross(const float* values, const Tents& tents, int width, float* lanes,
   float* next = lanes;
   for (const int first : tents.firsts()) {
     Quad sum = {};
-    for (int k = 0; k < taps; k += 4, weights += 4) {
-      Quad value;
-      Quad weight;
-      std::memcpy(&value, values + first + k, sizeof(Quad));
-      std::memcpy(&weight, weights, sizeof(Quad));
-      sum += weight * value;
-    }
+    for (int k = 0; k < taps; k += 4, weights += 4)
+      sum += LoadQuad(weights) * LoadQuad(values + first + k);
     std::memcpy(next, &sum, sizeof(Quad));
     next += 4;
   }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/image/fill_holes.h"
@@ -90,12 +91,12 @@ template Raster<int32_t> SourcesOf(const Raster<int32_t>&, const Raster<float>&,
 Raster<int32_t> CloseGaps(const Raster<int32_t>& sources, Context& context) {
   Raster<int32_t> closed = sources;
   context.ForRows(sources, [&](int y) {
-    for (int x = 0; x < sources.width(); ++x) {
-      if (sources(x, y) != kNoPixel) continue;
+    const auto is_gap = [row = sources.row(y)](int x) { return row[x] == kNoPixel; };
+    ForWhere(sources.width(), is_gap, [&](int x) {
       for (const auto& [i, j] : {std::pair(x - 1, y), {x, y - 1}, {x - 1, y - 1}}) {
         if (closed(x, y) == kNoPixel && sources.contains(i, j)) closed(x, y) = sources(i, j);
       }
-    }
+    });
   });
   return closed;
 }
@@ -115,12 +116,18 @@ Matches Invert(const Matches& forward, const Raster<int32_t>& sources, Context& 
   Raster<uint8_t> trust(width, sources.height());
   context.ForRows(sources, [&](int y) {
     const int32_t* source = sources.row(y);
-    for (int c = 0; c < field.component_count(); ++c) {
-      for (int x = 0; x < width; ++x)
-        field[c](x, y) = source[x] == kNoPixel ? kUnknown : forward.field[c][source[x]];
+    const float* u = forward.field[0].data();
+    const float* v = forward.field.components.back().data();
+    const uint8_t* trusted = forward.trust.data();
+    float* to_u = field[0].row(y);
+    float* to_v = field.components.back().row(y);
+    uint8_t* to_trust = trust.row(y);
+    for (int x = 0, end = width; x < end; ++x) {
+      const int32_t i = source[x];
+      to_u[x] = i == kNoPixel ? kUnknown : u[i];
+      to_v[x] = i == kNoPixel ? kUnknown : v[i];
+      to_trust[x] = i == kNoPixel ? 0 : trusted[i];
     }
-    for (int x = 0; x < width; ++x)
-      trust(x, y) = source[x] == kNoPixel ? 0 : forward.trust[source[x]];
   });
   // Still with the forward signs, so that holes in a disparity are filled from the background.
   return {Negated(FillHoles(std::move(field), context), context), std::move(trust)};

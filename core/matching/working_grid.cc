@@ -55,6 +55,14 @@ WorkingGrid::WorkingGrid(int width, int height, double scale, bool mirrored)
 
 bool WorkingGrid::IsIdentity() const { return x_.slope == 1 && y_.slope == 1; }
 
+template <typename T>
+Raster<T> WorkingGrid::Enter(const Raster<T>& raster, Context& context) const {
+  return IsIdentity() ? raster : Pick(raster, x_.middle, y_.middle, context);
+}
+
+template Raster<int32_t> WorkingGrid::Enter(const Raster<int32_t>&, Context&) const;
+template Raster<uint8_t> WorkingGrid::Enter(const Raster<uint8_t>&, Context&) const;
+
 Image WorkingGrid::Enter(const Image& image, Context& context) const {
   Image entered = Shrink(image, x_.working_size, y_.working_size, x_.slope < 0, context);
   if (image.mask.empty()) return entered;
@@ -72,22 +80,29 @@ Field WorkingGrid::Enter(const Field& field, Context& context) const {
   Field entered;
   for (int c = 0; c < field.component_count(); ++c) {
     const auto share = static_cast<float>((c == 0 ? x_ : y_).share);
-    entered.components.push_back(Pick(field[c], x_.middle, y_.middle, context));
+    entered.components.push_back(Enter(field[c], context));
     for (float& value : entered[c].values()) value *= share;
   }
   return entered;
 }
 
-Past WorkingGrid::Enter(const Past& past, Context& context) const {
-  if (past.empty()) return {};
-  Partition regions = {past.regions.components, Enter(past.regions.labels, context),
-                       past.regions.models};
-  for (RegionModel& model : regions.models) model = model.Into(x_, y_);
-  return {std::move(regions), Pick(past.confidence, x_.middle, y_.middle, context)};
+std::vector<RegionModel> WorkingGrid::Enter(std::vector<RegionModel> models) const {
+  for (RegionModel& model : models) model = model.Into(x_, y_);
+  return models;
 }
 
-Raster<int32_t> WorkingGrid::Enter(const Raster<int32_t>& labels, Context& context) const {
-  return Pick(labels, x_.middle, y_.middle, context);
+Past WorkingGrid::Enter(const Past& past, Context& context) const {
+  if (past.empty()) return {};
+  return {
+      {past.regions.components, Enter(past.regions.labels, context), Enter(past.regions.models)},
+      Enter(past.confidence, context)};
+}
+
+Partition WorkingGrid::Enter(const Result& result, Context& context) const {
+  std::vector<RegionModel> models(result.regions.size());
+  for (const Region& region : result.regions)
+    std::ranges::copy(region.model, models[region.id].components.begin());
+  return {result.field.component_count(), Enter(result.labels, context), Enter(std::move(models))};
 }
 
 StereoCamera WorkingGrid::Enter(StereoCamera camera) const {
@@ -147,6 +162,10 @@ Field WorkingGrid::Leave(const Field& field, Context& context) const {
     left.components.push_back(Pick(stretched, x_.nearest, y_.nearest, context));
   }
   return left;
+}
+
+Matches WorkingGrid::Leave(const Matches& matches, Context& context) const {
+  return {Leave(matches.field, context), Leave(matches.trust, context)};
 }
 
 Raster<uint8_t> WorkingGrid::Leave(const Raster<uint8_t>& raster, Context& context) const {

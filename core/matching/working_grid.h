@@ -10,9 +10,11 @@
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/image_pair.h"
+#include "core/matching/matches.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 #include "facet/raster.h"
+#include "facet/result.h"
 
 namespace facet {
 
@@ -27,7 +29,9 @@ class WorkingGrid {
   Image Enter(const Image& image, Context& context) const;
   Field Enter(const Field& field, Context& context) const;
   Past Enter(const Past& past, Context& context) const;
-  Raster<int32_t> Enter(const Raster<int32_t>& labels, Context& context) const;
+  Partition Enter(const Result& result, Context& context) const;  // Its regions.
+  template <typename T>  // Labels, bytes or floats, which stay as they are.
+  Raster<T> Enter(const Raster<T>& raster, Context& context) const;
   // Unless the grid is mirrored.
   StereoCamera Enter(StereoCamera camera) const;
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
@@ -39,9 +43,11 @@ class WorkingGrid {
   Partition Leave(const Partition& partition, const Image& image, Context& context) const;
   SparseMatch Leave(const SparseMatch& match) const;
   Field Leave(const Field& field, Context& context) const;
+  Matches Leave(const Matches& matches, Context& context) const;
   Raster<uint8_t> Leave(const Raster<uint8_t>& raster, Context& context) const;
   // Rounded inwards, as Enter rounds outwards: a found range, given again, is the same one here.
   Range Leave(Range range) const;
+  double LeaveLength(double length) const { return length / x_.share; }
 
  private:
   struct Axis : AxisMap {
@@ -52,6 +58,8 @@ class WorkingGrid {
     std::vector<int> nearest;  // The working pixel of each of the result's.
     std::vector<int> middle;   // The result's pixel in the middle of each working one.
   };
+
+  std::vector<RegionModel> Enter(std::vector<RegionModel> models) const;
 
   Axis x_;
   Axis y_;

@@ -158,8 +158,7 @@ std::launch Policy(bool at_once) {
 }  // namespace
 
 bool HasThings(const Result& result) {
-  return !result.summary.version.empty() &&
-         !IsPaperPreset(result.summary.options.preset.value_or(kDefaultPreset));
+  return !result.summary.version.empty() && FindsObjects(result.summary.options);
 }
 
 std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice) {

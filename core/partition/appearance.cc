@@ -95,18 +95,18 @@ class Targets {
 
   // One load takes two neighbouring targets, and four such loads are transposed into the planes.
   void Fetch(const Raster<Appearance::Target>& targets) {
-    using Quad [[gnu::vector_size(16)]] = uint32_t;
+    using Words [[gnu::vector_size(16)]] = uint32_t;
     Vectorized([this, origin = targets.data(), stride = targets.width()] {
       for (int row = 0; row < kComponents; ++row) {
         for (int i = 0; i < kArea; i += 4) {
-          Quad q[4];
+          Words q[4];
           for (int k = 0; k < 4; ++k)
-            std::memcpy(&q[k], origin + row * stride + corner_[i + k], sizeof(Quad));
-          const auto spread = [&](int tap, Quad a, Quad b) {
-            const Quad looks = __builtin_shufflevector(a, b, 0, 1, 4, 5);
-            const Quad backward = __builtin_shufflevector(a, b, 2, 3, 6, 7);
-            std::memcpy(&looks_[tap][i], &looks, sizeof(Quad));
-            std::memcpy(&backward_[tap][i], &backward, sizeof(Quad));
+            std::memcpy(&q[k], origin + row * stride + corner_[i + k], sizeof(Words));
+          const auto spread = [&](int tap, Words a, Words b) {
+            const Words looks = __builtin_shufflevector(a, b, 0, 1, 4, 5);
+            const Words backward = __builtin_shufflevector(a, b, 2, 3, 6, 7);
+            std::memcpy(&looks_[tap][i], &looks, sizeof(Words));
+            std::memcpy(&backward_[tap][i], &backward, sizeof(Words));
           };
           spread(2 * row, __builtin_shufflevector(q[0], q[1], 0, 4, 1, 5),
                  __builtin_shufflevector(q[2], q[3], 0, 4, 1, 5));

@@ -50,10 +50,18 @@ std::vector<std::pair<int32_t, int>> CountLabels(const Raster<int32_t>& labels, 
             [&](int32_t label, int from, int to) { vote(label, to - from); });
   }
   const int step = 1 + reach / 4;
-  for (int y = box.y - reach; y < box.y + box.height + reach; y += step) {
-    for (int x = box.x - reach; x < box.x + box.width + reach; x += step) {
-      if (labels.contains(x, y)) vote(labels(x, y), 1);
-    }
+  const auto first_inside = [step](int at) {
+    return at < 0 ? at + (step - 1 - at) / step * step : at;
+  };
+  const int left = first_inside(box.x - reach);
+  const int width = std::min(box.x + box.width + reach, labels.width()) - left;
+  for (int y = first_inside(box.y - reach);
+       y < std::min(box.y + box.height + reach, labels.height()); y += step) {
+    ForRuns(std::span(labels.row(y) + left, std::max(width, 0)),
+            [&](int32_t label, int from, int to) {
+              const int samples = (to + step - 1) / step - (from + step - 1) / step;
+              if (samples > 0) vote(label, samples);
+            });
   }
   std::ranges::stable_sort(votes, std::greater(), &std::pair<int32_t, int>::second);
   return votes;

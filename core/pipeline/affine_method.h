@@ -19,9 +19,9 @@ namespace facet {
 // How the quick presets save time. They work on a smaller grid, inspect the images there, and do
 // not trim objects.
 struct Haste {
-  // Unless the caller gives a scale, the grid has about this many pixels, or this scale if that is
-  // more.
-  double pixels;
+  // Unless the caller gives a scale, the grid's longer side has this many pixels, or the grid has
+  // about this scale if that is more.
+  int side;
   double least_scale;
 };
 

@@ -6,6 +6,7 @@
 
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/presets.h"
+#include "core/regions/labelling/cost_volume.h"
 
 namespace facet {
 namespace {
@@ -40,8 +41,11 @@ Plan Plan::ForSize(int width, int height) const {
   Plan sized = *this;
   const std::optional<Haste> budget = haste();
   if (!budget || request.scale) return sized;
-  const double hundredths = std::round(100 * std::sqrt(budget->pixels / (1.0 * width * height)));
-  sized.request.scale = sized.scale = std::clamp(hundredths / 100, budget->least_scale, 1.0);
+  // Rows of whole blocks leave the vector loops no remainder.
+  const int longer = std::max(width, height);
+  const double blocks = std::round(budget->least_scale * longer / BlockGrid::kSide);
+  const double side = std::max<double>(budget->side, blocks * BlockGrid::kSide);
+  sized.request.scale = sized.scale = std::min(side / longer, 1.0);
   return sized;
 }
 

@@ -42,8 +42,10 @@ PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
   return tuning;
 }
 
-// One short round of partitioning.
+// Fewer seeds and motions for flow, and one short round of partitioning.
 void Hasten(AffineMethod& method) {
+  method.flow = {
+      .seed_spacing = 4, .refinement_rounds = 0, .proposal_divisor = 8, .neighbours = 14};
   method.source = MatchSource::kHasty;
   method.partition.rounds = method.partition.passes = 1;
   method.partition.reach = 2;
@@ -93,20 +95,33 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   if (preset == Preset::kFast) {
     Hasten(method);
     // Flow loses too much at a smaller size, and a given field may be exact.
-    if (!flow && !given) method.haste = {.pixels = 230'000, .least_scale = 0.7};
+    if (!flow && !given) method.haste = {.side = 640, .least_scale = 0.65};
     method.stereo = {.max_whole_range_cells = 2e6, .glance_cells = 1e6, .survey_cells = 6e6};
-    method.flow = {.seed_spacing = 4, .max_lookup_pixels = 200'000, .refinement_rounds = 0};
+    method.flow.last_sweeps = 1;
+    method.flow.max_lookup_pixels = 200'000;
+    method.flow.proposals = 120;
   } else if (preset == Preset::kRealtime) {
     Hasten(method);
-    method.haste = {.pixels = 320 * 240, .least_scale = 0.4};
-    method.stereo = {.max_whole_range_cells = 1e6, .glance_cells = 6e5, .survey_cells = 6e5};
-    method.flow = {.seed_spacing = 4, .refinement_rounds = 0, .reach = 110, .smoothness = 0.9F};
-    // A pixel of this grid is two or three of the result's, so smaller misses matter.
-    if (!flow) method.partition.lambda *= 0.75;
-    method.partition.cap *= flow ? 0.5F : 0.75F;
+    method.haste = {.side = 352, .least_scale = flow ? 0.46 : 0.36};
+    method.stereo = {
+        .max_whole_range_cells = 1e6, .glance_cells = 6e5, .survey_cells = 6e5, .slack = 1};
+    method.flow.max_lookup_pixels = 30'000;
+    method.flow.proposals = 80;
+    // A pixel of this grid is two or three of the result's, so smaller groups and misses matter.
+    method.flow.min_island_weight = 8;
+    method.flow.smoothness = 0.9F;
+    if (!flow) {
+      method.partition.lambda *= 0.75;
+      method.partition.knee *= 0.75F;
+      method.partition.cap *= 0.75F;
+    }
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2, .refinement_rounds = 3, .sharing_rounds = 2, .rematches = 1};
+    method.flow = {.search_rounds = 2,
+                   .last_sweeps = 4,
+                   .refinement_rounds = 3,
+                   .sharing_rounds = 2,
+                   .rematches = 1};
     method.partition.rounds = 4;
     // What a vote agrees on has been smoothed once already, so creases may be cheaper.
     if (problem == Problem::kDisparity && !given) {

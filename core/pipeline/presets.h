@@ -18,6 +18,10 @@ inline bool IsPaperPreset(Preset preset) {
   return preset == Preset::kPaper || preset == Preset::kTwoStage;
 }
 
+inline bool FindsObjects(const Options& options) {
+  return !IsPaperPreset(options.preset.value_or(kDefaultPreset));
+}
+
 // Between the frames of a stereo clip. Seeds lie wider than for flow, since only a few motions are
 // fitted.
 inline constexpr FlowTuning kClipMatching = {.seed_spacing = 5};

@@ -17,6 +17,7 @@ namespace facet {
 namespace {
 
 constexpr int kLeastSideToReduce = 200;
+constexpr double kLeastScaleToInspect = 0.33;
 
 // Says whether a method's estimate is hopeless. See Inspection.
 using Verdict = std::function<bool(const Estimate&)>;
@@ -38,7 +39,10 @@ Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair, const Pla
     Result result = {.confidence = std::move(draft.ratings.confidence)};
     result.regions = DescribeRegions(draft.partition, result.confidence, context);
     result.labels = std::move(draft.partition.labels);
-    FindScene(plan, pair.first, pair.second, View::kLeft, result, context);
+    // On the grid the right view is mirrored, and passes for a left one.
+    Plan on_grid = plan;
+    if (plan.reverse && on_grid.up) (*on_grid.up)[0] *= -1;
+    FindScene(on_grid, pair.first, pair.second, View::kLeft, result, context);
     return ObjectOfEachPixel(result);
   };
   return method.Run(pair, limits, find_things, context);
@@ -82,7 +86,7 @@ Solution Leave(const WorkingGrid& grid, Solution found, const Image& image, Cont
   if (grid.IsIdentity()) return found;
   return {
       grid.Leave(found.partition, image, context),
-      {grid.Leave(found.matches.field, context), grid.Leave(found.matches.trust, context)},
+      std::move(found.matches),
       {grid.Leave(found.ratings.confidence, context), grid.Leave(found.ratings.occlusion, context)},
       {grid.Leave(found.findings.range), found.findings.lambda},
       found.summary};
@@ -90,46 +94,44 @@ Solution Leave(const WorkingGrid& grid, Solution found, const Image& image, Cont
 
 }  // namespace
 
-Solution SolveViews(const ImagePair& given, const Views& views, const Plan& plan,
-                    double disparity_offset, ClipStep* clip, Context& context) {
+Solution SolveViews(const Views& views, const Field& initial, const WorkingGrid& grid,
+                    const Plan& plan, double disparity_offset, ClipStep* clip, Context& context) {
   const bool reverse = plan.reverse;
   const Image& own = reverse ? views.second() : views.first();
-  const WorkingGrid grid(own.width(), own.height(), plan.scale,
-                         reverse && given.problem == Problem::kDisparity);
   const Entered entered(grid, own, reverse ? views.first() : views.second(), context);
 
-  Subject subject = {given.problem,    views.first(),
-                     views.second(),   given.initial.empty() ? given.range.whole() : std::nullopt,
+  Subject subject = {plan.problem,     views.first(),
+                     views.second(),   initial.empty() ? plan.range.whole() : std::nullopt,
                      disparity_offset, plan.rectify};
   // A scale of the caller's may leave too little to inspect.
-  const std::optional<Haste> haste = plan.haste();
-  if (haste && !reverse && plan.scale >= haste->least_scale &&
+  if (plan.haste() && !reverse && plan.scale >= kLeastScaleToInspect &&
       std::min(own.width(), own.height()) >= kLeastSideToReduce)
     subject.reduced = {&entered.first(), &entered.second()};
   Inspection inspection = Inspect(subject, context);
   const auto verdict = [&](const Estimate& found) {
     if (inspection.warnings.empty()) return false;
-    Matches matches = {grid.Leave(FieldOf(found.partition, context), context),
-                       grid.Leave(found.matches.trust, context)};
+    Matches matches =
+        grid.Leave(Matches{FieldOf(found.partition, context), found.matches.trust}, context);
     // Only the trust of facet's own matchers tells a match from chance.
-    if (!plan.has_objects() || !given.initial.empty()) std::ranges::fill(matches.trust.values(), 0);
+    if (!plan.has_objects() || !initial.empty()) std::ranges::fill(matches.trust.values(), 0);
     inspection = Review(subject, inspection, std::move(matches), reverse, context);
     return inspection.hopeless;
   };
 
-  Field initial;
-  if (!given.initial.empty() && (reverse || !grid.IsIdentity()))
-    initial = grid.Enter(reverse ? Reversed(given.initial, context) : given.initial, context);
-  ImagePair pair = {given.problem,
+  Field moved;
+  if (!initial.empty() && (reverse || !grid.IsIdentity()))
+    moved = grid.Enter(reverse ? Reversed(initial, context) : initial, context);
+  const Past none;
+  ImagePair pair = {plan.problem,
                     entered.first(),
                     entered.second(),
-                    initial.empty() ? given.initial : initial,
-                    clip != nullptr ? clip->Foresee(entered.first(), grid, context) : given.past,
-                    grid.Enter(given.range)};
+                    moved.empty() ? initial : moved,
+                    clip != nullptr ? clip->Foresee(entered.first(), grid, context) : none,
+                    grid.Enter(plan.range)};
   if (inspection.vertical_offset)
     pair.vertical_offset = grid.EnterVerticalOffset(*inspection.vertical_offset);
   // The paper's methods take nothing from earlier frames.
-  if (plan.has_objects()) pair.rig = given.rig;
+  if (clip != nullptr && plan.has_objects()) pair.rig = clip->rig();
   Solution solution =
       Leave(grid, RunMethod(pair, plan, grid.Enter(plan.limits), verdict, context), own, context);
   solution.summary.options = Report(plan, solution.findings);

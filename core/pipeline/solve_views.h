@@ -11,7 +11,7 @@
 
 namespace facet {
 
-// In the result's pixels.
+// In the result's pixels, but for the matches, which stay on the grid.
 struct Solution {
   Partition partition;
   Matches matches;
@@ -20,9 +20,9 @@ struct Solution {
   Summary summary;
 };
 
-// `views` are the pair's images. The offset is the calibration's, or 0. `clip` may be null.
-Solution SolveViews(const ImagePair& given, const Views& views, const Plan& plan,
-                    double disparity_offset, ClipStep* clip, Context& context);
+// `initial` may be empty, and `clip` null. The offset is the calibration's, or 0.
+Solution SolveViews(const Views& views, const Field& initial, const WorkingGrid& grid,
+                    const Plan& plan, double disparity_offset, ClipStep* clip, Context& context);
 
 }  // namespace facet
 

@@ -84,13 +84,13 @@ std::vector<Image> RectifiedViews(const Inputs& inputs, const Calibration& calib
 }
 
 // What the inputs alone say against a solution.
-void CheckSources(const Inputs& inputs, const ImagePair& pair, const Views& views, const Plan& plan,
+void CheckSources(const Inputs& inputs, const Field& initial, const Views& views, const Plan& plan,
                   Solution& solution, Context& context) {
   std::vector<Warning>& warnings = solution.summary.warnings;
   CheckMosaic(plan.problem, inputs.first, inputs.second, warnings, context);
-  CheckField(pair.initial, views.first(), views.second(), warnings, solution.ratings.confidence,
+  CheckField(initial, views.first(), views.second(), warnings, solution.ratings.confidence,
              context);
-  if (plan.has_objects()) CheckFieldRange(pair.initial, plan.range, warnings, context);
+  if (plan.has_objects()) CheckFieldRange(initial, plan.range, warnings, context);
 }
 
 }  // namespace
@@ -108,19 +108,19 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   const Views views(plan.problem, first, second, context);
   const std::optional<Field> holed =
       FindMarkedHoles(inputs.initial, views.first(), views.second(), context);
-  const Past none;
-  const ImagePair pair = {.problem = plan.problem,
-                          .first = first,
-                          .second = second,
-                          .initial = holed ? *holed : inputs.initial,
-                          .past = none,
-                          .range = plan.range,
-                          .rig = clip != nullptr ? clip->rig() : nullptr};
+  const Field& initial = holed ? *holed : inputs.initial;
 
+  WorkingGrid grid(width, height, plan.scale, plan.reverse && plan.problem == Problem::kDisparity);
   const double offset = calibration ? calibration->rectified.disparity_offset : 0;
-  Solution solution = SolveViews(pair, views, plan, offset, clip, context);
-  CheckSources(inputs, pair, views, plan, solution, context);
-  Result result = Describe(solution, plan, (plan.reverse ? second : first).mask, context);
+  Solution solution = SolveViews(views, initial, grid, plan, offset, clip, context);
+  CheckSources(inputs, initial, views, plan, solution, context);
+  const Raster<uint8_t>& mask = (plan.reverse ? second : first).mask;
+  // The trim, which the quick presets skip, and a mask can leave a region no pixel on the grid.
+  if (!grid.IsIdentity() && (!plan.haste() || !mask.empty())) {
+    solution.matches = grid.Leave(solution.matches, context);
+    grid = WorkingGrid(width, height, /*scale=*/1, /*mirrored=*/false);
+  }
+  Result result = Describe(solution, plan, mask, context);
   const View view = plan.reverse ? View::kRight : View::kLeft;
   if (calibration) {
     AddGeometry(calibration->rectified, view, result, context);
@@ -140,7 +140,9 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   // The scene reads no outline, `front_id` or `fit_error`, so those are added beside it.
   context.SideBySide(find_scene, [&] {
     AddOutlines(result.labels, result.regions, context);
-    MeasureFit(solution.matches, result, context);
+    const std::vector<double> errors =
+        MeasureFit(solution.matches, grid.Enter(result, context), context);
+    for (Region& region : result.regions) region.fit_error = grid.LeaveLength(errors[region.id]);
   });
   result.rectified = std::move(rectified);
   return result;

@@ -13,13 +13,11 @@ constexpr float kFaintStep = 0.01F;  // With no more than this to go by, a bound
 
 // Of the pixels from `start` on, `stride` apart, how many belong to the first of two labels that
 // are `gap` of them apart.
-int CountBeforeEdge(const Image& image, ptrdiff_t start, ptrdiff_t stride, int gap) {
+int CountBeforeEdge(const Raster<float>& image, ptrdiff_t start, ptrdiff_t stride, int gap) {
   int best = 1;
   float most = 0;
   for (int count = 1; gap > 1 && count <= gap; ++count, start += stride) {
-    float step = 0;
-    for (const Raster<float>& channel : image.channels)
-      step = std::max(step, std::abs(channel[start + stride] - channel[start]));
+    const float step = std::abs(image[start + stride] - image[start]);
     const float score = (step + kFaintStep) * (gap - std::abs(count - (gap + 1) / 2.F));
     best = score > most ? count : best;
     most = std::max(most, score);
@@ -27,8 +25,8 @@ int CountBeforeEdge(const Image& image, ptrdiff_t start, ptrdiff_t stride, int g
   return best;
 }
 
-void WidenRow(std::span<const int32_t> labels, const std::vector<int>& columns, const Image& image,
-              int y, int32_t* out) {
+void WidenRow(std::span<const int32_t> labels, const std::vector<int>& columns,
+              const Raster<float>& image, int y, int32_t* out) {
   const ptrdiff_t row = ptrdiff_t{y} * image.width();
   int begin = 0;
   ForRuns(labels, [&](int32_t label, int /*first*/, int past) {
@@ -46,7 +44,10 @@ void WidenRow(std::span<const int32_t> labels, const std::vector<int>& columns, 
 // First down the given columns, then along every row. Each pixel thus takes the label of one of
 // the two at the ends of its stretch, and is joined to it.
 Raster<int32_t> EnlargeLabels(const Raster<int32_t>& labels, const std::vector<int>& columns,
-                              const std::vector<int>& rows, const Image& image, Context& context) {
+                              const std::vector<int>& rows, const Image& picture,
+                              Context& context) {
+  // Green shows nearly every edge, and the other colours would treble the reads.
+  const Raster<float>& image = picture.channels[picture.channels.size() / 2];
   const int width = image.width();
   Raster<int32_t> enlarged(width, image.height());
   context.ForRanges(labels.height(), 8, [&](int top, int bottom) {

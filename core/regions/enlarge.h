@@ -13,9 +13,9 @@
 namespace facet {
 
 // The label (i, j) stays at the pixel (columns[i], rows[j]); both lists rise. Between two unequal
-// neighbours the boundary goes where the colour changes most. Connected regions stay connected.
+// neighbours the boundary goes where green changes most. Connected regions stay connected.
 Raster<int32_t> EnlargeLabels(const Raster<int32_t>& labels, const std::vector<int>& columns,
-                              const std::vector<int>& rows, const Image& image, Context& context);
+                              const std::vector<int>& rows, const Image& picture, Context& context);
 
 }  // namespace facet
 

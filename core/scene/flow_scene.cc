@@ -1,6 +1,7 @@
 #include "core/scene/flow_scene.h"
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/scene/flow/bodies.h"
@@ -14,8 +15,11 @@ void FindFlowScene(const Image& first, const Image& second, SceneMemory* memory,
                    Context& context) {
   SceneMemory fresh;
   auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
-  const SampleGrid grid(result, first, context);
-  const Seams seams = FindSeams(result, first, context);
+  std::optional<SampleGrid> samples;
+  Seams seams;
+  context.SideBySide([&] { samples.emplace(result, first, context); },
+                     [&] { seams = FindSeams(result, first, context); });
+  const SampleGrid& grid = samples.value();
   OwnMotion own = MeasureOwnMotion(result, grid, seams, context);
   const std::vector<uint8_t> moving =
       FindMovers(own.evidence, grid, seams, tracker.Expect(grid), colors, context);

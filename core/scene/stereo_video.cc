@@ -111,10 +111,8 @@ void StereoVideo::Follow(const Image& left, const Past& past,
                          const std::optional<StereoSceneSettings>& settings, Result& result,
                          Context& context) {
   if (settings) FindStereoScene(*settings, result, context);
-  Past planes = {.confidence = result.confidence};
-  planes.regions.labels = result.labels;
-  for (const Region& region : result.regions) planes.regions.models.push_back({region.model[0]});
-  planes = grid_.value().Enter(planes, context);
+  const WorkingGrid& grid = grid_.value();
+  Past planes = {grid.Enter(result, context), grid.Enter(result.confidence, context)};
   std::vector<bool> moved(result.regions.size());
   if (last_ && result.camera) {
     moved = Inherit(moved_, past.regions, planes.regions, context);

@@ -46,31 +46,34 @@ std::vector<float> SumOverModels(const Partition& partition, const std::vector<f
   return sums;
 }
 
-void MeasureFit(const Matches& matches, Result& result, Context& context) {
+std::vector<double> MeasureFit(const Matches& matches, const Partition& partition,
+                               Context& context) {
   // Distances are whole numbers of steps, so that their sums vectorise.
   constexpr float kSteps = 1024;
   constexpr float kMostSteps = 0x1p30F;
   struct Sums {
     double trust = 0;
     double trusted_steps = 0;
+    double area = 0;
     double steps = 0;
   };
-  std::vector<Sums> sums(result.regions.size());
-  const Field& field = result.field;
-  const int last = field.component_count() - 1;
-  std::vector<uint32_t> row(field.width());
-  for (int y = 0; y < field.height(); ++y) {
+  std::vector<Sums> sums(partition.size());
+  const int last = partition.components - 1;
+  Raster<float> values(partition.width(), partition.components);
+  std::vector<uint32_t> row(partition.width());
+  for (int y = 0; y < partition.height(); ++y) {
     context.Poll();
+    EvaluateRow(partition, y, {values.row(0), values.row(last)});
     uint32_t* steps = row.data();
-    VectorFor(0, field.width(),
-              [=, u = field[0].row(y), v = field[last].row(y), match_u = matches.field[0].row(y),
+    VectorFor(0, partition.width(),
+              [=, u = values.row(0), v = values.row(last), match_u = matches.field[0].row(y),
                match_v = matches.field[last].row(y)](int x) {
                 const float du = u[x] - match_u[x];
                 const float dv = last * (v[x] - match_v[x]);
                 steps[x] =
                     static_cast<int>(Min(kMostSteps, kSteps * std::sqrt(du * du + dv * dv) + 0.5F));
               });
-    ForRuns(result.labels, y, [&](int32_t label, int begin, int end) {
+    ForRuns(partition.labels, y, [&](int32_t label, int begin, int end) {
       if (label == kMaskedLabel) return;
       Vectorized([=, &region = sums[label], trust = matches.trust.row(y)] {
         uint32_t weight = 0;
@@ -82,17 +85,17 @@ void MeasureFit(const Matches& matches, Result& result, Context& context) {
           plain += steps[x];
         }
         region.trust += weight;
+        region.area += end - begin;
         region.trusted_steps += static_cast<double>(weighted);
         region.steps += static_cast<double>(plain);
       });
     });
   }
-  for (Region& region : result.regions) {
-    const Sums& sum = sums[region.id];
-    region.fit_error = (sum.trust > 0 ? sum.trusted_steps / sum.trust
-                                      : sum.steps / static_cast<double>(region.area)) /
-                       kSteps;
-  }
+  std::vector<double> errors(sums.size());
+  std::ranges::transform(sums, errors.begin(), [](const Sums& sum) {
+    return (sum.trust > 0 ? sum.trusted_steps / sum.trust : sum.steps / sum.area) / kSteps;
+  });
+  return errors;
 }
 
 }  // namespace facet

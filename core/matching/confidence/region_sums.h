@@ -9,7 +9,6 @@
 #include "core/base/context.h"
 #include "core/matching/matches.h"
 #include "core/regions/partition.h"
-#include "facet/result.h"
 
 namespace facet {
 
@@ -21,8 +20,10 @@ std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
 // For each region, the sum of the values of all that have the same model.
 std::vector<float> SumOverModels(const Partition& partition, const std::vector<float>& values);
 
-// Sets each region's `fit_error`.
-void MeasureFit(const Matches& matches, Result& result, Context& context);
+// For each region, the mean distance between its model and its matches, weighted by their trust if
+// they have any.
+std::vector<double> MeasureFit(const Matches& matches, const Partition& partition,
+                               Context& context);
 
 }  // namespace facet
 

@@ -18,10 +18,13 @@ using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
 constexpr int kVotes = 600;
 constexpr int kLeastVotes = 12;
-// Each attempt takes the best of some random samples, and refits it.
+// Each attempt takes the best of some random samples and refits it, both on a few of the votes. The
+// best attempt is then refitted on all.
+constexpr size_t kFewVotes = 250;
 constexpr int kAttempts = 6;
 constexpr int kSamples = 24;
 constexpr int kRefits = 6;
+constexpr int kLastRefits = 3;
 // The residual at which a vote counts half: in pixels, and as a share of its motion.
 constexpr double kTolerance = 0.5;
 constexpr double kRelativeTolerance = 0.01;
@@ -58,14 +61,7 @@ class Step {
            const Vector3d& by_epipole) {
     Vector slopes;
     slopes << Eigen::Matrix<double, 9, 1>::Map(by_homography.data()), by_epipole;
-    // Whole vectors that cover the lower triangle, which is all that the solve reads.
-#pragma GCC unroll 12
-    for (int j = 0; j < 12; ++j) {
-      double* column = &moments_(0, j);
-#pragma omp simd
-      for (int i = j / 4 * 4; i < 12; ++i)
-        column[i] += weight * slopes.data()[i] * slopes.data()[j];
-    }
+    AddOuterProduct(weight, slopes, moments_);
     sums_ -= weight * residual * slopes;
   }
 
@@ -157,25 +153,35 @@ struct Supported {
     const double sum = std::accumulate(agreements.begin(), agreements.end(), 0.0);
     if (sum > support) *this = {other, sum};
   }
+
+  void Improve(int refits, std::span<const Vote> votes) {
+    Model refitted = model;
+    Vectorized([&] {
+      for (int i = 0; i < refits; ++i) refitted.Refit(votes);
+    });
+    Consider(refitted, votes);
+  }
 };
 
 // The best of the models that sample(draw, attempt) makes from the random votes that draw() gives.
 template <typename Model, typename Sample>
 Supported<Model> Consensus(std::span<const Vote> votes, Context& context, Sample sample) {
+  std::vector<Vote> few;
+  for (size_t i = 0; i < votes.size(); i += 1 + votes.size() / (kFewVotes + 1))
+    few.push_back(votes[i]);
   std::array<Supported<Model>, kAttempts> attempts;
   context.ParallelFor(kAttempts, [&](int attempt) {
     auto draw = [&, index = 0]() mutable -> const Vote& {
       return votes[RandomBits(attempt, index++) % votes.size()];
     };
-    Supported<Model>& best = attempts[attempt];
-    for (int i = 0; i < kSamples; ++i) best.Consider(sample(draw, attempt), votes);
-    Model model = best.model;
-    Vectorized([&] {
-      for (int i = 0; i < kRefits; ++i) model.Refit(votes);
-    });
-    best.Consider(model, votes);
+    Supported<Model> best;
+    for (int i = 0; i < kSamples; ++i) best.Consider(sample(draw, attempt), few);
+    best.Improve(kRefits, few);
+    attempts[attempt].Consider(best.model, votes);
   });
-  return *std::ranges::max_element(attempts, {}, &Supported<Model>::support);
+  Supported<Model> best = *std::ranges::max_element(attempts, {}, &Supported<Model>::support);
+  best.Improve(kLastRefits, votes);
+  return best;
 }
 
 // The heaviest match in each square of a grid.
@@ -246,7 +252,9 @@ BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int 
   rest.Consider({}, votes);
   if (prior.may_rest && rest.support > kRestingShare * parallax.support &&
       2 * rest.support > plane.support) {
-    for (int i = 0; i < kRefits; ++i) rest.model.Refit(votes);
+    Vectorized([&] {
+      for (int i = 0; i < kRefits; ++i) rest.model.Refit(votes);
+    });
     return {ArrayOf(to_pixels * rest.model.homography * to_units)};
   }
   BackgroundMotion camera = {ArrayOf(to_pixels * plane.model.homography * to_units)};

@@ -56,16 +56,15 @@ Frames Prepare(const Image& first, const Image& second, std::span<const SparseMa
           WarpSource(smooth, context)};
 }
 
-Field Refine(const Frames& frames, Field flow, int rounds, const FlowTuning& tuning,
+Field Refine(const Frames& frames, const Field& start, int rounds, const FlowTuning& tuning,
              Context& context) {
   const auto& [first, second] = frames;
-  flow = RefineFlow(first, second, flow, Raster<uint8_t>(flow.width(), flow.height(), 255), tuning,
-                    context);
-  if (rounds == 0) return flow;
-  const WarpSource first_pixels(first, context);
+  Field flow = RefineFlow(first, second, start, Raster<uint8_t>(start.width(), start.height(), 255),
+                          tuning, context);
   for (int round = 0; round < rounds; ++round) {
     const Reach reach = kReaches[round % std::size(kReaches)];
-    flow = AdoptBetterMotions(first_pixels, second, flow, reach.boundary_search, tuning, context);
+    flow = AdoptBetterMotions(WarpSource(first, context), second, flow, reach.boundary_search,
+                              tuning, context);
     const Raster<uint8_t> fit = CheckVisibility(first, second, flow, tuning, context).fit;
     flow = WeightedMedian(flow, first, fit, reach.median_spacing, tuning, context);
     flow = RefineFlow(first, second, flow, fit, tuning, context);
@@ -77,10 +76,16 @@ Field Refine(const Frames& frames, Field flow, int rounds, const FlowTuning& tun
 // refinement only flattens the slope that the interpolation has carried there.
 void KeepExtrapolated(const Field& refined, Field& flow, Context& context) {
   context.ForRows(flow, [&](int y) {
-    for (int x = 0; x < flow.width(); ++x) {
-      if (!Covers(flow, TargetOf(flow, x, y)) && !Covers(flow, TargetOf(refined, x, y))) continue;
-      for (int c = 0; c < 2; ++c) flow[c](x, y) = refined[c](x, y);
-    }
+    VectorFor(0, flow.width(),
+              [y, right = flow.width() - 0.5F, bottom = flow.height() - 0.5F, u = flow[0].row(y),
+               v = flow[1].row(y), new_u = refined[0].row(y), new_v = refined[1].row(y)](int x) {
+                const auto room = [=](float to_x, float to_y) {
+                  return Min(Min(to_x, to_y) + 0.5F, Min(right - to_x, bottom - to_y));
+                };
+                const float most = Max(room(x + u[x], y + v[x]), room(x + new_u[x], y + new_v[x]));
+                u[x] = Select(most > 0, new_u[x], u[x]);
+                v[x] = Select(most > 0, new_v[x], v[x]);
+              });
   });
 }
 

@@ -6,14 +6,18 @@
 namespace facet {
 
 struct FlowTuning {
-  int seed_spacing = 3;   // Pixels between the patches that are searched for.
-  int search_rounds = 1;  // Of three sweeps of PatchMatch, at each level of the pyramid.
+  int seed_spacing = 3;  // Pixels between the patches that are searched for.
+  // At each level of the pyramid PatchMatch sweeps this often with long steps, and twice as often
+  // with short ones. The full size, which takes most of the time, has its own number of those.
+  int search_rounds = 1;
+  int last_sweeps = 2;
   // Levels up to this size look for look-alikes anywhere. In a larger one every look-up misses the
   // cache, and nothing of note is as small as a patch.
   int max_lookup_pixels = 2'500'000;
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
-  int proposals = 200;  // The motions that are offered to many cells at once, in each round.
+  int proposals = 200;       // The motions that are offered to many cells at once, in each round.
+  int proposal_divisor = 4;  // The widest of them rests on the cells over this.
   int sharing_rounds = 1;
   int rematches = 0;  // Searches in the second frame as the estimate so far warps it.
 

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <string>
 
+#include "core/base/simd.h"
+
 namespace facet {
 namespace {
 
@@ -13,38 +15,32 @@ constexpr int kBlocksAcross = 10;     // At most, along each side of the image.
 constexpr double kSteady = 0.6;       // The lead of one phase, as a share of the pixels.
 constexpr double kLeastShare = 0.25;  // Of the blocks.
 
-// Whether a filter's sign alternates from pixel to pixel. Each has one vote, since thin wires give
-// strong responses that alternate too, but only here and there.
-struct Beat {
-  void Add(int phase, float response) {
-    if (response != 0) votes += (response > 0) == (phase % 2 == 0) ? 1 : -1;
-  }
-  bool IsSteady() const { return std::abs(votes) > kSteady * kBlock * kBlock; }
-
-  int votes = 0;
-};
-
 // Green against the other colours makes a chequer. Red against blue makes stripes in both
 // directions, whereas interlacing and a sensor's column noise make them in one.
+//
+// Each of the three is a filter whose sign alternates from pixel to pixel. A pixel has one vote,
+// since thin wires give strong responses that alternate too, but only here and there.
 bool ShowsMosaic(const Raster<float>& grey, int left, int top) {
-  Beat chequer;
-  Beat columns;
-  Beat rows;
+  const auto sign = [](float value) { return Select(value > 0, 1, 0) - Select(value < 0, 1, 0); };
+  const auto beat = [](int phase) { return 1 - 2 * (phase & 1); };
+  int chequer = 0;
+  int columns = 0;
+  int rows = 0;
   for (int y = top; y < top + kBlock; ++y) {
-    for (int x = left; x < left + kBlock; ++x) {
-      std::array<float, 3> bend;
-      std::array<float, 3> sum;
-      for (int i = 0; i < 3; ++i) {
-        const float* at = &grey(x, y + i - 1);
-        bend[i] = 2 * at[0] - (at[-1] + at[1]);
-        sum[i] = 2 * at[0] + (at[-1] + at[1]);
-      }
-      chequer.Add(x + y, 2 * bend[1] - (bend[0] + bend[2]));
-      columns.Add(x, 2 * bend[1] + (bend[0] + bend[2]));
-      rows.Add(y, 2 * sum[1] - (sum[0] + sum[2]));
+    const std::array lines = {&grey(left, y - 1), &grey(left, y), &grey(left, y + 1)};
+#pragma omp simd reduction(+ : chequer, columns, rows)
+    for (int x = 0; x < kBlock; ++x) {
+      const auto bend = [&](int i) {
+        return 2 * lines[i][x] - (lines[i][x - 1] + lines[i][x + 1]);
+      };
+      const auto sum = [&](int i) { return 2 * lines[i][x] + (lines[i][x - 1] + lines[i][x + 1]); };
+      chequer += beat(x + y) * sign(2 * bend(1) - (bend(0) + bend(2)));
+      columns += beat(x) * sign(2 * bend(1) + (bend(0) + bend(2)));
+      rows += beat(y) * sign(2 * sum(1) - (sum(0) + sum(2)));
     }
   }
-  return chequer.IsSteady() || (columns.IsSteady() && rows.IsSteady());
+  const auto steady = [](int votes) { return std::abs(votes) > kSteady * kBlock * kBlock; };
+  return steady(chequer) || (steady(columns) && steady(rows));
 }
 
 bool IsMosaic(const Image& image) {

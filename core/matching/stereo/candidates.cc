@@ -1,11 +1,10 @@
 #include "core/matching/stereo/candidates.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
-#include <limits>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -17,7 +16,6 @@ namespace {
 
 constexpr size_t kMaxCandidates = 64;
 constexpr int kSquare = BlockGrid::kSide / 2;  // A block's side, in coarse pixels.
-constexpr int kSlack = 2;                      // Around each disparity found there.
 constexpr int kVoteOfGuess = 16;
 
 struct Vote {
@@ -25,40 +23,31 @@ struct Vote {
   int weight;
 };
 
-// Of the coarse pixels in the square around a point.
-std::vector<Vote> VotesAround(int centre_x, int centre_y, Range range, const Matches& coarse) {
-  const int left = std::max(0, centre_x - kSquare / 2);
-  const int top = std::max(0, centre_y - kSquare / 2);
-  const int width = std::min(coarse.trust.width(), centre_x + kSquare / 2) - left;
-  const int height = std::min(coarse.trust.height(), centre_y + kSquare / 2) - top;
-  if (width <= 0 || height <= 0) return {};
-  std::vector<Vote> votes;
-  Vectorized([&] {
-    std::array<int16_t, kSquare * kSquare> indices;
-    std::array<int16_t, kSquare * kSquare> weights;
-    int size = 0;
-    for (int y = top; y < top + height; ++y, size += width) {
-      const float* disparity = &coarse.field[0](left, y);
-      const uint8_t* trust = &coarse.trust(left, y);
-#pragma omp simd
-      for (int x = 0; x < width; ++x) {
-        indices[size + x] =
-            static_cast<int16_t>(Clamp(Round(2 * disparity[x]), range.min, range.max) - range.min);
-        weights[size + x] = static_cast<int16_t>(kVoteOfGuess + trust[x]);
-      }
-    }
-    // Few values occur, so a vectorised pass for each beats a histogram.
-    constexpr int16_t kNone = std::numeric_limits<int16_t>::max();
-    for (int16_t index = 0, next = kNone; index != kNone; index = std::exchange(next, kNone)) {
-      int weight = 0;
-      for (int i = 0; i < size; ++i) {
-        weight += Select<int16_t>(indices[i] == index, weights[i], 0);
-        next = Min(next, Select(indices[i] > index, indices[i], kNone));
-      }
-      votes.push_back({index, weight});
-    }
+// Fills in the votes of a row of squares, whose centres lie on row `centre` of the coarse pixels.
+void CountVotes(int centre, Range range, const Matches& coarse,
+                std::span<std::vector<Vote>> squares) {
+  const int width = coarse.trust.width();
+  const int top = std::max(0, centre - kSquare / 2);
+  const int height = std::min(coarse.trust.height(), centre + kSquare / 2) - top;
+  if (height <= 0) return;
+  Raster<int32_t> indices(width, height);
+  VectorFor(0, width * height, [range, in = coarse.field[0].row(top), out = indices.data()](int i) {
+    out[i] = Clamp(Round(2 * in[i]), range.min, range.max) - range.min;
   });
-  return votes;
+  std::vector<int> weights(range.max - range.min + 1);
+  for (int left = -kSquare / 2; std::vector<Vote> & votes : squares) {
+    const int begin = std::max(0, left);
+    const int count = std::min(width, left + kSquare) - begin;
+    for (int y = 0; y < height && count > 0; ++y) {
+      const int32_t* index = &indices(begin, y);
+      const uint8_t* trust = &coarse.trust(begin, top + y);
+      for (int x = 0; x < count; ++x) weights[index[x]] += kVoteOfGuess + trust[x];
+    }
+    for (int i = 0; i < std::ssize(weights); ++i) {
+      if (weights[i] > 0) votes.push_back({i, std::exchange(weights[i], 0)});
+    }
+    left += kSquare;
+  }
 }
 
 // The value a quarter of the way from a pixel to its neighbour.
@@ -74,13 +63,14 @@ Candidates WholeRange(BlockGrid grid, Range range) {
   return Candidates(grid.size(), all);
 }
 
-Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse, Context& context) {
+Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse, int slack,
+                             Context& context) {
   const int count = range.max - range.min + 1;
   // A block hears the four squares around its corners, and so shares each with three others.
   const int columns = grid.columns() + 1;
   std::vector<std::vector<Vote>> squares(static_cast<size_t>(columns) * (grid.rows() + 1));
-  context.ParallelFor(static_cast<int>(squares.size()), [&](int i) {
-    squares[i] = VotesAround(i % columns * kSquare, i / columns * kSquare, range, coarse);
+  context.ParallelFor(grid.rows() + 1, [&](int row) {
+    CountVotes(row * kSquare, range, coarse, std::span(squares).subspan(row * columns, columns));
   });
   Candidates candidates(grid.size());
   context.ParallelFor(grid.size(), [&](int block) {
@@ -92,7 +82,7 @@ Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse,
     std::vector<int> nearby(count);
     std::vector<int32_t>& chosen = candidates[block];
     for (int i = 0; i < count; ++i) {
-      for (int j = std::max(0, i - kSlack); j <= std::min(count - 1, i + kSlack); ++j)
+      for (int j = std::max(0, i - slack); j <= std::min(count - 1, i + slack); ++j)
         nearby[i] += votes[j];
       if (nearby[i] > 0) chosen.push_back(range.min + i);
     }

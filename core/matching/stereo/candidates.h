@@ -14,7 +14,8 @@ Candidates WholeRange(BlockGrid grid, Range range);
 
 // The disparities that a match at half the size found in and around each block, and a few beside
 // them. Their number is bounded, whatever the range.
-Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse, Context& context);
+Candidates NearCoarseMatches(BlockGrid grid, Range range, const Matches& coarse, int slack,
+                             Context& context);
 
 // The matches for the image, `width` by `height`, that Halve made theirs from. Disparities are
 // doubled, and interpolated within a surface but never across a jump.

@@ -19,23 +19,23 @@ void ReadBlock(const CostVolume<uint8_t>& costs, int block, const uint8_t* belie
   const Box box = costs.grid().box(block);
   Winners winners;
   FindWinners(beliefs, costs.plane(block), static_cast<int>(labels.size()), box.height, winners);
-  alignas(64) std::array<int32_t, BlockGrid::kArea> label;
-  for (int i = 0; i < box.height * BlockGrid::kSide; ++i) label[i] = labels[winners.index[i]];
-  for (int y = 0; y < box.height; ++y) {
-    VectorFor(0, box.width,
-              [&, tuning, first = y * BlockGrid::kSide,
-               disparity = &view.matches.field[0](box.x, box.y + y),
-               trust = &view.matches.trust(box.x, box.y + y),
-               residual = &view.residual(box.x, box.y + y)](int x) {
-                const int i = first + x;
-                const int below = winners.rise_before[i];
-                const int above = winners.rise_after[i];
-                // Costs of absolute differences rise in a V, not a parabola.
-                disparity[x] = label[i] + 0.5F * (below - above) / Max(1, Max(below, above));
-                residual[x] = winners.cost[i];
-                trust[x] = static_cast<uint8_t>(
-                    Min(255, tuning.trust_of_tie + tuning.trust_for_lead * winners.lead[i]));
-              });
+  const int count = box.height * BlockGrid::kSide;
+  alignas(64) std::array<float, BlockGrid::kArea> disparity;
+  alignas(64) Winners::Plane trust;
+  for (int i = 0; i < count; ++i) disparity[i] = labels[winners.index[i]];
+  VectorFor(0, count,
+            [&winners, tie = tuning.trust_of_tie, gain = tuning.trust_for_lead,
+             out = disparity.data(), trusted = trust.data()](int i) {
+              const int below = winners.rise_before[i];
+              const int above = winners.rise_after[i];
+              // Costs of absolute differences rise in a V, not a parabola.
+              out[i] += 0.5F * (below - above) / Max(1, Max(below, above));
+              trusted[i] = static_cast<uint8_t>(Min(255, tie + gain * winners.lead[i]));
+            });
+  for (int y = 0, first = 0; y < box.height; ++y, first += BlockGrid::kSide) {
+    CopyRow(&disparity[first], box.width, &view.matches.field[0](box.x, box.y + y));
+    CopyRow(&trust[first], box.width, &view.matches.trust(box.x, box.y + y));
+    CopyRow(&winners.cost[first], box.width, &view.residual(box.x, box.y + y));
   }
 }
 

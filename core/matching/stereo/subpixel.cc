@@ -61,6 +61,7 @@ struct Votes {
 Votes Measure(const Raster<float>& left, const Raster<float>& right, const Matches& matches,
               const StereoTuning& tuning, Context& context) {
   const int width = left.width();
+  const float noise = std::max(tuning.sensor_noise, tuning.noise_for_detail * NoiseIn(left));
   Votes votes = {{width, left.height()}, {width, left.height()}};
   context.ForRows(left, [&](int y) {
     for (const int x : {0, width - 1}) votes.weight(x, y) = votes.sum(x, y) = 0;
@@ -76,9 +77,9 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
           const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
           const float residual = curve.At(t) - mine[x];
           const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
-          const float robust = Select(trust[x] > 0, 1.F, 0.F) /
-                               (tuning.sensor_noise * tuning.sensor_noise + residual * residual +
-                                by_rows * by_rows + slope * slope / 2);
+          const float robust =
+              Select(trust[x] > 0, 1.F, 0.F) /
+              (noise * noise + residual * residual + by_rows * by_rows + slope * slope / 2);
           weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
           sum[x] = weight[x] * disparity[x] + robust * slope * residual;
         });
@@ -119,12 +120,8 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Match
                     const StereoTuning& tuning, Context& context) {
   if (left.width() < 4) return;
   Raster<float>& disparity = matches.field[0];
-  const Raster<float> left_detail = DetailOf(left, context);
-  const Raster<float> right_detail = DetailOf(right, context);
-  StereoTuning adapted = tuning;
-  adapted.sensor_noise =
-      std::max(tuning.sensor_noise, tuning.noise_for_detail * NoiseIn(left_detail));
-  Votes votes = Measure(left_detail, right_detail, matches, adapted, context);
+  Votes votes =
+      Measure(DetailOf(left, context), DetailOf(right, context), matches, tuning, context);
   for (const bool along_rows : {true, false})
     votes = Pool(votes, disparity, along_rows, tuning, context);
   context.ForRows(left, [&](int y) {

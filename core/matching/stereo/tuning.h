@@ -15,7 +15,8 @@ struct StereoTuning {
   // The same bound for the two looks that find a range.
   double glance_cells = 3e6;
   double survey_cells = 1.6e7;
-  int attempts = 1;      // More than one is for MatchByVote.
+  int slack = 2;     // A finer level also tries this many disparities around each coarser match.
+  int attempts = 1;  // More than one is for MatchByVote.
   float smoothness = 1;  // Scales the prices of steps and jumps, and the least patch.
 
   // A match costs one for each bit of the census signatures that differs, plus capped differences.

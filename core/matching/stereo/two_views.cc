@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -57,28 +58,36 @@ void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& tru
 void Consult(const Matches& coarser, Noise noise, const Matches& backward, Matches& matches,
              const StereoTuning& tuning, Context& context) {
   const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
-  context.ForRows(other.trust, [&](int y) {
-    VectorFor(0, other.trust.width(),
-              [own = matches.field[0].row(y), trust = matches.trust.row(y),
-               theirs = other.field[0].row(y), their_trust = other.trust.row(y),
-               width = other.trust.width(), back = backward.field[0].row(y),
-               back_trust = backward.trust.row(y),
-               share = std::min(1.F, noise.CoarserShare(tuning.coarser_share)),
-               unconfirmed = tuning.unconfirmed_share](int x) {
-                // It must not claim a point that the right view has matched otherwise.
-                const int target = Clamp(Round(x - theirs[x]), 0, width - 1);
-                const float clash =
-                    Select(back_trust[target] > 0, std::abs(theirs[x] + back[target]), 0.F);
-                const int stand_in =
-                    Select(clash > 2 * kSameSurface, 0, static_cast<int>(share * their_trust[x]));
-                const float gap =
-                    Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
-                const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
-                const bool replaced = Select(trust[x] == 0, stand_in, 0) > kFaintTrust;
-                own[x] = Select(replaced, theirs[x], own[x]);
-                trust[x] = static_cast<uint8_t>(
-                    Select(replaced, stand_in, Max<int>(kept, Min<int>(trust[x], 1))));
-              });
+  const int width = other.trust.width();
+  const float share = std::min(1.F, noise.CoarserShare(tuning.coarser_share));
+  context.ForRanges(other.trust.height(), 16, [&](int top, int bottom) {
+    Raster<float> rows(width, 2);
+    float* claimed = rows.row(0);
+    float* clash = rows.row(1);
+    for (int y = top; y < bottom; ++y) {
+      const float* theirs = other.field[0].row(y);
+      // A stand-in must not claim a point that the right view has matched otherwise.
+      VectorFor(
+          0, width, [=, back = backward.field[0].row(y), trust = backward.trust.row(y)](int x) {
+            claimed[x] = Select(trust[x] > 0, back[x], std::numeric_limits<float>::quiet_NaN());
+          });
+      VectorFor(0, width, [=](int x) {
+        clash[x] = std::abs(theirs[x] + claimed[Clamp(Round(x - theirs[x]), 0, width - 1)]);
+      });
+      VectorFor(0, width,
+                [=, own = matches.field[0].row(y), trust = matches.trust.row(y),
+                 their_trust = other.trust.row(y), unconfirmed = tuning.unconfirmed_share](int x) {
+                  const int stand_in = Select(clash[x] > 2 * kSameSurface, 0,
+                                              static_cast<int>(share * their_trust[x]));
+                  const float gap =
+                      Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
+                  const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
+                  const bool replaced = Select(trust[x] == 0, stand_in, 0) > kFaintTrust;
+                  own[x] = Select(replaced, theirs[x], own[x]);
+                  trust[x] = static_cast<uint8_t>(
+                      Select(replaced, stand_in, Max<int>(kept, Min<int>(trust[x], 1))));
+                });
+    }
   });
 }
 
@@ -93,10 +102,10 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   std::vector<Descriptors> descriptors;
   for (const Image* view : {&left, &right}) descriptors.emplace_back(*view, tuning, context);
   const auto costs_of = [&](int view, Range range, Matches TwoWayMatches::* direction) {
-    Candidates candidates =
-        search.whole_range
-            ? WholeRange(grid, range)
-            : NearCoarseMatches(grid, range, search.coarser->matches.*direction, context);
+    Candidates candidates = search.whole_range
+                                ? WholeRange(grid, range)
+                                : NearCoarseMatches(grid, range, search.coarser->matches.*direction,
+                                                    tuning.slack, context);
     return MatchingCosts(descriptors[view], descriptors[1 - view], std::move(candidates), aligned,
                          tuning, context);
   };

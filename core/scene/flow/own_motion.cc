@@ -33,10 +33,12 @@ struct Misses {
 struct Background {
   Background(std::span<const SparseMatch> votes, const BackgroundMotion& motion)
       : plane({motion.homography}), lines(motion) {
+    constexpr size_t kEnoughVotes = 2000;
     std::vector<float> misses = {0};
     double on_plane = 1;
     double on_line = 1;
-    for (const SparseMatch& vote : votes) {
+    for (size_t i = 0; i < votes.size(); i += 1 + votes.size() / kEnoughVotes) {
+      const SparseMatch& vote = votes[i];
       misses.push_back(lines.SquaredMiss(vote));
       on_plane += plane.Agreement(vote);
       on_line += lines.Agreement(vote);
@@ -68,13 +70,15 @@ std::vector<Misses> MissesOf(const Result& result, const SampleGrid& grid,
     const SparseMatch match = MatchAt(sample, result);
     const Motion still = plane.At(sample.x, sample.y);
     Misses& sums = regions[sample.region];
-    const auto add = [count = ++sums.samples](double& mean, float squared) {
-      mean += (std::sqrt(squared) - mean) / count;
-    };
-    add(sums.speed, match.u * match.u + match.v * match.v);
-    add(sums.plane_speed, still.u * still.u + still.v * still.v);
-    add(sums.off_plane, background.plane.SquaredMiss(match));
-    add(sums.off_line, background.lines.SquaredMiss(match));
+    ++sums.samples;
+    sums.speed += std::sqrt(match.u * match.u + match.v * match.v);
+    sums.plane_speed += std::sqrt(still.u * still.u + still.v * still.v);
+    sums.off_plane += std::sqrt(background.plane.SquaredMiss(match));
+    sums.off_line += std::sqrt(background.lines.SquaredMiss(match));
+  }
+  for (Misses& sums : regions) {
+    for (double* sum : {&sums.speed, &sums.plane_speed, &sums.off_plane, &sums.off_line})
+      *sum /= std::max(sums.samples, 1);
   }
   return regions;
 }

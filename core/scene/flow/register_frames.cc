@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/base/eigen.h"
+#include "core/base/simd.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -35,41 +37,58 @@ BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
   const double unit = std::max(from.width(), from.height());
   const Matrix3 to_pixels{{unit, 0, from.width() / 2.0}, {0, unit, from.height() / 2.0}, {0, 0, 1}};
 
-  std::vector<Mark> marks;
-  for (const GridSample& sample : grid.values()) {
+  const auto slope_at = [&](const GridSample& sample) {
     const int x = static_cast<int>(sample.x);
     const int y = static_cast<int>(sample.y);
-    if (sample.region == kMaskedLabel || moving[sample.region] != 0 ||
-        !from.contains(x - 1, y - 1) || !from.contains(x + 1, y + 1))
+    return Point{(from(x + 1, y) - from(x - 1, y)) / 2, (from(x, y + 1) - from(x, y - 1)) / 2};
+  };
+  std::vector<const GridSample*> usable;
+  for (const GridSample& sample : grid.values()) {
+    if (sample.region == kMaskedLabel || moving[sample.region] != 0 || sample.x < 1 ||
+        sample.y < 1 || sample.x >= from.width() - 1 || sample.y >= from.height() - 1)
       continue;
-    const double gx = (from(x + 1, y) - from(x - 1, y)) / 2;
-    const double gy = (from(x, y + 1) - from(x, y - 1)) / 2;
-    if (std::abs(gx) + std::abs(gy) < kLeastSlope) continue;
-    const double u = (x - to_pixels(0, 2)) / unit;
-    const double v = (y - to_pixels(1, 2)) / unit;
+    const auto [gx, gy] = slope_at(sample);
+    if (std::abs(gx) + std::abs(gy) >= kLeastSlope) usable.push_back(&sample);
+  }
+  std::vector<Mark> marks;
+  marks.reserve(kMostMarks);
+  for (size_t i = 0; i < usable.size(); i += 1 + usable.size() / kMostMarks) {
+    const GridSample& sample = *usable[i];
+    const auto [gx, gy] = slope_at(sample);
+    const float grey = from(static_cast<int>(sample.x), static_cast<int>(sample.y));
+    const double u = (sample.x - to_pixels(0, 2)) / unit;
+    const double v = (sample.y - to_pixels(1, 2)) / unit;
     const double out = -(gx * u + gy * v);
-    marks.push_back(
-        {{sample.x, sample.y},
-         from(x, y),
-         Unknowns(gx * u, gx * v, gx, gy * u, gy * v, gy, out * u, out * v, from(x, y), 1)});
+    marks.push_back({{sample.x, sample.y},
+                     grey,
+                     Unknowns(gx * u, gx * v, gx, gy * u, gy * v, gy, out * u, out * v, grey, 1)});
   }
 
   // Inverse compositional steps, in which the slopes stay those of the first image.
   BackgroundMotion motion = {homography};
   Eigen::Vector2d exposure = Eigen::Vector2d::Zero();
+  std::vector<std::optional<float>> found(marks.size());
   for (int step = 0; step < kSteps; ++step) {
     Eigen::Matrix<double, 10, 10> moments = kDamping * Eigen::Matrix<double, 10, 10>::Identity();
     Unknowns sums = Unknowns::Zero();
-    for (size_t i = 0; i < marks.size(); i += 1 + marks.size() / kMostMarks) {
-      const auto& [at, grey, slopes] = marks[i];
-      const auto [x, y] = motion.Carry(at);
-      if (!(x >= 0 && y >= 0 && x <= to.width() - 1 && y <= to.height() - 1)) continue;
-      const double residual = Bilinear(to, static_cast<float>(x), static_cast<float>(y)) - grey -
-                              exposure[0] * grey - exposure[1];
-      const double weight = kOutlier / (kOutlier + std::abs(residual));
-      moments += (weight * slopes).lazyProduct(slopes.transpose());
-      sums += weight * residual * slopes;
-    }
+    // The reads come first, so that they wait for the memory together.
+    std::ranges::transform(marks, found.begin(), [&](const Mark& mark) {
+      const auto [x, y] = motion.Carry(mark.at);
+      return x >= 0 && y >= 0 && x <= to.width() - 1 && y <= to.height() - 1
+                 ? std::optional(Bilinear(to, static_cast<float>(x), static_cast<float>(y)))
+                 : std::nullopt;
+    });
+    Vectorized([&] {
+      for (size_t i = 0; i < marks.size(); ++i) {
+        const std::optional<float> target = found[i];
+        if (!target) continue;
+        const auto& [at, grey, slopes] = marks[i];
+        const double residual = *target - grey - exposure[0] * grey - exposure[1];
+        const double weight = kOutlier / (kOutlier + std::abs(residual));
+        AddOuterProduct(weight, slopes, moments);
+        sums += weight * residual * slopes;
+      }
+    });
     const Unknowns change = moments.llt().solve(sums);
     exposure += change.tail<2>();
     Matrix3 warp = Matrix3::Identity();

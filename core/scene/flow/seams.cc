@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <unordered_map>
 #include <utility>
 
 namespace facet {
@@ -39,7 +39,7 @@ class SeamFinder {
       seams_.rim[b] += kStretch;
       return;
     }
-    const auto [entry, added] = index_.try_emplace({a, b}, seams_.between.size());
+    const auto [entry, added] = index_.try_emplace(int64_t{a} << 32 | b, seams_.between.size());
     if (added) seams_.between.push_back({a, b});
     Seam& seam = seams_.between[entry->second];
 
@@ -78,7 +78,7 @@ class SeamFinder {
 
   const Result& result_;
   const Image& image_;
-  std::map<std::pair<int32_t, int32_t>, size_t> index_;
+  std::unordered_map<int64_t, size_t> index_;
   Seams seams_;
 };
 

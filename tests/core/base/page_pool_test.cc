@@ -1,5 +1,8 @@
 #include "core/base/page_pool.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <iterator>
@@ -67,6 +70,26 @@ TEST(PagePool, TrimGivesBackThePagesAroundABlockAndKeepsItsBytes) {
   EXPECT_EQ(gone[4 * kMebibyte], 0);  // A fresh page.
   pool.Release(gone);
   pool.Release(kept);
+}
+
+TEST(PagePool, PrefaultsTheFirstBlocksUpToAChunkAndChangesNoByte) {
+  PagePool pool;
+  auto* held = static_cast<char*>(pool.Allocate(100));
+  std::fill_n(held, 100, 7);
+  pool.Prefault(40 * kMebibyte);
+  EXPECT_EQ(std::count(held, held + 100, 7), 100);
+
+  auto* next = static_cast<char*>(pool.Allocate(20 * kMebibyte));
+  const size_t page = sysconf(_SC_PAGESIZE);
+  std::vector<unsigned char> resident(19 * kMebibyte / page);
+  ASSERT_EQ(
+      mincore(next - reinterpret_cast<uintptr_t>(next) % page, 19 * kMebibyte, resident.data()), 0);
+  EXPECT_EQ(std::ranges::count(resident, 0), 0);
+
+  pool.Prefault(SIZE_MAX);
+  EXPECT_EQ(pool.mapped_bytes(), 64 * kMebibyte);
+  pool.Release(next);
+  pool.Release(held);
 }
 
 TEST(PagePool, ThrowsWhenTheSystemHasNoMore) {

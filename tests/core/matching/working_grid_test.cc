@@ -89,10 +89,10 @@ TEST(WorkingGrid, IsChosenByTheQuickPresetsUnlessAScaleIsGiven) {
     return MakePlan(Problem::kDisparity, options).ForSize(width, height).scale;
   };
   EXPECT_EQ(scale({.preset = Preset::kRealtime}, 200, 100), 1);
-  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 640, 480), 0.5);
-  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 4000, 3000), 0.4);
+  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 640, 480), 0.55);
+  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 4000, 3000), 0.36);
   EXPECT_EQ(scale({.preset = Preset::kRealtime, .scale = 0.9}, 640, 480), 0.9);
-  EXPECT_EQ(scale({.preset = Preset::kFast}, 4000, 3000), 0.7);
+  EXPECT_EQ(scale({.preset = Preset::kFast}, 4000, 3000), 81 * 32 / 4000.0);
   EXPECT_EQ(scale({}, 4000, 3000), 1);
 }
 

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include "core/matching/given_field.h"
 #include "core/partition/borders.h"
 #include "core/partition/misfit.h"
 #include "core/partition/palette.h"
+#include "core/partition/reassign.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 
@@ -76,6 +79,27 @@ TEST(Misfit, OfASampleIsThatOfItsPixelsInTheirBlock) {
       float sum = 0;
       for (size_t i = 0; i < sample.size(); ++i) sum += costs[7 * i];
       EXPECT_NEAR(sums[k], sum, 1e-3) << k;
+    }
+  }
+}
+
+TEST(LabelsNearBlocks, AreThoseInTheBlockAndOnALatticeAroundIt) {
+  Context context;
+  Raster<int32_t> labels(70, 45);
+  for (int i = 0; i < 70 * 45; ++i) labels[i] = i % 70 / 3 + 30 * (i / 70 / 2) - 1;
+  const BlockGrid grid = {70, 45};
+  for (const int reach : {0, 2, 7, 16}) {
+    const Candidates found = LabelsNearBlocks(labels, reach, /*limit=*/1000, context);
+    for (int block = 0; block < grid.size(); ++block) {
+      const Box box = grid.box(block);
+      std::set<int32_t> expected;
+      for (const auto& [margin, step] : {std::pair(0, 1), {reach, 1 + reach / 4}}) {
+        for (int y = box.y - margin; y < box.y + box.height + margin; y += step) {
+          for (int x = box.x - margin; x < box.x + box.width + margin; x += step)
+            if (labels.contains(x, y) && labels(x, y) >= 0) expected.insert(labels(x, y));
+        }
+      }
+      EXPECT_TRUE(std::ranges::equal(found[block], expected)) << reach << " " << block;
     }
   }
 }

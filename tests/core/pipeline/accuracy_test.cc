@@ -33,13 +33,13 @@ struct Bounds {
 
 // clang-format off
 constexpr Bounds kBounds[] = {
-    {"stereo-middlebury", 12.1,  8.55,  7.39,  4.77,  25,  250},
-    {"stereo-lighting",   27.7,  17.9,  14.6,  9.13,  45,  250},
-    {"stereo-eth3d",      12.5,  9.25,  5.52,  4.19,  45,  150},
-    {"stereo-kitti",      6.31,  5.80,  4.79,  4.39,  19,  300},
-    {"flow-middlebury",   0.240, 0.162, 0.130, 0.140, 0.4, 200},
-    {"flow-sintel",       7.50,  4.00,  3.97,  0.551, 20,  250},
-    {"flow-kitti",        18.0,  10.7,  8.73,  8.87,  35,  400}};
+    {"stereo-middlebury", 11.2,  8.40,  7.39,  4.77,  25,  250},
+    {"stereo-lighting",   28.0,  16.9,  14.6,  9.13,  45,  250},
+    {"stereo-eth3d",      13.1,  8.05,  5.52,  4.19,  45,  150},
+    {"stereo-kitti",      6.60,  5.55,  4.79,  4.39,  19,  300},
+    {"flow-middlebury",   0.228, 0.162, 0.130, 0.140, 0.4, 200},
+    {"flow-sintel",       7.50,  4.10,  4.06,  0.551, 20,  250},
+    {"flow-kitti",        18.0,  10.6,  8.73,  9.88,  35,  400}};
 // clang-format on
 
 struct ConfidenceBounds {

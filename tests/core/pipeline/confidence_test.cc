@@ -116,6 +116,16 @@ TEST(FitError, IsTheMeanDistanceToTheTrustedMatchesInInputPixels) {
     ASSERT_EQ(result.regions.size(), 1);
     EXPECT_NEAR(result.regions[0].fit_error, 0.25, 0.01) << scale;
   }
+  const Options quick = {.preset = Preset::kRealtime, .lambda = 1000, .scale = 0.5};
+  EXPECT_NEAR(Ok(test::Solve(pair, quick)).regions[0].fit_error, 0.25, 0.01);
+
+  // The mask leaves one pixel by itself, which is the middle of no working pixel.
+  Raster<uint8_t>& mask = pair.inputs.first.mask = {160, 120, 255};
+  for (int y = 20; y < 40; ++y) std::fill_n(&mask(20, y), 20, 0);
+  mask(28, 28) = 255;
+  const Result cut = Ok(test::Solve(pair, quick));
+  ASSERT_EQ(cut.regions.back().area, 1);
+  EXPECT_NEAR(cut.regions.back().fit_error, 0.25, 0.1);
 }
 
 void ExpectWithheldUnder(int level, const Result& whole, const Result& filtered) {

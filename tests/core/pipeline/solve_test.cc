@@ -154,7 +154,7 @@ TEST(Solve, GivesTheSameRastersOnTheSmallerGridOfAQuickPreset) {
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
     const test::ScenePair pair = test::Render(problem, DemoScene(403, 301));
     const Result one = Ok(test::Solve(pair, {.preset = Preset::kRealtime}, {.threads = 1}));
-    EXPECT_EQ(one.summary.options.scale, 0.8);
+    EXPECT_EQ(one.summary.options.scale, 352.0 / 403);
     test::ExpectExactPartition(one);
     test::ForEachSimdTarget([&] {
       EXPECT_TRUE(

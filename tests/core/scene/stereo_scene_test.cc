@@ -118,6 +118,28 @@ TEST(StereoScene, NeedsTheWayUpForACameraThatIsUpsideDown) {
   ExpectCenters(world, result, 0.1);
 }
 
+TEST(StereoScene, OfTheRightViewUnderALimitIsThatOfTheMirroredLeftView) {
+  const World world = WorldWith(TwoBoxes(), {.height = 2, .pitch = 0.3, .roll = 25 * kDegree});
+  const auto mirrored = [](auto raster) {
+    for (int y = 0; y < raster.height(); ++y) std::reverse(raster.row(y), raster.row(y + 1));
+    return raster;
+  };
+  const auto [x, y, z] = Solve(world).ground.value().plane.value().normal;
+  Inputs inputs = InputsOf(world);
+  const Options options = {.preset = Preset::kFast, .regions = 5, .max_disparity = 60};
+  Options right = options;
+  right.reverse = true;
+  right.up = {{-x, -y, -z}};
+  const Result found = Ok(SolveDisparity(inputs, right));
+
+  std::swap(inputs.first, inputs.second);
+  for (Image* image : {&inputs.first, &inputs.second})
+    std::ranges::transform(image->channels, image->channels.begin(), mirrored);
+  Options left = options;
+  left.up = {{x, -y, -z}};
+  EXPECT_TRUE(mirrored(Ok(SolveDisparity(inputs, left)).labels) == found.labels);
+}
+
 TEST(StereoScene, AWallIsNeitherGroundNorObjectButWhatStandsBeforeItIs) {
   World world = WorldWith({{.position = {0, 3.3}, .size = {0.5, 1.8, 0.3}}}, {});
   world.ground.reset();

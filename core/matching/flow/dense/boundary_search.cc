@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
@@ -107,14 +108,31 @@ Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field
 
 Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
                          int distance, const FlowTuning& tuning, Context& context) {
-  Field better = MakeField(2, flow.width(), flow.height());
+  const int width = flow.width();
+  Field better = MakeField(2, width, flow.height());
   context.ForRows(flow, [&](int y) {
+    for (const int c : {0, 1}) std::copy_n(flow[c].row(y), width, better[c].row(y));
+    const auto adopt = [&](int x) {
+      const Motion motion = BestMotion(first, second, flow, x, y, distance, tuning);
+      better[0](x, y) = motion.u;
+      better[1](x, y) = motion.v;
+    };
+    // Most pixels have no other motion near them. This finds the rest, but for the outer columns.
+    const int margin = std::min(distance, width / 2);
+    const auto torn = [distance, u = flow[0].row(y) + margin, v = flow[1].row(y) + margin,
+                       up = -std::min(distance, y) * width,
+                       down = std::min(distance, flow.height() - 1 - y) * width](int i) {
+      const auto jump = [&](int step) {
+        return std::abs(u[i] - u[i + step]) + std::abs(v[i] - v[i + step]);
+      };
+      return Max(Max(jump(-distance), jump(distance)), Max(jump(up), jump(down))) > kSameSurface;
+    };
+    const int inner = margin < distance ? 0 : width - 2 * margin;
     Vectorized([&] {
-      for (int x = 0; x < flow.width(); ++x) {
-        const Motion motion = BestMotion(first, second, flow, x, y, distance, tuning);
-        better[0](x, y) = motion.u;
-        better[1](x, y) = motion.v;
-      }
+      std::vector<int> columns;
+      ForWhere(inner, torn, [&](int i) { columns.push_back(margin + i); });
+      for (int x = 0; x < width - inner; ++x) columns.push_back(x < margin ? x : x + inner);
+      std::ranges::for_each(columns, adopt);
     });
   });
   return better;

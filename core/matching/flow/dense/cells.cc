@@ -6,6 +6,7 @@
 #include <limits>
 #include <vector>
 
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/smooth.h"
 #include "core/matching/flow/bands.h"
@@ -90,7 +91,6 @@ class Growth {
     std::vector<Graph::Edge> edges;
     std::vector<size_t> recent(kRecent);
     const auto add = [&](size_t a, size_t b) {
-      if (labels_[a] == labels_[b]) return;
       const auto [from, to] = std::minmax(labels_[a], labels_[b]);
       const float length = distances_[a] + costs_[a] + costs_[b] + distances_[b];
       size_t& slot = recent[(7U * from + 4U * to) % kRecent];
@@ -103,10 +103,12 @@ class Growth {
     };
     const size_t width = labels_.width();
     for (int y = top; y < bottom; ++y) {
-      for (size_t x = 0; x < width; ++x) {
-        if (x > 0) add(y * width + x, y * width + x - 1);
-        if (y > 0) add(y * width + x, (y - 1) * width + x);
-      }
+      const size_t first = y * width;
+      const int32_t* row = labels_.row(y);
+      ForUnequal(row, row + 1, labels_.width() - 1, [&](int x) { add(first + x + 1, first + x); });
+      if (y > 0)
+        ForUnequal(row, row - width, labels_.width(),
+                   [&](int x) { add(first + x, first + x - width); });
     }
     return edges;
   }

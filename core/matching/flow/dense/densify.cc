@@ -143,7 +143,7 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
   std::vector<MotionModel> models = own;
   for (int round = 0; round < tuning.sharing_rounds && !matched.empty(); ++round) {
     std::vector<SharedMotion> proposals =
-        ProposeMotions(territories, summaries, rigidity, tuning.proposals, round, context);
+        ProposeMotions(territories, summaries, rigidity, tuning, round, context);
     proposals.push_back({ModelOf(camera.homography), all});
     proposals.push_back({MotionModel(), all});
     Expand(proposals, cells, costs.value(), models, tuning, context);
@@ -158,10 +158,13 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
 
   Field field = MakeField(2, first.width(), first.height());
   context.ForRows(field, [&](int y) {
+    const int32_t* cell = cells.labels.row(y);
+    float* u = field[0].row(y);
+    float* v = field[1].row(y);
     for (int x = 0; x < field.width(); ++x) {
-      const Motion motion = models[cells.labels(x, y)].At(x, y);
-      field[0](x, y) = motion.u;
-      field[1](x, y) = motion.v;
+      const Motion motion = models[cell[x]].At(x, y);
+      u[x] = motion.u;
+      v[x] = motion.v;
     }
   });
   return field;

@@ -17,20 +17,20 @@ constexpr float kAmpleWeight = 10;  // A cell's match counts little more for hav
 
 std::vector<SharedMotion> ProposeMotions(const Territories& territories,
                                          std::span<const SparseMatch> matches,
-                                         const Rigidity& rigidity, int count, uint64_t seed,
-                                         Context& context) {
+                                         const Rigidity& rigidity, const FlowTuning& tuning,
+                                         uint64_t seed, Context& context) {
   const int cells = static_cast<int>(matches.size());
   std::vector<double> needs(cells);
   std::transform_inclusive_scan(
       matches.begin(), matches.end(), needs.begin(), std::plus(),
       [](const SparseMatch& match) { return 1.0 / (kAmpleWeight / 2 + match.weight); });
-  std::vector<SharedMotion> proposals(count);
+  std::vector<SharedMotion> proposals(tuning.proposals);
   std::vector<PathSearch> searches;
-  context.ParallelFor(count, searches, [&](int i, PathSearch& search) {
+  context.ParallelFor(tuning.proposals, searches, [&](int i, PathSearch& search) {
     const auto drawn = std::ranges::lower_bound(needs, RandomFraction(seed, i) * needs.back());
     const int32_t owner = territories.owners[drawn - needs.begin()];
     // A model is offered to twice as many cells as it rests on.
-    const int size = kLeastCells + cells / (i + 4);
+    const int size = kLeastCells + cells / (i + tuning.proposal_divisor);
     const auto visits = search.Nearest(territories.graph, {&owner, 1}, 2 * size, context);
     std::vector<SparseMatch> samples;
     for (int k = 0; k < std::min<int>(size, visits.size()); k += 1 + size / kMaxSamples) {

@@ -11,6 +11,7 @@
 #include "core/matching/flow/dense/territories.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/flow/rigidity.h"
+#include "core/matching/flow/tuning.h"
 
 namespace facet {
 
@@ -23,8 +24,8 @@ struct SharedMotion {
 // few span much of the frame, and the many later ones a few cells. `matches` has one for each cell.
 std::vector<SharedMotion> ProposeMotions(const Territories& territories,
                                          std::span<const SparseMatch> matches,
-                                         const Rigidity& rigidity, int count, uint64_t seed,
-                                         Context& context);
+                                         const Rigidity& rigidity, const FlowTuning& tuning,
+                                         uint64_t seed, Context& context);
 
 }  // namespace facet
 

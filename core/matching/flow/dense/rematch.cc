@@ -15,8 +15,10 @@ std::vector<SparseMatch> MatchAlong(const Image& first, const WarpSource& second
     for (Raster<float>& channel : warped.channels) rows.push_back(channel.row(y));
     second.WarpRow(0, y, flow.width(), flow[0].row(y), flow[1].row(y), rows);
   });
+  FlowTuning nearby = tuning;
+  nearby.max_lookup_pixels = 0;  // Random steps reach as far as a correction may go.
   std::vector<SparseMatch> matches =
-      MatchSparsely(first, warped, {kMaxCorrection}, tuning, context);
+      MatchSparsely(first, warped, {kMaxCorrection}, nearby, context);
   for (SparseMatch& match : matches) {
     const Position via = {match.x + match.u, match.y + match.v};
     match.u += Bilinear(flow[0], via.x, via.y);

@@ -20,7 +20,7 @@ int SumDifferences(const uint8_t* a, const uint8_t* b, ptrdiff_t stride) {
     for (size_t i = 0; i < Features::kPatchRowBytes; i += hn::Lanes(bytes)) {
       const auto p = hn::LoadU(bytes, a + i);
       const auto q = hn::LoadU(bytes, b + i);
-      sums = hn::Add(sums, hn::SumsOf8(hn::Sub(hn::Max(p, q), hn::Min(p, q))));
+      sums = hn::Add(sums, hn::SumsOf8(hn::Or(hn::SaturatedSub(p, q), hn::SaturatedSub(q, p))));
     }
   }
   return static_cast<int>(hn::GetLane(hn::SumOfLanes(words, sums)));

@@ -197,7 +197,9 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
         searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side], tuning.lookup_margin);
     }
     // The past is as good a start as one sweep.
-    sweep(2 * tuning.search_rounds - (options.past != nullptr ? 1 : 0), kPolishRadius);
+    sweep((level == 0 ? tuning.last_sweeps : 2 * tuning.search_rounds) -
+              (options.past != nullptr ? 1 : 0),
+          kPolishRadius);
     for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());
   }
   seeds.pop_back();

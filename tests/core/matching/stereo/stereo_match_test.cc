@@ -64,7 +64,7 @@ TEST(Candidates, StayFewWhateverTheRange) {
   Context context;
   const Matches coarse = {{{test::RandomRaster(32, 32, 1, 0, 2000)}}, {32, 32, 255}};
   for (const std::vector<int32_t>& labels :
-       NearCoarseMatches({64, 64}, {0, 4000}, coarse, context)) {
+       NearCoarseMatches({64, 64}, {0, 4000}, coarse, /*slack=*/2, context)) {
     EXPECT_LE(labels.size(), 64);
     EXPECT_TRUE(std::ranges::is_sorted(labels));
   }
