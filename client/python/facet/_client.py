@@ -48,6 +48,13 @@ _CHANNEL_OPTIONS = (
 GRPC_STARTED = threading.Event()
 
 
+def _before_a_channel() -> None:
+    # In Debian's release of gRPC, an idle poller otherwise makes every later fork wait for ever.
+    if grpc.__version__.startswith("1.51."):
+        os.environ.setdefault("GRPC_EXPERIMENTS", "-posix_event_engine_enable_polling")
+    GRPC_STARTED.set()
+
+
 def _many(name: str, images: Iterable[Any]) -> Iterable[Any]:
     if isinstance(images, str | bytes | os.PathLike):
         raise _errors.InvalidArgument(
@@ -331,7 +338,7 @@ class Client(Calls):
             raise ValueError("`token` must be printable ASCII, without spaces or line ends")
         pems = [None if f is None else _requests.read(f) for f in (tls_ca, tls_key, tls_cert)]
         super().__init__(max_attempts)
-        GRPC_STARTED.set()
+        _before_a_channel()
         if tls or any(pem is not None for pem in pems):
             credentials = grpc.ssl_channel_credentials(*pems)
             self._channel = grpc.secure_channel(address, credentials, _CHANNEL_OPTIONS)
