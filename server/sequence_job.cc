@@ -201,7 +201,7 @@ std::unique_ptr<Job> NewDisparitySequenceJob(const ServerLimits& limits) {
   return std::make_unique<DisparityJob>(limits);
 }
 
-std::unique_ptr<Job> NewSequenceJob(const ServerLimits& limits, const Stepper& stepper) {
+std::unique_ptr<Job> NewFlowSequenceJob(const ServerLimits& limits, const Stepper& stepper) {
   return std::make_unique<FlowJob>(limits, stepper);
 }
 

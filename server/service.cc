@@ -34,7 +34,7 @@ void Describe(const ServerLimits& limits, v1::GetServerInfoResponse& response) {
 std::unique_ptr<Job> NewJob(const std::string& method, const ServerOptions& options) {
   if (method == "Disparity") return NewLoneJob(Problem::kDisparity, options.limits, options.solver);
   if (method == "Flow") return NewLoneJob(Problem::kFlow, options.limits, options.solver);
-  if (method == "FlowSequence") return NewSequenceJob(options.limits, options.stepper);
+  if (method == "FlowSequence") return NewFlowSequenceJob(options.limits, options.stepper);
   if (method == "DisparitySequence") return NewDisparitySequenceJob(options.limits);
   return nullptr;
 }

@@ -38,7 +38,7 @@ class SolveJob : public Job {
 
 // These are in lone_job.cc and sequence_job.cc. The arguments must outlive the job.
 std::unique_ptr<Job> NewLoneJob(Problem problem, const ServerLimits& limits, const Solver& solver);
-std::unique_ptr<Job> NewSequenceJob(const ServerLimits& limits, const Stepper& stepper);
+std::unique_ptr<Job> NewFlowSequenceJob(const ServerLimits& limits, const Stepper& stepper);
 std::unique_ptr<Job> NewDisparitySequenceJob(const ServerLimits& limits);
 
 }  // namespace facet

@@ -106,7 +106,7 @@ v1::FlowSequenceRequest TermsOf(const SequenceRequest& request, const CallContro
   return terms;
 }
 
-v1::DisparitySequenceRequest TermsOf(const StereoSequenceRequest& request,
+v1::DisparitySequenceRequest TermsOf(const DisparitySequenceRequest& request,
                                      const CallControl& control) {
   v1::DisparitySequenceRequest terms;
   SetTerms(request.options, request.rasters, control, terms);

@@ -14,7 +14,7 @@ v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame);
 v1::DisparitySequenceRequest ToSequenceRequest(const StereoFrame& frame);
 // What only a sequence's first request has.
 v1::FlowSequenceRequest TermsOf(const SequenceRequest& request, const CallControl& control);
-v1::DisparitySequenceRequest TermsOf(const StereoSequenceRequest& request,
+v1::DisparitySequenceRequest TermsOf(const DisparitySequenceRequest& request,
                                      const CallControl& control);
 
 Progress FromProto(const v1::Progress& message);

@@ -182,7 +182,7 @@ absl::Status Client::FlowSequence(const SequenceRequest& request,
   return RunSequence<FlowCall>(*connection_, request, control);
 }
 
-absl::Status Client::DisparitySequence(const StereoSequenceRequest& request,
+absl::Status Client::DisparitySequence(const DisparitySequenceRequest& request,
                                        const CallControl& control) const {
   return RunSequence<DisparityCall>(*connection_, request, control);
 }

@@ -29,14 +29,10 @@
 namespace facet {
 namespace {
 
-bool FollowsObjects(const PairJob& pair) {
-  return !IsPaperPreset(pair.options.preset.value_or(kDefaultPreset));
-}
-
 // The files of the whole clip.
 std::vector<std::string> ClipNames(const PairJob& pair, const Extras& extras) {
   std::vector<std::string> names;
-  if (FollowsObjects(pair)) names.emplace_back(kTracksFile);
+  if (FindsObjects(pair.options)) names.emplace_back(kTracksFile);
   if (pair.problem == Problem::kDisparity && extras.calibrated())
     names.insert(names.end(), {kPosesFile, kPathFile});
   return names;

@@ -31,12 +31,12 @@ class StereoJob : public ClipJob {
   absl::Status Solve(const Session& session, const std::function<absl::Status(Result)>& on_step,
                      const Session::Listener& listener) override {
     return session.SolveSequence(
-        StereoSequenceRequest{.next_frame = [this] { return NextFrame(); },
-                              .on_step = on_step,
-                              .options = pair_.options,
-                              .calibration = CalibrationOf(extras_),
-                              .side_by_side = !right_,
-                              .rasters = RastersFor(pair_, extras_)},
+        DisparitySequenceRequest{.next_frame = [this] { return NextFrame(); },
+                                 .on_step = on_step,
+                                 .options = pair_.options,
+                                 .calibration = CalibrationOf(extras_),
+                                 .side_by_side = !right_,
+                                 .rasters = RastersFor(pair_, extras_)},
         [this] { return Terms(); }, listener);
   }
 

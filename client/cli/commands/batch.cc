@@ -15,6 +15,7 @@
 #include "client/cli/pair/session.h"
 #include "client/cli/parsing/arguments.h"
 #include "client/cli/parsing/command.h"
+#include "client/cli/parsing/extra_flags.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
 #include "core/pipeline/option_table.h"

@@ -1,6 +1,7 @@
 #include "client/cli/commands/pair_command.h"
 
 #include <filesystem>
+#include <future>
 #include <iostream>
 #include <memory>
 #include <system_error>
@@ -19,7 +20,10 @@
 #include "client/cli/pair/pair_job.h"
 #include "client/cli/pair/session.h"
 #include "client/cli/parsing/arguments.h"
+#include "client/cli/parsing/extra_flags.h"
+#include "core/base/raster_memory.h"
 #include "core/base/status.h"
+#include "core/io/decode.h"
 #include "core/io/mpo.h"
 #include "core/output/json.h"
 #include "core/output/result_files.h"
@@ -193,9 +197,19 @@ absl::Status RunOnClip(const PairFlags& flags, const std::stop_token& interrupt)
   return RunClip(clip, *job, session);
 }
 
+// Starting the service leaves all cores but one idle, so the solve's memory is made ready
+// meanwhile.
+std::future<void> PrepareMemoryFor(const PairFlags& flags) {
+  constexpr int64_t kBytesForPixel = 64;  // About what the quick presets take.
+  const absl::StatusOr<RasterSize> size = ProbeImage(flags.job.first.bytes);
+  if (!size.ok() || !flags.run.server.empty()) return {};
+  return PrepareMemory(kBytesForPixel * size->pixels());
+}
+
 absl::Status RunOnPair(PairFlags& flags, const std::stop_token& interrupt) {
   FACET_RETURN_IF_ERROR(Load(flags));
   const PairJob& job = flags.job;
+  [[maybe_unused]] const std::future<void> memory = PrepareMemoryFor(flags);
   const InputSet inputs =
       InputsOf(flags.extras, {job.first.path, job.second.path, job.initial.path});
   ResultFolder folder(flags.output, inputs);

@@ -115,7 +115,7 @@ absl::Status Session::SolveSequence(SequenceRequest request,
   return Follow(std::move(request), &Client::FlowSequence, paths, listener);
 }
 
-absl::Status Session::SolveSequence(StereoSequenceRequest request,
+absl::Status Session::SolveSequence(DisparitySequenceRequest request,
                                     const std::function<UserTerms()>& paths,
                                     const Listener& listener) const {
   return Follow(std::move(request), &Client::DisparitySequence, paths, listener);

@@ -37,7 +37,8 @@ class Session {
   // `paths` is asked whenever there is something to tell. A step's warnings come before the step.
   absl::Status SolveSequence(SequenceRequest request, const std::function<UserTerms()>& paths,
                              const Listener& listener) const;
-  absl::Status SolveSequence(StereoSequenceRequest request, const std::function<UserTerms()>& paths,
+  absl::Status SolveSequence(DisparitySequenceRequest request,
+                             const std::function<UserTerms()>& paths,
                              const Listener& listener) const;
 
   bool interrupted() const { return control_.stop.stop_requested(); }

@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "client/cli/parsing/command.h"
 #include "core/io/file.h"
 #include "core/output/result_folder.h"
 #include "facet/calibration.h"
@@ -44,13 +43,6 @@ struct Extras {
   bool calibrated() const { return camera || !calibration.empty(); }
   bool Wants(const std::string& file) const { return only.empty() || only.contains(file); }
 };
-
-inline constexpr char kInputSection[] = "Inputs";
-inline constexpr char kOutputSection[] = "Outputs";
-
-// No `problem` means a command that takes both.
-void AddExtraFlags(std::optional<Problem> problem, Extras& extras,
-                   std::vector<Argument>& arguments);
 
 // The files that a run reads: those at `paths`, and the extras' own.
 InputSet InputsOf(const Extras& extras, std::vector<std::string> paths);

@@ -92,7 +92,7 @@ struct StereoFrame {
 };
 
 // The callbacks are as in SequenceRequest, but each frame has a step of its own.
-struct StereoSequenceRequest {
+struct DisparitySequenceRequest {
   std::function<absl::StatusOr<std::optional<StereoFrame>>()> next_frame;
   std::function<absl::Status(Result)> on_step;
   Options options;
@@ -165,7 +165,7 @@ class Client {
   // has the warning STREAM_RESUMED, and its tracks have new ids.
   absl::Status FlowSequence(const SequenceRequest& request, const CallControl& control = {}) const;
   // The same for the disparity along a stereo clip.
-  absl::Status DisparitySequence(const StereoSequenceRequest& request,
+  absl::Status DisparitySequence(const DisparitySequenceRequest& request,
                                  const CallControl& control = {}) const;
 
   absl::StatusOr<ServerInfo> GetServerInfo(const CallControl& control = {}) const;
