@@ -215,8 +215,8 @@ std::string RegionsJson(const Result& result) {
     json.AppendIfSet(",\n \"ground\": ", result.ground);
     json.Append(",\n", R"( "objects": )");
     json.AppendArray(result.objects, ",\n  ");
-    json.AppendIfSet(",\n \"camera_motion\": ", result.camera_motion);
   }
+  json.AppendIfSet(",\n \"camera_motion\": ", result.camera_motion);
   json.Append(",\n", R"( "summary": )", result.summary, "}\n");
   return json.Take();
 }

@@ -72,10 +72,11 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
 
 absl::Status CheckGeometry(const Plan& plan, const Inputs& inputs) {
   if (!inputs.calibration) {
-    if (!plan.rectify && !plan.max_depth) return absl::OkStatus();
+    const char* option = plan.rectify ? "rectify" : plan.max_depth ? "max_depth" : plan.request.fps ? "fps" : nullptr;
+    if (option == nullptr) return absl::OkStatus();
     return BadInput("CALIBRATION_MISSING",
                     absl::StrFormat("`%s` needs the cameras' geometry; give it as `calibration`",
-                                    plan.rectify ? "rectify" : "max_depth"));
+                                    option));
   }
   if (plan.problem != Problem::kDisparity)
     return BadInput("OPTION_NOT_APPLICABLE", "`calibration` does not apply to flow; leave it out");

@@ -104,7 +104,7 @@ absl::Status ReadOptions(const v1::Options& message, Options& options) {
     if (const auto value = Read(spec, message)) status.Update(spec.set(options, *value));
   }
   for (const Message* part :
-       std::initializer_list<const Message*>{&message, &message.filter(), &message.camera()}) {
+       std::initializer_list<const Message*>{&message, &message.filter(), &message.rig()}) {
     const auto& unknown = part->GetReflection()->GetUnknownFields(*part);
     if (unknown.empty()) continue;
     status.Update(

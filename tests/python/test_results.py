@@ -143,6 +143,15 @@ def test_initial_as_opencv_gives_it(client, demo, pair):
     )
 
 
+def test_a_scaled_initial_flow(client, demo):
+    frames = demo / "flow/frame1.png", demo / "flow/frame2.png"
+    truth = read_field(demo / "flow/truth.flo")
+    assert_same_result(
+        client.flow(*frames, initial=4 * truth, initial_scale=4, preset="fast"),
+        client.flow(*frames, initial=truth, preset="fast"),
+    )
+
+
 def test_masked_initial_is_unknown(client, demo, pair):
     masked = np.ma.array(read_field(demo / "disparity/truth.pfm").copy())
     masked[100:200] = 99

@@ -1,4 +1,4 @@
-"""Today's programs, run in a copy of inputs/ and stored/. ../python/run.sh starts the tests."""
+"""The built programs, run in a copy of inputs/ and stored/. ../python/run.sh starts the tests."""
 
 import contextlib
 import os

@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/console/findings.h"
 #include "core/base/status.h"
+#include "core/pipeline/presets.h"
 
 namespace facet {
 namespace {
@@ -111,7 +112,7 @@ absl::StatusOr<std::unique_ptr<ClipJob>> StereoClip(std::unique_ptr<FrameSource>
   }
   // The service wants the rate of the frames that it gets.
   if (options.fps) *options.fps /= static_cast<double>(left->NumberOf(1) - left->NumberOf(0));
-  if (!options.fps && extras.calibrated()) options.fps = left->rate();
+  if (!options.fps && extras.calibrated() && FindsObjects(options)) options.fps = left->rate();
   return std::make_unique<StereoJob>(std::move(left), std::move(right), options, extras);
 }
 

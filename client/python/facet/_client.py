@@ -157,6 +157,7 @@ class Calls(abc.ABC):
         bgr: bool = False,
         mask: ImageSource | None = None,
         initial: ArrayOrFile | None = None,
+        initial_scale: float | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -174,6 +175,7 @@ class Calls(abc.ABC):
             mask=_requests.mask(mask),
             options=_options.encode(options),
             initial=_requests.initial(initial),
+            initial_scale=initial_scale,
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )

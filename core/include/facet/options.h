@@ -69,7 +69,7 @@ struct Options {
   std::optional<std::array<double, 3>> up;
   // With `rectify`: the width of the rectified views, in degrees.
   std::optional<double> field_of_view;
-  // For a stereo clip: frames a second, which give each object a speed.
+  // For a stereo clip with a calibration: frames a second, which give each object a speed.
   std::optional<double> fps;
 
   friend bool operator==(const Options&, const Options&) = default;

@@ -190,7 +190,8 @@ struct Result {
   std::vector<Surface> surfaces;  // For disparity. The largest first.
   std::optional<Ground> ground;   // For disparity, if there is one.
   std::vector<Object> objects;    // For disparity the nearest first, and for flow the largest.
-  // For flow, and for a stereo clip with a calibration after its first step.
+
+  // For flow under those presets, and for a stereo clip with a calibration after its first step.
   std::optional<CameraMotion> camera_motion;
   // For those steps of a stereo clip: the way from each pixel to where its point was in the frame
   // before.

@@ -116,6 +116,10 @@ TEST(Json, AnEmptyListSaysThatNothingWasFound) {
       EXPECT_EQ(written.contains("objects"), preset == Preset::kFast);
       EXPECT_EQ(written.contains("surfaces"), preset == Preset::kFast && components == 1);
       EXPECT_FALSE(written.contains("ground") || written.contains("camera_motion"));
+
+      // A stereo clip has this under any preset.
+      result.camera_motion.emplace();
+      EXPECT_TRUE(json::parse(RegionsJson(result)).contains("camera_motion"));
     }
   }
 }

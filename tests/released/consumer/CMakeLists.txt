@@ -1,5 +1,5 @@
 # A project that knows facet only as it was released. scripts/check-install.sh builds it outside the
-# checkout, against today's installed package.
+# checkout, against the package that it installs.
 cmake_minimum_required(VERSION 3.25)
 project(consumer LANGUAGES C CXX)
 
