@@ -81,6 +81,8 @@ class LoneJob final : public SolveJob {
     if (pair.calibration != nullptr) {
       FACET_ASSIGN_OR_RETURN(
           calibration_, views_.ReadCalibration(*pair.calibration, terms_.options.rectify == true));
+    } else {
+      FACET_RETURN_IF_ERROR(ValidateUncalibrated(terms_.options));
     }
     terms_.peak_bytes = EstimatePeakBytes(problem_, width, height, terms_.options, terms_.threads,
                                           calibration_.has_value());

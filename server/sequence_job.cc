@@ -170,6 +170,8 @@ class DisparityJob final : public SequenceJob {
     if (request.has_calibration()) {
       FACET_ASSIGN_OR_RETURN(calibration, views_.ReadCalibration(request.calibration(),
                                                                  terms_.options.rectify == true));
+    } else {
+      FACET_RETURN_IF_ERROR(ValidateUncalibrated(terms_.options));
     }
     sequence_ = DisparitySequence(terms_.options, std::move(calibration));
     return absl::OkStatus();

@@ -30,7 +30,7 @@ class WorkingGrid {
   Field Enter(const Field& field, Context& context) const;
   Past Enter(const Past& past, Context& context) const;
   Partition Enter(const Result& result, Context& context) const;  // Its regions.
-  template <typename T>  // Labels, bytes or floats, which stay as they are.
+  template <typename T>  // Labels or bytes, which stay as they are.
   Raster<T> Enter(const Raster<T>& raster, Context& context) const;
   // Unless the grid is mirrored.
   StereoCamera Enter(StereoCamera camera) const;

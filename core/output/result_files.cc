@@ -138,7 +138,13 @@ unsigned SourcesOf(const std::vector<ResultFile>& files) {
   return sources;
 }
 
-// One that had to be decoded is in `decoded`.
+// With both policies, the work is deferred only if no thread can be had.
+std::launch Policy(bool at_once) {
+  return at_once ? std::launch::async | std::launch::deferred : std::launch::deferred;
+}
+
+}  // namespace
+
 absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice& choice,
                                          Image& decoded) {
   if (!result.rectified.empty()) {
@@ -149,13 +155,6 @@ absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice&
                                       "its result", SizeOf(result.field)));
   return &decoded;
 }
-
-// With both policies, the work is deferred only if no thread can be had.
-std::launch Policy(bool at_once) {
-  return at_once ? std::launch::async | std::launch::deferred : std::launch::deferred;
-}
-
-}  // namespace
 
 bool HasThings(const Result& result) {
   return !result.summary.version.empty() && FindsObjects(result.summary.options);

@@ -63,6 +63,11 @@ enum Source : uint8_t {
 // Whether the ground and objects were looked for. The first release's server does not.
 bool HasThings(const Result& result);
 
+// The image in whose pixels the result is: its own rectified view, or else `choice.picture`, which
+// goes into `decoded`.
+absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice& choice,
+                                         Image& decoded);
+
 // The names of all files that such a result may write, for ResultFolder::Check.
 std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice = {});
 

@@ -13,6 +13,7 @@
 #include "core/geometry/check_calibration.h"
 #include "core/image/displacement.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/validate.h"
 
 namespace facet {
 namespace {
@@ -71,13 +72,7 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
 }
 
 absl::Status CheckGeometry(const Plan& plan, const Inputs& inputs) {
-  if (!inputs.calibration) {
-    const char* option = plan.rectify ? "rectify" : plan.max_depth ? "max_depth" : plan.request.fps ? "fps" : nullptr;
-    if (option == nullptr) return absl::OkStatus();
-    return BadInput("CALIBRATION_MISSING",
-                    absl::StrFormat("`%s` needs the cameras' geometry; give it as `calibration`",
-                                    option));
-  }
+  if (!inputs.calibration) return ValidateUncalibrated(plan.request);
   if (plan.problem != Problem::kDisparity)
     return BadInput("OPTION_NOT_APPLICABLE", "`calibration` does not apply to flow; leave it out");
   return CheckCalibration(*inputs.calibration, inputs.first.width(), inputs.first.height(),

@@ -41,7 +41,7 @@ Plan Plan::ForSize(int width, int height) const {
   Plan sized = *this;
   const std::optional<Haste> budget = haste();
   if (!budget || request.scale) return sized;
-  // Rows of whole blocks leave the vector loops no remainder.
+  // The longer side is usually a row, and whole blocks leave its vector loops no remainder.
   const int longer = std::max(width, height);
   const double blocks = std::round(budget->least_scale * longer / BlockGrid::kSide);
   const double side = std::max<double>(budget->side, blocks * BlockGrid::kSide);

@@ -8,6 +8,7 @@
 #include <optional>
 #include <variant>
 
+#include "core/geometry/depth.h"
 #include "core/matching/image_pair.h"
 #include "core/paper/methods.h"
 #include "core/pipeline/affine_method.h"
@@ -23,6 +24,7 @@ struct Plan {
   std::optional<Haste> haste() const {
     return has_objects() ? std::get<AffineMethod>(method).haste : std::nullopt;
   }
+  View view() const { return reverse ? View::kRight : View::kLeft; }
   // With the scale that the method chooses for such images, if it does and the caller has not.
   Plan ForSize(int width, int height) const;
 
@@ -38,7 +40,7 @@ struct Plan {
   std::optional<double> min_confidence;
   std::optional<double> max_depth;
   std::optional<std::array<double, 3>> up;
-  Options request;  // With the preset's defaults. Only for the report.
+  Options request;  // With the preset's defaults.
   // Unless empty, sees the cues to the confidence, for fitting their weights.
   std::function<void(const Cues&)> watch_cues;
 };

@@ -117,11 +117,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     }
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2,
-                   .last_sweeps = 4,
-                   .refinement_rounds = 3,
-                   .sharing_rounds = 2,
-                   .rematches = 1};
+    method.flow = {.search_rounds = 2, .last_sweeps = 4, .sharing_rounds = 2, .rematches = 1};
     method.partition.rounds = 4;
     // What a vote agrees on has been smoothed once already, so creases may be cheaper.
     if (problem == Problem::kDisparity && !given) {
@@ -129,6 +125,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
       method.partition.jump_price = 1.2F;
     }
   }
+  // Stereo matches flow only between the frames of a clip, for which none of the above holds.
   if (!flow) method.flow = kClipMatching;
   if (!flow && preset == Preset::kRealtime) method.flow.max_lookup_pixels = 0;
   if (given) method.source = MatchSource::kGiven;

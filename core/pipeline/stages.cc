@@ -37,9 +37,9 @@ Result Describe(Solution& solution, const Plan& plan, const Raster<uint8_t>& mas
                 Context& context) {
   Conform(mask, plan.limits, plan.constant, solution.partition, context);
   if (plan.problem == Problem::kDisparity && plan.has_objects() && !plan.haste()) {
-    TrimStereoObjects({plan.reverse ? View::kRight : View::kLeft, plan.constant, plan.up},
-                      solution.matches, solution.ratings.confidence, plan.limits.min_area,
-                      solution.partition, context);
+    TrimStereoObjects({plan.view(), plan.constant, plan.up}, solution.matches,
+                      solution.ratings.confidence, plan.limits.min_area, solution.partition,
+                      context);
   }
   if (solution.partition.overflowed)
     solution.summary.warnings.push_back(TooManyRegions(solution.partition));
@@ -115,15 +115,15 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   Solution solution = SolveViews(views, initial, grid, plan, offset, clip, context);
   CheckSources(inputs, initial, views, plan, solution, context);
   const Raster<uint8_t>& mask = (plan.reverse ? second : first).mask;
-  // The trim, which the quick presets skip, and a mask can leave a region no pixel on the grid.
+  // The fit is measured on the grid only if each region has a pixel there. A mask can take the last
+  // one, and so can the trim, which the quick presets skip.
   if (!grid.IsIdentity() && (!plan.haste() || !mask.empty())) {
     solution.matches = grid.Leave(solution.matches, context);
     grid = WorkingGrid(width, height, /*scale=*/1, /*mirrored=*/false);
   }
   Result result = Describe(solution, plan, mask, context);
-  const View view = plan.reverse ? View::kRight : View::kLeft;
   if (calibration) {
-    AddGeometry(calibration->rectified, view, result, context);
+    AddGeometry(calibration->rectified, plan.view(), result, context);
     AddCalibrationWarnings(*calibration, width, height, plan.rectify, result.summary.warnings);
   }
 
@@ -134,7 +134,7 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
     if (clip != nullptr) {
       clip->Follow(own, other, result, context);
     } else if (plan.has_objects()) {
-      FindScene(plan, own, other, view, result, context);
+      FindScene(plan, own, other, plan.view(), result, context);
     }
   };
   // The scene reads no outline, `front_id` or `fit_error`, so those are added beside it.

@@ -99,6 +99,18 @@ absl::Status Validate(Problem problem, const Options& options) {
   return absl::OkStatus();
 }
 
+absl::Status ValidateUncalibrated(const Options& options) {
+  for (const auto& [name, given] : {std::pair("rectify", options.rectify.value_or(false)),
+                                    std::pair("max_depth", options.max_depth.has_value()),
+                                    std::pair("fps", options.fps.has_value())}) {
+    if (!given) continue;
+    return BadInput(
+        "CALIBRATION_MISSING",
+        absl::StrFormat("`%s` needs the cameras' geometry; give it as `calibration`", name));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ValidateSequence(Problem problem, const Options& options) {
   if (options.reverse.value_or(false)) {
     return BadInput("OPTION_NOT_APPLICABLE",

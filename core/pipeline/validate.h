@@ -11,8 +11,11 @@ namespace facet {
 // Fails with the reason OPTION_INVALID or OPTION_NOT_APPLICABLE.
 absl::Status Validate(Problem problem, const Options& options);
 
-// The same for the steps of a flow sequence.
+// The same for the steps of a sequence.
 absl::Status ValidateSequence(Problem problem, const Options& options);
+
+// Refuses the options that need a calibration.
+absl::Status ValidateUncalibrated(const Options& options);
 
 }  // namespace facet
 

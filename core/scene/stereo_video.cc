@@ -41,7 +41,7 @@ Warning MotionUnknown() {
   return {"MOTION_UNKNOWN",
           "too little that stands still is in both this frame and the one before, as after a cut, "
           "in a blank frame or behind a large moving thing; the camera's motion is only the last "
-          "sure one again, so leave this step out of a path"};
+          "sure one again, so a path is a guess here"};
 }
 
 Warning RepeatedFrame() {

@@ -142,15 +142,33 @@ def test_the_command_reads_a_side_by_side_video(command, folders, tmp_path):
     assert summary["options"]["fps"] == pytest.approx(20)
 
 
-@pytest.mark.parametrize(("frames", "longer"), [(":", "4"), ("-2:", "more")])
+def run(*args):
+    return subprocess.run([BIN / "facet", *args], capture_output=True, text=True, check=False)
+
+
+def test_warnings_name_the_halves_of_a_side_by_side_clip(views, tmp_path):
+    clip = tmp_path / "swapped"
+    clip.mkdir()
+    Image.fromarray(np.hstack([views[1][0], views[0][0]])).save(clip / "0.png")
+    done = run("disparity", clip, "--side-by-side", "-o", tmp_path / "out")
+    assert f"the left half of {clip}/0.png and the right half of {clip}/0.png" in done.stderr
+
+
+@pytest.mark.parametrize("rate", [20, 10])
+def test_the_command_warns_of_unequal_rates(folders, tmp_path, rate):
+    videos = [folder.with_suffix(".mkv") for folder in folders]
+    for folder, video, own in zip(folders, videos, (20, rate), strict=True):
+        frames = ["-r", str(own), "-i", folder / "%d.png"]
+        subprocess.run(["ffmpeg", "-v", "error", *frames, "-c:v", "ffv1", video], check=True)
+    done = run("disparity", *videos, "-o", tmp_path / "out")
+    assert done.returncode == 0
+    assert ("UNEQUAL_RATES" in done.stderr) == (rate != 20)
+
+
+@pytest.mark.parametrize(("frames", "longer"), [(":", "4"), ("1::2", "4"), ("-2:", "more")])
 def test_the_command_refuses_clips_of_unequal_length(folders, tmp_path, frames, longer):
     left, right = folders
     (right / "3.png").unlink()
-    done = subprocess.run(
-        [BIN / "facet", "disparity", left, right, f"--frames={frames}", "-o", tmp_path / "out"],
-        capture_output=True,
-        text=True,
-        check=False,
-    )
+    done = run("disparity", left, right, f"--frames={frames}", "-o", tmp_path / "out")
     assert done.returncode == 2
     assert f"{right} has 3 frames, but {left} has {longer}" in done.stderr

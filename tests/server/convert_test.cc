@@ -42,8 +42,8 @@ TEST(ConvertOptions, TheTableAndTheMessageAgree) {
       FieldDescriptor::TYPE_BOOL, FieldDescriptor::TYPE_INT32, FieldDescriptor::TYPE_DOUBLE,
       FieldDescriptor::TYPE_ENUM, FieldDescriptor::TYPE_DOUBLE};
   std::map<std::string, const FieldDescriptor*> fields;
-  for (const auto* message : {v1::Options::descriptor(), v1::FilterOptions::descriptor(),
-                              v1::RigOptions::descriptor()}) {
+  for (const auto* message :
+       {v1::Options::descriptor(), v1::FilterOptions::descriptor(), v1::RigOptions::descriptor()}) {
     for (int i = 0; i < message->field_count(); ++i) {
       const FieldDescriptor* field = message->field(i);
       if (field->message_type() != nullptr) continue;

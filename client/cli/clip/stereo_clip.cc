@@ -1,23 +1,38 @@
 #include "client/cli/clip/stereo_clip.h"
 
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/console/findings.h"
+#include "client/cli/console/terminal.h"
 #include "core/base/status.h"
 #include "core/pipeline/presets.h"
 
 namespace facet {
 namespace {
 
-absl::Status UnequalLengths(const FrameSource& shorter, int64_t frames, const FrameSource& longer,
-                            const std::string& more) {
+absl::Status UnequalLengths(const FrameSource& shorter, const std::string& frames,
+                            const FrameSource& longer, const std::string& more) {
   return BadInput(
       "CLIP_LENGTH_MISMATCH",
       absl::StrFormat("%s has %s, but %s has %s; give clips of one length, or choose frames that "
                       "both have with --frames",
-                      shorter.facts().name, Counted(frames, "frame"), longer.facts().name, more));
+                      shorter.facts().name, frames, longer.facts().name, more));
+}
+
+std::string Total(const FrameSource& clip) {
+  return Counted(clip.facts().total.value_or(0), "frame");
+}
+
+// Only a warning, since a header's rate can be wrong where the frames do pair up.
+void WarnOfUnequalRates(const FrameSource::Facts& left, const FrameSource::Facts& right) {
+  if (!left.rate || !right.rate || std::abs(*left.rate / *right.rate - 1) < 0.01) return;
+  Say(absl::StrFormat(
+      "facet: warning: %s has %.4g frames a second, but %s has %.4g; frames are paired by their "
+      "numbers, so convert both to one rate [UNEQUAL_RATES]",
+      left.name, *left.rate, right.name, *right.rate));
 }
 
 class StereoJob : public ClipJob {
@@ -57,8 +72,8 @@ class StereoJob : public ClipJob {
     if (right_) {
       FACET_ASSIGN_OR_RETURN(std::optional<InputFile> right, right_->Next());
       if (left.has_value() != right.has_value())
-        return UnequalLengths(left ? *right_ : *left_, frames_read_, left ? *left_ : *right_,
-                              "more");
+        return UnequalLengths(left ? *right_ : *left_, Counted(frames_read_, "chosen frame"),
+                              left ? *left_ : *right_, "more");
       if (right) pair_.second = *std::move(right);
     }
     if (!left && frames_read_ == 0) {
@@ -100,16 +115,16 @@ absl::StatusOr<std::unique_ptr<ClipJob>> StereoClip(std::unique_ptr<FrameSource>
   if (right && !left->rate() && !right->rate() && left->count() != right->count()) {
     const auto& [shorter, longer] =
         left->count() < right->count() ? std::tie(left, right) : std::tie(right, left);
-    return UnequalLengths(*shorter, shorter->count().value_or(0), *longer,
-                          absl::StrCat(longer->count().value_or(0)));
+    return UnequalLengths(*shorter, Total(*shorter), *longer,
+                          absl::StrCat(longer->facts().total.value_or(0)));
   }
   // A range that counts from the end would pair the wrong frames.
   if (right && left->NumberOf(0) != right->NumberOf(0)) {
     const bool less = left->NumberOf(0) < right->NumberOf(0);
     const FrameSource& shorter = less ? *left : *right;
-    return UnequalLengths(shorter, shorter.facts().total.value_or(0), less ? *right : *left,
-                          "more");
+    return UnequalLengths(shorter, Total(shorter), less ? *right : *left, "more");
   }
+  if (right) WarnOfUnequalRates(left->facts(), right->facts());
   // The service wants the rate of the frames that it gets.
   if (options.fps) *options.fps /= static_cast<double>(left->NumberOf(1) - left->NumberOf(0));
   if (!options.fps && extras.calibrated() && FindsObjects(options)) options.fps = left->rate();

@@ -9,7 +9,6 @@
 #include "core/io/mpo.h"
 #include "core/io/views.h"
 #include "core/output/overlay.h"
-#include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
 
 namespace facet {
@@ -131,12 +130,11 @@ RasterChoice RastersFor(const PairJob& job, const Extras& extras) {
 }
 
 absl::StatusOr<Raster<Rgb>> OverlayOf(const PairJob& job, const Result& result) {
-  if (!result.rectified.empty())
-    return RenderOverlay(result, result.rectified[result.summary.options.reverse == true ? 1 : 0]);
-  FACET_ASSIGN_OR_RETURN(const Image view, DecodeView(job, result));
-  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", "the image", SizeOf(view),
-                                      "its result", SizeOf(result.field)));
-  return RenderOverlay(result, view);
+  Image decoded;
+  FACET_ASSIGN_OR_RETURN(
+      const Image* view,
+      FindPicture(result, {.picture = [&] { return DecodeView(job, result); }}, decoded));
+  return RenderOverlay(result, *view);
 }
 
 std::set<std::string> PossibleNames(const PairJob& job, const Extras& extras) {

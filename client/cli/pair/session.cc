@@ -38,7 +38,12 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
   return options;
 }
 
-void Warn(const Result& result, const UserTerms& terms, const Session::Listener& listener) {
+void Warn(const Result& result, UserTerms terms, bool side_by_side,
+          const Session::Listener& listener) {
+  if (side_by_side) {  // Errors are about the file, but warnings about its views.
+    terms["right"] = "the right half of " + terms["left"];
+    terms["left"] = "the left half of " + terms["left"];
+  }
   for (const Warning& warning : result.summary.warnings) {
     listener.on_warning(InUserTerms(warning.message, terms) + " [" + warning.code + "]");
   }
@@ -84,13 +89,9 @@ absl::StatusOr<Result> Session::Solve(Problem problem, const Request& request, U
   const CallControl control = ControlFor(listener);
   absl::StatusOr<Result> result = problem == Problem::kFlow ? client_.Flow(request, control)
                                                             : client_.Disparity(request, control);
-  UserTerms terms = AllTerms(request.options, std::move(paths));
+  const UserTerms terms = AllTerms(request.options, std::move(paths));
   if (!result.ok()) return Explain(InUserTerms(result.status(), terms));
-  if (request.side_by_side) {  // Errors are about the file, but warnings about its views.
-    terms["right"] = "the right half of " + terms["left"];
-    terms["left"] = "the left half of " + terms["left"];
-  }
-  Warn(*result, terms, listener);
+  Warn(*result, terms, request.side_by_side, listener);
   return result;
 }
 
@@ -101,8 +102,10 @@ absl::Status Session::Follow(ClipRequest request,
                              const std::function<UserTerms()>& paths,
                              const Listener& listener) const {
   const auto terms = [&] { return AllTerms(request.options, paths()); };
+  bool side_by_side = false;
+  if constexpr (requires { request.side_by_side; }) side_by_side = request.side_by_side;
   request.on_step = [&, on_step = std::move(request.on_step)](Result step) {
-    Warn(step, terms(), listener);
+    Warn(step, terms(), side_by_side, listener);
     return on_step(std::move(step));
   };
   const absl::Status status = (client_.*call)(request, ControlFor(listener));

@@ -198,7 +198,7 @@ class Result:
     surfaces: tuple[Surface, ...] = ()  # For disparity. Largest first.
     ground: Ground | None = None  # For disparity, if there is one.
     objects: tuple[Object, ...] = ()  # For disparity nearest first, and for flow largest first.
-    camera_motion: CameraMotion | None = None  # For their flow, and in a calibrated stereo clip.
+    camera_motion: CameraMotion | None = None  # For flow too, and in a calibrated stereo clip.
     # There too, (height, width, 2): the way to where each point was in the frame before.
     flow_to_previous: NDArray[np.float32] = dataclasses.field(
         default_factory=lambda: np.empty((0, 0, 2), np.float32)

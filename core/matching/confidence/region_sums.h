@@ -21,7 +21,7 @@ std::vector<std::vector<float>> SumOverRegions(const Partition& partition,
 std::vector<float> SumOverModels(const Partition& partition, const std::vector<float>& values);
 
 // For each region, the mean distance between its model and its matches, weighted by their trust if
-// they have any.
+// they have any. Every region must have a pixel.
 std::vector<double> MeasureFit(const Matches& matches, const Partition& partition,
                                Context& context);
 
