@@ -61,6 +61,8 @@ const char* Objection(const std::string& name, const Json& old, const Json& valu
   if (name == "stereo.attempts" || name == "flow.seed_spacing" || name == "flow.neighbours" ||
       name == "flow.proposal_divisor" || name == "partition.rounds")
     return within(1, 255) ? nullptr : "a whole number from 1 to 255";
+  if (name.ends_with("_pixels"))
+    return within(0, 1'000'000'000) ? nullptr : "a whole number from 0 to 1e9";
   return within(0, 255) ? nullptr : "a whole number from 0 to 255";
 }
 

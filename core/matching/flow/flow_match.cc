@@ -49,13 +49,6 @@ struct Frames {
   WarpSource second;
 };
 
-Frames Prepare(const Image& first, const Image& second, std::span<const SparseMatch> matches,
-               const FlowTuning& tuning, Context& context) {
-  const Image smooth = Smooth(second, tuning.blur, context);
-  return {MatchExposure(Smooth(first, tuning.blur, context), smooth, matches, context),
-          WarpSource(smooth, context)};
-}
-
 Field Refine(const Frames& frames, const Field& start, int rounds, const FlowTuning& tuning,
              Context& context) {
   const auto& [first, second] = frames;
@@ -63,8 +56,7 @@ Field Refine(const Frames& frames, const Field& start, int rounds, const FlowTun
                           tuning, context);
   for (int round = 0; round < rounds; ++round) {
     const Reach reach = kReaches[round % std::size(kReaches)];
-    flow = AdoptBetterMotions(WarpSource(first, context), second, flow, reach.boundary_search,
-                              tuning, context);
+    flow = AdoptBetterMotions(first, second, flow, reach.boundary_search, tuning, context);
     const Raster<uint8_t> fit = CheckVisibility(first, second, flow, tuning, context).fit;
     flow = WeightedMedian(flow, first, fit, reach.median_spacing, tuning, context);
     flow = RefineFlow(first, second, flow, fit, tuning, context);
@@ -127,17 +119,19 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     max_motion = std::min(max_motion, *hints.max_motion);
     sparse = search(max_motion);
   }
-  const Frames frames = Prepare(first, second, sparse, tuning, context);
+  // Blurring again takes little time, and keeping the second frame would add to the peak of memory.
+  const auto blur = [&](const Image& frame) { return Smooth(frame, tuning.blur, context); };
+  Image exposed = MatchExposure(blur(first), blur(second), sparse, context);
   const BackgroundMotion camera = FitCamera(sparse, first.width(), first.height(), {}, context);
-  Field flow = Densify(frames.first, second, sparse, camera, tuning, context);
+  Field flow = Densify(exposed, second, sparse, camera, tuning, context);
   for (int i = 0; i < tuning.rematches && max_motion > 0; ++i) {
-    const std::vector<SparseMatch> more =
-        MatchAlong(frames.first, frames.second, flow, tuning, context);
+    const std::vector<SparseMatch> more = MatchAlong(exposed, blur(second), flow, tuning, context);
     sparse.insert(sparse.end(), more.begin(), more.end());
     for (SparseMatch& match : sparse) match.weight /= 2;  // The same area is now matched twice.
-    flow = Densify(frames.first, second, sparse, camera, tuning, context);
+    flow = Densify(exposed, second, sparse, camera, tuning, context);
   }
   flow = Limit(std::move(flow), max_motion, context);
+  const Frames frames = {std::move(exposed), WarpSource(blur(second), context)};
   // The past settles occlusions better than the last round would.
   const int rounds = std::max(0, tuning.refinement_rounds - (hints.past != nullptr ? 1 : 0));
   KeepExtrapolated(Refine(frames, flow, rounds, tuning, context), flow, context);

@@ -30,10 +30,20 @@ float Length(Pixel difference) {
   return size[0] + size[1] + size[2];
 }
 
+// Some rows of the first image. All at once would set the peak of the matcher's memory.
+struct Band {
+  static constexpr int kRows = 16;
+
+  Pixel operator()(int x, int y) const { return pixels(x, y - top); }
+
+  WarpSource pixels;
+  int top;
+};
+
 // The pixels around one of the first image, weighted by their likeness to it.
 class Window {
  public:
-  Window(const WarpSource& first, int x, int y) : first_(first), x_(x), y_(y) {
+  Window(const Band& first, int x, int y) : first_(first), x_(x), y_(y) {
     for (int dy = -kTapRadius, tap = 0; dy <= kTapRadius; ++dy) {
 #pragma GCC unroll 5
       for (int dx = -kTapRadius; dx <= kTapRadius; ++dx) {
@@ -69,7 +79,7 @@ class Window {
   }
 
  private:
-  const WarpSource& first_;
+  const Band& first_;
   int x_;
   int y_;
   std::array<float, kTapCount> weights_;
@@ -78,8 +88,8 @@ class Window {
 
 bool Differ(Motion a, Motion b) { return std::abs(a.u - b.u) + std::abs(a.v - b.v) > kSameSurface; }
 
-Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field& flow, int x,
-                  int y, int distance, const FlowTuning& tuning) {
+Motion BestMotion(const Band& first, const WarpSource& second, const Field& flow, int x, int y,
+                  int distance, const FlowTuning& tuning) {
   const auto motion_at = [&](int dx, int dy) {
     const int column = std::clamp(x + dx, 0, flow.width() - 1);
     const int row = std::clamp(y + dy, 0, flow.height() - 1);
@@ -106,14 +116,14 @@ Motion BestMotion(const WarpSource& first, const WarpSource& second, const Field
 
 }  // namespace
 
-Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
+Field AdoptBetterMotions(const Image& first, const WarpSource& second, const Field& flow,
                          int distance, const FlowTuning& tuning, Context& context) {
   const int width = flow.width();
   Field better = MakeField(2, width, flow.height());
-  context.ForRows(flow, [&](int y) {
+  const auto adopt_row = [&](const Band& band, int y) {
     for (const int c : {0, 1}) std::copy_n(flow[c].row(y), width, better[c].row(y));
     const auto adopt = [&](int x) {
-      const Motion motion = BestMotion(first, second, flow, x, y, distance, tuning);
+      const Motion motion = BestMotion(band, second, flow, x, y, distance, tuning);
       better[0](x, y) = motion.u;
       better[1](x, y) = motion.v;
     };
@@ -134,6 +144,10 @@ Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, cons
       for (int x = 0; x < width - inner; ++x) columns.push_back(x < margin ? x : x + inner);
       std::ranges::for_each(columns, adopt);
     });
+  };
+  context.ForRanges(flow.height(), Band::kRows, [&](int top, int bottom) {
+    const Band band = {WarpSource(first, top, bottom, context), top};
+    for (int y = top; y < bottom; ++y) adopt_row(band, y);
   });
   return better;
 }

@@ -12,7 +12,7 @@ namespace facet {
 
 // Each pixel tries the motions found `distance` pixels to its left, right, top and bottom, and
 // takes one under which the like-coloured pixels around it match clearly better.
-Field AdoptBetterMotions(const WarpSource& first, const WarpSource& second, const Field& flow,
+Field AdoptBetterMotions(const Image& first, const WarpSource& second, const Field& flow,
                          int distance, const FlowTuning& tuning, Context& context);
 
 }  // namespace facet

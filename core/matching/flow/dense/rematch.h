@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/flow/dense/warp.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/flow/tuning.h"
 #include "facet/raster.h"
@@ -15,7 +14,7 @@ namespace facet {
 
 // Warps the second frame back along `flow` and searches for what is left of the motion. The matches
 // are between the frames as they were.
-std::vector<SparseMatch> MatchAlong(const Image& first, const WarpSource& second, const Field& flow,
+std::vector<SparseMatch> MatchAlong(const Image& first, Image second, const Field& flow,
                                     const FlowTuning& tuning, Context& context);
 
 }  // namespace facet

@@ -24,12 +24,12 @@ struct Taps : CubicWeights<kChunk> {
 
 }  // namespace
 
-WarpSource::WarpSource(const Image& image, Context& context)
-    : pixels_(image.width() + 2 * kMargin, image.height() + 2 * kMargin) {
+WarpSource::WarpSource(const Image& image, int top, int bottom, Context& context)
+    : pixels_(image.width() + 2 * kMargin, bottom - top + 2 * kMargin) {
   context.ForRows(pixels_, [&](int y) {
     const auto row = [&](size_t c) {
       return image.channels[c % image.channels.size()].row(
-          std::clamp(y - kMargin, 0, height() - 1));
+          std::clamp(top + y - kMargin, 0, image.height() - 1));
     };
     const std::array<const float*, 3> rows = {row(0), row(1), row(2)};
     for (int x = 0; x < pixels_.width(); ++x) {

@@ -17,7 +17,10 @@ class WarpSource {
   using Pixel [[gnu::vector_size(16)]] = float;  // Red, green, blue and zero. Grey fills all three.
   static constexpr int kMargin = 3;  // Pixels this far outside the image repeat its border.
 
-  WarpSource(const Image& image, Context& context);
+  WarpSource(const Image& image, Context& context)
+      : WarpSource(image, 0, image.height(), context) {}
+  // Only a band of rows, which then count from `top`. The rows beside it fill its margin.
+  WarpSource(const Image& image, int top, int bottom, Context& context);
 
   int width() const { return pixels_.width() - 2 * kMargin; }
   int height() const { return pixels_.height() - 2 * kMargin; }

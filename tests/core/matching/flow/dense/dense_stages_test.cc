@@ -119,11 +119,11 @@ TEST(WeightedMedian, KeepsAThinLineOfAnotherColour) {
 
 TEST(AdoptBetterMotions, RepairsAStripeOfWrongMotion) {
   Context context;
-  const WarpSource image({{test::RandomRaster(40, 20, 1)}}, context);
-  const Field still = {{{40, 20, 0}, {40, 20, 0}}};
+  const Image image = {{test::RandomRaster(40, 28, 1)}};
+  const Field still = {{{40, 28, 0}, {40, 28, 0}}};
   Field flow = still;
-  for (int y = 8; y < 12; ++y) std::fill_n(flow[1].row(y), 40, 5);
-  EXPECT_TRUE(AdoptBetterMotions(image, image, flow, 4, {}, context) == still);
+  for (int y = 14; y < 18; ++y) std::fill_n(flow[1].row(y), 40, 5);
+  EXPECT_TRUE(AdoptBetterMotions(image, WarpSource(image, context), flow, 4, {}, context) == still);
 }
 
 }  // namespace
