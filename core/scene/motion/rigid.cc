@@ -24,6 +24,8 @@ constexpr size_t kMostFitted = 3000;
 constexpr int kTrials = 48;
 constexpr int kTrialSteps = 3;
 constexpr int kRefits = 8;
+// In squared pixels, over all pairings. A step that gains less is within the noise of the fit.
+constexpr double kLeastGain = 0.1;
 // A thing's turn of one radian costs as much as a miss of this many pixels.
 constexpr double kTurnPrice = 300;
 
@@ -69,13 +71,14 @@ class Fitter {
       std::array<Pairing, 3> sample;
       for (int i = 0; i < 3; ++i) sample[i] = pairings[RandomBits(trial, i) % pairings.size()];
       Rigid motion = start_;
-      for (int step = 0; step < kTrialSteps; ++step)
-        motion = Step(motion, sample, /*robust=*/false);
+      for (int step = 0; step < kTrialSteps; ++step) Step(motion, sample, /*robust=*/false);
       const double support = Support(motion, judges, camera_);
       if (support > most) std::tie(best, most) = std::pair(motion, support);
     }
     const std::vector<Pairing> fitted = Thin(pairings, kMostFitted);
-    for (int step = 0; step < kRefits; ++step) best = Step(best, fitted, /*robust=*/true);
+    for (int step = 0; step < kRefits; ++step) {
+      if (Step(best, fitted, /*robust=*/true) < kLeastGain) break;
+    }
     return best;
   }
 
@@ -110,8 +113,8 @@ class Fitter {
     }
   }
 
-  // One of Gauss-Newton.
-  Rigid Step(const Rigid& motion, std::span<const Pairing> pairings, bool robust) const {
+  // One of Gauss-Newton. Returns by how much it expects to lower the squared misses.
+  double Step(Rigid& motion, std::span<const Pairing> pairings, bool robust) const {
     Normal normal = Normal::Zero();
     Vectorized([&] {
       for (const Pairing& pairing : pairings) Add(pairing, motion, robust, normal);
@@ -126,10 +129,11 @@ class Fitter {
     sums.head<3>() -= turn_price_ * turn_price_ * turn;
 
     const Vector6d change = moments.llt().solve(sums);
-    if (!change.allFinite()) return motion;
+    if (!change.allFinite()) return 0;
     const Eigen::Matrix3d further =
         Eigen::Quaterniond(2, change[0], change[1], change[2]).normalized().toRotationMatrix();
-    return {further * motion.rotation, further * motion.translation + change.tail<3>()};
+    motion = {further * motion.rotation, further * motion.translation + change.tail<3>()};
+    return change.dot(sums);
   }
 
   const StereoCamera& camera_;
