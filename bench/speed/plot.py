@@ -25,6 +25,7 @@ def plot_suite(axes: Any, suite: str, table: str) -> None:
     axes.margins(0.15)
     axes.set(title=suite, xlabel="ms a pair, on two threads", ylabel=header[1], xscale="log")
     axes.set_ylim(bottom=0)
+    axes.xaxis.set_major_locator(plt.LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.legend(loc="lower right", ncols=2)
 
