@@ -191,24 +191,22 @@ void JoinParts(const Relief& relief, const std::vector<Role>& roles, Groups& gro
   }
 }
 
-// A window shows a reflection, what is behind it, or nothing sure, but it is framed by its thing.
+// A window shows a reflection or what is behind it, but it is framed by its thing.
 void JoinWindows(const std::vector<Role>& roles, Groups& groups) {
   const std::vector<Rim> rims = RimsOf(groups, roles.size());
   const std::vector<bool> stands = WhichStand(groups, roles);
   groups.JoinOnce([&](const Contact& c) {
-    const bool window =
-        roles[c.b] == Role::kUnsure || (roles[c.b] == Role::kPart && c.lead >= 0 && !stands[c.b]);
+    const bool window = roles[c.b] == Role::kPart && c.lead >= 0 && !stands[c.b];
     return roles[c.a] == Role::kPart && window ? kLeastFrame * rims[c.b].length / c.length : 1;
   });
 }
 
-// Reflections break a window into several unsure panes, so the rim between two counts half. What
-// reaches the image's sides, as the sky does, is no pane.
+// A window may also show nothing sure. Reflections break it into several panes, so the rim between
+// two counts half. The image's sides count in full, or any sky or glare above a thing would be one.
 bool JoinPanes(const Relief& relief, const std::vector<Role>& roles, Groups& groups) {
-  const auto is_pane = [&](int id) {
-    return roles[id] == Role::kUnsure && relief.SidesReached(relief.result.regions[id].box) == 0;
-  };
+  const auto is_pane = [&](int id) { return roles[id] == Role::kUnsure; };
   std::vector<double> rims(roles.size());
+  for (const Region& region : relief.result.regions) rims[region.id] = relief.LengthCut(region.box);
   for (const Contact& c : groups.contacts()) {
     for (const int id : {c.a, c.b})
       rims[id] += is_pane(c.a) && is_pane(c.b) ? c.length / 2 : c.length;

@@ -162,6 +162,12 @@ int Relief::SidesReached(const Box& box) const {
                          0));
 }
 
+int Relief::LengthCut(const Box& box) const {
+  return (box.x == 0 ? box.height : 0) + (box.y == 0 ? box.width : 0) +
+         (box.x + box.width == result.labels.width() ? box.height : 0) +
+         (box.y + box.height == result.labels.height() ? box.width : 0);
+}
+
 void PlaneFit::Add(const Sample& sample, double weight) {
   const auto [x, y, f] = sample;
   sums_ += {.w = weight,

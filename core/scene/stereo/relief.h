@@ -69,6 +69,8 @@ struct Relief {
   std::optional<Plane> PlaneWith(AffineModel parallax) const;
   // How many of the image's four sides a box reaches.
   int SidesReached(const Box& box) const;
+  // How much of its rim lies on them.
+  int LengthCut(const Box& box) const;
 
   const Result& result;
   View view;
