@@ -62,6 +62,18 @@ bool IsWide(const Patch& patch, const Relief& relief, double camera_height) {
   });
 }
 
+// A car's bonnet and windscreen can pass for a bank, and meet the road at their foot. But their
+// sides stand before it, so all of a region's contacts with the ground are judged together.
+bool IsFlush(int id, const std::vector<const Contact*>& contacts,
+             const std::vector<const Patch*>& ground_planes) {
+  double excess = 0;
+  for (const Contact* contact : contacts) {
+    if (ground_planes[contact->a + contact->b - id] != nullptr)
+      excess += contact->step - kKerb * contact->length;
+  }
+  return excess <= 0;
+}
+
 // Spreads from the seed's plane over all that continues it.
 std::vector<int> Spread(int seed_id, const Relief& relief, Context& context) {
   const Patch& seed = relief.patches[seed_id];
@@ -98,7 +110,7 @@ std::vector<int> Spread(int seed_id, const Relief& relief, Context& context) {
       const Patch& patch = relief.patches[id];
       const bool wide = IsWide(patch, relief, height);
       if (wide && patch.sure && is_level(patch) && planes[from] == &relief.patches[from] &&
-          contact->step <= kKerb * contact->length) {
+          contact->step <= kKerb * contact->length && IsFlush(id, contacts[id], planes)) {
         add(id, &patch);
       } else if (patch.ShareOn(planes[from]->parallax, wide ? kKerb : kRoughness) >= kMostOfIt) {
         add(id, planes[from]);

@@ -279,7 +279,7 @@ TEST(StereoScene, KeepsTheNearBottlesAmongFewRegions) {
   EXPECT_EQ(ObjectsAt(result, {{1022, 733}, {1231, 773}, {1437, 747}}), 3);
 }
 
-TEST(StereoScene, TakesARealFloorForTheGround) {
+TEST(StereoScene, TakesARealFloorForTheGroundAndAMattressForAnObject) {
   FACET_NEEDS_DATA();
   const std::filesystem::path rig = test::DataDir() / "rigs/euroc";
   const std::string text = Ok(ReadFile(rig / "opencv.yml"));
@@ -293,6 +293,16 @@ TEST(StereoScene, TakesARealFloorForTheGround) {
     EXPECT_THAT(result.ground->regions, Contains(result.labels(x, y)));
   for (const auto& [x, y] : {std::pair(40, 160), {380, 170}, {620, 120}})
     EXPECT_THAT(result.ground->regions, testing::Not(Contains(result.labels(x, y))));
+  EXPECT_EQ(ObjectsAt(result, {{380, 170}}), 1);
+  // The overexposed window above it.
+  EXPECT_EQ(ObjectsAt(result, {{340, 30}, {490, 30}}), 0);
+}
+
+// The car is one plane, which leans back as far as a steep bank does.
+TEST(StereoScene, TakesNoOncomingCarForTheGround) {
+  FACET_NEEDS_DATA();
+  const Result result = SolveFolder("obstacles/kitti-object-000013", {.preset = Preset::kRealtime});
+  EXPECT_EQ(ObjectsAt(result, {{495, 215}}), 1);
 }
 
 TEST(StereoScene, TakesNoLeaningBoardForTheGround) {
