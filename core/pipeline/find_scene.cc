@@ -11,7 +11,7 @@ void FindScene(const Plan& plan, const Image& first, const Image& second, View v
   if (plan.problem == Problem::kDisparity)
     return FindStereoScene({view, plan.constant, plan.up}, result, context);
   // Across a cut the field is chance.
-  if (!IsCut(result)) FindFlowScene(first, second, nullptr, result, context);
+  if (!IsCut(result)) FindFlowScene(first, second, plan.scale, nullptr, result, context);
 }
 
 }  // namespace facet

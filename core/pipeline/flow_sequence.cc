@@ -51,7 +51,8 @@ struct FlowStep final : ClipStep {
       memory.scene.tracker.EndAll();
       memory.scene.colors = {};
     } else if (plan.has_objects()) {
-      FindFlowScene(first, second, &memory.scene, result, context);
+      const double scale = plan.ForSize(first.width(), first.height()).scale;
+      FindFlowScene(first, second, scale, &memory.scene, result, context);
     }
     Tracks tracks = AssignTracks(memory.tracks, memory.past->regions.labels, result.labels,
                                  result.regions, context);

@@ -11,8 +11,8 @@
 
 namespace facet {
 
-void FindFlowScene(const Image& first, const Image& second, SceneMemory* memory, Result& result,
-                   Context& context) {
+void FindFlowScene(const Image& first, const Image& second, double scale, SceneMemory* memory,
+                   Result& result, Context& context) {
   SceneMemory fresh;
   auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
   std::optional<SampleGrid> samples;
@@ -20,7 +20,7 @@ void FindFlowScene(const Image& first, const Image& second, SceneMemory* memory,
   context.SideBySide([&] { samples.emplace(result, first, context); },
                      [&] { seams = FindSeams(result, first, context); });
   const SampleGrid& grid = samples.value();
-  OwnMotion own = MeasureOwnMotion(result, grid, seams, context);
+  OwnMotion own = MeasureOwnMotion(result, grid, seams, scale, context);
   const std::vector<uint8_t> moving =
       FindMovers(own.evidence, grid, seams, tracker.Expect(grid), colors, context);
   own.background.homography =

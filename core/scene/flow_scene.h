@@ -18,9 +18,9 @@ struct SceneMemory {
 };
 
 // Sets the result's objects and camera motion. It is in the first image's pixels. With a `memory`
-// the objects get tracks, and that goes on into the second image.
-void FindFlowScene(const Image& first, const Image& second, SceneMemory* memory, Result& result,
-                   Context& context);
+// the objects get tracks, and that goes on into the second image. `scale` is the solve's.
+void FindFlowScene(const Image& first, const Image& second, double scale, SceneMemory* memory,
+                   Result& result, Context& context);
 
 }  // namespace facet
 

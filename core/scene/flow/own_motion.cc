@@ -116,10 +116,16 @@ double EvidenceOf(const Misses& misses, double detached, const Background& backg
          (1 - off_plane + 0.6 * parallax) * (1 - 0.25 * detached);
 }
 
+// A confidence is the chance of being right to a pixel, but a solve at a smaller scale can know a
+// limb's motion well and still miss that. To one of its own pixels, the odds grow by 1 / scale.
+double ConfidenceAtScale(double confidence, double scale) {
+  return confidence / (1 - (1 - confidence) * (1 - scale));
+}
+
 }  // namespace
 
 OwnMotion MeasureOwnMotion(const Result& result, const SampleGrid& grid, const Seams& seams,
-                           Context& context) {
+                           double scale, Context& context) {
   const std::vector<float> detached = Detachment(seams, context);
   std::vector<SparseMatch> votes;
   for (const GridSample& sample : grid.values()) {
@@ -133,8 +139,8 @@ OwnMotion MeasureOwnMotion(const Result& result, const SampleGrid& grid, const S
   const Background background(votes, own.background);
   const std::vector<Misses> misses = MissesOf(result, grid, own.background, background);
   for (const Region& region : result.regions) {
-    const double weight = (own.background.fundamental ? 1 : kAtRest) *
-                          (0.1 + 0.9 * region.confidence * region.confidence);
+    const double sure = ConfidenceAtScale(region.confidence, scale);
+    const double weight = (own.background.fundamental ? 1 : kAtRest) * (0.1 + 0.9 * sure * sure);
     own.evidence.push_back(weight * EvidenceOf(misses[region.id], detached[region.id], background));
   }
   return own;

@@ -20,7 +20,7 @@ struct OwnMotion {
 };
 
 OwnMotion MeasureOwnMotion(const Result& result, const SampleGrid& grid, const Seams& seams,
-                           Context& context);
+                           double scale, Context& context);
 
 }  // namespace facet
 

@@ -11,6 +11,7 @@
 #include "core/eval/synthetic/scene.h"
 #include "core/eval/synthetic/world.h"
 #include "core/geometry/background_motion.h"
+#include "core/scene/objects.h"
 #include "facet/io.h"
 #include "facet/sequence.h"
 #include "facet/solve.h"
@@ -159,6 +160,23 @@ TEST(Tracks, AreNotHandedToWhatEntersWhereAnotherThingLeft) {
   ExpectOneTrack(tracks[0], 4);
   ExpectOneTrack(tracks[1], 4);
   EXPECT_NE(*tracks[0].begin(), *tracks[1].begin());
+}
+
+// Her limbs are a few pixels wide on the working grid, so none of them is sure.
+TEST(FlowScene, FindsADancerAtASmallScale) {
+  FACET_NEEDS_DATA();
+  const std::filesystem::path clip = test::DataDir() / "clips/davis-dance-twirl";
+  const Raster<int32_t> objects = ObjectOfEachPixel(Ok(SolveFlow(
+      {Ok(LoadImage(clip / "frames/000006.jpg")), Ok(LoadImage(clip / "frames/000007.jpg"))},
+      {.preset = Preset::kRealtime})));
+  const Raster<float> mask = Ok(LoadImage(clip / "masks/000006.png")).channels[0];
+  int both = 0;
+  int either = 0;
+  for (size_t i = 0; i < mask.size(); ++i) {
+    both += objects[i] != 0 && mask[i] == 1 ? 1 : 0;
+    either += objects[i] != 0 || mask[i] == 1 ? 1 : 0;
+  }
+  EXPECT_GT(both, either / 2);
 }
 
 TEST(RegionLimit, KeepsARunnerBeforeTheBackgroundIsSplit) {
