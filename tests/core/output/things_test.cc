@@ -120,7 +120,7 @@ TEST(Only, DecodesNoImageThatNoFileShows) {
   EXPECT_EQ(SourcesOf({.calibrated = true}, choice), kFromDepth);
 }
 
-struct [[gnu::packed]] Vertex {
+struct Vertex {
   float x, y, z;
   Rgb color;
   int32_t region, surface, object;
@@ -138,8 +138,10 @@ std::map<int, Shown> ReadMesh(const Result& result) {
   std::vector<Vertex> vertices(std::stoi(ply.substr(ply.find("element vertex ") + 15)));
   size_t at = ply.find("end_header\n") + 11;
   for (Vertex& vertex : vertices) {
-    std::memcpy(&vertex, &ply.at(at), sizeof(vertex));
-    at += sizeof(vertex);
+    const auto read = [&](auto&... fields) {
+      ((std::memcpy(&fields, &ply.at(at), sizeof(fields)), at += sizeof(fields)), ...);
+    };
+    read(vertex.x, vertex.y, vertex.z, vertex.color, vertex.region, vertex.surface, vertex.object);
   }
   std::map<int, Shown> regions;
   for (std::array<int32_t, 3> face = {}; at < ply.size(); at += 1 + sizeof(face)) {
