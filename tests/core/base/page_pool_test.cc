@@ -72,7 +72,18 @@ TEST(PagePool, TrimGivesBackThePagesAroundABlockAndKeepsItsBytes) {
   pool.Release(kept);
 }
 
+// Linux before 5.14 refuses, and qemu says yes and does nothing.
+bool SystemCanPrefault() {
+  void* page = mmap(nullptr, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  unsigned char resident = 0;
+  madvise(page, 1, MADV_POPULATE_WRITE);
+  EXPECT_EQ(mincore(page, 1, &resident), 0);
+  munmap(page, 1);
+  return resident != 0;
+}
+
 TEST(PagePool, PrefaultsTheFirstBlocksUpToAChunkAndChangesNoByte) {
+  if (!SystemCanPrefault()) GTEST_SKIP() << "this system ignores MADV_POPULATE_WRITE";
   PagePool pool;
   auto* held = static_cast<char*>(pool.Allocate(100));
   std::fill_n(held, 100, 7);
