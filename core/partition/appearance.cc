@@ -12,8 +12,6 @@
 namespace facet {
 namespace {
 
-constexpr int kArea = BlockGrid::kArea;
-
 constexpr float kConflictFloor = 0.03F;  // The share of a conflict's price that needs no trust.
 // A backward match with little trust, as on a repeating pattern, hardly shows that a pixel is
 // hidden.
@@ -79,7 +77,7 @@ template <int kComponents>
 class Targets {
  public:
   void Find(const Claims& claims, int width, int height) {
-    VectorFor(0, kArea, [=, this, &claims](int i) {
+    VectorFor(0, claims.count, [=, this, &claims](int i) {
       const float x = claims.x[i] + SignOf(kComponents) * claims.values[0][i];
       const float y = claims.y[i] + (kFlow ? claims.values[1][i] : 0);
       const float inside_x = Clamp(x, 0.F, width - 1.F);
@@ -94,11 +92,11 @@ class Targets {
   }
 
   // One load takes two neighbouring targets, and four such loads are transposed into the planes.
-  void Fetch(const Raster<Appearance::Target>& targets) {
+  void Fetch(int count, const Raster<Appearance::Target>& targets) {
     using Words [[gnu::vector_size(16)]] = uint32_t;
-    Vectorized([this, origin = targets.data(), stride = targets.width()] {
+    Vectorized([this, count, origin = targets.data(), stride = targets.width()] {
       for (int row = 0; row < kComponents; ++row) {
-        for (int i = 0; i < kArea; i += 4) {
+        for (int i = 0; i < count; i += 4) {
           Words q[4];
           for (int k = 0; k < 4; ++k)
             std::memcpy(&q[k], origin + row * stride + corner_[i + k], sizeof(Words));
@@ -120,7 +118,8 @@ class Targets {
   void Compare(const Claims& claims, const PartitionTuning& tuning,
                BlockPlane<float>& unlikeness) const {
     VectorFor(
-        0, kArea, [this, tuning, looks = claims.looks.data(), out = unlikeness.data()](int i) {
+        0, claims.count,
+        [this, tuning, looks = claims.looks.data(), out = unlikeness.data()](int i) {
           const auto distance = [&](int channel) { return Distance(i, looks[i], channel); };
           const float across = std::abs(Channel(looks[i], 0) - kFlat);
           const float down = std::abs(Channel(looks[i], 1) - kFlat);
@@ -139,7 +138,7 @@ class Targets {
   void Judge(const Claims& claims, const BlockPlane<float>& unlikeness,
              const PartitionTuning& tuning, float unit, BlockPlane<float>& costs) const {
     VectorFor(
-        0, kArea,
+        0, claims.count,
         [=, this, unlike = unlikeness.data(), noise = claims.noise.data(),
          u = claims.values[0].data(), v = claims.values[1].data(), cost = costs.data()](int i) {
           const int32_t backward = NearestBackward(i);
@@ -214,7 +213,7 @@ template <typename Use>
 void Appearance::WithTargets(const Claims& claims, Use use) const {
   const auto run = [&](auto& targets) {
     targets.Find(claims, first_looks_.width(), first_looks_.height());
-    targets.Fetch(targets_);
+    targets.Fetch(claims.count, targets_);
     use(targets);
   };
   if (flow_) {

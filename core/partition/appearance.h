@@ -37,6 +37,7 @@ struct alignas(64) BlockPlane : std::array<T, BlockGrid::kArea> {
 
 // A block's worth of pixels of the first image, and a value for each.
 struct Claims {
+  int count = BlockGrid::kArea;  // Only so many matter, in whole rows of a block.
   BlockPlane<float> x;
   BlockPlane<float> y;
   BlockPlane<uint32_t> looks;

@@ -60,6 +60,7 @@ void Misfit::MeasureNoise(Context& context) {
 void Misfit::Block::Load(const Misfit& misfit, Box box) {
   misfit_ = &misfit;
   box_ = box;
+  claims_.count = box.height * kSide;
   const Matches& matches = misfit.matches_;
   for (int c = 0; c < matches.field.component_count(); ++c) matched_[c].Load(matches.field[c], box);
   trust_.Load(matches.trust, box);
@@ -71,7 +72,7 @@ void Misfit::Block::Load(const Misfit& misfit, Box box) {
         std::fill_n(&claims_.noise[y * kSide + x], kNoiseCell, noise[x / kNoiseCell]);
     }
   });
-  VectorFor(0, BlockGrid::kArea, [this, box](int i) {
+  VectorFor(0, claims_.count, [this, box](int i) {
     const int row = i / kSide;
     claims_.x[i] = box.x + i % kSide;
     claims_.y[i] = box.y + row;
@@ -81,7 +82,7 @@ void Misfit::Block::Load(const Misfit& misfit, Box box) {
 
 const BlockPlane<float>& Misfit::Block::CostOf(const RegionModel& model) {
   for (int c = 0; c < misfit_->matches_.field.component_count(); ++c) {
-    VectorFor(0, BlockGrid::kArea,
+    VectorFor(0, claims_.count,
               [corner = static_cast<float>(model[c].At(box_.x, box_.y)),
                dx = static_cast<float>(model[c].dx), dy = static_cast<float>(model[c].dy),
                values = claims_.values[c].data()](int i) {
@@ -105,6 +106,7 @@ const BlockPlane<float>& Misfit::Block::UnlikenessOfMatches() {
 
 void Misfit::Block::Load(const Misfit& misfit, std::span<const int32_t, kSample> pixels) {
   misfit_ = &misfit;
+  claims_.count = kModels * kSample;
   const auto gather = [&](auto& plane, auto value_at) {
     std::ranges::transform(pixels, plane.begin(), value_at);
     for (int k = 1; k < kModels; ++k)
@@ -143,7 +145,7 @@ auto Misfit::Block::SumsOf(const std::array<RegionModel, kModels>& models)
 }
 
 const BlockPlane<float>& Misfit::Block::Evaluate() {
-  VectorFor(0, BlockGrid::kArea,
+  VectorFor(0, claims_.count,
             [this, near = misfit_->tuning_.near_price, guess = misfit_->tuning_.guess,
              penalty = misfit_->penalty()](int i) {
               const float du = claims_.values[0][i] - matched_[0][i];
@@ -155,8 +157,7 @@ const BlockPlane<float>& Misfit::Block::Evaluate() {
             });
   misfit_->appearance_.AddCosts(claims_, cost_);
   if (!misfit_->mask_.empty())
-    VectorFor(0, BlockGrid::kArea,
-              [this](int i) { cost_[i] = Select(kept_[i] > 0, cost_[i], 0.F); });
+    VectorFor(0, claims_.count, [this](int i) { cost_[i] = Select(kept_[i] > 0, cost_[i], 0.F); });
   return cost_;
 }
 

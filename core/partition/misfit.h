@@ -47,7 +47,7 @@ class Misfit {
     BlockPlane<float> trust_;
     BlockPlane<float> kept_;
     Claims claims_;
-    BlockPlane<float> cost_;
+    BlockPlane<float> cost_ = {};
   };
 
   // Keeps references to the forward matches and to the first image's mask, whose pixels pay

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <optional>
 #include <tuple>
 #include <utility>
 
@@ -131,7 +132,7 @@ class Merger {
   }
 
   // How much the misfit rises when two regions share one model.
-  double Rise(const Node& a, const Node& b) const { return Union(a, b).first; }
+  double Rise(const Node& a, const Node& b) const { return UnionOf(a, b).rise; }
 
   void Finish(Partition& partition) {
     std::vector<int32_t> roots;
@@ -163,27 +164,33 @@ class Merger {
     return {moments, model, Misfit(moments, model)};
   }
 
-  // The rise, and whether it comes from a joint fit. Otherwise the heavier region keeps its
-  // model, and the other's pixels become its outliers.
-  std::pair<double, bool> Union(const Node& a, const Node& b) const {
+  struct Union {
+    double rise;
+    // Without a joint fit the heavier region keeps its model, and the other's pixels become its
+    // outliers.
+    std::optional<RegionModel> joint;
+  };
+
+  Union UnionOf(const Node& a, const Node& b) const {
     const RegionModel joint = RegionModel::Fit(Moments(a.moments) += b.moments, rule_.stiffness);
     const double shared = Misfit(a.moments, joint) - a.misfit + Misfit(b.moments, joint) - b.misfit;
     const auto& [light, heavy] = a.moments.mass < b.moments.mass ? std::tie(a, b) : std::tie(b, a);
     const double absorbed = Misfit(light.moments, heavy.model) - light.misfit;
-    return {std::max(0.0, std::min(shared, absorbed)), shared <= kJointFitLeeway * absorbed};
+    return {std::max(0.0, std::min(shared, absorbed)),
+            shared <= kJointFitLeeway * absorbed ? std::optional(joint) : std::nullopt};
   }
 
   void Join(int32_t a, int32_t b) {
     if (nodes_[a].moments.mass < nodes_[b].moments.mass) std::swap(a, b);
-    const int32_t forebear = nodes_[a].forebear;
-    const int32_t thing = nodes_[nodes_[a].moments.area < nodes_[b].moments.area ? b : a].thing;
-    if (Union(nodes_[a], nodes_[b]).second) {
-      nodes_[a] = NodeOf(nodes_[a].moments += nodes_[b].moments);
+    Node& heavy = nodes_[a];
+    const Node& light = nodes_[b];
+    if (heavy.moments.area < light.moments.area) heavy.thing = light.thing;
+    if (const std::optional<RegionModel> joint = UnionOf(heavy, light).joint) {
+      heavy.model = *joint;
+      heavy.misfit = Misfit(heavy.moments += light.moments, *joint);
     } else {
-      nodes_[a].moments.area += nodes_[b].moments.area;
+      heavy.moments.area += light.moments.area;
     }
-    nodes_[a].forebear = forebear;
-    nodes_[a].thing = thing;
     changed_[a] = changed_[b] = 1;
     sets_.Attach(b, a);
     --count_;

@@ -1,10 +1,11 @@
 #include "core/scene/flow/seams.h"
-#include "core/regions/partition.h"
 
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
 #include <utility>
+
+#include "core/regions/partition.h"
 
 namespace facet {
 namespace {
