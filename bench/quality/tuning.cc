@@ -28,13 +28,14 @@ FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cel
                    coarser_share, unconfirmed_share, repeat_share, pool_tolerance, sensor_noise,
                    noise_for_detail, row_noise, faint_texture)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, last_sweeps, max_lookup_pixels,
-                   refinement_rounds, proposals, proposal_divisor, sharing_rounds, rematches,
-                   lookup_margin, noise_cost, min_distinctness, min_island_weight, coarse_weight,
-                   edge_length, neighbours, reach, min_evidence, sure_weight, max_overrule,
-                   dissent_cost, moving_cost, hidden_cost, outside_cost, jump_cost, seam_length,
-                   blur, colour_weight, smoothness, noise_gradient, noise_curvature, data_knee,
-                   slope_knee, edge_contrast, median_colour_scale, max_adopted_cost,
-                   adoption_margin, noise_level, relative_noise, shift_tolerance, half_support)
+                   refinement_rounds, relaxation_sweeps, proposals, proposal_divisor,
+                   sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,
+                   min_island_weight, coarse_weight, edge_length, neighbours, reach, min_evidence,
+                   lone_weight, max_overrule, dissent_cost, sure_weight, moving_cost, hidden_cost,
+                   outside_cost, jump_cost, seam_length, blur, colour_weight, smoothness,
+                   noise_gradient, noise_curvature, data_knee, slope_knee, edge_contrast,
+                   median_colour_scale, max_adopted_cost, adoption_margin, noise_level,
+                   relative_noise, shift_tolerance, half_support)
 FACET_NAME_MEMBERS(PartitionTuning, rounds, passes, reach, lambda, edge_floor, edge_knee,
                    crease_price, jump_price, half_jump, model_price, knee, cap, guess, near_price,
                    unlikeness, gradient_price, max_gradient_cost, color_price, max_color_cost,

@@ -104,13 +104,12 @@ void SemiGlobal(benchmark::State& state, Context& context) {
 void Patches(benchmark::State& state, Context& context) {
   const Features first(Flow().first, context);
   const Features second(Flow().second, context);
+  std::vector<int32_t> patches(kPixels);
+  for (int i = 0; i < kPixels; ++i) patches[i] = first.PatchAt(i % kWidth, i / kWidth);
+  std::vector<int32_t> distances(kPixels);
   Time(state, kPixels, "patch", [&] {
-    int64_t sum = 0;
-    for (int y = 0; y < kHeight; ++y) {
-      for (int x = 0; x < kWidth; ++x)
-        sum += PatchDistance(first.patch(x, y), second.patch(x, y), first.patch_stride());
-    }
-    return sum;
+    MeasurePatches(first, patches.data(), second, patches.data(), kPixels, distances.data());
+    return distances.back();
   });
 }
 

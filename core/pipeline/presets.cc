@@ -94,22 +94,24 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   const bool flow = problem == Problem::kFlow;
   if (preset == Preset::kFast) {
     Hasten(method);
-    // Flow loses too much at a smaller size, and a given field may be exact.
-    if (!flow && !given) method.haste = {.side = 640, .least_scale = 0.65};
+    // A given field may be exact.
+    if (!given) method.haste = {.side = 640, .least_scale = flow ? 0.875 : 0.6};
     method.stereo = {.max_whole_range_cells = 2e6, .glance_cells = 1e6, .survey_cells = 6e6};
     method.flow.last_sweeps = 1;
     method.flow.max_lookup_pixels = 200'000;
-    method.flow.proposals = 120;
+    method.flow.proposals = 100;
+    method.flow.smoothness = 0.9F;
   } else if (preset == Preset::kRealtime) {
     Hasten(method);
-    method.haste = {.side = 352, .least_scale = flow ? 0.46 : 0.36};
+    method.haste = {.side = 352, .least_scale = flow ? 0.44 : 0.36};
     method.stereo = {
         .max_whole_range_cells = 1e6, .glance_cells = 6e5, .survey_cells = 6e5, .slack = 1};
     method.flow.max_lookup_pixels = 30'000;
-    method.flow.proposals = 80;
+    method.flow.relaxation_sweeps = 4;
+    method.flow.proposals = 40;
     // A pixel of this grid is two or three of the result's, so smaller groups and misses matter.
     method.flow.min_island_weight = 8;
-    method.flow.smoothness = 0.9F;
+    method.flow.smoothness = 0.6F;
     if (!flow) {
       method.partition.lambda *= 0.75;
       method.partition.knee *= 0.75F;
@@ -117,7 +119,12 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     }
   } else if (preset == Preset::kBest) {
     method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2, .last_sweeps = 4, .sharing_rounds = 2, .rematches = 1};
+    method.flow = {.search_rounds = 2,
+                   .last_sweeps = 4,
+                   .relaxation_sweeps = 8,
+                   .proposals = 200,
+                   .sharing_rounds = 2,
+                   .rematches = 2};
     method.partition.rounds = 4;
     // What a vote agrees on has been smoothed once already, so creases may be cheaper.
     if (problem == Problem::kDisparity && !given) {

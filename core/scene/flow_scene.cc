@@ -17,7 +17,7 @@ void FindFlowScene(const Image& first, const Image& second, double scale, SceneM
   auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
   std::optional<SampleGrid> samples;
   Seams seams;
-  context.SideBySide([&] { samples.emplace(result, first, context); },
+  context.SideBySide([&] { samples.emplace(result, first, context, scale); },
                      [&] { seams = FindSeams(result, first, context); });
   const SampleGrid& grid = samples.value();
   OwnMotion own = MeasureOwnMotion(result, grid, seams, scale, context);

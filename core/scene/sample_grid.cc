@@ -10,9 +10,9 @@ constexpr double kSamples = 25'000;
 
 }  // namespace
 
-SampleGrid::SampleGrid(const Result& result, const Image& image, Context& context)
-    : spacing_(
-          std::max(2, static_cast<int>(std::lround(std::sqrt(result.labels.size() / kSamples))))) {
+SampleGrid::SampleGrid(const Result& result, const Image& image, Context& context, double share)
+    : spacing_(std::max(
+          2, static_cast<int>(std::lround(std::sqrt(result.labels.size() / (share * kSamples)))))) {
   Raster samples((image.width() + spacing_ - 1) / spacing_,
                  (image.height() + spacing_ - 1) / spacing_);
   swap(samples);

@@ -26,8 +26,9 @@ using ColorCounts = std::array<float, kColorBins>;
 
 class SampleGrid : public Raster<GridSample> {
  public:
-  // The image is the one in whose pixels the result is.
-  SampleGrid(const Result& result, const Image& image, Context& context);
+  // The image is the one in whose pixels the result is. A coarser solve has less to tell, and takes
+  // only a `share` of the usual samples.
+  SampleGrid(const Result& result, const Image& image, Context& context, double share = 1);
 
   // For a region that has no sample: one at its centroid, with the colour of the nearest.
   GridSample StandInFor(const Region& region) const;

@@ -53,7 +53,7 @@ def test_warning_of_what_comes_close(run, data):
     warned = {track for _, track in found["alarms"]}
     near = [thing for thing in found["step"].objects if thing.distance < 12]
     assert {thing.center[0] < 0 for thing in near if thing.track_id in warned} == {True}
-    assert any(thing.center[0] > 2 and thing.size[0] > 1.5 for thing in near)
+    assert any(2 < thing.center[0] < 4 and thing.size[2] > 3 for thing in near)
 
 
 def test_finding_the_road(run, data):

@@ -16,8 +16,9 @@ struct FlowTuning {
   int max_lookup_pixels = 2'500'000;
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
   int refinement_rounds = 3;
-  int proposals = 200;       // The motions that are offered to many cells at once, in each round.
-  int proposal_divisor = 4;  // The widest of them rests on the cells over this.
+  int relaxation_sweeps = 6;  // Over each linear system of the refinement.
+  int proposals = 140;        // The motions that are offered to many cells at once, in each round.
+  int proposal_divisor = 4;   // The widest of them rests on the cells over this.
   int sharing_rounds = 1;
   int rematches = 0;  // Searches in the second frame as the estimate so far warps it.
 
@@ -38,15 +39,16 @@ struct FlowTuning {
   float min_evidence = 60;
   // A cell with this much weight of its own keeps its motion when the fit is this many pixels away.
   // That saves small objects whose outline is too faint to shield them.
-  float sure_weight = 20;
+  float lone_weight = 12;
   float max_overrule = 10;
 
   // The sharing of motions, in units of what a cell pays if it looks nothing like its target.
-  float dissent_cost = 0.7F;   // For overruling a sure match.
+  float dissent_cost = 0.7F;   // For overruling a match
+  float sure_weight = 20;      // of this weight.
   float moving_cost = 0.04F;   // For a motion that the camera's does not explain.
   float hidden_cost = 0.67F;   // The most that a still cell pays behind another surface,
   float outside_cost = 0.55F;  // and what it pays outside the frame.
-  float jump_cost = 1.7F;      // Between two cells in a flat area.
+  float jump_cost = 2;         // Between two cells in a flat area.
   float seam_length = 14;      // The distance between them that halves it.
 
   // The refinement.
@@ -58,7 +60,7 @@ struct FlowTuning {
   float data_knee = 0.03F;  // Below these residuals and slopes the penalties turn quadratic.
   float slope_knee = 0.007F;
   float edge_contrast = 0.05F;         // The colour step that halves the link between two pixels.
-  float median_colour_scale = 0.025F;  // The one at which a vote in the median has fallen to 1/4.
+  float median_colour_scale = 0.018F;  // The one at which a vote in the median has fallen to 1/4.
   // In an occlusion nothing matches, and the least bad motion means nothing. So a pixel adopts a
   // neighbour's motion only if it costs under this, and under this share of its own.
   float max_adopted_cost = 0.06F;

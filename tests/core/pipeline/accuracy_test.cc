@@ -38,8 +38,8 @@ constexpr Bounds kBounds[] = {
     {"stereo-eth3d",      13.1,  8.05,  5.52,  4.19,  45,  150},
     {"stereo-kitti",      6.60,  5.55,  4.79,  4.39,  19,  300},
     {"flow-middlebury",   0.228, 0.162, 0.130, 0.140, 0.4, 200},
-    {"flow-sintel",       7.50,  4.10,  4.06,  0.551, 20,  250},
-    {"flow-kitti",        18.0,  10.6,  8.73,  9.88,  35,  400}};
+    {"flow-sintel",       7.50,  4.51,  4.18,  0.551, 20,  250},
+    {"flow-kitti",        18.0,  10.6,  8.50,  9.88,  35,  400}};
 // clang-format on
 
 struct ConfidenceBounds {

@@ -104,8 +104,10 @@ Motion BestMotion(const Band& first, const WarpSource& second, const Field& flow
   if (!own_cost) return own;
   Motion best = own;
   float least = std::min(tuning.max_adopted_cost, tuning.adoption_margin * *own_cost - kNoise);
-  for (const Motion other : others) {
-    if (least <= 0 || !Differ(own, other)) continue;
+  for (size_t i = 0; i < others.size() && least > 0; ++i) {
+    const Motion other = others[i];
+    const auto differs = [&](Motion tried) { return Differ(tried, other); };
+    if (!differs(own) || !std::all_of(others.begin(), others.begin() + i, differs)) continue;
     const float cost = window.Cost(second, other, least).value_or(least);
     if (cost >= least) continue;
     best = other;

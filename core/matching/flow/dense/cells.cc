@@ -169,7 +169,8 @@ Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Conte
   context.ForRanges(image.height(), band_rows, [&](int top, int bottom) {
     edges[top / band_rows] = growth.Edges(top, bottom);
   });
-  return {std::move(growth.labels()), std::move(sites), Graph(rows * columns, edges, context)};
+  return {std::move(growth.labels()), std::move(sites), Graph(rows * columns, edges, context),
+          columns};
 }
 
 }  // namespace facet

@@ -19,7 +19,8 @@ namespace facet {
 struct Cells {
   Raster<int32_t> labels;
   std::vector<Position> sites;
-  Graph graph;  // Joins the cells that touch, by the shortest path between their sites.
+  Graph graph;      // Joins the cells that touch, by the shortest path between their sites.
+  int columns = 0;  // Cells are numbered along the rows of the grid that they grew from.
 };
 
 Cells GrowCells(const Image& image, int spacing, const FlowTuning& tuning, Context& context);

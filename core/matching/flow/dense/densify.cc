@@ -95,24 +95,49 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
   const Motion fitted = model.At(own.x, own.y);
   const bool overruled =
       std::abs(fitted.u - own.u) + std::abs(fitted.v - own.v) > tuning.max_overrule;
-  const bool sure = own.weight > tuning.sure_weight + territories.empty_cells[owner];
+  const bool sure = own.weight > tuning.lone_weight + territories.empty_cells[owner];
   return overruled && sure ? ShiftOf(own) : model;
 }
 
-// A model for each cell.
-std::vector<MotionModel> FitCells(const Territories& territories, std::span<const int32_t> matched,
+// A model for each cell. One in five fits its own, and where that explains the cells next to it,
+// they take it too.
+std::vector<MotionModel> FitCells(const Cells& cells, const Territories& territories,
+                                  std::span<const int32_t> matched,
                                   std::span<const SparseMatch> summaries, const Rigidity& rigidity,
                                   const FlowTuning& tuning, Context& context) {
   constexpr int kBatch = 32;
-  const int count = static_cast<int>(matched.size());
+  constexpr float kLeastAgreement = 0.75F;
+  constexpr int kMostEmptyCells = 3;  // A larger hole needs a wider fit.
+  // A knight's move apart, so that each of the others has one of these beside it.
+  const auto leads = [&](int32_t cell) {
+    return (cell % cells.columns + 2 * (cell / cells.columns)) % 5 == 0;
+  };
   std::vector<MotionModel> models(summaries.size());
   std::vector<FitScratch> scratches;
-  context.ParallelFor(
-      (count + kBatch - 1) / kBatch, scratches, [&](int batch, FitScratch& scratch) {
-        for (int i = batch * kBatch; i < std::min(count, (batch + 1) * kBatch); ++i)
-          models[matched[i]] =
-              FitOwner(matched[i], territories, summaries, rigidity, scratch, tuning, context);
-      });
+  const auto model_of = [&](int32_t cell, FitScratch& scratch) {
+    const MotionModel* best = nullptr;
+    float most = kLeastAgreement;
+    if (!leads(cell) && territories.empty_cells[cell] <= kMostEmptyCells) {
+      for (const Graph::Link& link : territories.graph.links(cell)) {
+        const float agreement =
+            leads(link.node) ? Agreement(models[link.node], summaries[cell]) : 0;
+        if (agreement > most) best = &models[link.node];
+        most = std::max(most, agreement);
+      }
+    }
+    return best != nullptr
+               ? *best
+               : FitOwner(cell, territories, summaries, rigidity, scratch, tuning, context);
+  };
+  const int count = static_cast<int>(matched.size());
+  for (const bool leaders : {true, false}) {
+    context.ParallelFor(
+        (count + kBatch - 1) / kBatch, scratches, [&](int batch, FitScratch& scratch) {
+          for (int i = batch * kBatch; i < std::min(count, (batch + 1) * kBatch); ++i) {
+            if (leads(matched[i]) == leaders) models[matched[i]] = model_of(matched[i], scratch);
+          }
+        });
+  }
   for (size_t cell = 0; cell < models.size(); ++cell)
     models[cell] = models[territories.owners[cell]];
   return models;
@@ -136,7 +161,7 @@ Field Densify(const Image& first, const Image& second, std::span<const SparseMat
   context.SideBySide(
       [&] {
         territories = Divide(cells.graph, matched, context);
-        own = FitCells(territories, matched, summaries, rigidity, tuning, context);
+        own = FitCells(cells, territories, matched, summaries, rigidity, tuning, context);
       },
       [&] { costs.emplace(first, second, cells, summaries, rigidity, tuning, context); });
 

@@ -15,6 +15,11 @@ constexpr int32_t kFixed = -1;
 constexpr float kJump = 4;
 constexpr float kMaxJump = 16;
 constexpr float kEdgeFloor = 0.02F;  // The share of it that remains at the strongest edge.
+// A cell stays out of a cut if that would move it by less than this many pixels, or cost it this
+// much more. Most do.
+constexpr float kLeastChange = 1;
+constexpr float kMostLoss = 1.5F;
+constexpr int32_t kUnasked = -1;
 
 class Labelling {
  public:
@@ -25,32 +30,44 @@ class Labelling {
         tuning_(tuning),
         context_(context),
         models_(models),
+        initial_(models.size()),
         paid_(models.size()),
         nodes_(models.size(), kFixed) {
     context.ForRanges(cells.graph.size(), kBatch, [&](int begin, int end) {
-      for (int cell = begin; cell < end; ++cell)
-        paid_[cell] = Round(kUnit * costs.Of(cell, models[cell]));
+      for (int cell = begin; cell < end; ++cell) {
+        paid_[cell] = PriceOf(cell, models[cell]);
+        initial_[cell] = MotionOf(cell, models[cell]);
+      }
     });
+    motions_ = initial_;
   }
 
-  // What its cells would pay for a proposal.
+  // What its cells would pay for a proposal, but for those that began with much the same motion.
   std::vector<int32_t> Ask(const SharedMotion& proposal) const {
     std::vector<int32_t> asked(proposal.cells.size());
     context_.ForRanges(static_cast<int>(asked.size()), kBatch, [&](int begin, int end) {
-      for (int node = begin; node < end; ++node)
-        asked[node] = Round(kUnit * costs_.Of(proposal.cells[node], proposal.model));
+      for (int i = begin; i < end; ++i) {
+        const int32_t cell = proposal.cells[i];
+        asked[i] =
+            Changes(cell, proposal.model, initial_) ? PriceOf(cell, proposal.model) : kUnasked;
+      }
     });
     return asked;
   }
 
-  void Offer(const SharedMotion& proposal, const std::vector<int32_t>& asked) {
+  void Offer(const SharedMotion& proposal, std::vector<int32_t> asked) {
     const MotionModel& model = proposal.model;
-    const std::vector<int32_t>& cells = proposal.cells;
-    const int count = static_cast<int>(cells.size());
-    std::vector<int32_t> gains(count);
-    for (int node = 0; node < count; ++node) {
-      nodes_[cells[node]] = node;
-      gains[node] = paid_[cells[node]] - asked[node];
+    std::vector<int32_t> cells;
+    std::vector<int32_t> gains;
+    for (size_t i = 0; i < asked.size(); ++i) {
+      const int32_t cell = proposal.cells[i];
+      if (!Changes(cell, model, motions_)) continue;
+      const int32_t price = asked[i] == kUnasked ? PriceOf(cell, model) : asked[i];
+      if (price - paid_[cell] > kUnit * kMostLoss) continue;
+      nodes_[cell] = static_cast<int32_t>(cells.size());
+      asked[nodes_[cell]] = price;
+      cells.push_back(cell);
+      gains.push_back(paid_[cell] - price);
     }
     std::vector<Toll> tolls;
     for (const int32_t cell : cells) {
@@ -59,16 +76,32 @@ class Labelling {
       }
     }
     const std::vector<uint8_t> chosen = ChooseByMinCut(std::move(gains), tolls, context_);
-    for (int node = 0; node < count; ++node) {
+    for (size_t node = 0; node < cells.size(); ++node) {
       nodes_[cells[node]] = kFixed;
       if (chosen[node] == 0) continue;
       models_[cells[node]] = model;
+      motions_[cells[node]] = MotionOf(cells[node], model);
       paid_[cells[node]] = asked[node];
     }
   }
 
  private:
   static constexpr int kBatch = 256;
+
+  int32_t PriceOf(int32_t cell, const MotionModel& model) const {
+    return Round(kUnit * costs_.Of(cell, model));
+  }
+
+  Motion MotionOf(int32_t cell, const MotionModel& model) const {
+    return model.At(cells_.sites[cell].x, cells_.sites[cell].y);
+  }
+
+  bool Changes(int32_t cell, const MotionModel& model, const std::vector<Motion>& held) const {
+    const auto [u, v] = MotionOf(cell, model);
+    const float change = std::abs(u - held[cell].u) + std::abs(v - held[cell].v);
+    // No motion at all has a price of its own, however near the cell was to it.
+    return change >= kLeastChange || (u == 0 && v == 0 && change > 0);
+  }
 
   // Adds the price of the jump between two cells, for each way in which they may choose.
   void AddSeam(int32_t cell, Graph::Link link, const MotionModel& model,
@@ -103,6 +136,8 @@ class Labelling {
   const FlowTuning& tuning_;
   Context& context_;
   std::vector<MotionModel>& models_;
+  std::vector<Motion> initial_;  // At each cell's site, like the next. Ask runs beside Offer.
+  std::vector<Motion> motions_;
   std::vector<int32_t> paid_;   // What each cell's model costs it.
   std::vector<int32_t> nodes_;  // Each cell's place in the present proposal.
 };
@@ -118,7 +153,7 @@ void Expand(std::span<const SharedMotion> proposals, const Cells& cells, const C
     std::vector<int32_t> next;
     context.SideBySide(
         [&] {
-          if (i > 0) labelling.Offer(proposals[i - 1], asked);
+          if (i > 0) labelling.Offer(proposals[i - 1], std::move(asked));
         },
         [&] {
           if (i < proposals.size()) next = labelling.Ask(proposals[i]);

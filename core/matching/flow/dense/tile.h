@@ -49,21 +49,22 @@ struct Tile {
 
 // A tile's plane, with slack at both ends for stencils and whole vectors. Values there, like those
 // that wrap around a row's end, are finite and meaningless.
+template <typename T>
 class TileBuffer {
  public:
-  float* For(const Tile& tile) {
+  T* For(const Tile& tile) {
     const int slack = 2 * tile.stride() + kOverrun;
-    const size_t size = tile.size() + 2 * slack + kCacheLine / sizeof(float);
+    const size_t size = tile.size() + 2 * slack + kCacheLine / sizeof(T);
     values_.resize(std::max(values_.size(), size));
-    float* start = values_.data() + slack;
-    return start + -reinterpret_cast<uintptr_t>(start) % kCacheLine / sizeof(float);
+    T* start = values_.data() + slack;
+    return start + -reinterpret_cast<uintptr_t>(start) % kCacheLine / sizeof(T);
   }
 
  private:
   static constexpr int kOverrun = 64;
   static constexpr size_t kCacheLine = 64;
 
-  std::vector<float> values_;
+  std::vector<T> values_;
 };
 
 // Calls body(tile, scratch) for tiles of nearly equal size whose cores cover the grid.

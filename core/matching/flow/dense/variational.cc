@@ -15,10 +15,9 @@
 namespace facet {
 namespace {
 
-constexpr int kHalo = 8;
+constexpr int kHalo = 6;
 constexpr int kRim = 4;  // The second derivatives are wrong this close to the tile's border.
 constexpr int kReweightings = 2;
-constexpr int kSweeps = 8;
 
 constexpr float kDamping = 0.02F;  // Against steps that the linearisation does not cover.
 constexpr float kPinned = 1e4F;    // The damping on the rim.
@@ -75,7 +74,7 @@ class TileSolver {
     for (int round = 0; round < kReweightings; ++round) {
       AssembleData(static_cast<float>(first.channels.size()));
       AssembleSmoothness();
-      relaxation_.Run(tile, system_, kSweeps, du_, dv_);
+      relaxation_.Run(tile, system_, tuning.relaxation_sweeps, du_, dv_);
     }
     VectorFor(0, tile.size(), [u = u0_, v = v0_, du = du_, dv = dv_](int i) {
       u[i] += Clamp(du[i], -kMaxStep, kMaxStep);
@@ -230,7 +229,7 @@ class TileSolver {
     });
   }
 
-  std::array<TileBuffer, 29> planes_;
+  std::array<TileBuffer<float>, 29> planes_;
   Relaxation relaxation_;
   FlowTuning tuning_;
   Tile tile_ = {};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 
 #include "core/base/simd.h"
 #include "core/image/cubic.h"
@@ -10,6 +11,8 @@ namespace facet {
 namespace {
 
 constexpr int kChunk = 64;
+
+using PixelPair [[gnu::vector_size(32)]] = float;
 
 // The taps along one axis, for a chunk of pixels.
 struct Taps : CubicWeights<kChunk> {
@@ -32,10 +35,15 @@ WarpSource::WarpSource(const Image& image, int top, int bottom, Context& context
           std::clamp(top + y - kMargin, 0, image.height() - 1));
     };
     const std::array<const float*, 3> rows = {row(0), row(1), row(2)};
-    for (int x = 0; x < pixels_.width(); ++x) {
-      const int i = std::clamp(x - kMargin, 0, width() - 1);
-      pixels_(x, y).value = Pixel{rows[0][i], rows[1][i], rows[2][i], 0};
-    }
+    Cell* inside = &pixels_(kMargin, y);
+    VectorFor(0, width(), [rows, out = reinterpret_cast<float*>(inside)](int x) {
+      out[4 * x] = rows[0][x];
+      out[4 * x + 1] = rows[1][x];
+      out[4 * x + 2] = rows[2][x];
+      out[4 * x + 3] = 0;
+    });
+    std::fill_n(inside - kMargin, kMargin, inside[0]);
+    std::fill_n(inside + width(), kMargin, inside[width() - 1]);
   });
 }
 
@@ -52,15 +60,31 @@ void WarpSource::WarpRow(int left, int y, int count, const float* u, const float
         across.Place(i, left + begin + i + u[begin + i], columns);
         down.Place(i, y + v[begin + i], rows);
       }
-      Pixel values[kChunk];
+      float values[4 * kChunk + 4];
       for (int i = 0; i < size; ++i) {
         const Cell* centre = origin + down.index[i] * stride + across.index[i];
-        values[i] = down.Blend(i, [&](int dy) {
-          return across.Blend(i, [&](int dx) { return centre[dy * stride + dx].value; });
-        });
+        // Down first, two columns at a time.
+        const auto columns_from = [&](int dx) {
+          PixelPair sum = {};
+#pragma GCC unroll 4
+          for (int dy = -1; dy <= 2; ++dy) {
+            PixelPair pair;
+            std::memcpy(&pair, centre + dy * stride + dx, sizeof(pair));
+            sum = dy < 0 ? down.weights[0][i] * pair : sum + down.weights[dy + 1][i] * pair;
+          }
+          return std::array<Pixel, 2>{__builtin_shufflevector(sum, sum, 0, 1, 2, 3),
+                                      __builtin_shufflevector(sum, sum, 4, 5, 6, 7)};
+        };
+        const std::array taps = {columns_from(-1), columns_from(1)};
+        const Pixel value =
+            across.Blend(i, [&](int dx) { return taps[(dx + 1) / 2][(dx + 1) % 2]; });
+        std::memcpy(&values[4 * i], &value, sizeof(value));
       }
       for (size_t c = 0; c < out.size(); ++c) {
-        for (int i = 0; i < size; ++i) out[c][begin + i] = values[i][c];
+        float* to = out[c] + begin;
+        const float* from = values + c;
+#pragma omp simd
+        for (int i = 0; i < size; ++i) to[i] = from[4 * i];
       }
     }
   });

@@ -32,15 +32,22 @@ class Features {
   const uint8_t* pixel(int x, int y) const {
     return &bytes_((x + kMargin) * kPixelBytes, y + kMargin);
   }
-  const uint8_t* patch(int x, int y) const { return pixel(x - kMargin, y - kMargin); }
+  // A number for the patch around a pixel. It grows by `pitch` from one row to the next.
+  int32_t PatchAt(int x, int y) const { return y * pitch() + x; }
+  int pitch() const { return bytes_.width() / kPixelBytes; }
+  const uint8_t* patch(int32_t number) const {
+    return bytes_.data() + ptrdiff_t{number} * kPixelBytes;
+  }
   ptrdiff_t patch_stride() const { return ptrdiff_t{2} * bytes_.width(); }
 
  private:
   Raster<uint8_t> bytes_;
 };
 
-// The sum of absolute differences between two patches of images of one size.
-int PatchDistance(const uint8_t* a, const uint8_t* b, ptrdiff_t stride);
+// The sums of absolute differences between `count` pairs of patches, in images of one size. Both
+// are given by PatchAt. A pair is skipped where its target is negative.
+void MeasurePatches(const Features& from, const int32_t* sources, const Features& to,
+                    const int32_t* targets, int count, int32_t* distances);
 
 }  // namespace facet
 

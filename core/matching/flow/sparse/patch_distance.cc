@@ -1,3 +1,6 @@
+#include <bit>
+
+#include "core/base/scan.h"
 #include "core/matching/flow/sparse/features.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,19 +14,29 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-int SumDifferences(const uint8_t* a, const uint8_t* b, ptrdiff_t stride) {
+HWY_FLATTEN void SumDifferences(const Features& from, const int32_t* sources, const Features& to,
+                                const int32_t* targets, int count, int32_t* distances) {
   const hn::CappedTag<uint8_t, Features::kPatchRowBytes> bytes;
   using Sums = decltype(hn::SumsOf8(hn::Zero(bytes)));
   const hn::DFromV<Sums> words;
-  Sums sums = hn::Zero(words);
-  for (int row = 0; row < Features::kPatchRows; ++row, a += stride, b += stride) {
-    for (size_t i = 0; i < Features::kPatchRowBytes; i += hn::Lanes(bytes)) {
-      const auto p = hn::LoadU(bytes, a + i);
-      const auto q = hn::LoadU(bytes, b + i);
-      sums = hn::Add(sums, hn::SumsOf8(hn::Or(hn::SaturatedSub(p, q), hn::SaturatedSub(q, p))));
+  const ptrdiff_t stride = from.patch_stride();
+  const auto wanted = [targets](int pair) { return targets[pair] >= 0; };
+  for (int first = 0; first < count; first += kScanChunk) {
+    for (uint32_t left = BitsWhere(first, count, wanted); left != 0; left &= left - 1) {
+      const int pair = first + std::countr_zero(left);
+      const uint8_t* a = from.patch(sources[pair]);
+      const uint8_t* b = to.patch(targets[pair]);
+      Sums sums = hn::Zero(words);
+      for (int row = 0; row < Features::kPatchRows; ++row, a += stride, b += stride) {
+        for (size_t i = 0; i < Features::kPatchRowBytes; i += hn::Lanes(bytes)) {
+          const auto p = hn::LoadU(bytes, a + i);
+          const auto q = hn::LoadU(bytes, b + i);
+          sums = hn::Add(sums, hn::SumsOf8(hn::Sub(hn::Max(p, q), hn::Min(p, q))));
+        }
+      }
+      distances[pair] = static_cast<int32_t>(hn::GetLane(hn::SumOfLanes(words, sums)));
     }
   }
-  return static_cast<int>(hn::GetLane(hn::SumOfLanes(words, sums)));
 }
 
 }  // namespace
@@ -35,8 +48,9 @@ namespace facet {
 
 HWY_EXPORT(SumDifferences);
 
-int PatchDistance(const uint8_t* a, const uint8_t* b, ptrdiff_t stride) {
-  return HWY_DYNAMIC_DISPATCH(SumDifferences)(a, b, stride);
+void MeasurePatches(const Features& from, const int32_t* sources, const Features& to,
+                    const int32_t* targets, int count, int32_t* distances) {
+  HWY_DYNAMIC_DISPATCH(SumDifferences)(from, sources, to, targets, count, distances);
 }
 
 }  // namespace facet

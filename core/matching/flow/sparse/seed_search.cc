@@ -1,13 +1,16 @@
 #include "core/matching/flow/sparse/seed_search.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
+#include <vector>
 
 #include "core/base/random.h"
 #include "core/base/simd.h"
 #include "core/image/pyramid.h"
 #include "core/matching/flow/bands.h"
 #include "core/matching/flow/sparse/patch_index.h"
+#include "core/matching/flow/sparse/seed_row.h"
 
 namespace facet {
 namespace {
@@ -18,8 +21,19 @@ constexpr int kCoarsestSweeps = 8;
 // Of the random steps below the top level, before and after the look-up.
 constexpr int kSearchRadius = 16;
 constexpr int kPolishRadius = 4;
-constexpr int kPeakRadius = 2;  // Motions this close belong to one minimum of the cost.
 constexpr int kLookupCount = 8;
+// A row's seeds try at once, so a motion goes only one seed along it. It also goes this many the
+// other way, with each row.
+constexpr int kSlant = 3;
+
+// A step of up to `reach` each way. Those of neighbouring seeds, which then share what they find,
+// cover the square evenly: they follow Roberts' R2 sequence.
+Shift StepOf(uint64_t key, uint32_t column, int reach) {
+  const auto draw = [=](uint32_t start, uint32_t stride) {
+    return static_cast<int>(((start + column * stride) >> 16) * (2 * reach + 1) >> 16) - reach;
+  };
+  return {draw(key >> 32, 0xc13fa9a9), draw(key, 0x91e10da6)};
+}
 
 // One direction at one level.
 class Search {
@@ -27,34 +41,38 @@ class Search {
   Search(const Features& from, const Features& to, int max_motion, int spacing, Context& context)
       : from_(from),
         to_(to),
-        max_motion_(max_motion),
+        rule_(to, max_motion),
         context_(context),
         seeds_(from.width(), from.height(), spacing) {}
 
   // Each seed takes the best of no motion and the motions of the nearest seeds one level up.
   void Start(const SeedGrid& coarse) {
-    context_.ForRanges(seeds_.height(), kBandRows / 4, [&](int top, int bottom) {
-      for (int row = top; row < bottom; ++row) {
-        for (int column = 0; column < seeds_.width(); ++column) StartSeed(column, row, coarse);
+    ForRows([&](SeedRow& line, int row) {
+      line.Reset(row);
+      for (int corner = 0; corner < 4 && !coarse.empty(); ++corner) {
+        const int j = std::min(std::max(row - 1 + corner / 2 * 2, 0) / 2, coarse.height() - 1);
+        line.TryFrom<2>(coarse, j, [side = corner % 2 * 2 - 1](int i) { return (i + side) / 2; });
       }
     });
   }
 
   // Each seed tries the motion that its pixel had in the step before, times `sign`.
   void Continue(const Partition& past, int level, int sign) {
-    context_.ForRows(seeds_, [&](int row) {
+    ForRows([&](SeedRow& line, int row) {
+      std::vector<Shift> before(seeds_.width());
       for (int column = 0; column < seeds_.width(); ++column) {
         const Shift pixel = seeds_.PixelOf(column, row);
         const Shift full = {pixel.x << level, pixel.y << level};
         const int32_t label = past.labels(full.x, full.y);
-        if (label == kMaskedLabel) continue;
         const auto along = [&](int c) {
-          const double limit = max_motion_ + 1;
+          const double limit = rule_.max_motion + 1;
           const double value = past.models[label][c].At(full.x, full.y) / (1 << level);
           return sign * Round(static_cast<float>(Clamp(value, -limit, limit)));
         };
-        Try(pixel, {along(0), along(1)}, seeds_(column, row));
+        before[column] = label == kMaskedLabel ? Shift{} : Shift{along(0), along(1)};
       }
+      line.Load(row);
+      line.Try([motion = before.data()](int column) { return motion[column]; });
     });
   }
 
@@ -63,16 +81,22 @@ class Search {
     const int sweep = sweeps_++;
     const int step = sweep % 2 == 0 ? 1 : -1;
     ForBands(seeds_.height(), kBandRows, (sweep + 1) / 2, context_, [&](int top, int bottom) {
+      SeedRow line(from_, to_, rule_, seeds_);
+      const SeedRow::Motions held = line.motions();
       for (int j = 0; j < bottom - top; ++j) {
         const int row = step > 0 ? top + j : bottom - 1 - j;
-        for (int i = 0; i < seeds_.width(); ++i) {
-          const int column = step > 0 ? i : seeds_.width() - 1 - i;
-          const Shift pixel = seeds_.PixelOf(column, row);
-          Seed& seed = seeds_(column, row);
-          if (i > 0) Try(pixel, seeds_(column - step, row).motion, seed);
-          if (j > 0) Try(pixel, seeds_(column, row - step).motion, seed);
-          TryRandomSteps(pixel, radius, sweep, seed);
+        line.Load(row);
+        if (j > 0) {
+          line.TryFrom(seeds_, row - step, [](int i) { return i; });
+          line.TryFrom(seeds_, row - step, [step](int i) { return i + step * kSlant; });
         }
+        for (int reach = radius; reach > 0; reach /= 2) {
+          line.Try([held, reach, key = RandomBits(RandomBits(sweep, reach), row)](int i) {
+            return held[i] + StepOf(key, i, reach);
+          });
+        }
+        line.Try([held, step](int i) { return held[i - step]; });
+        line.Store();
       }
     });
   }
@@ -87,67 +111,75 @@ class Search {
     });
   }
 
+  // For each seed of the other direction, the cheapest of these that leads there.
+  SeedGrid Arrivals() const {
+    SeedGrid arrivals(to_.width(), to_.height(), seeds_.spacing());
+    std::ranges::fill(arrivals.values(), Seed{.cost = Seed::kNoRival});
+    for (int row = 0; row < seeds_.height(); ++row) {
+      context_.Poll();
+      for (int column = 0; column < seeds_.width(); ++column) {
+        const Seed& seed = seeds_(column, row);
+        Seed& arrival = arrivals.Nearest(seeds_.PixelOf(column, row) + seed.motion);
+        if (seed.cost < arrival.cost) arrival = seed;
+      }
+    }
+    return arrivals;
+  }
+
+  // Each seed tries the way back, so a match needs to be found in only one direction.
+  void Answer(const SeedGrid& arrivals) {
+    ForRows([&](SeedRow& line, int row) {
+      line.Load(row);
+      line.TryFrom<-1>(arrivals, row, [](int i) { return i; });
+    });
+  }
+
   SeedGrid& seeds() { return seeds_; }
 
  private:
-  int Cost(Shift pixel, Shift motion) const {
-    return PatchDistance(from_.patch(pixel.x, pixel.y),
-                         to_.patch(pixel.x + motion.x, pixel.y + motion.y), from_.patch_stride());
-  }
-
-  // The motion wins if its cost is below `margin` times the seed's.
-  void Try(Shift pixel, Shift motion, Seed& seed, float margin = 1) const {
-    // However small the range, a seed needs rivals to be compared with.
-    if (motion == seed.motion || MaxNorm(motion) > std::max(max_motion_, 2 * kPeakRadius)) return;
-    if (!to_.contains(pixel.x + motion.x, pixel.y + motion.y)) return;
-    const int cost = Cost(pixel, motion);
-    const bool wins = cost < margin * seed.cost && MaxNorm(motion) <= max_motion_;
-    if (MaxNorm(motion - seed.motion) > kPeakRadius)
-      seed.rival = std::min(seed.rival, wins ? seed.cost : cost);
-    if (wins) seed = {motion, cost, seed.rival};
-  }
-
-  void TryRandomSteps(Shift pixel, int radius, int sweep, Seed& seed) const {
-    const uint64_t key = RandomBits(sweep, pixel.y * from_.width() + pixel.x);
-    for (; radius > 0; radius /= 2) {
-      const uint64_t bits = RandomBits(key, radius);
-      const auto draw = [radius](uint64_t half) {
-        return static_cast<int>(half * (2 * radius + 1) >> 32) - radius;
-      };
-      Try(pixel, seed.motion + Shift{draw(bits >> 32), draw(bits & 0xffffffff)}, seed);
-    }
-  }
-
-  void StartSeed(int column, int row, const SeedGrid& coarse) {
-    const Shift pixel = seeds_.PixelOf(column, row);
-    Seed& seed =
-        seeds_(column, row) = {.motion = {}, .cost = Cost(pixel, {}), .rival = Seed::kNoRival};
-    if (coarse.empty()) return;
-    for (int corner = 0; corner < 4; ++corner) {
-      const int i = std::min(std::max(column - 1 + corner % 2 * 2, 0) / 2, coarse.width() - 1);
-      const int j = std::min(std::max(row - 1 + corner / 2 * 2, 0) / 2, coarse.height() - 1);
-      Try(pixel, coarse(i, j).motion + coarse(i, j).motion, seed);
-    }
+  // Calls body(line, row), which takes up that row, and stores what the line then holds.
+  template <typename Body>
+  void ForRows(Body body) {
+    context_.ForRanges(seeds_.height(), kBandRows / 2, [&](int top, int bottom) {
+      SeedRow line(from_, to_, rule_, seeds_);
+      for (int row = top; row < bottom; ++row) {
+        body(line, row);
+        line.Store();
+      }
+    });
   }
 
   void LookUpSeed(int column, int row, const PatchIndex& index, float margin) {
-    const Shift pixel = seeds_.PixelOf(column, row);
-    Seed& seed = seeds_(column, row);
-    const Shift coherent = seed.motion;
     // One flipped sign changes a key, so the pixels around the seed ask too.
-    for (const Shift offset : {Shift{0, 0}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}}) {
+    constexpr Shift kOffsets[] = {{0, 0}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}};
+    constexpr size_t kMost = std::size(kOffsets) * kLookupCount;
+    const Shift pixel = seeds_.PixelOf(column, row);
+    Seed seed = seeds_(column, row);
+    std::array<Shift, kMost> motions;
+    std::array<int32_t, kMost> sources;
+    std::array<int32_t, kMost> targets;
+    std::array<int32_t, kMost> costs;
+    int count = 0;
+    for (const Shift offset : kOffsets) {
       const Shift query = pixel + offset;
       if (!from_.contains(query.x, query.y)) continue;
       for (const int32_t alike : index.Find(from_, query.x, query.y, kLookupCount)) {
-        Try(pixel, Shift{alike % to_.width(), alike / to_.width()} - query, seed,
-            seed.motion == coherent ? margin : 1);
+        motions[count] = Shift{alike % to_.width(), alike / to_.width()} - query;
+        targets[count] = rule_.TargetOf(pixel, motions[count], seed.motion);
+        count += targets[count] >= 0 ? 1 : 0;
       }
     }
+    sources.fill(from_.PatchAt(pixel.x, pixel.y));
+    MeasurePatches(from_, sources.data(), to_, targets.data(), count, costs.data());
+    const int limit = Round(margin * seed.cost);
+    for (int i = 0; i < count; ++i)
+      seed = rule_.After(seed, motions[i], costs[i], Min(limit, seed.cost));
+    seeds_(column, row) = seed;
   }
 
   const Features& from_;
   const Features& to_;
-  const int max_motion_;
+  const SeedRule rule_;
   Context& context_;
   SeedGrid seeds_;
   int sweeps_ = 0;
@@ -184,6 +216,11 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
         for (int i = 0; i < count; ++i) searches[side].Sweep(radius);
       });
     };
+    const auto exchange = [&] {
+      SeedPair arrivals;
+      context.ParallelFor(2, [&](int side) { arrivals[1 - side] = searches[side].Arrivals(); });
+      context.ParallelFor(2, [&](int side) { searches[side].Answer(arrivals[side]); });
+    };
     for (const int side : {0, 1}) searches[side].Start(seeds[level + 1][side]);
     if (options.past != nullptr) {
       searches[0].Continue(options.past->regions, level, 1);
@@ -193,13 +230,16 @@ std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
     sweep(tuning.search_rounds, kSearchRadius);
     if (int64_t{first.width()} * first.height() <= tuning.max_lookup_pixels) {
       const std::array indices = PatchIndex::OfPair(first, second, context);
-      for (const int side : {0, 1})
-        searches[side].LookUp(searches[1 - side].seeds(), indices[1 - side], tuning.lookup_margin);
+      searches[0].LookUp(searches[1].seeds(), indices[1], tuning.lookup_margin);
+      // At the full size, one direction finds nearly all that two would.
+      if (level > 0) searches[1].LookUp(searches[0].seeds(), indices[0], tuning.lookup_margin);
+      exchange();
     }
     // The past is as good a start as one sweep.
     sweep((level == 0 ? tuning.last_sweeps : 2 * tuning.search_rounds) -
               (options.past != nullptr ? 1 : 0),
           kPolishRadius);
+    exchange();
     for (const int side : {0, 1}) seeds[level][side] = std::move(searches[side].seeds());
   }
   seeds.pop_back();

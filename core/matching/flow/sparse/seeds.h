@@ -7,6 +7,7 @@
 #include <array>
 #include <cstdlib>
 
+#include "core/base/simd.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -21,7 +22,7 @@ struct Shift {
   friend bool operator==(Shift, Shift) = default;
 };
 
-inline int MaxNorm(Shift shift) { return std::max(std::abs(shift.x), std::abs(shift.y)); }
+inline int MaxNorm(Shift shift) { return Max(std::abs(shift.x), std::abs(shift.y)); }
 
 struct Seed {
   static constexpr int kNoRival = 1 << 16;
@@ -45,6 +46,7 @@ class SeedGrid : public Raster<Seed> {
     return {std::min(column * spacing_ + spacing_ / 2, last_.x),
             std::min(row * spacing_ + spacing_ / 2, last_.y)};
   }
+  Seed& Nearest(Shift pixel) { return (*this)(pixel.x / spacing_, pixel.y / spacing_); }
   const Seed& Nearest(Shift pixel) const { return (*this)(pixel.x / spacing_, pixel.y / spacing_); }
 
   // How far from its start a seed ends, after its motion and then that of the other direction.

@@ -1,6 +1,7 @@
 #include "core/matching/flow/sparse/sparse_matches.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <functional>
 
@@ -23,20 +24,22 @@ using MatchGrid = Raster<SparseMatch>;
 // Fits a V to the cost along each axis.
 Motion SubPixelMotion(Shift pixel, const Seed& seed, const Features& from, const Features& to) {
   const Shift target = pixel + seed.motion;
-  const auto offset = [&](Shift step) {
-    const Shift low = target - step;
-    const Shift high = target + step;
-    if (!to.contains(low.x, low.y) || !to.contains(high.x, high.y)) return 0.F;
-    const auto rise = [&](Shift other) {
-      return PatchDistance(from.patch(pixel.x, pixel.y), to.patch(other.x, other.y),
-                           from.patch_stride()) -
-             seed.cost;
-    };
-    const int before = rise(low);
-    const int after = rise(high);
+  const int32_t source = from.PatchAt(pixel.x, pixel.y);
+  const auto beside = [&](int dx, int dy) {
+    return to.contains(target.x + dx, target.y + dy) ? to.PatchAt(target.x + dx, target.y + dy)
+                                                     : -1;
+  };
+  const std::array sources = {source, source, source, source};
+  const std::array targets = {beside(-1, 0), beside(1, 0), beside(0, -1), beside(0, 1)};
+  std::array<int32_t, 4> costs;
+  MeasurePatches(from, sources.data(), to, targets.data(), 4, costs.data());
+  const auto offset = [&](int low, int high) {
+    if (targets[low] < 0 || targets[high] < 0) return 0.F;
+    const int before = costs[low] - seed.cost;
+    const int after = costs[high] - seed.cost;
     return std::clamp((before - after) / (2.F * std::max({before, after, 1})), -1.F, 1.F);
   };
-  return {seed.motion.x + offset({1, 0}), seed.motion.y + offset({0, 1})};
+  return {seed.motion.x + offset(0, 1), seed.motion.y + offset(2, 3)};
 }
 
 MatchGrid ConfirmSeeds(const SeedPair& pair, const Features& from, const Features& to,

@@ -84,18 +84,22 @@ TEST(FlowPhantoms, BlankGroundBesideAMoverStaysStill) {
 }
 
 TEST(FlowPhantoms, BarsAndOverlaysAroundAMovingPictureStayStill) {
-  Scene scene = {kWidth, kHeight, {{.texture = {.seed = 1}, .motion = {{{7}, {4}}}}}};
-  for (const double y : {0, kHeight}) {
-    scene.layers.push_back({.shape = Shape::Rectangle({160, y}, 2 * kWidth, 60),
-                            .texture = {.color = {}, .contrast = 0}});
+  for (uint64_t seed = 0; seed < 8; ++seed) {
+    Scene scene = {kWidth,
+                   kHeight,
+                   {{.texture = {.seed = 1 + 3 * seed}, .motion = {{{7.0 - seed % 5}, {4}}}}}};
+    for (const double y : {0, kHeight}) {
+      scene.layers.push_back({.shape = Shape::Rectangle({160, y}, 2 * kWidth, 60 + 2.0 * seed),
+                              .texture = {.color = {}, .contrast = 0}});
+    }
+    scene.layers.push_back({.shape = Shape::Rectangle({260, 60}, 48, 24),
+                            .texture = {.seed = 2, .color = {0.8F, 0.7F, 0.2F}}});
+    const RenderedPair pair = RenderFlow(scene);
+    const Field flow = test::Ok(SolveFlow({pair.first, pair.second})).field;
+    for (int layer = 0; layer < 4; ++layer)
+      EXPECT_LT(WrongShare(pair, flow, [&](size_t i) { return pair.labels[i] == layer; }), 0.1)
+          << "seed " << seed << ", layer " << layer;
   }
-  scene.layers.push_back({.shape = Shape::Rectangle({260, 60}, 48, 24),
-                          .texture = {.seed = 2, .color = {0.8F, 0.7F, 0.2F}}});
-  const RenderedPair pair = RenderFlow(scene);
-  const Field flow = test::Ok(SolveFlow({pair.first, pair.second})).field;
-  for (int layer = 0; layer < 4; ++layer)
-    EXPECT_LT(WrongShare(pair, flow, [&](size_t i) { return pair.labels[i] == layer; }), 0.1)
-        << layer;
 }
 
 TEST(FlowCamera, IsTheBackgroundsHomography) {

@@ -67,7 +67,7 @@ TEST(WarpSource, MatchesKeyssKernel) {
 
 TEST(Relaxation, ReachesAZeroGradient) {
   const Tile tile = {.left = 0, .top = 0, .width = 36, .height = 7, .halo = 1};
-  std::array<TileBuffer, 9> planes;
+  std::array<TileBuffer<float>, 9> planes;
   auto random = [&, index = 0](float low, float high) mutable {
     float* plane = planes[index].For(tile);
     std::ranges::copy(test::RandomRaster(tile.size(), 1, ++index, low, high).values(), plane);

@@ -10,6 +10,7 @@
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/flow/sparse/features.h"
 #include "core/matching/flow/sparse/patch_index.h"
+#include "core/matching/flow/sparse/seed_row.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
@@ -18,18 +19,68 @@
 namespace facet {
 namespace {
 
-TEST(PatchDistance, IsTheSumOfAbsoluteDifferences) {
-  Context context;
-  const Features features({{test::RandomRaster(13, 9, 1)}}, context);
-  const uint8_t* a = features.patch(0, 0);
-  const uint8_t* b = features.patch(12, 8);
-  const ptrdiff_t stride = features.patch_stride();
-  int expected = 0;
+int PlainDistance(const Features& from, Shift a, const Features& to, Shift b) {
+  int sum = 0;
   for (int row = 0; row < Features::kPatchRows; ++row) {
-    for (int i = 0; i < Features::kPatchRowBytes; ++i)
-      expected += std::abs(a[row * stride + i] - b[row * stride + i]);
+    const uint8_t* p = from.patch(from.PatchAt(a.x, a.y)) + row * from.patch_stride();
+    const uint8_t* q = to.patch(to.PatchAt(b.x, b.y)) + row * to.patch_stride();
+    for (int i = 0; i < Features::kPatchRowBytes; ++i) sum += std::abs(p[i] - q[i]);
   }
-  test::ForEachSimdTarget([&] { EXPECT_EQ(PatchDistance(a, b, stride), expected); });
+  return sum;
+}
+
+TEST(MeasurePatches, SumsTheAbsoluteDifferencesOfThePairsThatAreWanted) {
+  constexpr int kWidth = 13;
+  constexpr int kHeight = 9;
+  constexpr int kUntouched = -7;
+  Context context;
+  const Features from({{test::RandomRaster(kWidth, kHeight, 1)}}, context);
+  const Features to({{test::RandomRaster(kWidth, kHeight, 2)}}, context);
+  std::vector<int32_t> sources;
+  std::vector<int32_t> targets;
+  std::vector<int32_t> expected;
+  for (int i = 0; i < kWidth * kHeight; ++i) {
+    const Shift a = {i % kWidth, i / kWidth};
+    const Shift b = {kWidth - 1 - a.x, kHeight - 1 - a.y};
+    const bool wanted = i % 3 != 1;
+    sources.push_back(from.PatchAt(a.x, a.y));
+    targets.push_back(wanted ? to.PatchAt(b.x, b.y) : -1);
+    expected.push_back(wanted ? PlainDistance(from, a, to, b) : kUntouched);
+  }
+  test::ForEachSimdTarget([&] {
+    std::vector<int32_t> distances(expected.size(), kUntouched);
+    MeasurePatches(from, sources.data(), to, targets.data(), kWidth * kHeight, distances.data());
+    EXPECT_EQ(distances, expected);
+  });
+}
+
+TEST(SeedRow, EndsAtTheCheapestMotionThatItMayTake) {
+  constexpr int kBound = 5;
+  constexpr int kRow = 1;
+  Context context;
+  const Features from({{test::RandomRaster(61, 14, 1)}}, context);
+  const Features to({{test::RandomRaster(61, 14, 2)}}, context);
+  test::ForEachSimdTarget([&] {
+    SeedGrid seeds(from.width(), from.height(), 3);
+    SeedRow line(from, to, SeedRule(to, kBound), seeds);
+    line.Reset(kRow);
+    for (int v = -kBound - 2; v <= kBound + 2; ++v) {
+      for (int u = -kBound - 2; u <= kBound + 2; ++u) line.Try([=](int) { return Shift{u, v}; });
+    }
+    line.Store();
+    for (int column = 0; column < seeds.width(); ++column) {
+      const Shift pixel = seeds.PixelOf(column, kRow);
+      int least = Seed::kNoRival;
+      for (int y = pixel.y - kBound; y <= pixel.y + kBound; ++y) {
+        for (int x = pixel.x - kBound; x <= pixel.x + kBound; ++x) {
+          if (to.contains(x, y)) least = std::min(least, PlainDistance(from, pixel, to, {x, y}));
+        }
+      }
+      const Seed& seed = seeds(column, kRow);
+      EXPECT_EQ(seed.cost, least) << column;
+      EXPECT_EQ(PlainDistance(from, pixel, to, pixel + seed.motion), least) << column;
+    }
+  });
 }
 
 TEST(PatchIndex, FindsEachPixelOfItsOwnImage) {
