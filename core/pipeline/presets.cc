@@ -123,8 +123,8 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
                    .last_sweeps = 4,
                    .relaxation_sweeps = 8,
                    .proposals = 200,
-                   .sharing_rounds = 2,
-                   .rematches = 2};
+                   .sharing_rounds = 3,
+                   .rematches = 1};
     method.partition.rounds = 4;
     // What a vote agrees on has been smoothed once already, so creases may be cheaper.
     if (problem == Problem::kDisparity && !given) {
