@@ -25,6 +25,25 @@ struct Taps : CubicWeights<kChunk> {
   int32_t index[kChunk];  // Of the second tap.
 };
 
+// Down first, two columns at a time.
+template <typename Cell>
+WarpSource::Pixel Bicubic(const Cell* centre, ptrdiff_t stride, const Taps& across,
+                          const Taps& down, int i) {
+  const auto columns_from = [&](int dx) {
+    PixelPair sum = {};
+#pragma GCC unroll 4
+    for (int dy = -1; dy <= 2; ++dy) {
+      PixelPair pair;
+      std::memcpy(&pair, centre + dy * stride + dx, sizeof(pair));
+      sum = dy < 0 ? down.weights[0][i] * pair : sum + down.weights[dy + 1][i] * pair;
+    }
+    return std::array<WarpSource::Pixel, 2>{__builtin_shufflevector(sum, sum, 0, 1, 2, 3),
+                                            __builtin_shufflevector(sum, sum, 4, 5, 6, 7)};
+  };
+  const std::array taps = {columns_from(-1), columns_from(1)};
+  return across.Blend(i, [&](int dx) { return taps[(dx + 1) / 2][(dx + 1) % 2]; });
+}
+
 }  // namespace
 
 WarpSource::WarpSource(const Image& image, int top, int bottom, Context& context)
@@ -60,24 +79,10 @@ void WarpSource::WarpRow(int left, int y, int count, const float* u, const float
         across.Place(i, left + begin + i + u[begin + i], columns);
         down.Place(i, y + v[begin + i], rows);
       }
-      float values[4 * kChunk + 4];
+      float values[4 * kChunk + 4];  // The last vector load may reach past the pixels.
       for (int i = 0; i < size; ++i) {
         const Cell* centre = origin + down.index[i] * stride + across.index[i];
-        // Down first, two columns at a time.
-        const auto columns_from = [&](int dx) {
-          PixelPair sum = {};
-#pragma GCC unroll 4
-          for (int dy = -1; dy <= 2; ++dy) {
-            PixelPair pair;
-            std::memcpy(&pair, centre + dy * stride + dx, sizeof(pair));
-            sum = dy < 0 ? down.weights[0][i] * pair : sum + down.weights[dy + 1][i] * pair;
-          }
-          return std::array<Pixel, 2>{__builtin_shufflevector(sum, sum, 0, 1, 2, 3),
-                                      __builtin_shufflevector(sum, sum, 4, 5, 6, 7)};
-        };
-        const std::array taps = {columns_from(-1), columns_from(1)};
-        const Pixel value =
-            across.Blend(i, [&](int dx) { return taps[(dx + 1) / 2][(dx + 1) % 2]; });
+        const Pixel value = Bicubic(centre, stride, across, down, i);
         std::memcpy(&values[4 * i], &value, sizeof(value));
       }
       for (size_t c = 0; c < out.size(); ++c) {
