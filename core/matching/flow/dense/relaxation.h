@@ -28,8 +28,8 @@ class Relaxation {
 
  private:
   static constexpr int kPlanes = 9;
-  std::array<std::array<TileBuffer<float>, kPlanes>, 2>
-      planes_;  // For the even pixels, and the odd ones.
+  // For the even pixels, and the odd ones.
+  std::array<std::array<TileBuffer<float>, kPlanes>, 2> planes_;
 };
 
 }  // namespace facet

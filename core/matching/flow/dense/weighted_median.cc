@@ -105,7 +105,7 @@ class TileFilter {
                                  kQuarterVote / 3 / tuning.median_colour_scale, colour_[c])
                       : colour[0];
     }
-    // The weights of all taps fit in 15 bits, and none is zero.
+    // The weights of all taps fit in 15 bits, and a pixel's own is never zero.
     const int16_t* reliable = Quantise(tile, Load(tile, reliability), -1, 5, reliability_);
     std::array<const int16_t*, 2> in;
     std::array<float, 2> units;

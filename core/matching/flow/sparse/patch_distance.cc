@@ -1,5 +1,3 @@
-#include <bit>
-
 #include "core/base/scan.h"
 #include "core/matching/flow/sparse/features.h"
 
@@ -21,22 +19,19 @@ HWY_FLATTEN void SumDifferences(const Features& from, const int32_t* sources, co
   const hn::DFromV<Sums> words;
   const ptrdiff_t stride = from.patch_stride();
   const auto wanted = [targets](int pair) { return targets[pair] >= 0; };
-  for (int first = 0; first < count; first += kScanChunk) {
-    for (uint32_t left = BitsWhere(first, count, wanted); left != 0; left &= left - 1) {
-      const int pair = first + std::countr_zero(left);
-      const uint8_t* a = from.patch(sources[pair]);
-      const uint8_t* b = to.patch(targets[pair]);
-      Sums sums = hn::Zero(words);
-      for (int row = 0; row < Features::kPatchRows; ++row, a += stride, b += stride) {
-        for (size_t i = 0; i < Features::kPatchRowBytes; i += hn::Lanes(bytes)) {
-          const auto p = hn::LoadU(bytes, a + i);
-          const auto q = hn::LoadU(bytes, b + i);
-          sums = hn::Add(sums, hn::SumsOf8(hn::Sub(hn::Max(p, q), hn::Min(p, q))));
-        }
+  ForWhere(count, wanted, [&](int pair) HWY_ATTR {
+    const uint8_t* a = from.patch(sources[pair]);
+    const uint8_t* b = to.patch(targets[pair]);
+    Sums sums = hn::Zero(words);
+    for (int row = 0; row < Features::kPatchRows; ++row, a += stride, b += stride) {
+      for (size_t i = 0; i < Features::kPatchRowBytes; i += hn::Lanes(bytes)) {
+        const auto p = hn::LoadU(bytes, a + i);
+        const auto q = hn::LoadU(bytes, b + i);
+        sums = hn::Add(sums, hn::SumsOf8(hn::Sub(hn::Max(p, q), hn::Min(p, q))));
       }
-      distances[pair] = static_cast<int32_t>(hn::GetLane(hn::SumOfLanes(words, sums)));
     }
-  }
+    distances[pair] = static_cast<int32_t>(hn::GetLane(hn::SumOfLanes(words, sums)));
+  });
 }
 
 }  // namespace
