@@ -22,7 +22,7 @@ constexpr double kThreadBytes = 1 << 20;
 double RegionBytes(const Plan& plan, double pixels) {
   const double scene = !plan.has_objects() ? 0 : plan.problem == Problem::kFlow ? 100 : 500;
   return 64 * pixels +
-         (900 + scene) * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
+         (980 + scene) * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
 }
 
 struct Size {
