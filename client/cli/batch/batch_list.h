@@ -1,4 +1,4 @@
-// The list of pairs that `facet batch` reads. docs/usage.md gives its rules.
+// The list of pairs that `facet batch` reads. docs/batches.md gives its rules.
 
 #ifndef FACET_CLIENT_CLI_BATCH_BATCH_LIST_H_
 #define FACET_CLIENT_CLI_BATCH_BATCH_LIST_H_
