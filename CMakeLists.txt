@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(facet VERSION 0.1.0 LANGUAGES C CXX
+project(facet VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Disparity and optical flow, partitioned into regions")
 
 option(FACET_BUILD_SERVICE "Build the server, the client and the facet command" ON)

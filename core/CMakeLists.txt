@@ -14,7 +14,14 @@ pkg_check_modules(facet_codecs REQUIRED IMPORTED_TARGET libexif libtiff-4>=4.5 l
 pkg_check_modules(facet_ini REQUIRED IMPORTED_TARGET inih)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-add_library(facet_core STATIC ${sources})
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS *.h)
+set(build_id ${CMAKE_CURRENT_BINARY_DIR}/generated/build_id.cc)
+add_custom_command(OUTPUT ${build_id} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${build_id} "-DFILES=${sources};${headers}"
+          "-DTOOLS=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION} ${CMAKE_CXX_FLAGS}"
+          -P ${PROJECT_SOURCE_DIR}/cmake/build_id.cmake
+  DEPENDS ${sources} ${headers} ${PROJECT_SOURCE_DIR}/cmake/build_id.cmake)
+add_library(facet_core STATIC ${sources} ${build_id})
 add_library(facet::core ALIAS facet_core)
 facet_precompile(base FULL facet_core)
 

@@ -43,6 +43,7 @@ class SequenceJob : public SolveJob {
  protected:
   template <typename Request>
   absl::Status AcceptTerms(const Request& request) {
+    time_ = request.has_time() ? std::optional(request.time()) : std::nullopt;
     if (frames_ == 0) {
       FACET_RETURN_IF_ERROR(ReadTerms(request.options(),
                                       request.has_rasters() ? &request.rasters() : nullptr,
@@ -83,11 +84,13 @@ class SequenceJob : public SolveJob {
                  absl::StrReplaceAll(error.message(), {{"`frame1`", earlier},
                                                        {"`frame2`", later},
                                                        {"`frame`", later},
+                                                       {"`time`", Subject("time", frames_)},
                                                        {"`left`", Subject("left", frames_)},
                                                        {"`right`", Subject("right", frames_)}}));
   }
 
-  int64_t frames_ = 0;            // That it has taken in.
+  int64_t frames_ = 0;  // That it has taken in.
+  std::optional<double> time_;
   std::optional<JobImage> mask_;  // It points into the request.
 
  private:
@@ -135,7 +138,8 @@ class FlowJob final : public SequenceJob {
       return DecodeMask(mask_, terms_.max_pixels, frame);
     }));
     request_.reset();
-    absl::StatusOr<std::optional<Result>> step = stepper_(sequence_, std::move(frame), control);
+    absl::StatusOr<std::optional<Result>> step =
+        stepper_(sequence_, time_, std::move(frame), control);
     if (!step.ok()) return WithFrameNumbers(step.status());
     ++frames_;
     std::optional<Result>& result = *step;
@@ -184,7 +188,8 @@ class DisparityJob final : public SequenceJob {
       return DecodeMask(mask_, terms_.max_pixels, views[0]);
     }));
     request_.reset();
-    absl::StatusOr<Result> step = sequence_.Add(std::move(views[0]), std::move(views[1]), control);
+    absl::StatusOr<Result> step =
+        sequence_.AddAt(time_, std::move(views[0]), std::move(views[1]), control);
     if (!step.ok()) return WithFrameNumbers(step.status());
     ++frames_;
     return OutputOf(*std::move(step));

@@ -70,8 +70,8 @@ inline absl::StatusOr<Result> SolveWithCore(Problem problem, const Inputs& input
 // The memory that this process occupies now.
 int64_t ResidentBytes();
 
-using Stepper =
-    std::function<absl::StatusOr<std::optional<Result>>(FlowSequence&, Image, const Control&)>;
+using Stepper = std::function<absl::StatusOr<std::optional<Result>>(
+    FlowSequence&, std::optional<double> time, Image, const Control&)>;
 
 struct ServerOptions {
   // HOST:PORT, where port 0 takes a free one. Empty serves in-process calls only.
@@ -79,7 +79,7 @@ struct ServerOptions {
   ServerLimits limits;
   // Tests put solvers here that stall, or return what they need.
   Solver solver = SolveWithCore;
-  Stepper stepper = &FlowSequence::Add;
+  Stepper stepper = &FlowSequence::AddAt;
   AccessOptions access;
   std::function<int64_t()> resident_bytes = ResidentBytes;
   // Called once for each call and each run, from any thread. They must not block.

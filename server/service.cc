@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "core/base/build_id.h"
 #include "core/base/simd.h"
 #include "facet/version.h"
 #include "proto/convert/status.h"
@@ -15,6 +16,7 @@ namespace {
 
 void Describe(const ServerLimits& limits, v1::GetServerInfoResponse& response) {
   response.set_version(Version());
+  response.set_build(BuildId());
   response.set_simd_target(SimdTarget());
   const google::protobuf::EnumDescriptor& presets = *v1::Preset_descriptor();
   for (int i = 1; i < presets.value_count(); ++i) {

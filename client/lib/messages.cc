@@ -88,6 +88,7 @@ v1::FlowRequest ToFlowRequest(const Request& request, const CallControl& control
 v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame) {
   v1::FlowSequenceRequest message;
   *message.mutable_frame() = ToProto(frame.image);
+  if (frame.time) message.set_time(*frame.time);
   if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
   return message;
 }
@@ -95,6 +96,7 @@ v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame) {
 v1::DisparitySequenceRequest ToSequenceRequest(const StereoFrame& frame) {
   v1::DisparitySequenceRequest message;
   *message.mutable_left() = ToProto(frame.left);
+  if (frame.time) message.set_time(*frame.time);
   if (!frame.right.bytes.empty()) *message.mutable_right() = ToProto(frame.right);
   if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
   return message;
@@ -131,7 +133,8 @@ ServerInfo FromProto(const v1::GetServerInfoResponse& message) {
                      .queue = limits.queue(),
                      .max_pixels = limits.max_pixels(),
                      .max_request_bytes = limits.max_request_bytes(),
-                     .memory_limit_bytes = limits.memory_limit_bytes()};
+                     .memory_limit_bytes = limits.memory_limit_bytes(),
+                     .build = message.build()};
   for (const int preset : message.presets()) {
     if (const auto* value = v1::Preset_descriptor()->FindValueByNumber(preset)) {
       info.presets.push_back(ChoiceName(*value));

@@ -126,13 +126,16 @@ absl::Status InClipNumbers(const absl::Status& error, int64_t first, int64_t new
                                             {name(newest - first - 1), name(newest - 1)}}));
 }
 
-// Adds up to `count` frames, and returns whether there were so many.
+// Adds up to `count` frames, from that of this number on, and returns whether there were so many.
 template <typename ClipRequest, typename Request>
-absl::StatusOr<bool> AddFrames(const ClipRequest& clip, size_t count,
+absl::StatusOr<bool> AddFrames(const ClipRequest& clip, int64_t number, size_t count,
                                std::vector<Request>& frames) {
   for (size_t i = 0; i < count; ++i) {
-    FACET_ASSIGN_OR_RETURN(const auto frame, clip.next_frame());
+    FACET_ASSIGN_OR_RETURN(auto frame, clip.next_frame());
     if (!frame) return false;
+    // The service would count a resumed stream's frames from 0 again.
+    if (!frame->time && clip.options.fps)
+      frame->time = static_cast<double>(number++) / *clip.options.fps;
     FACET_RETURN_IF_ERROR(CheckRequestSize(frames.emplace_back(ToSequenceRequest(*frame))));
   }
   return true;
@@ -145,7 +148,7 @@ absl::Status RunSequence(const Connection& connection, const ClipRequest& clip,
   std::optional<SequenceStream<Kind>> stream;
   // The newest frame and the one before, which is all that another stream needs to go on.
   std::vector<typename Kind::Request> frames;
-  FACET_RETURN_IF_ERROR(AddFrames(clip, Kind::kFramesInStep, frames).status());
+  FACET_RETURN_IF_ERROR(AddFrames(clip, 0, Kind::kFramesInStep, frames).status());
   TrackIds ids;
   int64_t stream_start = 0;
   for (int64_t newest = Kind::kFramesInStep - 1;; ++newest) {
@@ -167,7 +170,7 @@ absl::Status RunSequence(const Connection& connection, const ClipRequest& clip,
     ids.Shift(step);
     FACET_RETURN_IF_ERROR(clip.on_step(std::move(step)));
     if (frames.size() > 1) frames.erase(frames.begin());
-    FACET_ASSIGN_OR_RETURN(const bool goes_on, AddFrames(clip, 1, frames));
+    FACET_ASSIGN_OR_RETURN(const bool goes_on, AddFrames(clip, newest + 1, 1, frames));
     if (!goes_on) break;
   }
   // Every step has been delivered, so it no longer matters how the call ends.

@@ -202,6 +202,7 @@ std::string RegionsJson(const Result& result) {
   JsonText json;
   json.Append(R"({"format_version": )", kFormatVersion);
   json.Append(R"(, "width": )", result.field.width(), R"(, "height": )", result.field.height());
+  json.AppendIfSet(R"(, "time": )", result.time);
   json.AppendIfSet(",\n \"camera\": ", result.camera);
   json.Append(",\n", R"( "regions": )");
   json.AppendArray(result.regions, ",\n  ");

@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/pipeline/clip_step.h"
+#include "core/pipeline/clock.h"
 #include "core/pipeline/presets.h"
 #include "core/pipeline/run_solve.h"
 #include "core/pipeline/validate.h"
@@ -17,6 +18,8 @@ namespace {
 struct Memory {
   StereoVideo video;
   RigMemory rig;
+  Clock clock;
+  std::optional<double> time;  // Of the last frame.
 };
 
 struct StereoStep final : ClipStep {
@@ -37,10 +40,12 @@ struct StereoStep final : ClipStep {
     std::optional<StereoSceneSettings> settings;
     if (plan.has_objects()) settings = {View::kLeft, plan.constant, plan.up};
     memory.video.Follow(first, past, settings, result, context);
+    result.time = memory.clock.now();
+    const std::optional<double> before = std::exchange(memory.time, result.time);
     for (Object& object : result.objects) {
-      if (!object.velocity || !plan.request.fps) continue;
+      if (!object.velocity || !before || !result.time) continue;
       const auto [x, y, z] = *object.velocity;
-      object.speed = *plan.request.fps * std::sqrt(x * x + y * y + z * z);
+      object.speed = std::sqrt(x * x + y * y + z * z) / (*result.time - *before);
     }
   }
 
@@ -65,6 +70,11 @@ DisparitySequence& DisparitySequence::operator=(DisparitySequence&&) noexcept = 
 DisparitySequence::~DisparitySequence() = default;
 
 absl::StatusOr<Result> DisparitySequence::Add(Image left, Image right, const Control& control) {
+  return AddAt(std::nullopt, std::move(left), std::move(right), control);
+}
+
+absl::StatusOr<Result> DisparitySequence::AddAt(std::optional<double> time, Image left, Image right,
+                                                const Control& control) {
   FACET_RETURN_IF_ERROR(ValidateSequence(Problem::kDisparity, state_->options));
   const std::pair size(left.width(), left.height());
   if (const auto [width, height] = state_->size.value_or(size); std::pair(width, height) != size) {
@@ -76,6 +86,7 @@ absl::StatusOr<Result> DisparitySequence::Add(Image left, Image right, const Con
   }
   const Plan plan = MakePlan(Problem::kDisparity, state_->options);
   StereoStep step(plan, state_->memory);
+  FACET_RETURN_IF_ERROR(step.memory.clock.Tick(time, state_->options.fps));
   FACET_ASSIGN_OR_RETURN(
       Result result,
       RunSolve(plan, {std::move(left), std::move(right), {}, state_->calibration}, control, &step));

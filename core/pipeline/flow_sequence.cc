@@ -10,6 +10,7 @@
 #include "core/matching/inspect/inspect.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/clip_step.h"
+#include "core/pipeline/clock.h"
 #include "core/pipeline/run_solve.h"
 #include "core/pipeline/validate.h"
 #include "core/scene/carry.h"
@@ -84,6 +85,7 @@ struct FlowSequence::State {
 
   Options options;
   std::optional<Image> last_frame;
+  Clock clock;
   Memory memory;
 };
 
@@ -93,12 +95,20 @@ FlowSequence& FlowSequence::operator=(FlowSequence&&) noexcept = default;
 FlowSequence::~FlowSequence() = default;
 
 absl::StatusOr<std::optional<Result>> FlowSequence::Add(Image frame, const Control& control) {
+  return AddAt(std::nullopt, std::move(frame), control);
+}
+
+absl::StatusOr<std::optional<Result>> FlowSequence::AddAt(std::optional<double> time, Image frame,
+                                                          const Control& control) {
   FACET_RETURN_IF_ERROR(ValidateSequence(Problem::kFlow, state_->options));
+  Clock clock = state_->clock;
+  FACET_RETURN_IF_ERROR(clock.Tick(time, state_->options.fps));
   if (!state_->last_frame) {
     // Now, since a bad frame that was kept would fail every later step.
     Context context({.threads = 1});
     FACET_RETURN_IF_ERROR(CheckImage("`frame1`", frame, context));
     state_->last_frame = std::move(frame);
+    state_->clock = clock;
     return std::nullopt;
   }
   Inputs frames = {*std::move(state_->last_frame), std::move(frame)};
@@ -106,7 +116,9 @@ absl::StatusOr<std::optional<Result>> FlowSequence::Add(Image frame, const Contr
   // Also when the caller's callback throws.
   const absl::Cleanup keep = [&] { state_->last_frame = std::move(*kept); };
   absl::StatusOr<Result> result = state_->Step(frames, control);
-  if (result.ok()) kept = &frames.second;
+  if (!result.ok()) return result.status();
+  kept = &frames.second;
+  result->time = std::exchange(state_->clock, clock).now();
   return result;
 }
 

@@ -100,9 +100,10 @@ absl::Status Validate(Problem problem, const Options& options) {
 }
 
 absl::Status ValidateUncalibrated(const Options& options) {
-  for (const auto& [name, given] : {std::pair("rectify", options.rectify.value_or(false)),
-                                    std::pair("max_depth", options.max_depth.has_value()),
-                                    std::pair("fps", options.fps.has_value())}) {
+  for (const auto& [name, given] :
+       {std::pair("rectify", options.rectify.value_or(false)),
+        std::pair("max_depth", options.max_depth.has_value()),
+        std::pair("trust_calibration", options.trust_calibration == true)}) {
     if (!given) continue;
     return BadInput(
         "CALIBRATION_MISSING",

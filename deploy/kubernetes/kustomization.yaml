@@ -12,4 +12,4 @@ labels:
 images:
   # Add newName to point this at your registry.
   - name: facet
-    newTag: 0.1.0
+    newTag: 0.2.0

@@ -264,6 +264,7 @@ ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
   header_.set_component_count(result_.field.component_count());
   if (result_.camera) *header_.mutable_camera() = ToProto(*result_.camera);
   if (result_.camera_motion) *header_.mutable_camera_motion() = ToProto(*result_.camera_motion);
+  if (result_.time) header_.set_time(*result_.time);
   if (!rasters.field()) result_.field = {};
   if (!rasters.labels()) result_.labels = {};
   if (!rasters.confidence()) result_.confidence = {};
@@ -407,6 +408,7 @@ absl::StatusOr<Result> FromProto(const v1::Result& message) {
                  "the parts that the server sent do not add up to a result");
   }
   if (message.has_camera()) result.camera = FromProto(message.camera());
+  if (message.has_time()) result.time = message.time();
   result.summary = FromProto(message.summary());
   return result;
 }

@@ -139,7 +139,7 @@ TEST_P(ServiceTest, AFullQueueRefusesANewSequenceButNotTheStepOfAnOpenOne) {
 
 TEST_P(ServiceTest, SequencesKeepAQuarterOfTheMemoryAtMostAndNeverBlockTheQueue) {
   options_.limits = {.workers = 1, .threads = 1, .memory_limit = 256 << 20};
-  options_.stepper = [](FlowSequence&, Image frame, const Control&) {
+  options_.stepper = [](FlowSequence&, auto /*time*/, Image frame, const Control&) {
     return frame.channels[0][0] > 0 ? std::optional(MadeUpResult(1, 1, 2, 1)) : std::nullopt;
   };
   options_.solver = [](auto&&...) { return MadeUpResult(1, 1, 1, 1); };
@@ -216,7 +216,7 @@ TEST_P(ServiceTest, AnIdleSequenceIsEndedAndGivesAllBack) {
 }
 
 TEST_P(ServiceTest, CancellingEndsASequenceThatRunsOrIdles) {
-  options_.stepper = [solver = stalled_.AsSolver()](FlowSequence&, const Image&,
+  options_.stepper = [solver = stalled_.AsSolver()](FlowSequence&, auto /*time*/, const Image&,
                                                     const Control& control) {
     return solver(Problem::kFlow, {}, {}, control).status();
   };

@@ -49,7 +49,7 @@ class ClipRunner {
     FACET_RETURN_IF_ERROR(folder_.Check(names_));
     FACET_RETURN_IF_ERROR(CheckSteps(folder_, inputs_, step_count_.value_or(SIZE_MAX),
                                      PairNames(pair_, clip_.extras)));
-    if (WantsVideo()) FACET_RETURN_IF_ERROR(video_.Start(job_.frames().rate()));
+    if (WantsVideo()) FACET_RETURN_IF_ERROR(video_.Start(job_.frames()));
     ShowProgress({.stage = "reading"});
     absl::Status status = job_.Solve(
         session_, [this](Result step) { return StartWriting(std::move(step)); }, Listener());

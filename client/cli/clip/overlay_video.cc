@@ -25,11 +25,12 @@ std::vector<std::string> EncoderArguments(double rate, const std::filesystem::pa
 
 }  // namespace
 
-absl::Status OverlayVideo::Start(std::optional<double> rate) {
+absl::Status OverlayVideo::Start(const FrameSource& frames) {
   FACET_RETURN_IF_ERROR(folder_.Check({kVideoFile}));
   FACET_ASSIGN_OR_RETURN(const std::filesystem::path file, folder_.Reserve(kVideoFile));
   FACET_ASSIGN_OR_RETURN(
-      encoder_, Ffmpeg::Start("ffmpeg", EncoderArguments(rate.value_or(kDefaultRate), file)));
+      encoder_,
+      Ffmpeg::Start("ffmpeg", EncoderArguments(frames.rate().value_or(kDefaultRate), file)));
   return absl::OkStatus();
 }
 

@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "client/cli/clip/ffmpeg.h"
+#include "client/cli/clip/frame_source.h"
 #include "core/io/codecs/encode.h"
 #include "core/output/result_folder.h"
 
@@ -22,7 +23,7 @@ class OverlayVideo {
   OverlayVideo(const std::filesystem::path& dir, const InputSet& inputs) : folder_(dir, inputs) {}
 
   // `rate` is in frames a second, if the clip has one.
-  absl::Status Start(std::optional<double> rate);
+  absl::Status Start(const FrameSource& frames);
   absl::Status Add(const Raster<Rgb>& picture);
   // Does nothing if no picture was added, or if Add has failed.
   absl::Status Finish();

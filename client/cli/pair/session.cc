@@ -26,7 +26,7 @@ absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem
 absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
   if (flags.tls_cert.empty() != flags.tls_key.empty())
     return BadInput("USAGE", "--tls-cert and --tls-key go together; give both");
-  ConnectOptions options = {.tls = flags.tls};
+  ConnectOptions options = {.tls = flags.tls, .insecure = flags.insecure};
   options.max_attempts = flags.attempts.value_or(options.max_attempts);
   FACET_RETURN_IF_ERROR(ReadPem("--tls-ca", flags.tls_ca, options.tls_ca));
   FACET_RETURN_IF_ERROR(ReadPem("--tls-cert", flags.tls_cert, options.tls_cert));
@@ -57,7 +57,7 @@ absl::StatusOr<Session> Session::Open(const RunFlags& flags, const std::stop_tok
     FACET_ASSIGN_OR_RETURN(const ConnectOptions options, ReadConnectOptions(flags));
     return Session(Client::Connect(flags.server, options), flags, interrupt);
   }
-  if (flags.tls || flags.attempts ||
+  if (flags.tls || flags.insecure || flags.attempts ||
       !(flags.tls_ca + flags.tls_cert + flags.tls_key + flags.token_file).empty()) {
     return BadInput(
         "USAGE", "the flags for TLS, tokens and attempts need --server; add it, or leave them out");

@@ -172,6 +172,9 @@ void AddServerFlags(RunFlags& flags, std::vector<Argument>& arguments) {
   arguments.push_back(TextArgument(
       {"--token-file", "FILE", "Send the first bearer token in this file", kServerSection},
       flags.token_file));
+  arguments.push_back(SwitchArgument(
+      {"--insecure", "", "Send the token without TLS, also to another machine", kServerSection},
+      flags.insecure));
   arguments.push_back({.names = "--timeout",
                        .value_name = "SECONDS",
                        .help = "Give up after this long",

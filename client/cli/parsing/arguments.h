@@ -19,6 +19,7 @@ namespace facet {
 struct RunFlags {
   std::string server;  // Empty: in this process.
   bool tls = false;
+  bool insecure = false;
   std::string tls_ca;  // These four are paths.
   std::string tls_cert;
   std::string tls_key;

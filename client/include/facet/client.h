@@ -71,6 +71,7 @@ struct Request {
 struct Frame {
   ImageView image;
   std::optional<ImageView> mask;  // Black where its pixels are to be left out.
+  std::optional<double> time;     // When it was taken, in seconds. Times must rise.
 };
 
 // The two callbacks are required. They take turns on the calling thread, so a step is delivered
@@ -89,6 +90,7 @@ struct StereoFrame {
   ImageView left;
   ImageView right;                // Empty with `side_by_side`.
   std::optional<ImageView> mask;  // Black where pixels of the left view are to be left out.
+  std::optional<double> time;     // When it was taken, in seconds. Times must rise.
 };
 
 // The callbacks are as in SequenceRequest, but each frame has a step of its own.
@@ -122,6 +124,7 @@ struct ServerInfo {
   int64_t max_pixels = 0;
   int64_t max_request_bytes = 0;
   int64_t memory_limit_bytes = 0;
+  std::string build;  // Differs between any two builds of the solver.
 };
 
 struct ConnectOptions {
@@ -134,6 +137,8 @@ struct ConnectOptions {
   std::string token;  // A bearer token. Without TLS, anyone on the path can read it.
   // A solve that finds the server full or unavailable is tried again, within its timeout.
   int max_attempts = 5;
+  // Send the token without TLS, also to an address that is neither loopback nor a Unix socket.
+  bool insecure = false;
 };
 
 struct EmbedOptions {

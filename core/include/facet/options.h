@@ -69,8 +69,10 @@ struct Options {
   std::optional<std::array<double, 3>> up;
   // With `rectify`: the width of the rectified views, in degrees.
   std::optional<double> field_of_view;
-  // For a stereo clip with a calibration: frames a second, which give each object a speed.
+  // For a clip: frames a second, which give a time to each frame that has none of its own.
   std::optional<double> fps;
+  // Solve with a calibration that is probably wrong for the images, and only warn of it.
+  std::optional<bool> trust_calibration;
 
   friend bool operator==(const Options&, const Options&) = default;
 };

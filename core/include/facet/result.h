@@ -124,7 +124,7 @@ struct Object {
   std::optional<double> yaw;
 
   // In a stereo clip with a calibration, after its first step. The velocity is over the ground, in
-  // metres a step; the speed, with Options::fps, in metres a second.
+  // metres a step; the speed, where the frames have times, in metres a second.
   std::optional<bool> moving;
   std::optional<std::array<double, 3>> velocity;
   std::optional<double> speed;
@@ -196,6 +196,8 @@ struct Result {
   // For those steps of a stereo clip: the way from each pixel to where its point was in the frame
   // before.
   Field flow_to_previous;
+  // In a clip whose frames have times: that of the frame whose pixels these are, in seconds.
+  std::optional<double> time;
 };
 
 }  // namespace facet

@@ -31,6 +31,9 @@ class FlowSequence {
   // Returns the flow from the frame before to this one, so nothing for the first. Fails as
   // SolveFlow does, and then leaves the sequence as it was, as does a callback that throws.
   absl::StatusOr<std::optional<Result>> Add(Image frame, const Control& control = {});
+  // The same, for a frame that was taken at this time, in seconds. Times must rise.
+  absl::StatusOr<std::optional<Result>> AddAt(std::optional<double> time, Image frame,
+                                              const Control& control = {});
 
  private:
   struct State;
@@ -53,6 +56,9 @@ class DisparitySequence {
   // Returns this frame's result. Fails as SolveDisparity does, and then leaves the sequence as it
   // was, as does a callback that throws.
   absl::StatusOr<Result> Add(Image left, Image right, const Control& control = {});
+  // The same, for a frame that was taken at this time, in seconds. Times must rise.
+  absl::StatusOr<Result> AddAt(std::optional<double> time, Image left, Image right,
+                               const Control& control = {});
 
  private:
   struct State;

@@ -7,7 +7,7 @@
 
 namespace facet {
 
-// Of the linked library, such as "0.1.0". A result names its solver's in Summary::version.
+// Of the linked library, such as "0.2.0". A result names its solver's in Summary::version.
 std::string Version();
 
 }  // namespace facet

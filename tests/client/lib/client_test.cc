@@ -6,6 +6,7 @@
 #include <thread>
 #include <vector>
 
+#include "core/base/build_id.h"
 #include "core/base/machine.h"
 #include "core/base/simd.h"
 #include "core/eval/synthetic/scene.h"
@@ -249,7 +250,7 @@ TEST(Client, DescribesTheServer) {
   const ServerInfo info = Ok(Remote({3, 4, 5, 600, 7000, 1 << 30}).client.GetServerInfo());
   EXPECT_THAT(info, ::testing::FieldsAre(Version(), SimdTarget(),
                                          ::testing::UnorderedElementsAreArray(PresetNames()), 3, 4,
-                                         5, 600, 7000, 1 << 30));
+                                         5, 600, 7000, 1 << 30, BuildId()));
 }
 
 TEST(Client, AServerIsHealthyUntilItShutsDown) {
