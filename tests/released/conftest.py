@@ -1,6 +1,7 @@
 """The built programs, run in a copy of inputs/ and stored/. ../python/run.sh starts the tests."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +37,24 @@ def sh():
 
 
 @pytest.fixture
+def moving_scene(sh):
+    """Writes scene/, a stereo clip in which the camera pans over things on a floor, and demo/.
+
+    Gives the numbers of its camera.
+    """
+    sh("facet demo -o demo")
+    for side in ("left", "right"):
+        Path("scene", side).mkdir(parents=True)
+        view = Image.open(f"demo/objects/{side}.png")
+        for frame in (0, 1):
+            view.crop((frame, 0, view.width - 1 + frame, view.height)).save(
+                f"scene/{side}/{frame}.png"
+            )
+    camera = json.loads(Path("demo/objects/regions.json").read_text())["camera"]
+    return [camera[key] for key in ("fx", "fy", "cx", "cy", "baseline")]
+
+
+@pytest.fixture
 def serve():
     """A context manager that runs such a line for a server, and gives its address."""
 
@@ -44,8 +64,9 @@ def serve():
         log.touch()
         with subprocess.Popen(f"exec env {line} >{log} 2>&1", shell=True) as server:
             try:
+                deadline = time.monotonic() + 60
                 while not (found := re.search(r'listening on ([\d.:]+)[" ,]', log.read_text())):
-                    assert server.poll() is None, log.read_text()
+                    assert server.poll() is None and time.monotonic() < deadline, log.read_text()
                     time.sleep(0.01)
                 yield found[1]
             finally:

@@ -17,6 +17,7 @@ OPTIONS = [
     {"preset": "fast", "model": "constant", "lambda": 2.5, "regions": 3, "reverse": True},
     {"preset": "balanced", "model": "affine", "min_region_size": 9, "scale": 0.75},
     {"preset": "best", "reverse": False},
+    {"preset": "realtime", "min_confidence": 0.5},
     {"preset": "paper", "box": False, "neighborhood": 8, "data_term": "robust", **PAPER},
     {"preset": "paper", "box": True, "neighborhood": 4, "data_term": "brightness", **PAPER},
     {"preset": "two-stage", "alpha1": 0.25, "alpha2": 1.5},
@@ -62,6 +63,34 @@ def test_options_reach_the_solver(sh, options):
         assert given.items() <= options_used(f"all/{row}")
 
 
+def test_options_of_a_rig_reach_the_solver(sh):
+    given = {"rectify": True, "field_of_view": 40, "max_depth": 9.5}
+    rig = f"--calibration rig.yaml --calibration-unit cm --up 0,-1,0 {flags(given)}"
+    sh(f"facet disparity left right --frames 1: --fps 8 -o clip {rig}")
+    sh(f"facet batch pairs.csv -o all {rig}")
+    for folder in ("clip/000001", "all/stereo"):
+        assert [*given.items(), ("up", [0, -1, 0])] == [
+            (name, dict(options_used(folder))[name]) for name in (*given, "up")
+        ]
+    assert ("fps", 8) in options_used("clip/000001") and not Path("clip/000002").exists()
+
+
+@pytest.mark.parametrize("command", ["disparity left.png right.png", "batch pairs.csv"])
+def test_cameras_are_chosen_by_number(sh, command):
+    rows = (f"P{n}: 50 0 23.5 {-5 * n} 0 50 15.5 0 0 0 1 0\n" for n in range(4))
+    Path("calib.txt").write_text("".join(rows))
+    sh(f"facet {command} --calibration calib.txt --calibration-cameras 0,2 -o out")
+    result = next(path for path in Path("out").rglob("depth.pfm")).with_name("regions.json")
+    assert json.loads(result.read_text())["camera"]["baseline"] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("command", [*(" ".join(solve) for solve in SOLVES.items()), "flow left"])
+def test_only_the_chosen_files_are_written(sh, command):
+    sh(f"facet {command} --only overlay,labels.npy -o out")
+    written = {path.name for path in Path("out").rglob("[!.]*") if path.is_file()}
+    assert written == {"overlay.png", "labels.npy", "regions.json"}
+
+
 @pytest.mark.parametrize(
     "line",
     [
@@ -72,6 +101,8 @@ def test_options_reach_the_solver(sh, options):
         ),
         *(f"facet-server {flag}" for flag in ("-h", "--help", "--version")),
         "facet --version",
+        "facet flow left --frames ::2 -o out --json",
+        "facet batch pairs.csv -o out --dry-run --camera 50,50,23.5,15.5,0.1 --export mesh",
         "facet batch pairs.csv -o out --dry-run --jobs 2",
         "facet eval mask.png mask.png --estimate-scale 4 --truth-scale 2 --mask mask.png",
         "facet disparity left.png right.png -o out --json --initial mask.png --initial-scale 99",
@@ -145,6 +176,7 @@ def test_variables_whose_effect_does_not_show_are_read(sh, name):
         ("facet flow frame1.png frame2.png -o out --server {silent} --timeout 0.1", 3),
         ("facet batch pairs.csv -o out --server {silent} --timeout 0.1", 3),
         ("facet-server --listen {silent}", 1),
+        ("facet-server --private socket </dev/null", 0),
         ("facet-server --listen 127.0.0.1:0 --workers 0", 2),
     ],
 )

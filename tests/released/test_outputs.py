@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 
@@ -17,34 +18,53 @@ SUMMARY = {
     "stages": [{"name": str, "ms": float}],
     "options": OPTIONS,
     "warnings": [{"code": str, "message": str}],
+    "version": str,
 }
 REGION = {
     "id": int,
     "area": int,
     "box": {"x": int, "y": int, "width": int, "height": int},
     "centroid": numbers("x y"),
-    "confidence": float,
+    **numbers("confidence fit_error"),
     "model": [numbers("offset dx dy")],
     "neighbors": [{"id": int, "shared_length": int, "front_id?": int}],
     "outline": [[[float]]],
 }
+PLANE = {"normal": [float], "distance": float}
+OBJECT = {"id": int, "regions": [int], "area": int, "box": REGION["box"], "confidence": float}
 RESULT = {
     "format_version": int,
     "width": int,
     "height": int,
     "regions": [REGION],
+    "objects": [OBJECT],
     "summary": SUMMARY,
 }
 CALIBRATED = RESULT | {
     "camera": numbers("fx fy cx cy baseline disparity_offset"),
-    "regions": [REGION | {"plane?": {"normal": [float], "distance": float}}],
+    "regions": [REGION | {"plane?": PLANE}],
 }
 STEP = RESULT | {"regions": [REGION | {"track_id": int}]}
+FLOW_SCENE = RESULT | {
+    "objects": [OBJECT | {"motion": numbers("x y")}],
+    "camera_motion": {"homography": [float]},
+}
+STEREO_SCENE = CALIBRATED | {
+    "surfaces": [{"id": int, "regions": [int], "area": int, "plane?": PLANE}],
+    "ground": {"regions": [int], "plane": PLANE},
+    "objects": [OBJECT | numbers("distance yaw") | {"center": [float], "size": [float]}],
+}
+MOTION = {"track_id": int, "moving": bool, "velocity": [float], "speed": float}
+MOVING_SCENE = STEREO_SCENE | {
+    "objects": [STEREO_SCENE["objects"][0] | MOTION],
+    "camera_motion": {"rotation": [float], "translation": [float], "confidence": float},
+}
 SCORES = {"problem": str, "pixel_count": int} | numbers(
     "density_percent mean_error bad_half_percent bad_1_percent bad_2_percent outlier_percent"
 )
 
-COMMON = "labels.npy labels.png confidence.png occlusion.png preview.png regions.json"
+COMMON = "labels.npy labels.png confidence.png occlusion.png preview.png objects.png overlay.png "
+COMMON += "regions.json .facet-files"
 DISPARITY = f"{COMMON} disparity.pfm"
 FLOW = f"{COMMON} flow.flo"
 EXTRAS = "--export kitti,npy --report --mask mask.png --preview-scale 9"
@@ -76,7 +96,8 @@ RUNS = {
     },
     "demo": {
         "disparity": (f"{DISPARITY} left.png right.png truth.pfm", RESULT),
-        "flow": (f"{FLOW} frame1.png frame2.png truth.flo", RESULT),
+        "flow": (f"{FLOW} frame1.png frame2.png truth.flo", FLOW_SCENE),
+        "objects": (f"{DISPARITY} left.png right.png calib.txt truth.pfm", STEREO_SCENE),
     },
 }
 
@@ -104,6 +125,20 @@ def test_files_and_their_keys(sh, command):
         result = json.loads(Path("out", folder, "regions.json").read_text())
         check(result, shape)
         assert result["format_version"] == 1 and result["regions"] and result["summary"]["stages"]
+
+
+def test_files_and_keys_of_a_stereo_clip(sh, moving_scene):
+    camera = ",".join(map(str, moving_scene))
+    sh(
+        f"facet disparity scene/left scene/right --camera {camera} --fps 10 --export mesh,video -o out"
+    )
+    for name in ("overlay.mp4", "path.svg", "000001/flow_to_previous.flo", "000001/mesh.ply"):
+        assert Path("out", name).stat().st_size, name
+    assert np.loadtxt("out/poses.txt").shape == (2, 12)
+    assert np.loadtxt("out/tracks.csv", delimiter=",").shape[1] == 10
+    step = json.loads(Path("out/000001/regions.json").read_text())
+    check(step, MOVING_SCENE)
+    assert step["objects"] and step["surfaces"]
 
 
 def test_keys_that_only_some_regions_have(sh):

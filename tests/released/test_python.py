@@ -14,26 +14,38 @@ import facet
 
 # Parameters as released. A default of ... may change, as the list of all rasters will.
 CALL = "bgr=False, mask=None, rasters=..., threads=None, max_pixels=None, timeout=None, on_progress=None"
+RIG = "side_by_side=False, calibration=None, calibration_unit=None, calibration_cameras=None"
+SOLVES = {
+    "disparity": f"left, right=None, *, {RIG}, initial=None, initial_scale=None, {CALL}, **options",
+    "flow": f"frame1, frame2, *, initial=None, initial_scale=None, {CALL}, **options",
+    "disparity_sequence": f"left, right=None, *, {RIG}, {CALL}, **options",
+    "flow_sequence": f"frames, *, {CALL}, **options",
+}
 SIGNATURES = {
+    **SOLVES,
+    **{f"Client.{name}": f"self, {parameters}" for name, parameters in SOLVES.items()},
     "Client": "address='127.0.0.1:50051', *, tls=False, tls_ca=None, tls_cert=None, tls_key=None, "
     "token=None, max_attempts=5",
     "Client.close": "self",
-    "Client.disparity": "self, left, right=None, *, side_by_side=False, calibration=None, "
-    f"calibration_unit=None, initial=None, initial_scale=None, {CALL}, **options",
-    "Client.flow": f"self, frame1, frame2, *, initial=None, {CALL}, **options",
-    "Client.flow_sequence": f"self, frames, *, {CALL}, **options",
     "Client.server_info": "self, *, timeout=None",
     "AffineModel.at": "self, x, y",
     "Error": "message, reason='', retry_delay=0.0",
     "Progress": "queue_position, stage, fraction, iteration, energy",
     "Region": "id, area, box, centroid, confidence, model, neighbors, front_ids=..., plane=None, "
-    "outline=(), track_id=None",
+    "outline=(), track_id=None, fit_error=0.0",
     "Result": "width, height, field, labels, confidence, occlusion, regions, summary, camera, "
-    "depth, rectified",
+    "depth, rectified, surfaces=(), ground=None, objects=(), camera_motion=None, flow_to_previous=...",
+    "Result.mask": "self, *parts",
+    "Result.object_ids": "self",
+    "Surface": "id, regions, area, plane=None",
+    "Ground": "regions, plane=None",
+    "Object": "id, regions, area, box, confidence, track_id=None, motion=None, distance=None, "
+    "center=None, size=None, yaw=None, moving=None, velocity=None, speed=None",
+    "CameraMotion": "homography=None, rotation=None, translation=None, confidence=None",
     "ServerInfo": "version, simd_target, presets, workers, threads, queue, max_pixels, "
     "max_request_bytes, memory_limit_bytes",
     "StereoCamera": "fx, fy, cx, cy, baseline, disparity_offset=0.0",
-    "Summary": "solve_ms, energy, stages, options, warnings",
+    "Summary": "solve_ms, energy, stages, options, warnings, version=''",
 }
 # Programs unpack these, so they cannot even grow.
 TUPLES = {
@@ -115,7 +127,7 @@ def test_a_program(serve):
 
     assert (refusal.value.reason, refusal.value.retry_delay) == ("IMAGE_SIZE_MISMATCH", 0)
     check_types(info, str, str, tuple, int, int, int, int, int, int)
-    assert {"fast", "balanced", "best", "paper", "two-stage"} <= set(info.presets)
+    assert {"fast", "balanced", "best", "paper", "two-stage", "realtime"} <= set(info.presets)
     check_types(events[-1], int, str, float, int, float | None)
 
     rasters = [result.field, result.depth, result.labels, result.confidence, result.occlusion]
@@ -136,3 +148,27 @@ def test_a_program(serve):
     assert region.model[0].at(0, 0) == region.model[0].offset
     assert (region.outline[0].shape[1], region.outline[0].dtype) == (2, "f4")
     assert isinstance(step.regions[0].track_id, int)
+
+
+def test_a_program_without_a_server_of_its_own(moving_scene):
+    camera = facet.StereoCamera(*moving_scene)
+    views = [sorted(Path("scene", side).iterdir()) for side in ("left", "right")]
+    _, step = facet.disparity_sequence(
+        *views, calibration=camera, fps=10, rasters=["labels", "flow_to_previous"]
+    )
+    check_types(step.surfaces[0], int, tuple, int, facet.Plane)
+    check_types(step.ground, tuple, facet.Plane)
+    thing = step.objects[0]
+    check_types(thing, int, tuple, int, facet.Box, float, int, type(None), float)
+    assert [len(v) for v in (thing.center, thing.size, thing.velocity)] == [3, 3, 3]
+    assert [type(v) for v in (thing.yaw, thing.moving, thing.speed)] == [float, bool, float]
+    motion = step.camera_motion
+    assert (motion.rotation.shape, motion.translation.shape) == ((3, 3), (3,))
+    assert step.flow_to_previous.shape == (step.height, step.width, 2)
+    np.testing.assert_array_equal(step.mask(thing), step.object_ids() == thing.id)
+
+    flow = facet.flow("demo/flow/frame1.png", "demo/flow/frame2.png")
+    assert flow.camera_motion.homography.shape == (3, 3)
+    assert isinstance(flow.objects[0].motion, facet.Point)
+    code, message = facet.flow("left.png", "left.png").summary.warnings[0]
+    assert code == "IDENTICAL_IMAGES" and message

@@ -12,12 +12,14 @@
 
 #include "facet/calibration.h"
 #include "facet/client.h"
+#include "facet/error.h"
 #include "facet/io.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 #include "facet/sequence.h"
 #include "facet/solve.h"
+#include "facet/version.h"
 
 namespace facet {
 namespace {
@@ -52,6 +54,25 @@ void Struct(Members T::*... members) {
   std::exit(1);
 }
 
+using Number = std::optional<double>;
+using Vector = std::optional<std::array<double, 3>>;
+using Matrix = std::optional<std::array<double, 9>>;
+using AnyCalibration = std::variant<std::monostate, CalibrationFiles, StereoCamera>;
+
+void CheckSceneStructs() {
+  Struct(Is<int>(&Surface::id), Is<std::vector<int>>(&Surface::regions),
+         Is<int64_t>(&Surface::area), Is<std::optional<Plane>>(&Surface::plane));
+  Struct(Is<std::vector<int>>(&Ground::regions), Is<std::optional<Plane>>(&Ground::plane));
+  Struct(Is<int>(&Object::id), Is<std::vector<int>>(&Object::regions), Is<int64_t>(&Object::area),
+         Is<Box>(&Object::box), Is<double>(&Object::confidence),
+         Is<std::optional<int64_t>>(&Object::track_id), Is<std::optional<Point>>(&Object::motion),
+         Is<Number>(&Object::distance), Is<Vector>(&Object::center), Is<Vector>(&Object::size),
+         Is<Number>(&Object::yaw), Is<std::optional<bool>>(&Object::moving),
+         Is<Vector>(&Object::velocity), Is<Number>(&Object::speed));
+  Struct(Is<Matrix>(&CameraMotion::homography), Is<Matrix>(&CameraMotion::rotation),
+         Is<Vector>(&CameraMotion::translation), Is<Number>(&CameraMotion::confidence));
+}
+
 void CheckCoreStructs() {
   Struct(Is<double>(&StereoCamera::fx), Is<double>(&StereoCamera::fy),
          Is<double>(&StereoCamera::cx), Is<double>(&StereoCamera::cy),
@@ -61,7 +82,11 @@ void CheckCoreStructs() {
          Is<std::array<double, 9>>(&RawCamera::rotation));
   Struct(Is<StereoCamera>(&Calibration::rectified), Is<int>(&Calibration::width),
          Is<int>(&Calibration::height),
-         Is<std::optional<std::array<RawCamera, 2>>>(&Calibration::raw));
+         Is<std::optional<std::array<RawCamera, 2>>>(&Calibration::raw),
+         Is<bool>(&Calibration::derived));
+  Struct(Is<std::optional<LengthUnit>>(&CalibrationHints::unit),
+         Is<std::optional<std::array<int, 2>>>(&CalibrationHints::cameras),
+         Is<int>(&CalibrationHints::width), Is<int>(&CalibrationHints::height));
   Struct(
       Is<std::optional<Preset>>(&Options::preset), Is<std::optional<double>>(&Options::lambda),
       Is<std::optional<int>>(&Options::regions), Is<std::optional<int>>(&Options::min_region_size),
@@ -74,7 +99,9 @@ void CheckCoreStructs() {
       Is<std::optional<double>>(&Options::sigma), Is<std::optional<int>>(&Options::block_size),
       Is<std::optional<int>>(&Options::median_size), Is<std::optional<int>>(&Options::neighborhood),
       Is<std::optional<DataTermKind>>(&Options::data_term),
-      Is<std::optional<double>>(&Options::alpha1), Is<std::optional<double>>(&Options::alpha2));
+      Is<std::optional<double>>(&Options::alpha1), Is<std::optional<double>>(&Options::alpha2),
+      Is<Number>(&Options::min_confidence), Is<Number>(&Options::max_depth),
+      Is<Vector>(&Options::up), Is<Number>(&Options::field_of_view), Is<Number>(&Options::fps));
   Struct(Is<std::vector<Raster<float>>>(&Image::channels), Is<int>(&Image::bit_depth),
          Is<Raster<uint8_t>>(&Image::mask));
   Struct(Is<std::vector<Raster<float>>>(&Field::components));
@@ -89,17 +116,21 @@ void CheckCoreStructs() {
          Is<Point>(&Region::centroid), Is<double>(&Region::confidence),
          Is<std::vector<AffineModel>>(&Region::model),
          Is<std::vector<Neighbor>>(&Region::neighbors), Is<std::vector<Ring>>(&Region::outline),
-         Is<std::optional<Plane>>(&Region::plane), Is<std::optional<int64_t>>(&Region::track_id));
+         Is<std::optional<Plane>>(&Region::plane), Is<std::optional<int64_t>>(&Region::track_id),
+         Is<double>(&Region::fit_error));
   Struct(Is<std::string>(&StageTime::name), Is<double>(&StageTime::ms));
   Struct(Is<std::string>(&Warning::code), Is<std::string>(&Warning::message));
   Struct(Is<double>(&Summary::solve_ms), Is<double>(&Summary::energy),
          Is<std::vector<StageTime>>(&Summary::stages), Is<Options>(&Summary::options),
-         Is<std::vector<Warning>>(&Summary::warnings));
+         Is<std::vector<Warning>>(&Summary::warnings), Is<std::string>(&Summary::version));
   Struct(Is<Field>(&Result::field), Is<Raster<int32_t>>(&Result::labels),
          Is<Raster<uint8_t>>(&Result::confidence), Is<Raster<uint8_t>>(&Result::occlusion),
          Is<std::vector<Region>>(&Result::regions), Is<Summary>(&Result::summary),
          Is<std::optional<StereoCamera>>(&Result::camera), Is<Raster<float>>(&Result::depth),
-         Is<std::vector<Image>>(&Result::rectified));
+         Is<std::vector<Image>>(&Result::rectified), Is<std::vector<Surface>>(&Result::surfaces),
+         Is<std::optional<Ground>>(&Result::ground), Is<std::vector<Object>>(&Result::objects),
+         Is<std::optional<CameraMotion>>(&Result::camera_motion),
+         Is<Field>(&Result::flow_to_previous));
   Struct(Is<Image>(&Inputs::first), Is<Image>(&Inputs::second), Is<Field>(&Inputs::initial),
          Is<std::optional<Calibration>>(&Inputs::calibration));
   Struct(Is<std::string>(&Progress::stage), Is<double>(&Progress::fraction),
@@ -114,19 +145,26 @@ void CheckClientStructs() {
   Struct(Is<bool>(&RasterChoice::field), Is<bool>(&RasterChoice::labels),
          Is<bool>(&RasterChoice::confidence), Is<bool>(&RasterChoice::occlusion),
          Is<bool>(&RasterChoice::depth), Is<bool>(&RasterChoice::rectified),
-         Is<bool>(&RasterChoice::outlines));
+         Is<bool>(&RasterChoice::outlines), Is<bool>(&RasterChoice::flow_to_previous));
   Struct(Is<std::vector<std::string_view>>(&CalibrationFiles::contents),
-         Is<std::optional<LengthUnit>>(&CalibrationFiles::unit));
+         Is<std::optional<LengthUnit>>(&CalibrationFiles::unit),
+         Is<std::optional<std::array<int, 2>>>(&CalibrationFiles::cameras));
   Struct(Is<ImageView>(&Request::first), Is<ImageView>(&Request::second),
          Is<Options>(&Request::options), Is<std::optional<std::string_view>>(&Request::initial),
          Is<std::optional<double>>(&Request::initial_scale),
-         Is<std::optional<ImageView>>(&Request::mask),
-         Is<std::variant<std::monostate, CalibrationFiles, StereoCamera>>(&Request::calibration),
+         Is<std::optional<ImageView>>(&Request::mask), Is<AnyCalibration>(&Request::calibration),
          Is<bool>(&Request::side_by_side), Is<RasterChoice>(&Request::rasters));
   Struct(Is<ImageView>(&Frame::image), Is<std::optional<ImageView>>(&Frame::mask));
   Struct(Is<std::function<absl::StatusOr<std::optional<Frame>>()>>(&SequenceRequest::next_frame),
          Is<std::function<absl::Status(Result)>>(&SequenceRequest::on_step),
          Is<Options>(&SequenceRequest::options), Is<RasterChoice>(&SequenceRequest::rasters));
+  Struct(Is<ImageView>(&StereoFrame::left), Is<ImageView>(&StereoFrame::right),
+         Is<std::optional<ImageView>>(&StereoFrame::mask));
+  using Clip = DisparitySequenceRequest;
+  Struct(Is<std::function<absl::StatusOr<std::optional<StereoFrame>>()>>(&Clip::next_frame),
+         Is<std::function<absl::Status(Result)>>(&Clip::on_step), Is<Options>(&Clip::options),
+         Is<AnyCalibration>(&Clip::calibration), Is<bool>(&Clip::side_by_side),
+         Is<RasterChoice>(&Clip::rasters));
   Struct(Is<std::optional<std::chrono::milliseconds>>(&CallControl::timeout),
          Is<std::stop_token>(&CallControl::stop),
          Is<std::function<void(int position)>>(&CallControl::on_queued),
@@ -158,7 +196,7 @@ static_assert(CountFromZero(DataTermKind::kBrightness, DataTermKind::kRobust));
 static_assert(CountFromZero(LengthUnit::kMeter, LengthUnit::kCentimeter, LengthUnit::kMillimeter));
 static_assert(CountFromZero(ModelKind::kConstant, ModelKind::kAffine));
 static_assert(CountFromZero(Preset::kFast, Preset::kBalanced, Preset::kBest, Preset::kPaper,
-                            Preset::kTwoStage));
+                            Preset::kTwoStage, Preset::kRealtime));
 static_assert(CountFromZero(Problem::kDisparity, Problem::kFlow));
 
 static_assert(std::same_as<decltype(kDefaultMaxPixels), const int64_t>);
@@ -169,7 +207,9 @@ template <typename... T>
 constexpr bool kRegular = (std::regular<T> && ...);
 static_assert(kRegular<AffineModel, Box, Calibration, Field, Neighbor, Options, Plane, Point,
                        Raster<float>, RawCamera, Region, StereoCamera>);
-static_assert(std::copyable<Client> && std::movable<FlowSequence>);
+static_assert(kRegular<CameraMotion, Ground, Object, Surface>);
+static_assert(std::copyable<Client> && std::movable<FlowSequence> &&
+              std::movable<DisparitySequence>);
 
 template <typename Expected, typename Actual>
 void Gives(Actual&&) {
@@ -223,6 +263,8 @@ void CallReaders(std::string_view bytes, const std::filesystem::path& path,
   Gives<absl::StatusOr<Field>>(LoadField(path, kDefaultMaxPixels));
   Gives<absl::StatusOr<Calibration>>(ParseCalibration(files));
   Gives<absl::StatusOr<Calibration>>(ParseCalibration(files, unit));
+  Gives<absl::StatusOr<Calibration>>(ReadCalibration(files));
+  Gives<absl::StatusOr<Calibration>>(ReadCalibration(files, CalibrationHints()));
 }
 
 void CallSolvers(const Inputs& inputs, const Options& options, const Control& control,
@@ -233,6 +275,11 @@ void CallSolvers(const Inputs& inputs, const Options& options, const Control& co
   Gives<absl::StatusOr<Result>>(SolveFlow(inputs, options, control));
   Gives<absl::StatusOr<std::optional<Result>>>(FlowSequence().Add(inputs.first));
   Gives<absl::StatusOr<std::optional<Result>>>(FlowSequence(options).Add(inputs.first, control));
+  Gives<absl::StatusOr<Result>>(DisparitySequence().Add(inputs.first, inputs.second));
+  Gives<absl::StatusOr<Result>>(
+      DisparitySequence(options, inputs.calibration).Add(inputs.first, inputs.second, control));
+  Gives<std::string>(ReasonOf(absl::OkStatus()));
+  Gives<std::string>(Version());
   Gives<double>(model.At(0.5, 0.5));
 }
 
@@ -248,6 +295,8 @@ void CallClient(const Client& client, const std::string& address, const Request&
   Gives<absl::StatusOr<Result>>(client.Flow(request, control));
   Gives<absl::Status>(client.FlowSequence(sequence));
   Gives<absl::Status>(client.FlowSequence(sequence, control));
+  Gives<absl::Status>(client.DisparitySequence(DisparitySequenceRequest()));
+  Gives<absl::Status>(client.DisparitySequence(DisparitySequenceRequest(), control));
   Gives<absl::StatusOr<ServerInfo>>(client.GetServerInfo());
   Gives<absl::StatusOr<ServerInfo>>(client.GetServerInfo(control));
   Gives<absl::Status>(client.CheckHealth());
@@ -260,5 +309,6 @@ void CallClient(const Client& client, const std::string& address, const Request&
 
 int main() {
   facet::CheckCoreStructs();
+  facet::CheckSceneStructs();
   facet::CheckClientStructs();
 }
