@@ -1,4 +1,3 @@
-#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -19,7 +18,6 @@ struct Memory {
   StereoVideo video;
   RigMemory rig;
   Clock clock;
-  std::optional<double> time;  // Of the last frame.
 };
 
 struct StereoStep final : ClipStep {
@@ -39,14 +37,8 @@ struct StereoStep final : ClipStep {
               Context& context) override {
     std::optional<StereoSceneSettings> settings;
     if (plan.has_objects()) settings = {View::kLeft, plan.constant, plan.up};
-    memory.video.Follow(first, past, settings, result, context);
     result.time = memory.clock.now();
-    const std::optional<double> before = std::exchange(memory.time, result.time);
-    for (Object& object : result.objects) {
-      if (!object.velocity || !before || !result.time) continue;
-      const auto [x, y, z] = *object.velocity;
-      object.speed = std::sqrt(x * x + y * y + z * z) / (*result.time - *before);
-    }
+    memory.video.Follow(first, past, settings, result, context);
   }
 
   const Plan& plan;

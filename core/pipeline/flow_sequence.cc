@@ -1,7 +1,5 @@
 #include "facet/sequence.h"
 
-#include <algorithm>
-#include <cmath>
 #include <memory>
 #include <utility>
 
@@ -15,20 +13,11 @@
 #include "core/pipeline/validate.h"
 #include "core/scene/carry.h"
 #include "core/scene/flow_scene.h"
+#include "core/scene/repeats.h"
 #include "core/scene/tracks.h"
 
 namespace facet {
 namespace {
-
-bool IsStandstill(const Result& step) {
-  constexpr double kNoise = 0.05;  // In pixels, from compression.
-  if (step.regions.size() != 1) return false;
-  const Region& all = step.regions.front();
-  return std::ranges::all_of(all.model, [&](const AffineModel& model) {
-    const double spread = std::abs(model.dx) * all.box.width + std::abs(model.dy) * all.box.height;
-    return std::abs(model.At(all.centroid.x, all.centroid.y)) + spread / 2 < kNoise;
-  });
-}
 
 struct Memory {
   // In the last frame. Empty at the start and after a cut. It is shared, since a step that fails
@@ -36,7 +25,7 @@ struct Memory {
   std::shared_ptr<const Past> past = std::make_shared<Past>();
   Tracks tracks;
   SceneMemory scene;
-  bool repeated = false;  // The last frame was.
+  Repeats repeats;
 };
 
 struct FlowStep final : ClipStep {
@@ -58,8 +47,9 @@ struct FlowStep final : ClipStep {
     Tracks tracks = AssignTracks(memory.tracks, memory.past->regions.labels, result.labels,
                                  result.regions, context);
     // A repeated frame has one region, which must not end the tracks of all others.
-    memory.repeated = !cut && !memory.repeated && !memory.past->empty() && IsStandstill(result);
-    if (memory.repeated) {
+    const bool repeated = memory.repeats.Observe(first.channels[0], second.channels[0], context);
+    if (repeated) result.summary.warnings.push_back(RepeatedFrame());
+    if (repeated && !memory.past->empty()) {
       memory.tracks.next_id = tracks.next_id;
       return;
     }

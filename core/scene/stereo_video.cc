@@ -7,7 +7,6 @@
 #include "core/image/grey.h"
 #include "core/regions/boundaries.h"
 #include "core/scene/motion/carry_planes.h"
-#include "core/scene/motion/velocity.h"
 #include "core/scene/stereo/relief.h"
 
 namespace facet {
@@ -44,10 +43,15 @@ Warning MotionUnknown() {
           "sure one again, so a path is a guess here"};
 }
 
-Warning RepeatedFrame() {
-  return {"REPEATED_FRAME",
-          "this frame is the one before once more, so nothing seems to move; if the camera did, "
-          "drop such frames or count the next step twice as long"};
+// A repeated frame says nothing new of what moves.
+void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& objects) {
+  for (Object& object : objects) {
+    const auto same = std::ranges::find(earlier, object.track_id, &Object::track_id);
+    if (same == earlier.end()) continue;
+    object.moving = same->moving;
+    object.velocity = same->velocity;
+    object.speed = same->speed;
+  }
 }
 
 }  // namespace
@@ -79,15 +83,12 @@ Past StereoVideo::Foresee(const Image& left, const WorkingGrid& grid, const Flow
                      grey_.channels[0], context);
 }
 
-void StereoVideo::AddMotions(const std::optional<StereoSceneSettings>& settings,
+void StereoVideo::AddMotions(const std::optional<StereoSceneSettings>& settings, Interval since,
                              std::vector<bool>& moved, Result& result, Context& context) {
   SceneMotion motion = FindSceneMotion(PairingsOf(matches_, result, &last_->result), result, moved,
                                        backward_, last_->camera, context);
-  if (grey_.channels[0] == last_->grey.channels[0]) {
-    // It says nothing of what moves, so all that is known of that stays.
-    result.summary.warnings.push_back(RepeatedFrame());
+  if (repeats_.run() > 0) {
     motion = {{Rigid()}, std::vector<int>(moved.size()), motion.confidence};
-    SetVelocities(motion, result);
   } else if (motion.confidence >= kSureMotion) {
     backward_ = motion.camera();
     unsure_steps_ = 0;
@@ -97,7 +98,7 @@ void StereoVideo::AddMotions(const std::optional<StereoSceneSettings>& settings,
       apart.motions = motion.of_region;
       FindStereoScene(apart, result, context);
     }
-    SetVelocities(motion, result);
+    SetVelocities(motion, since, result);
   } else {
     motion = {{backward_}, std::vector<int>(moved.size()), motion.confidence};
     result.summary.warnings.push_back(MotionUnknown());
@@ -114,14 +115,21 @@ void StereoVideo::Follow(const Image& left, const Past& past,
   const WorkingGrid& grid = grid_.value();
   Past planes = {grid.Enter(result, context), grid.Enter(result.confidence, context)};
   std::vector<bool> moved(result.regions.size());
+  Interval since = {.steps = repeats_.run() + 1};
+  if (result.time && new_frame_time_) since.seconds = *result.time - *new_frame_time_;
+  const bool repeated =
+      last_ && repeats_.Observe(last_->grey.channels[0], grey_.channels[0], context);
+  if (repeated) result.summary.warnings.push_back(RepeatedFrame());
+  if (repeats_.run() == 0) new_frame_time_ = result.time;
   if (last_ && result.camera) {
     moved = Inherit(moved_, past.regions, planes.regions, context);
-    AddMotions(settings, moved, result, context);
+    AddMotions(settings, since, moved, result, context);
   }
   moved_ = std::move(moved);
   tracks_ =
       AssignTracks(tracks_, past.regions.labels, planes.regions.labels, result.regions, context);
   tracker_.Observe(SampleGrid(result, left, context), result);
+  if (repeats_.run() > 0) KeepMotions(last_->result.objects, result.objects);
 
   matches_ = {};
   Result kept = {.labels = result.labels,

@@ -12,6 +12,8 @@
 #include "core/matching/past.h"
 #include "core/matching/working_grid.h"
 #include "core/scene/motion/scene_motion.h"
+#include "core/scene/motion/velocity.h"
+#include "core/scene/repeats.h"
 #include "core/scene/stereo_scene.h"
 #include "core/scene/tracker.h"
 #include "core/scene/tracks.h"
@@ -40,13 +42,15 @@ class StereoVideo {
   };
 
   // `moved` says for each region whether it goes on from one that moved, and then whether it does.
-  void AddMotions(const std::optional<StereoSceneSettings>& settings, std::vector<bool>& moved,
-                  Result& result, Context& context);
+  void AddMotions(const std::optional<StereoSceneSettings>& settings, Interval since,
+                  std::vector<bool>& moved, Result& result, Context& context);
 
   std::shared_ptr<const Frame> last_;
   std::vector<bool> moved_;  // For each of its regions: whether it moved by itself.
   Rigid backward_;           // The camera's last sure motion, to the frame before.
   int unsure_steps_ = 0;     // Since then.
+  Repeats repeats_;
+  std::optional<double> new_frame_time_;  // Of the last frame that was no repeat.
   Tracks tracks_;
   Tracker tracker_;
 

@@ -16,7 +16,7 @@ CameraMotion CameraMotionOf(const SceneMotion& motion) {
   return stated;
 }
 
-void SetVelocities(const SceneMotion& motion, Result& result) {
+void SetVelocities(const SceneMotion& motion, Interval interval, Result& result) {
   for (Object& object : result.objects) {
     std::map<int, int64_t> areas;
     for (const int id : object.regions) areas[motion.of_region[id]] += result.regions[id].area;
@@ -24,10 +24,12 @@ void SetVelocities(const SceneMotion& motion, Result& result) {
         std::ranges::max_element(areas, {}, [](const auto& entry) { return entry.second; })->first;
     object.moving = own != 0;
     object.velocity.emplace();
+    if (interval.seconds) object.speed = 0;
     if (own == 0 || !object.center) continue;
     const Eigen::Vector3d now = Eigen::Vector3d::Map(object.center->data());
-    Eigen::Vector3d::Map(object.velocity->data()) =
-        now - motion.camera().Inverse() * (motion.motions[own] * now);
+    const Eigen::Vector3d way = now - motion.camera().Inverse() * (motion.motions[own] * now);
+    Eigen::Vector3d::Map(object.velocity->data()) = way / interval.steps;
+    if (interval.seconds) object.speed = way.norm() / *interval.seconds;
   }
 }
 

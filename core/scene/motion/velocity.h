@@ -8,9 +8,15 @@
 
 namespace facet {
 
+// What a motion took.
+struct Interval {
+  int steps = 1;
+  std::optional<double> seconds;
+};
+
 // The motions lead from the result's frame to the one before.
 CameraMotion CameraMotionOf(const SceneMotion& motion);
-void SetVelocities(const SceneMotion& motion, Result& result);
+void SetVelocities(const SceneMotion& motion, Interval interval, Result& result);
 
 }  // namespace facet
 

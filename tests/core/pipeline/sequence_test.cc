@@ -53,6 +53,16 @@ int64_t TrackAt(const Result& step, int x, int y) {
   return step.regions[step.labels(x, y)].track_id.value_or(-1);
 }
 
+TEST(FlowSequence, GivesAStepTheTimeOfItsFirstFrame) {
+  const std::vector<Image> frames = FramesOf(DiscScene(1), 4);
+  FlowSequence sequence({.preset = Preset::kRealtime, .fps = 4});
+  EXPECT_FALSE(Ok(sequence.Add(frames[0])));
+  EXPECT_EQ(Ok(sequence.AddAt(7, frames[1])).value().time, 0);
+  EXPECT_THAT(sequence.AddAt(7, frames[2]).status(), test::IsError("TIME_INVALID", "must rise"));
+  EXPECT_EQ(Ok(sequence.Add(frames[2])).value().time, 7);
+  EXPECT_EQ(Ok(sequence.Add(frames[3])).value().time, 7.25);
+}
+
 std::set<int64_t> TracksOf(const Result& step) {
   std::set<int64_t> tracks;
   for (const Region& region : step.regions) tracks.insert(region.track_id.value_or(-1));

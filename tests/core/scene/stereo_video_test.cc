@@ -9,6 +9,7 @@
 #include <set>
 #include <vector>
 
+#include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/world.h"
 #include "core/output/path.h"
 #include "facet/sequence.h"
@@ -122,6 +123,70 @@ TEST(StereoVideo, FollowsATurningCameraAndTwoMovers) {
   EXPECT_THAT(mean_misses, ::testing::Each(::testing::Lt(0.05)));
   for (const std::set<int64_t>& ids : tracks) EXPECT_EQ(ids.size(), 1);
   EXPECT_THAT(path.Svg(), HasSubstr(">" + std::to_string(*tracks[0].begin()) + "</text>"));
+}
+
+// The camera stands, and a box crosses at 0.2 m a frame.
+World Crossing() {
+  return {.boxes = {{.position = {-2, 7},
+                     .size = {1.2, 1.8, 0.8},
+                     .texture = {.color = {0.7F, 0.3F, 0.25F}},
+                     .travel = [](int frame) { return Spot{0.2 * frame, 0}; }}}};
+}
+
+double SpeedIn(const Result& step, const World& world, int frame) {
+  const Object* object = ObjectOn(0, world.Labels(frame), step);
+  return object != nullptr ? object->speed.value_or(-1) : -1;
+}
+
+TEST(StereoVideo, TakesSpeedsFromTheTimesOfTheFrames) {
+  const World world = Crossing();
+  DisparitySequence sequence({}, Calibration{world.camera});
+  for (const int frame : {0, 1, 3, 4, 7}) {
+    const double time = 1.7e9 + frame / 10.0;
+    const Result step =
+        Ok(sequence.AddAt(time, world.Render(frame), world.Render(frame, View::kRight)));
+    EXPECT_EQ(step.time, time);
+    if (frame == 0) continue;
+    EXPECT_NEAR(SpeedIn(step, world, frame), 2, 0.1) << frame;
+  }
+}
+
+TEST(StereoVideo, RefusesATimeThatDoesNotRiseAndGoesOn) {
+  const World world = Crossing();
+  DisparitySequence sequence({}, Calibration{world.camera});
+  const auto add = [&](double time, int frame) {
+    return sequence.AddAt(time, world.Render(frame), world.Render(frame, View::kRight));
+  };
+  Ok(add(5, 0));
+  for (const double time : {5.0, 4.0, std::nan("")})
+    EXPECT_THAT(add(time, 1).status(), test::IsError("TIME_INVALID", "`time`"));
+  EXPECT_NEAR(SpeedIn(Ok(add(5.5, 1)), world, 1), 0.4, 0.02);
+}
+
+TEST(StereoVideo, KeepsASpeedSteadyOverFramesThatACodecRepeats) {
+  const World world = Crossing();
+  DisparitySequence sequence({.fps = 20}, Calibration{world.camera});
+  for (uint64_t step = 0; step < 8; ++step) {
+    const int frame = static_cast<int>(step / 2);
+    const Degradation codec = {.noise = 0.2 / 255, .seed = step};
+    const Result result =
+        Ok(sequence.Add(Degrade(world.Render(frame), codec), world.Render(frame, View::kRight)));
+    EXPECT_EQ(Warns(result, "REPEATED_FRAME"), step % 2 == 1) << step;
+    EXPECT_EQ(result.time, static_cast<double>(step) / 20);
+    EXPECT_NEAR(SpeedIn(result, world, frame), frame == 0 ? -1 : 2, 0.1) << step;
+  }
+}
+
+TEST(StereoVideo, TakesNoNewExposureOfAStillSceneForARepeat) {
+  const World world = Crossing();
+  DisparitySequence sequence({.fps = 20}, Calibration{world.camera});
+  for (uint64_t step = 0; step < 3; ++step) {
+    const Result result =
+        Ok(sequence.Add(Degrade(world.Render(0), {.noise = 1.0 / 255, .seed = step}),
+                        world.Render(0, View::kRight)));
+    EXPECT_FALSE(Warns(result, "REPEATED_FRAME"));
+    EXPECT_EQ(SpeedIn(result, world, 0), step == 0 ? -1 : 0);
+  }
 }
 
 TEST(StereoVideo, PartsThingsThatTouchButMoveDifferently) {
