@@ -90,7 +90,10 @@ if(FACET_BUILD_SERVICE)
   add_test(NAME Released.KeepsWorking
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
             ${CMAKE_CURRENT_SOURCE_DIR}/released)
-  set_tests_properties(Python.Client Released.KeepsWorking
+  add_test(NAME Figures.Hold
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+            ${CMAKE_CURRENT_SOURCE_DIR}/figures)
+  set_tests_properties(Python.Client Released.KeepsWorking Figures.Hold
     PROPERTIES LABELS python TIMEOUT ${test_timeout} SKIP_RETURN_CODE 77)
 
   add_executable(sample_reports report/sample_reports.cc)
@@ -101,5 +104,6 @@ if(FACET_BUILD_SERVICE)
     PROPERTIES LABELS python TIMEOUT ${test_timeout} SKIP_RETURN_CODE 77)
 
   # The longest tests start first, so that none of them runs alone at the end.
-  set_tests_properties(Python.Client Released.KeepsWorking Report.InChromium PROPERTIES COST 100)
+  set_tests_properties(Figures.Hold Python.Client Released.KeepsWorking Report.InChromium
+    PROPERTIES COST 100)
 endif()

@@ -75,7 +75,8 @@ Samples Collect(const fs::path& data, Problem problem) {
   Samples samples;
   int turn = 0;
   for (const Suite& suite : kSuites) {
-    if (suite.problem != problem) continue;
+    // The other cameras stay out of the fit, to show how well it carries over.
+    if (suite.problem != problem || std::string_view(suite.name).ends_with("-other")) continue;
     const std::vector<std::string> names = OrThrow(suite.ScenesIn(data));
     // Between counting suites equally and counting scenes equally.
     const double weight = 1 / std::sqrt(names.size());

@@ -17,8 +17,9 @@ constexpr int kLeft = 64;
 constexpr int kTop = 16;
 constexpr int kSide = 340;
 // Okabe and Ito's, which stay apart for colour-blind readers.
-constexpr const char* kColors[std::size(kSuites)] = {"#0072b2", "#56b4e9", "#009e73", "#000000",
-                                                     "#d55e00", "#e69f00", "#cc79a7"};
+constexpr const char* kColors[std::size(kSuites)] = {"#0072b2", "#56b4e9", "#009e73",
+                                                     "#000000", "#d55e00", "#e69f00",
+                                                     "#cc79a7", "#999999", "#882255"};
 constexpr double kLeastShare = 0.003;  // A smaller bin is mostly one patch of one scene.
 
 double Across(double chance) { return kLeft + kSide * chance; }

@@ -27,7 +27,7 @@ std::string FamilyOf(const std::string& scene) {
 }  // namespace
 
 absl::StatusOr<ScenePair> LoadScene(const std::filesystem::path& data, const std::string& name) {
-  const bool flow = name.starts_with("flow");
+  const bool flow = std::filesystem::path(name).parent_path().filename() == "flow";
   const std::filesystem::path dir = data / name;
   ScenePair scene = {.problem = flow ? Problem::kFlow : Problem::kDisparity};
   FACET_ASSIGN_OR_RETURN(scene.inputs.first, LoadImage(dir / (flow ? "frame1.png" : "left.png")));
@@ -60,12 +60,14 @@ Options OptionsFor(const ScenePair& scene, Preset preset) {
 }
 
 absl::StatusOr<std::vector<std::string>> Suite::ScenesIn(const std::filesystem::path& data) const {
-  const char* kind = problem == Problem::kFlow ? "flow" : "stereo";
+  const bool other = std::string_view(name).ends_with("-other");
+  const std::string kind =
+      absl::StrCat(other ? "other/" : "", problem == Problem::kFlow ? "flow" : "stereo");
   std::vector<std::string> scenes;
   std::error_code missing;
   for (const auto& entry : std::filesystem::directory_iterator(data / kind, missing)) {
     const std::string scene = entry.path().filename();
-    if (entry.is_directory() && absl::StrCat(kind, "-", FamilyOf(scene)) == name)
+    if (entry.is_directory() && (other || absl::StrCat(kind, "-", FamilyOf(scene)) == name))
       scenes.push_back(absl::StrCat(kind, "/", scene));
   }
   if (scenes.empty())

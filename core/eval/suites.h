@@ -45,9 +45,11 @@ inline constexpr Suite kSuites[] = {
     {"stereo-lighting", Problem::kDisparity, &Measures::bad_1_percent, "% over 1 px"},
     {"stereo-eth3d", Problem::kDisparity, &Measures::bad_1_percent, "% over 1 px"},
     {"stereo-kitti", Problem::kDisparity, &Measures::outlier_percent, "% over 3 px and 5%"},
+    {"stereo-other", Problem::kDisparity, &Measures::bad_2_percent, "% over 2 px"},
     {"flow-middlebury", Problem::kFlow, &Measures::mean_error, "endpoint error, px"},
     {"flow-sintel", Problem::kFlow, &Measures::mean_error, "endpoint error, px"},
-    {"flow-kitti", Problem::kFlow, &Measures::outlier_percent, "% over 3 px and 5%"}};
+    {"flow-kitti", Problem::kFlow, &Measures::outlier_percent, "% over 3 px and 5%"},
+    {"flow-other", Problem::kFlow, &Measures::mean_error, "endpoint error, px"}};
 
 // The name must be one of those above.
 const Suite& SuiteNamed(const std::string& name);

@@ -64,7 +64,7 @@ SCORES = {"problem": str, "pixel_count": int} | numbers(
 )
 
 COMMON = "labels.npy labels.png confidence.png occlusion.png preview.png objects.png overlay.png "
-COMMON += "regions.json .facet-files"
+COMMON += "regions.json"
 DISPARITY = f"{COMMON} disparity.pfm"
 FLOW = f"{COMMON} flow.flo"
 EXTRAS = "--export kitti,npy --report --mask mask.png --preview-scale 9"
@@ -77,7 +77,7 @@ ALL_FLOW = f"{FLOW} flow_kitti.png flow.npy report.html"
 
 # For each command, the folders that it writes, with their files and the shape of regions.json.
 RUNS = {
-    "disparity left.png right.png": {".": (DISPARITY, RESULT)},
+    "disparity left.png right.png": {".": (f"{DISPARITY} .facet-files", RESULT)},
     "flow frame1.png frame2.png": {".": (FLOW, RESULT)},
     f"disparity left.png right.png --both {EXTRAS} {RIG}": dict.fromkeys(
         [".", "reverse"], (ALL_DISPARITY, CALIBRATED)

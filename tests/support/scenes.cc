@@ -61,8 +61,8 @@ double AreaOf(const std::vector<Ring>& outline) {
 
 ScenePair LoadScene(const std::string& name) { return Ok(facet::LoadScene(DataDir(), name)); }
 
-void ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
-                       const std::function<Field(const ScenePair&)>& estimate) {
+double ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
+                         const std::function<Field(const ScenePair&)>& estimate) {
   const Suite& suite = SuiteNamed(suite_name);
   const std::vector<std::string> scenes = Ok(suite.ScenesIn(DataDir()));
   std::map<std::string, double> errors;
@@ -76,6 +76,7 @@ void ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean
     sum += error;
   }
   EXPECT_LE(sum / errors.size(), mean) << suite_name << ": " << testing::PrintToString(errors);
+  return sum / static_cast<double>(errors.size());
 }
 
 absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options,

@@ -21,8 +21,9 @@ using facet::ScenePair;
 ScenePair LoadScene(const std::string& name);
 
 // Bounds the mean error over every `stride`th scene of the suite, and the error of each of them.
-void ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
-                       const std::function<Field(const ScenePair&)>& estimate);
+// Returns the mean.
+double ExpectSuiteWithin(const std::string& suite_name, size_t stride, double mean, double ceiling,
+                         const std::function<Field(const ScenePair&)>& estimate);
 
 absl::StatusOr<Result> Solve(const ScenePair& pair, const Options& options = {},
                              const Control& control = {});

@@ -1,14 +1,15 @@
-// Guards the accuracy on real scenes. The bounds on a suite's mean lie about 3% above the measured
-// figures, so they must be measured again when a suite gains scenes. Those on one scene are loose.
+// Guards the accuracy on real scenes, under the defaults and so with no range given.
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <string>
-#include <string_view>
+#include <tuple>
 
-#include "absl/strings/str_replace.h"
 #include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
 #include "core/eval/reliability.h"
+#include "core/pipeline/option_table.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
@@ -21,82 +22,90 @@ namespace {
 
 using test::Ok;
 
-struct Bounds {
+constexpr std::array kPresets = {Preset::kRealtime, Preset::kFast, Preset::kBalanced,
+                                 Preset::kBest};
+
+struct SuiteBounds {
   const char* suite;
-  double realtime;
-  double fast;
-  double balanced;
-  double best;  // Over every fourth scene, to save time.
-  double scene_error;
+  double base;                   // The error of `balanced` in release 3f867c6.
+  std::array<double, 4> errors;  // As measured, for each preset.
+  double scene_error;            // Loose, like the next three.
   size_t scene_regions;
+  double sure_percent;  // Under `balanced`, to catch weights that need fitting again.
+  double wrong_percent;
+  double gap = 6;
 };
 
 // clang-format off
-constexpr Bounds kBounds[] = {
-    {"stereo-middlebury", 11.2,  8.40,  7.39,  4.77,  25,  250},
-    {"stereo-lighting",   28.0,  16.9,  14.6,  9.13,  45,  250},
-    {"stereo-eth3d",      13.1,  8.05,  5.52,  4.19,  45,  150},
-    {"stereo-kitti",      6.60,  5.55,  4.79,  4.39,  19,  300},
-    {"flow-middlebury",   0.228, 0.162, 0.130, 0.140, 0.4, 200},
-    {"flow-sintel",       7.50,  4.51,  4.18,  0.551, 20,  250},
-    {"flow-kitti",        18.0,  10.6,  8.50,  9.88,  35,  400}};
+constexpr SuiteBounds kSuiteBounds[] = {
+    {"stereo-middlebury", 7.29,  {10.8,  8.25,  7.29,  7.03},  25,  250, 75, 2.5},
+    {"stereo-lighting",   13.4,  {28.3,  17.7,  13.4,  13.0},  45,  250, 55, 5},
+    {"stereo-eth3d",      5.45,  {12.2,  8.78,  5.45,  4.35},  45,  150, 65, 2.5},
+    {"stereo-kitti",      5.39,  {6.59,  5.13,  5.39,  4.86},  19,  300, 55, 6},
+    {"stereo-other",      14.8,  {11.6,  14.5,  14.8,  15.4},  60,  500, 45, 8, 7},
+    {"flow-middlebury",   0.127, {0.223, 0.157, 0.127, 0.127}, 0.4, 200, 90, 1.5},
+    {"flow-sintel",       4.06,  {4.55,  4.38,  4.06,  3.65},  20,  250, 58, 3.5},
+    {"flow-kitti",        8.25,  {17.4,  10.5,  8.25,  7.14},  35,  400, 55, 4},
+    {"flow-other",        1.19,  {1.37,  1.23,  1.19,  1.43},  8,   500, 45, 8, 10}};
 // clang-format on
+constexpr double kSuiteLeeway = 1.03;
+// The index is the geometric mean, over a problem's suites, of the error over the base.
+constexpr double kIndexLeeway = 1.02;
 
-struct ConfidenceBounds {
-  std::string_view suite;
-  double sure_percent;
-  double wrong_percent;
-};
-
-// Loose: they are to catch weights that no longer suit the matchers, and need fitting again.
-constexpr ConfidenceBounds kConfidenceBounds[] = {
-    {"stereo-middlebury", 75, 2.5}, {"stereo-lighting", 55, 5},   {"stereo-eth3d", 65, 2.5},
-    {"stereo-kitti", 55, 6},        {"flow-middlebury", 90, 1.5}, {"flow-sintel", 58, 3.5},
-    {"flow-kitti", 55, 4}};
-constexpr double kMostGap = 6;
-
-class SuiteAccuracy : public testing::TestWithParam<Bounds> {
+class SuiteAccuracy : public testing::TestWithParam<std::tuple<Problem, size_t>> {
  protected:
   void SetUp() override { FACET_NEEDS_DATA(); }
 
-  // `leeway` widens the bound on each single scene.
-  void ExpectMean(Preset preset, double mean, size_t stride = 1, double leeway = 1) {
-    const Bounds& bounds = GetParam();
-    test::ExpectSuiteWithin(bounds.suite, stride, mean, leeway * bounds.scene_error,
-                            [&](const ScenePair& pair) {
-                              const Result result = Ok(test::Solve(pair, OptionsFor(pair, preset)));
-                              EXPECT_LE(result.regions.size(), bounds.scene_regions);
-                              test::ExpectExactPartition(result);
-                              reliability_.Add(result, pair.truth);
-                              return result.field;
-                            });
-  }
+  const Problem problem_ = std::get<0>(GetParam());
+  const size_t column_ = std::get<1>(GetParam());
+  const Preset preset_ = kPresets.at(column_);
 
-  Reliability reliability_;  // Of all that has been solved.
+  // Returns the suite's error.
+  double Check(const SuiteBounds& bounds) const {
+    SCOPED_TRACE(bounds.suite);
+    const bool realtime = preset_ == Preset::kRealtime;
+    Reliability reliability;
+    const double error = test::ExpectSuiteWithin(
+        bounds.suite, 1, kSuiteLeeway * bounds.errors[column_],
+        (realtime ? 2 : 1) * bounds.scene_error, [&](const ScenePair& pair) {
+          const Result result = Ok(test::Solve(pair, {.preset = preset_}));
+          EXPECT_LE(result.regions.size(), bounds.scene_regions);
+          test::ExpectExactPartition(result);
+          reliability.Add(result, pair.truth);
+          return result.field;
+        });
+    if (preset_ == Preset::kBalanced) {
+      EXPECT_GE(reliability.SurePercent(), bounds.sure_percent);
+    }
+    if (preset_ == Preset::kBalanced || realtime) {
+      EXPECT_LE(reliability.WrongPercentOfSure(),
+                realtime ? std::max(7.0, bounds.wrong_percent) : bounds.wrong_percent);
+      EXPECT_LE(reliability.Gap(), bounds.gap);
+    }
+    return error;
+  }
 };
 
-TEST_P(SuiteAccuracy, Fast) { ExpectMean(Preset::kFast, GetParam().fast); }
-TEST_P(SuiteAccuracy, RealtimeAndItsConfidence) {
-  ExpectMean(Preset::kRealtime, GetParam().realtime, 1, /*leeway=*/2);
-  EXPECT_LE(reliability_.WrongPercentOfSure(), 7);
-  EXPECT_LE(reliability_.Gap(), kMostGap);
+TEST_P(SuiteAccuracy, KeepsItsIndexAndConfidence) {
+  double index = 1;
+  double measured = 1;
+  int suites = 0;
+  for (const SuiteBounds& bounds : kSuiteBounds) {
+    if (SuiteNamed(bounds.suite).problem != problem_) continue;
+    index *= Check(bounds) / bounds.base;
+    measured *= bounds.errors[column_] / bounds.base;
+    ++suites;
+  }
+  EXPECT_LE(std::pow(index, 1.0 / suites), kIndexLeeway * std::pow(measured, 1.0 / suites));
 }
 
-TEST_P(SuiteAccuracy, Best) { ExpectMean(Preset::kBest, GetParam().best, 4); }
-
-TEST_P(SuiteAccuracy, BalancedAndItsConfidence) {
-  ExpectMean(Preset::kBalanced, GetParam().balanced);
-  const auto* bounds =
-      std::ranges::find(kConfidenceBounds, GetParam().suite, &ConfidenceBounds::suite);
-  ASSERT_NE(bounds, std::end(kConfidenceBounds));
-  EXPECT_GE(reliability_.SurePercent(), bounds->sure_percent);
-  EXPECT_LE(reliability_.WrongPercentOfSure(), bounds->wrong_percent);
-  EXPECT_LE(reliability_.Gap(), kMostGap);
-}
-
-INSTANTIATE_TEST_SUITE_P(All, SuiteAccuracy, testing::ValuesIn(kBounds), [](const auto& row) {
-  return absl::StrReplaceAll(row.param.suite, {{"-", "_"}});
-});
+INSTANTIATE_TEST_SUITE_P(All, SuiteAccuracy,
+                         testing::Combine(testing::Values(Problem::kDisparity, Problem::kFlow),
+                                          testing::Range<size_t>(0, kPresets.size())),
+                         [](const auto& row) {
+                           return NameOf(std::get<0>(row.param)) + "_" +
+                                  NameOf(kPresets.at(std::get<1>(row.param)));
+                         });
 
 TEST(Accuracy, IsKeptWhenTheRangeIsFound) {
   FACET_NEEDS_DATA();

@@ -1,0 +1,61 @@
+"""Gates the figures of docs/accuracy.md. ../python/run.sh starts these tests."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+sys.path.insert(0, str(ROOT / "bench"))
+
+from figures import objects, video
+
+DATA = Path(os.environ.get("FACET_DATA_DIR", ROOT.parent / "shared/data"))
+pytestmark = [
+    pytest.mark.skipif(
+        not DATA.exists() and "FACET_REQUIRE_DATA" not in os.environ, reason=f"needs {DATA}"
+    ),
+]
+
+# For each figure and preset, what some of its numbers must be at least, and others at most.
+GATES = {
+    (objects.movers, "balanced"): (
+        {"IoU in DAVIS": 0.69, "IoU of one track": 0.69, "IoU under a fixed camera": 0.85},
+        {"Tracks of five walkers": 7},
+    ),
+    (objects.movers, "realtime"): (
+        {"IoU in DAVIS": 0.55, "IoU of one track": 0.55, "IoU under a fixed camera": 0.78},
+        {"Tracks of five walkers": 7},
+    ),
+    (objects.obstacles, "balanced"): ({"% of obstacles found": 90}, {"% off in distance": 3}),
+    (objects.obstacles, "realtime"): ({"% of obstacles found": 60}, {"% off in distance": 3}),
+    **{
+        (objects.table, preset): (
+            {"Things of 7 that are an object": 7, "Points of 3 that are ground": 3},
+            {},
+        )
+        for preset in ("balanced", "realtime")
+    },
+    (video.odometry, "balanced"): (
+        {},
+        {"% off in shift": 1.19, "Degrees off in turn": 0.035, "Largest jump in height, m": 0.02},
+    ),
+    (video.odometry, "realtime"): (
+        {},
+        {"% off in shift": 1.19, "Degrees off in turn": 0.045, "Largest jump in height, m": 0.02},
+    ),
+    (video.scene_flow, "balanced"): ({}, {"% disparity outliers": 5, "% flow outliers": 5}),
+    (video.scene_flow, "realtime"): ({}, {"% disparity outliers": 5.9, "% flow outliers": 6.7}),
+    (video.flicker, "balanced"): ({}, {"% of pixels that jump": 0.2}),
+    (video.flicker, "realtime"): ({}, {"% of pixels that jump": 0.3}),
+}
+
+
+@pytest.mark.parametrize("figure, preset", GATES)
+def test_figure(figure, preset):
+    least, most = GATES[figure, preset]
+    measured = figure(DATA, preset)
+    print(measured)
+    assert not [name for name, bound in least.items() if not measured[name] >= bound]
+    assert not [name for name, bound in most.items() if not measured[name] <= bound]
