@@ -119,7 +119,7 @@ bool Check(const Rig& rig, const char* extension, Content content) {
 
 bool CheckAll() {
   const std::vector<double> all = {-0.2,  0.06, 1e-3,  -2e-3, 0.01,  0.05, -0.01,
-                                   0.004, 2e-3, -1e-3, 3e-3,  -5e-4, 0,    0};
+                                   0.004, 2e-3, -1e-3, 3e-3,  -5e-4, 0.02, -0.01};
   std::vector<Rig> rigs = {RectifiedRig({-0.03, 0.01, -0.004, 0.001}, true)};
   for (const int count : {4, 5, 8, 12, 14}) {
     rigs.push_back(RectifiedRig({all.begin(), all.begin() + count}, false));

@@ -8,7 +8,6 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/geometry/lens.h"
 
 namespace facet {
 namespace {
@@ -45,12 +44,6 @@ absl::Status CheckDistortion(std::span<const double> coefficients, bool fisheye)
                                      count, fisheye ? "4" : "4, 5, 8, 12 or 14"));
   }
   return absl::OkStatus();
-}
-
-bool IsTilted(const RawCamera& camera) {
-  const std::span<const double> all = camera.distortion;
-  return std::ranges::any_of(all.subspan(std::min(all.size(), Lens::kCoefficients)),
-                             [](double angle) { return angle != 0; });
 }
 
 // Rectification may crop, as KITTI's does, and a calibration then holds the cropped size. Larger
@@ -118,11 +111,6 @@ absl::Status CheckCalibration(const Calibration& calibration, int width, int hei
     return BadInput("CALIBRATION_INCOMPLETE",
                     "`rectify` needs the matrix and distortion of both raw cameras, which "
                     "`calibration` lacks; give both ROS files, or OpenCV's intrinsics as well");
-  }
-  if (rectify && std::ranges::any_of(*calibration.raw, IsTilted)) {
-    return Senseless(
-        "`calibration` has a tilted sensor, which `rectify` does not support; calibrate without "
-        "that model, or rectify the views beforehand");
   }
   if (calibration.width == 0 || (calibration.width == width && calibration.height == height) ||
       (rectify && IsUncropped(calibration, width, height))) {

@@ -31,6 +31,10 @@ double Tangent(double angle) {
 Lens::Lens(const RawCamera& camera)
     : matrix_(camera.matrix), rotation_(camera.rotation), fisheye_(camera.fisheye) {
   std::copy_n(camera.distortion.begin(), std::min(camera.distortion.size(), k_.size()), k_.begin());
+  const double tan_x = Tangent(k_[12]);
+  const double tan_y = Tangent(k_[13]);
+  const double secant_x = std::sqrt(1 + tan_x * tan_x);
+  tilt_ = {std::sqrt(1 + tan_y * tan_y), -tan_x * tan_y, secant_x, tan_y * secant_x, -tan_x};
   // The model ends where the distorted radius falls, or races towards a pole. Fitted rational
   // models often have a pole and a zero almost at one radius, so that must last for some steps.
   constexpr double kStep = 1.005;
@@ -74,6 +78,10 @@ std::optional<Point> Lens::Project(double x, double y, double z) const {
     u += 2 * k_[2] * a * b + k_[3] * (square + 2 * a * a) + square * (k_[8] + square * k_[9]);
     v += 2 * k_[3] * a * b + k_[2] * (square + 2 * b * b) + square * (k_[10] + square * k_[11]);
   }
+  const double w = tilt_[3] * u + tilt_[4] * v + 1;
+  if (!(w > 0)) return std::nullopt;
+  v = (tilt_[1] * u + tilt_[2] * v) / w;
+  u = tilt_[0] * u / w;
   return Point{matrix_[0] * u + matrix_[1] * v + matrix_[2], matrix_[4] * v + matrix_[5]};
 }
 

@@ -5,7 +5,6 @@
 #define FACET_CORE_GEOMETRY_LENS_H_
 
 #include <array>
-#include <cstddef>
 #include <optional>
 
 #include "facet/calibration.h"
@@ -18,9 +17,6 @@ double Tangent(double angle);
 
 class Lens {
  public:
-  // k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4. The two that may follow, of a tilted sensor, are ignored.
-  static constexpr size_t kCoefficients = 12;
-
   explicit Lens(const RawCamera& camera);
 
   // The pixel that sees a direction of the rectified frame. There is none behind the camera, or so
@@ -34,7 +30,10 @@ class Lens {
   std::array<double, 9> matrix_;
   std::array<double, 9> rotation_;
   bool fisheye_;
-  std::array<double, kCoefficients> k_ = {};
+  std::array<double, 14> k_ = {};  // k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4 tau_x tau_y.
+  // A tilted sensor shows the point (u, v) of the plane z = 1 at
+  //   (t0 u, t1 u + t2 v) / (t3 u + t4 v + 1).
+  std::array<double, 5> tilt_ = {};
   double largest_square_ = 0;  // Of the radii up to which the distorted radius grows.
 };
 

@@ -1,6 +1,7 @@
 #include "core/image/stretch.h"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "core/base/simd.h"
@@ -22,9 +23,13 @@ std::optional<Band> BandToStretch(const Image& first, const Image& second, Conte
     for (const Raster<float>& channel : image->channels) {
       context.Poll();
       const size_t step = (channel.size() / kSamplesInChannel) | 1;
-      for (size_t i = 0; i < channel.size(); i += step) samples.push_back(channel[i]);
+      for (size_t i = 0; i < channel.size(); i += step) {
+        if (std::isfinite(channel[i]) && (image->mask.empty() || image->mask[i] != 0))
+          samples.push_back(channel[i]);
+      }
     }
   }
+  if (samples.empty()) return std::nullopt;
   const auto ranked = [&](size_t rank) {
     std::ranges::nth_element(samples, samples.begin() + static_cast<ptrdiff_t>(rank));
     return samples[rank];

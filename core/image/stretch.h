@@ -18,7 +18,7 @@ struct Band {
 
 // The one band for both images, if both are deeper than 8 bits and either use under half of their
 // type's range, as 12-bit and thermal cameras do, or are floats on another scale. A few hot or dead
-// pixels do not widen it.
+// pixels do not widen it, nor do masked ones.
 std::optional<Band> BandToStretch(const Image& first, const Image& second, Context& context);
 
 Image Stretch(Image image, Band band, Context& context);

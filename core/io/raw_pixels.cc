@@ -108,9 +108,9 @@ absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels, int64_t max_pixel
     Unpack<uint16_t>(pixels, image);
   } else {
     Unpack<float>(pixels, image);
-    FACET_RETURN_IF_ERROR(CheckFinite(image));
   }
   if (Interruption::Requested()) return absl::CancelledError();
+  if (packing.bit_depth == 32) FACET_RETURN_IF_ERROR(MaskEmptyPixels(image));
   return image;
 }
 

@@ -26,7 +26,7 @@ struct RawPixels {
 // Checks the size, the stride and the byte count against each other, without reading a pixel.
 absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels = kDefaultMaxPixels);
 
-// The image that a file with these samples decodes to. Floats must be finite.
+// The image that a file with these samples decodes to.
 absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels,
                                       int64_t max_pixels = kDefaultMaxPixels);
 

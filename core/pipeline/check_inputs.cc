@@ -12,6 +12,7 @@
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
 #include "core/image/displacement.h"
+#include "core/image/no_data.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/validate.h"
 
@@ -82,6 +83,7 @@ absl::Status CheckGeometry(const Plan& plan, const Inputs& inputs) {
 }  // namespace
 
 absl::Status CheckImage(const char* name, const Image& image, Context& context) {
+  context.Poll();
   const size_t channels = image.channels.size();
   if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
       !AllOfSize(image.channels, image.width(), image.height())) {
@@ -100,10 +102,11 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
     FACET_RETURN_IF_ERROR(
         CheckSameSize("MASK_SIZE_MISMATCH", name, SizeOf(image), "`mask`", SizeOf(image.mask)));
   }
-  if (AnyValue(image.channels, [](float v) { return !(std::abs(v) <= kMaxMagnitude); }, context)) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("%s holds NaN, infinite or huge samples; "
-                                                     "they should lie from 0 to 1",
-                                                     name));
+  if (!HasData(image)) {
+    return BadInput("IMAGE_INVALID",
+                    absl::StrFormat("%s holds NaN, infinite or huge samples alone; "
+                                    "they should lie from 0 to 1",
+                                    name));
   }
   return absl::OkStatus();
 }

@@ -22,8 +22,9 @@ absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Co
     Context context(control);
     context.BeginStage("inspect", 0.01);
     FACET_RETURN_IF_ERROR(CheckInputs(plan, inputs, context));
-    Result result =
-        RunStages(plan.ForSize(inputs.first.width(), inputs.first.height()), inputs, clip, context);
+    FACET_ASSIGN_OR_RETURN(
+        Result result, RunStages(plan.ForSize(inputs.first.width(), inputs.first.height()), inputs,
+                                 clip, context));
     Withhold(plan, result, context);
     result.summary.version = Version();
     result.summary.stages = context.Finish();

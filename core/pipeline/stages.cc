@@ -6,12 +6,14 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/simd.h"
-#include "core/geometry/calibration_warnings.h"
+#include "core/geometry/calibration_doubts.h"
 #include "core/geometry/depth.h"
 #include "core/geometry/rectify.h"
+#include "core/image/no_data.h"
 #include "core/matching/confidence/region_sums.h"
 #include "core/matching/inspect/field_check.h"
 #include "core/matching/inspect/hole_marker.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/matching/inspect/mosaic.h"
 #include "core/pipeline/find_scene.h"
 #include "core/pipeline/solve_views.h"
@@ -66,20 +68,20 @@ void AddGeometry(const StereoCamera& camera, View view, Result& result, Context&
   for (Region& region : result.regions) region.plane = PlaneOf(region.model[0], camera, view);
 }
 
-std::vector<Image> RectifiedViews(const Inputs& inputs, const Calibration& calibration,
-                                  ClipStep* clip, Context& context) {
+std::vector<Image> RectifiedViews(const Image& left, const Image& right,
+                                  const Calibration& calibration, ClipStep* clip,
+                                  Context& context) {
   std::shared_ptr<const RectificationMaps> own;
   std::shared_ptr<const RectificationMaps>& maps = clip != nullptr ? clip->rig()->maps : own;
   const auto map_of = [&](View view) {
-    return RectificationMap(calibration, view, inputs.first.width(), inputs.first.height(),
-                            context);
+    return RectificationMap(calibration, view, left.width(), left.height(), context);
   };
   if (!maps)
     maps = std::make_shared<RectificationMaps>(
         RectificationMaps{map_of(View::kLeft), map_of(View::kRight)});
   std::vector<Image> views;
-  views.push_back(Remap(inputs.first, (*maps)[0], context));
-  views.push_back(Remap(inputs.second, (*maps)[1], context));
+  views.push_back(Remap(left, (*maps)[0], context));
+  views.push_back(Remap(right, (*maps)[1], context));
   return views;
 }
 
@@ -93,16 +95,33 @@ void CheckSources(const Inputs& inputs, const Field& initial, const Views& views
   if (plan.has_objects()) CheckFieldRange(initial, plan.range, warnings, context);
 }
 
+// A copy, if an image that no decoder has seen holds samples that stand for no data.
+std::optional<Inputs> WithNoDataMasked(const Inputs& given) {
+  if (!HasNoDataSamples(given.first) && !HasNoDataSamples(given.second)) return std::nullopt;
+  Inputs inputs = given;
+  MaskNoData(inputs.first);
+  MaskNoData(inputs.second);
+  return inputs;
+}
+
 }  // namespace
 
-Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context& context) {
+absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep* clip,
+                                 Context& context) {
+  const std::optional<Inputs> masked = WithNoDataMasked(given);
+  const Inputs& inputs = masked ? *masked : given;
   const int width = inputs.first.width();
   const int height = inputs.first.height();
   const std::optional<Calibration> calibration =
       plan.field_of_view ? WithFieldOfView(*inputs.calibration, *plan.field_of_view, width, height)
                          : inputs.calibration;
+  const bool strict = calibration && plan.request.trust_calibration != true;
+  std::vector<Warning> doubts;
+  if (calibration) doubts = DoubtsAbout(*calibration, width, height, plan.rectify);
+  if (strict && !doubts.empty()) return RefusalFor(doubts.front());
   std::vector<Image> rectified;
-  if (plan.rectify) rectified = RectifiedViews(inputs, *calibration, clip, context);
+  if (plan.rectify)
+    rectified = RectifiedViews(inputs.first, inputs.second, *calibration, clip, context);
   const Image& first = rectified.empty() ? inputs.first : rectified[0];
   const Image& second = rectified.empty() ? inputs.second : rectified[1];
   const Views views(plan.problem, first, second, context);
@@ -113,7 +132,17 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   WorkingGrid grid(width, height, plan.scale, plan.reverse && plan.problem == Problem::kDisparity);
   const double offset = calibration ? calibration->rectified.disparity_offset : 0;
   Solution solution = SolveViews(views, initial, grid, plan, offset, clip, context);
+  if (plan.rectify && AreMisaligned(solution.summary)) {
+    const std::vector<Image> other =
+        RectifiedViews(inputs.second, inputs.first, *calibration, clip, context);
+    const Views turned(plan.problem, other[0], other[1], context);
+    CheckOtherOrder({plan.problem, turned.first(), turned.second(), {}, offset}, solution.summary,
+                    context);
+  }
+  const std::optional<Warning> swap = FindSwap(solution.summary);
+  if (strict && swap) return RefusalFor(*swap);
   CheckSources(inputs, initial, views, plan, solution, context);
+  AddDoubts(doubts, solution.summary.warnings);
   const Raster<uint8_t>& mask = (plan.reverse ? second : first).mask;
   // The fit is measured on the grid only if each region has a pixel there. A mask can take the last
   // one, and so can the trim, which the quick presets skip.
@@ -122,10 +151,7 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
     grid = WorkingGrid(width, height, /*scale=*/1, /*mirrored=*/false);
   }
   Result result = Describe(solution, plan, mask, context);
-  if (calibration) {
-    AddGeometry(calibration->rectified, plan.view(), result, context);
-    AddCalibrationWarnings(*calibration, width, height, plan.rectify, result.summary.warnings);
-  }
+  if (calibration) AddGeometry(calibration->rectified, plan.view(), result, context);
 
   if (plan.has_objects()) context.BeginStage("objects", 1);
   const Image& own = plan.reverse ? views.second() : views.first();
@@ -133,7 +159,7 @@ Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context
   const auto find_scene = [&] {
     if (clip != nullptr) {
       clip->Follow(own, other, result, context);
-    } else if (plan.has_objects()) {
+    } else if (plan.has_objects() && !swap) {
       FindScene(plan, own, other, plan.view(), result, context);
     }
   };

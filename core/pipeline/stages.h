@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_PIPELINE_STAGES_H_
 #define FACET_CORE_PIPELINE_STAGES_H_
 
+#include "absl/status/statusor.h"
 #include "core/base/context.h"
 #include "core/matching/past.h"
 #include "core/pipeline/clip_step.h"
@@ -13,7 +14,8 @@
 namespace facet {
 
 // Leaves the summary's times to the caller. `clip` is null for a lone pair.
-Result RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip, Context& context);
+absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep* clip,
+                                 Context& context);
 
 }  // namespace facet
 

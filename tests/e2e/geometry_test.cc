@@ -130,6 +130,28 @@ TEST_F(Geometry, ComesFromNumbersOrFromChosenCameras) {
   }
 }
 
+TEST_F(Geometry, ThatIsLikelyWrongIsRefusedUnlessTrusted) {
+  const std::string left = EncodePng(stereo_.first);
+  const std::string right = EncodePng(stereo_.second);
+  dir_.Write("raw.yaml",
+             "K1: [90, 0, 80, 0, 90, 60, 0, 0, 1]\nD1: [0.02, 0.01, -0.02, 0.001]\n"
+             "K2: [90, 0, 80, 0, 90, 60, 0, 0, 1]\nD2: [0.02, 0.01, -0.02, 0.001]\n"
+             "R: [0, 0, 0]\nT: [-0.1, 0, 0]\n");
+  const Words raw = {"--calibration=raw.yaml", "--calibration-unit=m"};
+  for (const auto& [code, flags] :
+       {std::pair("CALIBRATION_BASELINE", Words{"--camera=150,150,78,61,5"}),
+        {"CALIBRATION_OFF_CENTER", Words{"--camera=300,300,160,120,0.2"}},
+        {"CALIBRATION_NOT_RECTIFIED", raw},
+        {"CALIBRATION_LENS_MODEL", raw + Words{"--rectify"}}}) {
+    SCOPED_TRACE(code);
+    fs::remove_all("out");
+    EXPECT_THAT(Run(disparity_ + flags, left, right), Exits(2, "--trust-calibration"));
+    EXPECT_FALSE(fs::exists("out"));
+    EXPECT_THAT(Solve(disparity_ + flags + Words{"--trust-calibration"}, left, right).Warnings(),
+                testing::Contains(code));
+  }
+}
+
 std::string RosFile(const RawCamera& camera, const char* projection) {
   return absl::StrFormat(
       "width: 160\nheight: 120\ndistortion_model: %s\nK: [%s]\nD: [%s]\nR: [%s]\nP: [%s]\n",
@@ -162,7 +184,8 @@ TEST_F(Geometry, IsTheSameFromEveryCalibrationFormat) {
   const std::string right = EncodePng(stereo_.second);
   for (const CalibrationSample& sample : CalibrationSamples()) {
     SCOPED_TRACE(sample.name);
-    Words words = disparity_;
+    // The cameras are for larger views, of which these are a corner.
+    Words words = disparity_ + Words{"--trust-calibration"};
     const auto save = [&](const char* width, const char* height) {
       for (size_t i = 0; i < sample.files.size(); ++i) {
         dir_.Write(std::to_string(i),
@@ -210,11 +233,9 @@ TEST_F(Exports, HoldTheFieldInBothDirections) {
   EXPECT_FALSE(fs::exists("out/reverse") || fs::exists("out/flow.npy"));
 }
 
-TEST_F(Exports, ThatDoNotFitAreRefused) {
-  EXPECT_THAT(Run(disparity_ + Words{"--export=kitti"}, EncodePng(stereo_.second),
-                  EncodePng(stereo_.first)),
-              Exits(2, "--export"));
-  EXPECT_FALSE(fs::exists("out"));
+TEST_F(Exports, ForKittiLeaveUnknownWhatDoesNotFit) {
+  Solve(disparity_ + Words{"--export=kitti"}, EncodePng(stereo_.second), EncodePng(stereo_.first));
+  EXPECT_THAT(Ok(LoadField("out/disparity_kitti.png"))[0](80, 60), testing::IsNan());
 }
 
 TEST_F(Exports, OfTooManyRegionsForAPngSayWhereTheLabelsAre) {

@@ -145,6 +145,16 @@ def test_a_calibration_may_be_arrays(client, views, tmp_path):
 
     assert camera_of([info(0), info(-50)], rectify=True) == expected
 
+    left, right = info(-50), info(0)  # As depthai-ros has them.
+    left.header = SimpleNamespace(frame_id="oak_left_camera_optical_frame")
+    right.header = SimpleNamespace(frame_id="oak_right_camera_optical_frame")
+    left.k[2] += 8
+    views_of = [
+        client.disparity(*views, calibration=pair, rectify=True, scale=0.5).rectified[0]
+        for pair in ([left, right], [right, left])
+    ]
+    assert np.array_equal(*views_of)
+
     shifts = enumerate([0, -50, 0, -99])
     kitti = "".join(f"P{i}: 200 0 60 {x} 0 200 45 0 0 0 1 0\n" for i, x in shifts)
     assert camera_of(kitti.encode(), calibration_cameras=(0, 1)) == expected

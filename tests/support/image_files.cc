@@ -141,6 +141,16 @@ std::string ToTiff(const Image& image, const TiffStyle& style) {
                style.planar ? PLANARCONFIG_SEPARATE : PLANARCONFIG_CONTIG);
   TIFFSetField(tiff, TIFFTAG_COMPRESSION, style.compression);
   TIFFSetField(tiff, TIFFTAG_ORIENTATION, style.orientation);
+  if (const uint16_t* reds = style.palette.data(); !style.palette.empty()) {
+    TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_PALETTE);
+    TIFFSetField(tiff, TIFFTAG_COLORMAP, reds, reds + 256, reds + 512);
+  }
+  if (style.no_data != nullptr) {
+    static char name[] = "GDALNoDataValue";
+    const TIFFFieldInfo field = {TIFFTAG_GDAL_NODATA, -1, -1, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name};
+    TIFFMergeFieldInfo(tiff, &field, 1);
+    TIFFSetField(tiff, TIFFTAG_GDAL_NODATA, style.no_data);
+  }
   if (style.dng) TIFFSetField(tiff, TIFFTAG_DNGVERSION, "\1\4\0\0");
   if (style.thumbnail) {
     const uint64_t full_page = 0;

@@ -30,7 +30,9 @@ struct TiffStyle {
   bool planar = false;
   int orientation = 1;
   bool dng = false;
-  bool thumbnail = false;  // The page is marked as one, and stands for another.
+  bool thumbnail = false;         // The page is marked as one, and stands for another.
+  std::vector<uint16_t> palette;  // All reds, then greens and blues.
+  const char* no_data = nullptr;  // As GDAL states it.
 };
 // A second or fourth channel is alpha.
 std::string ToTiff(const Image& image, const TiffStyle& style = {});

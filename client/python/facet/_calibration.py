@@ -25,11 +25,11 @@ Calibration: TypeAlias = StereoCamera | _Part | Sequence[_Part]
 
 _UNITS = {None: "UNSPECIFIED", "m": "METER", "cm": "CENTIMETER", "mm": "MILLIMETER"}
 
-# Those of CameraInfo and of its region of interest.
+# Those of CameraInfo, of its header and of its region of interest.
 _ROS_FIELDS = (
     *"DKRPdkrp",
     *("width", "height", "distortion_model", "binning_x", "binning_y"),
-    *("roi", "x_offset", "y_offset"),
+    *("header", "frame_id", "roi", "x_offset", "y_offset"),
 )
 
 

@@ -92,11 +92,24 @@ absl::StatusOr<std::vector<double>> Entries::Exactly(size_t count, std::string_v
                       count, numbers.size() > count ? "; decimals take a point" : ""));
 }
 
+bool IsAnyOf(std::string_view value, std::initializer_list<std::string_view> names) {
+  return std::ranges::count(names, KeyOf(value), KeyOf) > 0;
+}
+
 std::string Excerpt(std::string_view text) {
   constexpr size_t kLength = 60;
   std::string excerpt = absl::CHexEscape(std::string(text.substr(0, kLength)));
   std::ranges::replace(excerpt, '`', '\'');  // Backticks are for the API's names.
   return excerpt;
+}
+
+Entries ReadBare(std::string_view text) {
+  const std::vector<std::string> lines = absl::StrSplit(std::string(text), '\n');
+  std::string bare;
+  for (const std::string& line : lines) bare.append(line, 0, line.find('#')).push_back(' ');
+  Entries entries;
+  entries.Add(kWholeText, bare);
+  return entries;
 }
 
 Entries ReadLines(std::string_view text) {

@@ -52,9 +52,15 @@ class Entries {
   std::map<std::string, Entry> entries_;
 };
 
+// Whether a value is one of these names. As with entries, case and underscores do not count.
+bool IsAnyOf(std::string_view value, std::initializer_list<std::string_view> names);
+
 // The start of some text from a file, fit for a message.
 std::string Excerpt(std::string_view text);
 
+// One entry, which holds all but the comments.
+inline constexpr char kWholeText[] = "the file";
+Entries ReadBare(std::string_view text);
 // Lines of "name=value" or "name: value". Other lines are passed over.
 Entries ReadLines(std::string_view text);
 // Each name is "section.name". Also gives the number of the first line that is not INI, or 0.

@@ -12,7 +12,7 @@
 
 namespace facet {
 
-enum class Syntax { kLines, kIni, kTree };  // A tree is YAML, JSON or XML.
+enum class Syntax { kBare, kLines, kIni, kTree };  // A tree is YAML, JSON or XML.
 
 struct CalibrationFormat {
   const char* name;
@@ -32,6 +32,7 @@ extern const CalibrationFormat kKittiFormat;
 extern const CalibrationFormat kMiddleburyFormat;
 extern const CalibrationFormat kOpenCvFormat;
 extern const CalibrationFormat kOrbSlamFormat;
+extern const CalibrationFormat kProjectionsFormat;
 extern const CalibrationFormat kRosFormat;
 extern const CalibrationFormat kZedFormat;
 

@@ -22,9 +22,9 @@ namespace {
 constexpr size_t kMaxBytes = size_t{128} << 10;
 
 // In the order in which to try them.
-constexpr std::array kFormats = {&kMiddleburyFormat, &kKittiFormat,   &kZedFormat,
-                                 &kOpenCvFormat,     &kRosFormat,     &kKalibrFormat,
-                                 &kEurocFormat,      &kDepthAiFormat, &kOrbSlamFormat};
+constexpr std::array kFormats = {
+    &kMiddleburyFormat, &kKittiFormat, &kZedFormat,     &kOpenCvFormat,  &kRosFormat,
+    &kKalibrFormat,     &kEurocFormat, &kDepthAiFormat, &kOrbSlamFormat, &kProjectionsFormat};
 
 absl::StatusOr<double> UnitsPerMeter(const CalibrationFormat& format,
                                      std::optional<LengthUnit> given) {
@@ -104,7 +104,10 @@ absl::StatusOr<File> ReadFile(std::string_view bytes) {
     return BadInput("CALIBRATION_INVALID", "the file is empty");
 
   if (text.find('\0') == std::string::npos) {
-    Entries entries = ReadLines(text);
+    Entries entries = ReadBare(text);
+    if (const auto* format = Recognize(entries, Syntax::kBare))
+      return File{format, std::move(entries)};
+    entries = ReadLines(text);
     if (const auto* format = Recognize(entries, Syntax::kLines))
       return File{format, std::move(entries)};
     auto [ini, bad_line] = ReadIni(text);
@@ -122,7 +125,7 @@ absl::StatusOr<File> ReadFile(std::string_view bytes) {
   return BadInput("CALIBRATION_INVALID",
                   "the file is not a stereo calibration in a known format; give that of "
                   "OpenCV (with Q, or P1 and P2), ROS, Kalibr, EuRoC, DepthAI, ZED, ORB-SLAM, "
-                  "KITTI or Middlebury");
+                  "KITTI or Middlebury, or two projection matrices");
 }
 
 absl::StatusOr<Calibration> Parse(std::span<const std::string_view> files,

@@ -15,11 +15,10 @@ absl::Status ReadModel(const Entries& entries, const std::string& prefix, RawCam
     camera.fisheye = flag != 0;
   } else if (entries.Has(prefix + "distortion_model")) {
     FACET_ASSIGN_OR_RETURN(const std::string model, entries.Text(prefix + "distortion_model"));
-    constexpr std::array kFisheyes = {"equidistant", "equi", "fisheye"};
-    constexpr std::array kPinholes = {
-        "plumb_bob", "rational_polynomial", "radtan", "radial-tangential", "none", ""};
-    camera.fisheye = std::ranges::count(kFisheyes, model) > 0;
-    if (!camera.fisheye && std::ranges::count(kPinholes, model) == 0) {
+    camera.fisheye = IsAnyOf(model, {"equidistant", "equi", "fisheye"});
+    if (!camera.fisheye &&
+        !IsAnyOf(model, {"plumb_bob", "rational_polynomial", "radtan", "radial-tangential",
+                         "radial_tangential", "pinhole", "none", ""})) {
       return BadInput("CALIBRATION_UNSUPPORTED",
                       absl::StrFormat("the distortion model is \"%s\"; calibrate with plumb_bob, "
                                       "radtan, rational_polynomial or equidistant",
@@ -98,7 +97,7 @@ absl::StatusOr<RawCamera> ReadLens(const Entries& entries, std::string_view matr
 
 absl::StatusOr<RawCamera> ReadPinhole(const Entries& entries, const std::string& prefix) {
   FACET_ASSIGN_OR_RETURN(const std::string model, entries.Text(prefix + "camera_model"));
-  if (model != "pinhole") {
+  if (!IsAnyOf(model, {"pinhole"})) {
     return BadInput("CALIBRATION_UNSUPPORTED",
                     absl::StrFormat("the camera model is \"%s\"; calibrate with pinhole-radtan, or "
                                     "for a fisheye with pinhole-equi",

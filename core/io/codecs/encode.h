@@ -40,7 +40,7 @@ std::string EncodeNpy(const Raster<float>& values);
 // Flow is height by width by 2. Unknown stays NaN.
 std::string EncodeFieldNpy(const Field& field);
 
-// KITTI's 16-bit PNG. Fails with EXPORT_OUT_OF_RANGE, naming a value that it cannot hold.
+// KITTI's 16-bit PNG. A value that it cannot hold is stored as unknown.
 absl::StatusOr<std::string> EncodeKittiPng(const Field& field);
 
 // Compressed for speed rather than size, and without a colour profile.

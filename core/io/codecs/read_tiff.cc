@@ -1,5 +1,5 @@
-// The first page of a TIFF file, as stored values: libtiff's RGBA interface would cut them to 8
-// bits.
+// The first page of a TIFF file, as stored values. libtiff's RGBA interface would cut them to 8
+// bits, so it serves only for a palette.
 
 #include <tiffio.h>
 
@@ -10,11 +10,13 @@
 #include <limits>
 #include <memory>
 #include <new>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "absl/strings/numbers.h"
 #include "core/base/status.h"
 #include "core/io/codecs/bytes.h"
 #include "core/io/codecs/interruption.h"
@@ -61,6 +63,18 @@ void StoreBlock(const Layout& layout, const char* block, int plane, int left, in
         const auto value = static_cast<float>(LoadNumber<Sample>(from, std::endian::native));
         to[x] = (layout.inverted ? kWhite - value : value) / kWhite;
       }
+    }
+  }
+}
+
+// Masks the pixels whose samples all have this stored value.
+void MaskFill(const Layout& layout, float fill, Image& image) {
+  const float white = layout.bit_depth == 32 ? 1 : static_cast<float>((1 << layout.bit_depth) - 1);
+  const float value = (layout.inverted ? white - fill : fill) / white;
+  for (int y = 0; y < image.height(); ++y) {
+    for (int x = 0; x < image.width(); ++x) {
+      const auto filled = [&](const Raster<float>& channel) { return channel(x, y) == value; };
+      if (std::ranges::all_of(image.channels, filled)) MarkTransparent(x, y, image);
     }
   }
 }
@@ -114,9 +128,12 @@ class TiffReader {
   }
 
   absl::StatusOr<Image> ReadImage() {
+    if (Tag<uint16_t>(TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_PALETTE) return ReadThroughPalette();
     FACET_ASSIGN_OR_RETURN(const Layout layout, ReadLayout());
     FACET_ASSIGN_OR_RETURN(Image image, ReadSamples(layout));
-    if (layout.bit_depth == 32) FACET_RETURN_IF_ERROR(CheckFinite(image));
+    IgnoreBlankAlpha(image);
+    if (const std::optional<float> fill = StatedFill()) MaskFill(layout, *fill, image);
+    if (layout.bit_depth == 32) FACET_RETURN_IF_ERROR(MaskEmptyPixels(image));
     return image;
   }
 
@@ -159,6 +176,44 @@ class TiffReader {
     return image;
   }
 
+  absl::StatusOr<Image> ReadThroughPalette() {
+    FACET_ASSIGN_OR_RETURN(const Layout layout, ReadBlocks());
+    const auto [width, height] = layout.size;
+    std::vector<uint32_t> pixels(layout.size.pixels());
+    // Asking for the file's own orientation keeps the rows as they are stored.
+    if (TIFFReadRGBAImageOriented(tiff_, width, height, pixels.data(),
+                                  Tag<uint16_t>(TIFFTAG_ORIENTATION), /*stop_on_error=*/1) == 0)
+      return Failure();
+    const bool grey = std::ranges::all_of(pixels, [](uint32_t p) {
+      return TIFFGetR(p) == TIFFGetG(p) && TIFFGetG(p) == TIFFGetB(p);
+    });
+    Image image = AllocateImage(layout.size, grey ? 1 : 3, 8);
+    for (size_t c = 0; c < image.channels.size(); ++c) {
+      std::ranges::transform(pixels, image.channels[c].data(), [c](uint32_t p) {
+        return static_cast<float>(p >> (8 * c) & 0xFF) / 255;
+      });
+    }
+    return image;
+  }
+
+  // The value for no data, as GDAL states it. Releases of libtiff differ in how they hand it over.
+  std::optional<float> StatedFill() const {
+    const TIFFField* field = TIFFFindField(tiff_, TIFFTAG_GDAL_NODATA, TIFF_ASCII);
+    if (field == nullptr) return std::nullopt;
+    const char* text = nullptr;
+    uint32_t count = 0;
+    if (TIFFFieldPassCount(field) != 0) {
+      TIFFGetField(tiff_, TIFFTAG_GDAL_NODATA, &count, &text);
+    } else if (TIFFGetField(tiff_, TIFFTAG_GDAL_NODATA, &text) != 0) {
+      count = std::string_view(text).size();
+    }
+    float fill = 0;
+    if (count == 0 ||
+        !absl::SimpleAtof(std::string(text, std::find(text, text + count, '\0')), &fill))
+      return std::nullopt;
+    return fill;
+  }
+
   template <typename T>
   T Tag(uint32_t tag) const {
     T value = {};
@@ -173,14 +228,26 @@ class TiffReader {
 
   bool IsTiled() const { return TIFFIsTiled(tiff_) != 0; }
 
-  absl::StatusOr<Layout> ReadLayout() const {
+  // The part of the layout that does not depend on the samples.
+  absl::StatusOr<Layout> ReadBlocks() const {
     // The other codecs bring in further libraries, each with its own appetite for memory.
     constexpr int kCodecs[] = {COMPRESSION_NONE, COMPRESSION_LZW, COMPRESSION_PACKBITS,
                                COMPRESSION_DEFLATE, COMPRESSION_ADOBE_DEFLATE};
     if (std::ranges::count(kCodecs, Tag<uint16_t>(TIFFTAG_COMPRESSION)) == 0) {
       return Unsupported("TIFF", "a compression other than LZW, Deflate or PackBits");
     }
-    Layout layout{.bit_depth = Tag<uint16_t>(TIFFTAG_BITSPERSAMPLE)};
+    Layout layout;
+    FACET_ASSIGN_OR_RETURN(layout.size, ReadSize());
+    layout.block = IsTiled() ? SizeTags(TIFFTAG_TILEWIDTH, TIFFTAG_TILELENGTH)
+                             : RasterSize{layout.size.width, 1};
+    if (!TilesFit(layout.size, layout.block))
+      return Unsupported("TIFF", "tiles far larger than the image");
+    return layout;
+  }
+
+  absl::StatusOr<Layout> ReadLayout() const {
+    FACET_ASSIGN_OR_RETURN(Layout layout, ReadBlocks());
+    layout.bit_depth = Tag<uint16_t>(TIFFTAG_BITSPERSAMPLE);
     const int type = Tag<uint16_t>(TIFFTAG_SAMPLEFORMAT);
     const bool is_integer =
         type == SAMPLEFORMAT_UINT && (layout.bit_depth == 8 || layout.bit_depth == 16);
@@ -193,17 +260,11 @@ class TiffReader {
     layout.channels = colours == PHOTOMETRIC_RGB ? 3 : 1;
     layout.inverted = colours == PHOTOMETRIC_MINISWHITE;
     if (colours > PHOTOMETRIC_RGB || samples < layout.channels || samples > layout.channels + 1) {
-      return Unsupported("TIFF", "colours other than grey or RGB, such as a palette or CMYK");
+      return Unsupported("TIFF", "colours other than grey, RGB or a palette, such as CMYK");
     }
     const bool planar = Tag<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
     layout.planes = planar ? samples : 1;
     layout.block_samples = planar ? 1 : samples;
-
-    FACET_ASSIGN_OR_RETURN(layout.size, ReadSize());
-    layout.block = IsTiled() ? SizeTags(TIFFTAG_TILEWIDTH, TIFFTAG_TILELENGTH)
-                             : RasterSize{layout.size.width, 1};
-    if (!TilesFit(layout.size, layout.block))
-      return Unsupported("TIFF", "tiles far larger than the image");
     return layout;
   }
 

@@ -1,14 +1,13 @@
 #include "core/io/codecs/readers.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <string>
 
-#include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/image/displacement.h"
+#include "core/image/no_data.h"
 
 namespace facet {
 namespace {
@@ -62,16 +61,12 @@ absl::Status Unsupported(std::string_view format, std::string_view feature) {
                                             std::string(feature) + "; give it as PNG");
 }
 
-absl::Status CheckFinite(const Image& image) {
-  for (const Raster<float>& channel : image.channels) {
-    const auto values = channel.values();
-    const auto found = std::ranges::find_if_not(values, [](float v) { return std::isfinite(v); });
-    if (found == values.end()) continue;
-    const ptrdiff_t index = found - values.begin();
+absl::Status MaskEmptyPixels(Image& image) {
+  if (!HasData(image)) {
     return BadInput("PIXELS_INVALID",
-                    absl::StrFormat("the pixel at (%d, %d) is %g; float pixels must be finite",
-                                    index % channel.width(), index / channel.width(), *found));
+                    "every pixel is NaN, infinite or huge; give an image that holds data");
   }
+  MaskNoData(image);
   return absl::OkStatus();
 }
 

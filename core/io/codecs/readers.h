@@ -58,8 +58,8 @@ absl::Status Damaged(std::string_view format, std::string_view detail);
 // For an image that is valid, but of a kind that is not read.
 absl::Status Unsupported(std::string_view format, std::string_view feature);
 
-// Fails with PIXELS_INVALID, naming the first pixel that is NaN or infinite.
-absl::Status CheckFinite(const Image& image);
+// Masks the pixels of a float image that hold no data. Fails with PIXELS_INVALID if none is left.
+absl::Status MaskEmptyPixels(Image& image);
 
 // Makes a pixel NaN in every component if it is not finite in one.
 void UnifyUnknown(Field& field);

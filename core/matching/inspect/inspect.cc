@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "core/matching/given_field.h"
 #include "core/matching/inspect/explained.h"
+#include "core/matching/inspect/inside_out.h"
 #include "core/matching/inspect/rows.h"
 #include "core/matching/projection.h"
 #include "core/matching/stereo/alignment.h"
@@ -16,6 +17,8 @@ namespace facet {
 namespace {
 
 constexpr char kNoCorrespondence[] = "NO_CORRESPONDENCE";
+constexpr char kNotRectified[] = "NOT_RECTIFIED";
+constexpr char kViewsSwapped[] = "VIEWS_SWAPPED";
 
 // Shares of the cells, of the corners, and of the matched corners.
 constexpr double kLeastTextured = 0.08;
@@ -26,7 +29,7 @@ constexpr uint8_t kTrusted = 128;
 constexpr double kLeastExplained = 0.1;  // Of the image.
 constexpr float kOtherMatch = 3;         // In pixels, between a probe and the matcher.
 
-void CheckDisparities(const std::vector<Probe>& probes, const Subject& subject,
+void CheckDisparities(const std::vector<Probe>& probes, const Subject& subject, bool inside_out,
                       std::vector<Warning>& warnings) {
   const std::optional<Range>& range = subject.range;
   const auto disparity = [&](double share) {
@@ -34,14 +37,17 @@ void CheckDisparities(const std::vector<Probe>& probes, const Subject& subject,
   };
   // Converged cameras give both signs, and a caller who searches only negative ones expects them.
   const bool expected = range && range->min < 0 && range->max <= 0;
-  // A calibration may put infinity below zero.
-  const double farthest = std::min(0.0, -subject.disparity_offset);
-  if (disparity(0.97) < farthest + 0.5 && disparity(0.5) < farthest - 1 && !expected) {
+  // A calibration may put infinity below zero. The views are then swapped if they would fit it the
+  // other way round, and some points lie beyond infinity or the scene is inside out.
+  const double offset = std::max(0.0, subject.disparity_offset);
+  const float low = disparity(offset > 0 ? 2 * kStrays : 0.5);
+  const bool amiss = low < -offset - 1 || (inside_out && disparity(0.5) < -1);
+  if (amiss && disparity(0.97) < offset + 0.5 && !expected) {
     warnings.push_back(
-        {"VIEWS_SWAPPED",
+        {kViewsSwapped,
          absl::StrFormat("the disparities are negative, around %.0f, so `left` seems to be the "
                          "right view; swap `left` and `right`",
-                         disparity(0.5))});
+                         low)});
     return;
   }
   if (!range) return;
@@ -80,7 +86,8 @@ bool IsUnmatched(const Survey& survey) {
 }
 
 // `related` says that the images are known to match, however few of the corners do.
-Inspection Diagnose(const Subject& subject, const Survey& survey, bool related) {
+// `inside_out` says that the scene may be: see IsInsideOut.
+Inspection Diagnose(const Subject& subject, const Survey& survey, bool related, bool inside_out) {
   Inspection inspection = {.survey = survey};
   std::vector<Warning>& warnings = inspection.warnings;
   const std::string both =
@@ -113,9 +120,9 @@ Inspection Diagnose(const Subject& subject, const Survey& survey, bool related) 
   if (auto fault = FindRowFault(survey.matched, subject.first, subject.rectified)) {
     inspection.vertical_offset = fault->offset;
     inspection.hopeless = fault->hopeless;
-    warnings.push_back({"NOT_RECTIFIED", std::move(fault->message)});
+    warnings.push_back({kNotRectified, std::move(fault->message)});
   }
-  if (!inspection.hopeless) CheckDisparities(survey.matched, subject, warnings);
+  if (!inspection.hopeless) CheckDisparities(survey.matched, subject, inside_out, warnings);
   return inspection;
 }
 
@@ -161,7 +168,7 @@ Inspection Inspect(const Subject& subject, Context& context) {
     Survey wide = SurveyOf(subject, Problem::kFlow, context);
     if (!IsBlank(wide) && !IsUnmatched(wide)) survey = std::move(wide);
   }
-  return Diagnose(subject, survey, /*related=*/false);
+  return Diagnose(subject, survey, /*related=*/false, /*inside_out=*/true);
 }
 
 Inspection Review(const Subject& subject, const Inspection& first_look, Matches matches,
@@ -178,7 +185,29 @@ Inspection Review(const Subject& subject, const Inspection& first_look, Matches 
   std::erase_if(survey.matched, [&](const Probe& probe) { return Refutes(matches, probe); });
   if (first_look.vertical_offset)
     MeasureRows(subject, *first_look.vertical_offset, matches, survey.matched, context);
-  return Diagnose(subject, survey, /*related=*/true);
+  const bool inside_out = subject.disparity_offset > 0 &&
+                          IsInsideOut(subject.first, subject.second, matches.field[0], context);
+  return Diagnose(subject, survey, /*related=*/true, inside_out);
+}
+
+bool AreMisaligned(const Summary& summary) {
+  return std::ranges::any_of(summary.warnings, [](const Warning& warning) {
+    return warning.code == kNotRectified || warning.code == kNoCorrespondence;
+  });
+}
+
+void CheckOtherOrder(const Subject& other, Summary& summary, Context& context) {
+  const Inspection inspection = Inspect(other, context);
+  if (!inspection.warnings.empty() || inspection.survey.matched.size() < kLeastProbes) return;
+  summary.warnings = {
+      {kViewsSwapped,
+       "the views fit `calibration` only the other way round, so `left` seems to be "
+       "the right view; swap `left` and `right`"}};
+}
+
+std::optional<Warning> FindSwap(const Summary& summary) {
+  const auto found = std::ranges::find(summary.warnings, kViewsSwapped, &Warning::code);
+  return found == summary.warnings.end() ? std::nullopt : std::optional(*found);
 }
 
 bool IsCut(const Result& step) {

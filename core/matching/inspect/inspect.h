@@ -45,6 +45,15 @@ Inspection Inspect(const Subject& subject, Context& context);
 Inspection Review(const Subject& subject, const Inspection& first_look, Matches matches,
                   bool reverse, Context& context);
 
+// Raw views that are swapped go through each other's lens. They then seem misaligned, but not
+// swapped, until they are rectified in the `other` order. If that is faultless, the summary says
+// so.
+bool AreMisaligned(const Summary& summary);
+void CheckOtherOrder(const Subject& other, Summary& summary, Context& context);
+
+// The warning that the left view is the right one, if there is one. The scene is then inside out.
+std::optional<Warning> FindSwap(const Summary& summary);
+
 // Whether the inspection found that a step's two frames show different scenes.
 bool IsCut(const Result& step);
 

@@ -199,6 +199,23 @@ TEST(Rectify, GivesTheSameValuesBesideTheBorderAsInside) {
   }
 }
 
+TEST(Lens, ProjectsOntoATiltedSensor) {
+  RawCamera camera = Undistorted().raw.value()[0];
+  camera.distortion = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.1, -0.2};
+  // By OpenCV's reference: turn the ray about X and then Y, and keep the optical axis in place.
+  const auto turned = [](Vector v) {
+    v = {v[0], std::cos(0.1) * v[1] + std::sin(0.1) * v[2],
+         std::cos(0.1) * v[2] - std::sin(0.1) * v[1]};
+    return Vector{std::cos(-0.2) * v[0] - std::sin(-0.2) * v[2], v[1],
+                  std::sin(-0.2) * v[0] + std::cos(-0.2) * v[2]};
+  };
+  const Vector axis = turned({0, 0, 1});
+  const Vector ray = turned({0.5, -0.4, 1});
+  const Point pixel = Lens(camera).Project(0.5, -0.4, 1).value();
+  EXPECT_NEAR(pixel.x, 80 + 128 * (axis[2] * ray[0] / ray[2] - axis[0]), 1e-9);
+  EXPECT_NEAR(pixel.y, 60 + 128 * (axis[2] * ray[1] / ray[2] - axis[1]), 1e-9);
+}
+
 TEST(Rectify, TakesAFieldOfViewAndKeepsTheMetres) {
   const Calibration rig = Rig(true);
   const Inputs inputs = {
@@ -215,8 +232,12 @@ TEST(Rectify, BlamesTheCalibrationThatLeavesNothing) {
   Calibration rig = Rig(false);
   const Image image = RawView(rig, View::kLeft);
   rig.rectified.cx = 5000;
-  const Result result =
-      Ok(SolveDisparity({.first = image, .second = image, .calibration = rig}, {.rectify = true}));
+  const Inputs inputs = {.first = image, .second = image, .calibration = rig};
+  EXPECT_THAT(SolveDisparity(inputs, {.rectify = true}).status(),
+              IsError("CALIBRATION_LEAVES_NOTHING", "`trust_calibration`"));
+  Options trusting = {.rectify = true};
+  trusting.trust_calibration = true;
+  const Result result = Ok(SolveDisparity(inputs, trusting));
   EXPECT_THAT(result.summary.warnings,
               testing::ElementsAre(testing::Field(&Warning::code, "CALIBRATION_LEAVES_NOTHING")));
 }

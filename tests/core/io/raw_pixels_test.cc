@@ -42,13 +42,15 @@ TEST(RawPixels, DeepGreyIsLittleEndianAndNeedsNoAlignment) {
   EXPECT_EQ(image.bit_depth, 16);
 }
 
-TEST(RawPixels, FloatsAreKeptButMustBeFinite) {
+TEST(RawPixels, FloatsAreKeptOrMaskedIfTheyHoldNoData) {
   float values[] = {0.25, 1.5};
   const RawPixels pixels = {
       {reinterpret_cast<const char*>(values), sizeof(values)}, 2, 1, 0, PixelLayout::kGrayFloat};
   EXPECT_EQ(Ok(DecodeRawPixels(pixels)).channels[0](1, 0), 1.5);
   values[1] = NAN;
-  EXPECT_THAT(DecodeRawPixels(pixels).status(), IsError("PIXELS_INVALID", "(1, 0) is nan"));
+  EXPECT_THAT(Ok(DecodeRawPixels(pixels)).mask.values(), testing::ElementsAre(255, 0));
+  values[0] = INFINITY;
+  EXPECT_THAT(DecodeRawPixels(pixels).status(), IsError("PIXELS_INVALID", "every pixel"));
 }
 
 TEST(RawPixels, RefusesSizesThatDoNotFitTheBytes) {

@@ -1,5 +1,5 @@
 // The JSON of DepthAI's eepromToJsonFile. Its cameraData is a list of [socket, camera], and each
-// camera has its pose towards the next one in a chain.
+// camera has its pose towards another one, so that they form a tree.
 
 #include <algorithm>
 #include <array>
@@ -14,6 +14,8 @@
 namespace facet {
 namespace {
 
+constexpr int kMostSockets = 16;
+
 bool IsDepthAi(const Entries& file) { return file.Has("cameraData"); }
 
 // What the names of that camera's entries start with.
@@ -27,9 +29,8 @@ absl::StatusOr<std::string> PrefixOf(const Entries& entries, double socket) {
                                   socket));
 }
 
-// The pose that takes points from one camera to another, which comes later in the chain.
+// The pose that takes points from one camera to another, which is nearer to the root.
 absl::StatusOr<Pose> ReadChain(const Entries& entries, double from, double to) {
-  constexpr int kMostSockets = 16;
   Pose chain;
   for (int i = 0; i < kMostSockets && from >= 0 && from != to; ++i) {
     FACET_ASSIGN_OR_RETURN(std::string prefix, PrefixOf(entries, from));
@@ -47,8 +48,15 @@ absl::StatusOr<Pose> ReadChain(const Entries& entries, double from, double to) {
 }
 
 absl::StatusOr<Pose> ReadLeftToRight(const Entries& entries, double left, double right) {
-  const absl::StatusOr<Pose> backward = ReadChain(entries, right, left);
-  return backward.ok() ? Inverse(*backward) : ReadChain(entries, left, right);
+  if (const auto backward = ReadChain(entries, right, left); backward.ok())
+    return Inverse(*backward);
+  absl::StatusOr<Pose> forward = ReadChain(entries, left, right);
+  for (int third = 0; third < kMostSockets && !forward.ok(); ++third) {
+    const absl::StatusOr<Pose> from_left = ReadChain(entries, left, third);
+    const absl::StatusOr<Pose> from_right = ReadChain(entries, right, third);
+    if (from_left.ok() && from_right.ok()) return Inverse(*from_right) * *from_left;
+  }
+  return forward;
 }
 
 // Also sets the size in `sized`: that of the images if the sensor can give it, and else its own.

@@ -1,4 +1,5 @@
-// KITTI's calib_cam_to_cam.txt, and the calib.txt of its odometry and object benchmarks.
+// KITTI's calib_cam_to_cam.txt, the calib.txt of its odometry and object benchmarks, and
+// KITTI-360's perspective.txt.
 
 #include <array>
 #include <span>
@@ -39,6 +40,15 @@ absl::StatusOr<Calibration> ReadKitti(std::span<const Entries> files,
   for (const int side : {0, 1}) {
     FACET_ASSIGN_OR_RETURN(raw[side], ReadLens(entries, "K_" + ids[side], "D_" + ids[side]));
     FACET_ASSIGN_OR_RETURN(raw[side].rotation, entries.Array<9>("R_rect_" + ids[side]));
+    if (raw[side].matrix[8] == 0) raw[side].matrix[8] = 1;  // As KITTI-360 writes it.
+  }
+  // Raw views have a size of their own, and the rectified camera holds for them only once
+  // rectified.
+  const auto size = entries.Array<2>("S_" + ids[0]);
+  if (size.ok() && *size == std::array<double, 2>{1.0 * hints.width, 1.0 * hints.height} &&
+      (hints.width != calibration.width || hints.height != calibration.height)) {
+    FACET_RETURN_IF_ERROR(SetSize(hints.width, hints.height, calibration));
+    calibration.derived = true;
   }
   return calibration;
 }

@@ -1,6 +1,7 @@
 // The settings of ORB-SLAM2 and ORB-SLAM3 for a stereo camera.
 
 #include <array>
+#include <cmath>
 #include <span>
 #include <string>
 
@@ -21,10 +22,11 @@ absl::StatusOr<RawCamera> ReadCamera(const Entries& entries, const std::string& 
   FACET_ASSIGN_OR_RETURN(const std::string type, entries.Text("Camera.type"));
   FACET_ASSIGN_OR_RETURN(const auto intrinsics,
                          ReadEach(entries, prefix, {"fx", "fy", "cx", "cy"}));
-  RawCamera camera = {.matrix = CameraMatrix(intrinsics), .fisheye = type == "KannalaBrandt8"};
+  RawCamera camera = {.matrix = CameraMatrix(intrinsics),
+                      .fisheye = IsAnyOf(type, {"KannalaBrandt8"})};
   if (camera.fisheye) {
     FACET_ASSIGN_OR_RETURN(camera.distortion, ReadEach(entries, prefix, {"k1", "k2", "k3", "k4"}));
-  } else if (type != "PinHole") {
+  } else if (!IsAnyOf(type, {"PinHole"})) {
     return BadInput(
         "CALIBRATION_UNSUPPORTED",
         absl::StrFormat("Camera.type is \"%s\"; give PinHole, KannalaBrandt8 or Rectified",
@@ -65,14 +67,19 @@ absl::StatusOr<Calibration> ReadRectified(const Entries& entries) {
 }
 
 absl::StatusOr<Calibration> ReadOrbSlam(std::span<const Entries> files,
-                                        const CalibrationHints& /*hints*/) {
+                                        const CalibrationHints& hints) {
   const Entries entries = Merged(files);
-  const bool raw =
-      entries.Has("Camera2.fx") && entries.Text("Camera.type").value_or("") != "Rectified";
+  const bool raw = entries.Has("Camera2.fx") &&
+                   !IsAnyOf(entries.Text("Camera.type").value_or(""), {"Rectified"});
   FACET_ASSIGN_OR_RETURN(Calibration calibration, raw ? ReadRaw(entries) : ReadRectified(entries));
   FACET_ASSIGN_OR_RETURN(const double width, entries.NumberOr("Camera.width", 0));
   FACET_ASSIGN_OR_RETURN(const double height, entries.NumberOr("Camera.height", 0));
   FACET_RETURN_IF_ERROR(SetSize(width, height, calibration));
+  // ORB-SLAM needs the size of rectified views only for its window, so its own files state one size
+  // for drives that were cropped a little differently.
+  const auto near = [](double stated, int real) { return std::abs(stated - real) < 0.02 * stated; };
+  if (!calibration.raw && near(width, hints.width) && near(height, hints.height))
+    FACET_RETURN_IF_ERROR(SetSize(hints.width, hints.height, calibration));
   return calibration;
 }
 

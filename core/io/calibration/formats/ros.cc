@@ -4,9 +4,11 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "core/io/calibration/formats.h"
 #include "core/io/calibration/parts.h"
 
@@ -23,7 +25,30 @@ struct RosCamera {
   Projection projection = {};
   RawCamera raw;
   std::array<double, 2> size = {};
+  int leftness = 0;
 };
+
+// How much more often the camera's names say "left" than "right". Counting lets a part that both
+// cameras share, such as "left_wrist", cancel out.
+int LeftnessOf(const Entries& file) {
+  const std::string names =
+      absl::AsciiStrToLower(file.Text(file.Choose({"header.frame_id", "frame_id"})).value_or("") +
+                            " " + file.Text("camera_name").value_or(""));
+  int leftness = 0;
+  for (std::string_view rest = names; !rest.empty(); rest.remove_prefix(1))
+    leftness += (rest.starts_with("left") ? 1 : 0) - (rest.starts_with("right") ? 1 : 0);
+  return leftness;
+}
+
+// ROS puts the baseline on the right camera, but depthai-ros puts it on the left one, with either
+// sign, and gives both one principal point. Only names or the order tell such a pair's sides.
+bool AreReversed(const RosCamera& first, const RosCamera& second) {
+  if (first.leftness != second.leftness) return first.leftness < second.leftness;
+  const Projection& p = first.projection;
+  const Projection& q = second.projection;
+  if (q[3] == 0 && p[2] == q[2]) return false;
+  return p[3] <= 0 && std::abs(p[3]) + std::abs(p[7]) > std::abs(q[3]) + std::abs(q[7]);
+}
 
 // The matrices are for the whole sensor. This brings them to the images that were cut from it by
 // the region of interest, and then binned.
@@ -51,7 +76,7 @@ absl::Status ApplyWindow(const Entries& file, RosCamera& camera) {
 
 absl::StatusOr<RosCamera> ReadRosCamera(const Entries& file, const Calibration& sensor,
                                         const CalibrationHints& hints) {
-  RosCamera camera;
+  RosCamera camera = {.leftness = LeftnessOf(file)};
   FACET_ASSIGN_OR_RETURN(camera.projection, file.Array<12>(RosProjection(file)));
   FACET_ASSIGN_OR_RETURN(camera.raw, ReadLens(file, file.Choose({"camera_matrix", "K"}),
                                               file.Choose({"distortion_coefficients", "D"})));
@@ -70,11 +95,8 @@ absl::StatusOr<Calibration> ReadRos(std::span<const Entries> files, const Calibr
   FACET_RETURN_IF_ERROR(ReadSize(Merged(files), "image_size", calibration));
   FACET_ASSIGN_OR_RETURN(RosCamera left, ReadRosCamera(files.front(), calibration, hints));
   FACET_ASSIGN_OR_RETURN(RosCamera right, ReadRosCamera(files.back(), calibration, hints));
-  // The left camera is at the origin, and so the files may come in either order. OAK-D puts the
-  // right one there, which only their order tells from a rig with swapped cameras.
-  const auto shift = [](const Projection& p) { return std::abs(p[3]) + std::abs(p[7]); };
-  if (left.projection[3] <= 0 && shift(left.projection) > shift(right.projection))
-    std::swap(left, right);
+  if (AreReversed(left, right)) std::swap(left, right);
+  if (right.projection[3] == 0) left.projection[3] = std::abs(left.projection[3]);
   if (files.size() == 1) left.projection[3] = left.projection[7] = 0;
 
   FACET_ASSIGN_OR_RETURN(calibration.rectified,

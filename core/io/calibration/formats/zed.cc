@@ -18,9 +18,9 @@ struct Mode {
   int height;
 };
 
-constexpr Mode kModes[] = {{"4K", 3840, 2160},  {"2K", 2208, 1242}, {"FHD1200", 1920, 1200},
-                           {"FHD", 1920, 1080}, {"HD", 1280, 720},  {"SVGA", 960, 600},
-                           {"VGA", 672, 376}};
+constexpr Mode kModes[] = {{"4K", 3840, 2160},      {"QHDPLUS", 3200, 1800}, {"2K", 2208, 1242},
+                           {"FHD1200", 1920, 1200}, {"FHD", 1920, 1080},     {"HD", 1280, 720},
+                           {"SVGA", 960, 600},      {"VGA", 672, 376}};
 
 bool IsZed(const Entries& file) { return file.Has("STEREO.Baseline"); }
 

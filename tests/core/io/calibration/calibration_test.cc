@@ -5,12 +5,14 @@
 #include <fstream>
 #include <iterator>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "core/geometry/calibration_warnings.h"
+#include "core/geometry/calibration_doubts.h"
 #include "core/geometry/check_calibration.h"
 #include "core/geometry/rectify.h"
 #include "gmock/gmock.h"
@@ -67,10 +69,9 @@ void ExpectSameRig(const Calibration& found, const Calibration& truth, int width
 
 std::vector<std::string> Doubts(const Calibration& calibration, int width, int height,
                                 bool rectify) {
-  std::vector<Warning> warnings;
-  AddCalibrationWarnings(calibration, width, height, rectify, warnings);
   std::vector<std::string> codes;
-  std::ranges::transform(warnings, std::back_inserter(codes), &Warning::code);
+  std::ranges::transform(DoubtsAbout(calibration, width, height, rectify),
+                         std::back_inserter(codes), &Warning::code);
   return codes;
 }
 
@@ -221,7 +222,96 @@ TEST(Calibration, OfRosMayHaveTheRightCameraAtTheOrigin) {
   EXPECT_EQ(Ok(Parse(sample)), Ok(Parse(Sample("Ros"))));
 }
 
-TEST(CalibrationWarnings, TellOfAnotherSizeOrUnit) {
+TEST(Calibration, OfRosHasItsSidesFromTheNamesOrElseTheOrder) {
+  const auto file = [](const std::string& name, int center, int shift) {
+    return absl::StrFormat(
+        "%s\nK: [400, 0, %d, 0, 400, 200, 0, 0, 1]\nD: []\nR: [1, 0, 0, 0, 1, 0, 0, 0, 1]\n"
+        "P: [400, 0, 319, %d, 0, 400, 200, 0, 0, 0, 1, 0]\n",
+        name, center, shift);
+  };
+  const auto expect_rig = [](const std::string& first, const std::string& second) {
+    const Calibration found = Ok(Parse({.files = {first, second}}));
+    EXPECT_EQ(found.rectified, (StereoCamera{400, 400, 319, 200, 0.075, 0})) << first;
+    EXPECT_EQ(found.raw.value()[0].matrix[2], 322) << first;
+  };
+  for (const auto& [on_left, on_right] : {std::pair(-30, 0), {30, 0}, {0, -30}}) {
+    expect_rig(file("", 322, on_left), file("", 319, on_right));
+    for (const std::string key : {"camera_name: ", "header:\n  frame_id: right_arm_"}) {
+      const std::string left = file(key + "Left", 322, on_left);
+      const std::string right = file(key + "RIGHT", 319, on_right);
+      expect_rig(left, right);
+      expect_rig(right, left);
+    }
+  }
+}
+
+TEST(Calibration, OfDepthAiMayLinkItsCamerasThroughAThird) {
+  const auto camera = [](int socket, int parent, double x) {
+    return absl::StrFormat(
+        R"([%d, {"width": 1280, "height": 720, "distortionCoeff": [],
+           "intrinsicMatrix": [800, 0, 640, 0, 800, 360, 0, 0, 1],
+           "extrinsics": {"toCameraSocket": %d, "translation": {"x": %g, "y": 0, "z": 0},
+                          "rotationMatrix": [1, 0, 0, 0, 1, 0, 0, 0, 1]}}])",
+        socket, parent, x);
+  };
+  const std::string file = absl::StrFormat(
+      R"({"cameraData": [%s, %s, %s],
+          "stereoRectificationData": {"leftCameraSocket": 1, "rightCameraSocket": 2}})",
+      camera(0, -1, 0), camera(1, 0, -2.5), camera(2, 0, 5));
+  EXPECT_EQ(Ok(Parse({.files = {file}})).rectified, (StereoCamera{800, 800, 640, 360, 0.075, 0}));
+}
+
+TEST(Calibration, OfKitti360ServesRectifiedAndRawViews) {
+  const auto camera = [](int id, int shift) {
+    return absl::StrFormat(
+        "S_0%1$d: 696 256\nK_0%1$d: 394 0 343 0 393 130 0 0 0\nD_0%1$d: 0 0 0 0 0\n"
+        "S_rect_0%1$d: 704 188\nR_rect_0%1$d: 1 0 0 0 1 0 0 0 1\n"
+        "P_rect_0%1$d: 276 0 341 %2$d 0 276 119 0 0 0 1 0\n",
+        id, shift);
+  };
+  for (const auto& [width, height, raw] : {std::tuple(704, 188, false), {696, 256, true}}) {
+    const Calibration found =
+        Ok(Parse({.files = {camera(0, 0) + camera(1, -138)}}, {.width = width, .height = height}));
+    EXPECT_EQ(found.rectified, (StereoCamera{276, 276, 341, 119, 0.5, 0}));
+    EXPECT_EQ(CheckCalibration(found, width, height, raw), absl::OkStatus());
+    EXPECT_THAT(Doubts(found, width, height, raw), IsEmpty());
+    EXPECT_EQ(Doubts(found, width, height, false).size(), raw ? 1 : 0);
+  }
+}
+
+TEST(Calibration, OfOrbSlamMayStateASizeThatIsALittleOff) {
+  const CalibrationSample sample = {
+      .files = {"Camera.fx: 700\nCamera.fy: 700\nCamera.cx: 600\nCamera.cy: 183\nCamera.bf: 350\n"
+                "Camera.width: 1241\nCamera.height: 376\n"}};
+  EXPECT_EQ(Ok(Parse(sample, {.width = 1226, .height = 370})),
+            (Calibration{{700, 700, 600, 183, 0.5, 0}, 1226, 370}));
+  EXPECT_EQ(Ok(Parse(sample, {.width = 1120, .height = 340})).width, 1241);
+}
+
+TEST(Calibration, OfZedKnowsQhdPlus) {
+  const CalibrationSample sample = Edited(Sample("Zed"), "_HD", "_QHDPLUS");
+  EXPECT_EQ(Ok(Parse(sample, {.width = 3200, .height = 1800})).rectified,
+            Ok(Parse(Sample("Zed"))).rectified);
+}
+
+TEST(Calibration, MayBeTwoBareProjectionMatrices) {
+  const std::string left = "# Left\n500 0 320 0\n0 500 240 0\n0 0 1 0\n";
+  const std::string right = "[5e2, 0, 328, -60, 0, 500, 240, 0, 0, 0, 1, 0]\n";
+  EXPECT_EQ(Ok(Parse({.files = {left + right}})).rectified, kSampleCamera);
+  EXPECT_EQ(Ok(Parse({.files = {left, right}})).rectified, kSampleCamera);
+  EXPECT_THAT(Refusal(left), IsError("CALIBRATION_INCOMPLETE", "two projection matrices"));
+}
+
+TEST(Calibration, TakesTheNamesOfModelsInAnyCase) {
+  for (const auto& [name, from, to] : {std::tuple("Kalibr", "pinhole", "PINHOLE"),
+                                       {"Kalibr", "radtan", "RadTan"},
+                                       {"Ros", "plumb_bob", "PLUMB_BOB"},
+                                       {"OrbSlam3", "PinHole", "PINHOLE"}}) {
+    EXPECT_EQ(Ok(Parse(Edited(Sample(name), from, to))), Ok(Parse(Sample(name)))) << to;
+  }
+}
+
+TEST(CalibrationDoubts, TellOfAnotherSizeOrUnit) {
   Calibration calibration = {.rectified = kSampleCamera};
   EXPECT_THAT(Doubts(calibration, 640, 480, false), IsEmpty());
   for (const int width : {320, 960}) {
@@ -234,7 +324,7 @@ TEST(CalibrationWarnings, TellOfAnotherSizeOrUnit) {
   }
 }
 
-TEST(CalibrationWarnings, TellOfAFisheyeThatIsNotNamed) {
+TEST(CalibrationDoubts, TellOfAFisheyeThatIsNotNamed) {
   const auto doubts = [](const char* coefficients, const char* more, bool rectify = true) {
     const std::string file = absl::StrFormat(
         "K1: [%1$s]\nK2: [%1$s]\nD1: [%2$s]\nD2: [%2$s]\nR: [0, 0, 0]\nT: [-0.1, 0, 0]\n%3$s",
@@ -348,13 +438,6 @@ TEST(Calibration, IsCheckedAgainstTheImages) {
   }
   EXPECT_THAT(CheckCalibration(calibration, 480, 640, false),
               IsError("CALIBRATION_SIZE_MISMATCH", "EXIF"));
-  std::vector<double>& distortion = calibration.raw.value()[1].distortion;
-  distortion.resize(14);
-  EXPECT_EQ(CheckCalibration(calibration, 640, 480, true), absl::OkStatus());
-  distortion.back() = 0.01;
-  EXPECT_EQ(CheckCalibration(calibration, 640, 480, false), absl::OkStatus());
-  EXPECT_THAT(CheckCalibration(calibration, 640, 480, true),
-              IsError("CALIBRATION_INVALID", "tilted"));
   calibration.rectified.cy = NAN;
   EXPECT_THAT(CheckCalibration(calibration, 640, 480, false),
               IsError("CALIBRATION_INVALID", "`calibration`: cy is nan"));

@@ -156,10 +156,50 @@ TEST(Tiff, InvertsWhereZeroIsWhiteAndNamesWhatItCannotRead) {
               IsError("UNSUPPORTED_FORMAT", "unsigned"));
 }
 
-TEST(Tiff, RefusesNan) {
-  Image image = RandomImage(4, 3, 3, 32);
-  image.channels[2](3, 1) = std::numeric_limits<float>::quiet_NaN();
-  EXPECT_THAT(DecodeImage(ToTiff(image)).status(), IsError("PIXELS_INVALID", "(3, 1) is nan"));
+TEST(Tiff, MasksNanAndFillValuesButNotClippedLight) {
+  const auto decode = [](float gain, float floor, float odd) {
+    Image image = RandomImage(40, 30, 1, 32);
+    Raster<float>& grey = image.channels[0];
+    for (size_t i = 0; i < grey.size(); ++i)
+      grey[i] = floor + gain * static_cast<float>(i % 256) / 255;
+    std::fill_n(grey.data(), 5, odd);
+    return Ok(DecodeImage(ToTiff(image)));
+  };
+  for (const Image& image :
+       {decode(1, 0, std::numeric_limits<float>::quiet_NaN()), decode(1, 0, -9999),
+        decode(1, 0, -1), decode(4095, 0, -999), decode(1, 0, std::numeric_limits<float>::lowest()),
+        decode(4095, 0, 65535), decode(20, 280, 0)}) {
+    EXPECT_EQ(std::ranges::count(image.mask.values(), 0), 5);
+    EXPECT_EQ(image.channels[0][0], image.channels[0][256]);
+  }
+  for (const Image& image : {decode(255, 0, 0), decode(200, 50, 0), decode(65535, 0, 65535),
+                             decode(200, -100, -100), decode(2, 290, 310)}) {
+    EXPECT_TRUE(image.mask.empty());
+  }
+}
+
+TEST(Tiff, MasksTheFillValueThatItStates) {
+  Image image = {.channels = {Raster<float>(2, 1, 1)}, .bit_depth = 16};
+  image.channels[0][1] = 0.5F;
+  EXPECT_THAT(Ok(DecodeImage(ToTiff(image, {.no_data = "65535"}))).mask.values(),
+              ElementsAre(0, 255));
+}
+
+TEST(Tiff, ReadsAPaletteOfGreysOrColours) {
+  const Image indices = RandomImage(19, 5, 1, 8);
+  std::vector<uint16_t> palette(3 * 256);
+  for (size_t i = 0; i < palette.size(); ++i) palette[i] = 257 * (i % 256);
+  for (const int tile : {0, 32}) {
+    for (const int orientation : {1, 3, 6}) {
+      EXPECT_TRUE(Ok(DecodeImage(ToTiff(
+                         indices, {.tile = tile, .orientation = orientation, .palette = palette})))
+                      .channels ==
+                  Ok(DecodeImage(ToTiff(indices, {.orientation = orientation}))).channels);
+    }
+  }
+  std::fill_n(palette.begin(), 256, 65535);
+  EXPECT_TRUE(Ok(DecodeImage(ToTiff(indices, {.palette = palette}))).channels ==
+              (std::vector{Raster<float>(19, 5, 1), indices.channels[0], indices.channels[0]}));
 }
 
 TEST(Pnm, TakesCommentsAnyMaximumAndWindowsLineEnds) {
@@ -377,7 +417,13 @@ TEST(Kitti, StoresNoiseAroundZeroAsTheLeastDisparity) {
   const auto encode = [](float value) { return EncodeKittiPng({{{1, 1, value}}}); };
   for (const float value : {0.F, -0.002F, -0.9F})
     EXPECT_EQ(Ok(DecodeField(Ok(encode(value))))[0][0], 1.F / 256);
-  EXPECT_THAT(encode(-1.5F).status(), IsError("EXPORT_OUT_OF_RANGE", "-1.5"));
+}
+
+TEST(Kitti, StoresWhatItCannotHoldAsUnknown) {
+  for (const Field& field :
+       {Field{{{1, 1, -1.5F}}}, Field{{{1, 1, 256.F}}}, Field{{{1, 1, 3.F}, {1, 1, -513.F}}}}) {
+    EXPECT_THAT(Ok(DecodeField(Ok(EncodeKittiPng(field))))[0][0], testing::IsNan());
+  }
 }
 
 TEST(Npy, ReadsWhatFacetWritesUnlessItIsCutOff) {

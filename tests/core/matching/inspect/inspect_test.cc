@@ -287,13 +287,28 @@ TEST(Warnings, DropCornersThatTheMatcherRefutes) {
 TEST(Warnings, CallNegativeDisparitiesSwappedOnlyBeyondTheCalibrationsInfinity) {
   const RenderedPair pair = RenderStereo({240, 180, {{.disparity = {-10}}}});
   const auto with_offset = [&](double offset) {
-    return Listed(Solved(Problem::kDisparity,
-                         {.first = pair.first,
-                          .second = pair.second,
-                          .calibration = Calibration{{400, 400, 120, 90, 0.1, offset}}}));
+    return SolveDisparity({.first = pair.first,
+                           .second = pair.second,
+                           .calibration = Calibration{{400, 400, 120, 90, 0.1, offset}}},
+                          {.preset = Preset::kFast});
   };
-  EXPECT_THAT(with_offset(30), IsEmpty());
-  EXPECT_THAT(with_offset(4), Only("VIEWS_SWAPPED"));
+  EXPECT_THAT(Listed(Ok(with_offset(30))), IsEmpty());
+  EXPECT_THAT(with_offset(4).status(), test::IsError("VIEWS_SWAPPED", "swap `left` and `right`"));
+}
+
+TEST(Warnings, TellSwappedViewsByTheirOutlinesWhereTheOffsetHidesTheSign) {
+  const auto solve = [](double shift, bool swapped) {
+    Scene scene = DemoScene(480, 360);
+    for (Layer& layer : scene.layers) layer.disparity.offset += shift;
+    RenderedPair pair = RenderStereo(scene);
+    if (swapped) std::swap(pair.first, pair.second);
+    return SolveDisparity({.first = pair.first,
+                           .second = pair.second,
+                           .calibration = Calibration{{400, 400, 240, 180, 0.1, 100}}},
+                          {.preset = Preset::kFast});
+  };
+  EXPECT_THAT(solve(0, true).status(), test::IsError("VIEWS_SWAPPED", "swap"));
+  for (const double shift : {0, -30, -60}) EXPECT_THAT(Listed(Ok(solve(shift, false))), IsEmpty());
 }
 
 TEST(Warnings, NameCamerasAboveEachOtherAndTheTurnThatMendsThem) {

@@ -1,14 +1,17 @@
-#include "core/geometry/calibration_warnings.h"
+#include "core/geometry/calibration_doubts.h"
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "absl/strings/str_format.h"
+#include "core/base/status.h"
 #include "core/geometry/rectify.h"
 
 namespace facet {
 namespace {
+
+constexpr char kLeavesNothing[] = "CALIBRATION_LEAVES_NOTHING";
 
 // The share of a rectified view for which holds(x, y, raw position), from a grid of samples.
 template <typename Predicate>
@@ -31,7 +34,7 @@ std::optional<Warning> LeavesNothing(const Calibration& calibration, int width, 
   for (const View view : {View::kLeft, View::kRight}) {
     if (ShareOf(calibration, view, width, height, shown) > 0.01) continue;
     return Warning{
-        "CALIBRATION_LEAVES_NOTHING",
+        kLeavesNothing,
         absl::StrFormat("rectifying by `calibration` leaves next to nothing of the %s view; check "
                         "that it is for this camera at %dx%d, and its lens model and rotations, or "
                         "narrow `field_of_view`",
@@ -94,30 +97,39 @@ std::optional<Warning> MayBeFisheye(const RawCamera& camera, int width) {
   const bool skewed = std::max(std::abs(k[2]), std::abs(k[3])) > 0.01;
   const bool wide_and_flat = camera.matrix[0] < 0.6 * width && k[0] > -0.1;
   if (!skewed && !wide_and_flat) return std::nullopt;
-  return Warning{"CALIBRATION_LENS_MODEL",
-                 "`calibration` names no lens model, and its four coefficients look like a "
-                 "fisheye's, but were "
-                 "taken for a plain lens. If they come from cv2.fisheye, add the line "
-                 "\"distortion_model: fisheye\"; if not, \"distortion_model: radtan\""};
+  return Warning{
+      "CALIBRATION_LENS_MODEL",
+      "`calibration` names no lens model, and its four coefficients look like a "
+      "fisheye's rather than a plain lens's. If they come from cv2.fisheye, add the line "
+      "\"distortion_model: fisheye\"; if not, \"distortion_model: radtan\""};
 }
 
 }  // namespace
 
-void AddCalibrationWarnings(const Calibration& calibration, int width, int height, bool rectify,
-                            std::vector<Warning>& warnings) {
+std::vector<Warning> DoubtsAbout(const Calibration& calibration, int width, int height,
+                                 bool rectify) {
   std::vector<Warning> doubts;
   const auto add = [&](const std::optional<Warning>& warning) {
     if (warning) doubts.push_back(*warning);
   };
   if (rectify) {
     add(LeavesNothing(calibration, width, height));
-    if (!doubts.empty()) warnings.clear();  // They are about black images.
     add(MayBeFisheye(calibration.raw.value()[0], width));
   } else {
     add(NeedsRectifying(calibration, width, height));
   }
   add(IsOffCenter(calibration, width, height));
   add(HasOddBaseline(calibration.rectified.baseline));
+  return doubts;
+}
+
+absl::Status RefusalFor(const Warning& doubt) {
+  return BadInput(doubt.code, doubt.message + ". To solve all the same, set `trust_calibration`");
+}
+
+void AddDoubts(const std::vector<Warning>& doubts, std::vector<Warning>& warnings) {
+  // The others are then about black images.
+  if (!doubts.empty() && doubts.front().code == kLeavesNothing) warnings.clear();
   warnings.insert(warnings.begin(), doubts.begin(), doubts.end());
 }
 
