@@ -7,7 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "core/geometry/calibration_warnings.h"
+#include "core/geometry/calibration_doubts.h"
 #include "core/geometry/rectify.h"
 #include "facet/calibration.h"
 #include "gtest/gtest.h"
@@ -24,8 +24,8 @@ void Use(const Calibration& calibration) {
   Context context({.threads = 1});
   const Image image = {.channels = {Raster<float>(5, 4, 0.5F)}};
   EXPECT_GT(DepthOf(image.channels[0], calibration.rectified, context)[0], 0);
-  std::vector<Warning> warnings;
-  AddCalibrationWarnings(calibration, 5, 4, calibration.raw.has_value(), warnings);
+  for (const Warning& doubt : DoubtsAbout(calibration, 5, 4, calibration.raw.has_value()))
+    EXPECT_TRUE(Refused(RefusalFor(doubt)));
   if (!calibration.raw) return;
   for (const View view : {View::kLeft, View::kRight}) {
     const Image rectified =
