@@ -32,7 +32,9 @@ inline ScenePair LoadWithTruth(const std::filesystem::path& data, const std::str
 
 // Whole or not at all.
 inline void Save(const std::filesystem::path& path, std::string_view bytes) {
-  StagedFiles files(path.parent_path());
+  const std::filesystem::path dir = std::filesystem::absolute(path).parent_path();
+  std::filesystem::create_directories(dir);
+  StagedFiles files(dir, dir);
   OrThrow(files.Add(path.filename(), bytes));
   OrThrow(files.Commit());
 }

@@ -43,8 +43,9 @@ absl::Status Run(int argc, char** argv) try {
     FACET_ASSIGN_OR_RETURN(const std::stop_token interrupt, WatchForInterrupt());
     FACET_RETURN_IF_ERROR(command->run(interrupt));
   }
-  if (!std::cout.flush()) return absl::DataLossError("cannot write to standard output");
-  return absl::OkStatus();
+  if (std::cout.flush()) return absl::OkStatus();
+  return WroteToClosedPipe() ? absl::CancelledError()
+                             : absl::DataLossError("cannot write to standard output");
 } catch (const std::exception& error) {
   return absl::InternalError(error.what());
 }

@@ -6,10 +6,10 @@
 #include <fstream>
 #include <sstream>
 #include <system_error>
-#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "core/io/file.h"
 
@@ -27,17 +27,16 @@ std::string RunningChecksum::Text() const { return absl::StrFormat("%d:%08x", si
 
 std::string Checksum(std::string_view bytes) { return RunningChecksum().After(bytes).Text(); }
 
-std::optional<std::string> ChecksumOfFile(const fs::path& path) {
+std::string ChecksumOfFile(const fs::path& path) {
   std::error_code ignored;
-  if (!fs::is_regular_file(fs::symlink_status(path, ignored))) return std::nullopt;
+  if (!fs::is_regular_file(fs::symlink_status(path, ignored))) return "";
   std::ifstream file(path, std::ios::binary);
   RunningChecksum checksum;
   for (std::string part(size_t{64} << 10, '\0'); file;) {
     file.read(part.data(), std::ssize(part));
     checksum = checksum.After({part.data(), static_cast<size_t>(file.gcount())});
   }
-  if (!file.eof()) return std::nullopt;
-  return checksum.Text();
+  return file.eof() ? checksum.Text() : "";
 }
 
 std::string ReadPlainFile(const fs::path& path) {
@@ -47,32 +46,41 @@ std::string ReadPlainFile(const fs::path& path) {
   return ReadFile(path, fs::file_size(path, ignored)).value_or("");
 }
 
-FileList ReadFileList(const fs::path& dir) {
+FileList FileList::Read(const fs::path& dir) {
   FileList list;
   std::istringstream text(ReadPlainFile(dir / kFileListName));
-  for (std::string line; std::getline(text, line);) {
-    const size_t space = line.find(' ');
-    if (space == std::string::npos) continue;
-    const fs::path name = line.substr(space + 1);
-    if (name.is_relative() && std::ranges::count(name, fs::path("..")) == 0) {
-      list[name] = line.substr(0, space);
+  for (std::string first, rest; text >> first && std::getline(text.ignore(), rest);) {
+    const fs::path name = rest;
+    if (first == "#") {
+      list.kind = rest;
+    } else if (name.is_relative() && std::ranges::distance(name) <= 2 && !rest.starts_with("..")) {
+      list.files[rest] = absl::StrSplit(first, '|', absl::SkipEmpty());
     }
   }
   return list;
 }
 
-std::string FileListText(const FileList& list) {
-  std::string text;
-  for (const auto& [name, checksum] : list) absl::StrAppend(&text, checksum, " ", name, "\n");
+std::string FileList::Text() const {
+  std::string text = kind.empty() ? "" : "# " + kind + "\n";
+  for (const auto& [name, checksums] : files)
+    absl::StrAppend(&text, absl::StrJoin(checksums, "|"), " ", name, "\n");
   return text;
 }
 
-bool IsAsListed(const FileList& list, const fs::path& dir, const std::string& name) {
-  const auto entry = list.find(name);
-  if (entry == list.end()) return false;
-  const std::optional<std::string> checksum = ChecksumOfFile(dir / name);
-  const std::vector<std::string> allowed = absl::StrSplit(entry->second, kOrChecksum);
-  return checksum && std::ranges::count(allowed, *checksum) > 0;
+bool FileList::Holds(const fs::path& dir, const std::string& name) const {
+  return files.contains(name) && !IsBehindLink(dir, name) &&
+         files.at(name).contains(ChecksumOfFile(dir / name));
+}
+
+bool FileList::IsWhole(const fs::path& dir) const {
+  return files.contains(kRegionsFile) && std::ranges::all_of(files, [&](const auto& file) {
+           return file.second.size() == 1 && Holds(dir, file.first);
+         });
+}
+
+bool IsBehindLink(const fs::path& dir, const fs::path& name) {
+  std::error_code ignored;
+  return name.has_parent_path() && fs::is_symlink(dir / name.parent_path(), ignored);
 }
 
 }  // namespace facet

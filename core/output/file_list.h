@@ -1,4 +1,4 @@
-// The list by which facet tells its own files in a folder from the user's.
+// The record of what a run wrote into a folder, by which facet tells its own files from the user's.
 
 #ifndef FACET_CORE_OUTPUT_FILE_LIST_H_
 #define FACET_CORE_OUTPUT_FILE_LIST_H_
@@ -7,19 +7,35 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
-#include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 
 namespace facet {
 
 inline constexpr char kFileListName[] = ".facet-files";
+// It marks a whole result.
+inline constexpr char kRegionsFile[] = "regions.json";
+// Says what a batch's row was solved from.
+inline constexpr char kBatchStampFile[] = ".facet-batch";
 
-// From each file's name within the folder to the checksum of what facet wrote there.
-using FileList = std::map<std::string, std::string>;
+struct FileList {
+  // Empty if the folder has none. Lines that are damaged or lead out of the folder are dropped.
+  static FileList Read(const std::filesystem::path& dir);
+  std::string Text() const;
 
-// Parts two checksums, if the file may have either.
-inline constexpr char kOrChecksum = '|';
+  // Whether the file is listed and holds what facet wrote, with no link on the way to it.
+  bool Holds(const std::filesystem::path& dir, const std::string& name) const;
+  // Whether it lists a result whose writing has ended, and of which no file is missing or changed.
+  bool IsWhole(const std::filesystem::path& dir) const;
+
+  std::string kind;  // Such as "result" or "step 000012". Version 0.1 named none.
+  // The checksums that each file may have: several while it is being replaced.
+  std::map<std::string, std::set<std::string>> files;
+};
+
+// Whether the name is in a subfolder that is a link.
+bool IsBehindLink(const std::filesystem::path& dir, const std::filesystem::path& name);
 
 // Of bytes that come in parts.
 struct RunningChecksum {
@@ -32,19 +48,10 @@ struct RunningChecksum {
 
 std::string Checksum(std::string_view bytes);
 
-// Nothing unless the path is a regular file that can be read. It is read in parts.
-std::optional<std::string> ChecksumOfFile(const std::filesystem::path& path);
-
-// Empty unless the path is a regular file that can be read. facet writes no links and no pipes.
+// These two are empty unless the path is a regular file that can be read. facet writes no links
+// and no pipes.
+std::string ChecksumOfFile(const std::filesystem::path& path);
 std::string ReadPlainFile(const std::filesystem::path& path);
-
-// Empty if the folder has no list. Lines that are damaged or lead out of the folder are dropped.
-FileList ReadFileList(const std::filesystem::path& dir);
-
-std::string FileListText(const FileList& list);
-
-// Whether the file is on the list, and still holds what facet wrote.
-bool IsAsListed(const FileList& list, const std::filesystem::path& dir, const std::string& name);
 
 }  // namespace facet
 

@@ -13,6 +13,7 @@ namespace {
 
 using Pose = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>;
 
+constexpr double kSureMotion = 0.5;
 constexpr size_t kMostPoints = 512;  // Of a trail.
 constexpr size_t kMostTracks = 1000;
 constexpr double kSide = 800;  // Of the picture, and the room around the drawing.
@@ -80,8 +81,10 @@ void Path::Trail::Add(Point point) {
 std::string Path::Add(const Result& step) {
   if (camera_.steps == 0 && step.ground && step.ground->plane) down_ = step.ground->plane->normal;
   auto pose = Pose::Map(pose_.data());
-  if (const CameraMotion motion = step.camera_motion.value_or(CameraMotion());
-      motion.rotation && motion.translation) {
+  const CameraMotion motion = step.camera_motion.value_or(CameraMotion());
+  time_ = step.time.value_or(static_cast<double>(camera_.steps));
+  sure_ = camera_.steps == 0 || motion.confidence >= kSureMotion;
+  if (motion.rotation && motion.translation) {
     pose.col(3) += pose.leftCols<3>() * Eigen::Vector3d::Map(motion.translation->data());
     pose.leftCols<3>() *=
         Eigen::Matrix<double, 3, 3, Eigen::RowMajor>::Map(motion.rotation->data());
@@ -111,6 +114,15 @@ std::string Path::Add(const Result& step) {
              pose_, " ",
              [](std::string* out, double value) { absl::StrAppendFormat(out, "%.9e", value); }) +
          "\n";
+}
+
+std::string Path::TumLine() const {
+  if (!sure_) return "";
+  const auto pose = Pose::Map(pose_.data());
+  Eigen::Quaterniond turn(pose.leftCols<3>());
+  turn.coeffs() /= std::copysign(turn.norm(), turn.w());
+  return absl::StrFormat("%.9f %.9f %.9f %.9f %.9f %.9f %.9f %.9f\n", time_, pose(0, 3), pose(1, 3),
+                         pose(2, 3), turn.x(), turn.y(), turn.z(), turn.w());
 }
 
 std::string Path::Svg() const {

@@ -16,6 +16,7 @@
 namespace facet {
 
 inline constexpr char kPosesFile[] = "poses.txt";
+inline constexpr char kTrajectoryFile[] = "trajectory.txt";
 inline constexpr char kPathFile[] = "path.svg";
 
 // It thins out what it holds, so its memory does not grow with the clip.
@@ -24,6 +25,9 @@ class Path {
   // Takes the next step, and returns its line of KITTI's odometry format: its camera in the first
   // one's frame.
   std::string Add(const Result& step);
+
+  // The last step's line in TUM's format, or nothing if its motion was a guess.
+  std::string TumLine() const;
 
   // From above, with the first camera looking up the page. Tracks that moved are lines in their
   // colours, and things that stood still are dots.
@@ -46,6 +50,8 @@ class Path {
 
   std::array<double, 12> pose_ = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
   std::array<double, 3> down_ = {0, 1, 0};
+  double time_ = 0;
+  bool sure_ = true;
   Trail camera_;
   std::map<int64_t, Track> tracks_;
 };

@@ -44,7 +44,7 @@ struct ResultFile {
 };
 
 bool IsWanted(const FileChoice& choice, const std::string& name) {
-  return choice.only.empty() || choice.only.contains(name) || name == "regions.json";
+  return choice.only.empty() || choice.only.contains(name) || name == kRegionsFile;
 }
 
 // Those that are wanted and can be made, in the order in which they appear.
@@ -107,7 +107,7 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        with_picture(
            [&](const Image& image) { return EncodePhotoPng(RenderOverlay(result, image)); }),
        /*slow=*/true},
-      {"regions.json", true, 0, [&] { return RegionsJson(result); }},
+      {kRegionsFile, true, 0, [&] { return RegionsJson(result); }},
   };
   std::erase_if(
       files, [&](const ResultFile& file) { return !file.present || !IsWanted(choice, file.name); });

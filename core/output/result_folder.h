@@ -34,9 +34,15 @@ class InputSet {
   std::map<std::pair<dev_t, ino_t>, std::string> paths_;
 };
 
-// A file is replaced or deleted only if an earlier result in the folder wrote it, it has not been
-// changed since, and the run does not read it. That holds for any name, since each commit leaves a
-// list of what it wrote.
+// The name of a clip's step and of its folder, such as "000012".
+std::string StepName(size_t step);
+
+// Whether a clip wrote this folder, under the name that it has. A link is no step.
+bool IsStep(const std::filesystem::path& dir);
+
+// A file is replaced or deleted only if the folder's list shows that an earlier run wrote it, it
+// has not been changed since, and this run does not read it. The list covers whatever a kill may
+// leave, and regions.json is there only while the rest of its result is.
 //
 //   ResultFolder folder(dir, inputs);
 //   FACET_RETURN_IF_ERROR(folder.Open());
@@ -46,44 +52,59 @@ class InputSet {
 class ResultFolder {
  public:
   // `inputs` must outlive it.
-  ResultFolder(std::filesystem::path dir, const InputSet& inputs)
-      : dir_(std::move(dir)), inputs_(inputs) {}
+  ResultFolder(const std::filesystem::path& dir, const InputSet& inputs)
+      : dir_(dir), base_(dir), inputs_(inputs) {}
+
+  // A step of the clip in this folder, which is open. Its files wait here, so that a reader may
+  // move the step away at any moment.
+  ResultFolder Step(size_t step) const { return {*this, StepName(step)}; }
 
   const std::filesystem::path& dir() const { return dir_; }
 
-  // Call it first. Keeps other writers out from now on, and clears what a killed one left.
+  // Call it before a check or a commit. Keeps other writers out from now on, and clears what a
+  // killed one left.
   absl::Status Open();
 
   // Finds out before a long solve whether files of these names could be written. Fails with
   // OUTPUT_UNWRITABLE, OUTPUT_IS_INPUT or OUTPUT_EXISTS, as the commit would.
   absl::Status Check(const std::vector<std::string>& names) const;
+  // The same for a clip's steps. Without their `count`, for the first and those of an earlier clip.
+  absl::Status CheckSteps(std::optional<size_t> count, const std::vector<std::string>& names) const;
 
-  // As StagedFiles::Add.
+  // As those of StagedFiles.
   absl::Status Add(const std::string& name, std::string_view bytes);
-
-  // As StagedFiles::Reserve, for a file that is too large to hold in memory.
   absl::StatusOr<std::filesystem::path> Reserve(const std::string& name);
 
   // Adds a file that will be the user's, so that no later result deletes it. Fails at once if a
   // file of that name holds anything else.
   absl::Status Give(const std::string& name, std::string_view bytes);
 
-  // Call one of these, once. The added files take the place of the whole earlier result, or only
-  // of its files of the same names.
-  absl::Status Replace() { return Commit(/*keep_others=*/false); }
-  absl::Status Amend() { return Commit(/*keep_others=*/true); }
+  // The added files take the place of the whole earlier run, with its steps if it was a clip, or
+  // only of its files of the same names.
+  absl::Status Replace() { return Commit(/*whole=*/true); }
+  absl::Status Amend() { return Commit(/*whole=*/false); }
+
+  // After Replace: a file grows at once by all of the bytes or none. The first call makes it.
+  absl::Status Append(const std::string& name, std::string_view bytes);
 
  private:
+  ResultFolder(const ResultFolder& clip, const std::string& step);
+
+  bool is_step() const { return dir_ != base_; }
   FileList EarlierFiles() const;
   absl::Status CheckName(const std::string& name, const FileList& earlier) const;
-  absl::Status Commit(bool keep_others);
+  absl::Status RemoveSteps() const;
+  absl::Status Save(const FileList& list) const;
+  absl::Status Commit(bool whole);
 
   const std::filesystem::path dir_;
+  const std::filesystem::path base_;  // Where files wait.
   const InputSet& inputs_;
+  const std::string kind_ = "result";
   FolderLock lock_;
-  StagedFiles files_{dir_};  // After the lock, so that it is gone before the lock is.
-  FileList added_;
-  std::map<std::string, std::filesystem::path> reserved_;
+  StagedFiles files_{dir_, base_};  // After the lock, so that it is gone before the lock is.
+  std::map<std::string, std::string> added_;  // With their checksums, but for reserved files.
+  std::map<std::string, RunningChecksum> growing_;
 };
 
 }  // namespace facet

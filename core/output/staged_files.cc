@@ -6,10 +6,6 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
-#include <ranges>
-#include <set>
-#include <system_error>
-#include <utility>
 
 #include "core/base/status.h"
 
@@ -19,55 +15,20 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kStagePattern = ".facet-XXXXXX";
+constexpr char kNewFiles[] = "new-files";
 
 std::error_code LastError() { return {errno, std::generic_category()}; }
-
-// The path itself or its closest ancestor that is not simply missing.
-fs::path NearestExisting(fs::path path) {
-  std::error_code ignored;
-  while (path.has_relative_path() &&
-         fs::symlink_status(path, ignored).type() == fs::file_type::not_found) {
-    path = path.parent_path();
-  }
-  return path.empty() ? "." : path;
-}
-
-// The stage has no subfolders.
-std::string Flattened(std::string name) {
-  std::ranges::replace(name, '/', '-');
-  return name;
-}
-
-struct Rename {
-  fs::path from;
-  fs::path to;
-};
-
-// If one fails, those before it are undone.
-std::error_code RenameAll(const std::vector<Rename>& renames) {
-  for (size_t done = 0; done < renames.size(); ++done) {
-    std::error_code error;
-    fs::rename(renames[done].from, renames[done].to, error);
-    if (!error) continue;
-    std::error_code ignored;
-    while (done-- > 0) fs::rename(renames[done].to, renames[done].from, ignored);
-    return error;
-  }
-  return {};
-}
 
 // By its name and by all that it holds, since the user may have a folder of a like name.
 bool IsStage(const fs::path& path) {
   const std::string name = path.filename();
   std::error_code error;
-  if (name.size() != kStagePattern.size() || !name.starts_with(".facet-") ||
-      !fs::is_directory(fs::symlink_status(path, error))) {
-    return false;
-  }
-  return std::ranges::all_of(fs::directory_iterator(path, error), [&](const auto& entry) {
-    const std::string file = entry.path().filename();
-    return (file.starts_with("new-") || file.starts_with("old-")) && !entry.is_directory(error);
-  });
+  return name.size() == kStagePattern.size() && name.starts_with(".facet-") &&
+         fs::is_directory(fs::symlink_status(path, error)) &&
+         std::ranges::all_of(fs::directory_iterator(path, error), [](const fs::path& entry) {
+           const std::string file = entry.filename();
+           return file.starts_with("new-") || file.starts_with("old-");
+         });
 }
 
 }  // namespace
@@ -78,18 +39,19 @@ absl::Status WriteFailed(const fs::path& path, std::error_code error) {
                    "; make room or choose another output folder");
 }
 
+absl::Status Unwritable(const fs::path& path, const std::string& cause) {
+  return BadInput("OUTPUT_UNWRITABLE", "cannot write to " + path.string() + ": " + cause +
+                                           "; choose another output folder");
+}
+
 std::error_code WriteFile(const fs::path& path, std::string_view bytes, const char* mode) {
   std::FILE* file = std::fopen(path.c_str(), mode);
   if (file == nullptr) return LastError();
+  std::setvbuf(file, nullptr, _IONBF, 0);  // One write, so that a kill does not fall between two.
   std::error_code error;
   if (std::fwrite(bytes.data(), 1, bytes.size(), file) != bytes.size()) error = LastError();
   if (std::fclose(file) != 0 && !error) error = LastError();  // A full disk may show only here.
   return error;
-}
-
-absl::Status Unwritable(const fs::path& path, const std::string& cause) {
-  return BadInput("OUTPUT_UNWRITABLE", "cannot write to " + path.string() + ": " + cause +
-                                           "; choose another output folder");
 }
 
 void RemoveAbandonedStages(const fs::path& dir) {
@@ -99,96 +61,62 @@ void RemoveAbandonedStages(const fs::path& dir) {
   }
 }
 
-StagedFiles::StagedFiles(fs::path dir) : dir_(std::move(dir)) {}
-
-StagedFiles::~StagedFiles() { RemoveStage(); }
-
-void StagedFiles::RemoveStage() {
+void StagedFiles::Clear() {
   std::error_code ignored;
   if (!stage_.empty()) fs::remove_all(std::exchange(stage_, {}), ignored);
+  added_.clear();
 }
 
-absl::Status StagedFiles::Open() {
-  if (!stage_.empty()) return absl::OkStatus();
-  if (dir_.empty()) return Unwritable("\"\"", "the path is empty");
-  const fs::path base = NearestExisting(dir_);
+fs::path StagedFiles::PathOf(const std::string& name) const { return stage_ / kNewFiles / name; }
+
+absl::StatusOr<fs::path> StagedFiles::Reserve(const std::string& name) {
+  if (stage_.empty()) {
+    std::string stage = base_ / kStagePattern;
+    if (mkdtemp(stage.data()) == nullptr) return Unwritable(dir_, LastError().message());
+    stage_ = stage;
+  }
   std::error_code error;
-  if (!fs::is_directory(base, error)) {
-    return Unwritable(dir_, error ? error.message() : base.string() + " is not a folder");
-  }
-  std::string stage = base / kStagePattern;
-  if (mkdtemp(stage.data()) == nullptr) return Unwritable(dir_, LastError().message());
-  stage_ = stage;
-  return absl::OkStatus();
-}
-
-absl::Status StagedFiles::Write(const std::string& name, std::string_view bytes) {
-  FACET_RETURN_IF_ERROR(Open());
-  if (const std::error_code error = WriteFile(stage_ / Flattened("new-" + name), bytes, "wbe")) {
-    return WriteFailed(dir_ / name, error);
-  }
-  return absl::OkStatus();
+  fs::create_directories(PathOf(name).parent_path(), error);
+  if (error) return WriteFailed(dir_ / name, error);
+  added_.push_back(name);
+  return PathOf(name);
 }
 
 absl::Status StagedFiles::Add(const std::string& name, std::string_view bytes) {
-  FACET_RETURN_IF_ERROR(Write(name, bytes));
-  added_.push_back(name);
-  return absl::OkStatus();
+  FACET_ASSIGN_OR_RETURN(const fs::path path, Reserve(name));
+  const std::error_code error = WriteFile(path, bytes, "wbe");
+  return error ? WriteFailed(dir_ / name, error) : absl::OkStatus();
 }
 
-absl::StatusOr<fs::path> StagedFiles::Reserve(const std::string& name) {
-  FACET_RETURN_IF_ERROR(Open());
-  added_.push_back(name);
-  return stage_ / Flattened("new-" + name);
-}
-
-absl::Status StagedFiles::AddIndex(const std::string& name, std::string_view bytes) {
-  FACET_RETURN_IF_ERROR(Write(name, bytes));
-  index_ = name;
-  return absl::OkStatus();
-}
-
-void StagedFiles::Remove(const std::string& name) { removed_.push_back(name); }
-
-absl::Status StagedFiles::Commit() {
-  FACET_RETURN_IF_ERROR(Open());
+absl::Status StagedFiles::Commit(const std::vector<std::string>& leaving) {
   std::error_code error;
-  std::vector<Rename> renames;
-  // Old files move to the stage and are deleted with it. A folder is never ours to delete.
-  const auto retire = [&](const std::string& name) {
-    const fs::file_status old = fs::symlink_status(dir_ / name, error);
-    if (!fs::exists(old) || fs::is_directory(old)) return false;
-    renames.push_back({dir_ / name, stage_ / Flattened("old-" + name)});
-    return true;
-  };
-  for (const std::string& name : std::views::reverse(added_)) retire(name);
-  std::set<fs::path> thinned;  // Subfolders that lose a file.
-  for (const std::string& name : removed_) {
-    if (retire(name) && fs::path(name).has_parent_path()) {
-      thinned.insert((dir_ / name).parent_path());
-    }
+  std::vector<std::pair<fs::path, fs::path>> moves;
+  moves.reserve(leaving.size() + added_.size());
+  for (const std::string& name : leaving)
+    moves.emplace_back(dir_ / name, stage_ / ("old-" + std::to_string(moves.size())));
+  for (const fs::path name : added_) {
+    if (name.has_parent_path()) fs::create_directory(dir_ / name.parent_path(), error);
+    moves.emplace_back(PathOf(name), dir_ / name);
   }
-  if (!index_.empty()) {
-    retire(index_);
-    added_.insert(added_.begin(), index_);
+  for (size_t done = 0; done < moves.size(); ++done) {
+    fs::rename(moves[done].first, moves[done].second, error);
+    if (!error) continue;
+    for (std::error_code ignored; done-- > 0;)
+      fs::rename(moves[done].second, moves[done].first, ignored);
+    return WriteFailed(dir_, error);
   }
-  for (const std::string& name : added_) {
-    if (fs::is_directory(fs::symlink_status(dir_ / name, error))) {
-      return Unwritable(dir_ / name, "a folder has that name");
-    }
-    renames.push_back({stage_ / Flattened("new-" + name), dir_ / name});
+  for (const fs::path name : leaving) {
+    if (name.has_parent_path()) rmdir((dir_ / name.parent_path()).c_str());  // Only if empty.
   }
-
-  for (const std::string& name : added_) {
-    const fs::path folder = (dir_ / name).parent_path();
-    fs::create_directories(folder, error);
-    if (error) return WriteFailed(folder, error);
-  }
-  error = RenameAll(renames);
-  if (error) return WriteFailed(dir_, error);
-  RemoveStage();
-  for (const fs::path& folder : thinned) rmdir(folder.c_str());  // It fails unless that is empty.
+  Clear();
   return absl::OkStatus();
+}
+
+absl::Status StagedFiles::CommitAsFolder() {
+  std::error_code error;
+  fs::rename(stage_ / kNewFiles, dir_, error);
+  Clear();
+  return error ? WriteFailed(dir_, error) : absl::OkStatus();
 }
 
 }  // namespace facet

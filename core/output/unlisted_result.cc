@@ -79,13 +79,13 @@ void ListRun(const Run& run, const fs::path& dir, const std::string& folder, Fil
   const auto claim = [&](const std::string& name, const std::string& mark) {
     const std::string bytes = ReadPlainFile(dir / (folder + name));
     const bool marked = !mark.empty() && absl::StrContains(bytes, mark);
-    if (marked) list[folder + name] = Checksum(bytes);
+    if (marked) list.files[folder + name] = {Checksum(bytes)};
     return marked;
   };
   const std::string png = "IHDR" + BigEndian(run.width) + BigEndian(run.height);
   const std::string pfm = absl::StrFormat("Pf\n%d %d\n-1\n", run.width, run.height);
 
-  claim("regions.json", "format_version");
+  claim(kRegionsFile, "format_version");
   claim("labels.npy", absl::StrFormat("(%d, %d", run.height, run.width));
   if (run.regions <= UINT16_MAX) claim("labels.png", png + '\x10');
   for (const char* name : {"confidence.png", "occlusion.png", "preview.png"}) claim(name, png);
@@ -111,33 +111,24 @@ void ListRun(const Run& run, const fs::path& dir, const std::string& folder, Fil
   claim(stem + "_kitti.png", EncodeKittiPng(*field).value_or(""));
 }
 
-// A batch's record ends with the names of the pair's files.
-void ListRecorded(const fs::path& dir, FileList& list) {
-  std::istringstream record(ReadPlainFile(dir / ".facet-batch"));
-  std::string name;
-  for (int line = 0; line < 3; ++line) std::getline(record, name);
-  while (record >> name) {
-    const fs::path folder = fs::path(name).parent_path();
-    if (folder.empty() || folder == "reverse") list[name] = Checksum(ReadPlainFile(dir / name));
-  }
-}
-
 }  // namespace
 
-FileList ListUnlistedResult(const fs::path& dir) {
-  FileList list;
-  const std::string regions = ReadPlainFile(dir / "regions.json");
-  if (const std::optional<Run> run = ParseRun(regions)) {
-    ListRun(*run, dir, "", list);
-    const std::optional<Run> back = ParseRun(ReadPlainFile(dir / "reverse/regions.json"));
-    if (back && back->reverse) ListRun(*back, dir, "reverse/", list);
-  } else if (regions.empty() && ReadFileList(dir).empty()) {
-    ListRecorded(dir, list);
+void ListUnlistedResult(const fs::path& dir, FileList& list) {
+  const std::string regions = ReadPlainFile(dir / kRegionsFile);
+  // A batch's stamp ends with the names of the row's files. They serve where nothing else can.
+  std::istringstream stamp(list.files.empty() ? ReadPlainFile(dir / kBatchStampFile) : "");
+  std::string name;
+  for (int line = 0; line < 3; ++line) std::getline(stamp, name);
+  while (stamp >> name) {
+    const fs::path folder = fs::path(name).parent_path();
+    if (folder.empty() || folder == "reverse")
+      list.files[name] = {Checksum(regions.empty() ? ReadPlainFile(dir / name) : "")};
   }
-  if (const std::string record = ReadPlainFile(dir / ".facet-batch"); !record.empty()) {
-    list[".facet-batch"] = Checksum(record);
-  }
-  return list;
+  const std::optional<Run> run = ParseRun(regions);
+  if (!run) return;
+  ListRun(*run, dir, "", list);
+  const std::optional<Run> back = ParseRun(ReadPlainFile(dir / "reverse" / kRegionsFile));
+  if (back && back->reverse) ListRun(*back, dir, "reverse/", list);
 }
 
 }  // namespace facet

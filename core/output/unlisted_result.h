@@ -9,9 +9,9 @@
 
 namespace facet {
 
-// The files that such a result in `dir` can be shown to have written. The names and layouts that it
-// knows are those of that release, so a new kind of result file needs nothing here.
-FileList ListUnlistedResult(const std::filesystem::path& dir);
+// Lists the files that such a result in `dir` can be shown to have written. The names and layouts
+// that it knows are those of that release, so a new kind of result file needs nothing here.
+void ListUnlistedResult(const std::filesystem::path& dir, FileList& list);
 
 }  // namespace facet
 

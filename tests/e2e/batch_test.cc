@@ -86,6 +86,21 @@ TEST_F(Batch, RedoesOnlyWhatHasChanged) {
   EXPECT_THAT(Facet(batch_ + Words{"--max-motion=5"}), Exits(0, "1 solved, 1 already done"));
 }
 
+TEST_F(Batch, HealsAnEmptiedOrCutOffFileAndKeepsAnEditedOne) {
+  ASSERT_THAT(Facet(batch_), Exits(0, "2 solved"));
+  for (const char* name : {"flow.flo", "preview.png", "regions.json", ".facet-batch"}) {
+    const fs::path file = fs::path("all/motion") / name;
+    for (const uintmax_t size : {fs::file_size(file) / 2, uintmax_t{0}}) {
+      fs::resize_file(file, size);
+      EXPECT_THAT(Facet(batch_), Exits(0, "1 solved, 1 already done")) << name;
+      EXPECT_GT(fs::file_size(file), size);
+    }
+  }
+  dir_.Write("all/motion/flow.flo", "mine");
+  EXPECT_THAT(Facet(batch_), Exits(2, "flow.flo is in the way, and has changed"));
+  EXPECT_EQ(Ok(ReadFile("all/motion/flow.flo")), "mine");
+}
+
 TEST_F(Batch, RedoesWhatAnotherCameraChanges) {
   dir_.Write("list.csv", "disparity,l.png,r.png,stereo\n");
   dir_.Write("kitti.txt",

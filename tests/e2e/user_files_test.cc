@@ -1,11 +1,18 @@
 // Whatever folder a run is pointed at, the user loses no file.
 
+#include <sys/inotify.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
 #include <csignal>
+#include <cstdlib>
 #include <map>
 #include <regex>
+#include <set>
 #include <string>
 
-#include "core/output/file_list.h"
+#include "core/output/result_folder.h"
 #include "tests/e2e/programs.h"
 
 namespace facet::test {
@@ -23,6 +30,14 @@ std::map<std::string, std::string> Contents(const fs::path& dir) {
     if (fs::is_regular_file(path)) contents[path.lexically_relative(dir)] = ReadPlainFile(path);
   }
   return contents;
+}
+
+// Of files and folders.
+std::set<std::string> NamesIn(const fs::path& dir) {
+  std::set<std::string> names;
+  for (const fs::path& path : fs::recursive_directory_iterator(dir))
+    names.insert(path.lexically_relative(dir));
+  return names;
 }
 
 class UserFiles : public Programs {
@@ -49,9 +64,6 @@ class UserFiles : public Programs {
         fs::remove(path.parent_path() / newer);
       Save(path, std::regex_replace(Ok(ReadFile(path)), std::regex(R"("version":)"), R"("v":)"));
     }
-    if (const fs::path record = dir / ".facet-batch"; fs::exists(record))
-      Save(record, std::regex_replace(Ok(ReadFile(record)),
-                                      std::regex(R"(\S*(objects|overlay)\.png)"), ""));
   }
 
   // The server cannot be reached, so a run that tried to solve would end in another way.
@@ -66,6 +78,7 @@ class UserFiles : public Programs {
 
   const Words all_files_ = {"--both", "--report", "--export=kitti,npy", "--calibration=calib.txt"};
   const Words clip_ = {"flow", "l.png", "r.png", "l.png", "-o", "out"};
+  const Words long_clip_ = clip_ + Words{"r.png", "l.png", "r.png"};
   const Words batch_ = {"batch", "list.csv", "--max-disparity=12", "-o", "out"};
 };
 
@@ -213,7 +226,155 @@ TEST_F(UserFiles, IncludeTheImagesOfTheDemo) {
   EXPECT_FALSE(fs::exists("out/flow/flow.flo"));
 }
 
+TEST_F(UserFiles, IncludeResultsInFoldersThatOnlyLookLikeSteps) {
+  for (const bool marked : {true, false}) {
+    fs::remove_all("out");
+    ASSERT_THAT(Facet(long_clip_), Exits(0, ""));
+    if (!marked) {  // As version 0.1 left them.
+      for (const auto& [name, bytes] : Contents("out")) {
+        if (name.ends_with(".facet-files")) Save("out/" + name, bytes.substr(bytes.find('\n') + 1));
+      }
+    }
+    fs::rename("out/000004", "out/20240115");
+    fs::remove_all("elsewhere");
+    fs::rename("out/000002", "elsewhere");
+    fs::create_directory_symlink("../elsewhere", "out/000002");
+    fs::create_directory("out/000777");
+    dir_.Write("list.csv", "disparity,l.png,r.png,000121\n");
+    ASSERT_THAT(Facet(batch_), Exits(0, ""));
+    ASSERT_THAT(Facet(solve_ + Words{"-o", "out/000005"}), Exits(0, ""));
+    const Words mine = {"out/20240115", "out/000002", "out/000121", "out/000005", "out/000777"};
+    std::map<std::string, std::map<std::string, std::string>> before;
+    for (const std::string& dir : mine) before[dir] = Contents(dir);
+
+    for (const Words& run : {clip_, solve_}) {
+      ASSERT_THAT(Facet(run), Exits(0, ""));
+      EXPECT_FALSE(fs::exists("out/000003"));
+      for (const std::string& dir : mine) EXPECT_TRUE(Contents(dir) == before[dir]) << dir;
+    }
+    ExpectRefusal(long_clip_, "out/000002 is in the way, and is a link");
+    fs::remove("out/000002");
+    ExpectRefusal(long_clip_ + Words{"l.png"}, "out/000005 is in the way, and holds a result");
+  }
+}
+
+TEST_F(UserFiles, AreNotReachedThroughALinkedSubfolder) {
+  ASSERT_THAT(Facet(solve_ + Words{"--both"}), Exits(0, ""));
+  fs::rename("out/reverse", "kept");
+  fs::create_directory_symlink("../kept", "out/reverse");
+  const auto before = Contents("kept");
+  ExpectRefusal(solve_ + Words{"--both"}, "out/reverse is in the way, and is a link");
+  ASSERT_THAT(Facet(solve_), Exits(0, ""));
+  EXPECT_TRUE(Contents("kept") == before);
+}
+
 using Writers = UserFiles;
+
+TEST_F(Writers, ReplaceAnEarlierRunWhole) {
+  for (const char* frame : {"0.png", "1.png", "2.png"}) {
+    Save(fs::path("left") / frame, Ok(ReadFile("l.png")));
+    Save(fs::path("right") / frame, Ok(ReadFile("r.png")));
+  }
+  const Words stereo = {"disparity", "left", "right", "--calibration=calib.txt", "-o", "out"};
+  dir_.Write("list.csv", "disparity,l.png,r.png,000001\ndisparity,l.png,r.png,000000\n");
+  for (const Words& run : {stereo, solve_ + all_files_, long_clip_, clip_, stereo, batch_}) {
+    fs::remove_all("fresh");
+    ASSERT_THAT(Facet(run), Exits(0, ""));
+    ASSERT_THAT(Facet(run + Words{"-o", "fresh"}), Exits(0, ""));
+    EXPECT_EQ(NamesIn("out"), NamesIn("fresh"));
+    EXPECT_EQ(std::ranges::count(ReadPlainFile("out/trajectory.txt"), '\n'), run == stereo ? 3 : 0);
+  }
+}
+
+// A kill may come after any change to the folder, so each state on the way must be sound.
+TEST_F(Writers, NeverShowAResultWithoutItsFieldOrItsList) {
+  const auto replay = [](const fs::path& dir, const Words& run) {
+    std::set<std::string> names = NamesIn(dir);
+    const int watch = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+    inotify_add_watch(watch, dir.c_str(), IN_MOVE | IN_CREATE | IN_DELETE);
+    EXPECT_THAT(Facet(run), Exits(0, ""));
+    alignas(inotify_event) char events[1 << 16];
+    const ssize_t size = read(watch, events, sizeof(events));
+    close(watch);
+    EXPECT_GT(size, 0);
+    for (ssize_t at = 0; at < size;) {
+      const auto* event = reinterpret_cast<const inotify_event*>(events + at);
+      at += static_cast<ssize_t>(sizeof(inotify_event) + event->len);
+      if (event->len == 0 || (event->mask & IN_ISDIR) != 0) continue;
+      names.erase(event->name);
+      if ((event->mask & (IN_MOVED_TO | IN_CREATE)) != 0) names.insert(event->name);
+      EXPECT_TRUE(names.empty() || names.contains(".facet-files")) << event->name;
+      if (!names.contains("regions.json")) continue;
+      EXPECT_TRUE(names.contains("flow.flo") || names.contains("disparity.pfm")) << event->name;
+      EXPECT_TRUE(names.contains("preview.png")) << event->name;
+    }
+  };
+  ASSERT_THAT(Facet(clip_), Exits(0, ""));
+  replay("out/000001", solve_);
+  replay("out", {"flow", "l.png", "r.png", "-o", "out"});
+  replay("out", clip_);
+  ASSERT_THAT(Facet(batch_), Exits(0, ""));
+  replay("out/a", batch_ + Words{"--preview-scale=99"});
+}
+
+class LongClips : public UserFiles {
+ protected:
+  // Its last step is by far the fastest, so all others are painted again.
+  static Words Frames(int count) {
+    Words frames(count - 1, "l.png");
+    frames.emplace_back("r.png");
+    return frames;
+  }
+
+  static void ExpectAnOrderlyEnd() {
+    EXPECT_TRUE(fs::exists("out/overlay.mp4"));
+    EXPECT_FALSE(fs::exists("out/000900"));
+    for (const fs::path& path : fs::directory_iterator("out")) {
+      EXPECT_TRUE(!fs::is_directory(path) || FileList::Read(path).IsWhole(path)) << path;
+    }
+  }
+};
+
+TEST_F(LongClips, EndAtAHangupAsAtCtrlC) {
+  Process process(Words{"facet", "flow", "--export=video", "-o", "out"} + Frames(1000),
+                  {.terminal = true});
+  process.Await("step 3 of");
+  for (int i = 0; i < 2; ++i) process.Signal(SIGHUP);  // From the terminal, and from the shell.
+  EXPECT_THAT(process.Wait(), Exits(130, "interrupted"));
+  ExpectAnOrderlyEnd();
+}
+
+TEST_F(LongClips, EndAtAClosedPipeAsAtCtrlC) {
+  dir_.Write("blank.png", EncodePng(Raster<uint8_t>(96, 72, 9)));  // Each step has a warning.
+  for (const std::string output : {"--json 2>/dev/null", "2>&1 >/dev/null"}) {
+    fs::remove_all("out");
+    const std::string line = "{ timeout 100 " FACET_BIN_DIR
+                             "/facet flow $(yes blank.png | head -1000) "
+                             "--export=video -o out " +
+                             output + "; echo $? >status; } | head -1 >line";
+    // NOLINTNEXTLINE(cert-env33-c): the command is the test's own.
+    ASSERT_EQ(std::system(line.c_str()), 0);
+    EXPECT_EQ(ReadPlainFile("status"), "130\n");
+    ExpectAnOrderlyEnd();
+  }
+}
+
+TEST_F(LongClips, LetAReaderTakeTheirSteps) {
+  constexpr int kSteps = 20;
+  Process process(Words{"facet", "flow", "--report", "-o", "out"} + Frames(kSteps + 1));
+  fs::create_directory("taken");
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(2);
+  for (int step = 0; step < kSteps && std::chrono::steady_clock::now() < deadline; usleep(200)) {
+    std::error_code missing;
+    fs::rename("out/" + StepName(step), "taken/" + StepName(step), missing);
+    step += missing ? 0 : 1;
+  }
+  EXPECT_THAT(process.Wait(), Exits(0, "20 steps"));
+  EXPECT_THAT(NamesIn("out"), ElementsAre(".facet-files", "tracks.csv"));
+  EXPECT_TRUE(FileList::Read("taken/000000").IsWhole("taken/000000"));
+  for (const fs::path& step : fs::directory_iterator("taken"))
+    EXPECT_EQ(NamesIn(step), NamesIn("taken/000000")) << step;
+}
 
 TEST_F(Writers, TakeTurnsAndAKilledOneHoldsNobodyUp) {
   Save("small/l.png", Ok(ReadFile("l.png")));
@@ -234,7 +395,8 @@ TEST_F(Writers, TakeTurnsAndAKilledOneHoldsNobodyUp) {
 
 TEST_F(Writers, ClearTheStagesOfKilledOnes) {
   ASSERT_THAT(Facet(batch_), Exits(0, ""));
-  const Words stages = {"out/.facet-Ab12Cd", "out/a/.facet-Ab12Cd", "out/000009/.facet-Ab12Cd"};
+  const Words stages = {"out/.facet-Ab12Cd", "out/a/.facet-Ab12Cd", "out/000002/.facet-Ab12Cd"};
+  ASSERT_THAT(Facet(clip_), Exits(0, ""));
   for (const std::string& stage : stages) Save(stage + "/new-labels.npy");
   Save("out/.facet-backup/labels.npy");
   ASSERT_THAT(Facet(batch_), Exits(0, "1 already done"));
@@ -247,8 +409,8 @@ TEST_F(Writers, LeaveNoRecordOfABatchWhoseResultTheyReplaced) {
   for (const bool listed : {true, false}) {
     ASSERT_THAT(Facet(batch_), Exits(0, ""));
     if (!listed) Unlist("out/a");
-    EXPECT_THAT(Facet(batch_), Exits(0, "1 already done"));
     ASSERT_THAT(Facet(solve_ + Words{"--scale=0.5", "-o", "out/a"}), Exits(0, ""));
+    EXPECT_FALSE(fs::exists("out/a/.facet-batch"));
     EXPECT_THAT(Facet(batch_), Exits(0, "1 solved"));
   }
 }

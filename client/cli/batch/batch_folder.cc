@@ -1,26 +1,17 @@
 #include "client/cli/batch/batch_folder.h"
 
-#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <sstream>
-#include <system_error>
 #include <variant>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/pair/repaint.h"
-#include "core/base/status.h"
-#include "core/output/result_files.h"
 #include "core/pipeline/option_table.h"
 
 namespace facet {
 namespace {
-
-namespace fs = std::filesystem;
-
-constexpr char kRecordFile[] = ".facet-batch";
 
 // FNV-1a. Unlike std::hash and absl::Hash, it is the same in every run and build.
 uint64_t Hash(std::string_view bytes) {
@@ -34,20 +25,12 @@ std::ostream& operator<<(std::ostream& text, const std::vector<double>& list) {
   return text;
 }
 
-// Nine digits read back as the same float.
-std::string RecordText(const PairRecord& record) {
-  return absl::StrFormat("%s\n%.9g %.9g\n%.9g %.9g\n%s\n", record.fingerprint, record.needed.low,
-                         record.needed.high, record.painted.low, record.painted.high,
-                         absl::StrJoin(record.files, " "));
-}
-
 }  // namespace
 
-std::string Fingerprint(const std::string& solver_version, const PairJob& job,
-                        const Extras& extras) {
+std::string Fingerprint(const ServerInfo& solver, const PairJob& job, const Extras& extras) {
   std::ostringstream text;
   text.precision(std::numeric_limits<double>::max_digits10);
-  text << solver_version << ' ' << NameOf(job.problem)
+  text << Printable(solver.version + ' ' + solver.build) << ' ' << NameOf(job.problem)
        << absl::StrFormat(" %016x %016x", Hash(job.first.bytes), Hash(job.second.bytes));
   for (const OptionSpec& spec : OptionTable()) {
     if (const std::optional<OptionValue> value = spec.get(job.options)) {
@@ -72,43 +55,21 @@ std::string Fingerprint(const std::string& solver_version, const PairJob& job,
   return text.str();
 }
 
-std::optional<PairRecord> FindFinished(const fs::path& dir, const std::string& fingerprint) {
-  std::istringstream text(ReadPlainFile(dir / kRecordFile));
-  PairRecord record;
-  std::getline(text, record.fingerprint);
-  text >> record.needed.low >> record.needed.high >> record.painted.low >> record.painted.high;
-  for (std::string file; text >> file;) record.files.push_back(file);
-  const auto present = [&dir](const std::string& file) {
-    std::error_code ignored;
-    return fs::is_regular_file(dir / file, ignored);
-  };
-  if (record.fingerprint != fingerprint || record.files.empty() ||
-      !std::ranges::all_of(record.files, present)) {
-    return std::nullopt;
-  }
-  return record;
+std::optional<Stamp> FindStamp(const std::filesystem::path& dir, const std::string& fingerprint) {
+  std::istringstream text(ReadPlainFile(dir / kBatchStampFile));
+  Stamp stamp;
+  std::getline(text, stamp.fingerprint);
+  text >> stamp.needed.low >> stamp.needed.high >> stamp.painted.low >> stamp.painted.high;
+  if (!text || stamp.fingerprint != fingerprint) return std::nullopt;
+  return stamp;
 }
 
-absl::StatusOr<std::vector<std::string>> WritePair(ResultFolder& folder, const PairJob& job,
-                                                   const Extras& extras, const PairResults& results,
-                                                   PairRecord& record) {
-  // A report is never repainted, so its scale must not depend on the other pairs.
-  FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
-                         StagePair(folder, job, extras, results, record.painted, record.needed));
-  record.files = written.names;
-  FACET_RETURN_IF_ERROR(folder.Add(kRecordFile, RecordText(record)));
-  FACET_RETURN_IF_ERROR(folder.Replace());
-  return written.notes;
-}
-
-absl::Status Repaint(ResultFolder& folder, Problem problem, PairRecord record, ColorScale scale) {
-  for (const std::string subfolder : {"", kReverseFolder}) {
-    if (std::ranges::count(record.files, subfolder + kPreviewFile) == 0) continue;
-    FACET_RETURN_IF_ERROR(RepaintPreview(folder, subfolder, problem, record.painted, scale));
-  }
-  record.painted = scale;
-  FACET_RETURN_IF_ERROR(folder.Add(kRecordFile, RecordText(record)));
-  return folder.Amend();
+absl::Status AddStamp(ResultFolder& folder, const Stamp& stamp) {
+  // Nine digits read back as the same float.
+  return folder.Add(
+      kBatchStampFile,
+      absl::StrFormat("%s\n%.9g %.9g\n%.9g %.9g\n", stamp.fingerprint, stamp.needed.low,
+                      stamp.needed.high, stamp.painted.low, stamp.painted.high));
 }
 
 }  // namespace facet

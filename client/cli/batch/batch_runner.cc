@@ -6,6 +6,7 @@
 #include <functional>
 #include <latch>
 #include <mutex>
+#include <shared_mutex>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -65,12 +66,11 @@ class Runner {
         session_(session),
         interrupt_(std::move(interrupt)),
         report_(pairs_.size() + batch.list.bad_rows.size(), batch.quiet),
-        records_(pairs_.size()) {}
+        stamps_(pairs_.size()) {}
 
   absl::Status Run() {
-    ResultFolder root(batch_.output, inputs_);
-    FACET_RETURN_IF_ERROR(root.Open());
-    FACET_RETURN_IF_ERROR(root.Check({}));
+    FACET_RETURN_IF_ERROR(root_.Open());
+    FACET_RETURN_IF_ERROR(root_.Check({}));
     for (const absl::Status& bad_row : batch_.list.bad_rows) {
       report_.TellError(About(batch_.list_path, bad_row));
       report_.Failed(0);
@@ -83,7 +83,7 @@ class Runner {
   }
 
  private:
-  // Reports what fails. A pair that is left without a record has failed as a whole.
+  // Reports what fails. A pair that is left without a stamp has failed as a whole.
   absl::Status ForEachPair(const std::function<absl::Status(size_t)>& step) {
     std::atomic<size_t> next = 0;
     const auto work = [&] {
@@ -95,7 +95,7 @@ class Runner {
           status = absl::InternalError(error.what());
         }
         if (status.ok() || interrupt_.stop_requested()) continue;
-        if (!records_[i]) report_.Failed(pairs_[i].line);
+        if (!stamps_[i]) report_.Failed(pairs_[i].line);
         report_.TellError(About(Subject(pairs_[i]), status));
         if (DoomsTheRest(status)) next = pairs_.size();
       }
@@ -109,35 +109,57 @@ class Runner {
     FACET_RETURN_IF_ERROR(job.first.Read());
     FACET_RETURN_IF_ERROR(job.second.Read());
     // Asked for each pair, since a server may be upgraded during a long batch.
-    FACET_ASSIGN_OR_RETURN(const std::string version, session_.SolverVersion());
-    PairRecord record = {.fingerprint = Fingerprint(version, job, batch_.extras)};
+    FACET_ASSIGN_OR_RETURN(const ServerInfo solver, session_.Solver());
+    Stamp stamp = {.fingerprint = Fingerprint(solver, job, batch_.extras)};
+    std::optional<Stamp> earlier;
     {
       // Not held through the solve, so that a killed batch leaves no empty folders.
+      const std::shared_lock lock(clip_mutex_);
       ResultFolder folder = FolderOf(pair);
       FACET_RETURN_IF_ERROR(folder.Open());
-      records_[i] = FindFinished(folder.dir(), record.fingerprint);
-      if (records_[i] && HasStuckPreview(pair.problem, *records_[i])) records_[i].reset();
-      if (!records_[i]) FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, batch_.extras)));
-    }
-    if (records_[i]) {
-      Share(pair.problem, records_[i]->needed);
-      report_.Skipped(pair.line);
-      return absl::OkStatus();
+      earlier = FindStamp(folder.dir(), stamp.fingerprint);
+      if (earlier && HasStuckPreview(pair.problem, *earlier)) earlier.reset();
+      // With a stamp, only the new files can show whether an old one was cut off or edited.
+      if (!earlier) FACET_RETURN_IF_ERROR(folder.Check(PairNames(job, batch_.extras)));
+      if (earlier && FileList::Read(folder.dir()).IsWhole(folder.dir())) {
+        stamps_[i] = earlier;
+        Share(pair.problem, earlier->needed);
+        report_.Skipped(pair.line);
+        return absl::OkStatus();
+      }
     }
 
     FACET_ASSIGN_OR_RETURN(const PairResults results, Solve(pair, job));
     // Another replica may have solved than was asked. The first release's results name no version.
-    if (const std::string& solver = results.main.summary.version; !solver.empty())
-      record.fingerprint = Fingerprint(Printable(solver), job, batch_.extras);
-    record.needed = results.NeededScale();
-    record.painted = Share(pair.problem, record.needed);
-    ResultFolder folder = FolderOf(pair);
-    FACET_RETURN_IF_ERROR(folder.Open());
-    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
-                           WritePair(folder, job, batch_.extras, results, record));
-    for (const std::string& note : notes) Tell("note", pair, note);
-    records_[i] = record;
+    if (const std::string& version = results.main.summary.version;
+        !version.empty() && version != solver.version)
+      stamp.fingerprint = Fingerprint({.version = version}, job, batch_.extras);
+    stamp.needed = results.NeededScale();
+    stamp.painted = Share(pair.problem, stamp.needed);
+    if (earlier) stamp.painted = earlier->painted;  // The same bytes again.
+    FACET_RETURN_IF_ERROR(Write(pair, job, results, stamp));
+    stamps_[i] = stamp;
     report_.Solved(pair.line);
+    return absl::OkStatus();
+  }
+
+  absl::Status Write(const BatchPair& pair, const PairJob& job, const PairResults& results,
+                     const Stamp& stamp) {
+    ResultFolder folder = FolderOf(pair);
+    // A row in the place of a step would leave half a clip.
+    if (IsStep(folder.dir())) {
+      const std::scoped_lock lock(clip_mutex_);
+      FACET_RETURN_IF_ERROR(root_.Replace());
+    }
+    const std::shared_lock lock(clip_mutex_);
+    FACET_RETURN_IF_ERROR(folder.Open());
+    // A report is never repainted, so its scale must not depend on the other pairs.
+    FACET_ASSIGN_OR_RETURN(
+        const WrittenFiles written,
+        StagePair(folder, job, batch_.extras, results, stamp.painted, stamp.needed));
+    FACET_RETURN_IF_ERROR(AddStamp(folder, stamp));
+    FACET_RETURN_IF_ERROR(folder.Replace());
+    for (const std::string& note : written.notes) Tell("note", pair, note);
     return absl::OkStatus();
   }
 
@@ -149,22 +171,29 @@ class Runner {
   }
 
   absl::Status MatchPreview(size_t i) {
-    if (!records_[i]) return absl::OkStatus();
+    if (!stamps_[i]) return absl::OkStatus();
     const BatchPair& pair = pairs_[i];
-    const PairRecord& record = *records_[i];
-    const ColorScale scale = Share(pair.problem, record.needed);
-    if (record.painted == scale) return absl::OkStatus();
+    const Stamp& stamp = *stamps_[i];
+    const ColorScale scale = Share(pair.problem, stamp.needed);
+    if (stamp.painted == scale) return absl::OkStatus();
     ResultFolder folder = FolderOf(pair);
     FACET_RETURN_IF_ERROR(folder.Open());
-    // A run into the pair's own folder may have replaced it since.
-    if (!FindFinished(folder.dir(), record.fingerprint)) return absl::OkStatus();
-    return Repaint(folder, pair.problem, record, scale);
+    // A reader may have taken it since, or a run into its folder replaced it.
+    const FileList list = FileList::Read(folder.dir());
+    if (!FindStamp(folder.dir(), stamp.fingerprint) || !list.IsWhole(folder.dir()))
+      return absl::OkStatus();
+    for (const std::string subfolder : {"", kReverseFolder}) {
+      if (!list.files.contains(subfolder + kPreviewFile)) continue;
+      FACET_RETURN_IF_ERROR(RepaintPreview(folder, subfolder, pair.problem, stamp.painted, scale));
+    }
+    FACET_RETURN_IF_ERROR(AddStamp(folder, {stamp.fingerprint, stamp.needed, scale}));
+    return folder.Amend();
   }
 
   // Whether it has the wrong scale, and no field to be painted from again.
-  bool HasStuckPreview(Problem problem, const PairRecord& record) {
+  bool HasStuckPreview(Problem problem, const Stamp& stamp) {
     return batch_.extras.Wants(kPreviewFile) && !KeepsField(problem, batch_.extras) &&
-           record.painted != Share(problem, record.needed);
+           stamp.painted != Share(problem, stamp.needed);
   }
 
   ResultFolder FolderOf(const BatchPair& pair) const {
@@ -192,12 +221,14 @@ class Runner {
   const Batch& batch_;
   const std::vector<BatchPair>& pairs_;
   const InputSet inputs_ = BatchInputs(batch_);
+  ResultFolder root_{batch_.output, inputs_};
+  std::shared_mutex clip_mutex_;  // Keeps all rows out while a clip's steps are deleted.
   const Session& session_;
   const std::stop_token interrupt_;
   BatchReport report_;
   std::mutex scales_mutex_;
   std::map<Problem, ColorScale> scales_;
-  std::vector<std::optional<PairRecord>> records_;  // Each belongs to the thread with its pair.
+  std::vector<std::optional<Stamp>> stamps_;  // Each belongs to the thread with its pair.
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <future>
 #include <iostream>
 #include <memory>
@@ -12,7 +13,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/clip/clip_folder.h"
 #include "client/cli/clip/overlay_video.h"
 #include "client/cli/console/findings.h"
 #include "client/cli/console/terminal.h"
@@ -20,7 +20,6 @@
 #include "client/cli/pair/repaint.h"
 #include "core/base/status.h"
 #include "core/matching/inspect/inspect.h"
-#include "core/output/growing_file.h"
 #include "core/output/json.h"
 #include "core/output/path.h"
 #include "core/output/track_rows.h"
@@ -34,7 +33,7 @@ std::vector<std::string> ClipNames(const PairJob& pair, const Extras& extras) {
   std::vector<std::string> names;
   if (FindsObjects(pair.options)) names.emplace_back(kTracksFile);
   if (pair.problem == Problem::kDisparity && extras.calibrated())
-    names.insert(names.end(), {kPosesFile, kPathFile});
+    names.insert(names.end(), {kPosesFile, kTrajectoryFile, kPathFile});
   return names;
 }
 
@@ -47,8 +46,7 @@ class ClipRunner {
     FACET_RETURN_IF_ERROR(folder_.Open());
     std::erase_if(names_, [&](const std::string& name) { return !clip_.extras.Wants(name); });
     FACET_RETURN_IF_ERROR(folder_.Check(names_));
-    FACET_RETURN_IF_ERROR(CheckSteps(folder_, inputs_, step_count_.value_or(SIZE_MAX),
-                                     PairNames(pair_, clip_.extras)));
+    FACET_RETURN_IF_ERROR(folder_.CheckSteps(step_count_, PairNames(pair_, clip_.extras)));
     if (WantsVideo()) FACET_RETURN_IF_ERROR(video_.Start(job_.frames()));
     ShowProgress({.stage = "reading"});
     absl::Status status = job_.Solve(
@@ -60,8 +58,7 @@ class ClipRunner {
     const absl::Status video = video_.Finish();
     if (!status.ok() && !video.ok()) Tell(steps_, "warning", std::string(video.message()));
     status.Update(video);
-    if (Writes(kPathFile) && steps_ > 0)
-      status.Update(GrowingFile(clip_.output, kPathFile).Append(path_.Svg()));
+    if (Writes(kPathFile) && steps_ > 0) status.Update(WritePath());
     if (!absl::IsCancelled(status)) status.Update(RepaintEarlyPreviews());
     bar_.Clear();
     if (!clip_.quiet && steps_ > 0) Say(Outcome(whole));
@@ -129,15 +126,15 @@ class ClipRunner {
     if (needed.high > scale_.high && !clip_.preview_scale &&
         !(pair.problem == Problem::kFlow && IsCut(results.main)))
       early_scales_.push_back({std::exchange(scale_, needed), steps_});
-    if (steps_ == 0) FACET_RETURN_IF_ERROR(RemoveEarlierResults(folder_, inputs_));
-    ResultFolder folder(clip_.output / StepName(steps_), inputs_);
-    FACET_RETURN_IF_ERROR(folder.Open());
+    ResultFolder folder = folder_.Step(steps_);
     const StepFolders steps = {steps_ > 0 ? StepName(steps_ - 1) : "", StepName(steps_),
                                StepName(steps_ + 1)};
     // A report is never repainted, so its scale must not depend on the other steps.
     FACET_ASSIGN_OR_RETURN(const WrittenFiles written,
                            StagePair(folder, pair, clip_.extras, results, scale_,
                                      clip_.preview_scale.value_or(needed), steps));
+    if (steps_ == 0) FACET_RETURN_IF_ERROR(folder_.Replace());
+    FACET_RETURN_IF_ERROR(folder.Open());
     FACET_RETURN_IF_ERROR(folder.Replace());
 
     for (const std::string& note : written.notes) Tell(steps_, "note", note);
@@ -151,8 +148,8 @@ class ClipRunner {
     size_ = absl::StrCat(result.field.width(), "x", result.field.height());
     solve_ms_ += result.summary.solve_ms;
     if (HasThings(result)) FACET_RETURN_IF_ERROR(AddTracks(steps_ - 1, result.objects));
-    const std::string pose = path_.Add(result);
-    if (Writes(kPosesFile)) FACET_RETURN_IF_ERROR(poses_file_.Append(pose));
+    FACET_RETURN_IF_ERROR(Append(kPosesFile, path_.Add(result)));
+    FACET_RETURN_IF_ERROR(Append(kTrajectoryFile, path_.TumLine()));
     if (!WantsVideo()) return absl::OkStatus();
     FACET_ASSIGN_OR_RETURN(const Raster<Rgb> overlay, OverlayOf(pair, result));
     return video_.Add(overlay);
@@ -163,18 +160,41 @@ class ClipRunner {
     for (const Object& object : objects) {
       if (object.track_id) tracks_->insert(*object.track_id);
     }
-    return Writes(kTracksFile) ? tracks_file_.Append(TrackRows(step, objects)) : absl::OkStatus();
+    return Append(kTracksFile, TrackRows(step, objects));
+  }
+
+  absl::Status Append(const char* name, const std::string& lines) {
+    return Writes(name) ? folder_.Append(name, lines) : absl::OkStatus();
+  }
+
+  absl::Status WritePath() {
+    FACET_RETURN_IF_ERROR(folder_.Add(kPathFile, path_.Svg()));
+    return folder_.Amend();
+  }
+
+  // Has `stage` add files to a written step, from the files of these names. A step that has lost
+  // or changed one of them, before or meanwhile, belongs to its reader.
+  absl::Status Revise(size_t step, const std::vector<std::string>& names,
+                      const std::function<absl::Status(ResultFolder&)>& stage) const {
+    ResultFolder folder = folder_.Step(step);
+    const auto untouched = [&dir = folder.dir(), &names] {
+      const FileList list = FileList::Read(dir);
+      return IsStep(dir) &&
+             std::ranges::all_of(names, [&](const auto& name) { return list.Holds(dir, name); });
+    };
+    absl::Status status = folder.Open();
+    if (!untouched()) return absl::OkStatus();
+    if (status.ok()) status = stage(folder);
+    if (status.ok()) status = folder.Amend();
+    return status.ok() || untouched() ? status : absl::OkStatus();
   }
 
   // Each report links to the next, since only the clip's end shows which step is the last.
-  absl::Status UnlinkLastReport() {
-    ResultFolder folder(clip_.output / StepName(steps_ - 1), inputs_);
-    FACET_RETURN_IF_ERROR(folder.Open());
-    const std::string html = ReadPlainFile(folder.dir() / kReportFile);
-    const std::string unlinked = WithoutNextStep(html, StepName(steps_));
-    if (unlinked == html) return absl::OkStatus();  // The file is missing, or is the user's.
-    FACET_RETURN_IF_ERROR(folder.Add(kReportFile, unlinked));
-    return folder.Amend();
+  absl::Status UnlinkLastReport() const {
+    return Revise(steps_ - 1, {kReportFile}, [this](ResultFolder& folder) {
+      return folder.Add(kReportFile, WithoutNextStep(ReadPlainFile(folder.dir() / kReportFile),
+                                                     StepName(steps_)));
+    });
   }
 
   absl::Status RepaintEarlyPreviews() {
@@ -187,17 +207,13 @@ class ClipRunner {
         bar_.Show({.stage = "matching the previews' colours",
                    .fraction =
                        static_cast<double>(step) / static_cast<double>(early_scales_.back().end)});
-        FACET_RETURN_IF_ERROR(Repaint(step, early.scale));
+        const auto repaint = [&](ResultFolder& folder) {
+          return RepaintPreview(folder, "", pair_.problem, early.scale, scale_);
+        };
+        FACET_RETURN_IF_ERROR(Revise(step, {FieldFile(pair_.problem), kPreviewFile}, repaint));
       }
     }
     return absl::OkStatus();
-  }
-
-  absl::Status Repaint(size_t step, ColorScale from) const {
-    ResultFolder folder(clip_.output / StepName(step), inputs_);
-    FACET_RETURN_IF_ERROR(folder.Open());
-    FACET_RETURN_IF_ERROR(RepaintPreview(folder, "", pair_.problem, from, scale_));
-    return folder.Amend();
   }
 
   std::string Outcome(bool whole) const {
@@ -224,8 +240,6 @@ class ClipRunner {
   ResultFolder folder_{clip_.output, inputs_};
   std::vector<std::string> names_ = ClipNames(pair_, clip_.extras);  // Those that are wanted.
   Path path_;
-  GrowingFile poses_file_{clip_.output, kPosesFile};
-  GrowingFile tracks_file_{clip_.output, kTracksFile};
   OverlayVideo video_{clip_.output, inputs_};
   std::optional<std::set<int64_t>> tracks_;  // Their ids, if the solver looks for any.
   std::mutex console_;

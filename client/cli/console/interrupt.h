@@ -11,9 +11,12 @@ namespace facet {
 
 inline constexpr int kExitInterrupted = 130;
 
-// SIGINT or SIGTERM stops the token, so that the call is cancelled and files that are being written
-// are finished. A second signal ends the process at once. Call it before any thread starts.
+// SIGINT, SIGTERM, SIGHUP or a write to a closed pipe stops the token, so that the call is
+// cancelled and files that are being written are finished. A second SIGINT or SIGTERM ends the
+// process at once. Call it before any thread starts.
 absl::StatusOr<std::stop_token> WatchForInterrupt();
+
+bool WroteToClosedPipe();
 
 }  // namespace facet
 

@@ -6,13 +6,10 @@
 #include "facet/io.h"
 
 namespace facet {
-namespace {
 
 const char* FieldFile(Problem problem) {
   return problem == Problem::kFlow ? "flow.flo" : "disparity.pfm";
 }
-
-}  // namespace
 
 bool KeepsField(Problem problem, const Extras& extras) { return extras.Wants(FieldFile(problem)); }
 
@@ -25,8 +22,8 @@ absl::Status RepaintPreview(ResultFolder& folder, const std::string& subfolder, 
     return BadInput("FILE_DAMAGED",
                     (dir / kPreviewFile).string() + " is damaged; delete it and run again");
   }
-  // Outlines halve the brightness, so the old preview shows where they are. labels.png would not
-  // do: a result with very many regions has none.
+  // Outlines halve the brightness, so the old preview shows where they are. The labels would not
+  // do, since --only may leave them out.
   const Raster<Rgb> plain = RenderPreview(field, {}, from);
   Raster<Rgb> picture = RenderPreview(field, {}, to);
   for (size_t i = 0; i < picture.size(); ++i) {

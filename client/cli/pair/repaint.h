@@ -14,6 +14,8 @@ namespace facet {
 
 inline constexpr char kPreviewFile[] = "preview.png";
 
+const char* FieldFile(Problem problem);
+
 // Whether the run writes the field, which a preview is painted from.
 bool KeepsField(Problem problem, const Extras& extras);
 

@@ -124,7 +124,7 @@ absl::Status Session::SolveSequence(DisparitySequenceRequest request,
   return Follow(std::move(request), &Client::DisparitySequence, paths, listener);
 }
 
-absl::StatusOr<std::string> Session::SolverVersion() const {
+absl::StatusOr<ServerInfo> Session::Solver() const {
   // It comes before a solve, so it is as patient as one.
   absl::StatusOr<ServerInfo> info;
   FACET_RETURN_IF_ERROR(Explain(Retry(flags_.attempts.value_or(ConnectOptions().max_attempts),
@@ -132,7 +132,7 @@ absl::StatusOr<std::string> Session::SolverVersion() const {
                                         info = client_.GetServerInfo(control_);
                                         return info.status();
                                       })));
-  return Printable(info->version);
+  return info;
 }
 
 absl::StatusOr<std::optional<ServerInfo>> Session::CheckHealth() const {

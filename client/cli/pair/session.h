@@ -43,8 +43,8 @@ class Session {
 
   bool interrupted() const { return control_.stop.stop_requested(); }
 
-  // The version of the service that solves, which with --server is not this program's.
-  absl::StatusOr<std::string> SolverVersion() const;
+  // The service that solves, which with --server may be another build than this program.
+  absl::StatusOr<ServerInfo> Solver() const;
 
   // Fails unless the server takes calls. A probe needs no token, but then learns nothing more.
   absl::StatusOr<std::optional<ServerInfo>> CheckHealth() const;

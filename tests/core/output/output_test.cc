@@ -1,14 +1,17 @@
 #include <cmath>
 #include <filesystem>
+#include <iterator>
 #include <limits>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <numeric>
+#include <sstream>
 #include <string>
 
 #include "core/io/file.h"
 #include "core/output/color_maps.h"
 #include "core/output/json.h"
+#include "core/output/path.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "facet/io.h"
@@ -258,14 +261,13 @@ TEST(StagedFiles, AFailedRenameUndoesTheOnesBeforeIt) {
   dir.Write("stale", "old");
   const auto before = Contents(dir.path());
   {
-    StagedFiles files(dir.path());
+    StagedFiles files(dir.path(), dir.path());
     ASSERT_TRUE(files.Add("a", "new a").ok());
     ASSERT_TRUE(files.Add("b", "lost").ok());
-    files.Remove("stale");
     for (const auto& [name, bytes] : Contents(dir.path())) {
       if (bytes == "lost") fs::remove(dir / name);
     }
-    EXPECT_THAT(files.Commit(), IsError("WRITE_FAILED", dir.path().string()));
+    EXPECT_THAT(files.Commit({"a", "stale"}), IsError("WRITE_FAILED", dir.path().string()));
   }
   EXPECT_EQ(Contents(dir.path()), before);
 }
@@ -278,6 +280,32 @@ TEST(ResultFolder, KeepsAFileThatAppearsDuringTheSolve) {
   dir.Write("a", "mine");
   EXPECT_THAT(folder.Replace(), IsError("OUTPUT_EXISTS", "in the way"));
   EXPECT_EQ(Ok(ReadFile(dir / "a")), "mine");
+}
+
+TEST(Path, HasATumLineForEachSureFrame) {
+  const auto turn_right = [](double confidence, std::optional<double> time) {
+    Result step;
+    step.camera_motion = {.rotation = {{0, 0, 1, 0, 1, 0, -1, 0, 0}},
+                          .translation = {{0, 0, 2}},
+                          .confidence = confidence};
+    step.time = time;
+    return step;
+  };
+  Path path;
+  const auto numbers = [&path](const Result& step) {
+    path.Add(step);
+    std::istringstream line(path.TumLine());
+    return std::vector<double>(std::istream_iterator<double>(line), {});
+  };
+  const auto are = [](const std::vector<double>& expected) {
+    return testing::Pointwise(testing::DoubleNear(1e-8), expected);
+  };
+  const double half = std::sqrt(0.5);
+  EXPECT_THAT(numbers({}), are({0, 0, 0, 0, 0, 0, 0, 1}));
+  EXPECT_THAT(numbers(turn_right(0.5, {})), are({1, 0, 0, 2, 0, half, 0, half}));
+  EXPECT_THAT(numbers(turn_right(0.49, {})), IsEmpty());
+  EXPECT_THAT(numbers(turn_right(1, 1403636579.763555)),
+              are({1403636579.763555, 2, 0, 0, 0, -half, 0, half}));
 }
 
 absl::Status CheckOutputDir(const fs::path& dir) {

@@ -13,7 +13,6 @@
 #include "core/io/file.h"
 #include "core/output/badge.h"
 #include "core/output/color_maps.h"
-#include "core/output/growing_file.h"
 #include "core/output/mesh.h"
 #include "core/output/overlay.h"
 #include "core/output/result_files.h"
@@ -203,28 +202,29 @@ TEST(TrackRows, CountFramesAndPixelsFromOne) {
             "1,7,1,6,20,30,0.500,-1,-1,-1\n");
 }
 
-TEST(GrowingFile, IsListedAndWholeAtEveryLength) {
+TEST(ResultFolder, AGrowingFileIsListedAndWholeAtEveryLength) {
   const test::ScratchDir dir;
-  GrowingFile file(dir.path(), "a");
+  const InputSet inputs;
+  ResultFolder folder(dir.path(), inputs);
   std::string all;
   for (const std::string part : {"", "one\n", "", "two\n"}) {
-    ASSERT_TRUE(file.Append(part).ok());
+    ASSERT_TRUE(folder.Append("a", part).ok());
     EXPECT_EQ(ReadPlainFile(dir / "a"), all += part);
-    EXPECT_TRUE(IsAsListed(ReadFileList(dir.path()), dir.path(), "a"));
+    EXPECT_TRUE(FileList::Read(dir.path()).Holds(dir.path(), "a"));
   }
   absl::Status status;
   {
     const test::FileSizeLimit limit(100);
-    status = file.Append(std::string(200, 'x'));
+    status = folder.Append("a", std::string(200, 'x'));
   }
   EXPECT_FALSE(status.ok());
   EXPECT_EQ(ReadPlainFile(dir / "a"), all);
-  EXPECT_TRUE(IsAsListed(ReadFileList(dir.path()), dir.path(), "a"));
+  EXPECT_TRUE(FileList::Read(dir.path()).Holds(dir.path(), "a"));
 
   dir.Write("b", "mine");
-  EXPECT_FALSE(GrowingFile(dir.path(), "b").Append("x").ok());
+  EXPECT_FALSE(folder.Append("b", "x").ok());
   EXPECT_EQ(ReadPlainFile(dir / "b"), "mine");
-  EXPECT_FALSE(IsAsListed(ReadFileList(dir.path()), dir.path(), "b"));
+  EXPECT_FALSE(FileList::Read(dir.path()).Holds(dir.path(), "b"));
 }
 
 }  // namespace

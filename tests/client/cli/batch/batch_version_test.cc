@@ -17,14 +17,15 @@
 namespace facet {
 namespace {
 
-// Is upgraded after its second answer about itself, and unavailable for the first try. Only its
-// third result names a version, which is that of a newer replica.
+// Is unavailable for the first try, upgraded after its second answer about itself, and built again
+// after its third. Only its fourth result names a version, which is that of a newer replica.
 struct UpgradedService : v1::PartitionService::Service {
   grpc::Status GetServerInfo(grpc::ServerContext* /*context*/,
                              const v1::GetServerInfoRequest* /*request*/,
                              v1::GetServerInfoResponse* response) override {
     if (++questions == 1) return {grpc::StatusCode::UNAVAILABLE, "starting"};
     response->set_version(questions <= 3 ? "7.0.0" : "8.0.0");
+    response->set_build(questions <= 4 ? "abc" : "abd");
     return grpc::Status::OK;
   }
 
@@ -33,7 +34,7 @@ struct UpgradedService : v1::PartitionService::Service {
     ++solves;
     v1::DisparityResponse response;
     Result result = test::MadeUpResult(60, 50, 1, 2);
-    result.summary.version = solves < 3 ? "" : "9.0.0";
+    result.summary.version = solves < 4 ? "" : "9.0.0";
     for (ResultSplitter parts(result, AllRasters()); !parts.done();) {
       *response.mutable_result() = parts.Next();
       writer->Write(response);
@@ -45,7 +46,7 @@ struct UpgradedService : v1::PartitionService::Service {
   std::atomic<int> solves = 0;
 };
 
-TEST(BatchRecord, HoldsTheVersionOfTheServer) {
+TEST(BatchRecord, HoldsTheVersionAndBuildOfTheServer) {
   UpgradedService service;
   int port = 0;
   const std::unique_ptr<grpc::Server> server =
@@ -64,11 +65,11 @@ TEST(BatchRecord, HoldsTheVersionOfTheServer) {
       .options = {{Problem::kDisparity, {}}},
       .quiet = true};
 
-  for (const int solves : {1, 1, 2}) {
+  for (const int solves : {1, 1, 2, 3}) {
     ASSERT_EQ(RunBatch(batch, session, {}), absl::OkStatus());
     EXPECT_EQ(service.solves, solves);
   }
-  EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("8.0.0 "));
+  EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("8.0.0 abd "));
 
   dir.Write("image", grey('b'));
   ASSERT_EQ(RunBatch(batch, session, {}), absl::OkStatus());
