@@ -1,6 +1,8 @@
 find_package(absl CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+pkg_check_modules(facet_tiff REQUIRED IMPORTED_TARGET libtiff-4>=4.5)
 
 file(GLOB lib_sources CONFIGURE_DEPENDS lib/*.cc)
 list(FILTER lib_sources EXCLUDE REGEX "/embed\\.cc$")
@@ -20,7 +22,8 @@ list(FILTER cli_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(facet_cli STATIC ${cli_sources})
 target_link_libraries(facet_cli
   PUBLIC facet::client
-  PRIVATE absl::str_format absl::strings CLI11::CLI11 facet::server Threads::Threads)
+  PRIVATE absl::str_format absl::strings absl::time CLI11::CLI11 facet::server
+    PkgConfig::facet_tiff Threads::Threads)
 
 add_executable(facet cli/main.cc)
 target_link_libraries(facet PRIVATE facet_cli)

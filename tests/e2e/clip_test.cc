@@ -1,5 +1,6 @@
-// `facet flow` on a list of frames, a folder or a video.
+// The command on a list of frames, a folder or a video.
 
+#include <tiffio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +15,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "core/io/file.h"
 #include "core/output/file_list.h"
 #include "core/output/preview.h"
@@ -25,10 +27,12 @@
 namespace facet::test {
 namespace {
 
+using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
+using ::testing::Pointwise;
 
 Words NamesIn(const fs::path& dir) {
   Words names;
@@ -175,7 +179,25 @@ Words FlowsOf(const Words& arguments) {
   return FlowsIn("flows");
 }
 
-TEST_F(Clips, AFolderGoesInNaturalOrderAndAListAsGiven) {
+// Those of the steps that have one.
+std::vector<double> TimesIn(const fs::path& dir) {
+  std::vector<double> times;
+  for (const std::string& step : StepsIn(dir)) {
+    if (!fs::is_directory(dir / step)) continue;
+    const auto json = nlohmann::json::parse(Ok(ReadFile(dir / step / "regions.json")));
+    if (json.contains("time")) times.push_back(json["time"]);
+  }
+  return times;
+}
+
+std::vector<double> TimesOf(const Words& arguments) {
+  FlowsOf(arguments);
+  return TimesIn("flows");
+}
+
+auto AreTimes(const std::vector<double>& times) { return Pointwise(DoubleNear(1e-6), times); }
+
+TEST_F(Clips, AFolderGoesInNaturalOrder) {
   fs::create_directories("clip/sub.png");
   for (const auto& [from, to] : {std::pair("f0.png", "clip/f9.png"),
                                  {"f1.png", "clip/f10.PNG"},
@@ -185,11 +207,155 @@ TEST_F(Clips, AFolderGoesInNaturalOrderAndAListAsGiven) {
     fs::copy(from, to);
   }
   EXPECT_EQ(FlowsOf({"clip"}), FlowsOf({"f0.png", "f1.png", "f2.png"}));
-  EXPECT_THAT(Facet({"flow", "clip/f011.png", "clip/f10.PNG", "clip/f9.png", "-o", "out"}).err,
-              Not(HasSubstr("FRAME_ORDER")));
-  EXPECT_THAT(Facet({"flow", "clip/f10.PNG", "clip/f9.png", "f0.png", "-o", "out"}),
-              Exits(0, "in which clip/f10.PNG comes before clip/f9.png"));
   EXPECT_THAT(Facet({"flow", "clip/sub.png", "-o", "out"}), Exits(2, "holds no images"));
+}
+
+TEST_F(Clips, AShellsOrderIsMendedAndAnyOtherStays) {
+  fs::copy("f0.png", "g1.png");
+  fs::copy("f1.png", "g2.png");
+  fs::copy("f2.png", "g10.png");
+  const Words forward = FlowsOf({"f0.png", "f1.png", "f2.png"});
+  for (const Words& shell :
+       {Words{"g1.png", "g10.png", "g2.png"}, {"g10.png", "g1.png", "g2.png"}}) {
+    EXPECT_THAT(Facet(Words{"flow", "--preset=fast", "-o", "out"} + shell),
+                Exits(0, "FRAME_ORDER"));
+    EXPECT_EQ(FlowsIn("out"), forward);
+  }
+  EXPECT_EQ(FlowsOf({"g10.png", "g2.png", "g1.png"}), FlowsOf({"f2.png", "f1.png", "f0.png"}));
+  EXPECT_EQ(FlowsOf({"g2.png", "g10.png", "g1.png"}), FlowsOf({"f1.png", "f2.png", "f0.png"}));
+}
+
+TEST_F(Clips, TimesComeFromAFileOrARateAndCountTheWholeClip) {
+  const Words clip = {"f0.png", "f1.png", "f2.png", "f3.png", "f4.png", "--frames=1:"};
+  EXPECT_THAT(TimesOf(clip), IsEmpty());
+  EXPECT_THAT(TimesOf(clip + Words{"--fps=4"}), AreTimes({0.25, 0.5, 0.75}));
+  dir_.Write("times.txt", "\xEF\xBB\xBF# seconds\r\n0\r\n1.5e-1\r\n0.2\r\n0.5\r\n0.6\r\n\r\n");
+  EXPECT_THAT(TimesOf(clip + Words{"--times=times.txt"}), AreTimes({0.15, 0.2, 0.5}));
+  dir_.Write("times.txt",
+             "2011-09-26 23:59:59.800000000\n2011-09-26 23:59:59.950000000\n"
+             "2011-09-27 00:00:00.050000000\n2011-09-27T02:00:00.25+02:00\n2011-09-27 00:00:01");
+  EXPECT_THAT(TimesOf(clip + Words{"--times=times.txt"}),
+              AreTimes({1317081599.95, 1317081600.05, 1317081600.25}));
+}
+
+TEST_F(Clips, BadTimesAreRefusedBeforeSolving) {
+  const Words flow = flow_ + Words{"--times=times.txt", "-o", "out"};
+  for (const auto& [text, message] : {std::pair("0\n1\n1\n", "has 1 in line 3, which is not after"),
+                                      {"0\n1,5\n2\n", "has \"1,5\" in line 2"},
+                                      {"0\nnan\n2\n", "has \"nan\" in line 2"},
+                                      {"# none\n", "holds no times"},
+                                      {"0\n1\n", "has 2 times, but the list of frames has 3"},
+                                      {"0\n1\n2\n3\n", "has 4 times"}}) {
+    dir_.Write("times.txt", text);
+    EXPECT_THAT(Facet(flow), Exits(2, message));
+  }
+  EXPECT_THAT(Facet(flow + Words{"--fps=2"}), Exits(2, "give only one"));
+  EXPECT_THAT(Facet(solve_ + Words{"--times=times.txt"}), Exits(2, "is for a clip"));
+  EXPECT_FALSE(fs::exists("out"));
+}
+
+TEST_F(Clips, NamesThatAreTimesGiveTheOrderAndTheTimes) {
+  fs::create_directory("clip");
+  fs::copy("f0.png", "clip/7.25.png");
+  fs::copy("f1.png", "clip/7.5.png");
+  fs::copy("f2.png", "clip/10.0.png");
+  EXPECT_EQ(FlowsOf({"clip"}), FlowsOf({"f0.png", "f1.png", "f2.png"}));
+  EXPECT_THAT(TimesOf({"clip"}), AreTimes({7.25, 7.5}));
+  EXPECT_THAT(TimesOf({"clip", "--fps=10"}), AreTimes({0, 0.1}));
+  EXPECT_THAT(TimesOf({"clip/10.0.png", "clip/7.5.png", "clip/7.25.png"}), IsEmpty());
+  fs::copy("f3.png", "clip/7.50.png");
+  EXPECT_THAT(Facet({"flow", "clip", "-o", "out"}), Exits(2, "clip/7.50.png are the same time"));
+}
+
+// Two views of a texture that slides by 3 pixels a frame, 5 apart. Views of two frames that differ
+// would be 2 or 8 apart.
+void WriteViews(int frame, const fs::path& left, const fs::path& right) {
+  static const Image texture = RenderStereo({240, 72, {{.disparity = {0}}}}).first;
+  for (const auto& [path, shift] : {std::pair(left, 3 * frame), {right, 3 * frame + 5}}) {
+    Raster<uint8_t> view(96, 72);
+    for (int y = 0; y < 72; ++y) {
+      for (int x = 0; x < 96; ++x)
+        view(x, y) = static_cast<uint8_t>(255 * texture.channels[0](x + shift, y));
+    }
+    fs::create_directories(path.parent_path());
+    std::ofstream(path) << EncodePng(view);
+  }
+}
+
+void ExpectPaired(const fs::path& dir) {
+  for (const std::string& step : StepsIn(dir))
+    EXPECT_NEAR(Ok(LoadField(dir / step / "disparity.pfm"))[0](48, 36), 5, 0.5) << step;
+}
+
+TEST_F(Clips, TwoFoldersArePairedByName) {
+  const auto name = [](int frame) { return absl::StrCat("1900000000", frame, "00000000.png"); };
+  for (int frame = 0; frame < 7; ++frame)
+    WriteViews(frame, "left/" + name(frame), "right/" + name(frame));
+  fs::remove("left/" + name(1));
+  fs::remove("right/" + name(4));
+  const Words stereo = {"disparity", "left", "right", "--max-disparity=12", "-o", "out"};
+  const Outcome outcome = Facet(stereo);
+  EXPECT_THAT(outcome, Exits(0, "right/" + name(1) + " has no partner of its name in left"));
+  EXPECT_THAT(outcome, Exits(0, "left/" + name(4) + " has no partner of its name in right"));
+  ExpectPaired("out");
+  EXPECT_THAT(TimesIn("out"),
+              AreTimes({1.9e9, 1.9e9 + 0.2, 1.9e9 + 0.3, 1.9e9 + 0.5, 1.9e9 + 0.6}));
+  ASSERT_THAT(Facet(stereo + Words{"--fps=1", "--frames=2:"}), Exits(0, "4 steps"));
+  EXPECT_THAT(TimesIn("out"), AreTimes({2, 3, 5, 6}));
+}
+
+TEST_F(Clips, TwoFoldersOfOtherNamesArePairedInOrder) {
+  for (int frame = 0; frame < 3; ++frame)
+    WriteViews(frame, absl::StrCat("left/l", frame, ".png"),
+               absl::StrCat("right/r", frame, ".png"));
+  const Words stereo = {"disparity", "left", "right", "--max-disparity=12", "-o", "out"};
+  ASSERT_THAT(Facet(stereo), Exits(0, "3 steps"));
+  ExpectPaired("out");
+  fs::remove("right/r1.png");
+  for (const char* frames : {"--frames=:", "--frames=-2:"})
+    EXPECT_THAT(Facet(stereo + Words{frames}), Exits(2, "right has 2 frames, but left has 3"));
+}
+
+// Writes grey pages, compressed, in tiles or strips, with a thumbnail after the first.
+void WriteStack(const char* path, const char* mode, bool tiled) {
+  TIFF* tiff = TIFFOpen(path, mode);
+  for (const int frame : {0, -1, 1, 2}) {
+    const Image image = Ok(LoadImage(absl::StrCat("f", std::abs(frame), ".png")));
+    Raster<uint16_t> page(96, 80);
+    for (int y = 0; y < 72; ++y) {
+      for (int x = 0; x < 96; ++x)
+        page(x, y) = static_cast<uint16_t>(65535 * image.channels[0](x, y));
+    }
+    TIFFSetField(tiff, TIFFTAG_SUBFILETYPE, frame < 0 ? FILETYPE_REDUCEDIMAGE : FILETYPE_PAGE);
+    TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, 96);
+    TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, 72);
+    TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, 16);
+    TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+    TIFFSetField(tiff, TIFFTAG_COMPRESSION, COMPRESSION_LZW);
+    TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+    if (tiled) {
+      TIFFSetField(tiff, TIFFTAG_TILEWIDTH, 96);
+      TIFFSetField(tiff, TIFFTAG_TILELENGTH, 80);
+      TIFFWriteTile(tiff, page.data(), 0, 0, 0, 0);
+    } else {
+      TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, 10);
+      for (int y = 0; y < 72; ++y) TIFFWriteScanline(tiff, page.row(y), y, 0);
+    }
+    TIFFWriteDirectory(tiff);
+  }
+  TIFFClose(tiff);
+}
+
+TEST_F(Clips, ATiffOfManyPagesIsOne) {
+  for (const auto& [mode, tiled] : {std::pair("wb", false), {"w8", true}}) {
+    WriteStack("stack.tif", mode, tiled);
+    ASSERT_THAT(Facet({"flow", "stack.tif", "-o", "out"}), Exits(0, "2 steps of 96x72"));
+    EXPECT_NEAR(Ok(LoadField("out/000001/flow.flo"))[0](48, 10),
+                RenderFlow(DemoScene(96, 72), 1).truth[0](48, 10), 0.3);
+  }
+  EXPECT_THAT(Facet({"flow", "stack.tif", "f1.png", "-o", "out"}), Exits(0, "has 3 pages"));
+  fs::resize_file("stack.tif", fs::file_size("stack.tif") * 9 / 10);
+  EXPECT_THAT(Facet({"flow", "stack.tif", "-o", "out"}), Exits(2, "cut off or damaged at frame 2"));
 }
 
 TEST_F(Clips, FramesIsASliceAsInPython) {
@@ -278,6 +444,106 @@ TEST_F(Videos, ACutOffFileIsAnErrorAndTheStepsSoFarStay) {
                 Exits(2, file + " is cut off or damaged at frame 4"));
     EXPECT_THAT(StepsIn("out"), ElementsAre("000000", "000001", "000002", "overlay.mp4"));
     EXPECT_EQ(Probe("nb_frames", "out/overlay.mp4"), "3\n");
+  }
+}
+
+TEST_F(Videos, FramesHaveTheirOwnTimesAndABareStreamHasNone) {
+  Ffmpeg("-framerate 10 -i f%d.png -vf 'setpts=N*N' -fps_mode passthrough -c:v libx264 clip.mkv");
+  EXPECT_THAT(TimesOf({"clip.mkv"}), AreTimes({0, 0.1, 0.4, 0.9}));
+  EXPECT_THAT(TimesOf({"clip.mkv", "--fps=2", "--frames=::2"}), AreTimes({0, 1}));
+  dir_.Write("times.txt", "1\n2\n4\n8\n16\n");
+  EXPECT_THAT(TimesOf({"clip.mkv", "--times=times.txt"}), AreTimes({1, 2, 4, 8}));
+  dir_.Write("times.txt", "1\n2\n4\n8\n");
+  EXPECT_THAT(Facet({"flow", "clip.mkv", "--times=times.txt", "-o", "out"}),
+              Exits(2, "has 4 times, but clip.mkv has 5 frames"));
+  for (const std::string stream : {"clip.mjpeg", "clip.h264"}) {
+    Ffmpeg("-i f%d.png " + stream);
+    EXPECT_THAT(TimesOf({stream}), IsEmpty());
+  }
+}
+
+TEST_F(Videos, JoinedSegmentsGiveAllFramesAtRisingTimes) {
+  Ffmpeg("-framerate 10 -i f%d.png -c:v libx264 part.ts");
+  Shell("cat part.ts part.ts > clip.ts");
+  const Outcome outcome = Facet({"flow", "clip.ts", "--preset=fast", "-o", "out"});
+  EXPECT_THAT(outcome, Exits(0, "9 steps"));
+  EXPECT_THAT(outcome.err, Not(HasSubstr("FRAMES_MISSING")));
+  EXPECT_THAT(TimesIn("out"), AreTimes({0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8}));
+}
+
+void ZeroTheMiddle(const std::string& path) {
+  std::string bytes = Ok(ReadFile(path));
+  std::fill_n(&bytes[bytes.size() / 2], bytes.size() / 10, '\0');
+  std::ofstream(path) << bytes;
+}
+
+TEST_F(Videos, DamageCostsOnlyItsFramesAndTheViewsStayPaired) {
+  for (int frame = 0; frame < 30; ++frame)
+    WriteViews(frame, absl::StrCat("l/", frame, ".png"), absl::StrCat("r/", frame, ".png"));
+  Ffmpeg("-framerate 10 -i r/%d.png -c:v ffv1 right.mkv");
+  for (const auto& [left, codec] : {std::pair<std::string, std::string>("left.ts", "libx264"),
+                                    {"left.mp4", "libx264"},
+                                    {"left.mkv", "libx264"},
+                                    {"left.avi", "mjpeg -q:v 2"},
+                                    {"left.flv", "flv1 -q:v 2"},
+                                    {"left.ogv", "libtheora -q:v 9 -page_duration 100000"}}) {
+    SCOPED_TRACE(left);
+    Ffmpeg(absl::StrCat("-framerate 10 -i l/%d.png -g 5 -c:v ", codec, " ", left));
+    ZeroTheMiddle(left);
+    const Outcome outcome = Facet({"disparity", left, "right.mkv", "--frames=:", "--preset=fast",
+                                   "--max-disparity=12", "-o", "out"});
+    EXPECT_THAT(outcome, Exits(0, left + " is damaged"));
+    ExpectPaired("out");
+    const std::vector<double> times = TimesIn("out");
+    ASSERT_GE(times.size(), 15);
+    EXPECT_NEAR(times.back(), 2.9, 1e-6);
+    const auto gap =
+        std::ranges::adjacent_find(times, [](double a, double b) { return b > a + 0.15; });
+    ASSERT_NE(gap, times.end());
+    EXPECT_THAT(outcome.err, HasSubstr(absl::StrCat("frames ", std::lround(10 * gap[0]) + 1, " to ",
+                                                    std::lround(10 * gap[1]) - 1, " are missing")));
+  }
+  // Nothing in a bare stream tells how many frames are gone.
+  Ffmpeg("-i l/%d.png -g 5 left.h264");
+  ZeroTheMiddle("left.h264");
+  EXPECT_THAT(Facet({"flow", "left.h264", "--preset=fast", "-o", "out"}), Exits(0, "perhaps more"));
+  EXPECT_THAT(Facet({"disparity", "left.h264", "right.mkv", "--max-disparity=12", "-o", "out"}),
+              Exits(2, "no times to show how many"));
+  ExpectPaired("out");
+}
+
+TEST_F(Videos, ASizeThatChangesOrIsTooLargeIsRefused) {
+  Ffmpeg("-i f%d.png first.h264");
+  Ffmpeg("-i f%d.png -s 64x48 second.h264");
+  Shell("cat first.h264 second.h264 > clip.h264");
+  EXPECT_THAT(Facet({"flow", "clip.h264", "-o", "out"}),
+              Exits(2, "frame 5 of clip.h264 is 64x48, but those before it are 96x72"));
+  EXPECT_THAT(StepsIn("out"), ElementsAre("000000", "000001", "000002", "000003"));
+
+  // The first is refused by facet, and the second already by the decoder.
+  Ffmpeg("-i f0.png -s 2000x1000 -c:v libx264 -preset ultrafast large.ts");
+  for (const auto& [file, size] : {std::pair("first.h264", "96x72"), {"large.ts", "2000x1000"}}) {
+    EXPECT_THAT(Facet({"flow", file, "--max-pixels=1000", "-o", "new"}),
+                Exits(2, absl::StrCat("error: ", file, ": ", size, " is ")));
+  }
+}
+
+TEST_F(Videos, OverlaysHaveTheClipsShapeAndColours) {
+  Ffmpeg("-i f%d.png -vf setsar=4/3 wide.mp4");
+  ASSERT_THAT(Facet({"flow", "wide.mp4", "--export=video", "-o", "out"}), Exits(0, ""));
+  EXPECT_EQ(Probe("width,sample_aspect_ratio", "out/overlay.mp4"), "96,4:3\n");
+
+  // White and black beside the colour keep the overlay from being stretched.
+  for (const std::string transfer : {"arib-std-b67", "smpte2084"}) {
+    Ffmpeg(
+        absl::StrCat("-y -f lavfi -i color=0x802010:s=64x48:d=0.08,drawbox=0:0:16:48:white:fill,"
+                     "drawbox=48:0:16:48:black:fill,format=gbrp -vf "
+                     "zscale=tin=709:pin=709:p=2020:m=2020_ncl:r=tv:npl=203:t=",
+                     transfer, ",format=yuv444p10le -c:v ffv1 hdr.mkv"));
+    ASSERT_THAT(Facet({"flow", "hdr.mkv", "-o", "out"}), Exits(0, ""));
+    const Image overlay = Ok(LoadImage("out/000000/overlay.png"));
+    for (const auto& [channel, value] : {std::pair(0, 0x80), {1, 0x20}, {2, 0x10}})
+      EXPECT_NEAR(255 * overlay.channels[channel](32, 24), value, 6) << transfer;
   }
 }
 

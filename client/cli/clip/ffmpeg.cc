@@ -1,11 +1,13 @@
 #include "client/cli/clip/ffmpeg.h"
 
+#include <fcntl.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <system_error>
@@ -37,6 +39,13 @@ int Spawn(std::vector<std::string> words, int in_and_out, int log, pid_t& pid) {
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   return error;
+}
+
+// It leaves alone the file's position, at which the child writes.
+std::string ReadAt(int file, off_t offset, size_t count) {
+  std::string bytes(count, '\0');
+  bytes.resize(std::max<ssize_t>(pread(file, bytes.data(), count, offset), 0));
+  return bytes;
 }
 
 absl::Status CannotStart(const std::string& program, int error) {
@@ -103,13 +112,27 @@ bool Ffmpeg::Write(std::string_view bytes) {
   return true;
 }
 
+std::optional<std::string> Ffmpeg::TakeLogLine() {
+  constexpr size_t kChunk = 512;
+  const int log = fileno(log_.get());
+  std::string line;
+  for (size_t end = std::string::npos; end == std::string::npos;) {
+    const std::string more = ReadAt(log, log_taken_ + std::ssize(line), kChunk);
+    if (more.empty()) return std::nullopt;
+    end = more.find('\n');
+    line.append(more, 0, end);
+  }
+  log_taken_ += std::ssize(line) + 1;
+  // The log is in memory, which must not grow with the clip.
+  fallocate(log, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0, log_taken_);
+  return line;
+}
+
 Ffmpeg::Ending Ffmpeg::Finish() {
   shutdown(fileno(socket_.get()), SHUT_RDWR);
   int status = 0;
   waitpid(std::exchange(pid_, 0), &status, 0);
-  std::string log(kMaxLogBytes, '\0');
-  const bool rewound = std::fseek(log_.get(), 0, SEEK_SET) == 0;
-  log.resize(rewound ? std::fread(log.data(), 1, log.size(), log_.get()) : 0);
+  std::string log = ReadAt(fileno(log_.get()), log_taken_, kMaxLogBytes);
   return {.succeeded = status == 0, .log = std::move(log)};
 }
 

@@ -46,6 +46,9 @@ class Ffmpeg {
   bool Read(char* bytes, size_t count);
   bool Write(std::string_view bytes);
 
+  // The next whole line of its log, if it has written one. Finish no longer returns it.
+  std::optional<std::string> TakeLogLine();
+
   // Ends its input, and waits for it. Call it once.
   Ending Finish();
 
@@ -59,6 +62,7 @@ class Ffmpeg {
   // from another thread.
   File socket_{nullptr, std::fclose};
   File log_{nullptr, std::fclose};
+  off_t log_taken_ = 0;
   std::optional<std::stop_callback<std::function<void()>>> on_stop_;
 };
 

@@ -10,8 +10,7 @@
 namespace facet {
 
 // `extras` must outlive it.
-std::unique_ptr<ClipJob> FlowClip(std::unique_ptr<FrameSource> frames, const Options& options,
-                                  const Extras& extras);
+std::unique_ptr<ClipJob> FlowClip(FrameSource frames, const Options& options, const Extras& extras);
 
 }  // namespace facet
 

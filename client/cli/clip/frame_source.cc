@@ -1,47 +1,174 @@
 #include "client/cli/clip/frame_source.h"
 
+#include <cmath>
 #include <filesystem>
 #include <system_error>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/clip/frame_times.h"
 #include "client/cli/clip/image_frames.h"
+#include "client/cli/clip/tiff_frames.h"
 #include "client/cli/clip/video_frames.h"
+#include "client/cli/console/findings.h"
+#include "client/cli/console/terminal.h"
 #include "core/base/status.h"
 
 namespace facet {
+namespace {
 
-FrameSource::FrameSource(Facts facts, const FrameRange& range)
-    : facts_(std::move(facts)), range_(range.Resolved(facts_.total.value_or(0))) {}
+absl::Status UnequalLengths(const Footage& shorter, const std::string& frames,
+                            const Footage& longer, const std::string& more) {
+  return BadInput(
+      "CLIP_LENGTH_MISMATCH",
+      absl::StrFormat("%s has %s, but %s has %s; give clips of one length, or choose frames that "
+                      "both have with --frames",
+                      shorter.facts().name, frames, longer.facts().name, more));
+}
 
-absl::StatusOr<std::optional<InputFile>> FrameSource::Next() {
-  const int64_t number = NumberOf(next_index_++);
-  if (number >= range_.end) return std::nullopt;
-  FACET_ASSIGN_OR_RETURN(std::optional<std::string> bytes, Read(number));
-  if (!bytes) return std::nullopt;
-  return InputFile{Name(number), *std::move(bytes)};
+// Only a warning, since a header's rate can be wrong where the frames do pair up.
+void WarnOfUnequalRates(const Footage::Facts& left, const Footage::Facts& right) {
+  if (!left.rate || !right.rate || std::abs(*left.rate / *right.rate - 1) < 0.01) return;
+  Say(absl::StrFormat(
+      "facet: warning: %s has %.4g frames a second, but %s has %.4g; frames are paired by their "
+      "numbers, so convert both to one rate [UNEQUAL_RATES]",
+      left.name, *left.rate, right.name, *right.rate));
+}
+
+bool IsFolder(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::is_directory(path, ignored);
+}
+
+}  // namespace
+
+absl::StatusOr<FrameSource> FrameSource::Open(const ClipInput& input,
+                                              const std::stop_token& interrupt) {
+  FrameSource source(input);
+  // A typing error in the last path should not wait for the rest to be solved.
+  for (const std::string& path : input.paths) {
+    std::error_code ignored;
+    if (!std::filesystem::exists(path, ignored)) FACET_RETURN_IF_ERROR(InputFile{path}.Read());
+  }
+  if (!input.times.empty()) {
+    if (input.fps) return BadInput("USAGE", "--times and --fps both give the times; give only one");
+    FACET_ASSIGN_OR_RETURN(source.times_, ReadTimes(input.times));
+  }
+  FACET_RETURN_IF_ERROR(source.OpenViews(interrupt));
+  const int64_t total = source.facts().total.value_or(0);
+  source.range_ = input.range.Resolved(total);
+  source.next_number_ = source.range_.start;
+  FACET_RETURN_IF_ERROR(source.CheckViews());
+  if (!input.times.empty() && std::ssize(source.times_) != total)
+    return source.WrongTimeCount(Counted(total, "frame"));
+  return source;
+}
+
+absl::Status FrameSource::OpenViews(const std::stop_token& interrupt) {
+  const bool by_name = !input_.fps && times_.empty();
+  if (input_.paths.size() > 1) {
+    left_ = OpenImageList(input_.paths, by_name);
+    return absl::OkStatus();
+  }
+  if (IsFolder(input_.paths[0]) && IsFolder(input_.right)) {
+    FACET_ASSIGN_OR_RETURN(std::tie(left_, right_),
+                           OpenImageFolders(input_.paths[0], input_.right, by_name));
+    return absl::OkStatus();
+  }
+  const auto open = [&](const std::string& path) -> absl::StatusOr<std::unique_ptr<Footage>> {
+    if (IsFolder(path)) return OpenImageFolder(path, by_name);
+    if (HasTiffName(path)) return OpenTiffPages(path);
+    return OpenVideo(path,
+                     {.max_pixels = input_.max_pixels,
+                      .exact_total = input_.range.CountsFromEnd(),
+                      .expected_total = std::ssize(times_),
+                      .exact_numbers = !input_.right.empty() || !by_name},
+                     interrupt);
+  };
+  FACET_ASSIGN_OR_RETURN(left_, open(input_.paths[0]));
+  if (input_.right.empty()) return absl::OkStatus();
+  std::error_code ignored;
+  if (!std::filesystem::exists(input_.right, ignored)) return InputFile{input_.right}.Read();
+  FACET_ASSIGN_OR_RETURN(right_, open(input_.right));
+  return absl::OkStatus();
+}
+
+absl::Status FrameSource::CheckViews() const {
+  if (!right_) return absl::OkStatus();
+  WarnOfUnequalRates(facts(), right_->facts());
+  if (!facts().exact || !right_->facts().exact) return absl::OkStatus();
+  const bool less = facts().total < right_->facts().total;
+  const Footage& shorter = less ? *left_ : *right_;
+  const Footage& longer = less ? *right_ : *left_;
+  const int64_t few = shorter.facts().total.value_or(0);
+  const int64_t many = longer.facts().total.value_or(0);
+  const FrameRange of_few = input_.range.Resolved(few);
+  const FrameRange of_many = input_.range.Resolved(many);
+  if (of_few.start == of_many.start && of_few.CountIn(few) == of_many.CountIn(many))
+    return absl::OkStatus();
+  return UnequalLengths(shorter, Counted(few, "frame"), longer, absl::StrCat(many));
+}
+
+absl::Status FrameSource::WrongTimeCount(const std::string& frames) const {
+  return BadInput(
+      "TIMES_COUNT_MISMATCH",
+      absl::StrFormat("--times: %s has %s, but %s has %s; give one for each frame of "
+                      "the whole clip, also for those that --frames leaves out",
+                      input_.times, Counted(times_.size(), "time"), facts().name, frames));
+}
+
+absl::StatusOr<std::optional<ClipFrame>> FrameSource::Next(const WarningSink& warn) {
+  while (next_number_ < range_.end) {
+    const int64_t number = std::exchange(next_number_, next_number_ + range_.step);
+    FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> left, left_->Read(number, warn));
+    ClipFrame frame;
+    if (right_) {
+      FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> right, right_->Read(number, warn));
+      if (left.has_value() != right.has_value()) {
+        return UnequalLengths(left ? *right_ : *left_, Counted(numbers_.size(), "chosen frame"),
+                              left ? *left_ : *right_, "more");
+      }
+      if (right && right->bytes.empty()) continue;
+      if (right) frame.right = {right_->Name(number), std::move(right->bytes)};
+    }
+    if (!left) break;
+    if (left->bytes.empty()) continue;
+    frame.image = {left_->Name(number), std::move(left->bytes)};
+    frame.time = input_.fps ? static_cast<double>(number) / *input_.fps : left->time;
+    if (!times_.empty()) {
+      if (number >= std::ssize(times_)) return WrongTimeCount("more frames");
+      frame.time = times_[number];
+    }
+    numbers_.push_back(number);
+    return frame;
+  }
+  return std::nullopt;
+}
+
+int64_t FrameSource::NumberOf(int64_t index) const {
+  return index < frames_read() ? numbers_[index]
+                               : next_number_ + (index - frames_read()) * range_.step;
+}
+
+std::vector<std::string> FrameSource::paths() const {
+  std::vector<std::string> all = facts().paths;
+  if (right_) all.insert(all.end(), right_->facts().paths.begin(), right_->facts().paths.end());
+  if (!input_.times.empty()) all.push_back(input_.times);
+  return all;
 }
 
 std::optional<int64_t> FrameSource::count() const {
-  if (!facts_.total) return std::nullopt;
-  return range_.CountIn(*facts_.total);
+  if (!facts().total) return std::nullopt;
+  return range_.CountIn(*facts().total);
 }
 
 std::optional<double> FrameSource::rate() const {
-  if (!facts_.rate) return std::nullopt;
-  return *facts_.rate / static_cast<double>(range_.step);
-}
-
-absl::StatusOr<std::unique_ptr<FrameSource>> OpenFrames(const std::vector<std::string>& paths,
-                                                        const FrameRange& range,
-                                                        const std::stop_token& interrupt) {
-  // A typing error in the last path should not wait for the rest to be solved.
-  std::error_code ignored;
-  for (const std::string& path : paths) {
-    if (!std::filesystem::exists(path, ignored)) FACET_RETURN_IF_ERROR(InputFile{path}.Read());
-  }
-  if (paths.size() > 1) return OpenImageList(paths, range);
-  if (std::filesystem::is_directory(paths[0], ignored)) return OpenImageFolder(paths[0], range);
-  return OpenVideo(paths[0], range, interrupt);
+  std::optional<double> rate = input_.fps ? input_.fps : facts().rate;
+  if (times_.size() > 1)
+    rate = static_cast<double>(times_.size() - 1) / (times_.back() - times_.front());
+  if (rate) *rate /= static_cast<double>(range_.step);
+  return rate;
 }
 
 }  // namespace facet

@@ -1,4 +1,4 @@
-// The frames of a clip, one at a time, whatever holds them.
+// The chosen frames of a clip, one at a time, each with its time and, for stereo, its other view.
 
 #ifndef FACET_CLIENT_CLI_CLIP_FRAME_SOURCE_H_
 #define FACET_CLIENT_CLI_CLIP_FRAME_SOURCE_H_
@@ -11,53 +11,64 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/cli/clip/footage.h"
 #include "client/cli/clip/frame_range.h"
 #include "client/cli/parsing/extras.h"
 
 namespace facet {
 
-// A frame's number is its place in the whole clip, and its index is its place among the chosen
-// frames. Both count from 0.
+struct ClipInput {
+  std::vector<std::string> paths;  // A video, a folder or a TIFF of many pages; or the frames.
+  std::string right;               // The right views, if they are apart.
+  FrameRange range;
+  std::string times;  // The path of --times.
+  std::optional<double> fps;
+  int64_t max_pixels = 0;  // A video with larger frames is refused from its header.
+};
+
+struct ClipFrame {
+  InputFile image;  // Under its name for messages.
+  InputFile right;
+  std::optional<double> time;
+};
+
+// A frame's number is its place in the whole clip, where missing frames count too. Its index is its
+// place among those that Next returns. Both count from 0.
 class FrameSource {
  public:
-  struct Facts {
-    std::string name;                // Of the whole clip, for messages.
-    std::vector<std::string> paths;  // The files that it reads.
-    std::optional<int64_t> total;    // A video's header may be a few frames off.
-    std::optional<double> rate;      // In frames a second.
-  };
+  static absl::StatusOr<FrameSource> Open(const ClipInput& input, const std::stop_token& interrupt);
 
-  virtual ~FrameSource() = default;
+  // Nothing after the last. It passes over a frame of which a view is missing.
+  absl::StatusOr<std::optional<ClipFrame>> Next(const WarningSink& warn);
 
-  // The next chosen frame as an image file, under its name for messages. Nothing after the last.
-  absl::StatusOr<std::optional<InputFile>> Next();
+  // For a frame that is still to come, the number that it will have if none is missing.
+  int64_t NumberOf(int64_t index) const;
+  std::string NameOf(int64_t index) const { return left_->Name(NumberOf(index)); }
+  int64_t frames_read() const { return std::ssize(numbers_); }
 
-  int64_t NumberOf(int64_t index) const { return range_.start + index * range_.step; }
-  std::string NameOf(int64_t index) const { return Name(NumberOf(index)); }
-
-  const Facts& facts() const { return facts_; }
-  // These two are of the chosen frames.
+  const Footage::Facts& facts() const { return left_->facts(); }
+  bool has_right() const { return right_ != nullptr; }
+  // All files that it reads.
+  std::vector<std::string> paths() const;
+  // These two are of the chosen frames. The rate is that at which to play them.
   std::optional<int64_t> count() const;
   std::optional<double> rate() const;
 
- protected:
-  // A range that counts from the end needs the exact total.
-  FrameSource(Facts facts, const FrameRange& range);
-
  private:
-  // Nothing past the clip's end. Each call asks for a later frame than the one before.
-  virtual absl::StatusOr<std::optional<std::string>> Read(int64_t number) = 0;
-  virtual std::string Name(int64_t number) const = 0;
+  explicit FrameSource(ClipInput input) : input_(std::move(input)) {}
 
-  const Facts facts_;
-  const FrameRange range_;
-  int64_t next_index_ = 0;
+  absl::Status OpenViews(const std::stop_token& interrupt);
+  absl::Status CheckViews() const;
+  absl::Status WrongTimeCount(const std::string& frames) const;
+
+  ClipInput input_;
+  FrameRange range_;  // Counted from the clip's start.
+  std::vector<double> times_;
+  std::unique_ptr<Footage> left_;
+  std::unique_ptr<Footage> right_;
+  std::vector<int64_t> numbers_;  // By index.
+  int64_t next_number_ = 0;
 };
-
-// One path is a video or a folder, and several are the frames themselves.
-absl::StatusOr<std::unique_ptr<FrameSource>> OpenFrames(const std::vector<std::string>& paths,
-                                                        const FrameRange& range,
-                                                        const std::stop_token& interrupt);
 
 }  // namespace facet
 

@@ -1,13 +1,18 @@
 #include "client/cli/clip/image_frames.h"
 
 #include <algorithm>
+#include <functional>
+#include <iterator>
+#include <set>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/clip/frame_times.h"
 #include "client/cli/console/terminal.h"
+#include "client/cli/parsing/extras.h"
 #include "core/base/status.h"
 
 namespace facet {
@@ -15,21 +20,35 @@ namespace {
 
 namespace fs = std::filesystem;
 
-class ImageFrames : public FrameSource {
- public:
-  ImageFrames(const std::string& name, const std::vector<std::string>& paths,
-              const FrameRange& range)
-      : FrameSource({.name = name, .paths = paths, .total = std::ssize(paths)}, range) {}
+using Paths = std::vector<std::string>;
 
- private:
-  absl::StatusOr<std::optional<std::string>> Read(int64_t number) override {
-    if (number >= std::ssize(facts().paths)) return std::nullopt;
-    InputFile file = {Name(number)};
-    FACET_RETURN_IF_ERROR(file.Read());
-    return std::move(file.bytes);
+class ImageFrames : public Footage {
+ public:
+  // `frames` has the `files` by number. In place of a missing one, it has its partner.
+  ImageFrames(const std::string& name, const Paths& files, Paths frames, bool timed)
+      : Footage({.name = name, .paths = files, .total = std::ssize(frames)}),
+        own_(files.begin(), files.end()),
+        frames_(std::move(frames)),
+        timed_(timed) {}
+
+  absl::StatusOr<std::optional<Picture>> Read(int64_t number, const WarningSink& warn) override {
+    if (number >= std::ssize(frames_)) return std::nullopt;
+    InputFile file = {frames_[number]};
+    if (own_.contains(file.path)) {
+      FACET_RETURN_IF_ERROR(file.Read());
+    } else {
+      warn(absl::StrFormat("%s has no partner of its name in %s, and is skipped [FRAMES_MISSING]",
+                           file.path, facts().name));
+    }
+    return Picture{std::move(file.bytes), timed_ ? TimeInName(file.path) : std::nullopt};
   }
 
-  std::string Name(int64_t number) const override { return facts().paths[number]; }
+  std::string Name(int64_t number) const override { return frames_[number]; }
+
+ private:
+  const std::set<std::string> own_;
+  const Paths frames_;
+  const bool timed_;
 };
 
 // Removes a whole number or one other character from the text's start. The keys of numbers sort by
@@ -50,35 +69,30 @@ bool NaturallyBefore(std::string_view a, std::string_view b) {
   return !b.empty();
 }
 
-void WarnOfAlphabeticalOrder(const std::vector<std::string>& paths) {
-  const auto after = [](const auto& a, const auto& b) { return NaturallyBefore(b, a); };
-  if (std::ranges::is_sorted(paths, after)) return;  // Played backward.
-  const auto jump = std::ranges::adjacent_find(
-      paths, [](const auto& a, const auto& b) { return a < b && NaturallyBefore(b, a); });
-  if (jump == paths.end()) return;
-  Say(absl::StrFormat(
-      "facet: warning: the frames are taken in the order given, in which %s comes before %s; for "
-      "the order of their numbers, give their folder instead [FRAME_ORDER]",
-      jump[0], jump[1]));
+bool AreTimes(const Paths& paths) {
+  return std::ranges::all_of(paths, [](const auto& path) { return TimeInName(path).has_value(); });
 }
 
-}  // namespace
+// The order of frames in a folder, whatever their extensions. As times, 1.25 comes before 1.5.
+struct NameOrder {
+  bool operator()(const fs::path& a, const fs::path& b) const {
+    return by_time ? TimeInName(a) < TimeInName(b)
+                   : NaturallyBefore(a.stem().string() + '.', b.stem().string() + '.');
+  }
 
-bool HasImageName(const fs::path& path) {
-  constexpr std::string_view kExtensions[] = {".bmp", ".jpeg", ".jpg", ".pgm",  ".png",
-                                              ".pnm", ".ppm",  ".tif", ".tiff", ".webp"};
-  return std::ranges::count(kExtensions, absl::AsciiStrToLower(path.extension().string())) > 0;
+  bool by_time;
+};
+
+// A shell sorts by bytes, or as a dictionary does: without regard to case and punctuation.
+bool IsAlphabetical(const Paths& paths) {
+  return std::ranges::is_sorted(paths) || std::ranges::is_sorted(paths, {}, [](std::string path) {
+           std::erase_if(path, absl::ascii_ispunct);
+           return absl::AsciiStrToLower(path);
+         });
 }
 
-std::unique_ptr<FrameSource> OpenImageList(const std::vector<std::string>& paths,
-                                           const FrameRange& range) {
-  WarnOfAlphabeticalOrder(paths);
-  return std::make_unique<ImageFrames>("the list of frames", paths, range);
-}
-
-absl::StatusOr<std::unique_ptr<FrameSource>> OpenImageFolder(const std::string& dir,
-                                                             const FrameRange& range) {
-  std::vector<std::string> paths;
+absl::StatusOr<Paths> ImagesIn(const std::string& dir, bool timed) {
+  Paths paths;
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(dir, error)) {
     std::error_code ignored;
@@ -92,9 +106,65 @@ absl::StatusOr<std::unique_ptr<FrameSource>> OpenImageFolder(const std::string& 
                     dir + " holds no images; give the folder that has the " +
                         "frames themselves, as PNG, JPEG, TIFF, BMP, WebP or PNM");
   }
+  const NameOrder before = {AreTimes(paths)};
   std::ranges::sort(paths);  // Settles ties, as between 1.png and 01.png.
-  std::ranges::stable_sort(paths, NaturallyBefore);
-  return std::make_unique<ImageFrames>(dir, paths, range);
+  std::ranges::stable_sort(paths, before);
+  const auto tie = std::ranges::adjacent_find(paths, std::not_fn(before));
+  if (!timed || !before.by_time || tie == paths.end()) return paths;
+  return BadInput("TIME_INVALID",
+                  absl::StrFormat("the names of %s and %s are the same time; remove one of them, "
+                                  "or give the times with --fps or --times",
+                                  tie[0], tie[1]));
+}
+
+}  // namespace
+
+bool HasImageName(const fs::path& path) {
+  constexpr std::string_view kExtensions[] = {".bmp", ".jpeg", ".jpg", ".pgm",  ".png",
+                                              ".pnm", ".ppm",  ".tif", ".tiff", ".webp"};
+  return std::ranges::count(kExtensions, absl::AsciiStrToLower(path.extension().string())) > 0;
+}
+
+std::unique_ptr<Footage> OpenImageList(Paths paths, bool timed) {
+  const bool times = AreTimes(paths);
+  const auto before = [times](const std::string& a, const std::string& b) {
+    return times ? TimeInName(a) < TimeInName(b) : NaturallyBefore(a, b);
+  };
+  const auto jump = std::ranges::is_sorted_until(paths, before);
+  const bool backward = std::is_sorted(paths.rbegin(), paths.rend(), before);
+  if (jump != paths.end() && !backward && IsAlphabetical(paths)) {
+    Say(absl::StrFormat(
+        "facet: warning: the frames are in a shell's order, in which %s comes before %s; they are "
+        "solved in the order of their numbers [FRAME_ORDER]",
+        jump[-1], jump[0]));
+    std::ranges::stable_sort(paths, before);
+  }
+  // In an order of the user's own, the names no longer tell when a frame is shown.
+  const bool rising = std::ranges::adjacent_find(paths, std::not_fn(before)) == paths.end();
+  return std::make_unique<ImageFrames>("the list of frames", paths, paths,
+                                       timed && times && rising);
+}
+
+absl::StatusOr<std::unique_ptr<Footage>> OpenImageFolder(const std::string& dir, bool timed) {
+  FACET_ASSIGN_OR_RETURN(const Paths paths, ImagesIn(dir, timed));
+  return std::make_unique<ImageFrames>(dir, paths, paths, timed && AreTimes(paths));
+}
+
+absl::StatusOr<std::pair<std::unique_ptr<Footage>, std::unique_ptr<Footage>>> OpenImageFolders(
+    const std::string& left, const std::string& right, bool timed) {
+  FACET_ASSIGN_OR_RETURN(const Paths lefts, ImagesIn(left, timed));
+  FACET_ASSIGN_OR_RETURN(const Paths rights, ImagesIn(right, timed));
+  const bool times = AreTimes(lefts);
+  const auto view = [&](const std::string& dir, const Paths& own, const Paths& other) {
+    Paths all;
+    if (times == AreTimes(rights))
+      std::ranges::set_union(own, other, std::back_inserter(all), NameOrder{times});
+    const size_t shared = all.empty() ? 0 : own.size() + other.size() - all.size();
+    const bool by_name = 2 * shared > std::max(own.size(), other.size());
+    return std::make_unique<ImageFrames>(dir, own, by_name ? all : own, timed && times);
+  };
+  return std::pair<std::unique_ptr<Footage>, std::unique_ptr<Footage>>(view(left, lefts, rights),
+                                                                       view(right, rights, lefts));
 }
 
 }  // namespace facet

@@ -6,22 +6,28 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "client/cli/clip/frame_source.h"
+#include "client/cli/clip/footage.h"
 
 namespace facet {
 
 // Whether its extension is that of a format that facet reads.
 bool HasImageName(const std::filesystem::path& path);
 
-// In the given order. It prints a warning if that looks like a shell's: frame10 before frame2.
-std::unique_ptr<FrameSource> OpenImageList(const std::vector<std::string>& paths,
-                                           const FrameRange& range);
+// With `timed`, names that are all times give the frames theirs.
 
-// The folder's images that are not hidden, in natural order: frame2 before frame10.
-absl::StatusOr<std::unique_ptr<FrameSource>> OpenImageFolder(const std::string& dir,
-                                                             const FrameRange& range);
+// In the given order, unless that is a shell's, with frame10 before frame2: then it says so, and
+// takes the order of the numbers.
+std::unique_ptr<Footage> OpenImageList(std::vector<std::string> paths, bool timed);
+
+// The folder's images that are not hidden, in the order of their numbers.
+absl::StatusOr<std::unique_ptr<Footage>> OpenImageFolder(const std::string& dir, bool timed);
+
+// If most of their names agree, a name has one number in both, and is missing where it is not.
+absl::StatusOr<std::pair<std::unique_ptr<Footage>, std::unique_ptr<Footage>>> OpenImageFolders(
+    const std::string& left, const std::string& right, bool timed);
 
 }  // namespace facet
 

@@ -12,11 +12,14 @@ namespace {
 
 constexpr double kDefaultRate = 10;
 
-std::vector<std::string> EncoderArguments(double rate, const std::filesystem::path& file) {
+std::vector<std::string> EncoderArguments(const FrameSource& frames,
+                                          const std::filesystem::path& file) {
+  const double rate = frames.rate().value_or(kDefaultRate);
+  const std::string shape = absl::StrFormat(",setsar=%.9f:max=1000", frames.facts().pixel_aspect);
   // Every player takes H.264 with halved colour planes, for which both sides must be even.
   // clang-format off
   return {"-xerror", "-f", "ppm_pipe", "-framerate", absl::StrFormat("%.9f", rate), "-i", "pipe:0",
-          "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p",
+          "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p" + shape,
           "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709",
           "-c:v", "libx264", "-preset", "veryfast", "-crf", "18",
           "-movflags", "+faststart", "-f", "mp4", Ffmpeg::Url(file)};
@@ -28,9 +31,7 @@ std::vector<std::string> EncoderArguments(double rate, const std::filesystem::pa
 absl::Status OverlayVideo::Start(const FrameSource& frames) {
   FACET_RETURN_IF_ERROR(folder_.Check({kVideoFile}));
   FACET_ASSIGN_OR_RETURN(const std::filesystem::path file, folder_.Reserve(kVideoFile));
-  FACET_ASSIGN_OR_RETURN(
-      encoder_,
-      Ffmpeg::Start("ffmpeg", EncoderArguments(frames.rate().value_or(kDefaultRate), file)));
+  FACET_ASSIGN_OR_RETURN(encoder_, Ffmpeg::Start("ffmpeg", EncoderArguments(frames, file)));
   return absl::OkStatus();
 }
 

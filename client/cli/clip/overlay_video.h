@@ -22,7 +22,7 @@ class OverlayVideo {
  public:
   OverlayVideo(const std::filesystem::path& dir, const InputSet& inputs) : folder_(dir, inputs) {}
 
-  // `rate` is in frames a second, if the clip has one.
+  // It plays at the rate of the frames, and in their shape.
   absl::Status Start(const FrameSource& frames);
   absl::Status Add(const Raster<Rgb>& picture);
   // Does nothing if no picture was added, or if Add has failed.

@@ -9,11 +9,9 @@
 
 namespace facet {
 
-// Without `right`, each frame of `left` holds both views side by side. `extras` must outlive the
-// job. It fails if two folders differ in length; two videos can only fail when one of them ends.
-absl::StatusOr<std::unique_ptr<ClipJob>> StereoClip(std::unique_ptr<FrameSource> left,
-                                                    std::unique_ptr<FrameSource> right,
-                                                    Options options, const Extras& extras);
+// Frames without a right view hold both views side by side. `extras` must outlive the job.
+std::unique_ptr<ClipJob> StereoClip(FrameSource frames, const Options& options,
+                                    const Extras& extras);
 
 }  // namespace facet
 

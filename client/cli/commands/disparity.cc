@@ -12,6 +12,7 @@ constexpr char kOptionalFiles[] = R"(
   flow_to_previous.flo    In a clip, with --calibration: the way to each point's last place
   tracks.csv          For a clip: the objects' boxes, in MOTChallenge's format
   poses.txt, path.svg For a clip, with --calibration: the camera's path, and a view from above
+  trajectory.txt      With them: the sure poses and their times, in TUM's format
   overlay.mp4         For a clip, with --export video: the overlays)";
 
 constexpr char kExamples[] = R"(

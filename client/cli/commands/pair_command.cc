@@ -14,6 +14,7 @@
 #include "client/cli/clip/flow_clip.h"
 #include "client/cli/clip/image_frames.h"
 #include "client/cli/clip/stereo_clip.h"
+#include "client/cli/clip/tiff_frames.h"
 #include "client/cli/clip/video_frames.h"
 #include "client/cli/console/findings.h"
 #include "client/cli/console/terminal.h"
@@ -45,6 +46,7 @@ struct PairFlags {
   PairJob job;
   std::vector<std::string> more_frames;
   std::optional<FrameRange> range;
+  std::string times;
   Extras extras;
   bool side_by_side = false;
   std::string output;
@@ -102,6 +104,10 @@ std::vector<Argument> Arguments(const PairDescription& description, PairFlags& f
                          FACET_ASSIGN_OR_RETURN(flags.range, FrameRange::Parse(text));
                          return absl::OkStatus();
                        }});
+  arguments.push_back(TextArgument(
+      {"--times", "FILE",
+       "A line for each frame of a clip: its time in seconds, or a date and time", kInputSection},
+      flags.times));
   AddExtraFlags(description.problem, flags.extras, arguments);
   AddOptionFlags(description.problem, flags.job.options, arguments);
   AddRunFlags(flags.run, arguments);
@@ -118,12 +124,22 @@ absl::Status CheckViews(const PairFlags& flags) {
 }
 
 absl::Status Load(PairFlags& flags) {
+  if (!flags.times.empty())
+    return BadInput("USAGE", "--times is for a clip, not one pair; leave it out");
   const absl::Status first = flags.job.first.Read();
   // A stereo photo says itself that it holds both views.
   if (!flags.job.second.given() && SplitMpo(flags.job.first.bytes)) flags.side_by_side = true;
   FACET_RETURN_IF_ERROR(CheckViews(flags));
   FACET_RETURN_IF_ERROR(first);
   FACET_RETURN_IF_ERROR(flags.job.second.Read());
+  if (const int64_t pages = CountTiffPages(flags.job.first.path); pages > 1) {
+    Say(absl::StrFormat(
+        "facet: warning: %s has %d pages, and only the first is solved; to solve them as a clip, "
+        "%s "
+        "[MORE_PAGES]",
+        flags.job.first.path, pages,
+        flags.job.problem == Problem::kFlow ? "give it alone" : "add '--frames :'"));
+  }
   FACET_RETURN_IF_ERROR(flags.job.initial.Read("--initial"));
   FACET_RETURN_IF_ERROR(LoadExtras(flags.job.options, flags.extras));
   return ResolveOnly(PossibleNames(flags.job, flags.extras), flags.extras);
@@ -143,8 +159,11 @@ absl::StatusOr<std::vector<std::string>> ClipPaths(const PairFlags& flags) {
   std::error_code ignored;
   if (flags.job.second.given()) {
     paths.push_back(flags.job.second.path);
-  } else if (HasImageName(paths[0]) && !std::filesystem::is_directory(paths[0], ignored)) {
-    return BadInput("USAGE", "FRAME2 is required, unless FRAME1 is a video or a folder of frames");
+  } else if (HasImageName(paths[0]) && !std::filesystem::is_directory(paths[0], ignored) &&
+             CountTiffPages(paths[0]) < 2) {
+    return BadInput("USAGE",
+                    "FRAME2 is required, unless FRAME1 is a video, a folder of frames or a TIFF "
+                    "of many pages");
   }
   paths.insert(paths.end(), flags.more_frames.begin(), flags.more_frames.end());
   return paths;
@@ -170,31 +189,36 @@ absl::StatusOr<Clip> ClipOf(const PairFlags& flags) {
   return clip;
 }
 
-absl::StatusOr<std::unique_ptr<ClipJob>> OpenClip(const PairFlags& flags, const Extras& extras,
-                                                  const std::stop_token& interrupt) {
-  const auto open = [&](const std::vector<std::string>& paths) {
-    return OpenFrames(paths, flags.range.value_or(FrameRange()), interrupt);
-  };
+absl::StatusOr<FrameSource> OpenFrames(const PairFlags& flags, const Session& session,
+                                       const std::stop_token& interrupt) {
+  ClipInput input = {.paths = {flags.job.first.path},
+                     .range = flags.range.value_or(FrameRange()),
+                     .times = flags.times,
+                     .fps = flags.job.options.fps,
+                     .max_pixels = flags.run.max_pixels.value_or(kDefaultMaxPixels)};
   if (flags.job.problem == Problem::kFlow) {
-    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> paths, ClipPaths(flags));
-    FACET_ASSIGN_OR_RETURN(std::unique_ptr<FrameSource> frames, open(paths));
-    return FlowClip(std::move(frames), flags.job.options, extras);
+    FACET_ASSIGN_OR_RETURN(input.paths, ClipPaths(flags));
+  } else {
+    FACET_RETURN_IF_ERROR(CheckViews(flags));
+    input.right = flags.job.second.path;
   }
-  FACET_RETURN_IF_ERROR(CheckViews(flags));
-  FACET_ASSIGN_OR_RETURN(std::unique_ptr<FrameSource> left, open({flags.job.first.path}));
-  std::unique_ptr<FrameSource> right;
-  if (!flags.side_by_side) {
-    FACET_ASSIGN_OR_RETURN(right, open({flags.job.second.path}));
-  }
-  return StereoClip(std::move(left), std::move(right), flags.job.options, extras);
+  absl::StatusOr<FrameSource> frames = FrameSource::Open(input, interrupt);
+  if (ReasonOf(frames.status()) != "TOO_MANY_PIXELS" || flags.run.max_pixels) return frames;
+  // A server's limit may be above the default.
+  FACET_ASSIGN_OR_RETURN(const std::optional<ServerInfo> server, session.CheckHealth());
+  if (!server || server->max_pixels <= input.max_pixels) return frames;
+  input.max_pixels = server->max_pixels;
+  return FrameSource::Open(input, interrupt);
 }
 
 absl::Status RunOnClip(const PairFlags& flags, const std::stop_token& interrupt) {
   FACET_ASSIGN_OR_RETURN(const Clip clip, ClipOf(flags));
-  FACET_ASSIGN_OR_RETURN(const std::unique_ptr<ClipJob> job,
-                         OpenClip(flags, clip.extras, interrupt));
   FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt));
-  return RunClip(clip, *job, session);
+  FACET_ASSIGN_OR_RETURN(FrameSource frames, OpenFrames(flags, session, interrupt));
+  Options options = flags.job.options;
+  if (options.fps) options.fps = frames.rate();  // That of the frames which the service gets.
+  const auto job_of = flags.job.problem == Problem::kFlow ? FlowClip : StereoClip;
+  return RunClip(clip, *job_of(std::move(frames), options, clip.extras), session);
 }
 
 // Starting the service leaves all cores but one idle, so the solve's memory is made ready
