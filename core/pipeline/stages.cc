@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "core/base/simd.h"
@@ -85,6 +86,20 @@ std::vector<Image> RectifiedViews(const Image& left, const Image& right,
   return views;
 }
 
+void CheckRawOrder(const Inputs& inputs, const Calibration& calibration, ClipStep* clip,
+                   Summary& summary, Context& context) {
+  if (!AreMisaligned(summary)) return;
+  const std::vector<Image> other =
+      RectifiedViews(inputs.second, inputs.first, calibration, clip, context);
+  const Views views(Problem::kDisparity, other[0], other[1], context);
+  CheckOtherOrder({Problem::kDisparity,
+                   views.first(),
+                   views.second(),
+                   {},
+                   calibration.rectified.disparity_offset},
+                  summary, context);
+}
+
 // What the inputs alone say against a solution.
 void CheckSources(const Inputs& inputs, const Field& initial, const Views& views, const Plan& plan,
                   Solution& solution, Context& context) {
@@ -95,21 +110,19 @@ void CheckSources(const Inputs& inputs, const Field& initial, const Views& views
   if (plan.has_objects()) CheckFieldRange(initial, plan.range, warnings, context);
 }
 
-// A copy, if an image that no decoder has seen holds samples that stand for no data.
-std::optional<Inputs> WithNoDataMasked(const Inputs& given) {
-  if (!HasNoDataSamples(given.first) && !HasNoDataSamples(given.second)) return std::nullopt;
-  Inputs inputs = given;
-  MaskNoData(inputs.first);
-  MaskNoData(inputs.second);
-  return inputs;
+void AddScene(const Plan& plan, const Views& views, ClipStep* clip, Result& result,
+              Context& context) {
+  const Image& own = plan.reverse ? views.second() : views.first();
+  const Image& other = plan.reverse ? views.first() : views.second();
+  if (clip != nullptr) {
+    clip->Follow(own, other, result, context);
+  } else if (plan.has_objects() && !FindSwap(result.summary)) {
+    FindScene(plan, own, other, plan.view(), result, context);
+  }
 }
 
-}  // namespace
-
-absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep* clip,
-                                 Context& context) {
-  const std::optional<Inputs> masked = WithNoDataMasked(given);
-  const Inputs& inputs = masked ? *masked : given;
+absl::StatusOr<Result> SolveInputs(const Plan& plan, const Inputs& inputs, ClipStep* clip,
+                                   Context& context) {
   const int width = inputs.first.width();
   const int height = inputs.first.height();
   const std::optional<Calibration> calibration =
@@ -132,13 +145,7 @@ absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep
   WorkingGrid grid(width, height, plan.scale, plan.reverse && plan.problem == Problem::kDisparity);
   const double offset = calibration ? calibration->rectified.disparity_offset : 0;
   Solution solution = SolveViews(views, initial, grid, plan, offset, clip, context);
-  if (plan.rectify && AreMisaligned(solution.summary)) {
-    const std::vector<Image> other =
-        RectifiedViews(inputs.second, inputs.first, *calibration, clip, context);
-    const Views turned(plan.problem, other[0], other[1], context);
-    CheckOtherOrder({plan.problem, turned.first(), turned.second(), {}, offset}, solution.summary,
-                    context);
-  }
+  if (plan.rectify) CheckRawOrder(inputs, *calibration, clip, solution.summary, context);
   const std::optional<Warning> swap = FindSwap(solution.summary);
   if (strict && swap) return RefusalFor(*swap);
   CheckSources(inputs, initial, views, plan, solution, context);
@@ -154,15 +161,7 @@ absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep
   if (calibration) AddGeometry(calibration->rectified, plan.view(), result, context);
 
   if (plan.has_objects()) context.BeginStage("objects", 1);
-  const Image& own = plan.reverse ? views.second() : views.first();
-  const Image& other = plan.reverse ? views.first() : views.second();
-  const auto find_scene = [&] {
-    if (clip != nullptr) {
-      clip->Follow(own, other, result, context);
-    } else if (plan.has_objects() && !swap) {
-      FindScene(plan, own, other, plan.view(), result, context);
-    }
-  };
+  const auto find_scene = [&] { AddScene(plan, views, clip, result, context); };
   // The scene reads no outline, `front_id` or `fit_error`, so those are added beside it.
   context.SideBySide(find_scene, [&] {
     AddOutlines(result.labels, result.regions, context);
@@ -172,6 +171,19 @@ absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep
   });
   result.rectified = std::move(rectified);
   return result;
+}
+
+}  // namespace
+
+absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip,
+                                 Context& context) {
+  if (!HasNoDataSamples(inputs.first) && !HasNoDataSamples(inputs.second))
+    return SolveInputs(plan, inputs, clip, context);
+  // The decoders have done this already, so only a caller's own images are copied.
+  Inputs masked = inputs;
+  MaskNoData(masked.first);
+  MaskNoData(masked.second);
+  return SolveInputs(plan, masked, clip, context);
 }
 
 }  // namespace facet

@@ -14,7 +14,7 @@
 namespace facet {
 
 // Leaves the summary's times to the caller. `clip` is null for a lone pair.
-absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& given, ClipStep* clip,
+absl::StatusOr<Result> RunStages(const Plan& plan, const Inputs& inputs, ClipStep* clip,
                                  Context& context);
 
 }  // namespace facet
