@@ -3,6 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/pipeline/clip_step.h"
 #include "core/pipeline/clock.h"
 #include "core/pipeline/presets.h"
@@ -36,7 +37,8 @@ struct StereoStep final : ClipStep {
   void Follow(const Image& first, const Image& /*second*/, Result& result,
               Context& context) override {
     std::optional<StereoSceneSettings> settings;
-    if (plan.has_objects()) settings = {View::kLeft, plan.constant, plan.up};
+    if (plan.has_objects() && !FindSwap(result.summary))
+      settings = {View::kLeft, plan.constant, plan.up};
     result.time = memory.clock.now();
     memory.video.Follow(first, past, settings, result, context);
   }

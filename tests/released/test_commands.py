@@ -123,7 +123,8 @@ def test_views_side_by_side_with_a_calibration(sh, unit, baseline):
     Path("lenses.yaml").write_text("".join(lines[:-2]))
     Path("pose.yaml").write_text("".join(lines[:2] + lines[-2:]))
     rig = f"--calibration lenses.yaml --calibration pose.yaml --calibration-unit {unit}"
-    sh(f"facet disparity both.png --side-by-side --rectify {rig} -o out")
+    trust = "--trust-calibration" if baseline > 3 else ""  # Such a baseline is otherwise refused.
+    sh(f"facet disparity both.png --side-by-side --rectify {rig} {trust} -o out")
     camera = json.loads(Path("out/regions.json").read_text())["camera"]
     assert camera["baseline"] == pytest.approx(baseline)
 

@@ -143,7 +143,8 @@ def test_files_and_keys_of_a_stereo_clip(sh, moving_scene):
 
 def test_keys_that_only_some_regions_have(sh):
     sh("facet demo -o demo")  # Large enough for any solver to find a step.
-    sh(f"facet disparity demo/disparity/left.png demo/disparity/right.png -o out {RIG}")
+    views = "demo/disparity/left.png demo/disparity/right.png"
+    sh(f"facet disparity {views} -o out {RIG} --trust-calibration")  # The rig is for smaller views.
     regions = json.loads(Path("out/regions.json").read_text())["regions"]
     check(regions, CALIBRATED["regions"])
     assert any("plane" in region for region in regions)

@@ -38,6 +38,9 @@ TEST(SwappedViews, GiveNoSceneAndNoMetresUnlessTheCalibrationIsTrusted) {
 
   options.trust_calibration = true;
   ExpectSwappedAndNoScene(Ok(SolveDisparity(inputs, options)));
+  DisparitySequence clip(options, calibration);
+  for (int step = 0; step < 2; ++step)
+    ExpectSwappedAndNoScene(Ok(clip.Add(pair.second, pair.first)));
 }
 
 TEST(SwappedViews, AreNamedEvenIfTheyWentThroughEachOthersLens) {
