@@ -158,7 +158,7 @@ TEST_F(Files, ThatHoldTheSameFieldServeAlikeAsInitialAndAsTruth) {
 
   const std::pair<std::string, bool> cases[] = {{big_endian, false},
                                                 {EncodeFieldNpy(field), false},
-                                                {Ok(EncodeKittiPng(field)), false},
+                                                {EncodeKittiPng(field), false},
                                                 {EncodePng(quarters), true}};
   for (const auto& [file, scaled] : cases) {
     dir_.Write("field", file);
@@ -206,7 +206,7 @@ TEST_F(Files, OfAStereoCameraHoldBothViews) {
 TEST_F(Files, ThatHoldTheSameFlowServeAlikeAsInitial) {
   const RenderedPair pair = RenderFlow({kWidth, kHeight, {{.motion = {{{2.25}, {-1.5}}}}}});
   for (const std::string& file :
-       {EncodeFlo(pair.truth), EncodeFieldNpy(pair.truth), Ok(EncodeKittiPng(pair.truth))}) {
+       {EncodeFlo(pair.truth), EncodeFieldNpy(pair.truth), EncodeKittiPng(pair.truth)}) {
     dir_.Write("field", file);
     const Solved solved = Solve(flow_ + Words{"--initial=field"}, pair);
     EXPECT_LT(Ok(Evaluate(solved.field, pair.truth)).mean_error, 0.05);
@@ -216,7 +216,7 @@ TEST_F(Files, ThatHoldTheSameFlowServeAlikeAsInitial) {
 TEST_F(Files, ThatAreBadAreRefusedWithTheirFault) {
   const std::string jpeg = ToJpeg(stereo_.second, /*progressive=*/false);
   Image floats = WithDepth(stereo_.second, 32);
-  floats.channels[0](3, 2) = NAN;
+  for (Raster<float>& channel : floats.channels) std::ranges::fill(channel.values(), NAN);
   const std::pair<std::string, const char*> cases[] = {
       {"", "second: the file is empty"},
       {jpeg.substr(0, jpeg.size() - 100), "second: the JPEG file is cut off"},
@@ -224,7 +224,7 @@ TEST_F(Files, ThatAreBadAreRefusedWithTheirFault) {
       {"\0\0\0\x18"s + "ftypisom....", "second: the file holds video data"},
       {EncodePfm(stereo_.truth[0]), "second: the file holds PFM data, not an image"},
       {"P5 90000 90000 255\n", "second: 90000x90000 is 8100000000 pixels, over the limit of"},
-      {ToTiff(floats), "second: "}};
+      {ToTiff(floats), "second: every pixel is NaN"}};
   for (const auto& [file, text] : cases) {
     EXPECT_THAT(Run(disparity_, EncodePng(stereo_.first), file), Exits(2, text));
     EXPECT_FALSE(fs::exists("out"));

@@ -170,9 +170,6 @@ absl::StatusOr<WrittenFiles> StagePair(ResultFolder& folder, const PairJob& job,
     choice.subfolder = subfolder;
     choice.picture = [&] { return DecodeView(job, result); };
     const absl::StatusOr<WrittenFiles> written = StageResult(folder, result, choice);
-    if (ReasonOf(written.status()) == "EXPORT_OUT_OF_RANGE") {
-      return InUserTerms(written.status(), {{"export", "--export"}});
-    }
     if (!written.ok()) return written.status();
     all.names.insert(all.names.end(), written->names.begin(), written->names.end());
     all.notes.insert(all.notes.end(), written->notes.begin(), written->notes.end());

@@ -9,7 +9,6 @@
 #include <limits>
 #include <string>
 
-#include "absl/status/statusor.h"
 #include "core/base/simd.h"
 #include "facet/raster.h"
 
@@ -41,7 +40,7 @@ std::string EncodeNpy(const Raster<float>& values);
 std::string EncodeFieldNpy(const Field& field);
 
 // KITTI's 16-bit PNG. A value that it cannot hold is stored as unknown.
-absl::StatusOr<std::string> EncodeKittiPng(const Field& field);
+std::string EncodeKittiPng(const Field& field);
 
 // Compressed for speed rather than size, and without a colour profile.
 std::string EncodePng(const Raster<uint8_t>& grey);

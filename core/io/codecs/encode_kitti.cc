@@ -27,7 +27,7 @@ constexpr FixedPoint kFlow = {64, 32768, 0, 0};
 
 }  // namespace
 
-absl::StatusOr<std::string> EncodeKittiPng(const Field& field) {
+std::string EncodeKittiPng(const Field& field) {
   const bool flow = field.component_count() == 2;
   const FixedPoint& format = flow ? kFlow : kDisparity;
   Image image{.bit_depth = 16};

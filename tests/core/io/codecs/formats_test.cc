@@ -416,13 +416,13 @@ TEST(Mpo, HoldsTwoViewsUnlessTheSecondPictureServesTheFirst) {
 TEST(Kitti, StoresNoiseAroundZeroAsTheLeastDisparity) {
   const auto encode = [](float value) { return EncodeKittiPng({{{1, 1, value}}}); };
   for (const float value : {0.F, -0.002F, -0.9F})
-    EXPECT_EQ(Ok(DecodeField(Ok(encode(value))))[0][0], 1.F / 256);
+    EXPECT_EQ(Ok(DecodeField(encode(value)))[0][0], 1.F / 256);
 }
 
 TEST(Kitti, StoresWhatItCannotHoldAsUnknown) {
   for (const Field& field :
        {Field{{{1, 1, -1.5F}}}, Field{{{1, 1, 256.F}}}, Field{{{1, 1, 3.F}, {1, 1, -513.F}}}}) {
-    EXPECT_THAT(Ok(DecodeField(Ok(EncodeKittiPng(field))))[0][0], testing::IsNan());
+    EXPECT_THAT(Ok(DecodeField(EncodeKittiPng(field)))[0][0], testing::IsNan());
   }
 }
 
