@@ -456,6 +456,9 @@ TEST_F(Videos, FramesHaveTheirOwnTimesAndABareStreamHasNone) {
   dir_.Write("times.txt", "1\n2\n4\n8\n");
   EXPECT_THAT(Facet({"flow", "clip.mkv", "--times=times.txt", "-o", "out"}),
               Exits(2, "has 4 times, but clip.mkv has 5 frames"));
+  Ffmpeg(
+      "-framerate 10 -i f%d.png -vf 'setpts=N-eq(N\\,2)' -fps_mode passthrough -c:v png twice.mkv");
+  EXPECT_THAT(TimesOf({"twice.mkv"}), AreTimes({0, 0.1, 0.2, 0.3}));
   for (const std::string stream : {"clip.mjpeg", "clip.h264"}) {
     Ffmpeg("-i f%d.png " + stream);
     EXPECT_THAT(TimesOf({stream}), IsEmpty());

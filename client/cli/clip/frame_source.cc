@@ -118,28 +118,33 @@ absl::Status FrameSource::WrongTimeCount(const std::string& frames) const {
                       input_.times, Counted(times_.size(), "time"), facts().name, frames));
 }
 
+absl::StatusOr<std::optional<ClipFrame>> FrameSource::Read(int64_t number,
+                                                           const WarningSink& warn) {
+  FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> left, left_->Read(number, warn));
+  ClipFrame frame;
+  if (right_) {
+    FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> right, right_->Read(number, warn));
+    if (left.has_value() != right.has_value()) {
+      return UnequalLengths(left ? *right_ : *left_, Counted(numbers_.size(), "chosen frame"),
+                            left ? *left_ : *right_, "more");
+    }
+    if (right) frame.right = {right_->Name(number), std::move(right->bytes)};
+  }
+  if (!left) return std::nullopt;
+  frame.image = {left_->Name(number), std::move(left->bytes)};
+  frame.time = input_.fps ? static_cast<double>(number) / *input_.fps : left->time;
+  if (times_.empty()) return frame;
+  if (number >= std::ssize(times_)) return WrongTimeCount("more frames");
+  frame.time = times_[number];
+  return frame;
+}
+
 absl::StatusOr<std::optional<ClipFrame>> FrameSource::Next(const WarningSink& warn) {
   while (next_number_ < range_.end) {
     const int64_t number = std::exchange(next_number_, next_number_ + range_.step);
-    FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> left, left_->Read(number, warn));
-    ClipFrame frame;
-    if (right_) {
-      FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> right, right_->Read(number, warn));
-      if (left.has_value() != right.has_value()) {
-        return UnequalLengths(left ? *right_ : *left_, Counted(numbers_.size(), "chosen frame"),
-                              left ? *left_ : *right_, "more");
-      }
-      if (right && right->bytes.empty()) continue;
-      if (right) frame.right = {right_->Name(number), std::move(right->bytes)};
-    }
-    if (!left) break;
-    if (left->bytes.empty()) continue;
-    frame.image = {left_->Name(number), std::move(left->bytes)};
-    frame.time = input_.fps ? static_cast<double>(number) / *input_.fps : left->time;
-    if (!times_.empty()) {
-      if (number >= std::ssize(times_)) return WrongTimeCount("more frames");
-      frame.time = times_[number];
-    }
+    FACET_ASSIGN_OR_RETURN(std::optional<ClipFrame> frame, Read(number, warn));
+    if (!frame) break;
+    if (frame->image.bytes.empty() || (right_ && frame->right.bytes.empty())) continue;
     numbers_.push_back(number);
     return frame;
   }

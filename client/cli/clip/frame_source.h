@@ -8,6 +8,7 @@
 #include <optional>
 #include <stop_token>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -59,6 +60,7 @@ class FrameSource {
 
   absl::Status OpenViews(const std::stop_token& interrupt);
   absl::Status CheckViews() const;
+  absl::StatusOr<std::optional<ClipFrame>> Read(int64_t number, const WarningSink& warn);
   absl::Status WrongTimeCount(const std::string& frames) const;
 
   ClipInput input_;

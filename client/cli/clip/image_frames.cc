@@ -131,7 +131,8 @@ std::unique_ptr<Footage> OpenImageList(Paths paths, bool timed) {
     return times ? TimeInName(a) < TimeInName(b) : NaturallyBefore(a, b);
   };
   const auto jump = std::ranges::is_sorted_until(paths, before);
-  const bool backward = std::is_sorted(paths.rbegin(), paths.rend(), before);
+  const bool backward =
+      std::ranges::is_sorted(paths, [&](const auto& a, const auto& b) { return before(b, a); });
   if (jump != paths.end() && !backward && IsAlphabetical(paths)) {
     Say(absl::StrFormat(
         "facet: warning: the frames are in a shell's order, in which %s comes before %s; they are "

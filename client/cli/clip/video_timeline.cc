@@ -15,6 +15,8 @@ constexpr char kCorrupt[] = "corrupt data";
 constexpr char kCure[] = "get a whole copy, or save what is left by converting it with ffmpeg";
 // An interval of more than this many mean ones has room for a frame.
 constexpr double kGap = 1.5;
+// A frame that the decoder fails on would have been shown up to this many frames later.
+constexpr int kReorder = 16;
 
 // Such as "[h264 @ 0x55d0] [error] no frame!". There may be no source, or several.
 struct LogLine {
@@ -55,6 +57,7 @@ absl::StatusOr<bool> VideoTimeline::Add(std::string_view line, const WarningSink
     return true;
   }
   if (log.source == "image2pipe") return false;  // It dislikes equal times, but writes the frames.
+  gaps_are_losses_ |= log.source == "asf";  // WMV's reader tells of a loss as mere information.
   // FFmpeg's flags for a corrupt packet or frame show nowhere but in a warning.
   const bool is_error = log.level == "error" || log.level == "fatal";
   if (is_error || (log.level == "warning" && Has(log.text, "corrupt")))
@@ -85,9 +88,11 @@ absl::Status VideoTimeline::AddFrame(std::string_view record, const WarningSink&
   double time = time_;
   if (int64_t pts = 0; header_.timed && absl::SimpleAtoi(ValueOf(record, "pts"), &pts))
     time = static_cast<double>(pts) / 1e9 + shift_;
-  const bool gap = count_ > 0 && time - time_ > kGap * interval;
-  if (gap && gaps_are_losses_ && skipped_ == 0) trouble_at_ = decoded_;
-  const bool after_loss = skipped_ > 0 || (gap && gaps_are_losses_);
+  const bool near_trouble = trouble_at_ && *trouble_at_ > 0 && decoded_ - *trouble_at_ <= kReorder;
+  const bool gap =
+      count_ > 0 && time - time_ > kGap * interval && (gaps_are_losses_ || near_trouble);
+  if (gap && skipped_ == 0) trouble_at_ = decoded_;
+  const bool after_loss = skipped_ > 0 || gap;
   ++decoded_;
   if (std::exchange(next_is_damaged_, false) || (after_loss && ValueOf(record, "iskey") != "1")) {
     ++skipped_;
@@ -108,11 +113,13 @@ absl::Status VideoTimeline::AddFrame(std::string_view record, const WarningSink&
                     absl::StrFormat("frame %d of %s is %s, but those before it are %s; cut the "
                                     "video there, or convert it to one size with ffmpeg",
                                     count_, header_.facts.name, size, size_));
-  } else if (time <= time_) {
-    shift_ += time_ + interval - time;
+  } else if (time < time_ - kGap * interval) {
+    shift_ += time_ + interval - time;  // The file's times start anew.
     time = time_ + interval;
   }
-  time_ = time;
+  // A frame with no time of its own follows at the mean interval, as do those that it then crowds.
+  guessed_ = count_ > 0 && time <= time_ + (guessed_ ? interval / 2 : 0);
+  time_ = guessed_ ? time_ + interval : time;
   ++count_;
   return absl::OkStatus();
 }
@@ -130,6 +137,7 @@ absl::Status VideoTimeline::CountLoss(int64_t lost, const WarningSink& warn) {
                        header_.facts.name, cause_.empty() ? kCorrupt : cause_, frames,
                        header_.timed ? "" : ", and perhaps more"));
   count_ += lost;
+  has_losses_ = true;
   skipped_ = 0;
   cause_.clear();
   return absl::OkStatus();
@@ -145,7 +153,13 @@ absl::Status VideoTimeline::End(bool succeeded, const WarningSink& warn) {
     const int64_t passed = count_ > 0 ? std::llround((skipped_time_ - time_) / MeanInterval()) : 0;
     return CountLoss(std::max(skipped_, passed), warn);
   }
-  if (!cause_.empty() && !header_.indexed) {
+  if (header_.indexed) return absl::OkStatus();
+  if (const int64_t total = header_.facts.total.value_or(0); has_losses_ && total > count_) {
+    warn(
+        absl::StrFormat("%s should have %d frames, so %d more are missing, and the numbers and "
+                        "times after the damage are too low [FRAMES_MISSING]",
+                        header_.facts.name, total, total - count_));
+  } else if (!cause_.empty()) {
     warn(absl::StrFormat("%s is damaged (FFmpeg: %s); frames may be missing [FRAMES_MISSING]",
                          header_.facts.name, cause_));
   }

@@ -50,12 +50,14 @@ class VideoTimeline {
   int64_t count_ = 0;
   double first_time_ = 0;
   double time_ = 0;
-  double shift_ = 0;  // From the file's times to the clip's.
+  bool guessed_ = false;  // Whether that time is.
+  double shift_ = 0;      // From the file's times to the clip's.
 
   // The decoder's errors before the first frame. Many cameras cause a harmless one with each frame.
   std::set<std::string> habits_;
   std::string cause_;             // The first error that no loss has explained yet.
   bool gaps_are_losses_ = false;  // Else they are a varying rate.
+  bool has_losses_ = false;
   bool next_is_damaged_ = false;
   int64_t skipped_ = 0;                // Since the last whole frame. They last until a key frame.
   double skipped_time_ = 0;            // Of the last of them.
