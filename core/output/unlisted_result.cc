@@ -72,7 +72,6 @@ bool ListRun(const fs::path& dir, const std::string& folder, FileList& list) try
   }
 
   // regions.json is silent on the rest. A report quotes its timing, and an export is its field.
-<<<<<<< ours
   claim("report.html", absl::StrCat("\"solve_ms\":", run["summary"].at("solve_ms").dump(), ","));
   const std::string stem = flow ? "flow" : "disparity";
   const std::string field_file = stem + (flow ? ".flo" : ".pfm");
@@ -81,24 +80,11 @@ bool ListRun(const fs::path& dir, const std::string& folder, FileList& list) try
   if (const absl::StatusOr<Field> field = LoadField(dir / folder / field_file, INT32_MAX);
       field.ok()) {
     claim(stem + ".npy", EncodeFieldNpy(*field));
-    claim(stem + "_kitti.png", EncodeKittiPng(*field).value_or(""));
+    claim(stem + "_kitti.png", EncodeKittiPng(*field));
   }
   return true;
 } catch (const Json::exception&) {
   return false;
-=======
-  claim("report.html", absl::StrCat("\"solve_ms\":", run.solve_ms, ","));
-  const bool has_field =
-      run.flow ? claim("flow.flo", "PIEH" + LittleEndian(run.width) + LittleEndian(run.height))
-               : run.disparity && claim("disparity.pfm", pfm);
-  if (!has_field) return;
-  const absl::StatusOr<Field> field =
-      LoadField(dir / folder / (run.flow ? "flow.flo" : "disparity.pfm"), INT32_MAX);
-  if (!field.ok()) return;
-  const std::string stem = run.flow ? "flow" : "disparity";
-  claim(stem + ".npy", EncodeFieldNpy(*field));
-  claim(stem + "_kitti.png", EncodeKittiPng(*field));
->>>>>>> theirs
 }
 
 }  // namespace
