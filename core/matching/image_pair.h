@@ -40,8 +40,8 @@ struct RigMemory {
 // Two images of one size, with the same channels.
 struct ImagePair {
   Problem problem;
-  const Image& first;
-  const Image& second;
+  WorkingFrame first;
+  WorkingFrame second;
   const Field& initial;  // May be empty.
   const Past& past;      // In a sequence, the step before: see CarryForward. May be empty.
   GivenRange range;

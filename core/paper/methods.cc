@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/image/gaps.h"
-#include "core/image/grey.h"
 #include "core/matching/given_field.h"
 #include "core/matching/masked.h"
 #include "core/matching/search_range.h"
@@ -36,7 +35,7 @@ Matches ToMatches(BlockMatches blocks, Context& context) {
 // About which the data term is linearised. It is unknown, and so has no weight, at holes and masks.
 Field GuessOf(const ImagePair& pair, const Matches& matches, Context& context) {
   Field guess = CopyOf(pair.initial.empty() ? matches.field : pair.initial, context);
-  ForgetMasked(pair.first.mask, pair.second.mask, guess, context);
+  ForgetMasked(pair.first.mask(), pair.second.mask(), guess, context);
   return guess;
 }
 
@@ -50,8 +49,8 @@ class Steps {
 
   // The initial field or else block matches, and the data term about them.
   std::pair<Matches, BrightnessTerm> Linearise() const {
-    Raster<float> first = ToGrey(pair_.first, context_);
-    Raster<float> second = ToGrey(pair_.second, context_);
+    Raster<float> first = pair_.first.grey(context_);
+    Raster<float> second = pair_.second.grey(context_);
     const BlockMatchOptions blocks = {ComponentsOf(pair_.problem), range_, settings_.block_size,
                                       settings_.median_size};
     Matches matches = pair_.initial.empty()
@@ -108,7 +107,7 @@ Estimate TwoStageMethod::Run(const ImagePair& pair, RegionLimits limits, Context
   context.BeginStage("match", 0.15);
   Matches matches = pair.initial.empty() ? steps.Smooth(alpha1) : MatchesOf(pair.initial, context);
   Field known = CopyOf(pair.initial.empty() ? matches.field : pair.initial, context);
-  Forget(pair.first.mask, known, context);
+  Forget(pair.first.mask(), known, context);
   return steps.SolvePotts(DistanceTerm(std::move(known), steps.box()), std::move(matches), limits);
 }
 

@@ -6,7 +6,6 @@
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/image/grey.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -32,8 +31,9 @@ auto LooksInRow(const Image& image, const Raster<float>& grey, int y) {
   };
 }
 
-Raster<uint32_t> LooksOf(const Image& image, Context& context) {
-  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
+Raster<uint32_t> LooksOf(const WorkingFrame& frame, Context& context) {
+  const Image& image = frame.image();
+  const Raster<float> grey = PadByReflection(frame.grey(context), 1, context);
   Raster<uint32_t> looks(image.width(), image.height());
   context.ForRows(looks, [&](int y) {
     VectorFor(0, image.width(), [looks_at = LooksInRow(image, grey, y), out = looks.row(y)](int x) {
@@ -43,9 +43,10 @@ Raster<uint32_t> LooksOf(const Image& image, Context& context) {
   return looks;
 }
 
-Raster<Appearance::Target> PackTargets(const Image& image, const Matches& backward, float unit,
-                                       Context& context) {
-  const Raster<float> grey = PadByReflection(ToGrey(image, context), 1, context);
+Raster<Appearance::Target> PackTargets(const WorkingFrame& frame, const Matches& backward,
+                                       float unit, Context& context) {
+  const Image& image = frame.image();
+  const Raster<float> grey = PadByReflection(frame.grey(context), 1, context);
   const int width = image.width();
   Raster<Appearance::Target> targets(width + 1, image.height() + 1);
   context.ForRows(targets, [&](int row) {
@@ -195,8 +196,8 @@ class Targets {
 
 }  // namespace
 
-Appearance::Appearance(const Image& first, const Image& second, const Matches& backward,
-                       const PartitionTuning& tuning, Context& context)
+Appearance::Appearance(const WorkingFrame& first, const WorkingFrame& second,
+                       const Matches& backward, const PartitionTuning& tuning, Context& context)
     : tuning_(tuning),
       flow_(backward.field.component_count() == 2),
       unit_(static_cast<float>(std::max(first.width(), first.height())) / kLargestHalf),

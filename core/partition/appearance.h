@@ -9,6 +9,7 @@
 #include "core/base/context.h"
 #include "core/base/simd.h"
 #include "core/matching/matches.h"
+#include "core/matching/working_frame.h"
 #include "core/partition/tuning.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "facet/raster.h"
@@ -49,7 +50,7 @@ struct Claims {
 // it puts boundaries in their place, and it keeps an occluded pixel behind what hides it.
 class Appearance {
  public:
-  Appearance(const Image& first, const Image& second, const Matches& backward,
+  Appearance(const WorkingFrame& first, const WorkingFrame& second, const Matches& backward,
              const PartitionTuning& tuning, Context& context);
 
   // No pixel pays more.

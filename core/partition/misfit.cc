@@ -22,10 +22,10 @@ float WeightOf(float trust, float guess) { return guess + (1 - guess) / 255 * tr
 
 }  // namespace
 
-Misfit::Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
+Misfit::Misfit(const WorkingFrame& first, const WorkingFrame& second, const TwoWayMatches& matches,
                const PartitionTuning& tuning, Context& context)
     : matches_(matches.forward),
-      mask_(first.mask),
+      mask_(first.mask()),
       tuning_(tuning),
       appearance_(first, second, matches.backward, tuning, context) {
   MeasureNoise(context);

@@ -52,7 +52,7 @@ class Misfit {
 
   // Keeps references to the forward matches and to the first image's mask, whose pixels pay
   // nothing.
-  Misfit(const Image& first, const Image& second, const TwoWayMatches& matches,
+  Misfit(const WorkingFrame& first, const WorkingFrame& second, const TwoWayMatches& matches,
          const PartitionTuning& tuning, Context& context);
 
   const Matches& matches() const { return matches_; }

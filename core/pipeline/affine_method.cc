@@ -19,7 +19,7 @@ namespace {
 struct Evidence {
   TwoWayMatches matches;
   Range range;
-  std::optional<Image> aligned_second;
+  std::optional<WorkingFrame> aligned_second;
   Noise noise;
   Raster<uint8_t> repeats;
 };
@@ -27,11 +27,10 @@ struct Evidence {
 Evidence StereoEvidence(const ImagePair& pair, const AffineMethod& method, int64_t min_area,
                         Context& context) {
   // The matcher's own alignment takes up only about a row.
-  const std::optional<Image> raised =
-      pair.vertical_offset
-          ? std::optional(Alignment(*pair.vertical_offset, pair.second).Apply(pair.second, context))
-          : std::nullopt;
-  const Image& right = raised ? *raised : pair.second;
+  const bool raised = pair.vertical_offset.has_value();
+  const Image& given = pair.second.image();
+  const WorkingFrame right =
+      raised ? Alignment(*pair.vertical_offset, given).Apply(given, context) : pair.second;
   const Range range = RangeOf({pair.problem, pair.first, right, pair.initial, pair.past, pair.range,
                                std::nullopt, pair.rig},
                               method.stereo, context);
@@ -71,7 +70,7 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits,
                       : pair.problem == Problem::kFlow
                           ? FlowEvidence(pair, flow, context)
                           : StereoEvidence(pair, *this, limits.min_area, context);
-  DropMasked(pair.first.mask, pair.second.mask, evidence.matches, context);
+  DropMasked(pair.first.mask(), pair.second.mask(), evidence.matches, context);
 
   // The confidence must rest on this frame alone, or a wrong plane would vouch for itself.
   std::optional<Matches> own;
@@ -96,11 +95,11 @@ Estimate AffineMethod::Run(const ImagePair& pair, RegionLimits limits,
     AffinePottsOptions free = options;
     free.limits = {limits.min_area};
     free.reports = false;
-    things = find_things({SolveAffinePotts(pair.first, misfit, free, context).partition,
+    things = find_things({SolveAffinePotts(pair.first.image(), misfit, free, context).partition,
                           evidence.matches.forward, 0, evidence.range});
     options.things = &things;
   }
-  AffinePottsResult result = SolveAffinePotts(pair.first, misfit, options, context);
+  AffinePottsResult result = SolveAffinePotts(pair.first.image(), misfit, options, context);
   return {std::move(result.partition),
           std::move(own ? *own : evidence.matches.forward),
           result.energy,

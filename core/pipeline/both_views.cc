@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/base/simd.h"
-#include "core/image/grey.h"
 #include "core/matching/given_field.h"
 #include "core/matching/masked.h"
 #include "core/matching/projection.h"
@@ -66,23 +65,23 @@ Matches VoteOf(const Image& first, const Misfit& misfit, int64_t min_area, Conte
 // The same for the right view, in the left one's pixels. `found` is mirrored in place, and back.
 Matches VoteOfRight(const Image& left, StereoMatches& found, const StereoTuning& stereo,
                     const PartitionTuning& tuning, int64_t min_area, Context& context) {
-  Image first = Mirrored(std::move(found.aligned_right), context);
+  const WorkingFrame first = Mirrored(found.aligned_right.image(), context);
+  found.aligned_right = Image();
   TwoWayMatches matches = Mirrored(std::move(found.matches), context);
   const Misfit misfit = [&] {
-    const Image second = Mirrored(left, context);
-    RefineSubpixel(ToGrey(first, context), ToGrey(second, context), matches.forward, stereo,
-                   context);
+    const WorkingFrame second = Mirrored(left, context);
+    RefineSubpixel(first.grey(context), second.grey(context), matches.forward, stereo, context);
     return Misfit(first, second, matches, tuning, context);
   }();
-  const Matches vote = VoteOf(first, misfit, min_area, context);
-  found.aligned_right = Mirrored(std::move(first), context);
+  const Matches vote = VoteOf(first.image(), misfit, min_area, context);
+  found.aligned_right = Mirrored(first.image(), context);
   found.matches = Mirrored(std::move(matches), context);
   return Mirrored(Invert(vote, context), context);
 }
 
 }  // namespace
 
-StereoMatches MatchByVote(const ImagePair& pair, const Image& right, Range range,
+StereoMatches MatchByVote(const ImagePair& pair, const WorkingFrame& right, Range range,
                           const AffineMethod& method, int64_t min_area, Context& context) {
   Consensus consensus(range);
   // The usual smoothness comes last, since all else of that attempt is kept.
@@ -90,16 +89,16 @@ StereoMatches MatchByVote(const ImagePair& pair, const Image& right, Range range
     StereoTuning stereo = method.stereo;
     stereo.smoothness *= kSmoothness[left_over % std::size(kSmoothness)];
     StereoMatches found = MatchStereo(pair.first, right, range, stereo, context);
-    DropMasked(pair.first.mask, pair.second.mask, found.matches, context);
-    found.aligned_right.mask = pair.second.mask;
+    DropMasked(pair.first.mask(), pair.second.mask(), found.matches, context);
     PartitionTuning tuning =
         method.partition.ForNoise(found.noise.level).ForSize(1.0 * right.width() * right.height());
     tuning.rounds = PartitionTuning().rounds;
-    consensus.Add(
-        VoteOf(pair.first, {pair.first, found.aligned_right, found.matches, tuning, context},
-               min_area, context),
-        context);
-    consensus.Add(VoteOfRight(pair.first, found, stereo, tuning, min_area, context), context);
+    consensus.Add(VoteOf(pair.first.image(),
+                         {pair.first, found.aligned_right, found.matches, tuning, context},
+                         min_area, context),
+                  context);
+    consensus.Add(VoteOfRight(pair.first.image(), found, stereo, tuning, min_area, context),
+                  context);
 
     context.Report(1 - 1.0 * left_over / method.stereo.attempts);
     if (left_over > 0) continue;

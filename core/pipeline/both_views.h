@@ -14,7 +14,7 @@ namespace facet {
 // left and the right view of each attempt. The forward matches are what those planes agree on. The
 // two views hide different things, so they seldom make the same mistake. `right` stands for the
 // pair's second image.
-StereoMatches MatchByVote(const ImagePair& pair, const Image& right, Range range,
+StereoMatches MatchByVote(const ImagePair& pair, const WorkingFrame& right, Range range,
                           const AffineMethod& method, int64_t min_area, Context& context);
 
 }  // namespace facet

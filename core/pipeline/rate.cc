@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/grey.h"
 #include "core/matching/confidence/cells.h"
 #include "core/matching/confidence/cues.h"
 #include "core/matching/confidence/region_sums.h"
@@ -34,10 +33,10 @@ void Doubt(const ImagePair& pair, const Raster<float>& grey, bool hopeless, Esti
 // A pixel that is unknown hides no other, and counts as hidden.
 Raster<uint8_t> OcclusionOf(const ImagePair& pair, const Field& field,
                             const Raster<uint8_t>& support, Context& context) {
-  if (pair.first.mask.empty() && pair.second.mask.empty())
+  if (pair.first.mask().empty() && pair.second.mask().empty())
     return FindOcclusions(field, support, context);
   Field known = field;
-  ForgetMasked(pair.first.mask, pair.second.mask, known, context);
+  ForgetMasked(pair.first.mask(), pair.second.mask(), known, context);
   return FindOcclusions(known, support, context);
 }
 
@@ -62,7 +61,7 @@ void CapDoubtedRegions(const Partition& partition, const Raster<uint8_t>& trust,
 Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool hopeless,
              Context& context) {
   hopeless = hopeless && pair.initial.empty();
-  const Raster<float> grey = ToGrey(pair.first, context);
+  const Raster<float>& grey = pair.first.grey(context);
   const Field field = FieldOf(estimate.partition, context);
   Matches& matches = estimate.matches;
   const Raster<uint8_t> undoubted = matches.trust;
@@ -80,7 +79,7 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool h
     return {Map(context, rank, support, occlusion), std::move(occlusion)};
   }
 
-  const Cues cues({grey, ToGrey(pair.second, context), pair.first.mask, estimate.partition, field,
+  const Cues cues({grey, pair.second.grey(context), pair.first.mask(), estimate.partition, field,
                    matches, support, occlusion, static_cast<float>(plan.scale)},
                   context);
   if (plan.watch_cues) plan.watch_cues(cues);
@@ -89,9 +88,9 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool h
   cues.Cap(confidence, context);
   if (pair.problem == Problem::kDisparity)
     CapDoubtedRegions(estimate.partition, undoubted, matches.trust, confidence, context);
-  if (!pair.first.mask.empty()) {
+  if (!pair.first.mask().empty()) {
     const auto kept = [](uint8_t value, uint8_t in) { return Select<uint8_t>(in != 0, value, 0); };
-    confidence = Map(context, kept, confidence, pair.first.mask);
+    confidence = Map(context, kept, confidence, pair.first.mask());
   }
   return {std::move(confidence), std::move(occlusion)};
 }

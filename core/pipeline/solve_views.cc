@@ -42,7 +42,7 @@ Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair, const Pla
     // On the grid the right view is mirrored, and passes for a left one.
     Plan on_grid = plan;
     if (plan.reverse && on_grid.up) (*on_grid.up)[0] *= -1;
-    FindScene(on_grid, pair.first, pair.second, View::kLeft, result, context);
+    FindScene(on_grid, pair.first.image(), pair.second.image(), View::kLeft, result, context);
     return ObjectOfEachPixel(result);
   };
   return method.Run(pair, limits, find_things, context);
@@ -103,10 +103,13 @@ Solution SolveViews(const Views& views, const Field& initial, const WorkingGrid&
   Subject subject = {plan.problem,     views.first(),
                      views.second(),   initial.empty() ? plan.range.whole() : std::nullopt,
                      disparity_offset, plan.rectify};
+  const WorkingFrame first = entered.first();
+  const WorkingFrame second = entered.second();
   // A scale of the caller's may leave too little to inspect.
-  if (plan.haste() && !reverse && plan.scale >= kLeastScaleToInspect &&
-      std::min(own.width(), own.height()) >= kLeastSideToReduce)
-    subject.reduced = {&entered.first(), &entered.second()};
+  if (!reverse &&
+      (grid.IsIdentity() || (plan.haste() && plan.scale >= kLeastScaleToInspect &&
+                             std::min(own.width(), own.height()) >= kLeastSideToReduce)))
+    subject.frames = {&first, &second};
   Inspection inspection = Inspect(subject, context);
   const auto verdict = [&](const Estimate& found) {
     if (inspection.warnings.empty()) return false;
@@ -123,8 +126,8 @@ Solution SolveViews(const Views& views, const Field& initial, const WorkingGrid&
     moved = grid.Enter(reverse ? Reversed(initial, context) : initial, context);
   const Past none;
   ImagePair pair = {plan.problem,
-                    entered.first(),
-                    entered.second(),
+                    first,
+                    second,
                     moved.empty() ? initial : moved,
                     clip != nullptr ? clip->Foresee(entered.first(), grid, context) : none,
                     grid.Enter(plan.range)};

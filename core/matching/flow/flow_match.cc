@@ -106,10 +106,12 @@ int BoundOf(std::span<const SparseMatch> matches) {
 
 }  // namespace
 
-FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& hints,
+FlowMatches MatchFlow(const WorkingFrame& from, const WorkingFrame& to, const FlowHints& hints,
                       const FlowTuning& tuning, Context& context) {
+  const Image& first = from.image();
+  const Image& second = to.image();
   const auto search = [&](int bound) {
-    return MatchSparsely(first, second, {bound, hints.past}, tuning, context);
+    return MatchSparsely(from, to, {bound, hints.past}, tuning, context);
   };
   int max_motion =
       AreIdentical(first, second, context) ? 0 : std::max(first.width(), first.height());
@@ -119,6 +121,7 @@ FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& 
     max_motion = std::min(max_motion, *hints.max_motion);
     sparse = search(max_motion);
   }
+  for (const WorkingFrame* frame : {&from, &to}) frame->Shed();
   // Blurring again takes little time, and keeping the second frame would add to the peak of memory.
   const auto blur = [&](const Image& frame) { return Smooth(frame, tuning.blur, context); };
   Image exposed = MatchExposure(blur(first), blur(second), sparse, context);

@@ -11,7 +11,7 @@
 #include "core/matching/flow/tuning.h"
 #include "core/matching/matches.h"
 #include "core/matching/past.h"
-#include "facet/raster.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 
@@ -30,7 +30,7 @@ struct FlowMatches : TwoWayMatches {
 // The images have the same size and the same number of channels, 1 or 3. The backward field is
 // the forward one turned round, with occlusions resolved by which surface fits better. It serves
 // visibility checks, and is no independent estimate.
-FlowMatches MatchFlow(const Image& first, const Image& second, const FlowHints& hints,
+FlowMatches MatchFlow(const WorkingFrame& from, const WorkingFrame& to, const FlowHints& hints,
                       const FlowTuning& tuning, Context& context);
 
 }  // namespace facet

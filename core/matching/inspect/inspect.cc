@@ -149,7 +149,7 @@ void MeasureRows(const Subject& subject, const AffineModel& start, const Matches
 }
 
 Survey SurveyOf(const Subject& subject, Problem problem, Context& context) {
-  const auto [first, second] = subject.reduced;
+  const auto [first, second] = subject.frames;
   if (first == nullptr) return SurveyPair(problem, subject.first, subject.second, 1, context);
   const float across = 1.F * subject.first.width() / first->width();
   const float down = 1.F * subject.first.height() / first->height();

@@ -26,8 +26,9 @@ struct Subject {
   std::optional<Range> range;   // If the solve will keep to one.
   double disparity_offset = 0;  // See StereoCamera.
   bool rectified = false;       // By facet, with the caller's calibration.
-  // Unless null, smaller copies of both images, in which the corners are matched to save time.
-  std::array<const Image*, 2> reduced = {};
+  // Unless null, both images as the matcher gets them. The corners are then matched in those, which
+  // may be smaller.
+  std::array<const WorkingFrame*, 2> frames = {};
 };
 
 struct Inspection {

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "core/base/simd.h"
-#include "core/image/grey.h"
 #include "core/image/pyramid.h"
 #include "facet/result.h"
 
@@ -30,8 +29,8 @@ constexpr float kEdgeShare = 0.02F;
 constexpr float kLeastScore = 0.75F;
 
 struct Level {
-  Raster<float> first;
-  Raster<float> second;
+  const Raster<float>& first;
+  const Raster<float>& second;
 };
 
 struct Pixel {
@@ -213,15 +212,19 @@ bool IsGrainy(const Raster<float>& image, Context& context) {
 
 }  // namespace
 
-Survey SurveyPair(Problem problem, const Image& first, const Image& second, float reduction,
-                  Context& context) {
+Survey SurveyPair(Problem problem, const WorkingFrame& first, const WorkingFrame& second,
+                  float reduction, Context& context) {
   if (std::min(first.width(), first.height()) < kLeastSide) return {};
   const bool flow = problem == Problem::kFlow;
   std::vector<Level> levels;
-  levels.push_back({ToGrey(first, context), ToGrey(second, context)});
+  const auto add_level = [&](int level) {
+    levels.push_back(
+        {first.level(level, context).grey(context), second.level(level, context).grey(context)});
+  };
+  add_level(0);
   // At least one halving, which takes most of the sensor noise out of the measure of texture.
   do {
-    levels.push_back({Halve(levels.back().first, context), Halve(levels.back().second, context)});
+    add_level(static_cast<int>(levels.size()));
   } while (levels.back().first.size() > (flow ? kFlowPixels : kStereoPixels) &&
            std::min(levels.back().first.width(), levels.back().first.height()) >= kLeastSide);
 

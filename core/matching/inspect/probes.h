@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/matching/working_frame.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 
@@ -41,8 +42,8 @@ float Quantile(const std::vector<Probe>& probes, double share, Value value) {
 
 // For flow it searches anywhere. For disparity it searches some 24 rows up and down, in a picture
 // that is `reduction` times as large as these.
-Survey SurveyPair(Problem problem, const Image& first, const Image& second, float reduction,
-                  Context& context);
+Survey SurveyPair(Problem problem, const WorkingFrame& first, const WorkingFrame& second,
+                  float reduction, Context& context);
 
 }  // namespace facet
 

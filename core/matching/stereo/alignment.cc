@@ -11,7 +11,6 @@
 #include "core/base/simd.h"
 #include "core/image/cubic.h"
 #include "core/image/displacement.h"
-#include "core/image/grey.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -190,7 +189,7 @@ Image Alignment::Apply(const Image& right, Context& context) const {
   const Raster<float> even(1, 1, 1.F);
   const int width = right.width();
   const int height = right.height();
-  Image aligned = {.bit_depth = right.bit_depth};
+  Image aligned = {.bit_depth = right.bit_depth, .mask = right.mask};
   for (size_t c = 0; c < right.channels.size(); ++c) {
     const Raster<float>& grid = gains_.empty() ? even : gains_[c];
     Raster<float> across(width, grid.height());
@@ -228,12 +227,12 @@ Image Alignment::Apply(const Image& right, Context& context) const {
   return aligned;
 }
 
-double Alignment::Update(const Image& left, const Image& aligned, const Matches& backward,
-                         Context& context) {
+double Alignment::Update(const WorkingFrame& left, const WorkingFrame& aligned,
+                         const Matches& backward, Context& context) {
   const int width = left.width();
   const int height = left.height();
-  const Raster<float> left_grey = ToGrey(left, context);
-  const Raster<float> right_grey = ToGrey(aligned, context);
+  const Raster<float>& left_grey = left.grey(context);
+  const Raster<float>& right_grey = aligned.grey(context);
   const int spacing = std::max<int>(kPatch, std::sqrt(width * height / kMaxPatches));
   const int columns = std::max(0, width - 2) / spacing;
   const int rows = std::max(0, height - 2) / spacing;
@@ -246,14 +245,16 @@ double Alignment::Update(const Image& left, const Image& aligned, const Matches&
   });
   const double cell = std::sqrt(static_cast<double>(width) * height / kGainCells);
   if (gains_.empty()) {
-    gains_.assign(left.channels.size(), Raster<float>(1 + static_cast<int>(width / cell),
-                                                      1 + static_cast<int>(height / cell), 1.F));
+    gains_.assign(left.image().channels.size(),
+                  Raster<float>(1 + static_cast<int>(width / cell),
+                                1 + static_cast<int>(height / cell), 1.F));
   }
   Terms change;
   context.SideBySide([&] { change = FitOffset(votes); },
                      [&] {
                        context.ParallelFor(static_cast<int>(gains_.size()), [&](int c) {
-                         UpdateGain(left.channels[c], aligned.channels[c], backward, gains_[c]);
+                         UpdateGain(left.image().channels[c], aligned.image().channels[c], backward,
+                                    gains_[c]);
                        });
                      });
   Terms::Map(offset_.data()) += change / height;

@@ -9,6 +9,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/matches.h"
+#include "core/matching/working_frame.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
@@ -34,7 +35,8 @@ class Alignment {
 
   // Takes up what still differs between the left view and an `aligned` right one, given the right
   // view's matches. Returns by how many rows that moves the view at most, roughly.
-  double Update(const Image& left, const Image& aligned, const Matches& backward, Context& context);
+  double Update(const WorkingFrame& left, const WorkingFrame& aligned, const Matches& backward,
+                Context& context);
 
   // How many rows lower `right` shows what Apply puts at that pixel.
   float RowsAt(double x, double y, const Raster<float>& right) const;

@@ -4,7 +4,6 @@
 #include <array>
 
 #include "core/base/simd.h"
-#include "core/image/grey.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -28,11 +27,12 @@ uint8_t ToByte(float value) { return static_cast<uint8_t>(Round(Clamp(value, 0.F
 
 }  // namespace
 
-Descriptors::Descriptors(const Image& image, const StereoTuning& tuning, Context& context)
-    : bytes_(image.width() + 2 * kMargin, image.height() * kPlanes) {
+Descriptors::Descriptors(const WorkingFrame& frame, const StereoTuning& tuning, Context& context)
+    : bytes_(frame.width() + 2 * kMargin, frame.height() * kPlanes) {
+  const Image& image = frame.image();
   const int width = image.width();
   Raster<int16_t> levels(width, image.height());
-  const Raster<float> grey = ToGrey(image, context);
+  const Raster<float>& grey = frame.grey(context);
   context.ForRows(image, [&](int y) {
     VectorFor(0, width, [in = grey.row(y), out = levels.row(y)](int x) {
       out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 4.F) * kLevels));

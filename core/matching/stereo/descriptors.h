@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/stereo/tuning.h"
+#include "core/matching/working_frame.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "facet/raster.h"
 
@@ -24,7 +25,7 @@ class Descriptors {
   // Rows can be read this far past either end, so that a block's loads need no bounds.
   static constexpr int kMargin = BlockGrid::kSide;
 
-  Descriptors(const Image& image, const StereoTuning& tuning, Context& context);
+  Descriptors(const WorkingFrame& frame, const StereoTuning& tuning, Context& context);
 
   int width() const { return bytes_.width() - 2 * kMargin; }
   int height() const { return bytes_.height() / kPlanes; }

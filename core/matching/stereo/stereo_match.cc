@@ -1,13 +1,10 @@
 #include "core/matching/stereo/stereo_match.h"
 
 #include <algorithm>
-#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "core/image/grey.h"
-#include "core/image/pyramid.h"
 #include "core/matching/extent.h"
 #include "core/matching/inspect/repetition.h"
 #include "core/matching/stereo/alignment.h"
@@ -21,47 +18,27 @@ constexpr double kCoarsestCells = 2e6;
 constexpr double kLargeChange = 0.3;  // Of the alignment, in rows. The level is then matched again.
 constexpr int kMinSideToHalve = 48;
 
-// An image and its halvings, made when they are first asked for. Level 0 is the image itself.
-class Pyramid {
- public:
-  Pyramid(const Image& image, Context& context) : image_(image), context_(context) {}
-
-  const Image& operator[](int level) {
-    while (std::ssize(halvings_) < level) {
-      halvings_.push_back(Halve(halvings_.empty() ? image_ : halvings_.back(), context_));
-    }
-    return level == 0 ? image_ : halvings_[level - 1];
-  }
-
-  void DropAbove(int level) { halvings_.resize(std::min<size_t>(halvings_.size(), level)); }
-
- private:
-  const Image& image_;
-  Context& context_;
-  std::deque<Image> halvings_;
-};
-
 Range AtLevel(Range range, int level) { return {range.min >> level, -(-range.max >> level)}; }
 
 // Whether a search of the whole range at that level stays within `max_cells`.
-bool Fits(const Image& image, Range range, int level, double max_cells) {
+bool Fits(const WorkingFrame& image, Range range, int level, double max_cells) {
   const auto size = [&](int side) { return -(-side >> level); };
   const int count = AtLevel(range, level).max - AtLevel(range, level).min + 1;
   return count <= kMaxWholeRange &&
          1.0 * size(image.width()) * size(image.height()) * count <= max_cells;
 }
 
-int FinestThatFits(const Image& image, Range range, double max_cells) {
+int FinestThatFits(const WorkingFrame& image, Range range, double max_cells) {
   int level = 0;
   while (!Fits(image, range, level, max_cells)) ++level;
   return level;
 }
 
 // What is done at the full size alone. Returns the left view's repeats.
-Raster<uint8_t> Polish(const Image& left, const Image& right, Range range,
+Raster<uint8_t> Polish(const WorkingFrame& left, const WorkingFrame& right, Range range,
                        const StereoTuning& tuning, TwoWayMatches& matches, Context& context) {
-  const Raster<float> left_grey = ToGrey(left, context);
-  const Raster<float> right_grey = ToGrey(right, context);
+  const Raster<float>& left_grey = left.grey(context);
+  const Raster<float>& right_grey = right.grey(context);
   RefineSubpixel(left_grey, right_grey, matches.forward, tuning, context);
   const int period = range.max - range.min;
   Raster<uint8_t> repeats = FindRepeats(left_grey, period, context);
@@ -73,26 +50,24 @@ Raster<uint8_t> Polish(const Image& left, const Image& right, Range range,
 
 }  // namespace
 
-StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
+StereoMatches MatchStereo(const WorkingFrame& left, const WorkingFrame& right, Range range,
                           const StereoTuning& tuning, Context& context, Alignment alignment) {
   // Aligning the views takes a coarser level, unless they are too small for one.
   const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
   const int top =
       std::max(FinestThatFits(left, range, std::min(kCoarsestCells, tuning.max_whole_range_cells)),
                halves ? 1 : 0);
-  Pyramid lefts(left, context);
-  Pyramid rights(right, context);
   std::optional<LevelMatches> coarser;
   for (int level = top;; --level) {
-    for (Pyramid* pyramid : {&lefts, &rights}) pyramid->DropAbove(level);
+    if (level == 0) right.Shed();
     const LevelSearch search = {
         .range = AtLevel(range, level),
         .whole_range = !coarser || Fits(left, range, level, tuning.max_whole_range_cells),
         .coarser = coarser ? &*coarser : nullptr};
-    Image aligned;
+    WorkingFrame aligned = Image();
     const auto match = [&] {
-      aligned = alignment.Apply(rights[level], context);
-      return MatchTwoViews(lefts[level], aligned, search, tuning, context);
+      aligned = alignment.Apply(right.level(level, context).image(), context);
+      return MatchTwoViews(left.level(level, context), aligned, search, tuning, context);
     };
     LevelMatches found = match();
     if (level == 0) {
@@ -100,7 +75,7 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
       return {std::move(found), std::move(aligned), std::move(alignment), std::move(repeats)};
     }
     const auto align = [&] {
-      return alignment.Update(lefts[level], aligned, found.matches.backward, context);
+      return alignment.Update(left.level(level, context), aligned, found.matches.backward, context);
     };
     // One linear step falls short of a large offset.
     if (align() > kLargeChange) {
@@ -111,16 +86,15 @@ StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
   }
 }
 
-Range FindDisparityRange(const Image& left, const Image& right, const StereoTuning& tuning,
-                         Context& context) {
-  Pyramid lefts(left, context);
-  Pyramid rights(right, context);
+Range FindDisparityRange(const WorkingFrame& left, const WorkingFrame& right,
+                         const StereoTuning& tuning, Context& context) {
   const int reach = left.width() * 9 / 20;
   // Looks over `range` as closely as the budget allows, and adds the margins to what it finds.
   const auto survey = [&](Range range, double max_cells, double below, double above) {
     const int level = FinestThatFits(left, range, max_cells);
-    const LevelMatches found = MatchTwoViews(lefts[level], rights[level],
-                                             {.range = AtLevel(range, level)}, tuning, context);
+    const LevelMatches found =
+        MatchTwoViews(left.level(level, context), right.level(level, context),
+                      {.range = AtLevel(range, level)}, tuning, context);
     const Range extent = ExtentOf(found.matches.forward, /*min_trust=*/100, /*strays=*/20, context);
     const int span = extent.max - extent.min;
     const Range seen = {

@@ -12,19 +12,19 @@
 namespace facet {
 
 struct StereoMatches : LevelMatches {
-  Image aligned_right;  // See Alignment.
+  WorkingFrame aligned_right;  // See Alignment.
   Alignment alignment;
   Raster<uint8_t> repeats;  // Of the left view. See FindRepeats.
 };
 
 // Both views have the same size and channels. The alignment is the one to start from.
-StereoMatches MatchStereo(const Image& left, const Image& right, Range range,
+StereoMatches MatchStereo(const WorkingFrame& left, const WorkingFrame& right, Range range,
                           const StereoTuning& tuning, Context& context, Alignment alignment = {});
 
 // The disparities that the views show, with a margin. They may have either sign, and reach up to
 // nearly half the width.
-Range FindDisparityRange(const Image& left, const Image& right, const StereoTuning& tuning,
-                         Context& context);
+Range FindDisparityRange(const WorkingFrame& left, const WorkingFrame& right,
+                         const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

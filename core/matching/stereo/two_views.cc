@@ -93,14 +93,15 @@ void Consult(const Matches& coarser, Noise noise, const Matches& backward, Match
 
 }  // namespace
 
-LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSearch& search,
-                           const StereoTuning& tuning, Context& context) {
+LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
+                           const LevelSearch& search, const StereoTuning& tuning,
+                           Context& context) {
   const BlockGrid grid = {left.width(), left.height()};
   const bool aligned = search.coarser != nullptr;
   const Noise noise = aligned ? search.coarser->noise : Noise();
   const float smoothness = noise.Smoothness(tuning.smoothness);
   std::vector<Descriptors> descriptors;
-  for (const Image* view : {&left, &right}) descriptors.emplace_back(*view, tuning, context);
+  for (const WorkingFrame* view : {&left, &right}) descriptors.emplace_back(*view, tuning, context);
   const auto costs_of = [&](int view, Range range, Matches TwoWayMatches::* direction) {
     Candidates candidates = search.whole_range
                                 ? WholeRange(grid, range)
@@ -114,20 +115,22 @@ LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSea
   Raster<uint8_t> residual;
   const auto backward = [&] {
     level.matches.backward =
-        MatchSemiGlobally(right, costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
+        MatchSemiGlobally(right.image(),
+                          costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
                           smoothness, tuning, context)
             .matches;
   };
   const auto forward = [&](bool last) {
     const CostVolume<uint8_t> costs = costs_of(0, range, &TwoWayMatches::forward);
     if (last) descriptors.clear();  // What follows is the solve's peak of memory.
-    ViewMatches view = MatchSemiGlobally(left, costs, smoothness, tuning, context);
+    ViewMatches view = MatchSemiGlobally(left.image(), costs, smoothness, tuning, context);
     level.matches.forward = std::move(view.matches);
     residual = std::move(view.residual);
   };
   if (grid.size() < kFewBlocks) {
     context.SideBySide([&] { forward(false); }, backward);
   } else {
+    for (const WorkingFrame* view : {&left, &right}) view->Shed();
     backward();
     forward(true);
   }

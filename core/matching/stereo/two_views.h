@@ -7,7 +7,7 @@
 #include "core/image/displacement.h"
 #include "core/matching/matches.h"
 #include "core/matching/stereo/tuning.h"
-#include "facet/raster.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 
@@ -27,8 +27,8 @@ struct LevelSearch {
 inline constexpr int kMaxWholeRange = 255;
 
 // Matches each view against the other, and trusts what they agree on.
-LevelMatches MatchTwoViews(const Image& left, const Image& right, const LevelSearch& search,
-                           const StereoTuning& tuning, Context& context);
+LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
+                           const LevelSearch& search, const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

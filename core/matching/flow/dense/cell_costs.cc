@@ -9,6 +9,7 @@
 #include "core/image/sampling.h"
 #include "core/image/smooth.h"
 #include "core/matching/flow/sparse/features.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/grey.h"
 #include "core/image/smooth.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 namespace {
@@ -96,9 +96,9 @@ void EncodeRow(const Raster<float>& pooled, const Image& image, float noise, int
 
 }  // namespace
 
-Features::Features(const Image& image, Context& context, float noise)
-    : bytes_((image.width() + 2 * kMargin) * kPixelBytes, image.height() + 2 * kMargin) {
-  const Raster<float> grey = Smooth(ToGrey(image, context), kGreyBlur, context);
+Features::Features(const WorkingFrame& frame, Context& context, float noise)
+    : bytes_((frame.width() + 2 * kMargin) * kPixelBytes, frame.height() + 2 * kMargin) {
+  const Raster<float> grey = Smooth(frame.grey(context), kGreyBlur, context);
   context.ForRanges(height(), kBandRows, [&](int top, int bottom) {
     const DirectionalEnergy energy(grey, top, bottom);
     Raster<float> pooled(width(), kDirections);
@@ -106,7 +106,7 @@ Features::Features(const Image& image, Context& context, float noise)
       for (int d = 0; d < kDirections; ++d) energy.Pool(d, y, pooled.row(d));
       uint8_t* first = &bytes_(kMargin * kPixelBytes, y + kMargin);
       uint8_t* last = first + (width() - 1) * kPixelBytes;
-      EncodeRow(pooled, image, noise, y, first);
+      EncodeRow(pooled, frame.image(), noise, y, first);
       for (int i = 1; i <= kMargin; ++i) {
         std::copy_n(first, kPixelBytes, first - i * kPixelBytes);
         std::copy_n(last, kPixelBytes, last + i * kPixelBytes);

@@ -11,6 +11,8 @@
 
 namespace facet {
 
+class WorkingFrame;
+
 // A pixel has eight bytes: the normalised gradient energy in six directions, 60 degrees apart, and
 // two of chromaticity. A patch is eight consecutive pixels in each of five alternate rows.
 class Features {
@@ -23,7 +25,7 @@ class Features {
   static constexpr float kNoise = 0.002F;  // The gradient of half a grey level.
 
   // Gradients well below `noise`, per pixel, are not scaled up.
-  Features(const Image& image, Context& context, float noise = kNoise);
+  Features(const WorkingFrame& frame, Context& context, float noise = kNoise);
 
   int width() const { return bytes_.width() / kPixelBytes - 2 * kMargin; }
   int height() const { return bytes_.height() - 2 * kMargin; }

@@ -7,7 +7,6 @@
 
 #include "core/base/random.h"
 #include "core/base/simd.h"
-#include "core/image/pyramid.h"
 #include "core/matching/flow/bands.h"
 #include "core/matching/flow/sparse/patch_index.h"
 #include "core/matching/flow/sparse/seed_row.h"
@@ -15,7 +14,6 @@
 namespace facet {
 namespace {
 
-constexpr int kCoarsestSide = 80;  // No side of the top level is longer.
 constexpr int kBandRows = 16;
 constexpr int kCoarsestSweeps = 8;
 // Of the random steps below the top level, before and after the look-up.
@@ -187,27 +185,15 @@ class Search {
 
 }  // namespace
 
-FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context) {
-  FeaturePyramid pyramid;
-  pyramid.emplace_back(image, context);
-  Image half;
-  for (const Image* level = &image; std::max(level->width(), level->height()) > kCoarsestSide;
-       level = &half) {
-    half = Halve(*level, context);
-    pyramid.emplace_back(half, context);
-  }
-  return pyramid;
-}
-
-std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+std::vector<SeedPair> SearchSeeds(const FeaturePyramid& from, const FeaturePyramid& to,
                                   const SeedSearchOptions& options, const FlowTuning& tuning,
                                   Context& context) {
-  const int top = static_cast<int>(pyramids[0].size()) - 1;
+  const int top = static_cast<int>(from.size()) - 1;
   std::vector<SeedPair> seeds(top + 2);  // The top level starts from an empty pair.
   for (int level = top; level >= 0; --level) {
     const int max_motion = (options.max_motion + (1 << level) - 1) >> level;
-    const Features& first = pyramids[0][level];
-    const Features& second = pyramids[1][level];
+    const Features& first = from[level];
+    const Features& second = to[level];
     std::array<Search, 2> searches = {
         Search(first, second, max_motion, tuning.seed_spacing, context),
         Search(second, first, max_motion, tuning.seed_spacing, context)};

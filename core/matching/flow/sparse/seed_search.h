@@ -3,14 +3,13 @@
 #ifndef FACET_CORE_MATCHING_FLOW_SPARSE_SEED_SEARCH_H_
 #define FACET_CORE_MATCHING_FLOW_SPARSE_SEED_SEARCH_H_
 
-#include <array>
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/flow/sparse/features.h"
 #include "core/matching/flow/sparse/seeds.h"
 #include "core/matching/flow/tuning.h"
 #include "core/matching/past.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 
@@ -19,12 +18,8 @@ struct SeedSearchOptions {
   const Past* past = nullptr;  // Its motions are tried first.
 };
 
-// From the full size to one at which a patch spans a good part of the image.
-using FeaturePyramid = std::vector<Features>;
-FeaturePyramid BuildFeaturePyramid(const Image& image, Context& context);
-
 // For each level, the best motions found from the first image and from the second.
-std::vector<SeedPair> SearchSeeds(const std::array<FeaturePyramid, 2>& pyramids,
+std::vector<SeedPair> SearchSeeds(const FeaturePyramid& from, const FeaturePyramid& to,
                                   const SeedSearchOptions& options, const FlowTuning& tuning,
                                   Context& context);
 

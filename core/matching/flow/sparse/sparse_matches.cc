@@ -166,23 +166,23 @@ void RemoveBetweenStrips(const Image& image, std::vector<SparseMatch>& matches) 
 
 }  // namespace
 
-std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
+std::vector<SparseMatch> MatchSparsely(const WorkingFrame& first, const WorkingFrame& second,
                                        const SeedSearchOptions& options, const FlowTuning& tuning,
                                        Context& context) {
-  std::array<FeaturePyramid, 2> pyramids;
-  context.SideBySide([&] { pyramids[0] = BuildFeaturePyramid(first, context); },
-                     [&] { pyramids[1] = BuildFeaturePyramid(second, context); });
-  const std::vector<SeedPair> seeds = SearchSeeds(pyramids, options, tuning, context);
+  const auto describe = [&](const WorkingFrame& frame) { return [&] { frame.features(context); }; };
+  context.SideBySide(describe(first), describe(second));
+  const FeaturePyramid& from = first.features(context);
+  const FeaturePyramid& to = second.features(context);
+  const std::vector<SeedPair> seeds = SearchSeeds(from, to, options, tuning, context);
   std::vector<SparseMatch> kept;
   kept.reserve(seeds[0][0].size());
   Raster<uint8_t> covered;
   for (int level = 0; level < std::min<int>(kLevels, seeds.size()); ++level) {
-    MatchGrid matches =
-        ConfirmSeeds(seeds[level], pyramids[0][level], pyramids[1][level], tuning, context);
+    MatchGrid matches = ConfirmSeeds(seeds[level], from[level], to[level], tuning, context);
     RemoveIslands(seeds[level][0], matches, tuning, context);
     covered = Collect(matches, level, covered, kept, tuning, context);
   }
-  RemoveBetweenStrips(first, kept);
+  RemoveBetweenStrips(first.image(), kept);
   context.Poll();
   return kept;
 }

@@ -26,7 +26,7 @@ struct SparseMatch {
 
 // Searches both ways and keeps the seeds that the reverse direction confirms and that enough
 // distinct neighbours share. Where the full size yields none, as in blur, smaller sizes step in.
-std::vector<SparseMatch> MatchSparsely(const Image& first, const Image& second,
+std::vector<SparseMatch> MatchSparsely(const WorkingFrame& first, const WorkingFrame& second,
                                        const SeedSearchOptions& options, const FlowTuning& tuning,
                                        Context& context);
 

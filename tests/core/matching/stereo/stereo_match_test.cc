@@ -41,8 +41,8 @@ int PlainCost(const Descriptors& own, const Descriptors& other, int x, int y, in
 TEST(MatchingCosts, AgreeWithAPlainLoop) {
   Context context;
   for (const auto& [width, height] : {std::pair(1, 1), {31, 3}, {70, 34}}) {
-    const Descriptors own({{test::RandomRaster(width, height, 1, 0.4, 0.45)}}, {}, context);
-    const Descriptors other({{test::RandomRaster(width, height, 2, 0.4, 0.45)}}, {}, context);
+    const Descriptors own(Image{{test::RandomRaster(width, height, 1, 0.4, 0.45)}}, {}, context);
+    const Descriptors other(Image{{test::RandomRaster(width, height, 2, 0.4, 0.45)}}, {}, context);
     const BlockGrid grid = {width, height};
     const std::vector<int32_t> labels = {-200, -33, -1, 0, 5, 32, 69, 300};
     test::ForEachSimdTarget([&] {
@@ -176,7 +176,7 @@ TEST(Alignment, StaysFiniteOnViewsThatNoGainCanMatch) {
     const Image right = {{flat(level)}};
     Alignment alignment;
     for (int i = 0; i < 10; ++i) {
-      alignment.Update({{flat(1)}}, alignment.Apply(right, context), backward, context);
+      alignment.Update(Image{{flat(1)}}, alignment.Apply(right, context), backward, context);
     }
     const Image aligned = alignment.Apply(right, context);
     EXPECT_TRUE(std::ranges::all_of(aligned.channels[0].values(), [](float v) {

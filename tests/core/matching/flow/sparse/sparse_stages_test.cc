@@ -11,6 +11,7 @@
 #include "core/matching/flow/sparse/features.h"
 #include "core/matching/flow/sparse/patch_index.h"
 #include "core/matching/flow/sparse/seed_row.h"
+#include "core/matching/working_frame.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
@@ -34,8 +35,8 @@ TEST(MeasurePatches, SumsTheAbsoluteDifferencesOfThePairsThatAreWanted) {
   constexpr int kHeight = 9;
   constexpr int kUntouched = -7;
   Context context;
-  const Features from({{test::RandomRaster(kWidth, kHeight, 1)}}, context);
-  const Features to({{test::RandomRaster(kWidth, kHeight, 2)}}, context);
+  const Features from(Image{{test::RandomRaster(kWidth, kHeight, 1)}}, context);
+  const Features to(Image{{test::RandomRaster(kWidth, kHeight, 2)}}, context);
   std::vector<int32_t> sources;
   std::vector<int32_t> targets;
   std::vector<int32_t> expected;
@@ -58,8 +59,8 @@ TEST(SeedRow, EndsAtTheCheapestMotionThatItMayTake) {
   constexpr int kBound = 5;
   constexpr int kRow = 1;
   Context context;
-  const Features from({{test::RandomRaster(61, 14, 1)}}, context);
-  const Features to({{test::RandomRaster(61, 14, 2)}}, context);
+  const Features from(Image{{test::RandomRaster(61, 14, 1)}}, context);
+  const Features to(Image{{test::RandomRaster(61, 14, 2)}}, context);
   test::ForEachSimdTarget([&] {
     SeedGrid seeds(from.width(), from.height(), 3);
     SeedRow line(from, to, SeedRule(to, kBound), seeds);
@@ -85,7 +86,7 @@ TEST(SeedRow, EndsAtTheCheapestMotionThatItMayTake) {
 
 TEST(PatchIndex, FindsEachPixelOfItsOwnImage) {
   Context context;
-  const Features features({{test::RandomRaster(31, 23, 1)}}, context);
+  const Features features(Image{{test::RandomRaster(31, 23, 1)}}, context);
   const PatchIndex index = PatchIndex::OfPair(features, features, context)[1];
   for (int i = 0; i < 31 * 23; ++i) {
     const auto found = index.Find(features, i % 31, i / 31, 2);
