@@ -13,11 +13,11 @@
 #include "core/base/context.h"
 #include "core/base/status.h"
 #include "core/geometry/depth.h"
+#include "core/output/object_ids.h"
 #include "core/output/triangulate.h"
 #include "core/output/true_colors.h"
 #include "core/regions/outline.h"
 #include "core/regions/pieces.h"
-#include "core/scene/objects.h"
 
 namespace facet {
 namespace {

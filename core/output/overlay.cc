@@ -9,9 +9,9 @@
 #include "core/base/scan.h"
 #include "core/output/badge.h"
 #include "core/output/color_maps.h"
+#include "core/output/object_ids.h"
 #include "core/output/true_colors.h"
 #include "core/regions/partition.h"
-#include "core/scene/objects.h"
 
 namespace facet {
 namespace {

@@ -6,7 +6,6 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/eigen.h"
-#include "core/scene/stereo/upright_box.h"
 
 namespace facet {
 namespace {
@@ -89,12 +88,14 @@ std::string Path::Add(const Result& step) {
     pose.leftCols<3>() *=
         Eigen::Matrix<double, 3, 3, Eigen::RowMajor>::Map(motion.rotation->data());
   }
-  const LevelAxes axes(down_);
-  const auto from_above = [&](const Vector3& point) {
-    Vector3 first;
-    Eigen::Vector3d::Map(first.data()) =
-        pose.leftCols<3>() * Eigen::Vector3d::Map(point.data()) + pose.col(3);
-    return Point{Dot(first, axes.right), Dot(first, axes.ahead)};
+  // To a camera that looks nearly straight down, the top of the image is ahead.
+  const Eigen::Vector3d down = Eigen::Vector3d::Map(down_.data()).normalized();
+  const Eigen::Vector3d forward =
+      std::abs(down.z()) < 0.95 ? Eigen::Vector3d(0, 0, 1) : Eigen::Vector3d(0, -down.z(), 0);
+  const Eigen::Vector3d right = down.cross(forward).normalized();
+  const auto from_above = [&](const std::array<double, 3>& point) {
+    const Eigen::Vector3d first = pose * Eigen::Vector3d::Map(point.data()).homogeneous();
+    return Point{first.dot(right), first.dot(right.cross(down))};
   };
   camera_.Add(from_above({}));
   for (const Object& object : step.objects) {

@@ -12,12 +12,12 @@
 #include "core/io/codecs/encode.h"
 #include "core/output/json.h"
 #include "core/output/mesh.h"
+#include "core/output/object_ids.h"
 #include "core/output/overlay.h"
 #include "core/output/point_cloud.h"
 #include "core/output/report.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/presets.h"
-#include "core/scene/objects.h"
 
 namespace facet {
 namespace {

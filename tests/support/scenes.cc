@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/output/object_ids.h"
 #include "core/pipeline/plan.h"
-#include "core/scene/objects.h"
 #include "tests/support/data.h"
 #include "tests/support/status.h"
 
