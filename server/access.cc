@@ -1,6 +1,5 @@
 #include "server/access.h"
 
-#include <arpa/inet.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
@@ -9,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "core/base/status.h"
 #include "grpcpp/security/server_credentials.h"
+#include "server/loopback.h"
 #include "server/tls.h"
 #include "server/token_file.h"
 
@@ -50,14 +50,6 @@ TokenSet::Digest TokenSet::DigestOf(std::string_view token) {
   Digest digest;
   SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
   return digest;
-}
-
-bool IsLoopback(std::string_view address) {
-  if (address.starts_with("unix:")) return true;
-  const std::string host(address.substr(0, address.rfind(':')));
-  in_addr ip = {};
-  if (inet_pton(AF_INET, host.c_str(), &ip) == 1) return ntohl(ip.s_addr) >> 24 == IN_LOOPBACKNET;
-  return host == "localhost" || host == "[::1]";
 }
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(

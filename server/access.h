@@ -33,9 +33,6 @@ class TokenSet {
   std::vector<Digest> digests_;
 };
 
-// Whether only this machine can reach HOST:PORT.
-bool IsLoopback(std::string_view address);
-
 // Plain text or TLS, as the options and the address allow. The result must outlive the server.
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
     std::string_view address, const AccessOptions& access);

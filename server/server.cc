@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/base/status.h"
+#include "grpc/health/v1/health.pb.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/health_check_service_interface.h"
 #include "grpcpp/resource_quota.h"
@@ -30,15 +31,17 @@ void EnableHealthAndReflection() {
   static std::once_flag once;
   std::call_once(once, [] {
     grpc::EnableDefaultHealthCheckService(true);
+    // gRPC's health service has no descriptors, so reflection knows it only if these are linked.
+    google::protobuf::LinkMessageReflection<grpc::health::v1::HealthCheckRequest>();
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
 }
 
 void SetUpTransport(const ServerOptions& options, grpc::ServerBuilder& builder) {
   // gRPC's own refusal reads as "full now" and has no reason, so it is only the backstop behind the
-  // service's check.
+  // service's check. It is odd, so that clients never take it for a proxy's 4 MiB.
   builder.SetMaxReceiveMessageSize(
-      static_cast<int>(std::min(2 * options.limits.largest_request(), kLargestRequestBytes)));
+      static_cast<int>(std::min(2 * options.limits.largest_request() + 1, kLargestRequestBytes)));
   // A compressed request would be inflated whole before any limit applied. Images gain little by
   // it.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);

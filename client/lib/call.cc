@@ -18,19 +18,30 @@ absl::Status RequestTooLarge() {
                   "compressed images");
 }
 
+absl::Status ProxyRefusal() {
+  return BadInput("REQUEST_TOO_LARGE",
+                  "a proxy before the server refuses messages over 4 MiB, which is gRPC's default; "
+                  "raise the proxy's limit, or send smaller or compressed images");
+}
+
 }  // namespace
 
-Call::Call(const std::string& token, Deadline deadline, const std::stop_token& stop)
-    : stop_(stop), on_stop_(stop, [this] { context_.TryCancel(); }) {
+Call::Call(const ServerAccess& server, SharedChannel channel, Deadline deadline,
+           const std::stop_token& stop)
+    : channels_(*server.channels),
+      channel_(std::move(channel)),
+      stop_(stop),
+      on_stop_(stop, [this] { context_.TryCancel(); }) {
   if (deadline) context_.set_deadline(*deadline);
-  if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
+  if (!server.token.empty()) context_.AddMetadata("authorization", "Bearer " + server.token);
 }
 
 absl::Status Call::Interpret(const grpc::Status& received) const {
   absl::Status status = FromGrpc(received);
   if (status.ok() || stop_.stop_requested() || !ReasonOf(status).empty()) return status;
   if (absl::IsResourceExhausted(status) && absl::StrContains(status.message(), "larger than max"))
-    return RequestTooLarge();
+    return absl::StrContains(status.message(), "vs. 4194304)") ? ProxyRefusal() : RequestTooLarge();
+  if (absl::IsUnavailable(status)) channels_.Retire(channel_);
   // A proxy that loses its server resets the stream, and so does a server at the end of its drain.
   if (absl::IsCancelled(status) || absl::IsInternal(status) || absl::IsUnknown(status)) {
     return absl::UnavailableError("the call was cut off: " + received.error_message());

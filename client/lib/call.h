@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "client/lib/connection.h"
 #include "client/lib/retry.h"
 #include "facet/client.h"
 #include "facet/v1/partition_service.pb.h"
@@ -15,17 +16,22 @@
 
 namespace facet {
 
-// One attempt's context, under the caller's deadline and stop token.
+// One attempt's channel and context, under the caller's deadline and stop token.
 class Call {
  public:
-  Call(const std::string& token, Deadline deadline, const std::stop_token& stop);
+  Call(const ServerAccess& server, SharedChannel channel, Deadline deadline,
+       const std::stop_token& stop);
 
+  const SharedChannel& channel() const { return channel_; }
   grpc::ClientContext* context() { return &context_; }
 
-  // Makes the code say whether to try again, where gRPC's own does not.
+  // Makes the code say whether to try again, where gRPC's own does not. If the server was not
+  // reached, the next attempt gets a new channel.
   absl::Status Interpret(const grpc::Status& received) const;
 
  private:
+  Channels& channels_;
+  SharedChannel channel_;
   grpc::ClientContext context_;
   std::stop_token stop_;
   std::stop_callback<std::function<void()>> on_stop_;

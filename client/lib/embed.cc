@@ -33,9 +33,9 @@ absl::StatusOr<Client> Client::Embed(const EmbedOptions& options) {
   limits.workers = std::min(options.calls, limits.threads);
   limits.queue = std::clamp(options.calls, limits.queue, kMaxQueue);
   limits.max_pixels = options.max_pixels.value_or(limits.max_pixels);
-  FACET_ASSIGN_OR_RETURN(auto server, Server::Start({.limits = limits}));
-  auto channel = server->InProcessChannel();
-  return Client(std::make_shared<Connection>(Connection{std::move(server), std::move(channel)}));
+  FACET_ASSIGN_OR_RETURN(const std::shared_ptr<Server> server, Server::Start({.limits = limits}));
+  auto channels = std::make_unique<Channels>([server] { return server->InProcessChannel(); });
+  return Client(std::make_shared<Connection>(Connection{{std::move(channels)}}));
 }
 
 }  // namespace facet

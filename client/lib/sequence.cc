@@ -15,6 +15,7 @@
 #include "client/lib/retry.h"
 #include "core/base/status.h"
 #include "facet/client.h"
+#include "facet/v1/partition_service.grpc.pb.h"
 
 namespace facet {
 namespace {
@@ -44,9 +45,11 @@ class SequenceStream {
   using Request = typename Kind::Request;
   using Response = typename Kind::Response;
 
-  SequenceStream(Stub& stub, const std::string& token, Deadline deadline,
+  SequenceStream(const ServerAccess& server, SharedChannel channel, Deadline deadline,
                  const std::stop_token& stop)
-      : call_(token, deadline, stop), stream_(Kind::Open(stub, call_.context())) {}
+      : call_(server, std::move(channel), deadline, stop),
+        stub_(call_.channel()),
+        stream_(Kind::Open(stub_, call_.context())) {}
 
   ~SequenceStream() {
     if (closed_) return;
@@ -81,6 +84,7 @@ class SequenceStream {
 
  private:
   Call call_;
+  Stub stub_;
   std::unique_ptr<grpc::ClientReaderWriter<Request, Response>> stream_;
   std::jthread writer_;
   bool writes_done_ = false;
@@ -141,8 +145,8 @@ absl::StatusOr<bool> AddFrames(const ClipRequest& clip, int64_t number, size_t c
   return true;
 }
 
-template <typename Kind, typename ClipRequest, typename Connection>
-absl::Status RunSequence(const Connection& connection, const ClipRequest& clip,
+template <typename Kind, typename ClipRequest>
+absl::Status RunSequence(const ServerAccess& connection, const ClipRequest& clip,
                          const CallControl& control) {
   const Deadline deadline = DeadlineOf(control);
   std::optional<SequenceStream<Kind>> stream;
@@ -155,15 +159,18 @@ absl::Status RunSequence(const Connection& connection, const ClipRequest& clip,
     const bool first = !stream;
     ResultReader reader(control);
     int attempts = 0;
-    const absl::Status status = Retry(connection.max_attempts, deadline, control.stop, [&] {
-      if (attempts++ == 0 && !first) return stream->Step({frames.back()}, 1, reader);
-      std::vector<typename Kind::Request> opening = frames;
-      if (!opening.empty()) opening.front().MergeFrom(TermsOf(clip, control));
-      if (!first) stream_start = newest - 1;
-      stream.emplace(*connection.stub, connection.token, deadline, control.stop);
-      const size_t steps = std::max(frames.size() + 1, Kind::kFramesInStep) - Kind::kFramesInStep;
-      return stream->Step(std::move(opening), steps, reader);
-    });
+    const absl::Status status =
+        Retry(connection.max_attempts, deadline, control.stop, [&]() -> absl::Status {
+          if (attempts++ == 0 && !first) return stream->Step({frames.back()}, 1, reader);
+          std::vector<typename Kind::Request> opening = frames;
+          if (!opening.empty()) opening.front().MergeFrom(TermsOf(clip, control));
+          if (!first) stream_start = newest - 1;
+          FACET_ASSIGN_OR_RETURN(SharedChannel channel, connection.channels->Current());
+          stream.emplace(connection, std::move(channel), deadline, control.stop);
+          const size_t steps =
+              std::max(frames.size() + 1, Kind::kFramesInStep) - Kind::kFramesInStep;
+          return stream->Step(std::move(opening), steps, reader);
+        });
     FACET_RETURN_IF_ERROR(InClipNumbers(status, stream_start, newest));
     FACET_ASSIGN_OR_RETURN(Result step, reader.Take());
     if (attempts > 1 && !first) ids.Resume(step);

@@ -18,6 +18,7 @@
 #include "nlohmann/json.hpp"
 #include "tests/e2e/programs.h"
 #include "tests/support/address_space_limit.h"
+#include "tests/support/await.h"
 #include "tests/support/sanitizer.h"
 
 namespace facet::test {
@@ -32,6 +33,8 @@ std::string HttpGet(const std::string& address, const std::string& path) {
   const sockaddr_in peer = {
       AF_INET, htons(std::stoi(address.substr(address.find(':') + 1))), {htonl(INADDR_LOOPBACK)}};
   const std::string request = "GET " + path + " HTTP/1.0\r\n\r\n";
+  const timeval patience = {std::chrono::seconds(kPatience).count()};
+  setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
   std::string response;
   if (connect(fd, reinterpret_cast<const sockaddr*>(&peer), sizeof(peer)) == 0 &&
       write(fd, request.data(), request.size()) > 0) {
@@ -114,9 +117,7 @@ TEST_F(Operations, TlsServesThoseWhoTrustItAndTakesANewCertificate) {
 
   fs::rename("new.key", "server.key");
   fs::copy("new.crt", "server.crt", fs::copy_options::overwrite_existing);
-  for (int i = 0; i < 100 && Call(server, {"--tls-ca=new.crt"}).status != 0; ++i) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(200));
-  }
+  Await([&] { return Call(server, {"--tls-ca=new.crt"}).status == 0; });
   EXPECT_THAT(Call(server, {"--tls-ca=new.crt"}), Exits(0, "regions"));
 }
 
@@ -141,9 +142,7 @@ TEST_F(Operations, ABrokenRenewalIsLoggedAndTheOldFilesStayInUse) {
 
   Publish("new.crt", "new.key", "new.crt");
   const Words renewed = {"--tls-ca=new.crt", "--tls-cert=new.crt", "--tls-key=new.key"};
-  for (int i = 0; i < 100 && Call(server, renewed).status != 0; ++i) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(200));
-  }
+  Await([&] { return Call(server, renewed).status == 0; });
   EXPECT_THAT(Call(server, renewed), Exits(0, "regions"));
   EXPECT_EQ(
       Call(server, {"--tls-ca=new.crt", "--tls-cert=friend.crt", "--tls-key=friend.key"}).status,
@@ -184,6 +183,15 @@ TEST_F(Operations, TokensAdmitTheirHoldersAndStayOutOfTheLog) {
   server.Signal(SIGTERM);
   EXPECT_THAT(server.Wait().err,
               testing::AllOf(HasSubstr("TOKEN_INVALID"), Not(HasSubstr("secret"))));
+}
+
+TEST_F(Operations, ATokenLeavesTheMachineOnlyUnderTls) {
+  dir_.Write("token", "secret\n");
+  // gRPC cannot parse this address, so not even a broken guard would connect.
+  const Words remote = {"--server=ipv4:elsewhere", "--token-file=token"};
+  EXPECT_THAT(Facet(solve_ + remote), Exits(2, "--insecure"));
+  EXPECT_THAT(Facet(Words{"health"} + remote), Exits(2, "--insecure"));
+  EXPECT_THAT(Facet(Words{"health", "--insecure"} + remote), Exits(3, "unavailable"));
 }
 
 TEST_F(Operations, UnsafeOrBrokenAccessSettingsStopTheStart) {
@@ -255,7 +263,11 @@ TEST_F(Operations, EachCallIsCountedAndLoggedOnOneLine) {
   EXPECT_EQ(Call(server, {"--lambda=-1"}).status, 2);
   server.Await("OPTION_INVALID");
   server.Await(R"("status":"OK")");
-  const std::string metrics = HttpGet(server.metrics_address, "/metrics");
+  std::string metrics;
+  Await([&] {  // A worker may hold a call a moment longer than its caller does.
+    metrics = HttpGet(server.metrics_address, "/metrics");
+    return metrics.find("facet_running_calls 0\n") != std::string::npos;
+  });
   for (const char* line :
        {R"(facet_calls_total{method="Disparity",status="OK"} 1)",
         R"(facet_calls_total{method="Disparity",status="INVALID_ARGUMENT"} 1)",

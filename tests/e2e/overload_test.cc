@@ -5,6 +5,7 @@
 #include <cmath>
 #include <iostream>
 #include <latch>
+#include <mutex>
 #include <optional>
 #include <semaphore>
 #include <string>
@@ -14,6 +15,7 @@
 #include "core/pipeline/memory_estimate.h"
 #include "facet/client.h"
 #include "tests/e2e/programs.h"
+#include "tests/support/await.h"
 #include "tests/support/sanitizer.h"
 
 namespace facet::test {
@@ -35,6 +37,10 @@ std::string RawRgb(const Image& image) {
   return bytes;
 }
 
+// A solve with these goes on for far longer than any test.
+const Options kEndless = {
+    .preset = Preset::kPaper, .max_disparity = 8, .iterations = 10000, .sigma = 1.0001};
+
 TEST(Overload, FortyLargeCallsGetAResultOrARefusalWithinTheMemoryLimit) {
   if (UnderSanitizer()) GTEST_SKIP();
   constexpr int kCallers = 40;
@@ -45,20 +51,36 @@ TEST(Overload, FortyLargeCallsGetAResultOrARefusalWithinTheMemoryLimit) {
                            {right, ImageView::Format::kRgb8, 1400, 1000}};
   const Result expected = Ok(Ok(Client::Embed()).Disparity(request));
 
-  const ServerProcess server({"--workers=2", "--queue=4", "--memory-limit=1GiB"});
-  std::latch start(kCallers);
+  const ServerProcess server({"--workers=2", "--queue=6", "--memory-limit=1GiB"});
+  // Both workers are held until all who find no place have been refused.
+  const std::string small = EncodePng(RenderStereo(DemoScene(640, 480)).first);
+  std::stop_source release;
+  std::atomic<int> held = 0;
+  const auto hold = [&] {
+    std::once_flag began;
+    const CallControl control = {
+        .timeout = kPatience, .stop = release.get_token(), .on_progress = [&](const Progress&) {
+          std::call_once(began, [&] { ++held; });
+        }};
+    const Client client = Client::Connect(server.address, {.max_attempts = 1});
+    EXPECT_TRUE(
+        absl::IsCancelled(client.Disparity({{small}, {small}, kEndless}, control).status()));
+  };
+  const std::jthread holders[] = {std::jthread(hold), std::jthread(hold)};
+  Await([&] { return held == 2; });
+
+  std::atomic<int> refused = 0;
   std::atomic<int> served = 0;
   InParallel(kCallers, [&](int /*caller*/) {
     const Client client = Client::Connect(server.address, {.max_attempts = 1});
-    start.arrive_and_wait();
-    const absl::StatusOr<Result> result = client.Disparity(request);
+    const absl::StatusOr<Result> result = client.Disparity(request, {.timeout = kPatience});
     served += result.ok() ? 1 : 0;
+    if (!result.ok() && ++refused == kCallers - 6) release.request_stop();
     EXPECT_TRUE(result.ok() ? result->field == expected.field
                             : ReasonOf(result.status()) == "QUEUE_FULL")
         << result.status();
   });
-  EXPECT_GE(served, 6);
-  EXPECT_LT(served, kCallers);
+  EXPECT_EQ(served, 6);
   EXPECT_LT(StatusOf(server, "VmHWM:"), 1 << 20);
   std::cout << served << " served; peak " << (StatusOf(server, "VmHWM:") >> 10) << " MiB\n";
 }
@@ -70,12 +92,12 @@ absl::Status PausedSequence(const Client& client, std::string_view frame, std::l
   const auto next_frame = [&]() -> std::optional<Frame> {
     if (sent == 2) {
       open.count_down();
-      resume.wait();
+      Await([&] { return resume.try_wait(); });
     }
     return sent++ < 3 ? std::optional(Frame{{frame}}) : std::nullopt;
   };
-  absl::Status status =
-      client.FlowSequence({next_frame, [](const Result&) { return absl::OkStatus(); }});
+  absl::Status status = client.FlowSequence(
+      {next_frame, [](const Result&) { return absl::OkStatus(); }}, {.timeout = kPatience});
   if (sent <= 2) open.count_down();
   return status;
 }
@@ -100,17 +122,20 @@ TEST(Overload, AFloodOfUploadsEndsNoOpenSequenceAndStaysWithinTheMemoryLimit) {
       EXPECT_EQ(PausedSequence(client, frame, open, flood_over), absl::OkStatus());
     });
   });
-  open.wait();
+  Await([&] { return open.try_wait(); });
   std::latch start(kUploads);
   std::atomic<int> served = 0;
   InParallel(kUploads, [&](int /*caller*/) {
-    start.arrive_and_wait();
-    const absl::Status status = client.Disparity(request).status();
+    start.count_down();
+    Await([&] { return start.try_wait(); });
+    const absl::Status status = client.Disparity(request, {.timeout = kPatience}).status();
     served += status.ok() ? 1 : 0;
     EXPECT_TRUE(status.ok() || ReasonOf(status) == "MEMORY_FULL") << status;
   });
+  // How many got through is up to the threads, but one that comes back must.
+  const Client patient = Client::Connect(server.address, {.max_attempts = 100});
+  EXPECT_EQ(patient.Disparity(request, {.timeout = kPatience}).status(), absl::OkStatus());
   flood_over.count_down();
-  EXPECT_GE(served, 1);
   EXPECT_LT(StatusOf(server, "VmHWM:"), 512 << 10);
   std::cout << served << " served; peak " << (StatusOf(server, "VmHWM:") >> 10) << " MiB\n";
 }
@@ -119,10 +144,8 @@ TEST(Overload, ASmallCallPassesALargeOneThatWaitsForMemory) {
   if (UnderSanitizer()) GTEST_SKIP();
   const std::string wide = EncodePng(RenderStereo(DemoScene(1000, 750)).first);
   const std::string tiny = EncodePng(RenderStereo(DemoScene(96, 72)).first);
-  const Request endless = {
-      {wide},
-      {wide},
-      {.preset = Preset::kPaper, .max_disparity = 64, .iterations = 10000, .sigma = 1.0001}};
+  Request endless = {{wide}, {wide}, kEndless};
+  endless.options.max_disparity = 64;
   // Solves get three quarters of the limit, less 64 MiB: room for one and a half large calls.
   const int64_t large = EstimatePeakBytes(Problem::kDisparity, 1000, 750, endless.options, 1);
   const int64_t limit = (large * 3 / 2 + (64 << 20)) * 4 / 3;
@@ -132,15 +155,17 @@ TEST(Overload, ASmallCallPassesALargeOneThatWaitsForMemory) {
 
   std::counting_semaphore<> queued(0);
   const auto call_large = [&](const std::stop_token& stop) {
-    const CallControl control = {.stop = stop, .on_queued = [&](int) { queued.release(); }};
+    const CallControl control = {
+        .timeout = kPatience, .stop = stop, .on_queued = [&](int) { queued.release(); }};
     const absl::Status status = client.Disparity(endless, control).status();
     EXPECT_TRUE(absl::IsCancelled(status)) << status;
   };
   const std::jthread first(call_large);
   const std::jthread second(call_large);
-  ASSERT_TRUE(queued.try_acquire_for(std::chrono::minutes(1)));
+  ASSERT_TRUE(queued.try_acquire_for(kPatience));
   std::stop_source stop;
-  const CallControl never_wait = {.stop = stop.get_token(),
+  const CallControl never_wait = {.timeout = kPatience,
+                                  .stop = stop.get_token(),
                                   .on_queued = [&](int) { stop.request_stop(); }};
   EXPECT_EQ(client.Disparity({{tiny}, {tiny}}, never_wait).status(), absl::OkStatus());
 }
@@ -150,17 +175,17 @@ TEST(Overload, TwoThousandMixedCallsLeaveMemoryAndThreadsFlat) {
   const RenderedPair pair = RenderStereo(DemoScene(96, 72));
   const std::string left = EncodePng(pair.first);
   const std::string right = EncodePng(pair.second);
-  ServerProcess server({"--workers=2"});
+  // Calls that were given up keep their places until the server has noticed.
+  ServerProcess server({"--workers=2", "--queue=100"});
   const Client client = Client::Connect(server.address, {.max_attempts = 1});
 
   const auto call = [&](int kind) {
     std::stop_source stop;
-    CallControl control = {.stop = stop.get_token()};
+    CallControl control = {.timeout = kPatience, .stop = stop.get_token()};
     Request request = {{left}, {right}};
     if (kind == 1) request.second.bytes.remove_suffix(100);
     if (kind == 2) request.options.lambda = -1;
-    if (kind >= 3)
-      request.options = {.preset = Preset::kPaper, .max_disparity = 8, .iterations = 10000};
+    if (kind >= 3) request.options = kEndless;
     if (kind == 3) control.on_progress = [&](const Progress&) { stop.request_stop(); };
     if (kind == 4) control.timeout = std::chrono::milliseconds(5);
     using enum absl::StatusCode;
@@ -183,8 +208,9 @@ TEST(Overload, TwoThousandMixedCallsLeaveMemoryAndThreadsFlat) {
   const int64_t memory = StatusOf(server, "VmRSS:");
   const int64_t threads = StatusOf(server, "Threads:");
   run(2000);
-  EXPECT_LT(StatusOf(server, "VmRSS:"), memory + (8 << 10));
-  EXPECT_LE(StatusOf(server, "Threads:"), threads + 4);  // gRPC starts and ends a few by itself.
+  // The last calls may still be winding down, and gRPC starts and ends a few threads by itself.
+  Await([&] { return StatusOf(server, "VmRSS:") < memory + (8 << 10); });
+  Await([&] { return StatusOf(server, "Threads:") <= threads + 4; });
   std::cout << memory << " to " << StatusOf(server, "VmRSS:") << " KiB; " << threads << " to "
             << StatusOf(server, "Threads:") << " threads\n";
 }

@@ -7,13 +7,19 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <csignal>
 #include <fstream>
 #include <stdexcept>
 #include <utility>
 
+#include "tests/support/sanitizer.h"
+
 namespace facet::test {
 namespace {
+
+// A program may be silent for a whole solve. This is just short of a test's own limit.
+const std::chrono::minutes kProgramPatience(UnderSanitizer() ? 55 : 4);
 
 std::vector<char*> Pointers(std::vector<std::string>& words) {
   std::vector<char*> pointers(words.size() + 1);
@@ -83,6 +89,9 @@ Outcome Process::Wait() {
 }
 
 bool Process::ReadMore() {
+  pollfd log = {.fd = err_fd_, .events = POLLIN};
+  if (poll(&log, 1, std::chrono::milliseconds(kProgramPatience).count()) == 0)
+    throw std::runtime_error("the program hangs: " + err_);
   char buffer[4096];
   const ssize_t count = read(err_fd_, buffer, sizeof(buffer));
   if (count > 0) err_.append(buffer, count);

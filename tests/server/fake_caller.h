@@ -3,6 +3,7 @@
 #ifndef FACET_TESTS_SERVER_FAKE_CALLER_H_
 #define FACET_TESTS_SERVER_FAKE_CALLER_H_
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <memory>
@@ -16,6 +17,7 @@
 
 #include "gtest/gtest.h"
 #include "server/solve_call.h"
+#include "tests/support/await.h"
 
 namespace facet::test {
 
@@ -88,12 +90,15 @@ class FakeCaller final : public CallStream {
 
   // Returns when the call waits for the request that never comes.
   void AwaitSilence() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return reading_ && sent_ == script_.silent_at; });
+    Await([&] {
+      const std::lock_guard lock(mutex_);
+      return reading_ && sent_ == script_.silent_at;
+    });
   }
 
   // Waits for the end of the call. `parts` is complete afterwards.
   const absl::Status& AwaitStatus() {
+    Await([&] { return played_.load(); });
     if (player_.joinable()) player_.join();
     return record_.status;
   }
@@ -161,6 +166,7 @@ class FakeCaller final : public CallStream {
     const absl::Status cut_off = cancelled_ ? absl::CancelledError() : absl::OkStatus();
     lock.unlock();
     call_->OnDone(cut_off);
+    played_ = true;
   }
 
   void AnswerReads() {
@@ -201,6 +207,7 @@ class FakeCaller final : public CallStream {
   const Script script_;
   SolveCall* call_ = nullptr;
   CallRecord record_;
+  std::atomic<bool> played_ = false;
   std::jthread player_;
 
   std::mutex mutex_;  // Guards the rest.

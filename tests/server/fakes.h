@@ -12,6 +12,7 @@
 
 #include "facet/solve.h"
 #include "server/server_options.h"
+#include "tests/support/await.h"
 
 namespace facet::test {
 
@@ -69,7 +70,7 @@ struct StalledSolver {
   }
 
   void AwaitStarts(int count) const {
-    while (starts < count) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    Await([&] { return starts >= count; });
   }
 };
 

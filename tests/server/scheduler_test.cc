@@ -9,10 +9,12 @@
 #include <vector>
 
 #include "gmock/gmock.h"
+#include "tests/support/await.h"
 
 namespace facet {
 namespace {
 
+using test::Await;
 using ::testing::ElementsAre;
 
 struct FakeTask : Task {
@@ -42,7 +44,7 @@ class BusyScheduler : public ::testing::Test {
  protected:
   void SetUp() override {
     scheduler_->Submit(blocker_, {});
-    started_.wait();
+    Await([&] { return started_.try_wait(); });
     for (int id = 0; id < 3; ++id) {
       queued_.push_back(TaskThat([this, id] { ran_.push_back(id); }));
       scheduler_->Submit(queued_.back(), {});
@@ -62,7 +64,7 @@ class BusyScheduler : public ::testing::Test {
   std::latch gate_{1};
   std::shared_ptr<FakeTask> blocker_ = TaskThat([this] {
     started_.count_down();
-    gate_.wait();
+    Await([&] { return gate_.try_wait(); });
   });
   std::vector<std::shared_ptr<FakeTask>> queued_;
   std::vector<int> ran_;
@@ -94,12 +96,15 @@ TEST_F(BusyScheduler, ARunningTaskCannotBeWithdrawn) {
 
 TEST(Scheduler, RunsATaskOnEveryWorkerAtOnceAndSaysHowManyShareTheCores) {
   std::latch all_running(4);
-  const auto meet = [&] { all_running.arrive_and_wait(); };
+  const auto meet = [&] {
+    all_running.count_down();
+    Await([&] { return all_running.try_wait(); });
+  };
   const auto first = TaskThat(meet);
   const auto last = TaskThat(meet);
   Scheduler scheduler(3, 0);
   scheduler.Submit(first, {});
-  while (scheduler.load().running == 0) std::this_thread::yield();
+  Await([&] { return scheduler.load().running > 0; });
   scheduler.Submit(TaskThat(meet), {});
   scheduler.Submit(last, {});
   meet();
@@ -125,12 +130,12 @@ class SchedulerMemory : public ::testing::Test {
   }
 
   void AwaitRun(const FakeTask& task) const {
-    while (task.sharers == 0) std::this_thread::yield();
+    Await([&] { return task.sharers > 0; });
     AwaitRest();
   }
 
   void AwaitRest() const {
-    while (scheduler_.load().running > 0) std::this_thread::yield();
+    Await([&] { return scheduler_.load().running == 0; });
   }
 
   Scheduler scheduler_{3, 100};

@@ -15,11 +15,13 @@
 #include "proto/convert/status.h"
 #include "tests/server/fakes.h"
 #include "tests/server/service_fixture.h"
+#include "tests/support/await.h"
 #include "tests/support/status.h"
 
 namespace facet {
 namespace {
 
+using test::Await;
 using test::Call;
 using test::GoodRequest;
 using test::IsError;
@@ -74,15 +76,11 @@ struct Sequence {
     return AwaitEnd();
   }
 
-  grpc::ClientContext context;
+  test::PatientContext context;
   std::unique_ptr<grpc::ClientReaderWriter<v1::FlowSequenceRequest, v1::FlowSequenceResponse>>
       stream;
   int steps = 0;
 };
-
-void Await(const std::function<bool()>& condition) {
-  while (!condition()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
-}
 
 TEST_P(ServiceTest, AnswersEachFrameWithAStepAndRecordsTheSequenceOnce) {
   std::atomic<int> solves = 0;
@@ -211,8 +209,7 @@ TEST_P(ServiceTest, AnIdleSequenceIsEndedAndGivesAllBack) {
   Sequence sequence(*stub_);
   sequence.Send();
   EXPECT_THAT(sequence.AwaitEnd(), IsError("CALLER_IDLE", "0.2 s"));
-  EXPECT_EQ(server_->load().reserved_bytes, 0);
-  EXPECT_EQ(server_->load().open_sequences, 0);
+  Await([&] { return server_->load().reserved_bytes == 0 && server_->load().open_sequences == 0; });
 }
 
 TEST_P(ServiceTest, CancellingEndsASequenceThatRunsOrIdles) {
@@ -229,7 +226,7 @@ TEST_P(ServiceTest, CancellingEndsASequenceThatRunsOrIdles) {
     sequence->context.TryCancel();
     EXPECT_TRUE(absl::IsCancelled(sequence->AwaitEnd()));
   }
-  stalled_.cancellations.acquire();
+  Await([&] { return stalled_.cancellations.try_acquire(); });
   EXPECT_TRUE(absl::IsCancelled(Record(0).status) && absl::IsCancelled(Record(1).status));
   EXPECT_EQ(server_->load().reserved_bytes, 0);
 }

@@ -18,6 +18,7 @@
 #include "grpcpp/security/credentials.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
+#include "tests/support/await.h"
 #include "tests/support/status.h"
 
 namespace facet::test {
@@ -36,9 +37,13 @@ inline v1::DisparityRequest GoodRequest() {
   return request;
 }
 
+struct PatientContext : grpc::ClientContext {
+  PatientContext() { set_deadline(std::chrono::system_clock::now() + kPatience); }
+};
+
 struct Call {
   explicit Call(Stub& stub, const v1::DisparityRequest& request = GoodRequest(),
-                std::chrono::milliseconds timeout = std::chrono::minutes(2)) {
+                std::chrono::milliseconds timeout = kPatience) {
     context.set_deadline(std::chrono::system_clock::now() + timeout);
     stream = stub.Disparity(&context, request);
   }
@@ -72,7 +77,7 @@ enum class Transport { kInProcess, kLoopback };
 // One worker, and one place in the queue.
 class ServiceTest : public ::testing::TestWithParam<Transport> {
  protected:
-  void Start(Solver solver, std::chrono::milliseconds idle_timeout = std::chrono::minutes(2)) {
+  void Start(Solver solver, std::chrono::milliseconds idle_timeout = std::chrono::hours(1)) {
     options_.solver = std::move(solver);
     options_.limits.idle_timeout = idle_timeout;
     Start();
@@ -106,10 +111,12 @@ class ServiceTest : public ::testing::TestWithParam<Transport> {
 
   // Waits for the record of the call that ends as number `index`.
   CallRecord Record(size_t index) {
-    for (;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+    Await([&] {
       const std::lock_guard lock(mutex_);
-      if (index < records_.size()) return records_[index];
-    }
+      return index < records_.size();
+    });
+    const std::lock_guard lock(mutex_);
+    return records_[index];
   }
 
   ServerOptions options_ = {

@@ -17,11 +17,13 @@
 #include "server/server.h"
 #include "tests/server/fakes.h"
 #include "tests/server/service_fixture.h"
+#include "tests/support/await.h"
 #include "tests/support/status.h"
 
 namespace facet {
 namespace {
 
+using test::Await;
 using test::Call;
 using test::GoodRequest;
 using test::IsError;
@@ -56,7 +58,7 @@ TEST_P(ServiceTest, ASlowReaderLosesOnlyProgressAndHoldsNoWorker) {
     return MadeUpResult(1500, 1000, 1, 1);
   });
   Call unread(*stub_);
-  solved.acquire();
+  Await([&] { return solved.try_acquire(); });
   EXPECT_TRUE(Call(*stub_).Finish().ok());
 
   EXPECT_TRUE(unread.Finish().ok());
@@ -67,7 +69,7 @@ TEST_P(ServiceTest, ASlowReaderLosesOnlyProgressAndHoldsNoWorker) {
 TEST_P(ServiceTest, CancellingStopsTheSolve) {
   const auto running = StartBusy();
   running->context.TryCancel();
-  stalled_.cancellations.acquire();
+  Await([&] { return stalled_.cancellations.try_acquire(); });
   EXPECT_EQ(running->Finish().error_code(), grpc::CANCELLED);
 }
 
@@ -77,7 +79,7 @@ TEST_P(ServiceTest, ADeadlineStopsTheSolve) {
   for (std::chrono::milliseconds timeout(50); stalled_.starts == 0; timeout *= 2) {
     EXPECT_EQ(Call(*stub_, GoodRequest(), timeout).Finish().error_code(), grpc::DEADLINE_EXCEEDED);
   }
-  stalled_.cancellations.acquire();
+  Await([&] { return stalled_.cancellations.try_acquire(); });
 }
 
 TEST_P(ServiceTest, QueuesACallAndRefusesTheNext) {
@@ -108,9 +110,10 @@ TEST_P(ServiceTest, ACancelledQueuedCallFreesItsPlaceAndNeverStarts) {
   // Refused until the cancellation has reached the server.
   std::unique_ptr<Call> next;
   v1::DisparityResponse first;
-  do {
+  Await([&] {
     next = std::make_unique<Call>(*stub_);
-  } while (!next->stream->Read(&first));
+    return next->stream->Read(&first);
+  });
   stalled_.released = true;
   EXPECT_TRUE(next->Finish().ok());
   EXPECT_EQ(stalled_.starts, 2);
@@ -130,7 +133,7 @@ TEST_P(ServiceTest, AFullServerRefusesBeforeTheUploadAndSaysWhenToReturn) {
   const auto running = StartBusy();
   Call queued(*stub_);
   queued.NextProgress();
-  grpc::ClientContext context;
+  test::PatientContext context;
   const absl::Status refusal = FromGrpc(OpenSilently(*channel_, context)->Finish());
   EXPECT_THAT(refusal, IsError("QUEUE_FULL", "try again"));
   EXPECT_GT(RetryDelayOf(refusal).count(), 0);
@@ -138,7 +141,7 @@ TEST_P(ServiceTest, AFullServerRefusesBeforeTheUploadAndSaysWhenToReturn) {
 
 TEST_P(ServiceTest, ACallerWhoNeverSendsLosesItsPlace) {
   Start(SolveWithCore, std::chrono::milliseconds(50));
-  grpc::ClientContext context;
+  test::PatientContext context;
   EXPECT_THAT(FromGrpc(OpenSilently(*channel_, context)->Finish()),
               IsError("CALLER_IDLE", "--idle-seconds"));
   EXPECT_EQ(ReasonOf(Record(0).status), "CALLER_IDLE");
@@ -148,7 +151,7 @@ TEST_P(ServiceTest, ACallerWhoStopsReadingHoldsMemoryOnlyForAWhile) {
   Start([](auto&&...) { return MadeUpResult(3000, 2000, 1, 1); }, std::chrono::milliseconds(500));
   Call call(*stub_);
   EXPECT_EQ(ReasonOf(Record(0).status), "CALLER_IDLE");
-  while (server_->load().reserved_bytes > 0) std::this_thread::yield();
+  Await([&] { return server_->load().reserved_bytes == 0; });
   EXPECT_FALSE(call.Finish().ok());
 }
 
@@ -157,7 +160,7 @@ TEST_P(ServiceTest, ADrainRefusesNewCallsAndFinishesTheOthers) {
   Call queued(*stub_);
   queued.NextProgress();
   const std::jthread drain([&] { server_->Shutdown(std::chrono::minutes(1)); });
-  while (server_->load().ready) std::this_thread::yield();
+  Await([&] { return !server_->load().ready; });
   EXPECT_THAT(FromGrpc(Call(*stub_).Finish()), IsError("DRAINING", "try again"));
   stalled_.released = true;
   EXPECT_TRUE(running->Finish().ok());
@@ -168,7 +171,7 @@ TEST_P(ServiceTest, RecordsACallUnderTheCallersIds) {
   Start(SolveWithCore);
   const std::string trace = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
   for (const bool well_formed : {true, false}) {
-    grpc::ClientContext context;
+    test::PatientContext context;
     context.AddMetadata("x-request-id", well_formed ? "job-7" : "job 7");
     context.AddMetadata("traceparent", well_formed ? trace : trace + "0");
     const auto stream = stub_->Disparity(&context, GoodRequest());

@@ -4,7 +4,6 @@
 
 #include <atomic>
 #include <chrono>
-#include <functional>
 #include <memory>
 #include <random>
 #include <set>
@@ -16,17 +15,18 @@
 #include "gmock/gmock.h"
 #include "server/memory_guard.h"
 #include "tests/server/fake_caller.h"
+#include "tests/support/await.h"
 
 namespace facet {
 namespace {
 
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
+using test::Await;
 using test::FakeCaller;
 using test::Script;
 using ::testing::AnyOf;
 using ::testing::ElementsAre;
-using ::testing::IsSupersetOf;
 using Callers = std::vector<std::shared_ptr<FakeCaller>>;
 
 constexpr ServerLimits kLimits = {.workers = 3, .threads = 1, .queue = 5, .memory_limit = 1 << 30};
@@ -35,10 +35,6 @@ CallResources ResourcesWith(milliseconds idle_timeout) {
   ServerLimits limits = kLimits;
   limits.idle_timeout = idle_timeout;
   return {limits, [](const RunRecord&) {}};
-}
-
-void Await(const std::function<bool()>& condition) {
-  while (!condition()) std::this_thread::sleep_for(milliseconds(1));
 }
 
 std::string EndingOf(FakeCaller& caller) {
@@ -143,26 +139,26 @@ TEST_P(SolveCallStress, EveryCallEndsOnceAndGivesAllBack) {
       kLimits, resources.registry, [&] { return checks % 16 == 0 ? mark + 1 : mark; },
       [&](int64_t /*quota*/) { ++checks; });
 
-  std::set<std::string> endings;
-  for (int wave = 0; wave < 40; ++wave) {
+  // Which endings a wave has is up to the threads, so waves go on until each has been seen.
+  std::set<std::string> unseen = {"OK", "CANCELLED", "CALLER_IDLE", "OUT_OF_MEMORY", "MEMORY_FULL"};
+  int waves = 0;
+  Await([&] {
     Callers callers;
     for (int i = 0; i < 12; ++i) {
       callers.push_back(FakeCaller::Start(RandomScript(random), resources));
       EXPECT_LE(resources.scheduler.load().reserved_bytes, kLimits.solve_bytes());
     }
-    if (wave % 4 == 0) {  // A drain that runs out of time.
+    if (waves++ % 4 == 0) {  // A drain that runs out of time.
       resources.registry.AwaitEmpty(LiveCall::Clock::now() + microseconds(random() % 2000));
       for (const auto& caller : callers) caller->Cancel();
     }
     for (const auto& caller : callers) {
       ExpectFairTreatment(*caller);
-      endings.insert(EndingOf(*caller));
+      unseen.erase(EndingOf(*caller));
     }
-  }
-  EXPECT_THAT(endings,
-              IsSupersetOf({"OK", "CANCELLED", "CALLER_IDLE", "OUT_OF_MEMORY", "MEMORY_FULL"}));
-  // A worker or the patrol may hold the last call a moment longer. A leak ends in the test's
-  // timeout.
+    return waves >= 40 && unseen.empty();
+  });
+  // A worker or the patrol may hold the last call a moment longer.
   Await([&] {
     return resources.scheduler.load().reserved_bytes == 0 &&
            resources.admission.request_bytes() == 0 && resources.admission.open_sequences() == 0;

@@ -31,6 +31,7 @@ absl::Status Run(const RunFlags& flags, const std::stop_token& interrupt) {
   const ServerInfo& info = *known;
   std::cout << absl::StreamFormat(
       "version            %s\n"
+      "build              %s\n"
       "SIMD target        %s\n"
       "presets            %s\n"
       "workers            %d\n"
@@ -39,9 +40,9 @@ absl::Status Run(const RunFlags& flags, const std::stop_token& interrupt) {
       "max pixels         %d\n"
       "max request bytes  %d\n"
       "memory limit       %d\n",
-      Printable(info.version), Printable(info.simd_target), absl::StrJoin(info.presets, ", "),
-      info.workers, info.threads, info.queue, info.max_pixels, info.max_request_bytes,
-      info.memory_limit_bytes);
+      Printable(info.version), Printable(info.build), Printable(info.simd_target),
+      absl::StrJoin(info.presets, ", "), info.workers, info.threads, info.queue, info.max_pixels,
+      info.max_request_bytes, info.memory_limit_bytes);
   return absl::OkStatus();
 }
 

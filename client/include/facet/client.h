@@ -134,7 +134,7 @@ struct ConnectOptions {
   std::string tls_ca;
   std::string tls_cert;
   std::string tls_key;
-  std::string token;  // A bearer token. Without TLS, anyone on the path can read it.
+  std::string token;  // A bearer token. Beyond this machine it needs TLS, or `insecure`.
   // A solve that finds the server full or unavailable is tried again, within its timeout.
   int max_attempts = 5;
   // Send the token without TLS, also to an address that is neither loopback nor a Unix socket.

@@ -15,15 +15,18 @@
 #include "core/pipeline/option_table.h"
 #include "facet/version.h"
 #include "gmock/gmock.h"
+#include "server/loopback.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
 #include "tests/support/address_space_limit.h"
+#include "tests/support/await.h"
 #include "tests/support/sanitizer.h"
 #include "tests/support/status.h"
 
 namespace facet {
 namespace {
 
+using test::Await;
 using test::IsError;
 using test::Ok;
 
@@ -180,7 +183,7 @@ TEST(Client, EndsASequenceWithTheErrorOfEitherSide) {
         Feed(3).request,
         {.stop = stop.get_token(), .on_progress = [&](const Progress&) { stop.request_stop(); }})));
   }
-  while (remote.server->load().open_sequences > 0) std::this_thread::yield();
+  Await([&] { return remote.server->load().open_sequences == 0; });
 }
 
 TEST(Client, ASequenceHearsOfTheQueueBeforeItsFirstFrameIsIn) {
@@ -228,7 +231,7 @@ TEST(Client, ReportsItsPlaceInTheQueueAndObeysItsStopToken) {
   const CallControl control = {.stop = source.get_token(), .on_queued = give_up};
   EXPECT_TRUE(absl::IsCancelled(remote.client.Disparity(TinyRequest(), control).status()));
   running.request_stop();
-  stalled.cancellations.acquire();
+  Await([&] { return stalled.cancellations.try_acquire(); });
 }
 
 TEST(Client, GivesUpAtItsTimeout) {
@@ -244,6 +247,36 @@ TEST(Client, ARequestThatTheTransportRefusesIsBadInputNotAFullServer) {
       Remote({.max_request_bytes = 1000}).client.Flow({{large}, {large}}).status();
   EXPECT_TRUE(absl::IsInvalidArgument(status));
   EXPECT_THAT(status, IsError("REQUEST_TOO_LARGE", ""));
+}
+
+TEST(Client, RefusesToSendATokenInPlainTextBeyondThisMachine) {
+  // gRPC cannot parse this address, so not even a broken guard would connect.
+  const std::string address = "ipv4:elsewhere";
+  const Client client = Client::Connect(address, {.token = "secret"});
+  const SequenceRequest clip = {[] { return std::optional(Frame{}); }};
+  for (const absl::Status& status : {client.Disparity({}).status(), client.FlowSequence(clip),
+                                     client.GetServerInfo().status(), client.CheckHealth()}) {
+    EXPECT_THAT(status, IsError("TOKEN_WITHOUT_TLS", "insecure"));
+  }
+  for (const ConnectOptions& allowed :
+       {ConnectOptions{}, {.tls = true, .token = "secret"}, {.token = "secret", .insecure = true}})
+    EXPECT_EQ(ReasonOf(Client::Connect(address, allowed).CheckHealth()), "");
+}
+
+TEST(IsLoopback, KnowsEachFormOfAddress) {
+  for (const char* address :
+       {"localhost", "LocalHost:1", "127.0.0.1:50051", "127.9.8.7", "::1", "[::1]",
+        "[0:0:0:0:0:0:0:1]:1", "[::ffff:127.0.0.1]:1", "dns:localhost:1", "dns:///127.0.0.1:1",
+        "ipv4:127.0.0.1:1,127.0.0.2:2", "ipv6:[::1]:1,[::1]:2", "unix:socket", "unix:///run/socket",
+        "unix-abstract:name"})
+    EXPECT_TRUE(IsLoopback(address)) << address;
+  for (const char* address :
+       {"", "example.com:1", "localhost.example.com:1", "127.0.0.1.example.com:1", "0.0.0.0:1",
+        "[::]:1", "::1:1", "192.0.2.1:1", "[::ffff:192.0.2.1]:1", "localhost:1@example.com",
+        "dns:///example.com:1", "dns://192.0.2.1/localhost:1", "dns://localhost/example.com",
+        "ipv4:127.0.0.1:1,192.0.2.1:1", "ipv6:[2001:db8::1]:1,[::1]:1", "xds:///localhost",
+        "unix.example.com:1"})
+    EXPECT_FALSE(IsLoopback(address)) << address;
 }
 
 TEST(Client, DescribesTheServer) {

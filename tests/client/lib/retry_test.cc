@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/io/codecs/encode.h"
 #include "facet/v1/partition_service.grpc.pb.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server.h"
@@ -14,7 +15,9 @@
 #include "gtest/gtest.h"
 #include "proto/convert/result.h"
 #include "proto/convert/retry_delay.h"
+#include "server/server.h"
 #include "tests/server/fakes.h"
+#include "tests/support/await.h"
 #include "tests/support/status.h"
 
 namespace facet {
@@ -139,6 +142,42 @@ TEST(Retry, ResumesASequenceWithNewTracksAndSaysSo) {
   const int64_t count = std::ssize(TrackedResult().regions);
   EXPECT_EQ(tracks, (std::vector<int64_t>{0, count, count, 2 * count}));
   EXPECT_EQ(warnings, (std::vector<size_t>{0, 1, 0, 1}));
+}
+
+TEST(Retry, FindsAServerAsSoonAsItIsBackOnItsPort) {
+  auto server = test::Ok(Server::Start({.listen = "127.0.0.1:0"}));
+  const std::string address = "127.0.0.1:" + std::to_string(server->port());
+  const Client client = Client::Connect(address, {.max_attempts = 1});
+  const std::string png = EncodePng(Raster<uint8_t>(32, 32, 9));
+  const CallControl control = {.timeout = test::kPatience};
+  int frames = 0;
+  const SequenceRequest clip = {
+      [&] { return ++frames <= 2 ? std::optional(Frame{{png}}) : std::nullopt; },
+      [](const Result&) { return absl::OkStatus(); }};
+  const std::function<absl::Status()> calls[] = {
+      [&] { return client.Flow({{png}, {png}}, control).status(); },
+      [&] { return client.GetServerInfo(control).status(); },
+      [&] { return client.CheckHealth(control); },
+      [&] {
+        frames = 0;
+        return client.FlowSequence(clip, control);
+      }};
+  for (const auto& call : calls) {
+    server.reset();
+    for (int i = 0; i < 3; ++i) EXPECT_TRUE(absl::IsUnavailable(call()));
+    server = test::Ok(Server::Start({.listen = address}));
+    EXPECT_EQ(call(), absl::OkStatus());
+  }
+}
+
+TEST(Retry, NamesAProxysLimitAndDoesNotTryAgain) {
+  const FlakyServer proxy;  // It has gRPC's default limits.
+  const std::string large(3 << 20, ' ');
+  const absl::Status status =
+      proxy.client.Disparity({{large}, {large}}, {.timeout = test::kPatience}).status();
+  EXPECT_TRUE(absl::IsInvalidArgument(status));
+  EXPECT_THAT(status, test::IsError("REQUEST_TOO_LARGE",
+                                    "a proxy before the server refuses messages over 4 MiB"));
 }
 
 }  // namespace
