@@ -19,8 +19,8 @@ declare -A PACKAGES=(
   [wheel]="protobuf-compiler python3-pip python3-setuptools python3-wheel"
   [test]="ffmpeg libgmock-dev libgtest-dev openssl"
   [test_failover]="curl haproxy"
-  [test_python]="python3-grpcio python3-numpy python3-pil python3-protobuf python3-pytest
-                 python3-pip python3-setuptools python3-venv python3-wheel"
+  [test_python]="python3-grpcio python3-numpy python3-opencv python3-pil python3-protobuf
+                 python3-pip python3-pytest python3-setuptools python3-venv python3-wheel"
   [test_report]="chromium chromium-driver python3-numpy python3-pil python3-pytest python3-selenium"
   [deploy]="haproxy openssl prometheus"
   [arm64]="g++-aarch64-linux-gnu qemu-user"

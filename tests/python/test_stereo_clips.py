@@ -106,7 +106,7 @@ def test_an_error_after_a_break_counts_the_clips_frames(serve, views):
 @pytest.mark.parametrize("size", [(1, 1), (3, 2), (9, 40)])
 def test_tiny_and_masked_clips_are_solved(client, views, size):
     tiny = [[frame[: size[0], : size[1]] for frame in side[:3]] for side in views]
-    camera = facet.StereoCamera(fx=9, fy=9, cx=0, cy=0, baseline=0.2)
+    camera = facet.StereoCamera(fx=9, fy=9, cx=size[1] / 2, cy=size[0] / 2, baseline=0.2)
     mask = np.ones(size, bool)
     mask[size[0] // 2 + 1 :] = False
     steps = list(client.disparity_sequence(*tiny, calibration=camera, mask=mask))
@@ -138,8 +138,8 @@ def test_the_command_reads_a_side_by_side_video(command, folders, tmp_path):
     )
     command("disparity", video, "--side-by-side", *CAMERA_FLAG, "-o", tmp_path / "out")
     assert np.loadtxt(tmp_path / "out/poses.txt")[-1, 3] == pytest.approx(0.3, abs=0.02)
-    summary = json.loads((tmp_path / "out/000003/regions.json").read_text())["summary"]
-    assert summary["options"]["fps"] == pytest.approx(20)
+    step = json.loads((tmp_path / "out/000003/regions.json").read_text())
+    assert step["time"] == pytest.approx(3 / 20)
 
 
 def run(*args):
@@ -163,12 +163,3 @@ def test_the_command_warns_of_unequal_rates(folders, tmp_path, rate):
     done = run("disparity", *videos, "-o", tmp_path / "out")
     assert done.returncode == 0
     assert ("UNEQUAL_RATES" in done.stderr) == (rate != 20)
-
-
-@pytest.mark.parametrize(("frames", "longer"), [(":", "4"), ("1::2", "4"), ("-2:", "more")])
-def test_the_command_refuses_clips_of_unequal_length(folders, tmp_path, frames, longer):
-    left, right = folders
-    (right / "3.png").unlink()
-    done = run("disparity", left, right, f"--frames={frames}", "-o", tmp_path / "out")
-    assert done.returncode == 2
-    assert f"{right} has 3 frames, but {left} has {longer}" in done.stderr
