@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$(realpath "$0")")/.."
 
-folders=(core/{include,base,image,geometry,io,regions,matching,partition,paper,scene,pipeline,eval,output}
+folders=(core/{include,base,fitting,image,geometry,io,regions,matching,partition,paper,scene,pipeline,eval,output}
   proto server client bench tests)
 
 status=0

@@ -18,18 +18,8 @@
 
 namespace facet {
 
-// Adds weight * v * v' to the lower triangle, which is all that a Cholesky solve reads. It does so
-// in whole vectors, which changes some of the upper triangle too.
-template <int kSize>
-void AddOuterProduct(double weight, const Eigen::Matrix<double, kSize, 1>& v,
-                     Eigen::Matrix<double, kSize, kSize>& sums) {
-#pragma GCC unroll 12
-  for (int j = 0; j < kSize; ++j) {
-    double* column = &sums(0, j);
-#pragma omp simd
-    for (int i = j / 4 * 4; i < kSize; ++i) column[i] += weight * v.data()[i] * v.data()[j];
-  }
-}
+// Row by row, as the matrices in arrays are.
+using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
 }  // namespace facet
 

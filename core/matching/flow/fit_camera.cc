@@ -1,20 +1,21 @@
 #include "core/matching/flow/fit_camera.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <tuple>
 #include <vector>
 
-#include "core/base/eigen.h"
 #include "core/base/random.h"
 #include "core/base/simd.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/ransac.h"
 
 namespace facet {
 namespace {
 
 using Eigen::Vector3d;
-using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
 constexpr int kVotes = 600;
 constexpr int kLeastVotes = 12;
@@ -41,11 +42,7 @@ struct Vote {
   double y;
   double to_x;
   double to_y;
-  double tolerance;
-
-  double Agreement(double squared_residual) const {
-    return tolerance * tolerance / (tolerance * tolerance + squared_residual);
-  }
+  RobustLoss<double> loss;
 };
 
 // The matrix times the vote's start, written out so that a loop over votes vectorises.
@@ -54,31 +51,12 @@ std::tuple<double, double, double> Times(const Matrix3& m, const Vote& vote) {
   return {row(0), row(1), row(2)};
 }
 
-// A step of damped, reweighted Gauss-Newton in a homography and an epipole.
-class Step {
- public:
-  void Add(double weight, double residual, const Matrix3& by_homography,
-           const Vector3d& by_epipole) {
-    Vector slopes;
-    slopes << Eigen::Matrix<double, 9, 1>::Map(by_homography.data()), by_epipole;
-    AddOuterProduct(weight, slopes, moments_);
-    sums_ -= weight * residual * slopes;
-  }
-
-  void Apply(Matrix3& homography, Vector3d& epipole) {
-    // The damping also settles the scales, which the residuals leave open.
-    moments_.diagonal().array() += 1e-9 * moments_.trace() + 1e-12;
-    const Vector change = moments_.llt().solve(sums_);
-    homography += Matrix3::Map(change.data());
-    epipole += change.tail<3>();
-  }
-
- private:
-  using Vector = Eigen::Matrix<double, 12, 1>;
-
-  Eigen::Matrix<double, 12, 12> moments_ = Eigen::Matrix<double, 12, 12>::Zero();
-  Vector sums_ = Vector::Zero();
-};
+// The damping also settles the scales, which the misses leave open.
+template <int kSize>
+Unknowns<kSize> DampedStep(NormalEquations<kSize>& equations) {
+  equations.Damp(1e-9 * equations.firmness().sum() + 1e-12);
+  return equations.Solve();
+}
 
 struct Flat {
   Matrix3 homography = Matrix3::Identity();
@@ -87,101 +65,100 @@ struct Flat {
     const auto [x, y, z] = Times(homography, vote);
     const double du = x / z - vote.to_x;
     const double dv = y / z - vote.to_y;
-    return Select(z > 0, vote.Agreement(du * du + dv * dv), 0.0);
+    return Select(z > 0, vote.loss.Agreement(du * du + dv * dv), 0.0);
   }
 
   void Refit(std::span<const Vote> votes) {
-    Step step;
+    NormalEquations<9> equations;
     for (const Vote& vote : votes) {
       const double agreement = Agreement(vote);
       if (agreement == 0) continue;
-      const Vector3d image = homography * vote.from();
-      for (const int c : {0, 1}) {
-        const Vector3d across = (Vector3d::Unit(c) - vote.to()[c] * Vector3d::UnitZ()) / image.z();
-        step.Add(agreement * agreement, across.dot(image), across * vote.from().transpose(),
-                 Vector3d::Zero());
+      for (const int axis : {0, 1}) {
+        const auto [slopes, miss] = MissOfHomography(homography, vote.from(), vote.to(), axis);
+        equations.Add(agreement * agreement, slopes, miss);
       }
     }
-    Vector3d unused = Vector3d::Zero();
-    step.Apply(homography, unused);
+    homography += DampedStep(equations).reshaped<Eigen::RowMajor>(3, 3);
     homography /= homography(2, 2);
   }
 };
 
 // A point lies on the line from the epipole to where some plane would take it.
 struct Parallax {
-  Matrix3 homography;
-  Vector3d epipole;
+  Matrix3 homography = Matrix3::Identity();
+  Vector3d epipole = Vector3d::Zero();
 
   double Agreement(const Vote& vote) const {
     const auto [x, y, z] = Times(homography, vote);
     const double a = epipole.y() * z - epipole.z() * y;
     const double b = epipole.z() * x - epipole.x() * z;
     const double miss = a * vote.to_x + b * vote.to_y + (epipole.x() * y - epipole.y() * x);
-    return Select(a * a + b * b > 0, vote.Agreement(miss * miss / (a * a + b * b)), 0.0);
+    return Select(a * a + b * b > 0, vote.loss.Agreement(miss * miss / (a * a + b * b)), 0.0);
   }
 
   void Refit(std::span<const Vote> votes) {
-    Step step;
+    NormalEquations<12> equations;
     for (const Vote& vote : votes) {
       const double agreement = Agreement(vote);
       if (agreement == 0) continue;
-      const Vector3d image = homography * vote.from();
-      const Vector3d line = epipole.cross(image);
-      const double norm = line.head<2>().norm();
-      const double distance = line.dot(vote.to()) / norm;
-      const Vector3d foot = (vote.to() - distance / norm * Vector3d(line.x(), line.y(), 0)) / norm;
-      step.Add(agreement * agreement, distance, foot.cross(epipole) * vote.from().transpose(),
-               image.cross(foot));
+      const auto [slopes, miss] = MissOfLine(homography, epipole, vote.from(), vote.to());
+      equations.Add(agreement * agreement, slopes, miss);
     }
-    step.Apply(homography, epipole);
+    const Unknowns<12> change = DampedStep(equations);
+    homography += Matrix3::Map(change.data());
+    epipole += change.tail<3>();
     epipole.normalize();
   }
 };
 
 template <typename Model>
-struct Supported {
-  Model model;
-  double support = -1;
+double SupportOf(const Model& model, std::span<const Vote> votes) {
+  std::vector<double> agreements(votes.size());
+  VectorFor(0, static_cast<int>(votes.size()),
+            [model, vote = votes.data(), out = agreements.data()](int i) {
+              out[i] = model.Agreement(vote[i]);
+            });
+  return std::accumulate(agreements.begin(), agreements.end(), 0.0);
+}
 
-  void Consider(const Model& other, std::span<const Vote> votes) {
-    std::vector<double> agreements(votes.size());
-    VectorFor(0, static_cast<int>(votes.size()),
-              [other, vote = votes.data(), out = agreements.data()](int i) {
-                out[i] = other.Agreement(vote[i]);
-              });
-    const double sum = std::accumulate(agreements.begin(), agreements.end(), 0.0);
-    if (sum > support) *this = {other, sum};
+// sample(draw, attempt) makes a model from the random votes that draw() gives.
+template <typename Model, typename Sample>
+struct CameraEstimator {
+  Model Make(int /*trial*/) {
+    const auto draw = [&]() -> const Vote& {
+      return votes[RandomBits(attempt, draws++) % votes.size()];
+    };
+    return sample(draw, attempt);
+  }
+  double Score(const Model& model) const { return SupportOf(model, judges); }
+  bool Refine(Model& model) const {
+    Vectorized([&] { model.Refit(judges); });
+    return true;
   }
 
-  void Improve(int refits, std::span<const Vote> votes) {
-    Model refitted = model;
-    Vectorized([&] {
-      for (int i = 0; i < refits; ++i) refitted.Refit(votes);
-    });
-    Consider(refitted, votes);
-  }
+  const Sample& sample;
+  std::span<const Vote> votes;
+  std::span<const Vote> judges;
+  int attempt = 0;
+  int draws = 0;
 };
 
-// The best of the models that sample(draw, attempt) makes from the random votes that draw() gives.
 template <typename Model, typename Sample>
-Supported<Model> Consensus(std::span<const Vote> votes, Context& context, Sample sample) {
+Scored<Model> Consensus(std::span<const Vote> votes, Context& context, const Sample& sample) {
+  using Estimator = CameraEstimator<Model, Sample>;
   std::vector<Vote> few;
   for (size_t i = 0; i < votes.size(); i += 1 + votes.size() / (kFewVotes + 1))
     few.push_back(votes[i]);
-  std::array<Supported<Model>, kAttempts> attempts;
+  std::array<Scored<Model>, kAttempts> attempts;
   context.ParallelFor(kAttempts, [&](int attempt) {
-    auto draw = [&, index = 0]() mutable -> const Vote& {
-      return votes[RandomBits(attempt, index++) % votes.size()];
-    };
-    Supported<Model> best;
-    for (int i = 0; i < kSamples; ++i) best.Consider(sample(draw, attempt), few);
-    best.Improve(kRefits, few);
-    attempts[attempt].Consider(best.model, votes);
+    const Model model = Ransac<Model>(Estimator{sample, votes, few, attempt}, {},
+                                      {.trials = kSamples, .refinements = kRefits, .checked = true})
+                            .model;
+    attempts[attempt].KeepBetter(model, SupportOf(model, votes));
   });
-  Supported<Model> best = *std::ranges::max_element(attempts, {}, &Supported<Model>::support);
-  best.Improve(kLastRefits, votes);
-  return best;
+  return Ransac(Estimator{sample, votes, votes},
+                std::ranges::max(attempts, {}, &Scored<Model>::score),
+                {.refinements = kLastRefits, .checked = true});
 }
 
 // The heaviest match in each square of a grid.
@@ -199,9 +176,9 @@ std::vector<Vote> VotesOf(std::span<const SparseMatch> matches, int width, int h
     if (weight == 0) continue;
     const Vector3d from = to_units * Vector3d(x, y, 1);
     const Vector3d to = to_units * Vector3d(x + u, y + v, 1);
-    votes.push_back(
-        {from.x(), from.y(), to.x(), to.y(),
-         to_units(0, 0) * (kTolerance + kRelativeTolerance * std::sqrt(u * u + v * v))});
+    const double tolerance =
+        to_units(0, 0) * (kTolerance + kRelativeTolerance * std::sqrt(u * u + v * v));
+    votes.push_back({from.x(), from.y(), to.x(), to.y(), {tolerance * tolerance}});
   }
   return votes;
 }
@@ -213,6 +190,28 @@ BackgroundMotion::Matrix ArrayOf(const Matrix3& matrix) {
 }
 
 }  // namespace
+
+Linearised<9> MissOfHomography(const Matrix3& homography, const Vector3d& from, const Vector3d& to,
+                               int axis) {
+  const Vector3d image = homography * from;
+  const Vector3d across = (Vector3d::Unit(axis) - to[axis] * Vector3d::UnitZ()) / image.z();
+  Linearised<9> result = {.miss = -across.dot(image)};
+  Matrix3::Map(result.slopes.data()) = across * from.transpose();
+  return result;
+}
+
+Linearised<12> MissOfLine(const Matrix3& homography, const Vector3d& epipole, const Vector3d& from,
+                          const Vector3d& to) {
+  const Vector3d image = homography * from;
+  const Vector3d line = epipole.cross(image);
+  const double norm = line.head<2>().norm();
+  const double distance = line.dot(to) / norm;
+  const Vector3d foot = (to - distance / norm * Vector3d(line.x(), line.y(), 0)) / norm;
+  Linearised<12> result = {.miss = -distance};
+  Matrix3::Map(result.slopes.data()) = foot.cross(epipole) * from.transpose();
+  result.slopes.tail<3>() = image.cross(foot);
+  return result;
+}
 
 BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int height,
                            CameraPrior prior, Context& context) {
@@ -236,9 +235,9 @@ BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int 
     shift.homography.col(2) += to.col(0) - from.col(0);
     return shift;
   };
-  const Supported<Flat> plane = Consensus<Flat>(votes, context, affine);
+  const Scored<Flat> plane = Consensus<Flat>(votes, context, affine);
   // Two points off a plane fix the epipole. Unlike eight points, they do so however much it fills.
-  const Supported<Parallax> parallax = Consensus<Parallax>(votes, context, [&](auto& draw, int) {
+  const Scored<Parallax> parallax = Consensus<Parallax>(votes, context, [&](auto& draw, int) {
     const Matrix3& homography = plane.model.homography;
     const auto line = [&]() -> Vector3d {
       const Vote& vote = draw();
@@ -248,17 +247,16 @@ BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int 
     return Parallax{homography, first.cross(line()).normalized()};
   });
 
-  Supported<Flat> rest;
-  rest.Consider({}, votes);
-  if (prior.may_rest && rest.support > kRestingShare * parallax.support &&
-      2 * rest.support > plane.support) {
+  Scored<Flat> rest = {{}, SupportOf(Flat(), votes)};
+  if (prior.may_rest && rest.score > kRestingShare * parallax.score &&
+      2 * rest.score > plane.score) {
     Vectorized([&] {
       for (int i = 0; i < kRefits; ++i) rest.model.Refit(votes);
     });
     return {ArrayOf(to_pixels * rest.model.homography * to_units)};
   }
   BackgroundMotion camera = {ArrayOf(to_pixels * plane.model.homography * to_units)};
-  if (plane.support < prior.flat_share * parallax.support) {
+  if (plane.score < prior.flat_share * parallax.score) {
     const auto& [homography, epipole] = parallax.model;
     Matrix3 fundamental;
     for (int i = 0; i < 3; ++i) fundamental.col(i) = epipole.cross(homography.col(i));

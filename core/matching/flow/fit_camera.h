@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/base/context.h"
+#include "core/fitting/normal_equations.h"
 #include "core/geometry/background_motion.h"
 #include "core/matching/flow/motion_model.h"
 
@@ -22,6 +23,14 @@ struct CameraPrior {
 // few matches the camera stands still.
 BackgroundMotion FitCamera(std::span<const SparseMatch> matches, int width, int height,
                            CameraPrior prior, Context& context);
+
+// The misses that it lowers, by the homography's entries and then the epipole's: along an axis from
+// where the homography leads, and from the epipolar line. The first has exact slopes at a miss of
+// 0.
+Linearised<9> MissOfHomography(const Matrix3& homography, const Eigen::Vector3d& from,
+                               const Eigen::Vector3d& to, int axis);
+Linearised<12> MissOfLine(const Matrix3& homography, const Eigen::Vector3d& epipole,
+                          const Eigen::Vector3d& from, const Eigen::Vector3d& to);
 
 }  // namespace facet
 

@@ -1,9 +1,13 @@
 #include "core/matching/flow/motion_model.h"
 
 #include <cmath>
+#include <optional>
 
-#include "core/base/eigen.h"
 #include "core/base/random.h"
+#include "core/base/simd.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/normal_equations.h"
+#include "core/fitting/ransac.h"
 
 namespace facet {
 namespace {
@@ -38,49 +42,81 @@ MotionModel Through(const SparseMatch& a, const SparseMatch& b, const SparseMatc
              : ShiftOf(a);
 }
 
-// One step of reweighted least squares. With d = (dx, dy) from the centre and p = (1, dx, dy), a
-// match gives u = U.p - (dx + u) tilt.d and v = V.p - (dy + v) tilt.d, which are linear.
-MotionModel Refit(const MotionModel& model, std::span<const SparseMatch> matches, bool tilted) {
-  using Matrix32 = Eigen::Matrix<double, 3, 2>;
-  const SparseMatch& centre = matches.front();
-  Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
-  Matrix32 sums = Matrix32::Zero();  // A column for u, and one for v.
-  std::array<Matrix32, 2> coupling = {Matrix32::Zero(), Matrix32::Zero()};
-  Eigen::Matrix2d tilt_moments = Eigen::Matrix2d::Zero();
-  Eigen::Vector2d tilt_sums = Eigen::Vector2d::Zero();
-  for (const SparseMatch& match : matches) {
-    const double agreement = Agreement(model, match);
-    const double weight = match.weight * agreement * agreement;
-    const Eigen::Vector3d p(1, match.x - centre.x, match.y - centre.y);
-    const Eigen::Vector2d motion(match.u, match.v);
-    moments += weight * p * p.transpose();
-    sums += weight * p * motion.transpose();
-    if (!tilted) continue;
-    for (const int c : {0, 1}) {
-      const Eigen::Vector2d q = -(p[1 + c] + motion[c]) * p.tail<2>();
-      coupling[c] += weight * p * q.transpose();
-      tilt_moments += weight * q * q.transpose();
-      tilt_sums += weight * motion[c] * q;
+// Calls add(weight, p, match) for a step of reweighted least squares. With d = (dx, dy) from the
+// first match, p is (1, dx, dy).
+template <typename Add>
+void ForWeighted(const MotionModel& model, std::span<const SparseMatch> matches, Add add) {
+  Vectorized([&] {
+    const SparseMatch& centre = matches.front();
+    for (const SparseMatch& match : matches) {
+      const double agreement = Agreement(model, match);
+      add(match.weight * agreement * agreement,
+          Eigen::Vector3d(1, match.x - centre.x, match.y - centre.y), match);
     }
-  }
-  const double total = moments(0, 0);
-  if (!(total > 0)) return model;
-  moments.diagonal().tail<2>().array() += kSlopeDamping * total;
-  const Eigen::Matrix3d inverse = moments.inverse();
-
-  // The tilt comes first, from the Schur complement.
-  tilt_moments.diagonal().array() += kTiltDamping * total;
-  for (const int c : {0, 1}) {
-    tilt_moments -= coupling[c].transpose() * inverse * coupling[c];
-    tilt_sums -= coupling[c].transpose() * inverse * sums.col(c);
-  }
-  const Eigen::Vector2d tilt = tilt_moments.inverse() * tilt_sums;
-  MotionModel fit = {.x = centre.x, .y = centre.y};
-  Eigen::Vector3f::Map(fit.u.data()) = (inverse * (sums.col(0) - coupling[0] * tilt)).cast<float>();
-  Eigen::Vector3f::Map(fit.v.data()) = (inverse * (sums.col(1) - coupling[1] * tilt)).cast<float>();
-  Eigen::Vector2f::Map(fit.tilt.data()) = tilt.cast<float>();
-  return fit;
+  });
 }
+
+// The unknowns are U, V and the tilt, in u = U.p - (dx + u) tilt.d and v = V.p - (dy + v) tilt.d.
+std::optional<Unknowns<8>> SolveTilted(const MotionModel& model,
+                                       std::span<const SparseMatch> matches) {
+  NormalEquations<8> equations;
+  ForWeighted(model, matches,
+              [&](double weight, const Eigen::Vector3d& p, const SparseMatch& match) {
+                const double x = p[1] + match.u;
+                const double y = p[2] + match.v;
+                equations.Add(weight, {1, p[1], p[2], 0, 0, 0, -x * p[1], -x * p[2]}, match.u);
+                equations.Add(weight, {0, 0, 0, 1, p[1], p[2], -y * p[1], -y * p[2]}, match.v);
+              });
+  const double total = equations.firmness()[0];
+  if (!(total > 0)) return std::nullopt;
+  for (const int slope : {1, 2, 4, 5}) equations.Pull(slope, kSlopeDamping * total);
+  for (const int tilt : {6, 7}) equations.Pull(tilt, kTiltDamping * total);
+  return equations.Solve();
+}
+
+// Without a tilt, u and v have the same slopes.
+std::optional<Unknowns<8>> SolveAffine(const MotionModel& model,
+                                       std::span<const SparseMatch> matches) {
+  NormalEquations<3, 2> equations;
+  ForWeighted(model, matches,
+              [&](double weight, const Eigen::Vector3d& p, const SparseMatch& match) {
+                equations.Add(weight, p, match.u, match.v);
+              });
+  const double total = equations.firmness()[0];
+  if (!(total > 0)) return std::nullopt;
+  for (const int slope : {1, 2}) equations.Pull(slope, kSlopeDamping * total);
+  return (Unknowns<8>() << equations.Solve().reshaped(), 0, 0).finished();
+}
+
+struct MotionEstimator {
+  // Squaring favours the first matches, which are the nearest.
+  const SparseMatch& Draw() {
+    const double fraction = RandomFraction(seed, draws++);
+    return matches[static_cast<size_t>(fraction * fraction * matches.size())];
+  }
+  MotionModel Make(int trial) {
+    const SparseMatch& a = Draw();
+    const SparseMatch& b = Draw();
+    return trial < kShiftTrials ? ShiftOf(a) : Through(a, b, Draw());
+  }
+  float Score(const MotionModel& model) const { return Support(model, matches); }
+  bool Refine(MotionModel& model) const {
+    const auto solution = tilted ? SolveTilted(model, matches) : SolveAffine(model, matches);
+    if (!solution) return false;
+    const Eigen::Matrix<float, 8, 1> fit = solution->cast<float>();
+    model = {matches[0].x,
+             matches[0].y,
+             {fit[0], fit[1], fit[2]},
+             {fit[3], fit[4], fit[5]},
+             {fit[6], fit[7]}};
+    return true;
+  }
+
+  std::span<const SparseMatch> matches;
+  uint64_t seed;
+  bool tilted;
+  int draws = 0;
+};
 
 }  // namespace
 
@@ -88,9 +124,9 @@ float Agreement(const MotionModel& model, const SparseMatch& match) {
   const Motion motion = model.At(match.x, match.y);
   const float du = motion.u - match.u;
   const float dv = motion.v - match.v;
-  const float tolerance = kInlierScale * kInlierScale +
-                          kRelativeScale * kRelativeScale * (match.u * match.u + match.v * match.v);
-  return tolerance / (tolerance + du * du + dv * dv);
+  return RobustLoss<float>::ForMotion(kInlierScale, kRelativeScale,
+                                      match.u * match.u + match.v * match.v)
+      .Agreement(du * du, dv * dv);
 }
 
 float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
@@ -100,29 +136,17 @@ float Support(const MotionModel& model, std::span<const SparseMatch> matches) {
 }
 
 MotionModel FitMotionModel(std::span<const SparseMatch> matches, uint64_t seed) {
-  // Squaring favours the first matches, which are the nearest.
-  auto draw = [&, index = 0]() mutable -> const SparseMatch& {
-    const double fraction = RandomFraction(seed, index++);
-    return matches[static_cast<size_t>(fraction * fraction * matches.size())];
-  };
   const bool tilted = std::ssize(matches) >= kMinMatchesForTilt;
-  MotionModel best = ShiftOf(matches.front());
-  float best_support = Support(best, matches);
+  const int effort = tilted ? kTiltEffort : 1;
   float total = 0;
   for (const SparseMatch& match : matches) total += match.weight;
-  const int effort = tilted ? kTiltEffort : 1;
-  for (int trial = 0; trial < kShiftTrials + effort * kAffineTrials; ++trial) {
-    if (best_support >= kEnoughSupport * total) break;
-    const SparseMatch& a = draw();
-    const SparseMatch& b = draw();
-    const MotionModel model = trial < kShiftTrials ? ShiftOf(a) : Through(a, b, draw());
-    const float support = Support(model, matches);
-    if (support <= best_support) continue;
-    best = model;
-    best_support = support;
-  }
-  for (int i = 0; i < effort * kRefits; ++i) best = Refit(best, matches, tilted);
-  return best;
+  const MotionModel start = ShiftOf(matches.front());
+  return Ransac<MotionModel>(MotionEstimator{matches, seed, tilted},
+                             {start, Support(start, matches)},
+                             {.trials = kShiftTrials + effort * kAffineTrials,
+                              .refinements = effort * kRefits,
+                              .enough = kEnoughSupport * total})
+      .model;
 }
 
 }  // namespace facet

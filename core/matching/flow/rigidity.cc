@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
-#include "core/base/eigen.h"
 #include "core/base/random.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/normal_equations.h"
+#include "core/fitting/ransac.h"
 
 namespace facet {
 namespace {
 
 using Eigen::Vector3d;
-using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
 // The distance from a still motion at which a match counts half: in pixels, and as a share of it.
 constexpr float kTolerance = 1;
@@ -59,9 +60,9 @@ float Rigidity::SquaredMiss(const SparseMatch& match) const {
 }
 
 float Rigidity::Agreement(const SparseMatch& match) const {
-  const float tolerance = kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance *
-                                                        (match.u * match.u + match.v * match.v);
-  return tolerance / (tolerance + SquaredMiss(match));
+  return RobustLoss<float>::ForMotion(kTolerance, kRelativeTolerance,
+                                      match.u * match.u + match.v * match.v)
+      .Agreement(SquaredMiss(match));
 }
 
 template <typename Weight>
@@ -73,28 +74,28 @@ MotionModel Rigidity::Solve(const MotionModel& fallback, std::span<const SparseM
   Matrix3 plane = back * Matrix3::Map(base_.data()) * shift;
   if (has_parallax_) {
     const Vector3d epipole = back * Vector3d::Map(epipole_.data());
-    Matrix3 moments = Matrix3::Zero();
-    Vector3d sums = Vector3d::Zero();
+    NormalEquations<3> equations;
     for (const SparseMatch& match : matches) {
-      const double weight = weight_of(match);
       const Vector3d p(1.0 * match.x - centre.x, 1.0 * match.y - centre.y, 1);
       const Eigen::Vector2d target(p.x() + match.u, p.y() + match.v);
       const Vector3d image = plane * p;
       const Eigen::Vector2d along = epipole.head<2>() - epipole.z() * target;
-      moments += weight * along.squaredNorm() * p * p.transpose();
-      sums += weight * along.dot(image.z() * target - image.head<2>()) * p;
+      const double square = along.squaredNorm();
+      if (square == 0) continue;
+      equations.Add(weight_of(match) * square, p,
+                    along.dot(image.z() * target - image.head<2>()) / square);
     }
-    if (!(moments(2, 2) > 0)) return fallback;
+    const double total = equations.firmness().z();
+    if (!(total > 0)) return fallback;
     // The slopes are drawn to those of a plane that faces the camera, and so only changes size.
     const double norm = std::max<double>(epipole.head<2>().squaredNorm(), kTiny);
-    const double scale = plane(2, 2) + epipole.z() * sums.z() / moments(2, 2);
+    const double scale = plane(2, 2) + epipole.z() * equations.pulls().z() / total;
     for (const int c : {0, 1}) {
       const Vector3d rest = scale * Vector3d::Unit(c) - plane.col(c);
       const double facing = rest.head<2>().dot(epipole.head<2>()) / norm;
-      moments(c, c) += kSlopeDamping * moments(2, 2);
-      sums[c] += kSlopeDamping * moments(2, 2) * facing;
+      equations.Pull(c, kSlopeDamping * total, facing);
     }
-    plane += epipole * (moments.inverse() * sums).transpose();
+    plane += epipole * equations.Solve().transpose();
   }
   if (!(plane / plane(2, 2)).cast<float>().allFinite()) return fallback;
   BackgroundMotion::Matrix homography;
@@ -116,23 +117,30 @@ MotionModel Rigidity::Prefer(const MotionModel& free, std::span<const SparseMatc
   return Choose(Refit(Refit(free, matches), matches), free, matches);
 }
 
-MotionModel Rigidity::Fit(std::span<const SparseMatch> matches, uint64_t seed) const {
-  const MotionModel free = FitMotionModel(matches, seed);
-  if (!has_parallax_) return Prefer(free, matches);
-  MotionModel best = free;
-  float best_support = 0;
-  for (int trial = 0; trial < kTrials; ++trial) {
+struct Rigidity::Estimator {
+  MotionModel Make(int trial) const {
     std::array<SparseMatch, 3> sample;
     for (int i = 0; i < 3; ++i)
       sample[i] = matches[RandomBits(seed, 3 * trial + i) % matches.size()];
-    const MotionModel model = Solve({}, sample, [](const SparseMatch&) { return 1; });
-    const float support = Support(model, matches);
-    if (support <= best_support) continue;
-    best = model;
-    best_support = support;
+    return rigidity.Solve({}, sample, [](const SparseMatch&) { return 1; });
   }
-  for (int i = 0; i < kRefits; ++i) best = Refit(best, matches);
-  return Choose(best, free, matches);
+  float Score(const MotionModel& model) const { return Support(model, matches); }
+  bool Refine(MotionModel& model) const {
+    model = rigidity.Refit(model, matches);
+    return true;
+  }
+
+  const Rigidity& rigidity;
+  std::span<const SparseMatch> matches;
+  uint64_t seed;
+};
+
+MotionModel Rigidity::Fit(std::span<const SparseMatch> matches, uint64_t seed) const {
+  const MotionModel free = FitMotionModel(matches, seed);
+  if (!has_parallax_) return Prefer(free, matches);
+  const auto still = Ransac<MotionModel>(Estimator{*this, matches, seed}, {free, 0},
+                                         {.trials = kTrials, .refinements = kRefits});
+  return Choose(still.model, free, matches);
 }
 
 }  // namespace facet

@@ -30,6 +30,8 @@ class Rigidity {
   MotionModel Fit(std::span<const SparseMatch> matches, uint64_t seed) const;
 
  private:
+  struct Estimator;
+
   // The still plane of least squares, about the first match, or `fallback` if they fix none.
   template <typename Weight>
   MotionModel Solve(const MotionModel& fallback, std::span<const SparseMatch> matches,

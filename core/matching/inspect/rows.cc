@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "core/regions/moments.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/normal_equations.h"
 
 namespace facet {
 namespace {
@@ -16,26 +17,20 @@ constexpr double kMostGrowth = 0.01;
 // Blur and repeating patterns scatter the probes, and some offset always fits those a little better
 // than none does. A real one has this many times the support.
 constexpr double kLeastGain = 1.5;
+constexpr double kStiffness = 1000;  // For probes that leave a slope open, as along a line.
 
 // An offset and a rotation, by least squares that forgets the outliers step by step.
 AffineModel FitVerticalOffset(const std::vector<Probe>& probes) {
   AffineModel model = {.offset = Quantile(probes, 0.5, &Probe::dy)};
   for (const double scale : {4.0, 2.0, 1.0, 0.5, 0.5}) {
-    Moments sums;
+    NormalEquations<3> equations;
     for (const Probe& p : probes) {
-      const double miss = (p.dy - model.At(p.x, p.y)) / scale;
-      const double w = 1 / ((1 + miss * miss) * (1 + miss * miss));
-      sums += {0,
-               0,
-               w,
-               w * p.x,
-               w * p.y,
-               w * p.x * p.x,
-               w * p.x * p.y,
-               w * p.y * p.y,
-               {{{w * p.dy, w * p.dy * p.x, w * p.dy * p.y, w * p.dy * p.dy}}}};
+      const double miss = p.dy - model.At(p.x, p.y);
+      equations.Add(RobustLoss<double>{scale * scale}.Weight(miss * miss), {1, p.x, p.y}, p.dy);
     }
-    model = RegionModel::Fit(sums, /*stiffness=*/1000)[0];
+    for (const int slope : {1, 2}) equations.Pull(slope, kStiffness);
+    const Unknowns<3> fit = equations.Solve();
+    model = {fit[0], fit[1], fit[2]};
   }
   return model;
 }
@@ -44,8 +39,8 @@ AffineModel FitVerticalOffset(const std::vector<Probe>& probes) {
 double SupportOf(const AffineModel& offset, const std::vector<Probe>& probes) {
   double support = 0;
   for (const Probe& p : probes) {
-    const double miss = 2 * (p.dy - offset.At(p.x, p.y));
-    support += 1 / (1 + miss * miss);
+    const double miss = p.dy - offset.At(p.x, p.y);
+    support += RobustLoss<double>{0.5 * 0.5}.Agreement(miss * miss);
   }
   return support;
 }

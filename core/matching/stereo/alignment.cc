@@ -7,8 +7,9 @@
 #include <numeric>
 #include <span>
 
-#include "core/base/eigen.h"
 #include "core/base/simd.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/normal_equations.h"
 #include "core/image/cubic.h"
 #include "core/image/displacement.h"
 #include "core/image/sampling.h"
@@ -26,7 +27,7 @@ constexpr double kPullToMeanGain = 0.05;
 // No gain brightens a black view, so without a bound the updates would compound to infinity.
 constexpr float kMaxGain = 1000;
 
-using Terms = Eigen::Matrix<double, 10, 1>;
+using Terms = Unknowns<10>;
 
 // Of the cubic, at a pixel.
 Terms TermsAt(double column, double row, const Raster<float>& view) {
@@ -105,19 +106,17 @@ Vote MeasurePatch(const Raster<float>& left, const Raster<float>& right, const M
 }
 
 Terms FitOffset(const std::vector<Vote>& votes) {
-  using Normal = Eigen::Matrix<double, 10, 10>;
   Terms model = Terms::Zero();
   for (const double scale : {1.0, 0.5, 0.25, 0.15}) {
-    Normal normal = kPullToNoChange * Normal::Identity();
-    Terms pull = Terms::Zero();
+    const RobustLoss<double> loss = {scale * scale};
+    NormalEquations<10> equations;
+    equations.Damp(kPullToNoChange);
     for (const Vote& vote : votes) {
       if (vote.weight == 0) continue;
-      const double residual = (vote.offset - model.dot(vote.position)) / scale;
-      const double weight = vote.weight / (1 + residual * residual);
-      normal += weight * vote.position * vote.position.transpose();
-      pull += weight * vote.offset * vote.position;
+      const double miss = vote.offset - model.dot(vote.position);
+      equations.Add(vote.weight * loss.Agreement(miss * miss), vote.position, vote.offset);
     }
-    model = normal.ldlt().solve(pull);
+    model = equations.Solve();
   }
   return model;
 }

@@ -4,30 +4,34 @@
 #include <cmath>
 #include <optional>
 
-#include "core/base/eigen.h"
 #include "core/base/simd.h"
+#include "core/fitting/loss.h"
 #include "core/image/sampling.h"
 
 namespace facet {
 namespace {
 
-using Matrix3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
-// Eight unknowns of the warp, then the change in exposure: a gain and an offset.
-using Unknowns = Eigen::Matrix<double, 10, 1>;
-
 constexpr int kSteps = 4;
 constexpr float kLeastSlope = 0.01F;  // Flatter samples say nothing.
-constexpr double kOutlier = 0.02;     // The difference in grey that counts half.
+// Of differences in grey, which are not squared, so that edges a pixel apart still pull.
+constexpr RobustLoss<double> kLoss = {0.02};
 constexpr size_t kMostMarks = 4000;
 constexpr double kDamping = 1e-3;  // As much as a few marks, for frames that have hardly any.
 
 struct Mark {
   Point at;
   float grey;
-  Unknowns slopes;
+  Unknowns<10> slopes;
 };
 
 }  // namespace
+
+Unknowns<10> SlopesOfGrey(Point at, Point gradient, double grey) {
+  const auto [u, v] = at;
+  const auto [gx, gy] = gradient;
+  const double out = -(gx * u + gy * v);
+  return {gx * u, gx * v, gx, gy * u, gy * v, gy, out * u, out * v, grey, 1};
+}
 
 BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
                                         const SampleGrid& grid, const std::vector<uint8_t>& moving,
@@ -54,14 +58,10 @@ BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
   marks.reserve(kMostMarks);
   for (size_t i = 0; i < usable.size(); i += 1 + usable.size() / kMostMarks) {
     const GridSample& sample = *usable[i];
-    const auto [gx, gy] = slope_at(sample);
     const float grey = from(static_cast<int>(sample.x), static_cast<int>(sample.y));
     const double u = (sample.x - to_pixels(0, 2)) / unit;
     const double v = (sample.y - to_pixels(1, 2)) / unit;
-    const double out = -(gx * u + gy * v);
-    marks.push_back({{sample.x, sample.y},
-                     grey,
-                     Unknowns(gx * u, gx * v, gx, gy * u, gy * v, gy, out * u, out * v, grey, 1)});
+    marks.push_back({{sample.x, sample.y}, grey, SlopesOfGrey({u, v}, slope_at(sample), grey)});
   }
 
   // Inverse compositional steps, in which the slopes stay those of the first image.
@@ -69,8 +69,8 @@ BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
   Eigen::Vector2d exposure = Eigen::Vector2d::Zero();
   std::vector<std::optional<float>> found(marks.size());
   for (int step = 0; step < kSteps; ++step) {
-    Eigen::Matrix<double, 10, 10> moments = kDamping * Eigen::Matrix<double, 10, 10>::Identity();
-    Unknowns sums = Unknowns::Zero();
+    NormalEquations<10> equations;
+    equations.Damp(kDamping);
     // The reads come first, so that they wait for the memory together.
     std::ranges::transform(marks, found.begin(), [&](const Mark& mark) {
       const auto [x, y] = motion.Carry(mark.at);
@@ -84,12 +84,10 @@ BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
         if (!target) continue;
         const auto& [at, grey, slopes] = marks[i];
         const double residual = *target - grey - exposure[0] * grey - exposure[1];
-        const double weight = kOutlier / (kOutlier + std::abs(residual));
-        AddOuterProduct(weight, slopes, moments);
-        sums += weight * residual * slopes;
+        equations.Add(kLoss.Agreement(std::abs(residual)), slopes, residual);
       }
     });
-    const Unknowns change = moments.llt().solve(sums);
+    const Unknowns<10> change = equations.Solve();
     exposure += change.tail<2>();
     Matrix3 warp = Matrix3::Identity();
     Eigen::Matrix<double, 8, 1>::Map(warp.data()) += change.head<8>() / unit;

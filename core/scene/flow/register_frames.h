@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/fitting/normal_equations.h"
 #include "core/geometry/background_motion.h"
 #include "core/scene/sample_grid.h"
 #include "facet/raster.h"
@@ -17,6 +18,10 @@ namespace facet {
 BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
                                         const SampleGrid& grid, const std::vector<uint8_t>& moving,
                                         const BackgroundMotion::Matrix& homography);
+
+// How the grey at a point grows with eight entries of a homography near the identity, and with a
+// gain and an offset.
+Unknowns<10> SlopesOfGrey(Point at, Point gradient, double grey);
 
 }  // namespace facet
 

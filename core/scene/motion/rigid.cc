@@ -8,13 +8,13 @@
 
 #include "core/base/random.h"
 #include "core/base/simd.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/ransac.h"
 
 namespace facet {
 namespace {
 
 using Eigen::Vector3d;
-using Vector6d = Eigen::Matrix<double, 6, 1>;
-using Matrix6d = Eigen::Matrix<double, 6, 6>;
 
 // The miss that counts half: in pixels, and as a share of the motion, since the depth errs too.
 constexpr double kTolerance = 0.5;
@@ -44,10 +44,9 @@ Vector3d MissOf(const Sight& carried, const Sight& seen) {
           std::isnan(seen.disparity) ? 0 : seen.disparity - carried.disparity};
 }
 
-double SquaredToleranceOf(const Pairing& pairing) {
-  const double squared_length =
-      Eigen::Vector2d(pairing.to.x - pairing.from.x, pairing.to.y - pairing.from.y).squaredNorm();
-  return kTolerance * kTolerance + kRelativeTolerance * kRelativeTolerance * squared_length;
+RobustLoss<double> LossOf(const Pairing& pairing) {
+  const Eigen::Vector2d way(pairing.to.x - pairing.from.x, pairing.to.y - pairing.from.y);
+  return RobustLoss<double>::ForMotion(kTolerance, kRelativeTolerance, way.squaredNorm());
 }
 
 std::vector<Pairing> Thin(std::span<const Pairing> pairings, size_t most) {
@@ -58,90 +57,67 @@ std::vector<Pairing> Thin(std::span<const Pairing> pairings, size_t most) {
   return kept;
 }
 
-class Fitter {
- public:
-  Fitter(const StereoCamera& camera, const Rigid& start, double turn_price)
-      : camera_(camera), start_(start), turn_price_(turn_price) {}
-
-  Rigid Fit(std::span<const Pairing> pairings) const {
-    const std::vector<Pairing> judges = Thin(pairings, kMostJudges);
-    Rigid best = start_;
-    double most = Support(best, judges, camera_);
-    for (int trial = 0; trial < kTrials && !pairings.empty(); ++trial) {
-      std::array<Pairing, 3> sample;
-      for (int i = 0; i < 3; ++i) sample[i] = pairings[RandomBits(trial, i) % pairings.size()];
-      Rigid motion = start_;
-      for (int step = 0; step < kTrialSteps; ++step) Step(motion, sample, /*robust=*/false);
-      const double support = Support(motion, judges, camera_);
-      if (support > most) std::tie(best, most) = std::pair(motion, support);
-    }
-    const std::vector<Pairing> fitted = Thin(pairings, kMostFitted);
-    for (int step = 0; step < kRefits; ++step) {
-      if (Step(best, fitted, /*robust=*/true) < kLeastGain) break;
-    }
-    return best;
+struct RigidEstimator {
+  Rigid Make(int trial) const {
+    std::array<Pairing, 3> sample;
+    for (int i = 0; i < 3; ++i) sample[i] = pairings[RandomBits(trial, i) % pairings.size()];
+    Rigid motion = start;
+    for (int step = 0; step < kTrialSteps; ++step) Step(motion, sample, /*robust=*/false);
+    return motion;
   }
-
- private:
-  // The moments, and under them the sums. One more row fills the vectors.
-  using Normal = Eigen::Matrix<double, 8, 6>;
-
-  void Add(const Pairing& pairing, const Rigid& motion, bool robust, Normal& normal) const {
-    const double nearness = NearnessOf(pairing.from, camera_);
-    const Vector3d point =
-        motion.rotation * RayOf(pairing.from, camera_) + nearness * motion.translation;
-    const Vector3d miss = MissOf(motion.Carry(pairing.from, camera_), pairing.to);
-    if (!std::isfinite(miss.squaredNorm())) return;
-    const double tolerance = SquaredToleranceOf(pairing);
-    const double share = kTolerance / (tolerance + miss.squaredNorm());
-    const double weight = robust ? tolerance * share * share : 1;
-    const double scale = 1 / point.z();
-    const std::array<Vector3d, 3> by_point = {
-        camera_.fx * scale * Vector3d(1, 0, -point.x() * scale),
-        camera_.fy * scale * Vector3d(0, 1, -point.y() * scale),
-        Vector3d(0, 0, -camera_.fx * camera_.baseline * nearness * scale * scale)};
-    for (int i = 0; i < (std::isnan(pairing.to.disparity) ? 2 : 3); ++i) {
-      const Vector3d turn = point.cross(by_point[i]);
-      const Vector3d shift = nearness * by_point[i];
-      const double terms[8] = {turn.x(),  turn.y(),  turn.z(), shift.x(),
-                               shift.y(), shift.z(), miss[i]};
-      for (int j = 0; j < 6; ++j) {
-        double* column = &normal(0, j);
-#pragma omp simd
-        for (int k = 0; k < 8; ++k) column[k] += weight * terms[j] * terms[k];
-      }
-    }
-  }
+  double Score(const Rigid& motion) const { return Support(motion, judges, camera); }
+  bool Refine(Rigid& motion) const { return Step(motion, fitted, /*robust=*/true) >= kLeastGain; }
 
   // One of Gauss-Newton. Returns by how much it expects to lower the squared misses.
-  double Step(Rigid& motion, std::span<const Pairing> pairings, bool robust) const {
-    Normal normal = Normal::Zero();
+  double Step(Rigid& motion, std::span<const Pairing> data, bool robust) const {
+    NormalEquations<6> equations;
     Vectorized([&] {
-      for (const Pairing& pairing : pairings) Add(pairing, motion, robust, normal);
+      for (const Pairing& pairing : data) {
+        const auto [x, y, disparity] = pairing.Misses(motion, camera);
+        const double square = x.miss * x.miss + y.miss * y.miss + disparity.miss * disparity.miss;
+        if (!std::isfinite(square)) continue;
+        const RobustLoss<double> loss = LossOf(pairing);
+        const double weight =
+            robust ? loss.Weight(square) * kTolerance * kTolerance / loss.half : 1;
+        equations.Add(weight, x.slopes, x.miss);
+        equations.Add(weight, y.slopes, y.miss);
+        if (!std::isnan(pairing.to.disparity))
+          equations.Add(weight, disparity.slopes, disparity.miss);
+      }
     });
-    Matrix6d moments = normal.topRows<6>() + 1e-6 * Matrix6d::Identity();
-    Vector6d sums = normal.row(6);
-    const Eigen::Matrix3d turned = motion.rotation * start_.rotation.transpose();
-    const Vector3d turn = Vector3d(turned(2, 1) - turned(1, 2), turned(0, 2) - turned(2, 0),
-                                   turned(1, 0) - turned(0, 1)) /
-                          2;
-    moments.diagonal().head<3>().array() += turn_price_ * turn_price_;
-    sums.head<3>() -= turn_price_ * turn_price_ * turn;
+    equations.Damp(1e-6);
+    const Eigen::Matrix3d turned = motion.rotation * start.rotation.transpose();
+    const Vector3d turn(turned(2, 1) - turned(1, 2), turned(0, 2) - turned(2, 0),
+                        turned(1, 0) - turned(0, 1));
+    for (int i = 0; i < 3; ++i) equations.Pull(i, turn_price * turn_price, -turn[i] / 2);
 
-    const Vector6d change = moments.llt().solve(sums);
+    const Unknowns<6> change = equations.Solve();
     if (!change.allFinite()) return 0;
-    const Eigen::Matrix3d further =
-        Eigen::Quaterniond(2, change[0], change[1], change[2]).normalized().toRotationMatrix();
-    motion = {further * motion.rotation, further * motion.translation + change.tail<3>()};
-    return change.dot(sums);
+    motion = motion.Changed(change);
+    return change.dot(equations.pulls());
   }
 
-  const StereoCamera& camera_;
-  const Rigid& start_;
-  double turn_price_;
+  std::span<const Pairing> pairings;
+  const Rigid& start;
+  const StereoCamera& camera;
+  double turn_price;
+  std::vector<Pairing> judges = Thin(pairings, kMostJudges);
+  std::vector<Pairing> fitted = Thin(pairings, kMostFitted);
 };
 
+Rigid Fit(RigidEstimator estimator) {
+  const Scored<Rigid> start = {estimator.start, estimator.Score(estimator.start)};
+  const int trials = estimator.pairings.empty() ? 0 : kTrials;
+  return Ransac(std::move(estimator), start, {.trials = trials, .refinements = kRefits}).model;
+}
+
 }  // namespace
+
+Rigid Rigid::Changed(const Unknowns<6>& change) const {
+  const Eigen::Matrix3d further =
+      Eigen::Quaterniond(2, change[0], change[1], change[2]).normalized().toRotationMatrix();
+  return {further * rotation, further * translation + change.tail<3>()};
+}
 
 Sight Rigid::Carry(const Sight& sight, const StereoCamera& camera) const {
   const Vector3d point = rotation * RayOf(sight, camera) + NearnessOf(sight, camera) * translation;
@@ -191,8 +167,24 @@ std::optional<AffineModel> Rigid::Carry(const AffineModel& plane,
 
 double Pairing::Agreement(const Rigid& motion, const StereoCamera& camera) const {
   const double miss = MissOf(motion.Carry(from, camera), to).squaredNorm();
-  const double tolerance = SquaredToleranceOf(*this);
-  return std::isfinite(miss) ? tolerance / (tolerance + miss) : 0;
+  return std::isfinite(miss) ? LossOf(*this).Agreement(miss) : 0;
+}
+
+std::array<Linearised<6>, 3> Pairing::Misses(const Rigid& motion,
+                                             const StereoCamera& camera) const {
+  const double nearness = NearnessOf(from, camera);
+  const Vector3d point = motion.rotation * RayOf(from, camera) + nearness * motion.translation;
+  const Vector3d miss = MissOf(motion.Carry(from, camera), to);
+  const double scale = 1 / point.z();
+  const auto along = [&](int axis, const Vector3d& by_point) {
+    const Vector3d turn = point.cross(by_point);
+    const Vector3d shift = nearness * by_point;
+    return Linearised<6>{{turn.x(), turn.y(), turn.z(), shift.x(), shift.y(), shift.z()},
+                         miss[axis]};
+  };
+  return {along(0, camera.fx * scale * Vector3d(1, 0, -point.x() * scale)),
+          along(1, camera.fy * scale * Vector3d(0, 1, -point.y() * scale)),
+          along(2, {0, 0, -camera.fx * camera.baseline * nearness * scale * scale})};
 }
 
 double Support(const Rigid& motion, std::span<const Pairing> pairings, const StereoCamera& camera) {
@@ -205,12 +197,12 @@ double Support(const Rigid& motion, std::span<const Pairing> pairings, const Ste
 
 Rigid FitCameraMotion(std::span<const Pairing> pairings, const Rigid& start,
                       const StereoCamera& camera) {
-  return Fitter(camera, start, 0).Fit(pairings);
+  return Fit({pairings, start, camera, /*turn_price=*/0});
 }
 
 Rigid FitOwnMotion(std::span<const Pairing> pairings, const Rigid& still,
                    const StereoCamera& camera) {
-  return Fitter(camera, still, kTurnPrice).Fit(pairings);
+  return Fit({pairings, still, camera, kTurnPrice});
 }
 
 }  // namespace facet

@@ -6,11 +6,13 @@
 #ifndef FACET_CORE_SCENE_MOTION_RIGID_H_
 #define FACET_CORE_SCENE_MOTION_RIGID_H_
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "core/base/eigen.h"
+#include "core/fitting/normal_equations.h"
 #include "facet/calibration.h"
 #include "facet/raster.h"
 #include "facet/result.h"
@@ -33,6 +35,8 @@ struct Rigid {
   void FlowInRow(int y, int begin, int end, const float* disparity, const StereoCamera& camera,
                  Field& flow) const;
 
+  // Followed by a small turn about each axis, and then a shift.
+  Rigid Changed(const Unknowns<6>& change) const;
   Rigid Inverse() const { return {rotation.transpose(), -rotation.transpose() * translation}; }
   Eigen::Vector3d operator*(const Eigen::Vector3d& point) const {
     return rotation * point + translation;
@@ -46,6 +50,8 @@ struct Rigid {
 struct Pairing {
   // From 1 if the motion explains it, down to 0.
   double Agreement(const Rigid& motion, const StereoCamera& camera) const;
+  // In x, y and disparity, by the unknowns of Rigid::Changed.
+  std::array<Linearised<6>, 3> Misses(const Rigid& motion, const StereoCamera& camera) const;
 
   Sight from;
   Sight to;  // Its disparity is NaN if that is not known.
