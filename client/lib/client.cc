@@ -65,6 +65,8 @@ absl::StatusOr<SharedChannel> Dial(const std::string& address, const ConnectOpti
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // A name with several addresses is several replicas.
   arguments.SetLoadBalancingPolicyName("round_robin");
+  // gRPC's own silent retry can hang a stream whose server has gone, even past its deadline.
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   // A replica that is back soon gets calls again.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, kFirstReconnectMs);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kLongestReconnectMs);
