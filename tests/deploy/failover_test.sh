@@ -12,16 +12,15 @@ signal=$2
 readonly CALLERS=6
 cd "$SCRATCH"
 
-solve() {
-  facet flow demo/flow/frame1.png demo/flow/frame2.png --quiet --timeout 120 "$@"
-}
+readonly FLOW=(facet flow demo/flow/frame1.png demo/flow/frame2.png)
+readonly ENDLESS=(--attempts 1 --preset paper --iterations 10000 --sigma 1.0001)
 
 # Calls without a pause. Its last call starts after the victim has gone.
 call_repeatedly() {
   local last=false
   until $last; do
     [[ ! -e gone ]] || last=true
-    solve --server "$BALANCER" -o "out-$1"
+    "${FLOW[@]}" --quiet "${THROUGH_BALANCER[@]}" -o "out-$1"
     cmp "out-$1/flow.flo" demo/flow/flow.flo
     echo "$1" >>solved
   done
@@ -29,8 +28,7 @@ call_repeatedly() {
 
 # The calls of the load are so short that they may end before HAProxy has noticed the drain.
 check_that_a_long_call_outlives_the_checks() {
-  facet flow demo/flow/frame1.png demo/flow/frame2.png -o long --server "$BALANCER" --attempts 1 \
-    --preset paper --iterations 10000 --sigma 1.0001 &>long.log &
+  "${FLOW[@]}" "${ENDLESS[@]}" --server "$BALANCER" -o long &>long.log &
   await "the long call" has "$SURVIVOR" facet_running_calls
   kill "$survivor"
   await "HAProxy to notice the drain" grep -E 'facet/survivor is (stopping|DOWN)' haproxy.log
@@ -46,26 +44,33 @@ survivor=$!
 
 start_balancer
 
+# This holds the victim's one worker, so calls that go there are still there when the signal comes.
+"${FLOW[@]}" "${ENDLESS[@]}" --server "$VICTIM:18451" -o held &>holder.log &
+holder=$!
+await "the victim's worker to be held" has "$VICTIM" facet_running_calls
+
 callers=()
 for ((i = 0; i < CALLERS; ++i)); do
   call_repeatedly "$i" &>"caller-$i.log" &
   callers+=($!)
 done
 
-await "a first result" test -s solved
-# One call runs and another waits, so there is a whole solve's time to send the signal.
 await "calls on the victim" has "$VICTIM" facet_queued_calls
 kill -s "$signal" "$victim"
 status=0
 if [[ $signal == STOP ]]; then
   await "HAProxy to give the victim up" grep 'facet/victim is DOWN' haproxy.log
 else
-  wait "$victim" 2>/dev/null || status=$?
+  if [[ $signal == TERM ]]; then
+    await "the drain to begin" grep 'shutting down' "replica-$VICTIM.log"
+    kill "$holder"
+  fi
+  await_exit "the victim" "$victim" || status=$?
 fi
 touch gone
 
 lost=0
-for caller in "${callers[@]}"; do wait "$caller" || ((++lost)); done
+for caller in "${callers[@]}"; do await_exit "a caller" "$caller" || ((++lost)); done
 ((lost == 0)) || fail "$lost of $CALLERS callers lost a call"
 
 # HAProxy logs a call whose server hung up as SH before the reply's headers, and SD after them. One

@@ -21,15 +21,18 @@ start_replica "$SURVIVOR" 1
 survivor=$!
 start_balancer
 
-facet disparity left right --calibration demo/objects/calib.txt --preset fast --scale 0.5 --json \
-  --only tracks.csv,poses.txt --server "$BALANCER" --timeout 120 -o out >steps.json 2>clip.log &
+# The clip prints into a pipe of one page (F_SETPIPE_SZ), so it cannot end until that is read.
+mkfifo pipe
+perl -e 'fcntl(STDOUT, 1031, 4096) or die $!; exec @ARGV' \
+  facet disparity left right --calibration demo/objects/calib.txt --preset fast --scale 0.5 --json \
+  --only tracks.csv,poses.txt "${THROUGH_BALANCER[@]}" -o out >pipe 2>clip.log &
 clip=$!
-await "a first step" test -s steps.json
-kill -s STOP "$clip"
+exec 3<pipe
+read -r -t 120 first <&3 || fail "no first step came"
 has "$VICTIM" facet_open_sequences || victim=$survivor
 kill -s KILL "$victim"
-kill -s CONT "$clip"
-wait "$clip" || fail "the clip did not outlive its replica"
+timeout 120 cat <(echo "$first") - <&3 >steps.json
+await_exit "the clip" "$clip" || fail "the clip did not outlive its replica"
 
 (($(wc -l <steps.json) == FRAMES && $(wc -l <out/poses.txt) == FRAMES)) || fail "steps are missing"
 (($(grep -c STREAM_RESUMED steps.json) == 1)) || fail "the break was not reported once"

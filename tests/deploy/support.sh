@@ -32,11 +32,19 @@ skip_without() {
   [[ -z $missing ]] || go_without "not installed: $missing" || exit 77
 }
 
-# await WHAT COMMAND...: repeats the command until it succeeds, for a minute at most.
+has_ended() { ! kill -0 "$1"; }
+
+# await WHAT COMMAND...: repeats the command until it succeeds, for two minutes at most.
 await() {
-  local deadline=$((SECONDS + 60))
+  local deadline=$((SECONDS + 120))
   until "${@:2}" &>/dev/null; do
     ((SECONDS < deadline)) || fail "timed out waiting for $1"
     sleep 0.1
   done
+}
+
+# await_exit WHAT PID: returns the status of that job.
+await_exit() {
+  await "$1 to end" has_ended "$2"
+  wait "$2"
 }
