@@ -12,12 +12,22 @@ import pytest
 import facet
 
 BIN = Path(os.environ["FACET_BIN_DIR"])
+PATIENCE = 120  # In seconds. Only what hangs takes this long.
+
+
+def eventually(condition):
+    """Returns the condition's first true value."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return value
 
 
 @pytest.fixture(scope="session")
 def command():
     def run(*args):
-        subprocess.run([BIN / "facet", *args], check=True)
+        subprocess.run([BIN / "facet", *args], check=True, timeout=PATIENCE)
 
     return run
 
@@ -39,18 +49,21 @@ def serve(tmp_path_factory):
     """A context manager that runs a facet-server with these flags, and gives its address."""
 
     @contextlib.contextmanager
-    def run(*flags):
-        log = tmp_path_factory.mktemp("server") / "log"
+    def run(*flags, log=None):
+        log = log or tmp_path_factory.mktemp("server") / "log"
         args = [BIN / "facet-server", "--threads", "2", *flags]
         args += [] if "--listen" in flags else ["--listen", "127.0.0.1:0"]
         with log.open("w") as out, subprocess.Popen(args, stdout=out, stderr=out) as server:
             try:
-                while not (found := re.search(r'listening on ([\d.:]+)[" ,]', log.read_text())):
-                    assert server.poll() is None, log.read_text()
-                    time.sleep(0.01)
+                eventually(lambda: "listening on" in log.read_text() or server.poll() is not None)
+                found = re.search(r'listening on ([\d.:]+)[" ,]', log.read_text())
+                assert found, log.read_text()
                 yield found[1]
             finally:
                 server.terminate()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    server.wait(PATIENCE)
+                server.kill()
         assert server.returncode == 0, log.read_text()
 
     return run

@@ -3,10 +3,12 @@
 import pickle
 import subprocess
 
+import grpc
 import numpy as np
 import pytest
 
 import facet
+from facet._channels import is_loopback
 
 GREY = np.random.default_rng(1).integers(256, size=(48, 64), dtype=np.uint8)
 ENDLESS = {"preset": "paper", "iterations": 10_000, "sigma": 1.0001, "max_disparity": 32}
@@ -123,3 +125,66 @@ def test_tls_and_token(serve, tmp_path):
 def test_bad_connection_arguments(address, arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         facet.Client(address, **arguments)
+
+
+def test_a_token_leaves_the_machine_only_under_tls(monkeypatch):
+    dialled = []
+    for name in ("insecure_channel", "secure_channel"):
+        monkeypatch.setattr(grpc, name, lambda *_, name=name: dialled.append(name))
+    with pytest.raises(facet.InvalidArgument, match="insecure=True") as raised:
+        facet.Client("facet.invalid:1", token="secret")
+    assert (raised.value.reason, dialled) == ("TOKEN_WITHOUT_TLS", [])
+    facet.Client("facet.invalid:1", token="secret", insecure=True)
+    facet.Client("facet.invalid:1", token="secret", tls=True)
+    assert dialled == ["insecure_channel", "secure_channel"]
+
+
+def test_loopback_is_known_in_each_form_of_address():
+    for address in (
+        "localhost",
+        "LocalHost:1",
+        "127.0.0.1:50051",
+        "127.9.8.7",
+        "::1",
+        "[::1]",
+        "[0:0:0:0:0:0:0:1]:1",
+        "[::ffff:127.0.0.1]:1",
+        "dns:localhost:1",
+        "dns:///127.0.0.1:1",
+        "ipv4:127.0.0.1:1,127.0.0.2:2",
+        "ipv6:[::1]:1,[::1]:2",
+        "unix:socket",
+        "unix:///run/socket",
+        "unix-abstract:name",
+    ):
+        assert is_loopback(address), address
+    for address in (
+        "",
+        "example.com:1",
+        "localhost.example.com:1",
+        "127.0.0.1.example.com:1",
+        "0.0.0.0:1",
+        "[::]:1",
+        "::1:1",
+        "192.0.2.1:1",
+        "[::ffff:192.0.2.1]:1",
+        "localhost:1@example.com",
+        "dns:///example.com:1",
+        "dns://192.0.2.1/localhost:1",
+        "dns://localhost/example.com",
+        "ipv4:127.0.0.1:1,192.0.2.1:1",
+        "ipv6:[2001:db8::1]:1,[::1]:1",
+        "xds:///localhost",
+        "unix.example.com:1",
+    ):
+        assert not is_loopback(address), address
+
+
+def test_reflection_describes_the_health_service(address):
+    symbol = b"grpc.health.v1.Health"
+    request = b"\x22%c%b" % (len(symbol), symbol)  # Its field file_containing_symbol.
+    with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
+        ask = channel.stream_stream(
+            "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
+        )
+        assert b"HealthCheckResponse" in next(ask(iter([request]), timeout=120))

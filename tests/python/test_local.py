@@ -8,10 +8,10 @@ import signal
 import subprocess
 import sys
 import textwrap
-import time
 from pathlib import Path
 
 import pytest
+from conftest import eventually
 
 import facet
 
@@ -33,13 +33,6 @@ def pause():
     print("paused", flush=True)
     sys.stdin.readline()
 """
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 class Programs:
@@ -184,7 +177,8 @@ def test_many_sequences_may_wait_without_a_limit(programs):
             for steps in clips:
                 check(next(steps))
             solve()
-        ask = facet._LOCAL._server.client._channel.unary_unary(f"/{facet._api.SERVICE}/GetServerInfo")
+        channel = facet._LOCAL._server.client._channels._current
+        ask = channel.unary_unary(f"/{facet._api.SERVICE}/GetServerInfo")
         assert facet._api.GetServerInfoResponse.FromString(ask(b"")).limits.idle_seconds > 1e9
     """)
 

@@ -190,4 +190,5 @@ def test_progress(client, pair):
 def test_server_info(client):
     info = client.server_info()
     assert info.threads == 2
+    assert info.build
     assert "balanced" in info.presets

@@ -1,5 +1,6 @@
 """Retries, through a proxy that spoils the real server's replies."""
 
+import pickle
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import numpy as np
 import pytest
+from conftest import PATIENCE
 
 import facet
 from facet import _api
@@ -39,7 +41,7 @@ def proxy(address):
         server.start()
         with facet.Client(f"127.0.0.1:{port}", max_attempts=2) as proxy.client:
             yield proxy
-        server.stop(None).wait()
+        server.stop(None).wait(PATIENCE)
 
 
 def cut_off(code):
@@ -90,8 +92,32 @@ def test_warnings_arrive(proxy, pair):
     warning = {"code": "SOME_CODE", "message": "The cause and the cure."}
     extra = _api.DisparityResponse(result={"summary": {"warnings": [warning]}})
     proxy.faults = [lambda replies, _: [*replies, extra.SerializeToString()]]
-    result = proxy.client.disparity(*pair, preset="fast")
+    with pytest.warns(facet.InputWarning, match="The cause") as caught:
+        result = proxy.client.disparity(*pair, preset="fast")
     assert result.summary.warnings == (facet.InputWarning(**warning),)
+    assert [(w.message.code, w.filename) for w in caught] == [("SOME_CODE", __file__)]
+    code, message = pickle.loads(pickle.dumps(result)).summary.warnings[0]
+    assert {"code": code, "message": message} == warning
+
+
+def test_a_proxys_limit_is_named(proxy):
+    large = np.zeros((2000, 2000), np.uint8)
+    with pytest.raises(facet.InvalidArgument, match="proxy .* over 4 MiB"):
+        proxy.client.disparity(large, large)
+
+
+def test_a_server_is_found_as_soon_as_it_is_back_on_its_port(serve):
+    grey = np.zeros((32, 32), np.uint8)
+    with serve() as address:
+        client = facet.Client(address, max_attempts=1)
+        client.server_info()
+    with client:
+        for call in (client.server_info, lambda: client.flow(grey, grey)):
+            for _ in range(3):
+                with pytest.raises(facet.Unavailable):
+                    call()
+            with serve("--listen", address):
+                assert call()
 
 
 def pauses(monkeypatch, retry_delay, timeout=None):

@@ -1,10 +1,10 @@
 """The sequences against the real server."""
 
 import threading
-import time
 
 import numpy as np
 import pytest
+from conftest import eventually
 from PIL import Image
 
 import facet
@@ -72,7 +72,10 @@ def test_a_bad_frame_ends_the_clip_after_the_steps_before_it(client, frames):
 
 
 def test_a_full_server_is_tried_again_and_leaving_early_frees_it(serve, frames):
-    with serve("--workers=1", "--queue=0") as address, facet.Client(address) as client:
+    with (
+        serve("--workers=1", "--queue=0") as address,
+        facet.Client(address, max_attempts=30) as client,
+    ):
         first = client.flow_sequence(frames)
         next(first)
         with facet.Client(address, max_attempts=1) as once, pytest.raises(facet.Error) as raised:
@@ -91,12 +94,13 @@ def test_a_sequence_ends_when_no_server_comes_back(serve, frames):
         next(steps)
 
 
-def test_an_idle_caller_is_told_so(serve, frames):
-    with serve("--idle-seconds=0.5") as address, facet.Client(address) as client:
+def test_an_idle_caller_is_told_so(serve, frames, tmp_path):
+    log = tmp_path / "log"
+    with serve("--idle-seconds=0.5", log=log) as address, facet.Client(address) as client:
 
         def slow():
             yield from frames[:2]
-            time.sleep(1.5)
+            eventually(lambda: "CALLER_IDLE" in log.read_text())
             yield frames[2]
 
         with pytest.raises(facet.DeadlineExceeded, match="--idle-seconds"):

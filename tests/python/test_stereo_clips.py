@@ -62,10 +62,6 @@ def test_bad_clips_name_their_fault(client, views):
         list(client.disparity_sequence([], []))
     with pytest.raises(facet.InvalidArgument, match="`fps` is for a clip"):
         client.disparity(left[0], right[0], fps=10)
-    with pytest.raises(facet.InvalidArgument, match="`fps` needs the cameras' geometry"):
-        list(client.disparity_sequence(left, right, fps=10))
-    with pytest.raises(facet.InvalidArgument, match="`fps` does not apply"):
-        list(client.disparity_sequence(left, right, fps=10, preset="paper"))
 
 
 @pytest.mark.parametrize("stereo", [False, True])

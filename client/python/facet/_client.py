@@ -2,28 +2,31 @@
 
 import abc
 import contextlib
-import itertools
 import os
 import re
 import threading
+import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, get_args
 
 import grpc
 
-from . import _api, _calibration, _errors, _options, _replies, _requests
+from . import _api, _calibration, _errors, _frames, _options, _replies, _requests, _times
+from ._channels import Channels, is_loopback
 from ._retry import retry
 from ._sequence import Replies, Sequence
 from ._types import (
     ArrayOrFile,
     File,
     ImageSource,
+    InputWarning,
     LengthUnit,
     OptionValue,
     Progress,
     Raster,
     Result,
     ServerInfo,
+    Times,
 )
 
 if TYPE_CHECKING:
@@ -36,7 +39,11 @@ _CHANNEL_OPTIONS = (
     ("grpc.enable_http_proxy", 0),
     # A name with several addresses is several replicas.
     ("grpc.lb_policy_name", "round_robin"),
-    # Reconnect about as soon as a call is tried again.
+    # A new channel would otherwise share the failed connections of the one that it replaces.
+    ("grpc.use_local_subchannel_pool", 1),
+    # gRPC's own silent retry can hang a stream whose server has gone, even past its deadline.
+    ("grpc.enable_retries", 0),
+    # A replica that is back soon gets calls again.
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 2000),
     # A queued call is silent, and so is a server that has vanished.
@@ -53,32 +60,6 @@ def _before_a_channel() -> None:
     if grpc.__version__.startswith("1.51."):
         os.environ.setdefault("GRPC_EXPERIMENTS", "-posix_event_engine_enable_polling")
     GRPC_STARTED.set()
-
-
-def _many(name: str, images: Iterable[Any]) -> Iterable[Any]:
-    if isinstance(images, str | bytes | os.PathLike):
-        raise _errors.InvalidArgument(
-            f"`{name}` is one file; give a list or an iterator of images", "TOO_FEW_FRAMES"
-        )
-    return images
-
-
-def _views(left: Iterable[Any], right: Iterable[Any] | None) -> Iterator[tuple[Any, Any]]:
-    """Each frame's two views. The second is None where the first may hold both."""
-    if right is None:
-        for frame in left:
-            is_pair = isinstance(frame, tuple | list) and len(frame) == 2
-            yield (frame[0], frame[1]) if is_pair else (frame, None)
-        return
-    ended = object()
-    for number, (first, second) in enumerate(itertools.zip_longest(left, right, fillvalue=ended)):
-        if first is ended or second is ended:
-            shorter, longer = ("left", "right") if first is ended else ("right", "left")
-            raise _errors.InvalidArgument(
-                f"`{shorter}` has {number} frames, but `{longer}` has more; give two of one length",
-                "CLIP_LENGTH_MISMATCH",
-            )
-        yield first, second
 
 
 class Calls(abc.ABC):
@@ -185,6 +166,7 @@ class Calls(abc.ABC):
         self,
         frames: Iterable[ImageSource],
         *,
+        times: Times | None = None,
         bgr: bool = False,
         mask: ImageSource | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
@@ -201,6 +183,10 @@ class Calls(abc.ABC):
         attempt goes on from the last step. The next step then has the warning STREAM_RESUMED, and
         its tracks have new ids.
 
+        `times` has one for each frame, and is read in step with them: seconds, datetimes, or dates
+        and times as text. It may also be a file with one on each line. Without it and `fps`, paths
+        whose names are times give those. A step's `time` is that of its first frame.
+
         `mask` holds for every frame, and `timeout` for the whole clip. The other arguments and the
         errors are those of `disparity`.
         """
@@ -210,11 +196,12 @@ class Calls(abc.ABC):
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )
+        timed = _times.timed(zip(_frames.many("frames", frames)), frames, times, terms.options.rig)
         requests = (
             _api.FlowSequenceRequest(
-                frame=_requests.image(f"frame {number}", frame, bgr), mask=mask_message
+                frame=_requests.image(f"frame {number}", frame, bgr), mask=mask_message, time=time
             )
-            for number, frame in enumerate(_many("frames", frames))
+            for number, ((frame,), time) in enumerate(timed)
         )
         return self._steps("FlowSequence", terms, requests, timeout, on_progress)
 
@@ -223,6 +210,7 @@ class Calls(abc.ABC):
         left: Iterable[ImageSource] | Iterable[tuple[ImageSource, ImageSource]],
         right: Iterable[ImageSource] | None = None,
         *,
+        times: Times | None = None,
         side_by_side: bool = False,
         calibration: _calibration.Calibration | None = None,
         calibration_unit: LengthUnit | None = None,
@@ -250,6 +238,8 @@ class Calls(abc.ABC):
             calibration=_calibration.encode(calibration, calibration_unit, calibration_cameras),
             side_by_side=side_by_side,
         )
+        skipped: list[InputWarning] = []
+        timed = _times.timed(_frames.views(left, right, skipped), left, times, terms.options.rig)
         requests = (
             _api.DisparitySequenceRequest(
                 left=_requests.image(f"left of frame {number}", first, bgr),
@@ -257,12 +247,11 @@ class Calls(abc.ABC):
                 if side_by_side and second is None
                 else _requests.image(f"right of frame {number}", second, bgr),
                 mask=mask_message,
+                time=time,
             )
-            for number, (first, second) in enumerate(
-                _views(_many("left", left), None if right is None else _many("right", right))
-            )
+            for number, ((first, second), time) in enumerate(timed)
         )
-        return self._steps("DisparitySequence", terms, requests, timeout, on_progress)
+        return self._steps("DisparitySequence", terms, requests, timeout, on_progress, skipped)
 
     def _solve(
         self,
@@ -280,7 +269,10 @@ class Calls(abc.ABC):
             with contextlib.closing(replies):
                 return reader.read(replies, to_end=True)
 
-        return retry(attempt, self._max_attempts, timeout, self._closed)
+        result = retry(attempt, self._max_attempts, timeout, self._closed)
+        for warning in result.summary.warnings:
+            warnings.warn(warning, stacklevel=3)
+        return result
 
     def _steps(
         self,
@@ -289,6 +281,7 @@ class Calls(abc.ABC):
         requests: Iterator[_api.Message],
         timeout: float | None,
         on_progress: Callable[[Progress], object] | None,
+        first_warnings: Collection[InputWarning] = (),
     ) -> Generator[Result, None, None]:
         response_class = getattr(_api, f"{name}Response")
         return Sequence(
@@ -299,7 +292,7 @@ class Calls(abc.ABC):
             terms=_requests.serialize(terms),
             frames_in_step=2 if name == "FlowSequence" else 1,
             on_progress=on_progress,
-        ).steps(map(_requests.serialize, requests), timeout)
+        ).steps(map(_requests.serialize, requests), timeout, first_warnings)
 
     @abc.abstractmethod
     def _stream(
@@ -316,7 +309,8 @@ class Client(Calls):
         tls_ca: The authority behind the server's certificate, in place of gRPC's default ones.
         tls_cert: The client's certificate chain, if the server asks for one.
         tls_key: Its private key.
-        token: A bearer token. Without TLS, anyone on the path can read it.
+        token: A bearer token. It needs TLS, unless the address is loopback or a Unix socket.
+        insecure: Send the token without TLS all the same. Anyone on the way can read it.
         max_attempts: How often a solve tries a server that is full or unavailable.
     """
 
@@ -329,6 +323,7 @@ class Client(Calls):
         tls_cert: File | None = None,
         tls_key: File | None = None,
         token: str | None = None,
+        insecure: bool = False,
         max_attempts: int = 5,
     ) -> None:
         if max_attempts < 1:
@@ -339,13 +334,23 @@ class Client(Calls):
         if token and not re.fullmatch("[!-~]+", token):
             raise ValueError("`token` must be printable ASCII, without spaces or line ends")
         pems = [None if f is None else _requests.read(f) for f in (tls_ca, tls_key, tls_cert)]
+        tls = tls or any(pem is not None for pem in pems)
+        if token and not (tls or insecure or is_loopback(address)):
+            raise _errors.InvalidArgument(
+                f"anyone on the way to {address} could read the token; connect with `tls=True`, "
+                "or allow plain text with `insecure=True`",
+                "TOKEN_WITHOUT_TLS",
+            )
+
+        def dial() -> grpc.Channel:
+            if not tls:
+                return grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+            credentials = grpc.ssl_channel_credentials(*pems)
+            return grpc.secure_channel(address, credentials, _CHANNEL_OPTIONS)
+
         super().__init__(max_attempts)
         _before_a_channel()
-        if tls or any(pem is not None for pem in pems):
-            credentials = grpc.ssl_channel_credentials(*pems)
-            self._channel = grpc.secure_channel(address, credentials, _CHANNEL_OPTIONS)
-        else:
-            self._channel = grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+        self._channels = Channels(dial)
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
 
     def __enter__(self) -> "Self":
@@ -357,33 +362,22 @@ class Client(Calls):
     def close(self) -> None:
         """Ends the connection. Calls on other threads, and later ones, raise Cancelled."""
         self._closed.set()
-        self._channel.close()
+        self._channels.close()
 
     def server_info(self, *, timeout: float | None = None) -> ServerInfo:
         """The server's version and limits. It never waits in the queue, and is tried once."""
-        with self._own_errors():
-            method = self._channel.unary_unary(f"/{_api.SERVICE}/GetServerInfo")
+        with self._channels.borrow() as channel:
+            method = channel.unary_unary(f"/{_api.SERVICE}/GetServerInfo")
             reply = method(b"", timeout=timeout, metadata=self._metadata)
         return _replies.server_info(_api.GetServerInfoResponse.FromString(reply))
 
     def _stream(
         self, name: str, payloads: Iterator[bytes], response_class: Any, timeout: float | None
     ) -> Replies:
-        with self._own_errors():
-            method = self._channel.stream_stream(f"/{_api.SERVICE}/{name}")
+        with self._channels.borrow() as channel:
+            method = channel.stream_stream(f"/{_api.SERVICE}/{name}")
             call = method(payloads, timeout=timeout, metadata=self._metadata)
             try:
                 yield from map(response_class.FromString, call)
             finally:
                 call.cancel()
-
-    @contextlib.contextmanager
-    def _own_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (grpc.RpcError, ValueError) as failure:  # A closed channel raises the second.
-            if self._closed.is_set():
-                raise _errors.Cancelled("the client is closed") from None
-            if isinstance(failure, ValueError):
-                raise
-            raise _errors.from_grpc(failure) from None

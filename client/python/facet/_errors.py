@@ -64,13 +64,25 @@ def request_too_large() -> InvalidArgument:
     )
 
 
+def _proxy_refusal() -> InvalidArgument:
+    return InvalidArgument(
+        "a proxy before the server refuses messages over 4 MiB, which is gRPC's default; raise "
+        "the proxy's limit, or send smaller or compressed images",
+        "REQUEST_TOO_LARGE",
+    )
+
+
+def client_closed() -> Cancelled:
+    return Cancelled("the client is closed")
+
+
 def from_grpc(failure: grpc.RpcError) -> Error:
     """Makes the class say whether to try again, where gRPC's own code does not."""
     code, message = failure.code(), failure.details() or failure.code().name
     reason, retry_delay = _read_details(failure)
     if not reason:
         if code == grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" in message:
-            return request_too_large()
+            return _proxy_refusal() if "vs. 4194304)" in message else request_too_large()
         if code in _CUT_OFF:
             return Unavailable(f"the call was cut off: {message}")
     return _BY_CODE.get(code, Error)(message, reason, retry_delay)

@@ -81,6 +81,7 @@ def _result(message: _api.Message) -> Result:
         objects=_objects(message),
         camera_motion=_camera_motion(message),
         flow_to_previous=_raster(message.flow_to_previous, "<f4", (*shape, 2)),
+        time=_optional(message, "time"),
     )
 
 
@@ -276,4 +277,5 @@ def server_info(message: _api.Message) -> ServerInfo:
         max_pixels=message.limits.max_pixels,
         max_request_bytes=message.limits.max_request_bytes,
         memory_limit_bytes=message.limits.memory_limit_bytes,
+        build=message.build,
     )

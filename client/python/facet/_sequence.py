@@ -6,7 +6,8 @@ import itertools
 import queue
 import re
 import time
-from collections.abc import Callable, Generator, Iterator
+import warnings
+from collections.abc import Callable, Collection, Generator, Iterator
 from typing import TypeAlias
 
 from . import _api, _errors, _replies
@@ -14,11 +15,15 @@ from ._types import InputWarning, Progress, Result
 
 Replies: TypeAlias = Generator[_api.Message, None, None]
 
-_RESUMED = InputWarning(
-    "STREAM_RESUMED",
+_RESUMED = (
     "the server was lost or shut down, and the clip went on in a new call; no step is missing, "
-    "but all tracks start anew here",
+    "but all tracks start anew here"
 )
+
+
+def _with_warnings(step: Result, more: Collection[InputWarning]) -> Result:
+    summary = dataclasses.replace(step.summary, warnings=(*step.summary.warnings, *more))
+    return dataclasses.replace(step, summary=summary)
 
 
 class _TrackIds:
@@ -30,8 +35,7 @@ class _TrackIds:
 
     def resume(self, step: Result) -> Result:
         self._region_shift, self._object_shift = self._next_region, self._last_object
-        summary = dataclasses.replace(step.summary, warnings=(*step.summary.warnings, _RESUMED))
-        return dataclasses.replace(step, summary=summary)
+        return _with_warnings(step, [InputWarning("STREAM_RESUMED", _RESUMED)])
 
     def shift(self, step: Result) -> Result:
         if self._region_shift or self._object_shift:
@@ -58,7 +62,10 @@ class Sequence:
     on_progress: Callable[[Progress], object] | None
 
     def steps(
-        self, frames: Iterator[bytes], timeout: float | None
+        self,
+        frames: Iterator[bytes],
+        timeout: float | None,
+        first_warnings: Collection[InputWarning],
     ) -> Generator[Result, None, None]:
         deadline = None if timeout is None else time.monotonic() + timeout
         # The newest frame and the one before, which is all that another stream needs to go on.
@@ -75,7 +82,13 @@ class Sequence:
                     step = self.retry(self._attempt, deadline and deadline - time.monotonic())
                 except _errors.InvalidArgument as error:
                     raise self._in_clip_numbers(error) from None
-                yield ids.shift(ids.resume(step) if 0 < streams < self._streams else step)
+                if streams == 0:
+                    step = _with_warnings(step, first_warnings)
+                elif streams < self._streams:
+                    step = ids.resume(step)
+                for warning in step.summary.warnings:
+                    warnings.warn(warning, stacklevel=2)
+                yield ids.shift(step)
                 if (frame := next(frames, None)) is None:
                     break
                 self._oldest += len(self._frames) - 1

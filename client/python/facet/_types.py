@@ -1,8 +1,9 @@
 """What calls take and return. x runs right and y down from the top-left pixel's centre."""
 
 import dataclasses
+import datetime
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -37,6 +38,9 @@ Raster: TypeAlias = Literal[
     "flow_to_previous",
 ]
 LengthUnit: TypeAlias = Literal["m", "cm", "mm"]
+# Seconds from any origin, or a date and time, also as text.
+Time: TypeAlias = "float | np.number[Any] | str | datetime.datetime | np.datetime64"
+Times: TypeAlias = Iterable[Time] | File
 
 
 class Point(NamedTuple):
@@ -143,7 +147,7 @@ class Object:
     # These three are for a stereo clip, after its first step.
     moving: bool | None = None  # Over the ground.
     velocity: tuple[float, ...] | None = None  # x, y and z, in metres a step.
-    speed: float | None = None  # With `fps`: in metres a second.
+    speed: float | None = None  # Where the frames have times: in metres a second.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -157,11 +161,26 @@ class CameraMotion:
     confidence: float | None = None  # Of those two, from 0 to 1. Under a half they are a guess.
 
 
-class InputWarning(NamedTuple):
-    """Something about the inputs that makes the result doubtful."""
+@dataclasses.dataclass(unsafe_hash=True)
+class InputWarning(UserWarning):
+    """Something about the inputs that makes the result doubtful. It unpacks as (code, message)."""
 
     code: str  # Stable, unlike the message.
     message: str
+
+    _fields = ("code", "message")
+
+    def __post_init__(self) -> None:
+        super().__init__(self.code, self.message)  # Lets pickle make it again.
+
+    def __str__(self) -> str:
+        return f"{self.message} [{self.code}]"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((self.code, self.message))
+
+    def __getitem__(self, index: int) -> str:
+        return (self.code, self.message)[index]
 
 
 class Stage(NamedTuple):
@@ -203,6 +222,7 @@ class Result:
     flow_to_previous: NDArray[np.float32] = dataclasses.field(
         default_factory=lambda: np.empty((0, 0, 2), np.float32)
     )
+    time: float | None = None  # In a sequence with times: the frame's, for flow the first one's.
 
     def mask(self, *parts: Region | Surface | Ground | Object | None) -> NDArray[np.bool_]:
         """True at the pixels of any of these. None, as for a missing ground, has no pixels."""
@@ -249,3 +269,4 @@ class ServerInfo:
     max_pixels: int
     max_request_bytes: int
     memory_limit_bytes: int
+    build: str = ""  # Differs between any two builds of the solver.
