@@ -4,23 +4,14 @@
 #include <vector>
 
 #include "core/base/status.h"
+#include "proto/convert/fields.h"
 
 namespace facet {
 
 v1::StereoCamera ToProto(const StereoCamera& camera) {
   v1::StereoCamera message;
-  message.set_fx(camera.fx);
-  message.set_fy(camera.fy);
-  message.set_cx(camera.cx);
-  message.set_cy(camera.cy);
-  message.set_baseline(camera.baseline);
-  message.set_disparity_offset(camera.disparity_offset);
+  WriteFields(camera, message);
   return message;
-}
-
-StereoCamera FromProto(const v1::StereoCamera& message) {
-  return {message.fx(), message.fy(),       message.cx(),
-          message.cy(), message.baseline(), message.disparity_offset()};
 }
 
 // The units are in the same order, after the message's unspecified zero.
@@ -29,7 +20,8 @@ v1::LengthUnit ToProto(std::optional<LengthUnit> unit) {
 }
 
 absl::StatusOr<Calibration> FromProto(const v1::Calibration& message, int width, int height) {
-  if (message.has_camera()) return Calibration{.rectified = FromProto(message.camera())};
+  if (StereoCamera camera; message.has_camera() && ReadFields(message.camera(), camera))
+    return Calibration{.rectified = camera};
   const v1::CalibrationFiles& files = message.files();
   if (files.contents().empty()) {
     return BadInput("CALIBRATION_INVALID",

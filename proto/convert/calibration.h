@@ -12,7 +12,6 @@
 namespace facet {
 
 v1::StereoCamera ToProto(const StereoCamera& camera);
-StereoCamera FromProto(const v1::StereoCamera& message);
 
 v1::LengthUnit ToProto(std::optional<LengthUnit> unit);
 

@@ -14,9 +14,7 @@
 #include "core/image/stretch.h"
 #include "core/io/codecs/encode.h"
 #include "core/io/raw_pixels.h"
-#include "proto/convert/calibration.h"
-#include "proto/convert/options.h"
-#include "proto/convert/scene.h"
+#include "proto/convert/fields.h"
 
 namespace facet {
 namespace {
@@ -24,6 +22,9 @@ namespace {
 static_assert(std::endian::native == std::endian::little, "rasters are sent as they lie in memory");
 
 using Chunks = google::protobuf::RepeatedPtrField<std::string>;
+using google::protobuf::FieldDescriptor;
+using Part = ResultSplitter::Part;
+using Sender = ResultSplitter::Sender;
 
 // Bounds the tag and length before an item, and the envelope around a part.
 constexpr size_t kItemOverhead = 8;
@@ -34,51 +35,72 @@ constexpr size_t kCornerBytes = 2 * sizeof(float);
 constexpr size_t kPieceRegions = 200'000;
 static_assert(5 * kPieceRegions + 1024 < kMaxResponseBytes);
 
-// Appends as many of the unsent pixels as fit in `room`, with the planes interleaved. Returns
-// whether all have now been sent.
-template <typename T>
-bool AddChunk(std::span<const Raster<T>> planes, size_t& sent, size_t& room, Chunks& chunks) {
-  if (planes.empty() || sent == planes[0].size()) return true;
-  const size_t pixel_bytes = planes.size() * sizeof(T);
-  if (room < kItemOverhead + pixel_bytes) return false;
-  const size_t count = std::min(planes[0].size() - sent, (room - kItemOverhead) / pixel_bytes);
-  std::string& chunk = *chunks.Add();
-  chunk.resize(count * pixel_bytes);
-  for (size_t plane = 0; plane < planes.size(); ++plane) {
-    const T* from = planes[plane].data() + sent;
-    char* to = chunk.data() + plane * sizeof(T);
-    if (planes.size() == 1) {
-      std::memcpy(to, from, chunk.size());
-      break;
-    }
-    for (size_t i = 0; i < count; ++i) std::memcpy(to + i * pixel_bytes, from + i, sizeof(T));
-  }
-  room -= kItemOverhead + chunk.size();
-  sent += count;
-  return sent == planes[0].size();
+template <typename Message = v1::Result>
+const FieldDescriptor* Named(const std::string& name) {
+  return Message::descriptor()->FindFieldByName(name);
 }
 
-// The inverse. Returns false, before allocating, unless the chunks hold every pixel or none.
-template <typename T>
-bool ReadChunks(const Chunks& chunks, int width, int height, std::span<Raster<T>> planes) {
-  if (chunks.empty()) return true;
-  const size_t pixel_bytes = planes.size() * sizeof(T);
-  size_t total = 0;
-  for (const std::string& chunk : chunks) {
-    if (chunk.size() % pixel_bytes != 0) return false;
-    total += chunk.size() / pixel_bytes;
+}  // namespace
+
+struct ResultSplitter::Part {
+  // Takes the room for one item, if there is that much.
+  bool Reserve(size_t item_bytes) {
+    if (room < kItemOverhead + item_bytes) return false;
+    room -= kItemOverhead + item_bytes;
+    return true;
   }
-  if (total != static_cast<size_t>(width) * static_cast<size_t>(height)) return false;
-  for (size_t plane = 0; plane < planes.size(); ++plane) {
-    planes[plane] = Raster<T>(width, height);
-    T* to = planes[plane].data();
-    for (const std::string& chunk : chunks) {
-      for (size_t at = plane * sizeof(T); at < chunk.size(); at += pixel_bytes) {
-        std::memcpy(to++, chunk.data() + at, sizeof(T));
-      }
+
+  // Adds the struct to that field, if it fits.
+  bool Add(const FieldDescriptor* field, const auto& value) {
+    const auto& reflection = *v1::Result::GetReflection();
+    std::unique_ptr<google::protobuf::Message> item(
+        reflection.GetMessageFactory()->GetPrototype(field->message_type())->New());
+    WriteFields(value, *item);
+    if (!Reserve(item->ByteSizeLong())) return false;
+    if (field->is_repeated()) {
+      reflection.AddAllocatedMessage(&message, field, item.release());
+    } else {
+      reflection.MutableMessage(&message, field)->MergeFrom(*item);
     }
+    return true;
   }
-  return true;
+
+  v1::Result message;
+  size_t room = kMaxResponseBytes - kPartOverhead - message.ByteSizeLong();
+};
+
+namespace {
+
+template <typename T>
+std::span<Raster<T>> PlanesOf(Raster<T>& raster) {
+  return {&raster, 1};
+}
+std::span<Raster<float>> PlanesOf(Field& field) { return field.components; }
+
+// With the planes interleaved.
+template <typename Grid>
+Sender SendPixels(const std::string& name, Grid grid) {
+  return [field = Named(name), grid = std::move(grid), sent = size_t{0}](Part& part) mutable {
+    const auto planes = PlanesOf(grid);
+    constexpr size_t kBytes = sizeof(planes[0][0]);
+    const size_t pixel_bytes = planes.size() * kBytes;
+    if (!part.Reserve(0) || part.room < pixel_bytes) return false;
+    const size_t count = std::min(planes[0].size() - sent, part.room / pixel_bytes);
+    std::string chunk(count * pixel_bytes, '\0');
+    for (size_t plane = 0; plane < planes.size(); ++plane) {
+      const auto* from = planes[plane].data() + sent;
+      char* to = chunk.data() + plane * kBytes;
+      if (planes.size() == 1) {
+        std::memcpy(to, from, chunk.size());
+        break;
+      }
+      for (size_t i = 0; i < count; ++i) std::memcpy(to + i * pixel_bytes, from + i, kBytes);
+    }
+    part.room -= chunk.size();
+    v1::Result::GetReflection()->AddString(&part.message, field, std::move(chunk));
+    sent += count;
+    return sent == planes[0].size();
+  };
 }
 
 // Red, green, blue and alpha, from the lowest byte up.
@@ -97,87 +119,99 @@ Raster<uint32_t> ToRgba(const Image& image, Band band) {
   return pixels;
 }
 
-v1::Region ToProto(const Region& region) {
-  v1::Region message;
-  message.set_id(region.id);
-  message.set_area(region.area);
-  *message.mutable_box() = facet::ToProto(region.box);
-  *message.mutable_centroid() = facet::ToProto(region.centroid);
-  message.set_confidence(region.confidence);
-  message.set_fit_error(region.fit_error);
-  for (const AffineModel& model : region.model) {
-    v1::AffineModel& component = *message.add_model();
-    component.set_offset(model.offset);
-    component.set_dx(model.dx);
-    component.set_dy(model.dy);
-  }
-  if (region.plane) *message.mutable_plane() = facet::ToProto(*region.plane);
-  if (region.track_id) message.set_track_id(*region.track_id);
-  return message;
+Sender SendRegions(std::span<const Region> unsent) {
+  return [unsent, field = Named("regions")](Part& part) mutable {
+    while (!unsent.empty() && part.Add(field, unsent.front())) unsent = unsent.subspan(1);
+    return unsent.empty();
+  };
 }
 
-Region FromProto(const v1::Region& message) {
-  Region region = {.id = message.id(),
-                   .area = message.area(),
-                   .box = facet::FromProto(message.box()),
-                   .centroid = facet::FromProto(message.centroid()),
-                   .confidence = message.confidence(),
-                   .plane = facet::FromProto(message.plane()),
-                   .fit_error = message.fit_error()};
-  for (const v1::AffineModel& model : message.model()) {
-    region.model.push_back({model.offset(), model.dx(), model.dy()});
-  }
-  if (message.has_track_id()) region.track_id = message.track_id();
-  return region;
+Sender SendBoundaries(std::span<const Region> unsent) {
+  return [unsent, index = size_t{0}](Part& part) mutable {
+    for (; !unsent.empty(); unsent = unsent.subspan(1), index = 0) {
+      for (const Region& region = unsent.front(); index < region.neighbors.size(); ++index) {
+        const Neighbor& neighbor = region.neighbors[index];
+        if (neighbor.id < region.id) continue;
+        v1::Boundary boundary;
+        boundary.set_first_id(region.id);
+        boundary.set_second_id(neighbor.id);
+        boundary.set_shared_length(neighbor.shared_length);
+        if (neighbor.front_id) boundary.set_front_id(*neighbor.front_id);
+        if (!part.Reserve(boundary.ByteSizeLong())) return false;
+        *part.message.add_boundaries() = std::move(boundary);
+      }
+    }
+    return true;
+  };
 }
 
-v1::Summary ToProto(const Summary& summary) {
-  v1::Summary message;
-  message.set_solve_ms(summary.solve_ms);
-  message.set_energy(summary.energy);
-  message.set_version(summary.version);
-  *message.mutable_options() = facet::ToProto(summary.options);
-  for (const StageTime& stage : summary.stages) {
-    v1::StageTime& added = *message.add_stages();
-    added.set_name(stage.name);
-    added.set_ms(stage.ms);
-  }
-  for (const Warning& warning : summary.warnings) {
-    v1::Warning& added = *message.add_warnings();
-    added.set_code(warning.code);
-    added.set_message(warning.message);
-  }
-  return message;
+Sender SendRings(std::span<const Region> unsent) {
+  return [unsent, index = size_t{0}, corners_sent = size_t{0}](Part& part) mutable {
+    for (; !unsent.empty(); unsent = unsent.subspan(1), index = 0) {
+      for (const Region& region = unsent.front(); index < region.outline.size(); ++index) {
+        if (!part.Reserve(kRingOverhead) || part.room < kCornerBytes) return false;
+        const auto corners = std::span(region.outline[index]).subspan(corners_sent);
+        const size_t count = std::min(corners.size(), part.room / kCornerBytes);
+        v1::Ring& piece = *part.message.add_rings();
+        piece.set_region_id(region.id);
+        piece.set_continued(corners_sent > 0);
+        for (const Point& corner : corners.first(count)) {
+          piece.add_coordinates(static_cast<float>(corner.x));
+          piece.add_coordinates(static_cast<float>(corner.y));
+        }
+        part.room -= count * kCornerBytes;
+        corners_sent = count < corners.size() ? corners_sent + count : 0;
+        if (count < corners.size()) return false;
+      }
+    }
+    return true;
+  };
 }
 
-Summary FromProto(const v1::Summary& message) {
-  Summary summary = {
-      .solve_ms = message.solve_ms(), .energy = message.energy(), .version = message.version()};
-  // A newer server may report options that this build lacks.
-  ReadOptions(message.options(), summary.options).IgnoreError();
-  for (const v1::StageTime& stage : message.stages()) {
-    summary.stages.push_back({stage.name(), stage.ms()});
-  }
-  for (const v1::Warning& warning : message.warnings()) {
-    summary.warnings.push_back({warning.code(), warning.message()});
-  }
-  return summary;
+// A group's later entries have only its id and more of its regions.
+template <typename Group>
+Sender SendGroups(const char* name, std::span<const Group> unsent) {
+  return [unsent, field = Named(name), members_sent = size_t{0}](Part& part) mutable {
+    while (!unsent.empty()) {
+      const Group& group = unsent.front();
+      Group piece = members_sent == 0 ? group : Group();
+      if constexpr (requires { group.id; }) piece.id = group.id;
+      const size_t end = std::min(group.regions.size(), members_sent + kPieceRegions);
+      piece.regions.assign(group.regions.data() + members_sent, group.regions.data() + end);
+      if (!part.Add(field, piece)) return false;
+      members_sent = end < group.regions.size() ? end : 0;
+      if (members_sent == 0) unsent = unsent.subspan(1);
+    }
+    return true;
+  };
 }
 
-bool ReadRasters(const v1::Result& message, Result& result) {
-  const int width = message.width();
-  const int height = message.height();
-  const int components = message.component_count();
-  if (width < 1 || height < 1 || components < 1 || components > 2) return false;
-  if (!message.field().empty()) result.field.components.resize(components);
-  if (!message.flow_to_previous().empty()) result.flow_to_previous.components.resize(2);
-  return ReadChunks<float>(message.flow_to_previous(), width, height,
-                           result.flow_to_previous.components) &&
-         ReadChunks<float>(message.field(), width, height, result.field.components) &&
-         ReadChunks<int32_t>(message.labels(), width, height, {&result.labels, 1}) &&
-         ReadChunks<uint8_t>(message.confidence(), width, height, {&result.confidence, 1}) &&
-         ReadChunks<uint8_t>(message.occlusion(), width, height, {&result.occlusion, 1}) &&
-         ReadChunks<float>(message.depth(), width, height, {&result.depth, 1});
+// Returns false, before allocating, unless the chunks hold every pixel or none.
+template <typename T>
+bool ReadPixels(const v1::Result& message, const char* name, std::span<Raster<T>> planes) {
+  const auto& reflection = *v1::Result::GetReflection();
+  std::vector<std::string_view> chunks;
+  std::string unused;  // A field of bytes lends its own strings.
+  for (int i = 0; i < reflection.FieldSize(message, Named(name)); ++i)
+    chunks.emplace_back(reflection.GetRepeatedStringReference(message, Named(name), i, &unused));
+  if (chunks.empty()) return true;
+  const size_t pixel_bytes = planes.size() * sizeof(T);
+  size_t total = 0;
+  for (const std::string_view chunk : chunks) {
+    if (chunk.size() % pixel_bytes != 0) return false;
+    total += chunk.size() / pixel_bytes;
+  }
+  if (std::cmp_not_equal(total, int64_t{message.width()} * message.height())) return false;
+  for (size_t plane = 0; plane < planes.size(); ++plane) {
+    planes[plane] = Raster<T>(message.width(), message.height());
+    T* to = planes[plane].data();
+    for (const std::string_view chunk : chunks) {
+      for (size_t at = plane * sizeof(T); at < chunk.size(); at += pixel_bytes) {
+        std::memcpy(to++, chunk.data() + at, sizeof(T));
+      }
+    }
+  }
+  return true;
 }
 
 bool ReadRectified(const v1::Result& message, std::vector<Image>& views) {
@@ -193,15 +227,26 @@ bool ReadRectified(const v1::Result& message, std::vector<Image>& views) {
   return true;
 }
 
-bool ReadRegions(const v1::Result& message, std::vector<Region>& regions) {
-  regions.reserve(message.regions_size());
-  for (const v1::Region& region : message.regions()) {
-    if (region.id() != std::ssize(regions) || region.model_size() != message.component_count())
-      return false;
-    regions.push_back(FromProto(region));
-    if (region.has_plane() != regions.back().plane.has_value()) return false;
-  }
-  // The boundaries' order leaves each region's neighbours sorted by id.
+bool ReadRasters(const v1::Result& message, Result& result) {
+  const int components = message.component_count();
+  bool fits = message.width() > 0 && message.height() > 0 && components >= 1 && components <= 2;
+  VisitRasters(result, [&]<typename Grid>(const char* name, Grid& grid, Sent /*sent*/) {
+    if (!fits) return;
+    if constexpr (std::same_as<Grid, std::vector<Image>>) {
+      fits = ReadRectified(message, grid);
+    } else if constexpr (std::same_as<Grid, Field>) {
+      grid.components.resize(&grid == &result.field ? components : 2);  // Any other is a flow.
+      fits = ReadPixels(message, name, PlanesOf(grid));
+      if (grid[0].empty()) grid = {};
+    } else {
+      fits = ReadPixels(message, name, PlanesOf(grid));
+    }
+  });
+  return fits;
+}
+
+// Their order leaves each region's neighbours sorted by id.
+bool ReadBoundaries(const v1::Result& message, std::vector<Region>& regions) {
   for (const v1::Boundary& boundary : message.boundaries()) {
     const int first = boundary.first_id();
     const int second = boundary.second_id();
@@ -236,181 +281,118 @@ bool ReadRings(const v1::Result& message, std::vector<Region>& regions) {
   return true;
 }
 
-// Callers index the regions with them.
-bool LabelsAreIds(const Result& result) {
-  return std::ranges::all_of(result.labels.values(), [&](int32_t label) {
-    return label >= kMaskedLabel && label < std::ssize(result.regions);
-  });
+// An entry with the id of the one before only adds regions to it.
+template <typename Group>
+bool JoinPieces(std::vector<Group>& groups, int first_id) {
+  for (Group& piece : std::exchange(groups, {})) {
+    if (piece.regions.empty()) return false;
+    if (!groups.empty() && piece.id == groups.back().id) {
+      std::ranges::copy(piece.regions, std::back_inserter(groups.back().regions));
+      continue;
+    }
+    if (piece.id != first_id + std::ssize(groups)) return false;
+    groups.push_back(std::move(piece));
+  }
+  return true;
+}
+
+// Callers index the regions with these.
+bool IdsFit(const v1::Result& message, const Result& result) {
+  const auto are_ids = [&](std::span<const int> ids, int least = 0) {
+    return std::ranges::all_of(ids,
+                               [&](int id) { return id >= least && id < message.regions_size(); });
+  };
+  for (int id = 0; const Region& region : result.regions) {
+    if (region.id != id++ || std::ssize(region.model) != message.component_count()) return false;
+  }
+  return are_ids(result.labels.values(), kMaskedLabel) &&
+         (!result.ground || are_ids(result.ground->regions)) &&
+         std::ranges::all_of(result.surfaces, are_ids, &Surface::regions) &&
+         std::ranges::all_of(result.objects, are_ids, &Object::regions);
+}
+
+// Each lies inside the image, and has its regions to itself.
+bool ObjectsFit(const std::vector<Object>& objects, const v1::Result& whole) {
+  const auto within = [](int start, int length, int side) {
+    return start >= 0 && length > 0 && length <= side - start;
+  };
+  std::vector<bool> taken(whole.regions_size());
+  for (const Object& object : objects) {
+    const auto [x, y, width, height] = object.box;
+    if (!within(x, width, whole.width()) || !within(y, height, whole.height())) return false;
+    for (const int id : object.regions) {
+      if (taken[id]) return false;
+      taken[id] = true;
+    }
+  }
+  return true;
 }
 
 }  // namespace
 
 v1::RasterChoice AllRasters() {
   v1::RasterChoice all;
-  all.set_field(true);
-  all.set_labels(true);
-  all.set_confidence(true);
-  all.set_occlusion(true);
-  all.set_depth(true);
-  all.set_rectified(true);
+  const Result any;
+  VisitRasters(any, [&](const char* name, const auto& /*raster*/, Sent sent) {
+    WriteField(sent == Sent::kByDefault, Named<v1::RasterChoice>(name), all);
+  });
   all.set_outlines(true);
   return all;
 }
 
 ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
-    : result_(std::move(result)) {
-  header_.set_width(result_.field.width());
-  header_.set_height(result_.field.height());
-  header_.set_component_count(result_.field.component_count());
-  if (result_.camera) *header_.mutable_camera() = ToProto(*result_.camera);
-  if (result_.camera_motion) *header_.mutable_camera_motion() = ToProto(*result_.camera_motion);
-  if (result_.time) header_.set_time(*result_.time);
-  if (!rasters.field()) result_.field = {};
-  if (!rasters.labels()) result_.labels = {};
-  if (!rasters.confidence()) result_.confidence = {};
-  if (!rasters.occlusion()) result_.occlusion = {};
-  if (!rasters.depth()) result_.depth = {};
-  if (!rasters.flow_to_previous()) result_.flow_to_previous = {};
-  if (!rasters.outlines()) ring_region_ = result_.regions.size();
-  if (rasters.rectified() && !result_.rectified.empty()) {
-    const Image& left = result_.rectified[0];
-    const Image& right = result_.rectified[1];
-    // Otherwise a 12-bit camera would keep only 16 grey levels.
-    Context context;
-    const Band band = BandToStretch(left, right, context).value_or(Band{0, 1});
-    rectified_ = {ToRgba(left, band), ToRgba(right, band)};
-  }
-  result_.rectified.clear();
+    : result_(std::make_unique<Result>(std::move(result))) {
+  header_.set_width(result_->field.width());
+  header_.set_height(result_->field.height());
+  header_.set_component_count(result_->field.component_count());
+  VisitRasters(*result_, [&]<typename Grid>(const std::string& name, Grid& member, Sent /*sent*/) {
+    Grid grid = std::exchange(member, {});
+    bool chosen = false;
+    ReadField(rasters, Named<v1::RasterChoice>(name), chosen);
+    if (!chosen || grid.empty()) return;
+    if constexpr (std::same_as<Grid, std::vector<Image>>) {
+      // Otherwise a 12-bit camera would keep only 16 grey levels.
+      Context context;
+      const Band band = BandToStretch(grid[0], grid[1], context).value_or(Band{0, 1});
+      senders_.push_back(SendPixels(name + "_left", ToRgba(grid[0], band)));
+      senders_.push_back(SendPixels(name + "_right", ToRgba(grid[1], band)));
+    } else {
+      senders_.push_back(SendPixels(name, std::move(grid)));
+    }
+  });
+  VisitFields(*result_, [&]<typename T>(const char* name, const T& member) {
+    if constexpr (std::same_as<T, std::vector<Region>>) {
+      senders_.push_back(SendRegions(member));
+      senders_.push_back(SendBoundaries(member));
+      if (rasters.outlines()) senders_.push_back(SendRings(member));
+    } else if constexpr (requires { member[0].regions; }) {
+      senders_.push_back(SendGroups(name, std::span(member)));
+    } else if constexpr (requires { member->regions; }) {
+      if (member) senders_.push_back(SendGroups(name, std::span(&*member, 1)));
+    } else if constexpr (!std::same_as<T, Summary>) {
+      WriteField(member, Named(name), header_);
+    }
+  });
+  senders_.emplace_back(
+      [&summary = result_->summary](Part& part) { return part.Add(Named("summary"), summary); });
 }
 
 v1::Result ResultSplitter::Next() {
-  v1::Result part = std::exchange(header_, {});
-  room_ = kMaxResponseBytes - kPartOverhead - part.ByteSizeLong();
-  done_ = AddRasters(part) && AddRegions(part) && AddBoundaries(part) && AddRings(part) &&
-          AddScene(part) && AddSummary(part);
-  return part;
-}
-
-bool ResultSplitter::AddRasters(v1::Result& part) {
-  auto& [field, labels, confidence, occlusion, depth, left, right, flow] = pixels_sent_;
-  return AddChunk<float>(result_.field.components, field, room_, *part.mutable_field()) &&
-         AddChunk<int32_t>({&result_.labels, 1}, labels, room_, *part.mutable_labels()) &&
-         AddChunk<uint8_t>({&result_.confidence, 1}, confidence, room_,
-                           *part.mutable_confidence()) &&
-         AddChunk<uint8_t>({&result_.occlusion, 1}, occlusion, room_, *part.mutable_occlusion()) &&
-         AddChunk<float>({&result_.depth, 1}, depth, room_, *part.mutable_depth()) &&
-         AddChunk<uint32_t>({&rectified_.front(), 1}, left, room_,
-                            *part.mutable_rectified_left()) &&
-         AddChunk<uint32_t>({&rectified_.back(), 1}, right, room_,
-                            *part.mutable_rectified_right()) &&
-         AddChunk<float>(result_.flow_to_previous.components, flow, room_,
-                         *part.mutable_flow_to_previous());
-}
-
-bool ResultSplitter::AddRegions(v1::Result& part) {
-  for (; regions_sent_ < result_.regions.size(); ++regions_sent_) {
-    v1::Region region = ToProto(result_.regions[regions_sent_]);
-    if (!Reserve(region.ByteSizeLong())) return false;
-    *part.add_regions() = std::move(region);
-  }
-  return true;
-}
-
-bool ResultSplitter::AddBoundaries(v1::Result& part) {
-  for (; boundary_region_ < result_.regions.size(); ++boundary_region_) {
-    const Region& region = result_.regions[boundary_region_];
-    for (; boundary_index_ < region.neighbors.size(); ++boundary_index_) {
-      const Neighbor& neighbor = region.neighbors[boundary_index_];
-      if (neighbor.id < region.id) continue;
-      v1::Boundary boundary;
-      boundary.set_first_id(region.id);
-      boundary.set_second_id(neighbor.id);
-      boundary.set_shared_length(neighbor.shared_length);
-      if (neighbor.front_id) boundary.set_front_id(*neighbor.front_id);
-      if (!Reserve(boundary.ByteSizeLong())) return false;
-      *part.add_boundaries() = std::move(boundary);
-    }
-    boundary_index_ = 0;
-  }
-  return true;
-}
-
-bool ResultSplitter::AddRings(v1::Result& part) {
-  for (; ring_region_ < result_.regions.size(); ++ring_region_) {
-    const Region& region = result_.regions[ring_region_];
-    for (; ring_index_ < region.outline.size(); ++ring_index_) {
-      if (!Reserve(kRingOverhead) || room_ < kCornerBytes) return false;
-      const auto unsent = std::span(region.outline[ring_index_]).subspan(corners_sent_);
-      const size_t count = std::min(unsent.size(), room_ / kCornerBytes);
-      v1::Ring& piece = *part.add_rings();
-      piece.set_region_id(region.id);
-      piece.set_continued(corners_sent_ > 0);
-      for (const Point& corner : unsent.first(count)) {
-        piece.add_coordinates(static_cast<float>(corner.x));
-        piece.add_coordinates(static_cast<float>(corner.y));
-      }
-      room_ -= count * kCornerBytes;
-      corners_sent_ += count;
-      if (count < unsent.size()) return false;
-      corners_sent_ = 0;
-    }
-    ring_index_ = 0;
-  }
-  return true;
-}
-
-template <typename Group, typename NewEntry>
-bool ResultSplitter::AddGroups(std::span<const Group> groups, size_t& sent, NewEntry new_entry) {
-  while (sent < groups.size()) {
-    const Group& group = groups[sent];
-    auto piece = WithoutRegions(group);
-    if (members_sent_ > 0) {
-      piece.Clear();
-      if constexpr (requires { group.id; }) piece.set_id(group.id);
-    }
-    const size_t end = std::min(group.regions.size(), members_sent_ + kPieceRegions);
-    piece.mutable_regions()->Add(group.regions.data() + members_sent_, group.regions.data() + end);
-    if (!Reserve(piece.ByteSizeLong())) return false;
-    new_entry()->MergeFrom(piece);
-    members_sent_ = end < group.regions.size() ? end : 0;
-    if (members_sent_ == 0) ++sent;
-  }
-  return true;
-}
-
-bool ResultSplitter::AddScene(v1::Result& part) {
-  auto& [surfaces, ground, objects] = groups_sent_;
-  return AddGroups<Surface>(result_.surfaces, surfaces, [&] { return part.add_surfaces(); }) &&
-         (!result_.ground || AddGroups<Ground>({&*result_.ground, 1}, ground,
-                                               [&] { return part.mutable_ground(); })) &&
-         AddGroups<Object>(result_.objects, objects, [&] { return part.add_objects(); });
-}
-
-bool ResultSplitter::AddSummary(v1::Result& part) {
-  v1::Summary summary = ToProto(result_.summary);
-  if (!Reserve(summary.ByteSizeLong())) return false;
-  *part.mutable_summary() = std::move(summary);
-  return true;
-}
-
-bool ResultSplitter::Reserve(size_t item_bytes) {
-  if (room_ < kItemOverhead + item_bytes) return false;
-  room_ -= kItemOverhead + item_bytes;
-  return true;
+  Part part = {std::exchange(header_, {})};
+  while (!done() && senders_.front()(part)) senders_.pop_front();
+  return std::move(part.message);
 }
 
 absl::StatusOr<Result> FromProto(const v1::Result& message) {
   Result result;
-  if (!message.has_summary() || !ReadRasters(message, result) ||
-      !ReadRectified(message, result.rectified) || !ReadRegions(message, result.regions) ||
-      !ReadRings(message, result.regions) || !LabelsAreIds(result) || !ReadScene(message, result)) {
-    return Error(absl::StatusCode::kInternal, "REPLY_MALFORMED",
-                 "the parts that the server sent do not add up to a result");
+  if (message.has_summary() && ReadRasters(message, result) && ReadFields(message, result) &&
+      ReadBoundaries(message, result.regions) && ReadRings(message, result.regions) &&
+      JoinPieces(result.surfaces, /*first_id=*/0) && JoinPieces(result.objects, /*first_id=*/1) &&
+      IdsFit(message, result) && ObjectsFit(result.objects, message)) {
+    return result;
   }
-  if (message.has_camera()) result.camera = FromProto(message.camera());
-  if (message.has_time()) result.time = message.time();
-  result.summary = FromProto(message.summary());
-  return result;
+  return Error(absl::StatusCode::kInternal, "REPLY_MALFORMED",
+               "the parts that the server sent do not add up to a result");
 }
 
 }  // namespace facet
