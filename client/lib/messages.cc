@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "proto/convert/calibration.h"
+#include "proto/convert/fields.h"
 #include "proto/convert/options.h"
 
 namespace facet {
@@ -30,14 +31,10 @@ void SetTerms(const Options& options, const RasterChoice& choice, const CallCont
               Message& message) {
   *message.mutable_options() = facet::ToProto(options);
   v1::RasterChoice& rasters = *message.mutable_rasters();
-  rasters.set_field(choice.field);
-  rasters.set_labels(choice.labels);
-  rasters.set_confidence(choice.confidence);
-  rasters.set_occlusion(choice.occlusion);
-  rasters.set_depth(choice.depth);
-  rasters.set_rectified(choice.rectified);
+  VisitRasters(choice, [&](const char* name, bool chosen, Sent /*sent*/) {
+    WriteField(chosen, v1::RasterChoice::descriptor()->FindFieldByName(name), rasters);
+  });
   rasters.set_outlines(choice.outlines);
-  rasters.set_flow_to_previous(choice.flow_to_previous);
   if (control.threads) message.mutable_limits()->set_threads(*control.threads);
   if (control.max_pixels) message.mutable_limits()->set_max_pixels(*control.max_pixels);
 }

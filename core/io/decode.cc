@@ -9,7 +9,6 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
-#include "core/io/codecs/orientation.h"
 #include "core/io/codecs/readers.h"
 #include "core/io/file.h"
 

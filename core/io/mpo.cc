@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "core/io/codecs/bytes.h"
 #include "core/io/codecs/readers.h"
 #include "core/io/decode.h"
 

@@ -53,6 +53,10 @@ std::string Checksum(std::string_view bytes);
 std::string ChecksumOfFile(const std::filesystem::path& path);
 std::string ReadPlainFile(const std::filesystem::path& path);
 
+// facet's first release kept no list. This lists the files that its result in `dir` can be shown to
+// have written. The names and layouts are that release's, so a new kind of file needs nothing here.
+void ListUnlistedResult(const std::filesystem::path& dir, FileList& list);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_OUTPUT_FILE_LIST_H_

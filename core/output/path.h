@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "core/output/color_maps.h"
+#include "core/output/preview.h"
 #include "facet/result.h"
 
 namespace facet {

@@ -14,8 +14,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "core/io/codecs/encode.h"
-#include "core/output/color_maps.h"
 #include "core/output/json.h"
+#include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "report_page.h"
 
@@ -141,48 +141,19 @@ std::string RegionLines(const std::vector<Region>& regions) {
 
 Json ToJson(Rgb color) { return {color.red, color.green, color.blue}; }
 
-Json ToJson(const Object& object) {
-  const auto [x, y, width, height] = object.box;
-  Json json = {{"id", object.id},
-               {"regions", object.regions},
-               {"area", object.area},
-               {"box", {{"x", x}, {"y", y}, {"width", width}, {"height", height}}},
-               {"confidence", object.confidence},
-               {"color", ToJson(ObjectColor(object))}};
-  if (object.track_id) json["track_id"] = *object.track_id;
-  if (object.motion) json["motion"] = {{"x", object.motion->x}, {"y", object.motion->y}};
-  if (object.distance) json["distance"] = *object.distance;
-  if (object.size) json["size"] = *object.size;
-  return json;
-}
-
-Json SceneJson(const Result& result) {
-  Json scene = {{"objects", Json::array()}};
-  for (const Object& object : result.objects) scene["objects"].push_back(ToJson(object));
-  if (const std::optional<Ground>& ground = result.ground) {
-    scene["ground"] = {{"regions", ground->regions}, {"color", ToJson(kGroundColor)}};
-    if (ground->plane) scene["ground"]["distance"] = ground->plane->distance;
-  }
-  return scene;
-}
-
 std::string DataBlocks(const Result& result, const Image& picture,
                        const std::vector<std::string>& input_names, ColorScale scale,
                        const StepFolders& steps) {
   const Field& field = result.field;
-  Json facts = {{"inputs", input_names},
-                {"width", field.width()},
-                {"height", field.height()},
+  Json facts = Json::parse(RegionsJson(result, /*left_out=*/{"regions", "surfaces"}));
+  facts.update({{"inputs", input_names},
                 {"flow", field.component_count() == 2},
                 {"scale", {scale.low, scale.high}},
                 {"step", steps.current},
-                {"summary", Json::parse(SummaryJson(result.summary))}};
-  if (result.camera) {
-    facts["camera"] = {{"fx", result.camera->fx},
-                       {"baseline", result.camera->baseline},
-                       {"disparityOffset", result.camera->disparity_offset}};
-  }
-  if (HasThings(result)) facts["scene"] = SceneJson(result);
+                {"scene", HasThings(result)},
+                {"groundColor", ToJson(kGroundColor)}});
+  for (size_t i = 0; facts.contains("objects") && i < result.objects.size(); ++i)
+    facts["objects"][i]["color"] = ToJson(ObjectColor(result.objects[i]));
 
   std::string blocks = Block("previous", steps.previous) + Block("next", steps.next);
   const auto append_bytes = [&](const char* id, const std::string& bytes) {

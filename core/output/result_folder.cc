@@ -12,7 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/output/unlisted_result.h"
+#include "core/output/file_list.h"
 
 namespace facet {
 namespace {

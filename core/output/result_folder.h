@@ -15,7 +15,6 @@
 
 #include "absl/status/status.h"
 #include "core/output/file_list.h"
-#include "core/output/folder_lock.h"
 #include "core/output/staged_files.h"
 
 namespace facet {

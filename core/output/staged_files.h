@@ -1,4 +1,4 @@
-// Writing a set of files into a folder: all of them, or none.
+// Writing a set of files into a folder as its only writer: all of them, or none.
 
 #ifndef FACET_CORE_OUTPUT_STAGED_FILES_H_
 #define FACET_CORE_OUTPUT_STAGED_FILES_H_
@@ -9,10 +9,26 @@
 #include <system_error>
 #include <utility>
 #include <vector>
-
 #include "absl/status/statusor.h"
 
 namespace facet {
+
+// The lock is on the folder itself, so it leaves no file and ends with its process.
+class FolderLock {
+ public:
+  FolderLock() = default;
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  // Removes the folders that Take made, if they are still empty.
+  ~FolderLock();
+
+  // Makes the folder if it is missing. Never waits: fails with OUTPUT_BUSY or OUTPUT_UNWRITABLE.
+  absl::Status Take(const std::filesystem::path& dir);
+
+ private:
+  int descriptor_ = -1;
+  std::vector<std::filesystem::path> made_;
+};
 
 // Files wait in a hidden folder on the same file system, and are then renamed into place. This
 // holds against a full disk and other errors, but nothing is synced against a power cut. Errors

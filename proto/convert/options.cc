@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/pipeline/option_table.h"
+#include "proto/convert/fields.h"
 
 namespace facet {
 namespace {
@@ -37,51 +38,35 @@ int ChoiceNumber(const EnumDescriptor& type, const std::string& choice) {
 void Write(const OptionSpec& spec, const OptionValue& value, Message* message) {
   if (const FieldDescriptor* topic = TopicOf(spec))
     message = message->GetReflection()->MutableMessage(message, topic);
-  const auto& reflection = *message->GetReflection();
   const FieldDescriptor* field = message->GetDescriptor()->FindFieldByName(spec.name);
-  switch (spec.type) {
-    case OptionSpec::Type::kBool:
-      return reflection.SetBool(message, field, std::get<bool>(value));
-    case OptionSpec::Type::kInt:
-      return reflection.SetInt32(message, field, std::get<int>(value));
-    case OptionSpec::Type::kDouble:
-      return reflection.SetDouble(message, field, std::get<double>(value));
-    case OptionSpec::Type::kDirection:
-      for (const double number : std::get<std::vector<double>>(value))
-        reflection.AddDouble(message, field, number);
-      return;
-    case OptionSpec::Type::kChoice:
-      return reflection.SetEnumValue(
-          message, field, ChoiceNumber(*field->enum_type(), std::get<std::string>(value)));
-  }
+  if (spec.type != OptionSpec::Type::kChoice)
+    return std::visit([&](const auto& held) { WriteField(held, field, *message); }, value);
+  message->GetReflection()->SetEnumValue(
+      message, field, ChoiceNumber(*field->enum_type(), std::get<std::string>(value)));
 }
 
 std::optional<OptionValue> Read(const OptionSpec& spec, const v1::Options& options) {
   const FieldDescriptor* topic = TopicOf(spec);
   const Message& message =
       topic != nullptr ? v1::Options::GetReflection()->GetMessage(options, topic) : options;
-  const auto& reflection = *message.GetReflection();
   const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(spec.name);
-  if (field->is_repeated() ? reflection.FieldSize(message, field) == 0
-                           : !reflection.HasField(message, field))
-    return std::nullopt;
+  const auto read = [&](auto value) {
+    ReadField(message, field, value);
+    return std::optional<OptionValue>(std::move(value));
+  };
   switch (spec.type) {
     case OptionSpec::Type::kBool:
-      return reflection.GetBool(message, field);
+      return read(std::optional<bool>());
     case OptionSpec::Type::kInt:
-      return reflection.GetInt32(message, field);
+      return read(std::optional<int>());
     case OptionSpec::Type::kDouble:
-      return reflection.GetDouble(message, field);
-    case OptionSpec::Type::kDirection: {
-      std::vector<double> numbers(reflection.FieldSize(message, field));
-      for (int i = 0; i < std::ssize(numbers); ++i)
-        numbers[i] = reflection.GetRepeatedDouble(message, field, i);
-      return numbers;
-    }
+      return read(std::optional<double>());
+    case OptionSpec::Type::kDirection:
+      return read(std::optional<std::vector<double>>());
     case OptionSpec::Type::kChoice:
       break;
   }
-  const int number = reflection.GetEnumValue(message, field);
+  const int number = message.GetReflection()->GetEnumValue(message, field);
   if (number == 0) return std::nullopt;
   // A number without a name becomes a choice that the table refuses.
   const auto* value = field->enum_type()->FindValueByNumber(number);

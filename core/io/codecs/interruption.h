@@ -4,6 +4,7 @@
 #define FACET_CORE_IO_CODECS_INTERRUPTION_H_
 
 #include <functional>
+#include <utility>
 
 namespace facet {
 
@@ -11,14 +12,16 @@ namespace facet {
 // error once it says no. It is set aside because C libraries make the calls, from deep inside.
 class Interruption {
  public:
-  explicit Interruption(std::function<bool()> wanted);
+  explicit Interruption(std::function<bool()> wanted)
+      : wanted_(std::move(wanted)), outer_(std::exchange(current_, this)) {}
   Interruption(const Interruption&) = delete;
   Interruption& operator=(const Interruption&) = delete;
-  ~Interruption();
+  ~Interruption() { current_ = outer_; }
 
-  static bool Requested();
+  static bool Requested() { return current_ != nullptr && !current_->wanted_(); }
 
  private:
+  static inline thread_local const Interruption* current_ = nullptr;
   const std::function<bool()> wanted_;
   const Interruption* const outer_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <limits>
 #include <string>
 
@@ -13,35 +14,29 @@ namespace facet {
 namespace {
 
 // With the layout known at compile time, the loop vectorises.
-template <int kChannels, int kBytes, bool kAlpha>
-void Deinterleave(const uint8_t* samples, int y, Image& image) {
-  constexpr float kMaximum = (1 << (8 * kBytes)) - 1;
-  constexpr int kPixelBytes = (kChannels + (kAlpha ? 1 : 0)) * kBytes;
-  const ptrdiff_t width = image.width();
+template <typename Sample, int kChannels, bool kAlpha>
+void Deinterleave(const char* samples, int y, Image& image) {
+  constexpr float kWhite = std::is_integral_v<Sample> ? std::numeric_limits<Sample>::max() : 1;
+  const auto sample = [samples](ptrdiff_t x, int channel) {
+    Sample value;
+    std::memcpy(&value, samples + (x * (kChannels + kAlpha) + channel) * sizeof(value),
+                sizeof(value));
+    return value;
+  };
+  const int width = image.width();
   for (int channel = 0; channel < kChannels; ++channel) {
     float* row = image.channels[channel].row(y);
-    for (ptrdiff_t x = 0; x < width; ++x) {
-      const uint8_t* sample = samples + x * kPixelBytes + ptrdiff_t{channel} * kBytes;
-      const int value = kBytes == 1 ? sample[0] : sample[0] << 8 | sample[1];
-      row[x] = static_cast<float>(value) / kMaximum;
-    }
+    for (int x = 0; x < width; ++x) row[x] = static_cast<float>(sample(x, channel)) / kWhite;
   }
-  if constexpr (kAlpha) {
-    for (ptrdiff_t x = 0; x < width; ++x) {
-      const uint8_t* alpha = samples + (x + 1) * kPixelBytes - kBytes;
-      if ((alpha[0] | alpha[kBytes - 1]) == 0) MarkTransparent(static_cast<int>(x), y, image);
-    }
+  for (int x = 0; kAlpha && x < width; ++x) {
+    if (sample(x, kChannels) == 0) MarkTransparent(x, y, image);
   }
 }
 
-template <bool kAlpha>
-void DeinterleaveAny(const uint8_t* samples, int y, Image& image) {
-  const bool grey = image.channels.size() == 1;
-  if (image.bit_depth == 8) {
-    (grey ? Deinterleave<1, 1, kAlpha> : Deinterleave<3, 1, kAlpha>)(samples, y, image);
-  } else {
-    (grey ? Deinterleave<1, 2, kAlpha> : Deinterleave<3, 2, kAlpha>)(samples, y, image);
-  }
+template <typename Sample>
+auto DeinterleaverOf(bool grey, bool alpha) {
+  if (grey) return alpha ? Deinterleave<Sample, 1, true> : Deinterleave<Sample, 1, false>;
+  return alpha ? Deinterleave<Sample, 3, true> : Deinterleave<Sample, 3, false>;
 }
 
 }  // namespace
@@ -84,8 +79,11 @@ Image AllocateImage(RasterSize size, int channels, int bit_depth) {
   return image;
 }
 
-void StoreRow(const uint8_t* samples, int y, Image& image, bool alpha) {
-  (alpha ? DeinterleaveAny<true> : DeinterleaveAny<false>)(samples, y, image);
+void StoreRow(const void* samples, int y, Image& image, bool alpha) {
+  const auto of = image.bit_depth == 8    ? DeinterleaverOf<uint8_t>
+                  : image.bit_depth == 16 ? DeinterleaverOf<uint16_t>
+                                          : DeinterleaverOf<float>;
+  of(image.channels.size() == 1, alpha)(static_cast<const char*>(samples), y, image);
 }
 
 void IgnoreBlankAlpha(Image& image) {

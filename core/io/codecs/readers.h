@@ -7,15 +7,40 @@
 #ifndef FACET_CORE_IO_CODECS_READERS_H_
 #define FACET_CORE_IO_CODECS_READERS_H_
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <string_view>
-
 #include "absl/status/statusor.h"
-#include "core/io/codecs/orientation.h"
 #include "core/io/decode.h"
 #include "facet/raster.h"
 
 namespace facet {
+
+// A number in a file. The caller has checked that there are enough bytes, which need no alignment.
+template <typename T>
+T LoadNumber(const char* bytes, std::endian order = std::endian::little) {
+  std::array<char, sizeof(T)> word;
+  std::copy_n(bytes, sizeof(T), word.begin());
+  if (order != std::endian::native) std::ranges::reverse(word);
+  return std::bit_cast<T>(word);
+}
+
+// The steps from stored to upright, in this order.
+struct Orientation {
+  bool flip_x = false;
+  bool flip_y = false;
+  bool transpose = false;
+
+  // From 1 to 8, as in EXIF and TIFF. Like viewers, takes any other value as upright.
+  static Orientation FromTag(int tag);
+};
+
+RasterSize UprightSize(RasterSize stored, Orientation orientation);
+
+// Needs room for one more channel. Fails only if interrupted.
+absl::Status TurnUpright(Orientation orientation, Image& image);
 
 absl::StatusOr<RasterSize> ProbePng(std::string_view bytes);
 absl::StatusOr<Image> ReadPng(std::string_view bytes);
@@ -67,9 +92,9 @@ void UnifyUnknown(Field& field);
 // An image of 1 or 3 channels whose samples are still to be written.
 Image AllocateImage(RasterSize size, int channels, int bit_depth);
 
-// Fills row `y` from interleaved samples of the image's depth. 16-bit ones are big-endian. With
+// Fills row `y` from interleaved samples of the image's depth, in the host's byte order. With
 // `alpha`, each pixel ends in one more sample, and those where it is 0 are masked.
-void StoreRow(const uint8_t* samples, int y, Image& image, bool alpha = false);
+void StoreRow(const void* samples, int y, Image& image, bool alpha = false);
 
 // The first such pixel makes the mask, so an opaque image has none.
 inline void MarkTransparent(int x, int y, Image& image) {

@@ -45,7 +45,7 @@ function parseRegion(id) {
   return {id, area, confidence, model, plane, neighbors, trackId, fitError, box};
 }
 
-const {objects = [], ground} = facts.scene ?? {};
+const {objects = [], ground} = facts;
 const objectOfRegion = new Int32Array(regionLines.length);
 for (const {id, regions} of objects) for (const region of regions) objectOfRegion[region] = id;
 

@@ -22,8 +22,8 @@ function formula([offset, dx, dy], component) {
 }
 
 function depthText(disparity) {
-  const {fx, baseline, disparityOffset} = facts.camera;
-  const shifted = disparity + disparityOffset;
+  const {fx, baseline, disparity_offset: offset} = facts.camera;
+  const shifted = disparity + offset;
   const depth = shifted > 0 ? fx * baseline / shifted : Infinity;
   if (depth > facts.summary.options.max_depth) return "too far";
   return depth < Infinity ? `${rounded(depth, 4)} m` : "infinite";

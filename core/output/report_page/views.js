@@ -44,13 +44,13 @@ function swatch(color) {
 function objectsLegend() {
   if (facts.flow) return ["Outlined things move by themselves. Their motion is less the camera's."];
   if (!ground) return ["No ground was found."];
-  const below = ground.distance ? `, ${metres(ground.distance)} below the camera` : "";
-  return [swatch(ground.color), `The ground${below}.`];
+  const below = ground.plane?.distance ? `, ${metres(ground.plane.distance)} below the camera` : "";
+  return [swatch(facts.groundColor), `The ground${below}.`];
 }
 
 function objectsView() {
   const tints = new Uint32Array(regionLines.length);
-  for (const region of ground?.regions ?? []) tints[region] = rgba(...ground.color, 90);
+  for (const region of ground?.regions ?? []) tints[region] = rgba(...facts.groundColor, 90);
   for (const {regions, color} of objects) {
     for (const region of regions) tints[region] = rgba(...color, 50);
   }

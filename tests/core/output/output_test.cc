@@ -9,7 +9,6 @@
 #include <string>
 
 #include "core/io/file.h"
-#include "core/output/color_maps.h"
 #include "core/output/json.h"
 #include "core/output/path.h"
 #include "core/output/preview.h"

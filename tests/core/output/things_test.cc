@@ -11,10 +11,9 @@
 
 #include "core/geometry/depth.h"
 #include "core/io/file.h"
-#include "core/output/badge.h"
-#include "core/output/color_maps.h"
-#include "core/output/mesh.h"
 #include "core/output/overlay.h"
+#include "core/output/ply.h"
+#include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "core/output/track_rows.h"
 #include "core/scene/objects.h"
@@ -86,12 +85,15 @@ TEST(Overlay, StretchesADeepImage) {
   EXPECT_GT(RenderOverlay(result, image)(10, 90).red, 200);
 }
 
-TEST(Badge, GivesEachNumberItsOwnPictureAndStopsAtTheEdge) {
-  std::set<std::string> pictures;
+TEST(Overlay, GivesEachNumberItsOwnBadge) {
+  Result result = ThingOnFloor();
+  std::set<std::vector<bool>> pictures;
   for (int number = 0; number < 30; ++number) {
-    Raster<Rgb> picture(24, 16, Rgb{});
-    DrawBadge(number, {255, 255, 255}, {-2, -2, BadgeWidth(number, 21), 21}, picture);
-    pictures.insert(EncodePng(picture));
+    result.objects[0].track_id = number;
+    const Raster<Rgb> overlay = RenderOverlay(result, Grey(0.5));
+    std::vector<bool> inked;  // The colour differs with the number anyway.
+    for (const Rgb pixel : overlay.values()) inked.push_back(pixel == kInkColor);
+    pictures.insert(inked);
   }
   EXPECT_EQ(pictures.size(), 30);
 }

@@ -1,0 +1,212 @@
+#include <png.h>
+#include <zlib.h>
+#include <bit>
+#include <csetjmp>
+#include <cstdio>
+#include <cstring>
+#include <limits>
+#include <memory>
+#include <new>
+#include <vector>
+#include "core/base/status.h"
+#include "core/io/codecs/encode.h"
+#include "core/io/codecs/interruption.h"
+#include "core/io/codecs/readers.h"
+
+namespace facet {
+namespace {
+
+// Reads stored values: no gamma, profile or background is applied.
+class PngReader {
+ public:
+  explicit PngReader(std::string_view bytes)
+      : unread_(bytes),
+        png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, OnError, OnWarning)),
+        info_(png_create_info_struct(png_)) {}
+  PngReader(const PngReader&) = delete;
+  PngReader& operator=(const PngReader&) = delete;
+  ~PngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+  absl::StatusOr<RasterSize> ReadHeader() {
+    if (info_ == nullptr) throw std::bad_alloc();
+    FACET_RETURN_IF_ERROR(Guarded([this] {
+      png_set_read_fn(png_, this, OnRead);
+      // The caller limits the area, with a better message than libpng has for the sides.
+      png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+      // Skips all ancillary chunks, so that compressed text and profiles are never inflated.
+      png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
+      png_read_info(png_, info_);
+    }));
+    return RasterSize{static_cast<int>(png_get_image_width(png_, info_)),
+                      static_cast<int>(png_get_image_height(png_, info_))};
+  }
+
+  absl::StatusOr<Image> ReadImage() {
+    FACET_ASSIGN_OR_RETURN(const RasterSize size, ReadHeader());
+    int passes = 1;
+    FACET_RETURN_IF_ERROR(Guarded([&] {
+      png_set_expand(png_);  // Palettes become colours, tRNS alpha, and depths under 8 become 8.
+      if constexpr (std::endian::native == std::endian::little) png_set_swap(png_);
+      passes = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+    }));
+    const bool alpha = (png_get_color_type(png_, info_) & PNG_COLOR_MASK_ALPHA) != 0;
+    Image image = AllocateImage(size, png_get_channels(png_, info_) - (alpha ? 1 : 0),
+                                png_get_bit_depth(png_, info_));
+
+    // Interlaced rows build up over the passes. Other files need one row, which stays in the cache.
+    const size_t row_bytes = png_get_rowbytes(png_, info_);
+    const size_t stride = passes > 1 ? row_bytes : 0;
+    const auto rows = std::make_unique_for_overwrite<uint8_t[]>(row_bytes + stride * size.height);
+    FACET_RETURN_IF_ERROR(Guarded([&] {
+      for (int pass = 1; pass <= passes; ++pass) {
+        for (int y = 0; y < size.height; ++y) {
+          png_read_row(png_, &rows[y * stride], nullptr);
+          if (pass == passes) StoreRow(&rows[y * stride], y, image, alpha);
+        }
+      }
+      png_read_end(png_, nullptr);
+    }));
+    return image;
+  }
+
+ private:
+  // libpng reports errors by longjmp, so `step` must not own anything with a destructor.
+  template <typename Step>
+  absl::Status Guarded(const Step& step) {
+    if (setjmp(png_jmpbuf(png_)) != 0) return cut_off_ ? CutOff("PNG") : Damaged("PNG", error_);
+    step();
+    return absl::OkStatus();
+  }
+
+  static void OnRead(png_structp png, png_bytep out, size_t count) {
+    auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
+    self.cut_off_ = count > self.unread_.size();
+    if (self.cut_off_ || Interruption::Requested()) png_longjmp(png, 1);
+    std::memcpy(out, self.unread_.data(), count);
+    self.unread_.remove_prefix(count);
+  }
+
+  static void OnError(png_structp png, png_const_charp message) {
+    auto& self = *static_cast<PngReader*>(png_get_error_ptr(png));
+    std::snprintf(self.error_, sizeof(self.error_), "%s", message);
+    png_longjmp(png, 1);
+  }
+
+  static void OnWarning(png_structp /*png*/, png_const_charp /*message*/) {}
+
+  std::string_view unread_;
+  bool cut_off_ = false;
+  char error_[128] = {};
+  png_structp png_;
+  png_infop info_;
+};
+
+// Interleaved samples in the host's byte order, with no padding.
+struct Pixels {
+  const void* samples;
+  int width;
+  int height;
+  int channels;
+  int bit_depth;
+  bool deflated = true;
+};
+
+void OnWriteError(png_structp png, png_const_charp /*message*/) { png_longjmp(png, 1); }
+
+void OnWrite(png_structp png, png_bytep data, size_t count) {
+  try {
+    static_cast<std::string*>(png_get_io_ptr(png))->append(reinterpret_cast<char*>(data), count);
+    return;
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+    // Neither may an exception cross libpng, nor a longjmp leave this handler.
+  }
+  png_longjmp(png, 1);
+}
+
+void OnFlush(png_structp /*png*/) {}
+
+// libpng reports errors by longjmp, so this function owns nothing.
+bool Write(png_structp png, png_infop info, const Pixels& pixels, std::string& bytes) {
+  if (setjmp(png_jmpbuf(png)) != 0) return false;
+  png_set_write_fn(png, &bytes, OnWrite, OnFlush);
+  png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+  // In a piecewise smooth picture most rows nearly repeat the one above. Their differences are
+  // runs, which zlib codes without searching for matches.
+  png_set_filter(png, PNG_FILTER_TYPE_BASE, pixels.deflated ? PNG_FILTER_UP : PNG_FILTER_NONE);
+  if (!pixels.deflated) png_set_compression_level(png, Z_NO_COMPRESSION);
+  png_set_compression_strategy(png, Z_RLE);
+  constexpr int kTypes[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY_ALPHA, PNG_COLOR_TYPE_RGB,
+                            PNG_COLOR_TYPE_RGB_ALPHA};
+  png_set_IHDR(png, info, pixels.width, pixels.height, pixels.bit_depth,
+               kTypes[pixels.channels - 1], PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_BASE,
+               PNG_FILTER_TYPE_BASE);
+  png_write_info(png, info);
+  if constexpr (std::endian::native == std::endian::little) png_set_swap(png);
+  const size_t row_bytes = png_get_rowbytes(png, info);
+  for (int y = 0; y < pixels.height; ++y) {
+    png_write_row(png, static_cast<png_const_bytep>(pixels.samples) + y * row_bytes);
+  }
+  png_write_end(png, nullptr);
+  return true;
+}
+
+std::string Encode(const Pixels& pixels) {
+  std::string bytes;
+  png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, OnWriteError, nullptr);
+  png_infop info = png_create_info_struct(png);
+  const bool written = info != nullptr && Write(png, info, pixels, bytes);
+  png_destroy_write_struct(&png, &info);
+  if (!written) throw std::bad_alloc();  // Nothing else fails for a raster that is not empty.
+  return bytes;
+}
+
+template <typename Sample>
+std::string EncodeQuantized(const Image& image) {
+  const size_t colours = image.channels.size();
+  const size_t channels = colours + (image.mask.empty() ? 0 : 1);
+  const size_t area = image.channels[0].size();
+  std::vector<Sample> samples(area * channels);
+  for (size_t c = 0; c < colours; ++c) {
+    for (size_t i = 0; i < area; ++i)
+      samples[i * channels + c] = Quantize<Sample>(image.channels[c][i]);
+  }
+  for (size_t i = 0; i < image.mask.size(); ++i) {
+    samples[i * channels + colours] = image.mask[i] == 0 ? 0 : std::numeric_limits<Sample>::max();
+  }
+  return Encode({samples.data(), image.width(), image.height(), static_cast<int>(channels),
+                 std::numeric_limits<Sample>::digits});
+}
+
+}  // namespace
+
+absl::StatusOr<RasterSize> ProbePng(std::string_view bytes) {
+  return PngReader(bytes).ReadHeader();
+}
+
+absl::StatusOr<Image> ReadPng(std::string_view bytes) { return PngReader(bytes).ReadImage(); }
+
+std::string EncodePng(const Raster<uint8_t>& grey) {
+  return Encode({grey.data(), grey.width(), grey.height(), /*channels=*/1, /*bit_depth=*/8});
+}
+
+std::string EncodePng(const Raster<uint16_t>& grey) {
+  return Encode({grey.data(), grey.width(), grey.height(), /*channels=*/1, /*bit_depth=*/16});
+}
+
+std::string EncodePng(const Raster<Rgb>& colours) {
+  static_assert(sizeof(Rgb) == 3);
+  return Encode(
+      {colours.data(), colours.width(), colours.height(), /*channels=*/3, /*bit_depth=*/8});
+}
+
+std::string EncodePhotoPng(const Raster<Rgb>& colours) {
+  return Encode({colours.data(), colours.width(), colours.height(), /*channels=*/3, /*bit_depth=*/8,
+                 /*deflated=*/false});
+}
+
+std::string EncodePng(const Image& image) {
+  return image.bit_depth == 8 ? EncodeQuantized<uint8_t>(image) : EncodeQuantized<uint16_t>(image);
+}
+
+}  // namespace facet
