@@ -68,8 +68,9 @@ class Channels:
     def close(self) -> None:
         with self._lock:
             channels, self._current = {self._current, *self._calls}, None
-        for channel in filter(None, channels):
-            channel.close()
+        for channel in channels:
+            if channel is not None:
+                channel.close()
 
     def _replace(self, channel: grpc.Channel) -> None:
         with self._lock:
