@@ -20,16 +20,17 @@ Image Noise(uint32_t seed) {
   return {{channel, channel, channel}};
 }
 
-// Unrelated noise gives the most candidates, fragments and regions.
+// Unrelated noise gives the most candidates, fragments and regions. One thread allocates in the
+// same order each time, whereas the peak of several depends on their timing.
 void ExpectCovered(Problem problem, const Options& options, bool with_initial = false,
                    const Raster<uint8_t>& mask = {}) {
   const int64_t used = PeakBytesOf([&] {
     test::ScenePair pair = {problem, {Noise(1), Noise(2)}};
     pair.inputs.first.mask = mask;
     if (with_initial) pair.inputs.initial = {{test::RandomRaster(kWidth, kHeight, 3, 0, 100)}};
-    test::Ok(test::Solve(pair, options, {.threads = 2}));
+    test::Ok(test::Solve(pair, options, {.threads = 1}));
   });
-  const int64_t estimate = EstimatePeakBytes(problem, kWidth, kHeight, options, 2);
+  const int64_t estimate = EstimatePeakBytes(problem, kWidth, kHeight, options, 1);
   EXPECT_LE(used, estimate) << NameOf(problem) << " " << NameOf(*options.preset);
   EXPECT_GE(used, estimate / 10) << NameOf(problem) << " " << NameOf(*options.preset);
 }
