@@ -1,20 +1,40 @@
 #!/usr/bin/env bash
-# Usage: scripts/bench.sh quality|speed|experiments|confidence --data DIR [ARG...]
-#        scripts/bench.sh kernels|load [ARG...]
+# Usage: scripts/bench.sh figures|tune|confidence|paper --data DIR [ARG...]
+#        scripts/bench.sh growth|kernels|load [ARG...]
 # Installs missing packages, builds one benchmark, and runs it in this folder. --help lists its ARGs.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$(realpath "$0")")/setup.sh"
 
-if [[ ! ${1:-} =~ ^(quality|speed|experiments|confidence|kernels|load)$ ]]; then
-  echo "usage: $0 quality|speed|experiments|confidence --data DIR [ARG...]" >&2
-  echo "       $0 kernels|load [ARG...]" >&2
+if [[ ! ${1:-} =~ ^(figures|tune|confidence|paper|growth|kernels|load)$ ]]; then
+  echo "usage: $0 figures|tune|confidence|paper --data DIR [ARG...]" >&2
+  echo "       $0 growth|kernels|load [ARG...]" >&2
   exit 2
 fi
-program=facet-bench-$1
+name=$1
 shift
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+figures() {
+  install_packages python
+  "$ROOT/scripts/wheel.sh" "$scratch" >&2
+  # Debian's packages are visible only to Debian's interpreter.
+  PATH=$BUILD/bin:$PATH FACET_SERVER_PROGRAM=$BUILD/bin/facet-server \
+    PYTHONPATH=$ROOT/bench:$(echo "$scratch"/*.whl) "${PYTHON:-/usr/bin/python3}" -B -m figures "$@"
+}
 
 install_packages build bench
 configure -DFACET_BUILD_BENCH=ON
-build "$program"
-exec "$BUILD/bin/$program" "$@"
+if [[ $name == figures ]]; then
+  build facet facet-server
+  figures "$@"
+  exit
+fi
+build "facet-bench-$name"
+if [[ $name == confidence && ${1:-} == --data ]]; then
+  figures "${@:1:2}" --given "$scratch"
+  set -- "$@" --given "$scratch"
+fi
+"$BUILD/bin/facet-bench-$name" "$@"

@@ -50,7 +50,7 @@ lint_python() {
   want_packages lint_python || return 0
   local sources
   mapfile -t sources < <(printf '%s\n' "$@" | grep -Ev '(^|/)tests/')
-  ((${#sources[@]} == 0)) ||
+  ((${#sources[@]} == 0)) || MYPYPATH=client/python \
     check mypy mypy --strict --config-file client/python/pyproject.toml "${sources[@]}"
 }
 

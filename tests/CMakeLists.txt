@@ -90,6 +90,8 @@ if(FACET_BUILD_SERVICE)
   add_test(NAME Released.KeepsWorking
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
             ${CMAKE_CURRENT_SOURCE_DIR}/released)
+  add_executable(raw_positions figures/raw_positions.cc)
+  target_link_libraries(raw_positions PRIVATE facet::core absl::str_format)
   add_test(NAME Figures.Hold
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
             ${CMAKE_CURRENT_SOURCE_DIR}/figures)

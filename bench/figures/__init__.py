@@ -1,4 +1,4 @@
-"""Figures of quality on public scenes, measured through the facet package as a user would.
+"""Figures of quality and speed, measured through the facet package as a user would.
 
-Each figure is a function of the data folder and a preset, which returns named numbers.
+Most are functions of the data folder and a preset, which return named numbers.
 """

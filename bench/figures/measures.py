@@ -1,17 +1,39 @@
 """How far a result is from the truth."""
 
+from statistics import fmean
+
 import numpy as np
 
 import facet
 
-from .data import Array
+from .data import Array, Table
+
+
+def lengths(field: Array) -> Array:
+    return np.asarray(np.linalg.norm(np.atleast_3d(field), axis=2))
+
+
+def is_known(truth: Array) -> Array:
+    return np.asarray(np.isfinite(lengths(truth)))
+
+
+def is_right(field: Array, truth: Array, pixels: float, share: float = 0) -> Array:
+    """For each known pixel: whether the field is within `pixels` of the truth, or `share` of it."""
+    right = lengths(field - truth) <= np.maximum(pixels, share * lengths(truth))
+    return np.asarray(right[is_known(truth)])
 
 
 def percent_off(field: Array, truth: Array, pixels: float, share: float = 0) -> float:
-    """Of the known truth: where the field misses by over `pixels`, and by over `share` of it."""
-    miss, length = (np.linalg.norm(np.atleast_3d(v), axis=2) for v in (field - truth, truth))
-    right = miss <= np.maximum(pixels, share * length)
-    return float(100 - 100 * right[np.isfinite(length)].mean())
+    return float(100 - 100 * is_right(field, truth, pixels, share).mean())
+
+
+def mean_error(field: Array, truth: Array) -> float:
+    return float(np.nanmean(lengths(field - truth), dtype=float))
+
+
+def with_mean(table: Table) -> Table:
+    rows = list(table.values())
+    return {**table, "Mean": {key: fmean(row[key] for row in rows) for key in rows[0]}}
 
 
 def overlap(a: Array, b: Array) -> float:

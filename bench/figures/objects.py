@@ -8,7 +8,7 @@ import numpy as np
 
 import facet
 
-from .data import Figures, entries, image, solve_calibrated, video_frames
+from .data import Figures, Table, entries, image, solve_calibrated, video_frames
 from .measures import box_overlap, edges, overlap
 
 
@@ -27,6 +27,14 @@ def _overlaps_in(clip: Path, preset: str) -> tuple[float, float]:
     together = np.mean([overlap(tracks > 0, moves) for tracks, moves in pairs])
     alone = np.mean([overlap(tracks == best, moves) for tracks, moves in pairs])
     return float(together), float(alone)
+
+
+def clips(data: Path, preset: str) -> Table:
+    columns = ("IoU of all objects", "Of one track")
+    return {
+        clip.name: dict(zip(columns, _overlaps_in(clip, preset), strict=True))
+        for clip in entries(data / "clips")
+    }
 
 
 def movers(data: Path, preset: str) -> Figures:

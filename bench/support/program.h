@@ -1,32 +1,95 @@
-// The command line and the error handling that all benchmarks share.
+// What the benchmarks share: a command line, Markdown tables, and solves that throw, since a
+// benchmark can do nothing about an error but stop with its message.
 
 #ifndef FACET_BENCH_SUPPORT_PROGRAM_H_
 #define FACET_BENCH_SUPPORT_PROGRAM_H_
 
+#include <algorithm>
+#include <cstdio>
 #include <filesystem>
 #include <functional>
+#include <stdexcept>
 #include <string>
-#include <variant>
+#include <utility>
 #include <vector>
+
+#include "CLI/App.hpp"
+#include "CLI/Config.hpp"
+#include "CLI/Formatter.hpp"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "core/eval/peak_memory.h"
+#include "core/eval/suites.h"
+#include "core/pipeline/option_table.h"
 
 namespace facet::bench {
 
-struct Flag {
-  std::string name;
-  std::string help;
-  // A switch; a folder; or a list, which may be repeated or joined by commas.
-  std::variant<bool*, std::filesystem::path*, std::vector<std::string>*> value;
-  std::vector<std::string> choices;  // For a list. With none, it takes any text.
-};
+inline constexpr int kThreads = 2;  // So that times compare across machines.
 
-struct Program {
-  std::string summary;
-  std::vector<Flag> flags;  // Beside --data, which all have.
-  std::function<void(const std::filesystem::path& data)> run;
-};
+// `declare` adds the flags. Returns the exit status: 2 for bad usage, and 1 if the run throws.
+inline int RunProgram(const char* summary, const std::function<void(CLI::App&)>& declare,
+                      const std::function<void()>& run, int argc, char** argv) try {
+  CLI::App app(summary);
+  declare(app);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  // A run takes minutes, so its rows should reach a pipe as they come.
+  static_cast<void>(std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ));
+  run();
+  return 0;
+} catch (const std::exception& error) {
+  absl::FPrintF(stderr, "error: %s\n", error.what());
+  return 1;
+}
 
-// Returns the exit status: 2 for bad usage, and 1 if the run throws.
-int RunProgram(const Program& program, int argc, char** argv);
+inline void AddDataFlag(CLI::App& app, std::filesystem::path& data) {
+  app.add_option("--data", data, "The scenes, laid out as in docs/accuracy.md")
+      ->required()
+      ->check(CLI::ExistingDirectory);
+}
+
+// The name must be one of PresetNames().
+inline Preset PresetNamed(const std::string& name) {
+  return static_cast<Preset>(std::ranges::find(PresetNames(), name) - PresetNames().begin());
+}
+
+using Row = std::vector<std::string>;
+
+inline void PrintRow(const Row& cells) { absl::PrintF("| %s |\n", absl::StrJoin(cells, " | ")); }
+
+inline void PrintHeader(const std::string& title, const Row& columns) {
+  absl::PrintF("\n## %s\n\n", title);
+  PrintRow(columns);
+  PrintRow(Row(columns.size(), "---"));
+}
+
+inline std::string Fixed(double value, int decimals = 0) {
+  return absl::StrFormat("%.*f", decimals, value);
+}
+
+inline void OrThrow(const absl::Status& status) {
+  if (!status.ok()) throw std::runtime_error(std::string(status.message()));
+}
+
+template <typename T>
+T OrThrow(absl::StatusOr<T> value) {
+  OrThrow(value.status());
+  return *std::move(value);
+}
+
+inline Result Solve(const ScenePair& scene, const Options& options) {
+  const auto solve = scene.problem == Problem::kFlow ? SolveFlow : SolveDisparity;
+  return OrThrow(solve(scene.inputs, options, {.threads = kThreads}));
+}
+
+// At the peak of a solve, with its inputs.
+inline double BytesPerPixel(const ScenePair& scene, const Options& options) {
+  const int64_t peak = PeakBytesOf([&] { Solve({scene.problem, scene.inputs}, options); });
+  return static_cast<double>(peak) / scene.inputs.first.width() / scene.inputs.first.height();
+}
 
 }  // namespace facet::bench
 

@@ -1,15 +1,15 @@
 // Measures of what a result holds beside its field: the labels, the confidence and the occlusion.
 //
 // A mask marks the pixels where it is not 0. Each measure is NaN where it would divide by zero, and
-// fails with the reason FIELD_SIZE_MISMATCH or FIELD_COMPONENT_MISMATCH if its inputs do not fit.
+// fails with the reason FIELD_SIZE_MISMATCH if its inputs do not fit.
 
 #ifndef FACET_CORE_EVAL_MAP_MEASURES_H_
 #define FACET_CORE_EVAL_MAP_MEASURES_H_
 
 #include <cstdint>
-#include <filesystem>
 
 #include "absl/status/statusor.h"
+#include "core/eval/measures.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
@@ -35,10 +35,6 @@ absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth
 // known truth.
 absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raster<uint8_t>& visible,
                                    const Field& truth);
-
-// 255 where the image is white and 0 elsewhere. Grey is left out because Middlebury's masks mark
-// occluded pixels with 128. Errors name the path.
-absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path);
 
 }  // namespace facet
 

@@ -5,11 +5,35 @@
 #include <limits>
 #include <numbers>
 
+#include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/eval/comparison.h"
+#include "core/pipeline/check_inputs.h"
+#include "facet/io.h"
 
 namespace facet {
 namespace {
+
+template <typename T>
+absl::Status CheckSizeAgainstTruth(const char* subject, const Raster<T>& raster,
+                                   const Field& truth) {
+  return CheckSameSize("FIELD_SIZE_MISMATCH", subject, SizeOf(raster), "`truth`", SizeOf(truth));
+}
+
+// Both must be disparity or both flow, with components of one size.
+absl::Status CheckComparable(const Field& estimate, const Field& truth) {
+  const int count = truth.component_count();
+  if (estimate.component_count() != count || count < 1 || count > 2) {
+    return BadInput("FIELD_COMPONENT_MISMATCH",
+                    absl::StrFormat("`estimate` and `truth` have %d and %d components; both must "
+                                    "be disparity (1) or both flow (2)",
+                                    estimate.component_count(), count));
+  }
+  for (int c = 0; c < count; ++c) {
+    FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`truth`", truth[c], truth));
+    FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`estimate`", estimate[c], truth));
+  }
+  return absl::OkStatus();
+}
 
 // Between (u, v, 1) of each. The usual arc cosine would lose half the digits of a small angle.
 double AngleInDegrees(FieldValue a, FieldValue b) {
@@ -99,6 +123,18 @@ absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                                    : "`mask` keeps no known pixel of `truth`");
   }
   return measures;
+}
+
+absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path) {
+  constexpr float kWhite = 254.5F / 255;
+  FACET_ASSIGN_OR_RETURN(const Image image, LoadImage(path));
+  Raster<uint8_t> mask(image.width(), image.height(), 255);
+  for (const Raster<float>& channel : image.channels) {
+    for (size_t pixel = 0; pixel < mask.size(); ++pixel) {
+      if (!(channel[pixel] >= kWhite)) mask[pixel] = 0;
+    }
+  }
+  return mask;
 }
 
 std::vector<MeasureSpec> MeasuresFor(Problem problem) {

@@ -3,7 +3,11 @@
 #ifndef FACET_CORE_EVAL_MEASURES_H_
 #define FACET_CORE_EVAL_MEASURES_H_
 
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <filesystem>
+#include <limits>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -11,6 +15,25 @@
 #include "facet/raster.h"
 
 namespace facet {
+
+// One pixel of a field. Disparity is (d, 0).
+struct FieldValue {
+  static FieldValue At(const Field& field, size_t pixel) {
+    return {field[0][pixel], field.component_count() == 2 ? field[1][pixel] : 0};
+  }
+
+  bool IsKnown() const { return std::isfinite(u) && std::isfinite(v); }
+  double Length() const { return std::sqrt(u * u + v * v); }
+
+  // Infinite if this value is unknown.
+  double ErrorAgainst(FieldValue truth) const {
+    return IsKnown() ? FieldValue{u - truth.u, v - truth.v}.Length()
+                     : std::numeric_limits<double>::infinity();
+  }
+
+  double u;
+  double v;
+};
 
 // A pixel's error is the length of estimate minus truth, in pixels: for flow, its endpoint error.
 //
@@ -47,6 +70,10 @@ struct Measures {
 // Fails with the reason FIELD_COMPONENT_MISMATCH, FIELD_SIZE_MISMATCH or NO_KNOWN_TRUTH.
 absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                   const Raster<uint8_t>& mask = {});
+
+// 255 where the image is white and 0 elsewhere. Grey is left out because Middlebury's masks mark
+// occluded pixels with 128. Errors name the path.
+absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path);
 
 // How one member of Measures is reported.
 struct MeasureSpec {

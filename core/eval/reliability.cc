@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/eval/comparison.h"
+#include "core/eval/measures.h"
 #include "core/matching/confidence/tolerance.h"
 
 namespace facet {

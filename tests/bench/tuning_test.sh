@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tests/bench/tuning_test.sh QUALITY_BENCHMARK
+# Usage: tests/bench/tuning_test.sh FACET_BENCH_TUNE
 # Checks that the benchmark changes tuned values, and refuses changes that it cannot make.
 set -euo pipefail
 program=$1

@@ -4,9 +4,7 @@
 #include <cmath>
 #include <initializer_list>
 #include <utility>
-#include <vector>
 
-#include "core/eval/object_measures.h"
 #include "gmock/gmock.h"
 #include "tests/support/status.h"
 
@@ -43,37 +41,6 @@ TEST(TrackedObjectIou, FollowsTracksAndNotLabels) {
       Ok(TrackedObjectIou(step(Line({0, 0, 1, 1, 1}), {7, 8}), Bytes({1, 1, 0, 0, 0}),
                           step(Line({0, 1, 1, 1, 2}), {8, 7, 9}), Bytes({0, 0, 1, 1, 1}))),
       2.0 / 4);
-}
-
-TEST(ClipOverlap, ScoresAllObjectsAndTheTrackThatCoversMost) {
-  const auto step = [](int64_t first_track, int64_t second_track) {
-    return Result{.labels = Line({0, 0, 0, 1, 1, 2, kMaskedLabel}),
-                  .regions = std::vector<Region>(3),
-                  .objects = {{.regions = {0}, .track_id = first_track},
-                              {.regions = {1}, .track_id = second_track}}};
-  };
-  ClipOverlap overlap;
-  // The grey pixel counts for nothing. Track 7 covers four pixels in all, and the others one each.
-  ASSERT_TRUE(overlap.Add(step(7, 8), Line<float>({1, 1, 128.F / 255, 1, 0, 0, 1})).ok());
-  ASSERT_TRUE(overlap.Add(step(9, 7), Line<float>({1, 0, 0, 1, 1, 0, 0})).ok());
-  EXPECT_FALSE(overlap.Add(step(9, 7), Line<float>({1})).ok());
-  EXPECT_DOUBLE_EQ(overlap.OfAllObjects(), (3.0 / 5 + 3.0 / 5) / 2);
-  EXPECT_DOUBLE_EQ(overlap.OfOneTrack(), (2.0 / 4 + 2.0 / 3) / 2);
-}
-
-TEST(Obstacles, AreThoseNearAndInSightAndMatchAtHalfAnOverlap) {
-  const std::vector<LabelledObstacle> obstacles =
-      Ok(ParseObstacles("Car 0.3 1 0 10 20 50 40 1.5 2 4 0 1.6 12 1.5708\n"
-                        "Car 0.4 0 0 10 20 50 40 1.5 2 4 0 1.6 12 0\n"
-                        "Car 0 2 0 10 20 50 40 1.5 2 4 0 1.6 12 0\n"
-                        "Car 0 0 0 10 20 50 40 1.5 2 4 0 1.6 36 0\n"
-                        "DontCare -1 -1 -10 10 20 50 40 -1 -1 -1 -1000 -1000 -1000 -10\n"));
-  ASSERT_EQ(obstacles.size(), 1);
-  EXPECT_NEAR(obstacles[0].distance, 10, 1e-3);
-  const std::vector<Object> objects = {{.box = {10, 20, 19, 20}}, {.box = {30, 20, 20, 20}}};
-  EXPECT_EQ(MatchOf(obstacles[0], objects), &objects[1]);
-  EXPECT_EQ(MatchOf(obstacles[0], {objects.data(), 1}), nullptr);
-  EXPECT_FALSE(ParseObstacles("Car 0 0").ok());
 }
 
 TEST(ConfidenceRatio, SharesTheErrorRateOfATie) {

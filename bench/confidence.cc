@@ -1,4 +1,4 @@
-// Fits the weights of the cues to the confidence, on the scenes that are not held out.
+// Fits the weights of the cues to the confidence, on two of every three scenes.
 
 #include <array>
 #include <cmath>
@@ -8,15 +8,16 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "bench/confidence/logistic.h"
-#include "bench/support/peers.h"
+#include "bench/support/logistic.h"
 #include "bench/support/program.h"
-#include "bench/support/report.h"
 #include "core/base/random.h"
 #include "core/eval/reliability.h"
 #include "core/matching/confidence/cues.h"
+#include "core/matching/confidence/weights.h"
+#include "core/output/staged_files.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/run_solve.h"
+#include "facet/io.h"
 
 namespace facet::bench {
 namespace {
@@ -31,6 +32,7 @@ using Samples = std::array<std::vector<Sample>, kMatchSourceCount>;
 // Solves the scene, and samples the pixels that have truth.
 void Observe(const ScenePair& scene, const Options& options, double weight, Samples& samples) {
   const Field& truth = scene.truth;
+  if (truth.empty()) throw std::runtime_error("a scene of the suites has no gt.pfm or gt.flo");
   std::vector<int> known;
   for (int i = 0; i < truth.width() * truth.height(); ++i) {
     if (IsKnown(truth, i)) known.push_back(i);
@@ -48,12 +50,15 @@ void Observe(const ScenePair& scene, const Options& options, double weight, Samp
   };
   const Raster<Verdict> verdicts = Judge(OrThrow(RunSolve(plan, scene.inputs, {})).field, truth);
   const auto source = static_cast<size_t>(std::get<AffineMethod>(plan.method).source);
-  for (size_t i = 0; i < seen.size(); ++i)
-    samples[source].push_back({seen[i], verdicts[pixel_of(i)] == Verdict::kRight, weight});
+  for (size_t i = 0; i < seen.size(); ++i) {
+    samples[source].push_back(
+        {{seen[i].begin(), seen[i].end()}, verdicts[pixel_of(i)] == Verdict::kRight, weight});
+  }
 }
 
 // The scales and the kinds of given field take turns, to save time.
-void ObserveEachWay(ScenePair scene, int turn, double weight, Samples& samples) {
+void ObserveEachWay(ScenePair scene, const fs::path& given, int turn, double weight,
+                    Samples& samples) {
   const auto observe = [&](Preset preset) {
     Options options = OptionsFor(scene, preset);
     Observe(scene, options, weight, samples);
@@ -63,15 +68,11 @@ void ObserveEachWay(ScenePair scene, int turn, double weight, Samples& samples) 
   observe(Preset::kBalanced);
   observe(Preset::kFast);
   Observe(scene, OptionsFor(scene, Preset::kRealtime), weight, samples);
-  scene.inputs.initial =
-      scene.problem == Problem::kFlow
-          ? RunDis(scene, turn % 2 == 0 ? DisScale::kFull : DisScale::kMedium).field
-          : RunSgbm(scene, SgbmMode::kThreeWay, turn % 2 == 0 ? Holes::kKept : Holes::kFilled)
-                .field;
+  scene.inputs.initial = OrThrow(LoadField(given / absl::StrCat(turn % 2, ".npy")));
   observe(Preset::kFast);
 }
 
-Samples Collect(const fs::path& data, Problem problem) {
+Samples Collect(const fs::path& data, const fs::path& given, Problem problem) {
   Samples samples;
   int turn = 0;
   for (const Suite& suite : kSuites) {
@@ -81,13 +82,14 @@ Samples Collect(const fs::path& data, Problem problem) {
     // Between counting suites equally and counting scenes equally.
     const double weight = 1 / std::sqrt(names.size());
     for (size_t i = 0; i < names.size(); ++i) {
-      if (!IsHeldOut(i)) ObserveEachWay(LoadWithTruth(data, names[i]), turn++, weight, samples);
+      if (IsHeldOut(i)) continue;
+      ObserveEachWay(OrThrow(LoadScene(data, names[i])), given / names[i], turn++, weight, samples);
     }
   }
   return samples;
 }
 
-std::string Listed(const CueValues& weights) {
+std::string Listed(const std::vector<float>& weights) {
   constexpr size_t kInALine = 8;
   std::string text = "    {";
   for (size_t i = 0; i < weights.size(); ++i) {
@@ -97,24 +99,27 @@ std::string Listed(const CueValues& weights) {
   return text + "},\n";
 }
 
-void Run(const fs::path& data, const fs::path& output) {
+void Run(const fs::path& data, const fs::path& given, const fs::path& output) {
   constexpr const char* kSources[kMatchSourceCount] = {"careful", "hasty", "given"};
   std::string table;
   PrintHeader("The fit of the confidence", {"Problem", "Matches", "Samples", "Loss"});
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
-    const Samples samples = Collect(data, problem);
+    const Samples samples = Collect(data, given, problem);
     table += "  {\n";
     for (size_t source = 0; source < kMatchSourceCount; ++source) {
       const Fit fit = FitLogistic(samples[source]);
       PrintRow({NameOf(problem), kSources[source], absl::StrCat(samples[source].size()),
-                Score(fit.loss)});
+                Fixed(fit.loss, 3)});
       absl::StrAppend(&table, "    // For ", NameOf(problem), ", from ", kSources[source],
                       " matches.\n", Listed(fit.weights));
     }
     table += "  },\n";
   }
-  Save(output / "weights.cc",
-       absl::StrFormat(R"(// Written by `scripts/bench.sh confidence`. The order is that of Cue.
+  fs::create_directories(output);
+  StagedFiles files(output, output);
+  OrThrow(files.Add(
+      "weights.cc",
+      absl::StrFormat(R"(// Written by `scripts/bench.sh confidence`. The order is that of Cue.
 
 #include "core/matching/confidence/weights.h"
 
@@ -129,15 +134,22 @@ const CueValues kCueWeights[2][kMatchSourceCount] = {
 
 }  // namespace facet
 )",
-                       table));
+                      table)));
+  OrThrow(files.Commit());
 }
 
 int Main(int argc, char** argv) {
+  fs::path data;
+  fs::path given;
   fs::path output = FACET_WEIGHTS_DIR;
+  const auto declare = [&](CLI::App& app) {
+    AddDataFlag(app, data);
+    app.add_option("--given", given, "OpenCV's fields. scripts/bench.sh makes them and adds this")
+        ->required();
+    app.add_option("--output", output, "Write weights.cc here, and not in the source");
+  };
   return RunProgram(
-      {.summary = "Fits the confidence to the tuning scenes. Build again afterwards.",
-       .flags = {{"--output", "Write weights.cc here, and not in the source", &output}},
-       .run = [&output](const fs::path& data) { Run(data, output); }},
+      "Fits the confidence. Build again afterwards.", declare, [&] { Run(data, given, output); },
       argc, argv);
 }
 

@@ -1,14 +1,15 @@
-// The tuned values by name, so that they can be listed and changed without a rebuild.
+// Lists the tuned values, or scores the suites with some of them changed, without a rebuild.
 
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "bench/quality/tables.h"
-#include "bench/support/report.h"
+#include "bench/support/program.h"
 #include "core/pipeline/option_table.h"
+#include "core/pipeline/run_solve.h"
 #include "nlohmann/json.hpp"
 
 // The structured binding does not compile unless the list has every member.
@@ -67,8 +68,7 @@ const char* Objection(const std::string& name, const Json& old, const Json& valu
   return within(0, 255) ? nullptr : "a whole number from 0 to 255";
 }
 
-}  // namespace
-
+// Each change is like "stereo.jump_price=70". Throws if one of them cannot be made.
 Plan Tuned(Plan plan, const std::vector<std::string>& changes) {
   auto* method = std::get_if<AffineMethod>(&plan.method);
   for (const std::string& change : changes) {
@@ -114,5 +114,54 @@ void PrintTuning(const std::vector<Preset>& presets, const std::vector<std::stri
   }
 }
 
+// Mean errors: of all scenes, of those to tune on, and of every third, to check a gain on.
+void PrintErrors(const std::filesystem::path& data, const Suite& suite, const Plan& plan) {
+  const std::vector<std::string> names = OrThrow(suite.ScenesIn(data));
+  double sums[2] = {};
+  double counts[2] = {};
+  for (size_t i = 0; i < names.size(); ++i) {
+    const ScenePair scene = OrThrow(LoadScene(data, names[i]));
+    const Field field = OrThrow(RunSolve(plan, scene.inputs, {})).field;
+    const int part = IsHeldOut(i) ? 1 : 0;
+    sums[part] += OrThrow(Evaluate(field, scene.truth)).*suite.measure;
+    ++counts[part];
+  }
+  PrintRow({suite.name, suite.measure_name, Fixed((sums[0] + sums[1]) / (counts[0] + counts[1]), 3),
+            Fixed(sums[0] / counts[0], 3), counts[1] > 0 ? Fixed(sums[1] / counts[1], 3) : ""});
+}
+
+int Main(int argc, char** argv) {
+  std::filesystem::path data;
+  Row suites;
+  for (const Suite& suite : kSuites) suites.emplace_back(suite.name);
+  Row names = {"realtime", "fast", "balanced", "best"};
+  Row changes;
+  bool list = false;
+  const auto declare = [&](CLI::App& app) {
+    AddDataFlag(app, data);
+    app.option_defaults()->delimiter(',');
+    app.add_option("--suite", suites, "Run only these suites")->check(CLI::IsMember(suites));
+    app.add_option("--preset", names, "Run only these")->check(CLI::IsMember(PresetNames()));
+    app.add_option("--tune", changes, "Make changes like stereo.jump_price=70");
+    app.add_flag("--list-tuning", list, "Only print the tuned values");
+  };
+  const auto run = [&] {
+    std::vector<Preset> presets(names.size());
+    std::ranges::transform(names, presets.begin(), PresetNamed);
+    if (list) return PrintTuning(presets, changes);
+    for (const Preset preset : presets) {
+      PrintHeader(NameOf(preset), {"Suite", "Measure", "Error", "To tune on", "To check on"});
+      for (const std::string& name : suites) {
+        const Suite& suite = SuiteNamed(name);
+        PrintErrors(data, suite, Tuned(MakePlan(suite.problem, {.preset = preset}), changes));
+      }
+    }
+  };
+  return RunProgram("Scores the suites under changed tuning.", declare, run, argc, argv);
+}
+
+}  // namespace
 }  // namespace bench
 }  // namespace facet
+
+int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }

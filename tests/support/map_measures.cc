@@ -10,8 +10,7 @@
 #include <set>
 
 #include "core/base/status.h"
-#include "core/eval/comparison.h"
-#include "facet/io.h"
+#include "core/pipeline/check_inputs.h"
 
 namespace facet {
 namespace {
@@ -21,6 +20,11 @@ constexpr double kBadError = 1;
 
 double Ratio(double numerator, double denominator) {
   return denominator > 0 ? numerator / denominator : std::numeric_limits<double>::quiet_NaN();
+}
+
+absl::Status CheckSizeAgainstTruth(const char* name, const Raster<uint8_t>& map,
+                                   const Field& truth) {
+  return CheckSameSize("FIELD_SIZE_MISMATCH", name, SizeOf(map), "`truth`", SizeOf(truth));
 }
 
 // A number of pixels, and how many of them have some property.
@@ -82,7 +86,7 @@ absl::StatusOr<double> TrackedObjectIou(const Result& early, const Raster<uint8_
 
 absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth,
                                        const Raster<uint8_t>& confidence) {
-  FACET_RETURN_IF_ERROR(CheckComparable(estimate, truth));
+  FACET_RETURN_IF_ERROR(Evaluate(estimate, truth).status());
   FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`confidence`", confidence, truth));
   std::array<Count, 256> surest_first;
   Count all;
@@ -105,7 +109,6 @@ absl::StatusOr<double> ConfidenceRatio(const Field& estimate, const Field& truth
 
 absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raster<uint8_t>& visible,
                                    const Field& truth) {
-  FACET_RETURN_IF_ERROR(CheckComparable(truth, truth));  // That it is a well-formed field.
   FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`occlusion`", occlusion, truth));
   FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`visible`", visible, truth));
   Count agreed;  // Among the pixels that either map calls occluded.
@@ -115,18 +118,6 @@ absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raste
     if ((found || hidden) && FieldValue::At(truth, pixel).IsKnown()) agreed.Add(found && hidden);
   }
   return Ratio(2 * agreed.hits, agreed.pixels + agreed.hits);
-}
-
-absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path) {
-  constexpr float kWhite = 254.5F / 255;
-  FACET_ASSIGN_OR_RETURN(const Image image, LoadImage(path));
-  Raster<uint8_t> mask(image.width(), image.height(), 255);
-  for (const Raster<float>& channel : image.channels) {
-    for (size_t pixel = 0; pixel < mask.size(); ++pixel) {
-      if (!(channel[pixel] >= kWhite)) mask[pixel] = 0;
-    }
-  }
-  return mask;
 }
 
 }  // namespace facet

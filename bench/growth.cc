@@ -1,10 +1,10 @@
+// How time and memory grow with the size of the images.
+
 #include <algorithm>
 #include <array>
-#include <limits>
+#include <cmath>
 
-#include "bench/speed/speed_tables.h"
-#include "bench/support/report.h"
-#include "core/eval/peak_memory.h"
+#include "bench/support/program.h"
 #include "core/pipeline/option_table.h"
 
 namespace facet::bench {
@@ -13,30 +13,18 @@ namespace {
 constexpr int kRepeats = 2;
 
 void PrintRowOf(const std::array<ScenePair, 2>& scenes, Preset preset) {
-  std::array<double, 2> ms;
+  std::array<double, 2> ms = {INFINITY, INFINITY};
   std::array<double, 2> bytes;
-  ms.fill(std::numeric_limits<double>::infinity());
   for (const int i : {0, 1}) bytes[i] = BytesPerPixel(scenes[i], OptionsFor(scenes[i], preset));
   for (int repeat = 0; repeat < kRepeats; ++repeat) {
-    for (const int i : {0, 1}) {
-      const Result result = Solve(scenes[i], OptionsFor(scenes[i], preset), {.threads = kThreads});
-      ms[i] = std::min(ms[i], result.summary.solve_ms);
-    }
+    for (const int i : {0, 1})
+      ms[i] = std::min(ms[i], Solve(scenes[i], OptionsFor(scenes[i], preset)).summary.solve_ms);
   }
-  PrintRow({NameOf(scenes[0].problem), NameOf(preset), Whole(ms[0]), Whole(ms[1]),
-            Ratio(ms[1], ms[0]), Whole(bytes[0]), Whole(bytes[1])});
+  PrintRow({NameOf(scenes[0].problem), NameOf(preset), Fixed(ms[0]), Fixed(ms[1]),
+            Fixed(ms[1] / ms[0], 2), Fixed(bytes[0]), Fixed(bytes[1])});
 }
 
-}  // namespace
-
-double BytesPerPixel(const ScenePair& scene, const Options& options) {
-  const int64_t peak = PeakBytesOf([&] {
-    Solve({.problem = scene.problem, .inputs = scene.inputs}, options, {.threads = kThreads});
-  });
-  return static_cast<double>(peak) / scene.inputs.first.width() / scene.inputs.first.height();
-}
-
-void PrintGrowth(const std::filesystem::path& /*data*/) {
+void Run() {
   PrintHeader("Growth", {"Problem", "Preset", "ms at 1.4 MP", "At 14 MP", "Ratio",
                          "Bytes a pixel at 1.4 MP", "At 14 MP"});
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
@@ -48,4 +36,10 @@ void PrintGrowth(const std::filesystem::path& /*data*/) {
   }
 }
 
+}  // namespace
 }  // namespace facet::bench
+
+int main(int argc, char** argv) {
+  return facet::bench::RunProgram(
+      "Solves a rendered scene at two sizes.", [](CLI::App&) {}, facet::bench::Run, argc, argv);
+}

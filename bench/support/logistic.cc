@@ -1,23 +1,28 @@
-#include "bench/confidence/logistic.h"
+#include "bench/support/logistic.h"
 
+#include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "Eigen/Cholesky"
 
 namespace facet::bench {
 
-Fit FitLogistic(const std::vector<Sample>& samples) {
+Fit FitLogistic(std::span<const Sample> samples) {
   constexpr int kNewtonSteps = 10;
   constexpr double kRidge = 5e-4;  // For a cue of unit variance.
-  using Vector = Eigen::Matrix<double, kCueCount, 1>;
-  using Matrix = Eigen::Matrix<double, kCueCount, kCueCount>;
-  const auto cues_of = [](const Sample& sample) -> Vector {
-    return Eigen::Matrix<float, kCueCount, 1>(sample.cues.data()).cast<double>();
+  using Vector = Eigen::VectorXd;
+  const auto count = samples.empty() ? 0 : std::ssize(samples.front().cues);
+  const auto differs = [count](const Sample& sample) { return std::ssize(sample.cues) != count; };
+  if (count == 0 || std::ranges::any_of(samples, differs))
+    throw std::invalid_argument("a fit needs samples, all with the same number of cues");
+  const auto cues_of = [count](const Sample& sample) -> Vector {
+    return Eigen::VectorXf::Map(sample.cues.data(), count).cast<double>();
   };
 
   double total = 0;
-  Vector sum = Vector::Zero();
-  Vector squares = Vector::Zero();
+  Vector sum = Vector::Zero(count);
+  Vector squares = Vector::Zero(count);
   for (const Sample& sample : samples) {
     total += sample.weight;
     sum += sample.weight * cues_of(sample);
@@ -27,10 +32,10 @@ Fit FitLogistic(const std::vector<Sample>& samples) {
   const Vector prior = (kRidge * (squares - sum.cwiseAbs2() / total)).cwiseMax(1e-7 * total);
 
   Fit fit;
-  Vector weights = Vector::Zero();
+  Vector weights = Vector::Zero(count);
   for (int step = 0; step < kNewtonSteps; ++step) {
     Vector slope = -prior.cwiseProduct(weights);
-    Matrix curvature = prior.asDiagonal();
+    Eigen::MatrixXd curvature = prior.asDiagonal();
     fit.loss = 0;
     for (const Sample& sample : samples) {
       const Vector cues = cues_of(sample);
@@ -41,7 +46,7 @@ Fit FitLogistic(const std::vector<Sample>& samples) {
     }
     weights += curvature.llt().solve(slope);
   }
-  for (int i = 0; i < weights.size(); ++i) fit.weights[i] = static_cast<float>(weights[i]);
+  for (const double weight : weights) fit.weights.push_back(static_cast<float>(weight));
   return fit;
 }
 

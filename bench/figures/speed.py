@@ -1,0 +1,129 @@
+"""Times beside OpenCV's: of a solve, of a camera's whole loop, and of the command."""
+
+import itertools
+import json
+import subprocess
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from statistics import fmean, median
+from typing import Any
+
+import cv2  # type: ignore[import]
+import numpy as np
+
+import facet
+
+from . import peers, pictures
+from .data import PRESETS, Figures, Scene, Table, entries
+from .measures import with_mean
+from .suites import SUITES, Run, Suite
+
+THREADS = 2
+REPEATS = 3
+LOOP_STEPS = 300
+
+
+def _time(scene: Scene, suite: Suite, method: str) -> Figures:
+    if method not in PRESETS:
+        field, ms = peers.run(method, scene)
+        return {"Error": suite.error(field, scene.truth), "ms": ms}
+    result, alone = (scene.solve(method, ranged=True, threads=n) for n in (THREADS, 1))
+    figures = defaultdict(float, Error=suite.error(result.field, scene.truth))
+    figures |= {"ms": result.summary.solve_ms, "On one thread": alone.summary.solve_ms}
+    for stage in result.summary.stages:
+        figures[stage.name] += stage.ms
+    return figures
+
+
+def beside_peers(run: Run) -> Iterator[tuple[str, Table]]:
+    cv2.setNumThreads(THREADS)
+    tables = {}
+    presets = [preset for preset in PRESETS if preset in (run.presets or PRESETS)]
+    for name, others in (("stereo-kitti", [*peers.STEREO]), ("flow-sintel", [*peers.FLOW])):
+        peer_of = dict(zip(PRESETS, [*others, others[-1]], strict=True))
+        methods = [*presets, *dict.fromkeys(peer_of[preset] for preset in presets)]
+        scenes: dict[str, Table] = {method: {} for method in methods}
+        for scene in SUITES[name].scenes(run.data):
+            turns = [{m: _time(scene, SUITES[name], m) for m in methods} for _ in range(REPEATS)]
+            # Whatever else the machine does only adds time, so the quickest run counts.
+            for method in methods:
+                runs = [turn[method] for turn in turns]
+                scenes[method][scene.name] = {key: min(r[key] for r in runs) for key in runs[0]}
+        table = tables[name] = {method: with_mean(scenes[method])["Mean"] for method in methods}
+        for preset in presets:
+            row = table[preset]
+            row["Over its peer"] = row["ms"] / table[peer_of[preset]]["ms"]
+            row["Two threads over one"] = row.pop("On one thread") / row["ms"]
+        yield f"Speed on {name}", table
+    if run.output:
+        pictures.plot_speed(run.output / "speed.svg", tables)
+
+
+def _opencv_step(calibration: Path, size: tuple[int, int]) -> Callable[[Any], object]:
+    storage = cv2.FileStorage(str(calibration), cv2.FILE_STORAGE_READ)
+    keys = ("M1", "D1", "M2", "D2", "R", "T")
+    k1, d1, k2, d2, r, t = (storage.getNode(key).mat() for key in keys)
+    r1, r2, p1, p2, *_ = cv2.stereoRectify(k1, d1, k2, d2, size, r, t, alpha=0)
+    maps = [
+        cv2.initUndistortRectifyMap(*camera, size, cv2.CV_16SC2)
+        for camera in ((k1, d1, r1, p1), (k2, d2, r2, p2))
+    ]
+    sgbm = peers.sgbm_matcher(64)
+    return lambda pair: sgbm.compute(
+        *(cv2.remap(view, *to, cv2.INTER_LINEAR) for view, to in zip(pair, maps, strict=True))
+    )
+
+
+def whole_loop(data: Path, preset: str) -> Table:
+    """From raw stereo frames in Python to objects in Python."""
+    rig = data / "rigs/euroc"
+    files = zip(entries(rig / "left"), entries(rig / "right"), strict=True)
+    pairs = [[cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in pair] for pair in files]
+    pairs += pairs[-2:0:-1]  # There and back, so that the clip has no cut.
+
+    def facet_step(rasters: Collection[Any]) -> Callable[[Any], object]:
+        steps = facet.disparity_sequence(
+            ((left, right) for left, right in itertools.cycle(pairs)),
+            calibration=rig / "opencv.yml",
+            calibration_unit="m",
+            rectify=True,
+            preset=preset,
+            rasters=rasters,
+        )
+        return lambda _: next(steps).objects
+
+    methods = {
+        "facet, objects alone": facet_step(()),
+        "facet, with depth, labels and confidence": facet_step(("depth", "labels", "confidence")),
+        "OpenCV's remap and SGBM 3-way": _opencv_step(rig / "opencv.yml", pairs[0][0].shape[::-1]),
+    }
+    clip = itertools.islice(itertools.cycle(pairs), 1 + LOOP_STEPS)
+    # The first step starts the server and makes the maps.
+    _, *turns = ([peers.timed(step, pair)[1] for step in methods.values()] for pair in clip)
+    return {
+        name: {
+            "Median ms": median(ms),
+            "99th percentile": float(np.percentile(ms, 99)),
+            "Frames a second": 1000 / fmean(ms),
+        }
+        for name, *ms in zip(methods, *turns, strict=True)
+    }
+
+
+def command(data: Path, preset: str) -> Table:
+    """What the `facet` on PATH spends outside its solve."""
+    table = {}
+    for problem, name in (("disparity", "stereo/cones"), ("flow", "flow/rubberwhale")):
+        scene = Scene(data / name)
+        inside, outside = [], []
+        with tempfile.TemporaryDirectory() as out:
+            words = ["facet", problem, scene.first, scene.second, "--preset", preset, "-qo", out]
+            for _ in range(11):
+                _, whole = peers.timed(subprocess.check_call, words)
+                summary = json.loads(Path(out, "regions.json").read_text())["summary"]
+                inside.append(summary["solve_ms"])
+                outside.append(whole - inside[-1])
+        table[name] = {"ms in the solve": median(inside), "Outside it": median(outside)}
+    return table
