@@ -162,6 +162,17 @@ TEST_F(UserFiles, ThatOnlyLeftOutAreMadeByTheNextBatch) {
   EXPECT_TRUE(fs::exists("out/a/disparity.pfm"));
 }
 
+TEST_F(UserFiles, WithoutLabelsGetAPreviewWithOutlinesAtAnotherScale) {
+  const Words scale = {"--preview-scale=99"};
+  ASSERT_THAT(Facet(batch_ + scale), Exits(0, ""));
+  const std::string expected = Contents("out/a").at("preview.png");
+  const Words unlabelled = batch_ + Words{"--only=preview,disparity.pfm"};
+  ASSERT_THAT(Facet(unlabelled), Exits(0, ""));
+  ASSERT_TRUE(Contents("out/a").at("preview.png") != expected);
+  ASSERT_THAT(Facet(unlabelled + scale), Exits(0, ""));
+  EXPECT_TRUE(Contents("out/a").at("preview.png") == expected);
+}
+
 TEST_F(UserFiles, AreToldFromAResultThatHasNoList) {
   ASSERT_THAT(Facet(solve_ + all_files_), Exits(0, ""));
   Unlist("out");

@@ -1,23 +1,13 @@
+// `facet batch`: reads a list of pairs, and shares the flags out among its two problems.
+
 #include <algorithm>
-#include <filesystem>
 #include <iostream>
-#include <map>
 #include <memory>
-#include <optional>
-#include <set>
-#include <string>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/batch/batch_list.h"
-#include "client/cli/batch/batch_runner.h"
-#include "client/cli/console/terminal.h"
-#include "client/cli/pair/pair_job.h"
-#include "client/cli/pair/session.h"
-#include "client/cli/parsing/arguments.h"
-#include "client/cli/parsing/command.h"
-#include "client/cli/parsing/extra_flags.h"
+#include "client/cli/commands/flags.h"
+#include "client/cli/run/batch.h"
 #include "core/base/status.h"
-#include "core/io/file.h"
 #include "core/pipeline/option_table.h"
 
 namespace facet {
@@ -41,13 +31,9 @@ Examples:
   facet batch pairs.csv -o out --server 127.0.0.1:50051 --jobs 16)";
 
 struct BatchFlags {
-  std::string list;
-  std::string output;
+  Batch batch;
   bool dry_run = false;
   std::optional<int> jobs;
-  std::optional<ColorScale> preview_scale;
-  Options options;
-  Extras extras;
   RunFlags run;
 };
 
@@ -72,19 +58,36 @@ absl::Status CheckNeeded(const std::string& flag, Problem problem, const BatchLi
                                         ", and the list has no such row; leave it out"));
 }
 
-// Gives each problem in the list the options that belong to it.
-absl::StatusOr<std::map<Problem, Options>> ShareOut(const Options& given, const BatchList& list) {
-  std::map<Problem, Options> shares;
-  for (const BatchPair& pair : list.pairs) shares.try_emplace(pair.problem);
+// Gives each problem in the list the flags that belong to it.
+absl::Status ShareOut(Batch& batch) {
+  Job& common = batch.common;
+  if (common.calibrated()) {
+    FACET_RETURN_IF_ERROR(
+        CheckNeeded(common.camera ? "--camera" : "--calibration", Problem::kDisparity, batch.list));
+  }
+  FACET_RETURN_IF_ERROR(Load(common));
+  std::vector<Job*> jobs;
+  for (const BatchPair& pair : batch.list.pairs) {
+    if (batch.jobs.contains(pair.problem)) continue;
+    Job& job = *jobs.emplace_back(&(batch.jobs[pair.problem] = common));
+    job.problem = pair.problem;
+    job.options = {};
+    if (job.problem == Problem::kDisparity) continue;
+    job.calibration.clear();
+    job.camera.reset();
+    if (job.files.preview_scale && job.files.preview_scale->high <= 0)
+      return BadInput("USAGE", "--preview-scale must end above 0, because the list has flow rows");
+  }
   for (const OptionSpec& spec : OptionTable()) {
-    const std::optional<OptionValue> value = spec.get(given);
+    const std::optional<OptionValue> value = spec.get(common.options);
     if (!value) continue;
-    if (spec.problem) FACET_RETURN_IF_ERROR(CheckNeeded(FlagName(spec.name), *spec.problem, list));
-    for (auto& [problem, options] : shares) {
-      if (spec.AppliesTo(problem)) FACET_RETURN_IF_ERROR(spec.set(options, *value));
+    if (spec.problem)
+      FACET_RETURN_IF_ERROR(CheckNeeded(FlagName(spec.name), *spec.problem, batch.list));
+    for (Job* job : jobs) {
+      if (spec.AppliesTo(job->problem)) FACET_RETURN_IF_ERROR(spec.set(job->options, *value));
     }
   }
-  return shares;
+  return ResolveOnly(jobs);
 }
 
 absl::Status PrintPairs(const Batch& batch) {
@@ -99,62 +102,32 @@ absl::Status PrintPairs(const Batch& batch) {
   return BadInput("BAD_ROW", "not every row is a pair");
 }
 
-absl::Status Run(const BatchFlags& flags, const std::stop_token& interrupt) {
-  Batch batch = {.list_path = flags.list,
-                 .output = flags.output,
-                 .extras = flags.extras,
-                 .preview_scale = flags.preview_scale,
-                 .jobs = std::min(flags.jobs.value_or(kDefaultJobs), kMaxJobs),
-                 .quiet = flags.run.quiet};
-  FACET_ASSIGN_OR_RETURN(batch.list, LoadList(flags.list));
-  FACET_ASSIGN_OR_RETURN(batch.options, ShareOut(flags.options, batch.list));
-  if (batch.preview_scale && batch.preview_scale->high <= 0 &&
-      batch.options.contains(Problem::kFlow)) {
-    return BadInput("USAGE", "--preview-scale must end above 0, because the list has flow rows");
-  }
-  if (batch.extras.calibrated()) {
-    FACET_RETURN_IF_ERROR(CheckNeeded(batch.extras.camera ? "--camera" : "--calibration",
-                                      Problem::kDisparity, batch.list));
-  }
-  FACET_RETURN_IF_ERROR(LoadExtras(flags.options, batch.extras));
-  std::set<std::string> possible;
-  for (const auto& [problem, options] : batch.options)
-    possible.merge(PossibleNames({problem, options}, batch.extras));
-  // With no pair there are only bad rows to report.
-  if (!possible.empty()) FACET_RETURN_IF_ERROR(ResolveOnly(possible, batch.extras));
+absl::Status Run(BatchFlags& flags, const std::stop_token& interrupt) {
+  Batch& batch = flags.batch;
+  FACET_ASSIGN_OR_RETURN(batch.list, LoadList(batch.list_path));
+  FACET_RETURN_IF_ERROR(ShareOut(batch));
   if (flags.dry_run) return PrintPairs(batch);
 
-  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt, batch.jobs));
-  return RunBatch(batch, session, interrupt);
+  batch.at_once = std::min(flags.jobs.value_or(kDefaultJobs), kMaxJobs);
+  FACET_ASSIGN_OR_RETURN(const Session session, Session::Open(flags.run, interrupt, batch.at_once));
+  return RunBatch(batch, session);
 }
 
 }  // namespace
 
-Command BatchCommand() {
+Command DeclareBatch(CLI::App& app) {
   const auto flags = std::make_shared<BatchFlags>();
-  Command command = {
-      .name = "batch",
-      .summary = "Solve a list of pairs, several at a time",
-      .epilogue = kEpilogue,
-      .arguments = {TextArgument(
-                        {.names = "LIST", .help = "A CSV or TSV file of pairs", .required = true},
-                        flags->list),
-                    TextArgument({.names = "-o,--output",
-                                  .value_name = "DIR",
-                                  .help = "Gets a folder of results for each pair (required)",
-                                  .required = true},
-                                 flags->output),
-                    SwitchArgument(
-                        {"--dry-run", "", "Print the pairs as they were read, and solve nothing"},
-                        flags->dry_run),
-                    CountArgument({"--jobs", "N", "Work on this many pairs at once (default 4)"},
-                                  flags->jobs),
-                    PreviewScaleArgument(std::nullopt, flags->preview_scale)},
-      .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
-  AddExtraFlags(std::nullopt, flags->extras, command.arguments);
-  AddOptionFlags(std::nullopt, flags->options, command.arguments);
-  AddRunFlags(flags->run, command.arguments);
-  return command;
+  Job& job = flags->batch.common;
+  app.description("Solve a list of pairs, several at a time")->footer(kEpilogue);
+  AddText(app, "LIST", "A CSV or TSV file of pairs", flags->batch.list_path)->required();
+  AddText(app, "-o,--output DIR", "Gets a folder of results for each pair (required)", job.output)
+      ->required();
+  app.add_flag("--dry-run", flags->dry_run, "Print the pairs as they were read, and solve nothing");
+  AddCount(app, "--jobs N", "Work on this many pairs at once (default 4)", flags->jobs);
+  AddPreviewScale(app, std::nullopt, job);
+  AddJobFlags(app, std::nullopt, job);
+  AddRunFlags(app, flags->run);
+  return [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); };
 }
 
 }  // namespace facet

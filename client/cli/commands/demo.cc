@@ -1,19 +1,15 @@
-#include <filesystem>
+// `facet demo`: renders scenes, solves them, and scores the results.
+
 #include <iostream>
 #include <memory>
-#include <string>
 
 #include "absl/strings/str_format.h"
-#include "client/cli/console/terminal.h"
-#include "client/cli/pair/session.h"
-#include "client/cli/parsing/arguments.h"
-#include "client/cli/parsing/command.h"
+#include "client/cli/commands/flags.h"
 #include "core/base/status.h"
 #include "core/eval/measures.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/eval/synthetic/world.h"
 #include "core/io/codecs/encode.h"
-#include "core/output/result_files.h"
 
 namespace facet {
 namespace {
@@ -35,14 +31,10 @@ struct DemoFlags {
   RunFlags run;
 };
 
-// A pair to solve, with its inputs as the files that a user would have.
 struct Exercise {
   std::string name;
-  Problem problem;
+  Job job;
   RenderedPair pair;
-  std::string calibration;  // May be empty.
-  std::string first_png = EncodePng(pair.first);
-  std::string second_png = EncodePng(pair.second);
 };
 
 // Three boxes in a room, from a camera that is 1.2 m above the floor and looks down a little.
@@ -56,25 +48,23 @@ Exercise BoxesOnAFloor() {
                                  {{1.2, 4}, {0.5, 1.4, 0.5}, -0.3, {.color = {0.3F, 0.55F, 0.35F}}},
                                  {{0, 5.5}, {1.2, 0.8, 0.7}, 0.1, {.color = {0.7F, 0.6F, 0.25F}}}}};
   const StereoCamera& camera = world.camera;
+  const std::string calibration =
+      absl::StrFormat("cam0=[%g 0 %g; 0 %g %g; 0 0 1]\ndoffs=0\nbaseline=%g\n", camera.fx,
+                      camera.cx, camera.fy, camera.cy, 1000 * camera.baseline);
   return {"objects",
-          Problem::kDisparity,
-          {world.Render(0), world.Render(0, View::kRight), world.Disparity(0)},
-          absl::StrFormat("cam0=[%g 0 %g; 0 %g %g; 0 0 1]\ndoffs=0\nbaseline=%g\n", camera.fx,
-                          camera.cx, camera.fy, camera.cy, 1000 * camera.baseline)};
+          {.calibration = {{"calib.txt", calibration}}},
+          {world.Render(0), world.Render(0, View::kRight), world.Disparity(0)}};
 }
 
 // Stages the inputs and the truth. They are given away, so that a later result leaves them alone.
-absl::Status Prepare(ResultFolder& folder, const Exercise& exercise, const FileChoice& choice) {
-  const bool flow = exercise.problem == Problem::kFlow;
-  const bool calibrated = !exercise.calibration.empty();
-  const Field& truth = exercise.pair.truth;
+absl::Status Prepare(ResultFolder& folder, const Job& job, const Step& step, const Field& truth) {
   FACET_RETURN_IF_ERROR(folder.Open());
-  FACET_RETURN_IF_ERROR(folder.Check(ResultNames({exercise.problem, calibrated}, choice)));
-  FACET_RETURN_IF_ERROR(folder.Give(flow ? "frame1.png" : "left.png", exercise.first_png));
-  FACET_RETURN_IF_ERROR(folder.Give(flow ? "frame2.png" : "right.png", exercise.second_png));
-  if (calibrated) FACET_RETURN_IF_ERROR(folder.Give("calib.txt", exercise.calibration));
-  return flow ? folder.Give("truth.flo", EncodeFlo(truth))
-              : folder.Give("truth.pfm", EncodePfm(truth[0]));
+  FACET_RETURN_IF_ERROR(folder.Check(StepNames(job)));
+  std::vector<InputFile> inputs = {step.first, step.second};
+  inputs.insert(inputs.end(), job.calibration.begin(), job.calibration.end());
+  for (const InputFile& file : inputs) FACET_RETURN_IF_ERROR(folder.Give(file.path, file.bytes));
+  return job.problem == Problem::kFlow ? folder.Give("truth.flo", EncodeFlo(truth))
+                                       : folder.Give("truth.pfm", EncodePfm(truth[0]));
 }
 
 absl::Status PrintScore(const Exercise& exercise, const Result& result) {
@@ -106,21 +96,21 @@ absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
 
   const Scene layers = DemoScene(kWidth, kHeight);
   for (const Exercise& exercise :
-       {Exercise{"disparity", Problem::kDisparity, RenderStereo(layers)},
-        Exercise{"flow", Problem::kFlow, RenderFlow(layers)}, BoxesOnAFloor()}) {
-    const FileChoice choice = {.picture = [&exercise] { return exercise.pair.first; }};
-    ResultFolder folder(root.dir() / exercise.name, no_inputs);
-    if (save) FACET_RETURN_IF_ERROR(Prepare(folder, exercise, choice));
-    Request request = {{exercise.first_png}, {exercise.second_png}};
-    if (!exercise.calibration.empty())
-      request.calibration = CalibrationFiles{{exercise.calibration}};
+       {Exercise{"disparity", {Problem::kDisparity}, RenderStereo(layers)},
+        Exercise{"flow", {Problem::kFlow}, RenderFlow(layers)}, BoxesOnAFloor()}) {
+    const auto& [name, job, pair] = exercise;
+    const bool flow = job.problem == Problem::kFlow;
+    Step step = {{flow ? "frame1.png" : "left.png", EncodePng(pair.first)},
+                 {flow ? "frame2.png" : "right.png", EncodePng(pair.second)}};
+    ResultFolder folder(root.dir() / name, no_inputs);
+    if (save) FACET_RETURN_IF_ERROR(Prepare(folder, job, step, pair.truth));
     ProgressBar bar(!flags.run.quiet);
-    FACET_ASSIGN_OR_RETURN(const Result result,
-                           session.Solve(exercise.problem, request, {}, Session::ShowOn(bar)));
+    FACET_RETURN_IF_ERROR(session.Solve(job, step, Session::ShowOn(bar)));
     bar.Clear();
-    FACET_RETURN_IF_ERROR(PrintScore(exercise, result));
+    FACET_RETURN_IF_ERROR(PrintScore(exercise, step.result));
     if (!save) continue;
-    FACET_RETURN_IF_ERROR(StageResult(folder, result, choice).status());
+    const ColorScale scale = step.NeededScale();
+    FACET_RETURN_IF_ERROR(StageStep(folder, job, step, scale, scale).status());
     FACET_RETURN_IF_ERROR(folder.Replace());
   }
 
@@ -134,17 +124,12 @@ absl::Status Run(const DemoFlags& flags, const std::stop_token& interrupt) {
 
 }  // namespace
 
-Command DemoCommand() {
+Command DeclareDemo(CLI::App& app) {
   const auto flags = std::make_shared<DemoFlags>();
-  Command command = {
-      .name = "demo",
-      .summary = "Render scenes, solve them, and score the results",
-      .epilogue = kEpilogue,
-      .arguments = {TextArgument({"-o,--output", "DIR", "Keep the images and the results here"},
-                                 flags->output)},
-      .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
-  AddRunFlags(flags->run, command.arguments);
-  return command;
+  app.description("Render scenes, solve them, and score the results")->footer(kEpilogue);
+  AddText(app, "-o,--output DIR", "Keep the images and the results here", flags->output);
+  AddRunFlags(app, flags->run);
+  return [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); };
 }
 
 }  // namespace facet

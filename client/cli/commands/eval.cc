@@ -1,20 +1,17 @@
+// `facet eval`: scores a field against the truth.
+
 #include <cmath>
-#include <cstdint>
 #include <filesystem>
 #include <iostream>
 #include <memory>
-#include <string>
 #include <system_error>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/console/user_terms.h"
-#include "client/cli/parsing/arguments.h"
-#include "client/cli/parsing/command.h"
+#include "client/cli/commands/flags.h"
 #include "core/base/status.h"
 #include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
-#include "core/io/file.h"
 #include "core/io/scaled_field.h"
 #include "core/output/json.h"
 #include "core/pipeline/option_table.h"
@@ -43,7 +40,7 @@ struct EvalFlags {
   bool json = false;
 };
 
-absl::StatusOr<Field> Load(const fs::path& path, const FieldScale& scale) {
+absl::StatusOr<Field> LoadScaled(const fs::path& path, const FieldScale& scale) {
   FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
   absl::StatusOr<Field> field = DecodeScaledField(bytes, scale);
   if (!field.ok()) return About(path.string(), field.status());
@@ -55,7 +52,7 @@ absl::StatusOr<fs::path> FindEstimate(const fs::path& path, Problem problem) {
   std::error_code ignored;  // Reading the file reports the cause.
   if (!fs::is_directory(path, ignored)) return path;
   const std::string stem = NameOf(problem);
-  const std::string name = problem == Problem::kFlow ? "flow.flo" : "disparity.pfm";
+  const std::string name = FieldFile(problem);
   // After --only, an export may be all that there is.
   for (const std::string& file : {name, stem + ".npy", stem + "_kitti.png"}) {
     if (fs::exists(path / file, ignored)) return path / file;
@@ -80,10 +77,10 @@ void PrintTable(Problem problem, const Measures& measures) {
 }
 
 absl::Status Run(const EvalFlags& flags) {
-  FACET_ASSIGN_OR_RETURN(const Field truth, Load(flags.truth, flags.truth_scale));
+  FACET_ASSIGN_OR_RETURN(const Field truth, LoadScaled(flags.truth, flags.truth_scale));
   const Problem problem = truth.component_count() == 2 ? Problem::kFlow : Problem::kDisparity;
   FACET_ASSIGN_OR_RETURN(const fs::path estimate_path, FindEstimate(flags.estimate, problem));
-  FACET_ASSIGN_OR_RETURN(const Field estimate, Load(estimate_path, flags.estimate_scale));
+  FACET_ASSIGN_OR_RETURN(const Field estimate, LoadScaled(estimate_path, flags.estimate_scale));
   Raster<uint8_t> mask;
   if (!flags.mask.empty()) {
     FACET_ASSIGN_OR_RETURN(mask, LoadTruthMask(flags.mask));
@@ -105,30 +102,18 @@ absl::Status Run(const EvalFlags& flags) {
 
 }  // namespace
 
-Command EvalCommand() {
+Command DeclareEval(CLI::App& app) {
   const auto flags = std::make_shared<EvalFlags>();
-  return {
-      .name = "eval",
-      .summary = "Score a field against the truth, as Middlebury, KITTI and Sintel do",
-      .epilogue = kEpilogue,
-      .arguments =
-          {
-              TextArgument({.names = "ESTIMATE",
-                            .help = "A field's file, or a result folder",
-                            .required = true},
-                           flags->estimate),
-              TextArgument({.names = "TRUTH", .help = "The true field", .required = true},
-                           flags->truth),
-              TextArgument({"--mask", "FILE", "Count only the pixels where this image is 255"},
-                           flags->mask),
-              NumberArgument({flags->truth_scale.name, "X",
-                              "What TRUTH was multiplied by; an 8-bit PNG needs it"},
-                             flags->truth_scale.value),
-              NumberArgument({flags->estimate_scale.name, "X", "The same for ESTIMATE"},
-                             flags->estimate_scale.value),
-              SwitchArgument({"--json", "", "Print the measures as one JSON object"}, flags->json),
-          },
-      .run = [flags](const std::stop_token& /*interrupt*/) { return Run(*flags); }};
+  app.description("Score a field against the truth, as Middlebury, KITTI and Sintel do");
+  app.footer(kEpilogue);
+  AddText(app, "ESTIMATE", "A field's file, or a result folder", flags->estimate)->required();
+  AddText(app, "TRUTH", "The true field", flags->truth)->required();
+  AddText(app, "--mask FILE", "Count only the pixels where this image is 255", flags->mask);
+  AddNumber(app, "--truth-scale X", "What TRUTH was multiplied by; an 8-bit PNG needs it",
+            flags->truth_scale.value);
+  AddNumber(app, "--estimate-scale X", "The same for ESTIMATE", flags->estimate_scale.value);
+  app.add_flag("--json", flags->json, "Print the measures as one JSON object");
+  return [flags](const std::stop_token& /*interrupt*/) { return Run(*flags); };
 }
 
 }  // namespace facet

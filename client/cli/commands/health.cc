@@ -1,13 +1,12 @@
+// `facet health`: asks a server whether it takes calls.
+
 #include <chrono>
 #include <iostream>
 #include <memory>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/console/terminal.h"
-#include "client/cli/pair/session.h"
-#include "client/cli/parsing/arguments.h"
-#include "client/cli/parsing/command.h"
+#include "client/cli/commands/flags.h"
 #include "core/base/status.h"
 
 namespace facet {
@@ -48,15 +47,12 @@ absl::Status Run(const RunFlags& flags, const std::stop_token& interrupt) {
 
 }  // namespace
 
-Command HealthCommand() {
+Command DeclareHealth(CLI::App& app) {
   const auto flags = std::make_shared<RunFlags>(RunFlags{.timeout = kDefaultTimeout});
-  Command command = {
-      .name = "health",
-      .summary = "Check that a server takes calls, and print its version and limits",
-      .epilogue = kEpilogue,
-      .run = [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); }};
-  AddServerFlags(*flags, command.arguments);
-  return command;
+  app.description("Check that a server takes calls, and print its version and limits");
+  app.footer(kEpilogue);
+  AddServerFlags(app, *flags);
+  return [flags](const std::stop_token& interrupt) { return Run(*flags, interrupt); };
 }
 
 }  // namespace facet

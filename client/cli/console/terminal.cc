@@ -10,8 +10,8 @@
 #include <iostream>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/console/interrupt.h"
 
 namespace facet {
 namespace {
@@ -62,9 +62,12 @@ std::string Printable(std::string_view text) {
 
 void Say(std::string_view text) { std::cerr << Printable(text) + "\n"; }
 
-ProgressBar::ProgressBar(bool wanted) : visible_(wanted && CanRedraw()) {}
+std::string Counted(size_t count, std::string_view noun) {
+  return absl::StrFormat("%s %s%s", count == 0 ? "no" : absl::StrCat(count), noun,
+                         count == 1 ? "" : "s");
+}
 
-ProgressBar::~ProgressBar() { Clear(); }
+ProgressBar::ProgressBar(bool wanted) : visible_(wanted && CanRedraw()) {}
 
 void ProgressBar::ShowQueued(int position) {
   Draw(absl::StrFormat("waiting for the server: number %d in its queue", position));
@@ -85,9 +88,25 @@ void ProgressBar::Draw(std::string_view text) {
   if (!visible_) return;
   // A line that wraps cannot be redrawn.
   std::string line = Printable(text).substr(0, Columns() - 1);
+  const std::scoped_lock lock(mutex_);
   if (line == line_) return;
   line_ = std::move(line);
   std::cerr << "\r" + line_ + "\x1b[K";
+}
+
+void ProgressBar::Tell(std::string_view kind, std::string_view text) {
+  Above([&] { Say(absl::StrFormat("facet: %s: %s", kind, text)); });
+}
+
+void ProgressBar::Print(std::string_view text) {
+  Above([&] { std::cout << text << '\n' << std::flush; });
+}
+
+void ProgressBar::Above(const std::function<void()>& print) {
+  const std::scoped_lock lock(mutex_);
+  if (!line_.empty()) std::cerr << "\r\x1b[K";
+  print();
+  std::cerr << line_;
 }
 
 int ExitStatus(absl::StatusCode code) {

@@ -3,6 +3,8 @@
 #ifndef FACET_CLIENT_CLI_CONSOLE_TERMINAL_H_
 #define FACET_CLIENT_CLI_CONSOLE_TERMINAL_H_
 
+#include <functional>
+#include <mutex>
 #include <string>
 #include <string_view>
 
@@ -10,6 +12,8 @@
 #include "facet/solve.h"
 
 namespace facet {
+
+inline constexpr int kExitInterrupted = 130;
 
 int ExitStatus(absl::StatusCode code);
 
@@ -20,23 +24,33 @@ std::string Printable(std::string_view text);
 // Prints the text, made printable, as one line.
 void Say(std::string_view text);
 
+// Such as "no tracks", "1 track" and "2 tracks".
+std::string Counted(size_t count, std::string_view noun);
+
+// Takes a warning that ends in its [CODE].
+using WarningSink = std::function<void(const std::string&)>;
+
 // One line that redraws itself, and is gone when the object is. It shows only on a terminal.
+// Thread-safe.
 class ProgressBar {
  public:
   explicit ProgressBar(bool wanted);
-  ProgressBar(const ProgressBar&) = delete;
-  ProgressBar& operator=(const ProgressBar&) = delete;
-  ~ProgressBar();
+  ~ProgressBar() { Clear(); }
 
   void ShowQueued(int position);
   void Show(const Progress& progress);
   // Frees the line for other text, until the next Show.
   void Clear() { Draw(""); }
+  // These print a line above the bar: "facet: KIND: TEXT", or the text on standard output.
+  void Tell(std::string_view kind, std::string_view text);
+  void Print(std::string_view text);
 
  private:
   void Draw(std::string_view text);
+  void Above(const std::function<void()>& print);
 
   const bool visible_;
+  std::mutex mutex_;
   std::string line_;
 };
 
