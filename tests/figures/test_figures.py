@@ -37,6 +37,7 @@ GATES = {
         )
         for preset in ("balanced", "realtime")
     },
+    (video.hand_held, "realtime"): ({}, {"What the homography leaves, over the peer's": 1.02}),
     (video.odometry, "balanced"): (
         {},
         {"% off in shift": 1.19, "Degrees off in turn": 0.035, "Largest jump in height, m": 0.02},
