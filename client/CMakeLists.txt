@@ -21,8 +21,8 @@ file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cc)
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(facet_cli STATIC ${cli_sources})
 target_link_libraries(facet_cli
-  PUBLIC facet::client
-  PRIVATE absl::str_format absl::strings absl::time CLI11::CLI11 facet::server
+  PUBLIC CLI11::CLI11 facet::client
+  PRIVATE absl::str_format absl::strings absl::time facet::server
     PkgConfig::facet_tiff Threads::Threads)
 
 add_executable(facet cli/main.cc)

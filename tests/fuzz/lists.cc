@@ -3,7 +3,7 @@
 #include <set>
 
 #include "absl/strings/ascii.h"
-#include "client/cli/input/batch_list.h"
+#include "client/cli/input/text_lists.h"
 #include "gtest/gtest.h"
 #include "tests/fuzz/refusal.h"
 

@@ -11,10 +11,12 @@
 #include "CLI/App.hpp"
 #include "CLI/Config.hpp"
 #include "CLI/Formatter.hpp"
-#include "client/cli/commands/command_line.h"
 #include "client/cli/run/session.h"
 
 namespace facet {
+
+// A subcommand, with the flags that it was given.
+using Command = std::function<absl::Status(const std::stop_token& interrupt)>;
 
 // Each declares a subcommand's help and flags. What it returns owns whatever they are parsed into.
 Command DeclareDisparity(CLI::App& app);

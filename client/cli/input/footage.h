@@ -94,15 +94,6 @@ struct VideoNeeds {
 absl::StatusOr<std::unique_ptr<Footage>> OpenVideo(const std::string& path, const VideoNeeds& needs,
                                                    const std::stop_token& interrupt);
 
-// frame_times.cc: times in seconds.
-
-// --times: on each line a number, or a date and time, which counts from 1970 and is in UTC unless
-// it has a zone. It fails unless there are some, and they rise.
-absl::StatusOr<std::vector<double>> ReadTimes(const std::string& path);
-
-// Of such as 1403636579763555584.png, in nanoseconds since 1970, and 1305031102.175304.png.
-std::optional<double> TimeInName(const std::filesystem::path& path);
-
 }  // namespace facet
 
 #endif  // FACET_CLIENT_CLI_INPUT_FOOTAGE_H_

@@ -7,6 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/input/text_lists.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
 

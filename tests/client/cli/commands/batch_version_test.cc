@@ -2,7 +2,7 @@
 #include <memory>
 #include <string>
 
-#include "client/cli/run/batch.h"
+#include "client/cli/commands/flags.h"
 #include "core/io/file.h"
 #include "facet/v1/partition_service.grpc.pb.h"
 #include "gmock/gmock.h"
@@ -54,24 +54,29 @@ TEST(BatchRecord, HoldsTheVersionAndBuildOfTheServer) {
           .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
           .RegisterService(&service)
           .BuildAndStart();
-  const Session session =
-      test::Ok(Session::Open({.server = "127.0.0.1:" + std::to_string(port), .quiet = true}, {}));
   const test::ScratchDir dir;
   const auto grey = [](char level) { return "P5 60 50 255\n" + std::string(3000, level); };
   dir.Write("image", grey('a'));
-  const Batch batch = {
-      .list = {.pairs = {{.first = dir / "image", .second = dir / "image", .name = "a"}}},
-      .common = {.output = dir / "out"},
-      .jobs = {{Problem::kDisparity, {}}}};
+  dir.Write("list.csv", "disparity,image,image,a");
+  const auto run = [&] {
+    CLI::App app;
+    const Command batch = DeclareBatch(app);
+    const std::string list = dir / "list.csv";
+    const std::string out = dir / "out";
+    const std::string address = "127.0.0.1:" + std::to_string(port);
+    const char* words[] = {"batch", list.c_str(), "-qo", out.c_str(), "--server", address.c_str()};
+    app.parse(std::size(words), words);
+    return batch({});
+  };
 
   for (const int solves : {1, 1, 2, 3}) {
-    ASSERT_EQ(RunBatch(batch, session), absl::OkStatus());
+    ASSERT_EQ(run(), absl::OkStatus());
     EXPECT_EQ(service.solves, solves);
   }
   EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("8.0.0 abd "));
 
   dir.Write("image", grey('b'));
-  ASSERT_EQ(RunBatch(batch, session), absl::OkStatus());
+  ASSERT_EQ(run(), absl::OkStatus());
   EXPECT_THAT(test::Ok(ReadFile(dir / "out/a/.facet-batch")), testing::StartsWith("9.0.0 "));
 }
 

@@ -1,4 +1,4 @@
-#include "client/cli/input/batch_list.h"
+#include "client/cli/input/text_lists.h"
 
 #include <string>
 #include <string_view>

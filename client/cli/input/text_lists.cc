@@ -1,16 +1,23 @@
-#include "client/cli/input/batch_list.h"
+#include "client/cli/input/text_lists.h"
+
+#include <iconv.h>
 
 #include <algorithm>
-#include <filesystem>
+#include <cerrno>
+#include <cmath>
+#include <cstdint>
 #include <initializer_list>
 #include <map>
-#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "client/cli/input/text_table.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
 #include "core/base/status.h"
+#include "core/io/file.h"
 
 namespace facet {
 namespace {
@@ -20,6 +27,103 @@ constexpr char kRowRule[] =
     "or tabs between them";
 constexpr size_t kMaxNameBytes = 200;  // File systems allow 255, and a number may be added.
 constexpr size_t kAbsent = std::string::npos;
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+struct TableRow {
+  int line = 0;                    // From 1.
+  std::vector<std::string> cells;  // Unquoted and trimmed. The last is not empty.
+  bool open_quote = false;         // The line ends inside quotes.
+};
+
+absl::Status NotText() {
+  return BadInput("LIST_NOT_TEXT", "the file is not text, or is damaged; save it as CSV in UTF-8");
+}
+
+// The byte order mark gives the order.
+absl::StatusOr<std::string> FromUtf16(std::string bytes) {
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  if (reinterpret_cast<intptr_t>(converter) == -1) return absl::ErrnoToStatus(errno, "iconv");
+  std::string text(bytes.size() * 3 / 2, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  size_t unread = bytes.size();
+  size_t room = text.size();
+  iconv(converter, &in, &unread, &out, &room);
+  iconv_close(converter);
+  if (unread > 0) return NotText();
+  text.resize(text.size() - room);
+  return text;
+}
+
+// Drops a byte order mark, and turns UTF-16 that has one into UTF-8. 8-bit text stays as it is.
+absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
+  std::string text(bytes);
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    FACET_ASSIGN_OR_RETURN(text, FromUtf16(std::move(text)));
+  }
+  if (text.find('\0') != std::string::npos) return NotText();
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  if (text.ends_with('\x1A')) text.pop_back();  // DOS's end of file.
+  return text;
+}
+
+// Text pasted from a page or a document brings no-break and zero-width spaces with it.
+std::string_view Trim(std::string_view text) {
+  constexpr std::string_view kBlanks[] = {" ", "\t", "\xC2\xA0", "\xE2\x80\x8B", kByteOrderMark};
+  for (size_t before = 0; before != text.size();) {
+    before = text.size();
+    for (const std::string_view blank : kBlanks) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
+}
+
+// Moves `rest` from just after an opening quote to just after the closing one, if there is one.
+bool TakeQuoted(std::string_view& rest, std::string& cell) {
+  while (true) {
+    const size_t quote = rest.find('"');
+    if (quote == std::string_view::npos) return false;
+    cell += rest.substr(0, quote);
+    rest.remove_prefix(quote + 1);
+    if (!rest.starts_with('"')) return true;
+    cell += '"';
+    rest.remove_prefix(1);
+  }
+}
+
+TableRow SplitRow(int line, std::string_view rest, char separator) {
+  TableRow row = {.line = line};
+  while (!rest.empty()) {
+    std::string cell;
+    if (Trim(rest.substr(0, rest.find(separator))).starts_with('"')) {
+      rest.remove_prefix(rest.find('"') + 1);
+      if (!TakeQuoted(rest, cell)) row.open_quote = true;
+    }
+    const size_t end = std::min(rest.find(separator), rest.size());
+    cell += rest.substr(0, end);
+    row.cells.emplace_back(Trim(cell));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+  }
+  while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+  return row;
+}
+
+// A row for each line that is not empty, a # comment or a Markdown fence. A cell never spans lines,
+// so a stray quote spoils one row only.
+std::vector<TableRow> SplitTable(std::string_view text, char separator) {
+  std::vector<TableRow> rows;
+  for (int line = 1; !text.empty(); ++line) {
+    const std::string_view content = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(content.size());
+    if (!text.empty()) text.remove_prefix(text.starts_with("\r\n") ? 2 : 1);
+    if (Trim(content).starts_with('#') || content.starts_with("```")) continue;
+    TableRow row = SplitRow(line, content, separator);
+    if (!row.cells.empty()) rows.push_back(std::move(row));
+  }
+  return rows;
+}
 
 struct Columns {
   size_t task = 0;
@@ -153,6 +257,30 @@ void NameTheRest(std::vector<BatchPair>& pairs, TakenNames& taken) {
   }
 }
 
+double InSeconds(int64_t nanoseconds) {
+  return static_cast<double>(static_cast<long double>(nanoseconds) / 1e9L);
+}
+
+// Whole numbers of 18 or 19 digits are nanoseconds, as is any stamp from 1974 on. Shorter ones
+// could be in any unit, or be counters.
+std::optional<double> FromNanoseconds(const std::string& text) {
+  int64_t count = 0;
+  if (text.size() < 18 || text.size() > 19 || !absl::SimpleAtoi(text, &count)) return std::nullopt;
+  return InSeconds(count);
+}
+
+std::optional<double> ParseTime(const std::string& text) {
+  if (const std::optional<double> stamp = FromNanoseconds(text)) return stamp;
+  if (double seconds = 0; absl::SimpleAtod(text, &seconds))
+    return std::isfinite(seconds) ? std::optional(seconds) : std::nullopt;
+  for (const char* format : {"%Y-%m-%d %H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S %Ez",
+                             "%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d%ET%H:%M:%E*S%Ez"}) {
+    if (absl::Time time; absl::ParseTime(format, text, &time, nullptr))
+      return InSeconds(absl::ToUnixNanos(time));
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 absl::StatusOr<BatchList> ParseBatchList(std::string_view bytes) {
@@ -177,6 +305,42 @@ absl::StatusOr<BatchList> ParseBatchList(std::string_view bytes) {
   if (in_heading) return BadInput("LIST_EMPTY", absl::StrCat("there are no pairs; ", kRowRule));
   NameTheRest(list.pairs, taken);
   return list;
+}
+
+absl::StatusOr<std::vector<double>> ReadTimes(const std::string& path) {
+  const absl::StatusOr<std::string> bytes = ReadFile(path, kMaxTextBytes);
+  if (!bytes.ok()) return About("--times", bytes.status());
+  const auto refuse = [&path](const char* reason, const std::string& cause) {
+    return BadInput(reason, absl::StrFormat("--times: %s %s", path, cause));
+  };
+  const absl::StatusOr<std::string> text = DecodeText(*bytes);
+  if (!text.ok()) return refuse("TIMES_UNREADABLE", "is not text; save it as text in UTF-8");
+  std::vector<double> times;
+  for (const TableRow& row : SplitTable(*text, ',')) {
+    const std::string line = absl::StrJoin(row.cells, ",");
+    const std::optional<double> time = ParseTime(line);
+    if (!time) {
+      return refuse("TIMES_UNREADABLE",
+                    absl::StrFormat("has \"%.60s\" in line %d; give one time on each line, such as "
+                                    "0.25 or 2011-09-26 13:02:25.96, and start other lines with #",
+                                    line, row.line));
+    }
+    if (!times.empty() && *time <= times.back()) {
+      return refuse("TIME_INVALID",
+                    absl::StrFormat("has %.60s in line %d, which is not after the time before it; "
+                                    "give times that rise, with enough digits",
+                                    line, row.line));
+    }
+    times.push_back(*time);
+  }
+  if (times.empty()) return refuse("TIMES_UNREADABLE", "holds no times; give one for each frame");
+  return times;
+}
+
+std::optional<double> TimeInName(const std::filesystem::path& path) {
+  const std::string stem = path.stem();
+  if (stem.find_first_not_of("0123456789.") != std::string::npos) return std::nullopt;
+  return std::ranges::count(stem, '.') == 1 ? ParseTime(stem) : FromNanoseconds(stem);
 }
 
 }  // namespace facet
