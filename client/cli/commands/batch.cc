@@ -45,12 +45,12 @@ Examples:
 
 struct Batch {
   std::string list_path;
-  Job common;  // As the flags give it.
+  CliJob common;  // As the flags give it.
   bool dry_run = false;
   std::optional<int> at_once = kDefaultJobs;
   RunFlags run;
-  BatchList list;               // With paths that can be opened as they are.
-  std::map<Problem, Job> jobs;  // The share of `common` for each problem in the list.
+  BatchList list;                  // With paths that can be opened as they are.
+  std::map<Problem, CliJob> jobs;  // The share of `common` for each problem in the list.
 };
 
 absl::StatusOr<BatchList> LoadList(const std::filesystem::path& path) {
@@ -76,16 +76,16 @@ absl::Status CheckNeeded(const std::string& flag, Problem problem, const BatchLi
 
 // Gives each problem in the list the flags that belong to it.
 absl::Status ShareOut(Batch& batch) {
-  Job& common = batch.common;
+  CliJob& common = batch.common;
   if (common.calibrated()) {
     FACET_RETURN_IF_ERROR(
         CheckNeeded(common.camera ? "--camera" : "--calibration", Problem::kDisparity, batch.list));
   }
   FACET_RETURN_IF_ERROR(Load(common));
-  std::vector<Job*> jobs;
+  std::vector<CliJob*> jobs;
   for (const BatchPair& pair : batch.list.pairs) {
     if (batch.jobs.contains(pair.problem)) continue;
-    Job& job = *jobs.emplace_back(&(batch.jobs[pair.problem] = common));
+    CliJob& job = *jobs.emplace_back(&(batch.jobs[pair.problem] = common));
     job.problem = pair.problem;
     job.options = {};
     if (job.problem == Problem::kDisparity) continue;
@@ -99,7 +99,7 @@ absl::Status ShareOut(Batch& batch) {
     if (!value) continue;
     if (spec.problem)
       FACET_RETURN_IF_ERROR(CheckNeeded(FlagName(spec.name), *spec.problem, batch.list));
-    for (Job* job : jobs) {
+    for (CliJob* job : jobs) {
       if (spec.AppliesTo(job->problem)) FACET_RETURN_IF_ERROR(spec.set(job->options, *value));
     }
   }
@@ -138,7 +138,7 @@ std::ostream& operator<<(std::ostream& text, const std::vector<double>& list) {
 }
 
 // Changes with all that decides the files. It goes by content, so moving the images costs nothing.
-std::string Fingerprint(const ServerInfo& solver, const Job& job, const Step& step) {
+std::string Fingerprint(const ServerInfo& solver, const CliJob& job, const Step& step) {
   std::ostringstream text;
   text.precision(std::numeric_limits<double>::max_digits10);
   text << Printable(solver.version + ' ' + solver.build) << ' ' << NameOf(job.problem)
@@ -274,7 +274,7 @@ class Runner {
 
   absl::Status Complete(size_t i) {
     const BatchPair& pair = pairs_[i];
-    const Job& job = batch_.jobs.at(pair.problem);
+    const CliJob& job = batch_.jobs.at(pair.problem);
     Step step = {{pair.first}, {pair.second}};
     FACET_RETURN_IF_ERROR(Load(step.first));
     FACET_RETURN_IF_ERROR(Load(step.second));
@@ -320,7 +320,8 @@ class Runner {
     return absl::OkStatus();
   }
 
-  absl::Status Write(const BatchPair& pair, const Job& job, const Step& step, const Stamp& stamp) {
+  absl::Status Write(const BatchPair& pair, const CliJob& job, const Step& step,
+                     const Stamp& stamp) {
     ResultFolder folder = FolderOf(pair);
     // A row in the place of a step would leave half a clip.
     if (IsStep(folder.dir())) {
@@ -361,7 +362,7 @@ class Runner {
   ResultFolder FolderOf(const BatchPair& pair) const { return {root_.dir() / pair.name, inputs_}; }
 
   // Widens the problem's shared scale to cover `needed`, and returns the scale to paint with.
-  ColorScale Share(const Job& job, ColorScale needed) {
+  ColorScale Share(const CliJob& job, ColorScale needed) {
     // Without repainting, a shared scale would depend on the order in which the pairs end.
     if (!CanRepaint(job)) return job.files.preview_scale.value_or(needed);
     const std::scoped_lock lock(mutex_);
@@ -430,7 +431,7 @@ absl::Status Run(Batch& batch, const std::stop_token& interrupt) {
 
 Command DeclareBatch(CLI::App& app) {
   const auto flags = std::make_shared<Batch>();
-  Job& job = flags->common;
+  CliJob& job = flags->common;
   app.description("Solve a list of pairs, several at a time")->footer(kEpilogue);
   AddText(app, "LIST", "A CSV or TSV file of pairs", flags->list_path)->required();
   AddText(app, "-o,--output DIR", "Gets a folder of results for each pair (required)", job.output)

@@ -33,7 +33,7 @@ struct DemoFlags {
 
 struct Exercise {
   std::string name;
-  Job job;
+  CliJob job;
   RenderedPair pair;
 };
 
@@ -57,7 +57,8 @@ Exercise BoxesOnAFloor() {
 }
 
 // Stages the inputs and the truth. They are given away, so that a later result leaves them alone.
-absl::Status Prepare(ResultFolder& folder, const Job& job, const Step& step, const Field& truth) {
+absl::Status Prepare(ResultFolder& folder, const CliJob& job, const Step& step,
+                     const Field& truth) {
   FACET_RETURN_IF_ERROR(folder.Open());
   FACET_RETURN_IF_ERROR(folder.Check(StepNames(job)));
   std::vector<InputFile> inputs = {step.first, step.second};

@@ -74,7 +74,7 @@ std::string Section(const OptionSpec& spec) {
   return "With --preset " + absl::StrJoin(spec.presets, " or ", name);
 }
 
-void AddCalibrationFlags(CLI::App& app, Job& job) {
+void AddCalibrationFlags(CLI::App& app, CliJob& job) {
   AddValue(
       app, "--calibration FILE",
       "A calibration tool's or camera's file; gives metres. For two, give it twice", "",
@@ -112,7 +112,7 @@ void AddCalibrationFlags(CLI::App& app, Job& job) {
            });
 }
 
-void AddOutputFlags(CLI::App& app, bool flow, Job& job) {
+void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
   app.add_flag("--both", job.both,
                "Also solve in the second image's pixels, into the subfolder reverse/");
   const auto parse_exports = [&job](const std::string& text) {
@@ -187,7 +187,7 @@ void AddCount(CLI::App& app, const std::string& name, const std::string& help,
 }
 template void AddCount(CLI::App&, const std::string&, const std::string&, std::optional<int>&);
 
-void AddPreviewScale(CLI::App& app, std::optional<Problem> problem, Job& job) {
+void AddPreviewScale(CLI::App& app, std::optional<Problem> problem, CliJob& job) {
   const bool flow = problem == Problem::kFlow;
   const auto parse = [flow, &job](const std::string& text) {
     ColorScale& scale = job.files.preview_scale.emplace();
@@ -205,7 +205,7 @@ void AddPreviewScale(CLI::App& app, std::optional<Problem> problem, Job& job) {
            parse);
 }
 
-void AddJobFlags(CLI::App& app, std::optional<Problem> problem, Job& job) {
+void AddJobFlags(CLI::App& app, std::optional<Problem> problem, CliJob& job) {
   StartSection(app, "Inputs");
   AddText(app, "--mask FILE", "Leave out the first image's pixels where this image is black",
           job.mask.path);

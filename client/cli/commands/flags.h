@@ -44,9 +44,9 @@ void AddCount(CLI::App& app, const std::string& name, const std::string& help,
               std::optional<Int>& value);
 
 // --preview-scale. Here and below, no `problem` means a command that takes both.
-void AddPreviewScale(CLI::App& app, std::optional<Problem> problem, Job& job);
+void AddPreviewScale(CLI::App& app, std::optional<Problem> problem, CliJob& job);
 // The further inputs, the outputs and the options.
-void AddJobFlags(CLI::App& app, std::optional<Problem> problem, Job& job);
+void AddJobFlags(CLI::App& app, std::optional<Problem> problem, CliJob& job);
 
 // Those that say how to reach a server, and --timeout.
 void AddServerFlags(CLI::App& app, RunFlags& flags);

@@ -75,7 +75,7 @@ Examples:
     facet flow frame1.png frame2.png --initial raft.flo --json -o out)";
 
 struct SolveFlags {
-  Job job;
+  CliJob job;
   std::string first;
   std::string second;
   std::vector<std::string> more_frames;
@@ -138,7 +138,7 @@ std::string ThingsIn(const Result& result) {
   return text;
 }
 
-absl::Status RunPair(const Job& job, Step& step, const RunFlags& run,
+absl::Status RunPair(const CliJob& job, Step& step, const RunFlags& run,
                      const std::stop_token& interrupt) {
   [[maybe_unused]] const std::future<void> memory = PrepareMemoryFor(step.first, run);
   const InputSet inputs = InputsOf(job, {step.first.path, step.second.path});
@@ -207,7 +207,7 @@ bool IsClip(const SolveFlags& flags) {
 }
 
 absl::Status Run(SolveFlags& flags, const std::stop_token& interrupt) {
-  Job& job = flags.job;
+  CliJob& job = flags.job;
   job.clip = IsClip(flags);
   FACET_ASSIGN_OR_RETURN(Step pair, job.clip ? Step() : LoadPair(flags));
   FACET_RETURN_IF_ERROR(Load(job));
@@ -237,7 +237,7 @@ bool ParseRange(const std::string& text, FrameRange& range) {
 
 // All that follows the positional arguments.
 Command DeclareFlags(CLI::App& app, const std::shared_ptr<SolveFlags>& flags) {
-  Job& job = flags->job;
+  CliJob& job = flags->job;
   const bool flow = job.problem == Problem::kFlow;
   AddText(app, "-o,--output DIR", "The folder for the results, made if it is missing (required)",
           job.output)

@@ -78,7 +78,7 @@ bool IsCut(const Result& result) {
 
 class ClipRunner {
  public:
-  ClipRunner(const Job& job, FrameSource& frames, const Session& session)
+  ClipRunner(const CliJob& job, FrameSource& frames, const Session& session)
       : job_(job), frames_(frames), session_(session) {}
 
   absl::Status Run() {
@@ -248,7 +248,7 @@ class ClipRunner {
     bar_.Tell(kind, "step " + StepName(step) + ": " + text);
   }
 
-  const Job& job_;
+  const CliJob& job_;
   FrameSource& frames_;
   const Session& session_;
   const std::optional<size_t> step_count_ = StepCount();
@@ -270,7 +270,7 @@ class ClipRunner {
 
 }  // namespace
 
-absl::Status RunClip(const Job& job, FrameSource& frames, const Session& session) {
+absl::Status RunClip(const CliJob& job, FrameSource& frames, const Session& session) {
   return ClipRunner(job, frames, session).Run();
 }
 

@@ -9,7 +9,7 @@
 namespace facet {
 
 // The steps before a failure stay written.
-absl::Status RunClip(const Job& job, FrameSource& frames, const Session& session);
+absl::Status RunClip(const CliJob& job, FrameSource& frames, const Session& session);
 
 }  // namespace facet
 

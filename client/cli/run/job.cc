@@ -30,7 +30,7 @@ absl::StatusOr<Image> DecodeView(const Step& step, const Result& result) {
   return std::move(SplitSideBySide(*std::move(image))[reverse ? 1 : 0]);
 }
 
-ResultKind KindOf(const Job& job) {
+ResultKind KindOf(const CliJob& job) {
   return {.problem = job.problem,
           .calibrated = job.calibrated(),
           .rectified = job.options.rectify == true,
@@ -53,7 +53,7 @@ absl::Status Load(InputFile& file, const std::string& flag, size_t max_bytes) {
   return absl::OkStatus();
 }
 
-absl::Status Load(Job& job) {
+absl::Status Load(CliJob& job) {
   const std::pair<bool, const char*> faults[] = {
       {job.clip && job.initial.given(), "--initial is for two frames, not a clip; leave it out"},
       {job.clip && job.initial_scale,
@@ -86,13 +86,13 @@ absl::Status Load(Job& job) {
   return absl::OkStatus();
 }
 
-InputSet InputsOf(const Job& job, std::vector<std::string> paths) {
+InputSet InputsOf(const CliJob& job, std::vector<std::string> paths) {
   paths.insert(paths.end(), {job.initial.path, job.mask.path});
   for (const InputFile& file : job.calibration) paths.push_back(file.path);
   return InputSet(paths);
 }
 
-std::vector<std::string> StepNames(const Job& job) {
+std::vector<std::string> StepNames(const CliJob& job) {
   FileChoice choice = job.files;
   std::vector<std::string> names = ResultNames(KindOf(job), choice);
   choice.subfolder = kReverseFolder;
@@ -100,7 +100,7 @@ std::vector<std::string> StepNames(const Job& job) {
   return names;
 }
 
-std::vector<std::string> ClipNames(const Job& job) {
+std::vector<std::string> ClipNames(const CliJob& job) {
   std::vector<std::string> names;
   if (FindsObjects(job.options)) names.emplace_back(kTracksFile);
   if (job.calibrated()) names.insert(names.end(), {kPosesFile, kTrajectoryFile, kPathFile});
@@ -109,10 +109,10 @@ std::vector<std::string> ClipNames(const Job& job) {
   return names;
 }
 
-absl::Status ResolveOnly(const std::vector<Job*>& jobs) {
+absl::Status ResolveOnly(const std::vector<CliJob*>& jobs) {
   std::set<std::string> only;
   std::set<std::string> possible;
-  for (Job* job : jobs) {
+  for (CliJob* job : jobs) {
     only = std::exchange(job->files.only, {});
     for (const auto& names : {ResultNames(KindOf(*job), job->files), ClipNames(*job)})
       possible.insert(names.begin(), names.end());
@@ -130,12 +130,12 @@ absl::Status ResolveOnly(const std::vector<Job*>& jobs) {
       return BadInput("USAGE", "--only: " + typed + " may be " + absl::StrJoin(meant, " or ") +
                                    "; give the whole name");
     }
-    for (Job* job : jobs) job->files.only.insert(meant[0]);
+    for (CliJob* job : jobs) job->files.only.insert(meant[0]);
   }
   return absl::OkStatus();
 }
 
-RasterChoice RastersFor(const Job& job) {
+RasterChoice RastersFor(const CliJob& job) {
   unsigned sources = SourcesOf(KindOf(job), job.files);
   if (job.video) sources |= kFromLabels | kFromPicture;
   // The field always comes, since it gives the result its size and its colour scale.
@@ -147,7 +147,7 @@ RasterChoice RastersFor(const Job& job) {
           .flow_to_previous = (sources & kFromFlow) != 0};
 }
 
-absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const Job& job,
+absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const CliJob& job,
                                                    const Step& step, ColorScale scale,
                                                    ColorScale report_scale,
                                                    const StepFolders& links) {
@@ -181,7 +181,7 @@ const char* FieldFile(Problem problem) {
   return problem == Problem::kFlow ? "flow.flo" : "disparity.pfm";
 }
 
-bool CanRepaint(const Job& job) {
+bool CanRepaint(const CliJob& job) {
   return job.Wants(FieldFile(job.problem)) && job.Wants(kLabelsFile);
 }
 

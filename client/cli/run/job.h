@@ -23,7 +23,7 @@ inline constexpr char kLabelsFile[] = "labels.npy";
 inline constexpr char kVideoFile[] = "overlay.mp4";
 
 // All that is the same for each step.
-struct Job {
+struct CliJob {
   Problem problem = Problem::kDisparity;
   Options options;
   bool clip = false;
@@ -62,23 +62,23 @@ absl::Status Load(InputFile& file, const std::string& flag = "",
                   size_t max_bytes = kMaxPictureBytes);
 
 // Checks that the job's flags go together, and reads their files.
-absl::Status Load(Job& job);
+absl::Status Load(CliJob& job);
 
 // The files that a run reads: those at `paths`, and the job's own.
-InputSet InputsOf(const Job& job, std::vector<std::string> paths);
+InputSet InputsOf(const CliJob& job, std::vector<std::string> paths);
 
 // The names of all files that the job may write for each step, and for a clip as a whole.
-std::vector<std::string> StepNames(const Job& job);
-std::vector<std::string> ClipNames(const Job& job);
+std::vector<std::string> StepNames(const CliJob& job);
+std::vector<std::string> ClipNames(const CliJob& job);
 
 // Turns each name in the jobs' --only, which they share, into that of a file that one can write.
-absl::Status ResolveOnly(const std::vector<Job*>& jobs);
+absl::Status ResolveOnly(const std::vector<CliJob*>& jobs);
 
 // The rasters that the wanted files are made from.
-RasterChoice RastersFor(const Job& job);
+RasterChoice RastersFor(const CliJob& job);
 
 // Adds the step's files to the folder, with its previews at `scale`. Returns notes for the user.
-absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const Job& job,
+absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const CliJob& job,
                                                    const Step& step, ColorScale scale,
                                                    ColorScale report_scale,
                                                    const StepFolders& links = {});
@@ -89,7 +89,7 @@ absl::StatusOr<Raster<Rgb>> OverlayOf(const Step& step);
 const char* FieldFile(Problem problem);
 
 // Whether the job writes the field and the labels, from which a preview can be painted again.
-bool CanRepaint(const Job& job);
+bool CanRepaint(const CliJob& job);
 
 // Adds the preview of `subfolder` to the folder again, at another scale.
 absl::Status RepaintPreview(ResultFolder& folder, const std::string& subfolder, Problem problem,

@@ -38,7 +38,7 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
 }
 
 // These two point into the job.
-decltype(Request::calibration) CalibrationOf(const Job& job) {
+decltype(Request::calibration) CalibrationOf(const CliJob& job) {
   if (job.camera) return *job.camera;
   if (job.calibration.empty()) return {};
   CalibrationFiles files = {.unit = job.calibration_unit, .cameras = job.calibration_cameras};
@@ -46,7 +46,7 @@ decltype(Request::calibration) CalibrationOf(const Job& job) {
   return files;
 }
 
-std::optional<ImageView> MaskOf(const Job& job) {
+std::optional<ImageView> MaskOf(const CliJob& job) {
   return job.mask.given() ? std::optional(ImageView{job.mask.bytes}) : std::nullopt;
 }
 
@@ -113,7 +113,7 @@ Session::Listener Session::ShowOn(ProgressBar& bar) {
           .on_warning = [&bar](const std::string& text) { bar.Tell("warning", text); }};
 }
 
-absl::Status Session::Solve(const Job& job, Step& step, const Listener& listener) const {
+absl::Status Session::Solve(const CliJob& job, Step& step, const Listener& listener) const {
   Request request = {.first = {step.first.bytes},
                      .second = {step.second.bytes},
                      .options = job.options,
@@ -147,7 +147,7 @@ absl::Status Session::Solve(const Job& job, Step& step, const Listener& listener
   return absl::OkStatus();
 }
 
-absl::Status Session::SolveClip(const Job& job, FrameSource& frames,
+absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
                                 const std::function<absl::Status(Step)>& on_step,
                                 const Listener& listener) const {
   const bool flow = job.problem == Problem::kFlow;
@@ -213,7 +213,7 @@ CallControl Session::ControlFor(const Listener& listener) const {
   return control;
 }
 
-UserTerms Session::TermsOf(const Job& job, const Step& step) const {
+UserTerms Session::TermsOf(const CliJob& job, const Step& step) const {
   const bool flow = job.problem == Problem::kFlow;
   UserTerms terms = FlagTerms(job.options);
   terms[flow ? "frame1" : "left"] = step.first.path;

@@ -50,11 +50,11 @@ class Session {
 
   // Fills in the step's results. The listener hears of the two calls of --both as of one: progress
   // runs once to 1, and no warning repeats.
-  absl::Status Solve(const Job& job, Step& step, const Listener& listener) const;
+  absl::Status Solve(const CliJob& job, Step& step, const Listener& listener) const;
 
   // Calls `on_step` with each step in turn, after its warnings. Step n is in the pixels of the
   // frame with index n.
-  absl::Status SolveClip(const Job& job, FrameSource& frames,
+  absl::Status SolveClip(const CliJob& job, FrameSource& frames,
                          const std::function<absl::Status(Step)>& on_step,
                          const Listener& listener) const;
 
@@ -72,7 +72,7 @@ class Session {
 
   CallControl ControlFor(const Listener& listener) const;
   // The files and flags behind the names in the service's messages.
-  UserTerms TermsOf(const Job& job, const Step& step) const;
+  UserTerms TermsOf(const CliJob& job, const Step& step) const;
 
   // Adds the server's address and the cure to what gRPC says about a failed connection or deadline.
   absl::Status Explain(const absl::Status& status) const;
