@@ -1,16 +1,19 @@
-// Refuses a calibration that makes no sense, or that does not suit the images.
+// Refuses a calibration that makes no sense or does not suit the images, and doubts an unlikely
+// one.
 
 #ifndef FACET_CORE_GEOMETRY_CHECK_CALIBRATION_H_
 #define FACET_CORE_GEOMETRY_CHECK_CALIBRATION_H_
 
-#include <array>
+#include <span>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "facet/calibration.h"
+#include "facet/result.h"
 
 namespace facet {
 
-bool IsRotation(const std::array<double, 9>& matrix);
+bool IsRotation(std::span<const double, 9> matrix);
 
 // These two check the numbers alone, and leave it to the caller to name them.
 absl::Status CheckRawCamera(const RawCamera& camera);
@@ -18,6 +21,17 @@ absl::Status CheckCameras(const Calibration& calibration);
 
 // The numbers, and that they are for images of this size, which with `rectify` are raw.
 absl::Status CheckCalibration(const Calibration& calibration, int width, int height, bool rectify);
+
+// Why it would likely give wrong metres, the gravest first. The calibration has passed
+// CheckCalibration for this size.
+std::vector<Warning> DoubtsAbout(const Calibration& calibration, int width, int height,
+                                 bool rectify);
+
+// The error that a doubt about the metres is, unless the caller trusts the calibration.
+absl::Status RefusalFor(const Warning& doubt);
+
+// Puts them before the `warnings` about the images, since they may be their cause.
+void AddDoubts(const std::vector<Warning>& doubts, std::vector<Warning>& warnings);
 
 }  // namespace facet
 

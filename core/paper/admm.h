@@ -1,4 +1,4 @@
-// Algorithm 1 of Cai et al., for fields of one or two components.
+// Algorithm 1 of Cai et al., for fields of one or two components, and the partition it arrives at.
 
 #ifndef FACET_CORE_PAPER_ADMM_H_
 #define FACET_CORE_PAPER_ADMM_H_
@@ -9,6 +9,7 @@
 #include "core/base/context.h"
 #include "core/paper/data_term.h"
 #include "core/paper/line_solver.h"
+#include "core/regions/partition.h"
 #include "facet/raster.h"
 
 namespace facet {
@@ -66,6 +67,12 @@ class Admm {
 // The model's energy of any field, computed apart from the solver.
 double PottsEnergy(const DataTerm& data, const Field& field, double lambda, int neighborhood,
                    Context& context);
+
+// Reads an exact partition from a field that is only nearly piecewise constant.
+// Each region is a connected plateau of the field and takes its mean. Specks join the neighbour
+// nearest in value, but no more than 1% of the pixels may move by over a quarter of a pixel.
+// MostRegions overrides that.
+Partition FindPlateaus(const Field& field, Context& context);
 
 }  // namespace facet
 

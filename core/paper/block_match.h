@@ -3,6 +3,8 @@
 #ifndef FACET_CORE_PAPER_BLOCK_MATCH_H_
 #define FACET_CORE_PAPER_BLOCK_MATCH_H_
 
+#include <cstdint>
+
 #include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "facet/raster.h"
@@ -25,6 +27,9 @@ struct BlockMatchOptions {
 // any other, and of equal scores the shortest shift wins.
 BlockMatches MatchBlocks(const Raster<float>& first, const Raster<float>& second,
                          const BlockMatchOptions& options, Context& context);
+
+// The median of the square of odd side `size` around each pixel, with mirrored borders.
+Raster<int16_t> MedianFilter(const Raster<int16_t>& raster, int size, Context& context);
 
 }  // namespace facet
 

@@ -8,12 +8,11 @@
 #include "core/matching/given_field.h"
 #include "core/matching/masked.h"
 #include "core/matching/search_range.h"
+#include "core/paper/admm.h"
 #include "core/paper/block_match.h"
-#include "core/paper/brightness_term.h"
 #include "core/paper/copy.h"
-#include "core/paper/distance_term.h"
+#include "core/paper/data_term.h"
 #include "core/paper/pdhg.h"
-#include "core/paper/plateaus.h"
 #include "core/regions/limits.h"
 
 namespace facet {

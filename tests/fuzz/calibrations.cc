@@ -7,7 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "core/geometry/calibration_doubts.h"
+#include "core/geometry/check_calibration.h"
 #include "core/geometry/rectify.h"
 #include "facet/calibration.h"
 #include "gtest/gtest.h"

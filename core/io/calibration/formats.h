@@ -1,13 +1,21 @@
-// What the entries of each calibration format mean. Each has a file in formats/.
+// What the entries of each calibration format mean, and readers for what several have in common:
+// sizes, lenses and poses. The formats are in formats/, by who writes them.
 
 #ifndef FACET_CORE_IO_CALIBRATION_FORMATS_H_
 #define FACET_CORE_IO_CALIBRATION_FORMATS_H_
 
+#include <array>
+#include <initializer_list>
 #include <optional>
 #include <span>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/base/status.h"
 #include "core/io/calibration/entries.h"
+#include "core/io/calibration/rig.h"
 #include "facet/calibration.h"
 
 namespace facet {
@@ -35,6 +43,31 @@ extern const CalibrationFormat kOrbSlamFormat;
 extern const CalibrationFormat kProjectionsFormat;
 extern const CalibrationFormat kRosFormat;
 extern const CalibrationFormat kZedFormat;
+
+Entries Merged(std::span<const Entries> files);
+
+// From the entry `both`, or from one for each side. Without them the size stays unknown.
+absl::Status ReadSize(const Entries& entries, std::string_view both, Calibration& calibration);
+absl::Status SetSize(double width, double height, Calibration& calibration);
+
+// The number under `prefix` + name, for each of the names.
+absl::StatusOr<std::vector<double>> ReadEach(const Entries& entries, const std::string& prefix,
+                                             std::initializer_list<const char*> names);
+
+absl::StatusOr<StereoCamera> ReadProjections(const Entries& entries, std::string_view left,
+                                             std::string_view right);
+
+// From fx, fy, cx and cy.
+std::array<double, 9> CameraMatrix(std::span<const double> intrinsics);
+
+// These two leave out the camera's rotation. The first takes the matrix from the entry `matrix`.
+absl::StatusOr<RawCamera> ReadLens(const Entries& entries, std::string_view matrix,
+                                   std::string_view distortion);
+// As Kalibr and EuRoC describe a camera, with `prefix` before each name.
+absl::StatusOr<RawCamera> ReadPinhole(const Entries& entries, const std::string& prefix);
+
+// From the matrix [R t], with or without a fourth row.
+absl::StatusOr<Pose> ReadPose(const Entries& entries, const std::string& name);
 
 }  // namespace facet
 

@@ -6,18 +6,15 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/base/eigen.h"
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
-#include "core/geometry/lens.h"
+#include "core/geometry/rectify.h"
 
 namespace facet {
 namespace {
 
-using RowMatrix = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
-
 // The t in P = K [I | t].
-std::array<double, 3> TranslationOf(const Projection& p) {
+Eigen::Vector3d TranslationOf(const Projection& p) {
   return {(p[3] - p[2] * p[11]) / p[0], (p[7] - p[6] * p[11]) / p[5], p[11]};
 }
 
@@ -33,29 +30,6 @@ Eigen::Quaterniond Half(Eigen::Quaterniond turn) {
 
 }  // namespace
 
-Pose Inverse(const Pose& pose) {
-  Pose inverse;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j) {
-      inverse.rotation[3 * i + j] = pose.rotation[3 * j + i];
-      inverse.translation[i] -= pose.rotation[3 * j + i] * pose.translation[j];
-    }
-  }
-  return inverse;
-}
-
-Pose operator*(const Pose& second, const Pose& first) {
-  Pose both = {.rotation = {}, .translation = second.translation};
-  for (int i = 0; i < 3; ++i) {
-    for (int k = 0; k < 3; ++k) {
-      const double factor = second.rotation[3 * i + k];
-      for (int j = 0; j < 3; ++j) both.rotation[3 * i + j] += factor * first.rotation[3 * k + j];
-      both.translation[i] += factor * first.translation[k];
-    }
-  }
-  return both;
-}
-
 absl::StatusOr<std::array<double, 9>> RotationOfVector(const std::array<double, 3>& vector) {
   const auto [x, y, z] = vector;
   const double angle = std::sqrt(x * x + y * y + z * z);
@@ -67,13 +41,13 @@ absl::StatusOr<std::array<double, 9>> RotationOfVector(const std::array<double, 
   }
   const double scale = angle > 0 ? Tangent(angle / 2) / angle : 0;
   std::array<double, 9> rotation = {};
-  Eigen::Map<RowMatrix>(rotation.data()) =
+  Eigen::Map<Matrix3>(rotation.data()) =
       Eigen::Quaterniond(1, scale * x, scale * y, scale * z).normalized().toRotationMatrix();
   return rotation;
 }
 
-absl::StatusOr<double> BaselineOf(const std::array<double, 3>& translation) {
-  const auto [x, y, z] = translation;
+absl::StatusOr<double> BaselineOf(const Eigen::Vector3d& translation) {
+  const auto [x, y, z] = std::array{translation.x(), translation.y(), translation.z()};
   if (std::abs(y) > std::abs(x) || std::abs(z) > std::abs(x)) {
     return BadInput("CALIBRATION_UNSUPPORTED",
                     std::abs(y) > std::abs(z)
@@ -99,9 +73,8 @@ absl::StatusOr<StereoCamera> CameraOfProjections(const Projection& left, const P
                     "a projection matrix must be [fx 0 cx tx; 0 fy cy ty; 0 0 1 tz], row by row, "
                     "with fx and fy above 0");
   }
-  const std::array<double, 3> from = TranslationOf(left);
-  const std::array<double, 3> to = TranslationOf(right);
-  FACET_RETURN_IF_ERROR(BaselineOf({to[0] - from[0], to[1] - from[1], to[2] - from[2]}).status());
+  const Eigen::Vector3d translation = TranslationOf(right) - TranslationOf(left);
+  FACET_RETURN_IF_ERROR(BaselineOf(translation).status());
   constexpr double kTolerance = 0.5;  // In pixels.
   for (const int i : {0, 5, 6}) {
     if (std::abs(left[i] - right[i]) <= kTolerance) continue;
@@ -115,7 +88,7 @@ absl::StatusOr<StereoCamera> CameraOfProjections(const Projection& left, const P
                       .fy = left[5],
                       .cx = left[2],
                       .cy = left[6],
-                      .baseline = from[0] - to[0],
+                      .baseline = -translation.x(),
                       .disparity_offset = right[2] - left[2]};
 }
 
@@ -138,19 +111,20 @@ absl::StatusOr<StereoCamera> CameraOfReprojection(const std::array<double, 16>& 
 
 absl::StatusOr<StereoCamera> AlignCameras(const Pose& left_to_right,
                                           std::array<RawCamera, 2>& cameras) {
-  const auto& [rotation, translation] = left_to_right;
-  if (!IsRotation(rotation)) return BadInput("CALIBRATION_INVALID", "R is not a rotation matrix");
+  const Matrix3 rotation = left_to_right.linear();
+  if (!IsRotation(std::span<const double, 9>(rotation.data(), 9)))
+    return BadInput("CALIBRATION_INVALID", "R is not a rotation matrix");
   // Each camera turns half the way to the other. Then both turn until X runs along the baseline.
-  const Eigen::Quaterniond half = Half(Eigen::Quaterniond(RowMatrix(rotation.data())));
-  const Eigen::Vector3d t = half.conjugate() * Eigen::Vector3d(translation.data());
+  const Eigen::Quaterniond half = Half(Eigen::Quaterniond(rotation));
+  const Eigen::Vector3d t = half.conjugate() * left_to_right.translation();
   StereoCamera pair;
-  FACET_ASSIGN_OR_RETURN(pair.baseline, BaselineOf({t.x(), t.y(), t.z()}));
+  FACET_ASSIGN_OR_RETURN(pair.baseline, BaselineOf(t));
   const Eigen::Quaterniond level = Half(Eigen::Quaterniond(-t.x(), 0, -t.z(), t.y()));
 
   pair.fx = pair.fy = (cameras[0].matrix[4] + cameras[1].matrix[4]) / 2;
   for (const int side : {0, 1}) {
     RawCamera& camera = cameras[side];
-    Eigen::Map<RowMatrix> turn(camera.rotation.data());
+    Eigen::Map<Matrix3> turn(camera.rotation.data());
     turn = (level * (side == 0 ? half : half.conjugate())).toRotationMatrix();
     pair.cx += (camera.matrix[2] - pair.fx * turn(0, 2) / turn(2, 2)) / 2;
     pair.cy += (camera.matrix[5] - pair.fy * turn(1, 2) / turn(2, 2)) / 2;

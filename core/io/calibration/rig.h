@@ -7,20 +7,19 @@
 #include <array>
 
 #include "absl/status/statusor.h"
+#include "core/base/eigen.h"
 #include "facet/calibration.h"
 
 namespace facet {
 
 using Projection = std::array<double, 12>;
 
-// Takes a point X to rotation X + translation.
-struct Pose {
-  std::array<double, 9> rotation = {1, 0, 0, 0, 1, 0, 0, 0, 1};
-  std::array<double, 3> translation = {};
-};
+using Pose = Eigen::Isometry3d;
 
-Pose Inverse(const Pose& pose);
-Pose operator*(const Pose& second, const Pose& first);
+// Takes a point X to rotation X + translation.
+inline Pose PoseOf(const std::array<double, 9>& rotation, const Eigen::Vector3d& translation) {
+  return Eigen::Translation3d(translation) * Pose(Matrix3(rotation.data()));
+}
 
 // From Rodrigues's vector: the axis times the angle in radians.
 absl::StatusOr<std::array<double, 9>> RotationOfVector(const std::array<double, 3>& vector);
@@ -31,7 +30,7 @@ absl::StatusOr<StereoCamera> CameraOfProjections(const Projection& left, const P
 absl::StatusOr<StereoCamera> CameraOfReprojection(const std::array<double, 16>& q);
 
 // The length of the baseline, from the translation in X_right = R X_left + T.
-absl::StatusOr<double> BaselineOf(const std::array<double, 3>& translation);
+absl::StatusOr<double> BaselineOf(const Eigen::Vector3d& translation);
 
 // Bouguet's rectification of such a rig. It sets the cameras' rotations, and returns a pair that
 // keeps their focal length and the middle of their views, with no disparity at infinity.

@@ -1,30 +1,120 @@
 #include "core/matching/flow/flow_match.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "core/base/context.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/image/sampling.h"
 #include "core/image/smooth.h"
 #include "core/matching/extent.h"
-#include "core/matching/flow/dense/boundary_search.h"
 #include "core/matching/flow/dense/densify.h"
-#include "core/matching/flow/dense/exposure.h"
-#include "core/matching/flow/dense/prediction.h"
-#include "core/matching/flow/dense/rematch.h"
+#include "core/matching/flow/dense/refinement.h"
 #include "core/matching/flow/dense/trust.h"
-#include "core/matching/flow/dense/variational.h"
-#include "core/matching/flow/dense/visibility.h"
 #include "core/matching/flow/dense/warp.h"
-#include "core/matching/flow/dense/weighted_median.h"
 #include "core/matching/flow/fit_camera.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
+#include "core/matching/flow/tuning.h"
 #include "core/matching/projection.h"
+#include "facet/raster.h"
 
 namespace facet {
 namespace {
+
+constexpr int kGainBlock = 32;
+// A block with less matched brightness than this leans on the gain of the whole image.
+constexpr float kGainPrior = 10;
+
+// One gain for each block.
+Raster<float> BlockGains(const Raster<float>& first, const Raster<float>& second,
+                         std::span<const SparseMatch> matches, Context& context) {
+  Raster<float> from(first.width() / kGainBlock + 1, first.height() / kGainBlock + 1, 0);
+  Raster<float> to = from;
+  // The samples are taken on all threads, and added in order.
+  std::vector<float> targets(matches.size());
+  context.ForRanges(static_cast<int>(matches.size()), 2048, [&](int begin, int end) {
+    for (int i = begin; i < end; ++i)
+      targets[i] = Bilinear(second, matches[i].x + matches[i].u, matches[i].y + matches[i].v);
+  });
+  double from_total = kGainPrior;
+  double to_total = kGainPrior;
+  for (size_t i = 0; i < matches.size(); ++i) {
+    if (i % 65536 == 0) context.Poll();
+    const SparseMatch& match = matches[i];
+    const int x = static_cast<int>(match.x);
+    const int y = static_cast<int>(match.y);
+    const float before = match.weight * std::abs(first(x, y));
+    const float after = match.weight * std::abs(targets[i]);
+    from(x / kGainBlock, y / kGainBlock) += before;
+    to(x / kGainBlock, y / kGainBlock) += after;
+    from_total += before;
+    to_total += after;
+  }
+  from = Smooth(from, 0.25F, context);
+  to = Smooth(to, 0.25F, context);
+  const auto overall = static_cast<float>(to_total / from_total);
+  for (size_t i = 0; i < to.size(); ++i)
+    to[i] = (to[i] + kGainPrior * overall) / (from[i] + kGainPrior);
+  return to;
+}
+
+// Multiplies each channel of `first` by a slowly varying gain, so that it is as bright around the
+// matches as `second` is around their targets.
+Image MatchExposure(Image first, const Image& second, std::span<const SparseMatch> matches,
+                    Context& context) {
+  for (size_t c = 0; c < first.channels.size(); ++c) {
+    Raster<float>& channel = first.channels[c];
+    const Raster<float> gains = BlockGains(channel, second.channels[c], matches, context);
+    context.ForRows(channel, [&](int y) {
+      const auto gain_at = [&](int x) {
+        return Bilinear(gains, (x + 0.5F) / kGainBlock - 0.5F, (y + 0.5F) / kGainBlock - 0.5F);
+      };
+      // The gain is linear between the centres of blocks.
+      for (int left = -kGainBlock / 2; left < channel.width(); left += kGainBlock) {
+        const float gain = gain_at(left);
+        const float slope = (gain_at(left + kGainBlock) - gain) / kGainBlock;
+        VectorFor(std::max(left, 0), std::min(left + kGainBlock, channel.width()),
+                  [=, row = channel.row(y)](int x) { row[x] *= gain + slope * (x - left); });
+      }
+    });
+  }
+  return first;
+}
+
+void WarpBack(const Field& flow, Image& image, Context& context) {
+  const WarpSource source(image, context);
+  context.ForRows(flow, [&](int y) {
+    std::vector<float*> rows;
+    rows.reserve(image.channels.size());
+    for (Raster<float>& channel : image.channels) rows.push_back(channel.row(y));
+    source.WarpRow(0, y, flow.width(), flow[0].row(y), flow[1].row(y), rows);
+  });
+}
+
+// Warps the second frame back along `flow` and searches for what is left of the motion. The matches
+// are between the frames as they were.
+std::vector<SparseMatch> MatchAlong(const Image& first, Image second, const Field& flow,
+                                    const FlowTuning& tuning, Context& context) {
+  constexpr int kMaxCorrection = 32;
+  WarpBack(flow, second, context);
+  FlowTuning nearby = tuning;
+  nearby.max_lookup_pixels = 0;  // Random steps reach as far as a correction may go.
+  std::vector<SparseMatch> matches =
+      MatchSparsely(first, second, {kMaxCorrection}, nearby, context);
+  for (SparseMatch& match : matches) {
+    const Position via = {match.x + match.u, match.y + match.v};
+    match.u += Bilinear(flow[0], via.x, via.y);
+    match.v += Bilinear(flow[1], via.x, via.y);
+  }
+  std::erase_if(matches, [&](const SparseMatch& match) {
+    return !Covers(flow, {match.x + match.u, match.y + match.v});
+  });
+  return matches;
+}
 
 // How far a round of refinement looks, in pixels. Successive rounds cycle through these.
 struct Reach {

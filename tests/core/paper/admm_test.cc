@@ -5,9 +5,7 @@
 
 #include "core/image/grey.h"
 #include "core/paper/block_match.h"
-#include "core/paper/brightness_term.h"
-#include "core/paper/distance_term.h"
-#include "core/paper/plateaus.h"
+#include "core/paper/data_term.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"

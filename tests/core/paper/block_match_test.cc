@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "core/image/sampling.h"
-#include "core/paper/median.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"

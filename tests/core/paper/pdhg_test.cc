@@ -4,8 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/paper/brightness_term.h"
-#include "core/paper/distance_term.h"
+#include "core/paper/data_term.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 

@@ -1,4 +1,4 @@
-#include "core/matching/flow/dense/boundary_search.h"
+#include "core/matching/flow/dense/refinement.h"
 
 #include <algorithm>
 #include <array>

@@ -2,22 +2,99 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <functional>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "core/base/context.h"
+#include "core/base/random.h"
+#include "core/fitting/loss.h"
 #include "core/image/displacement.h"
-#include "core/matching/flow/dense/cell_costs.h"
 #include "core/matching/flow/dense/cells.h"
 #include "core/matching/flow/dense/expansion.h"
-#include "core/matching/flow/dense/graph.h"
-#include "core/matching/flow/dense/proposals.h"
-#include "core/matching/flow/dense/territories.h"
 #include "core/matching/flow/motion_model.h"
-#include "core/matching/flow/rigidity.h"
+#include "core/matching/flow/tuning.h"
 
 namespace facet {
 namespace {
+
+// Each empty cell belongs to the nearest matched one.
+struct Territories {
+  std::vector<int32_t> owners;
+  std::vector<int32_t> empty_cells;  // For each owner: how many it has, and how far they reach.
+  std::vector<float> depths;
+  Graph graph;  // Joins owners whose territories touch, so that a search steps over holes.
+};
+
+Territories Divide(const Graph& graph, std::span<const int32_t> matched, Context& context) {
+  const int count = graph.size();
+  Territories territories = {std::vector<int32_t>(count), std::vector<int32_t>(count),
+                             std::vector<float>(count)};
+  std::vector<float> distances(count);
+  PathSearch search;
+  for (const PathSearch::Visit& visit : search.Nearest(graph, matched, count, context)) {
+    territories.owners[visit.node] = visit.source;
+    territories.depths[visit.source] = distances[visit.node] = visit.distance;
+    if (visit.node != visit.source) ++territories.empty_cells[visit.source];
+  }
+  constexpr int kBatch = 1024;
+  std::vector<std::vector<Graph::Edge>> edges((count + kBatch - 1) / kBatch);
+  context.ForRanges(count, kBatch, [&](int begin, int end) {
+    for (int cell = begin; cell < end; ++cell) {
+      for (const Graph::Link& link : graph.links(cell)) {
+        const int32_t from = territories.owners[cell];
+        const int32_t to = territories.owners[link.node];
+        if (from >= to) continue;
+        edges[begin / kBatch].push_back(
+            {from, to, distances[cell] + link.length + distances[link.node]});
+      }
+    }
+  });
+  territories.graph = Graph(count, edges, context);
+  return territories;
+}
+
+constexpr int kLeastCells = 12;
+constexpr int kMaxSamples = 160;
+constexpr float kAmpleWeight = 10;  // A cell's match counts little more for having more.
+
+// Fits to the matches around random cells, mostly ones with little evidence of their own. The first
+// few span much of the frame, and the many later ones a few cells. `matches` has one for each cell.
+std::vector<SharedMotion> ProposeMotions(const Territories& territories,
+                                         std::span<const SparseMatch> matches,
+                                         const Rigidity& rigidity, const FlowTuning& tuning,
+                                         uint64_t seed, Context& context) {
+  const int cells = static_cast<int>(matches.size());
+  std::vector<double> needs(cells);
+  std::transform_inclusive_scan(
+      matches.begin(), matches.end(), needs.begin(), std::plus(),
+      [](const SparseMatch& match) { return 1.0 / (kAmpleWeight / 2 + match.weight); });
+  std::vector<SharedMotion> proposals(tuning.proposals);
+  std::vector<PathSearch> searches;
+  context.ParallelFor(tuning.proposals, searches, [&](int i, PathSearch& search) {
+    const auto drawn = std::ranges::lower_bound(needs, RandomFraction(seed, i) * needs.back());
+    const int32_t owner = territories.owners[drawn - needs.begin()];
+    // A model is offered to twice as many cells as it rests on.
+    const int size = kLeastCells + cells / (i + tuning.proposal_divisor);
+    const auto visits = search.Nearest(territories.graph, {&owner, 1}, 2 * size, context);
+    std::vector<SparseMatch> samples;
+    for (int k = 0; k < std::min<int>(size, visits.size()); k += 1 + size / kMaxSamples) {
+      float& weight = samples.emplace_back(matches[visits[k].node]).weight;
+      weight /= weight + kAmpleWeight;
+    }
+    proposals[i].model = rigidity.Fit(samples, i);
+
+    std::vector<uint8_t> near(cells);
+    for (const PathSearch::Visit& visit : visits) near[visit.node] = 1;
+    for (int32_t cell = 0; cell < cells; ++cell) {
+      if (near[territories.owners[cell]] != 0) proposals[i].cells.push_back(cell);
+    }
+  });
+  return proposals;
+}
 
 // A model that has to fill a hole rests on more matches, the larger the hole. The sum over all
 // models stays proportional to the number of cells.
@@ -86,7 +163,7 @@ MotionModel FitOwner(int32_t owner, const Territories& territories,
   scratch.matches.clear();
   for (const PathSearch::Visit& visit : visits) {
     const float distance = visit.distance / reach;
-    const float falloff = 1 / (1 + distance * distance);
+    const float falloff = RobustLoss<float>{1}.Agreement(distance * distance);
     scratch.matches.emplace_back(summaries[visit.node]).weight *= falloff * falloff;
   }
   const MotionModel model =

@@ -1,6 +1,6 @@
 // The work is done in 16 bits, so that a vector holds twice the pixels.
 
-#include "core/matching/flow/dense/weighted_median.h"
+#include "core/matching/flow/dense/refinement.h"
 
 #include <algorithm>
 #include <array>

@@ -8,6 +8,7 @@
 #include "core/base/random.h"
 #include "core/image/displacement.h"
 #include "core/matching/flow/motion_model.h"
+#include "core/matching/flow/sparse/seed_search.h"
 #include "core/regions/disjoint_sets.h"
 
 namespace facet {

@@ -6,8 +6,9 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/flow/sparse/seed_search.h"
-#include "facet/raster.h"
+#include "core/matching/flow/tuning.h"
+#include "core/matching/past.h"
+#include "core/matching/working_frame.h"
 
 namespace facet {
 
@@ -22,6 +23,11 @@ struct SparseMatch {
   float u = 0;
   float v = 0;
   float weight = 0;  // The area that it stands for, times its distinctness from 0 to 1.
+};
+
+struct SeedSearchOptions {
+  int max_motion = 0;          // For each component.
+  const Past* past = nullptr;  // Its motions are tried first.
 };
 
 // Searches both ways and keeps the seeds that the reverse direction confirms and that enough

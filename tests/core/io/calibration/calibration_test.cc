@@ -12,7 +12,6 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "core/geometry/calibration_doubts.h"
 #include "core/geometry/check_calibration.h"
 #include "core/geometry/rectify.h"
 #include "gmock/gmock.h"

@@ -6,7 +6,7 @@
 #include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/matching/flow/flow_match.h"
-#include "core/matching/flow/rigidity.h"
+#include "core/matching/flow/motion_model.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"

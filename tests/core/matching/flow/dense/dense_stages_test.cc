@@ -6,10 +6,8 @@
 #include <vector>
 
 #include "core/image/smooth.h"
-#include "core/matching/flow/dense/boundary_search.h"
-#include "core/matching/flow/dense/relaxation.h"
+#include "core/matching/flow/dense/refinement.h"
 #include "core/matching/flow/dense/warp.h"
-#include "core/matching/flow/dense/weighted_median.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"

@@ -5,12 +5,11 @@
 #include <cstdlib>
 #include <vector>
 
+#include "core/matching/flow/dense/cells.h"
 #include "core/matching/flow/dense/densify.h"
-#include "core/matching/flow/dense/graph.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/flow/sparse/features.h"
-#include "core/matching/flow/sparse/patch_index.h"
-#include "core/matching/flow/sparse/seed_row.h"
+#include "core/matching/flow/sparse/seed_search.h"
 #include "core/matching/working_frame.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"

@@ -1,4 +1,4 @@
-#include "core/io/calibration/parts.h"
+#include "core/io/calibration/formats.h"
 
 #include <algorithm>
 #include <cmath>
@@ -119,9 +119,8 @@ absl::StatusOr<Pose> ReadPose(const Entries& entries, const std::string& name) {
     m.resize(12);
   }
   if (m.size() == 12) {
-    const Pose pose = {{m[0], m[1], m[2], m[4], m[5], m[6], m[8], m[9], m[10]},
-                       {m[3], m[7], m[11]}};
-    if (IsRotation(pose.rotation)) return pose;
+    const std::array rotation = {m[0], m[1], m[2], m[4], m[5], m[6], m[8], m[9], m[10]};
+    if (IsRotation(rotation)) return PoseOf(rotation, {m[3], m[7], m[11]});
   }
   return BadInput(
       "CALIBRATION_INVALID",
