@@ -1,5 +1,6 @@
 #include "client/cli/commands/flags.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -120,11 +121,9 @@ void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
                                                         {"npy", &job.files.npy},
                                                         {"mesh", &job.files.mesh},
                                                         {"video", &job.video}};
-    for (const absl::string_view name : absl::StrSplit(text, ',')) {
-      if (!formats.contains(name)) return false;
-      *formats.at(name) = true;
-    }
-    return true;
+    const std::vector<absl::string_view> names = absl::StrSplit(text, ',');
+    for (const auto& [name, wanted] : formats) *wanted |= std::ranges::count(names, name) > 0;
+    return std::ranges::all_of(names, [&](auto name) { return formats.contains(name); });
   };
   AddValue(app, flow ? "--export kitti,npy,video" : "--export kitti,npy,mesh,video",
            flow ? "Also write the field as KITTI's 16-bit PNG or for NumPy, or a clip's video"
