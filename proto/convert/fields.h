@@ -108,10 +108,9 @@ bool ReadField(const google::protobuf::Message& message,
   } else if constexpr (!TravelsApart<T>) {
     const int count = reflection.FieldSize(message, field);
     if constexpr (requires { value.resize(0); }) value.resize(count);
-    if (count != std::ssize(value)) return false;
-    for (int i = 0; i < count; ++i) {
-      if (!ReadField(message, field, value[i], i)) return false;
-    }
+    return count == std::ssize(value) &&
+           std::ranges::all_of(std::views::iota(0, count),
+                               [&](int i) { return ReadField(message, field, value[i], i); });
   }
   return true;
 }

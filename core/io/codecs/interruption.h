@@ -13,15 +13,15 @@ namespace facet {
 class Interruption {
  public:
   explicit Interruption(std::function<bool()> wanted)
-      : wanted_(std::move(wanted)), outer_(std::exchange(current_, this)) {}
+      : wanted_(std::move(wanted)), outer_(std::exchange(current, this)) {}
   Interruption(const Interruption&) = delete;
   Interruption& operator=(const Interruption&) = delete;
-  ~Interruption() { current_ = outer_; }
+  ~Interruption() { current = outer_; }
 
-  static bool Requested() { return current_ != nullptr && !current_->wanted_(); }
+  static bool Requested() { return current != nullptr && !current->wanted_(); }
 
  private:
-  static inline thread_local const Interruption* current_ = nullptr;
+  static inline thread_local const Interruption* current = nullptr;
   const std::function<bool()> wanted_;
   const Interruption* const outer_;
 };
