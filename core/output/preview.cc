@@ -123,7 +123,8 @@ void DrawOutlines(const Raster<int32_t>& labels, Raster<Rgb>& picture) {
     for (int x = 0; x < labels.width(); ++x) {
       const int right = std::min(x + 1, labels.width() - 1);
       if (labels(x, y) == labels(right, y) && labels(x, y) == labels(x, below)) continue;
-      picture(x, y) = Shaded(picture(x, y));
+      Rgb& pixel = picture(x, y);
+      for (uint8_t* value : {&pixel.red, &pixel.green, &pixel.blue}) *value /= 2;
     }
   }
 }
@@ -195,11 +196,6 @@ ColorScale AutomaticScale(const Field& field) {
 
 ColorScale Cover(ColorScale a, ColorScale b) {
   return {std::min(a.low, b.low), std::max(a.high, b.high)};
-}
-
-Rgb Shaded(Rgb color) {
-  const auto half = [](uint8_t value) { return static_cast<uint8_t>(value / 2); };
-  return {half(color.red), half(color.green), half(color.blue)};
 }
 
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels,

@@ -53,9 +53,6 @@ ColorScale AutomaticScale(const Field& field);
 // The narrowest scale that covers both.
 ColorScale Cover(ColorScale a, ColorScale b);
 
-// A colour as it looks under an outline.
-Rgb Shaded(Rgb color);
-
 // Unknown values are black. Regions get thin dark outlines, unless `labels` is empty.
 // A fixed `scale` makes several previews comparable.
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels = {},

@@ -204,14 +204,4 @@ absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& res
   return written;
 }
 
-absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
-                                         const FileChoice& choice) {
-  const InputSet no_inputs;
-  ResultFolder folder(dir, no_inputs);
-  FACET_RETURN_IF_ERROR(folder.Open());
-  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(folder, result, choice));
-  FACET_RETURN_IF_ERROR(folder.Replace());
-  return written;
-}
-
 }  // namespace facet

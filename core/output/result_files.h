@@ -4,7 +4,6 @@
 #define FACET_CORE_OUTPUT_RESULT_FILES_H_
 
 #include <cstdint>
-#include <filesystem>
 #include <functional>
 #include <optional>
 #include <set>
@@ -74,12 +73,8 @@ std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& c
 // The sources of those files, as bits. The others need not be fetched.
 unsigned SourcesOf(const ResultKind& kind, const FileChoice& choice);
 
-// Writes all of the result's files or none, in place of those of any earlier result. The field must
-// be there; other rasters that are empty get no file. regions.json is the last to appear.
-absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, const Result& result,
-                                         const FileChoice& choice = {});
-
-// The same short of the commit, for a caller with more files in the set.
+// Adds the result's files to the folder, for the caller to commit. The field must be there; other
+// rasters that are empty get no file. regions.json is the last to appear.
 absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& result,
                                          const FileChoice& choice = {});
 

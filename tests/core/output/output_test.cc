@@ -15,6 +15,7 @@
 #include "core/output/result_files.h"
 #include "facet/io.h"
 #include "tests/core/io/scratch_dir.h"
+#include "tests/core/output/write_result.h"
 #include "tests/support/file_size_limit.h"
 #include "tests/support/status.h"
 

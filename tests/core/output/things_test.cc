@@ -19,6 +19,7 @@
 #include "core/scene/objects.h"
 #include "facet/io.h"
 #include "tests/core/io/scratch_dir.h"
+#include "tests/core/output/write_result.h"
 #include "tests/support/file_size_limit.h"
 #include "tests/support/status.h"
 

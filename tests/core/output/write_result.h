@@ -1,0 +1,26 @@
+// A result's files in a folder of their own, as the command writes those of a pair.
+
+#ifndef FACET_TESTS_CORE_OUTPUT_WRITE_RESULT_H_
+#define FACET_TESTS_CORE_OUTPUT_WRITE_RESULT_H_
+
+#include <filesystem>
+
+#include "core/base/status.h"
+#include "core/output/result_files.h"
+
+namespace facet {
+
+inline absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir,
+                                                const Result& result,
+                                                const FileChoice& choice = {}) {
+  const InputSet no_inputs;
+  ResultFolder folder(dir, no_inputs);
+  FACET_RETURN_IF_ERROR(folder.Open());
+  FACET_ASSIGN_OR_RETURN(WrittenFiles written, StageResult(folder, result, choice));
+  FACET_RETURN_IF_ERROR(folder.Replace());
+  return written;
+}
+
+}  // namespace facet
+
+#endif  // FACET_TESTS_CORE_OUTPUT_WRITE_RESULT_H_
