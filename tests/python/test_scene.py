@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pytest
@@ -104,3 +105,18 @@ def test_a_batch_solves_again_for_another_up(command, small, tmp_path):
         command("batch", tmp_path / "pairs.csv", "--up", up, "-o", tmp_path / "out")
         written = json.loads((tmp_path / "out/pair/regions.json").read_text())
         assert written["summary"]["options"]["up"] == json.loads(f"[{up}]")
+
+
+def test_an_enum_is_spelt_out_and_a_newer_value_is_its_last_name():
+    class Info(NamedTuple):
+        presets: tuple[Literal["fast", "unknown"], ...]
+
+    message = _api.GetServerInfoResponse(presets=["PRESET_FAST", 99])
+    assert _replies._fill(Info, message).presets == ("fast", "unknown")
+
+
+def test_a_warning_acts_as_a_named_tuple():
+    warning = facet.InputWarning("CODE", "Text.")
+    assert len(warning) == 2
+    assert warning in {("CODE", "Text.")}
+    assert warning._replace(code="OTHER")._asdict() == {"code": "OTHER", "message": "Text."}

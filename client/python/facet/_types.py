@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,9 @@ LengthUnit: TypeAlias = Literal["m", "cm", "mm"]
 # Seconds from any origin, or a date and time, also as text.
 Time: TypeAlias = "float | np.number[Any] | str | datetime.datetime | np.datetime64"
 Times: TypeAlias = Iterable[Time] | File
+_Vector: TypeAlias = tuple[float, float, float]
+# An array's annotation is its shape, or for a raster that of one pixel.
+_Matrix: TypeAlias = Annotated[NDArray[np.float64], 3, 3]
 
 
 class Point(NamedTuple):
@@ -83,7 +86,7 @@ class StereoCamera:
 class Plane(NamedTuple):
     """The points X with normal . X = distance. x runs right of the left camera, y down, z ahead."""
 
-    normal: tuple[float, float, float]  # Of unit length.
+    normal: _Vector  # Of unit length.
     distance: float  # In metres, at least 0.
 
 
@@ -141,29 +144,29 @@ class Object:
     motion: Point | None = None  # For flow: its mean in pixels, less the camera's.
     # The rest is for disparity with a calibration, in metres.
     distance: float | None = None  # The Z of its near side.
-    center: tuple[float, ...] | None = None  # x, y and z of the middle of its upright box.
-    size: tuple[float, ...] | None = None  # That box's width, height and length.
+    center: _Vector | None = None  # x, y and z of the middle of its upright box.
+    size: _Vector | None = None  # That box's width, height and length.
     yaw: float | None = None  # In radians, from straight ahead to the box's length, to the left.
     # These three are for a stereo clip, after its first step.
     moving: bool | None = None  # Over the ground.
-    velocity: tuple[float, ...] | None = None  # x, y and z, in metres a step.
+    velocity: _Vector | None = None  # x, y and z, in metres a step.
     speed: float | None = None  # Where the frames have times: in metres a second.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class CameraMotion:
     # For flow, 3 by 3: takes the still background's pixels (x, y, 1) to the second frame.
-    homography: NDArray[np.float64] | None = None
+    homography: _Matrix | None = None
     # For a stereo clip: a point p of this frame's camera was at rotation @ p + translation in the
     # one before. In metres.
-    rotation: NDArray[np.float64] | None = None
-    translation: NDArray[np.float64] | None = None
+    rotation: _Matrix | None = None
+    translation: Annotated[NDArray[np.float64], 3] | None = None
     confidence: float | None = None  # Of those two, from 0 to 1. Under a half they are a guess.
 
 
-@dataclasses.dataclass(unsafe_hash=True)
+@dataclasses.dataclass(eq=False)
 class InputWarning(UserWarning):
-    """Something about the inputs that makes the result doubtful. It unpacks as (code, message)."""
+    """Something about the inputs that makes the result doubtful. It acts as a named tuple."""
 
     code: str  # Stable, unlike the message.
     message: str
@@ -181,6 +184,21 @@ class InputWarning(UserWarning):
 
     def __getitem__(self, index: int) -> str:
         return (self.code, self.message)[index]
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, InputWarning | tuple) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def _asdict(self) -> dict[str, str]:
+        return dataclasses.asdict(self)
+
+    def _replace(self, **changes: str) -> "InputWarning":
+        return dataclasses.replace(self, **changes)
 
 
 class Stage(NamedTuple):
@@ -219,7 +237,7 @@ class Result:
     objects: tuple[Object, ...] = ()  # For disparity nearest first, and for flow largest first.
     camera_motion: CameraMotion | None = None  # For flow too, and in a calibrated stereo clip.
     # There too, (height, width, 2): the way to where each point was in the frame before.
-    flow_to_previous: NDArray[np.float32] = dataclasses.field(
+    flow_to_previous: Annotated[NDArray[np.float32], 2] = dataclasses.field(
         default_factory=lambda: np.empty((0, 0, 2), np.float32)
     )
     time: float | None = None  # In a sequence with times: the frame's, for flow the first one's.
