@@ -11,7 +11,7 @@
 #include "core/base/random.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/image/grey.h"
-#include "core/matching/flow/dense/variational.h"
+#include "core/matching/flow/dense/refinement.h"
 #include "core/matching/flow/sparse/features.h"
 #include "core/matching/given_field.h"
 #include "core/matching/stereo/candidates.h"

@@ -13,7 +13,7 @@
 #include "core/image/grey.h"
 #include "core/paper/admm.h"
 #include "core/paper/block_match.h"
-#include "core/paper/brightness_term.h"
+#include "core/paper/data_term.h"
 #include "core/pipeline/option_table.h"
 
 namespace facet::bench {

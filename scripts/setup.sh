@@ -30,8 +30,7 @@ declare -A PACKAGES=(
   [lint_cpp]="clang-format-19 clang-tidy-19 clangd-19 python3"
   [lint_python]="mypy python3-numpy"
   [lint_shell]="shellcheck"
-  # Only libopencv-dev has OpenCV's CMake files. It brings in calib3d, video and contrib's optflow.
-  [bench]="libbenchmark-dev libopencv-dev"
+  [bench]="libbenchmark-dev python3-matplotlib python3-opencv"
 )
 
 fail() {

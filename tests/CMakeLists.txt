@@ -60,6 +60,9 @@ endfunction()
 
 find_package(PNG REQUIRED)
 facet_add_tests(core PNG::PNG)
+find_package(Eigen3 CONFIG REQUIRED)
+set_source_files_properties(core/fitting/fitting_test.cc PROPERTIES
+  COMPILE_OPTIONS -isystem${EIGEN3_INCLUDE_DIR})
 facet_add_tests(allocation)
 
 add_executable(result_hashes arm64/result_hashes.cc)

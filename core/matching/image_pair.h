@@ -3,8 +3,6 @@
 #ifndef FACET_CORE_MATCHING_IMAGE_PAIR_H_
 #define FACET_CORE_MATCHING_IMAGE_PAIR_H_
 
-#include <array>
-#include <memory>
 #include <optional>
 
 #include "core/image/displacement.h"
@@ -14,8 +12,6 @@
 #include "facet/raster.h"
 
 namespace facet {
-
-struct RawPosition;
 
 // The ends of the range that the caller has set. A maximum always comes with a minimum.
 struct GivenRange {
@@ -27,12 +23,8 @@ struct GivenRange {
   }
 };
 
-using RectificationMaps = std::array<Raster<RawPosition>, 2>;
-
-// What a stereo clip's steps find about their rig.
+// What a stereo clip's steps find about their rig, in the pixels that the method works in.
 struct RigMemory {
-  std::shared_ptr<const RectificationMaps> maps;
-  // These two are in the pixels that the method works in.
   std::optional<Range> range;
   Alignment alignment;
 };
@@ -46,7 +38,7 @@ struct ImagePair {
   const Past& past;      // In a sequence, the step before: see CarryForward. May be empty.
   GivenRange range;
   std::optional<AffineModel> vertical_offset;  // See Inspection.
-  RigMemory* rig = nullptr;                    // In a stereo clip. The method reads and updates it.
+  RigMemory rig;                               // From the steps before, if any.
 };
 
 }  // namespace facet

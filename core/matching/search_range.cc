@@ -12,11 +12,10 @@ namespace {
 
 // A clip's range widens at once, for what enters the view, and narrows only once it is twice too
 // wide.
-Range Steady(Range found, RigMemory* rig) {
-  if (rig == nullptr) return found;
-  const Range earlier = rig->range.value_or(found);
+Range Steady(Range found, const RigMemory& rig) {
+  const Range earlier = rig.range.value_or(found);
   const Range both = {std::min(earlier.min, found.min), std::max(earlier.max, found.max)};
-  return rig->range.emplace(both.max - both.min > 2 * (found.max - found.min) ? found : both);
+  return both.max - both.min > 2 * (found.max - found.min) ? found : both;
 }
 
 }  // namespace

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/eigen.h"
+#include "core/geometry/depth.h"
 #include "core/image/displacement.h"
 #include "core/image/shrink.h"
 #include "core/regions/enlarge.h"
@@ -65,13 +67,17 @@ template Raster<uint8_t> WorkingGrid::Enter(const Raster<uint8_t>&, Context&) co
 
 Image WorkingGrid::Enter(const Image& image, Context& context) const {
   Image entered = Shrink(image, x_.working_size, y_.working_size, x_.slope < 0, context);
-  if (image.mask.empty()) return entered;
+  entered.mask = EnterMask(image.mask, context);
+  return entered;
+}
+
+Raster<uint8_t> WorkingGrid::EnterMask(const Raster<uint8_t>& mask, Context& context) const {
+  if (mask.empty()) return {};
   // A working pixel counts if any of its own do, so that all of those get a region.
-  entered.mask = Raster<uint8_t>(x_.working_size, y_.working_size, 0);
+  Raster<uint8_t> entered(x_.working_size, y_.working_size, 0);
   for (int y = 0; y < y_.size; ++y) {
     context.Poll();
-    for (int x = 0; x < x_.size; ++x)
-      entered.mask(x_.nearest[x], y_.nearest[y]) |= image.mask(x, y);
+    for (int x = 0; x < x_.size; ++x) entered(x_.nearest[x], y_.nearest[y]) |= mask(x, y);
   }
   return entered;
 }
@@ -86,29 +92,11 @@ Field WorkingGrid::Enter(const Field& field, Context& context) const {
   return entered;
 }
 
-std::vector<RegionModel> WorkingGrid::Enter(std::vector<RegionModel> models) const {
-  for (RegionModel& model : models) model = model.Into(x_, y_);
-  return models;
-}
-
-Past WorkingGrid::Enter(const Past& past, Context& context) const {
-  if (past.empty()) return {};
-  return {
-      {past.regions.components, Enter(past.regions.labels, context), Enter(past.regions.models)},
-      Enter(past.confidence, context)};
-}
-
-Partition WorkingGrid::Enter(const Result& result, Context& context) const {
-  std::vector<RegionModel> models(result.regions.size());
-  for (const Region& region : result.regions)
-    std::ranges::copy(region.model, models[region.id].components.begin());
-  return {result.field.component_count(), Enter(result.labels, context), Enter(std::move(models))};
-}
-
 StereoCamera WorkingGrid::Enter(StereoCamera camera) const {
   camera.fx *= x_.share;
   camera.fy *= y_.share;
-  camera.cx = x_.offset + x_.slope * camera.cx;
+  camera.cx =
+      x_.offset + x_.slope * CenterColumnOf(camera, mirrored() ? View::kRight : View::kLeft);
   camera.cy = y_.offset + y_.slope * camera.cy;
   camera.disparity_offset *= x_.share;
   return camera;
@@ -147,10 +135,13 @@ Partition WorkingGrid::Leave(const Partition& partition, const Image& image,
   return left;
 }
 
-SparseMatch WorkingGrid::Leave(const SparseMatch& match) const {
-  const auto narrow = [](double value) { return static_cast<float>(value); };
-  return {narrow((match.x - x_.offset) / x_.slope), narrow((match.y - y_.offset) / y_.slope),
-          narrow(match.u / x_.slope), narrow(match.v / y_.slope), match.weight};
+std::array<double, 9> WorkingGrid::LeaveHomography(const std::array<double, 9>& homography) const {
+  using Matrix = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
+  const Matrix enter{{x_.slope, 0, x_.offset}, {0, y_.slope, y_.offset}, {0, 0, 1}};
+  const Matrix product = enter.inverse() * Matrix::Map(homography.data()) * enter;
+  std::array<double, 9> left;
+  Matrix::Map(left.data()) = product / product(2, 2);
+  return left;
 }
 
 Field WorkingGrid::Leave(const Field& field, Context& context) const {

@@ -4,11 +4,11 @@
 #ifndef FACET_CORE_MATCHING_WORKING_GRID_H_
 #define FACET_CORE_MATCHING_WORKING_GRID_H_
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/matches.h"
 #include "core/regions/merge.h"
@@ -24,16 +24,20 @@ class WorkingGrid {
 
   // If so, the functions below would only copy.
   bool IsIdentity() const;
+  bool mirrored() const { return x_.slope < 0; }
 
   // From the result's pixels to these.
   Image Enter(const Image& image, Context& context) const;
   Field Enter(const Field& field, Context& context) const;
-  Past Enter(const Past& past, Context& context) const;
-  Partition Enter(const Result& result, Context& context) const;  // Its regions.
+  Raster<uint8_t> EnterMask(const Raster<uint8_t>& mask, Context& context) const;
   template <typename T>  // Labels or bytes, which stay as they are.
   Raster<T> Enter(const Raster<T>& raster, Context& context) const;
-  // Unless the grid is mirrored.
+  // If the grid is mirrored, the right camera becomes the left one of a mirrored world.
   StereoCamera Enter(StereoCamera camera) const;
+  // Of the working pixel that holds this one.
+  size_t IndexOf(int x, int y) const {
+    return size_t{1} * y_.nearest[y] * x_.working_size + x_.nearest[x];
+  }
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
 
   GivenRange Enter(GivenRange range) const;
@@ -41,7 +45,8 @@ class WorkingGrid {
 
   // And back. Boundaries follow the edges of `image`, which has the result's pixels.
   Partition Leave(const Partition& partition, const Image& image, Context& context) const;
-  SparseMatch Leave(const SparseMatch& match) const;
+  std::array<double, 9> LeaveHomography(const std::array<double, 9>& homography) const;
+  Point LeaveMotion(Point motion) const { return {motion.x / x_.slope, motion.y / y_.slope}; }
   Field Leave(const Field& field, Context& context) const;
   Matches Leave(const Matches& matches, Context& context) const;
   Raster<uint8_t> Leave(const Raster<uint8_t>& raster, Context& context) const;
@@ -58,8 +63,6 @@ class WorkingGrid {
     std::vector<int> nearest;  // The working pixel of each of the result's.
     std::vector<int> middle;   // The result's pixel in the middle of each working one.
   };
-
-  std::vector<RegionModel> Enter(std::vector<RegionModel> models) const;
 
   Axis x_;
   Axis y_;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/image/edge_weights.h"
-#include "core/partition/borders.h"
 #include "core/partition/palette.h"
 #include "core/partition/proposals.h"
 #include "core/partition/reassign.h"
@@ -16,20 +15,6 @@ namespace {
 
 constexpr int64_t kFirstMinArea = 10;  // Smaller fragments are noise.
 constexpr size_t kMaxRegionsInBlock = 24;
-
-// Of the borders and the models, in units of lambda.
-double PriceOfStructure(const Partition& partition, const EdgeWeights& edges,
-                        const PartitionTuning& tuning, Context& context) {
-  const std::vector<std::vector<Border>> borders = FindBorders(partition, edges, context);
-  double price = 0;
-  int models = 0;
-  for (int32_t label = 0; label < partition.size(); ++label) {
-    models += borders[label].empty() ? 0 : 1;
-    for (const Border& border : borders[label])
-      price += border.Price(partition.models[label], partition.models[border.other], tuning) / 2;
-  }
-  return price + 1.0 * tuning.model_price * std::max(models, 1);
-}
 
 }  // namespace
 

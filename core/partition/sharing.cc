@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/base/random.h"
-#include "core/partition/borders.h"
+#include "core/regions/boundaries.h"
 #include "core/regions/region_bound.h"
 
 namespace facet {
@@ -22,6 +22,25 @@ constexpr size_t kNeighboursOffered = 32;
 constexpr int kMostRegionsToShare = 16384;
 
 using Sample = std::array<int32_t, kSample>;
+
+using Border = BoundaryWith<Course>;
+
+std::vector<Border> FindBorders(const Partition& partition, const EdgeWeights& edges,
+                                Context& context) {
+  const auto course = [&](const BoundaryEdge& edge) {
+    const int weight = (edge.down ? edges.down : edges.right)(edge.x, edge.y);
+    return Course::Of(edge, static_cast<double>(std::max(weight, 1)) / EdgeWeights::kUnit);
+  };
+  return SumBoundaries(partition.labels, course, context);
+}
+
+// In units of lambda: little at a crease, more at a jump, and less along an edge of the image.
+double PriceOf(const Course& course, const RegionModel& own, const RegionModel& theirs,
+               const PartitionTuning& tuning) {
+  const double jump = course.Gap(own, theirs);
+  return course.length *
+         (tuning.crease_price + tuning.jump_price * jump / (jump + tuning.half_jump));
+}
 
 struct Offer {
   int32_t label;
@@ -76,7 +95,7 @@ std::vector<Offer> OffersFor(int32_t label, const std::vector<Border>& borders,
                              const std::vector<int32_t>& by_area) {
   std::vector<Offer> offers = {{label}};
   for (const Border& border : borders) {
-    if (offers.size() <= kNeighboursOffered) offers.push_back({border.other});
+    if (offers.size() <= kNeighboursOffered) offers.push_back({border.b});
   }
   for (int i = 0; i < std::min<int>(std::ssize(by_area), kLargestOffered); ++i) {
     if (std::ranges::count(offers, by_area[i], &Offer::label) == 0) offers.push_back({by_area[i]});
@@ -90,19 +109,29 @@ double PriceOfTaking(int32_t label, int32_t offered, const std::vector<Border>& 
                      const PartitionTuning& tuning) {
   double price = offered == label ? tuning.model_price : 0;
   for (const Border& border : borders) {
-    if (model_of[border.other] == offered) continue;
+    if (model_of[border.b] == offered) continue;
     const RegionModel& own = partition.models[offered];
-    const RegionModel& theirs = partition.models[model_of[border.other]];
-    const double x = border.x / border.w;
-    const double y = border.y / border.w;
-    const bool obstacle = offered == label && partition.components == 1 &&
-                          own[0].At(x, y) > theirs[0].At(x, y) + tuning.half_jump;
-    price += border.Price(own, theirs, tuning) * (obstacle ? tuning.obstacle_share : 1);
+    const RegionModel& theirs = partition.models[model_of[border.b]];
+    const bool obstacle =
+        offered == label && partition.components == 1 &&
+        border.sums.MeanOf(own[0]) > border.sums.MeanOf(theirs[0]) + tuning.half_jump;
+    price += PriceOf(border.sums, own, theirs, tuning) * (obstacle ? tuning.obstacle_share : 1);
   }
   return price;
 }
 
 }  // namespace
+
+double PriceOfStructure(const Partition& partition, const EdgeWeights& edges,
+                        const PartitionTuning& tuning, Context& context) {
+  std::vector<bool> used(partition.size());
+  double price = 0;
+  for (const auto& [a, b, course] : FindBorders(partition, edges, context)) {
+    used[a] = used[b] = true;
+    price += PriceOf(course, partition.models[a], partition.models[b], tuning);
+  }
+  return price + 1.0 * tuning.model_price * std::max<ptrdiff_t>(std::ranges::count(used, true), 1);
+}
 
 void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
                  Partition& partition, Context& context) {
@@ -110,12 +139,18 @@ void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
   if (count > kMostRegionsToShare) return;
   std::vector<int32_t> areas;
   std::vector<Sample> samples;
-  std::vector<std::vector<Border>> borders;
-  context.SideBySide([&] { borders = FindBorders(partition, edges, context); },
-                     [&] {
-                       areas = AreasOf(partition.labels, count, context);
-                       samples = DrawSamples(partition.labels, areas, context);
-                     });
+  std::vector<std::vector<Border>> borders(count);  // Of each region, which is their `a`.
+  context.SideBySide(
+      [&] {
+        for (const auto& [a, b, course] : FindBorders(partition, edges, context)) {
+          borders[a].push_back({a, b, course});
+          borders[b].push_back({b, a, course});
+        }
+      },
+      [&] {
+        areas = AreasOf(partition.labels, count, context);
+        samples = DrawSamples(partition.labels, areas, context);
+      });
   std::vector<int32_t> model_of(count);
   std::iota(model_of.begin(), model_of.end(), 0);
   std::vector<int32_t> by_area = model_of;

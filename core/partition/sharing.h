@@ -16,6 +16,10 @@ namespace facet {
 void ShareModels(const Misfit& misfit, const EdgeWeights& edges, double lambda,
                  Partition& partition, Context& context);
 
+// Of the boundaries and the models in use, in units of lambda.
+double PriceOfStructure(const Partition& partition, const EdgeWeights& edges,
+                        const PartitionTuning& tuning, Context& context);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_PARTITION_SHARING_H_

@@ -72,12 +72,12 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
   return absl::OkStatus();
 }
 
-absl::Status CheckGeometry(const Plan& plan, const Inputs& inputs) {
-  if (!inputs.calibration) return ValidateUncalibrated(plan.request);
+absl::Status CheckGeometry(const Plan& plan, const Image& one,
+                           const std::optional<Calibration>& calibration) {
+  if (!calibration) return ValidateUncalibrated(plan.request);
   if (plan.problem != Problem::kDisparity)
     return BadInput("OPTION_NOT_APPLICABLE", "`calibration` does not apply to flow; leave it out");
-  return CheckCalibration(*inputs.calibration, inputs.first.width(), inputs.first.height(),
-                          plan.rectify);
+  return CheckCalibration(*calibration, one.width(), one.height(), plan.rectify);
 }
 
 }  // namespace
@@ -111,18 +111,18 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   return absl::OkStatus();
 }
 
-absl::Status CheckInputs(const Plan& plan, const Inputs& inputs, Context& context) {
+absl::Status CheckInputs(const Plan& plan, const Image& one, const Image& other,
+                         const Field& initial, const std::optional<Calibration>& calibration,
+                         Context& context) {
   const Problem problem = plan.problem;
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
-  FACET_RETURN_IF_ERROR(CheckImage(first, inputs.first, context));
-  FACET_RETURN_IF_ERROR(CheckImage(second, inputs.second, context));
-  FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(inputs.first), second,
-                                      SizeOf(inputs.second)));
-  FACET_RETURN_IF_ERROR(CheckGeometry(plan, inputs));
-  return inputs.initial.empty()
-             ? absl::OkStatus()
-             : CheckInitial(problem, inputs.initial, first, inputs.first, context);
+  FACET_RETURN_IF_ERROR(CheckImage(first, one, context));
+  FACET_RETURN_IF_ERROR(CheckImage(second, other, context));
+  FACET_RETURN_IF_ERROR(
+      CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(one), second, SizeOf(other)));
+  FACET_RETURN_IF_ERROR(CheckGeometry(plan, one, calibration));
+  return initial.empty() ? absl::OkStatus() : CheckInitial(problem, initial, first, one, context);
 }
 
 absl::Status CheckSameSize(std::string_view reason, std::string_view subject, RasterSize size,

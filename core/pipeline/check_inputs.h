@@ -14,7 +14,9 @@
 
 namespace facet {
 
-absl::Status CheckInputs(const Plan& plan, const Inputs& inputs, Context& context);
+absl::Status CheckInputs(const Plan& plan, const Image& one, const Image& other,
+                         const Field& initial, const std::optional<Calibration>& calibration,
+                         Context& context);
 
 absl::Status CheckImage(const char* name, const Image& image, Context& context);
 

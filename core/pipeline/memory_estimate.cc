@@ -22,7 +22,7 @@ constexpr double kThreadBytes = 1 << 20;
 double RegionBytes(const Plan& plan, double pixels) {
   const double scene = !plan.has_objects() ? 0 : plan.problem == Problem::kFlow ? 100 : 500;
   return 64 * pixels +
-         (980 + scene) * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
+         (1400 + scene) * std::min<double>(pixels, MostRegions(static_cast<int64_t>(pixels)));
 }
 
 struct Size {
@@ -85,12 +85,16 @@ int64_t EstimatePeakBytes(Problem problem, int width, int height, const Options&
 
 SequenceBytes EstimateSequenceBytes(Problem problem, int width, int height) {
   constexpr int64_t kPastBytes = 10;  // A label and a confidence, of the last step and the next.
-  // Stereo keeps the grey view, its result and two maps. In a step it has a second set of the first
-  // two, and more flows and matches than a lone pair.
+  // Stereo keeps the grey view, its features, its regions and two maps. In a step it has a second
+  // set of the first two, and more flows and matches than a lone pair.
   constexpr int64_t kStereoKeptBytes = 40;
   constexpr int64_t kStereoStepBytes = 40;
   const int64_t pixels = int64_t{width} * height;
-  if (problem == Problem::kFlow) return {pixels * (static_cast<int64_t>(kPairBytes) + kPastBytes)};
+  // Flow keeps the last frame, its copy on the grid, and its features.
+  constexpr int64_t kFeatureBytes = 11;
+  if (problem == Problem::kFlow)
+    return {pixels * (static_cast<int64_t>(kPairBytes) + kPastBytes + kFeatureBytes),
+            pixels * kFeatureBytes};
   return {pixels * kStereoKeptBytes, pixels * kStereoStepBytes};
 }
 

@@ -40,7 +40,8 @@ struct Plan {
   std::optional<double> min_confidence;
   std::optional<double> max_depth;
   std::optional<std::array<double, 3>> up;
-  Options request;  // With the preset's defaults.
+  bool in_clip = false;  // Its regions and objects get tracks.
+  Options request;       // With the preset's defaults.
   // Unless empty, sees the cues to the confidence, for fitting their weights.
   std::function<void(const Cues&)> watch_cues;
 };

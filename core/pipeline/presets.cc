@@ -52,6 +52,20 @@ void Hasten(AffineMethod& method) {
   method.partition.noise_share = 0;
 }
 
+Evidence MatchOnce(const AffineMethod& method, const ImagePair& pair, int64_t /*min_area*/,
+                   Context& context) {
+  if (pair.problem == Problem::kFlow) return MatchFrames(pair, method.flow, context);
+  const auto match = [&](const WorkingFrame& right, Range range, const Alignment& start) {
+    return MatchStereo(pair.first, right, range, method.stereo, context, start);
+  };
+  return MatchViews(pair, method.stereo, match, context);
+}
+
+Evidence MatchNothing(const AffineMethod& /*method*/, const ImagePair& pair, int64_t /*min_area*/,
+                      Context& context) {
+  return TakeGivenField(pair, context);
+}
+
 struct ValueText {
   std::string operator()(bool on) const { return on ? "on" : "off"; }
   std::string operator()(const std::vector<double>& list) const { return absl::StrJoin(list, ","); }
@@ -88,7 +102,7 @@ Options DefaultsOf(Preset preset, Problem problem) {
 }
 
 AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
-  AffineMethod method;
+  AffineMethod method = {.match = given ? MatchNothing : MatchOnce};
   if (problem == Problem::kFlow) method.partition = kFlowEnergy;
   if (given) method.partition = ForGivenField(method.partition, problem);
   const bool flow = problem == Problem::kFlow;
@@ -128,6 +142,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.partition.rounds = 4;
     // What a vote agrees on has been smoothed once already, so creases may be cheaper.
     if (problem == Problem::kDisparity && !given) {
+      method.match = MatchByVote;
       method.partition.lambda = 7.5;
       method.partition.jump_price = 1.2F;
     }

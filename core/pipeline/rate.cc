@@ -58,9 +58,9 @@ void CapDoubtedRegions(const Partition& partition, const Raster<uint8_t>& trust,
 
 }  // namespace
 
-Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool hopeless,
-             Context& context) {
-  hopeless = hopeless && pair.initial.empty();
+Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate,
+             const Inspection& inspection, Context& context) {
+  const bool hopeless = inspection.hopeless && pair.initial.empty();
   const Raster<float>& grey = pair.first.grey(context);
   const Field field = FieldOf(estimate.partition, context);
   Matches& matches = estimate.matches;
@@ -69,12 +69,13 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool h
   const Raster<uint8_t> support = RateSupport(field, matches, context);
   Raster<uint8_t> occlusion = OcclusionOf(pair, field, support, context);
 
+  const int doubt = inspection.contradicted ? 3 : 0;  // The confidence is halved so often.
   // Nothing is fitted to the paper's methods, or to chance. There the support has to serve.
   const auto* method = std::get_if<AffineMethod>(&plan.method);
   if (method == nullptr || hopeless) {
     // What a hidden pixel matched is a coincidence, unless it is the occlusion that is wrong.
-    const auto rank = [](uint8_t value, uint8_t hidden) {
-      return Select<uint8_t>(hidden != 0, value / 4, value);
+    const auto rank = [doubt](uint8_t value, uint8_t hidden) -> uint8_t {
+      return Select<uint8_t>(hidden != 0, value / 4, value) >> doubt;
     };
     return {Map(context, rank, support, occlusion), std::move(occlusion)};
   }
@@ -88,6 +89,9 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool h
   cues.Cap(confidence, context);
   if (pair.problem == Problem::kDisparity)
     CapDoubtedRegions(estimate.partition, undoubted, matches.trust, confidence, context);
+  if (doubt > 0)
+    confidence =
+        Map(context, [doubt](uint8_t value) -> uint8_t { return value >> doubt; }, confidence);
   if (!pair.first.mask().empty()) {
     const auto kept = [](uint8_t value, uint8_t in) { return Select<uint8_t>(in != 0, value, 0); };
     confidence = Map(context, kept, confidence, pair.first.mask());

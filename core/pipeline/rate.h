@@ -7,6 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/image_pair.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/partition/estimate.h"
 #include "core/pipeline/plan.h"
 #include "facet/raster.h"
@@ -19,9 +20,9 @@ struct Ratings {
   Raster<uint8_t> occlusion;
 };
 
-// Lowers the estimate's trust where it rests on chance. See Inspection for `hopeless`.
-Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate, bool hopeless,
-             Context& context);
+// Lowers the estimate's trust where it rests on chance.
+Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate,
+             const Inspection& inspection, Context& context);
 
 }  // namespace facet
 

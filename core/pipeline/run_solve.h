@@ -1,4 +1,4 @@
-// What surrounds the stages of every public solve.
+// The public solve calls, for a plan that the options alone cannot make.
 
 #ifndef FACET_CORE_PIPELINE_RUN_SOLVE_H_
 #define FACET_CORE_PIPELINE_RUN_SOLVE_H_
@@ -9,11 +9,7 @@
 
 namespace facet {
 
-class ClipStep;
-
-// Checks the inputs, runs and times the stages, and turns what they throw into a status.
-absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Control& control,
-                                ClipStep* clip = nullptr);
+absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Control& control);
 
 }  // namespace facet
 

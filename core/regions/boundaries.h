@@ -1,29 +1,134 @@
-// Which regions touch, and along how much boundary; and how two labellings cover each other.
+// Which regions touch, and what adds up along each boundary; and how two labellings cover each
+// other.
 
 #ifndef FACET_CORE_REGIONS_BOUNDARIES_H_
 #define FACET_CORE_REGIONS_BOUNDARIES_H_
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
+#include <iterator>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"
+#include "core/regions/partition.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-struct Boundary {
+// Where two regions touch. `Sums` is whatever its user adds up along the pixel edges.
+template <typename Sums>
+struct BoundaryWith {
   int32_t a;  // Below b.
   int32_t b;
-  int64_t length;  // Pixel edges, each counted by its weight.
+  Sums sums;
 };
 
-// Each pair of touching labels once, ordered by a and then b. Without weights, each edge counts 1.
+// With the number of pixel edges, or the sum of their weights.
+using Boundary = BoundaryWith<int64_t>;
+
+// Where a boundary runs: the weighted sums of 1, x, y and their products. That is enough to compare
+// two models along it.
+struct Course {
+  static Course Of(const BoundaryEdge& edge, double weight = 1) {
+    const auto [x, y] = edge.middle();
+    return {weight, weight * x, weight * y, weight * x * x, weight * x * y, weight * y * y};
+  }
+
+  Course& operator+=(const Course& other) {
+    return *this = {length + other.length, x + other.x,   y + other.y,
+                    xx + other.xx,         xy + other.xy, yy + other.yy};
+  }
+
+  double MeanOf(const AffineModel& model) const { return model.At(x / length, y / length); }
+  // The root of the mean squared difference.
+  double Gap(const RegionModel& one, const RegionModel& other) const;
+
+  double length = 0;
+  double x = 0;
+  double y = 0;
+  double xx = 0;
+  double xy = 0;
+  double yy = 0;
+};
+
+// Orders a list by a and then b, and adds up the entries for the same pair.
+template <typename Sums>
+void CombineRepeats(std::vector<BoundaryWith<Sums>>& boundaries, Context& context) {
+  using Item = BoundaryWith<Sums>;
+  uint32_t highest = 1;
+  for (const Item& boundary : boundaries) highest = std::max<uint32_t>(highest, boundary.b);
+  // A radix sort, by b and then by a. A short list gets short digits.
+  const int bits = static_cast<int>(std::bit_width(highest));
+  const int most = std::clamp(static_cast<int>(std::bit_width(boundaries.size())) + 1, 4, 13);
+  const int passes = (bits + most - 1) / most;
+  const int digit_bits = (bits + passes - 1) / passes;
+  std::vector<Item> sorted(boundaries.size());
+  std::vector<uint32_t> next;
+  for (const auto key : {&Item::b, &Item::a}) {
+    for (int shift = 0; shift < bits; shift += digit_bits) {
+      context.Poll();
+      const auto digit = [&](const Item& item) {
+        return item.*key >> shift & ((1 << digit_bits) - 1);
+      };
+      next.assign((1 << digit_bits) + 1, 0);
+      for (const Item& boundary : boundaries) ++next[digit(boundary) + 1];
+      std::partial_sum(next.begin(), next.end(), next.begin());
+      for (const Item& boundary : boundaries) sorted[next[digit(boundary)]++] = boundary;
+      boundaries.swap(sorted);
+    }
+  }
+  size_t kept = 0;
+  for (const Item& boundary : boundaries) {
+    if (kept > 0 && boundaries[kept - 1].a == boundary.a && boundaries[kept - 1].b == boundary.b) {
+      boundaries[kept - 1].sums += boundary.sums;
+    } else {
+      boundaries[kept++] = boundary;
+    }
+  }
+  boundaries.resize(kept);
+}
+
+// Each pair of touching regions once, in that order, with the sum of measure(edge) over its edges.
+template <typename Measure>
+auto SumBoundaries(const Raster<int32_t>& labels, Measure measure, Context& context) {
+  constexpr int kRowsPerBand = 32;
+  using List = std::vector<BoundaryWith<decltype(measure(BoundaryEdge()))>>;
+  std::vector<List> bands((labels.height() + kRowsPerBand - 1) / kRowsPerBand);
+  context.ForRanges(labels.height(), kRowsPerBand, [&](int top, int bottom) {
+    List list;
+    // A pair that was met lately is found in this cache, which leaves few repeats for the sort.
+    std::array<uint32_t, 2048> recent = {};
+    const auto add = [&](const BoundaryEdge& edge) {
+      const auto [a, b] = std::minmax(edge.own, edge.other);
+      if (a == kMaskedLabel) return;
+      uint32_t& slot = recent[(a * 31U + b * 1021U) % recent.size()];
+      if (slot < list.size() && list[slot].a == a && list[slot].b == b) {
+        list[slot].sums += measure(edge);
+      } else {
+        slot = static_cast<uint32_t>(list.size());
+        list.push_back({a, b, measure(edge)});
+      }
+    };
+    for (int y = top; y < bottom; ++y) ForBoundaryEdges(labels, y, add);
+    bands[top / kRowsPerBand] = std::move(list);
+  });
+  size_t count = 0;
+  for (const List& band : bands) count += band.size();
+  List all;
+  all.reserve(count);
+  for (List& band : bands) std::ranges::move(std::exchange(band, List()), std::back_inserter(all));
+  CombineRepeats(all, context);
+  return all;
+}
+
+// Without weights, each edge counts 1.
 std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWeights* weights,
                                      Context& context);
-
-// Orders a list in that way, and adds up the entries for the same pair.
-void CombineRepeats(std::vector<Boundary>& boundaries, Context& context);
 
 struct Overlap {
   int32_t earlier;

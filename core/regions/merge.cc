@@ -6,13 +6,10 @@
 #include <tuple>
 #include <utility>
 
-#include "core/regions/boundaries.h"
-#include "core/regions/disjoint_sets.h"
+#include "core/regions/region_graph.h"
 
 namespace facet {
 namespace {
-
-constexpr double kNever = std::numeric_limits<double>::infinity();
 
 // A joint fit keeps the evidence of both regions, which is worth a little more misfit.
 constexpr double kJointFitLeeway = 1.3;
@@ -71,12 +68,9 @@ class Merger {
       : rule_(rule),
         penalty_(rule.penalty),
         context_(context),
-        sets_(moments.size()),
-        changed_(moments.size()),
-        count_(partition.size()),
-        boundaries_(FindBoundaries(partition.labels, rule.edges, context)) {
-    nodes_.resize(moments.size());
-    context.ForRanges(count_, 256, [&](int begin, int end) {
+        graph_(std::vector<Node>(moments.size()),
+               FindBoundaries(partition.labels, rule.edges, context)) {
+    context.ForRanges(partition.size(), 256, [&](int begin, int end) {
       for (int i = begin; i < end; ++i) nodes_[i] = NodeOf(moments[i]);
     });
     Inherit(rule.past, partition, &Node::forebear);
@@ -86,43 +80,19 @@ class Merger {
     }
   }
 
-  // Makes the merges to which price(a, b, boundary) gives a finite price, the cheapest first, until
-  // `floor` regions are left. A heap would have to reprice all of a large region's boundaries
-  // after each merge. Rounds that each take the cheapest quarter come to nearly the same order.
+  // By price(a, b, length), until `floor` regions are left.
   template <typename Price>
   void Contract(int floor, Price price) {
-    std::vector<double> prices;  // Of the first boundaries. The others have changed.
-    std::vector<std::pair<double, size_t>> offers;
-    while (count_ > floor) {
-      const size_t known = prices.size();
-      prices.resize(boundaries_.size());
-      context_.ForRanges(static_cast<int>(prices.size() - known), 48, [&](int begin, int end) {
-        for (size_t i = known + begin; i < known + end; ++i) {
-          const Boundary& boundary = boundaries_[i];
-          prices[i] = price(nodes_[boundary.a], nodes_[boundary.b], Length(boundary));
-        }
-      });
-      offers.clear();
-      for (size_t i = 0; i < prices.size(); ++i) {
-        if (prices[i] < kNever) offers.emplace_back(prices[i], i);
-      }
-      if (offers.empty()) return;
-      const size_t taken = 1 + std::min<size_t>(offers.size() / 4, (count_ - floor) / 2);
-      std::ranges::nth_element(offers, offers.begin() + taken - 1);
-      offers.resize(taken);
-      std::ranges::sort(offers);
-      for (const auto& [unused, i] : offers) {
-        if (i % 1024 == 0) context_.Poll();
-        const int32_t a = sets_.Find(boundaries_[i].a);
-        const int32_t b = sets_.Find(boundaries_[i].b);
-        if (a == b) continue;
-        if ((changed_[a] | changed_[b]) == 0 ||
-            price(nodes_[a], nodes_[b], Length(boundaries_[i])) <= offers.back().first) {
-          Join(a, b);
-        }
-      }
-      UpdateBoundaries(prices);
-    }
+    const double unit = rule_.edges != nullptr ? EdgeWeights::kUnit : 1;
+    graph_.Contract(
+        floor,
+        [&](const Node& a, const Node& b, int64_t length) {
+          return price(a, b, static_cast<double>(length) / unit);
+        },
+        [&](Node& a, Node& b, int64_t /*length*/) -> Node& {
+          return a.moments.mass < b.moments.mass ? Join(b, a) : Join(a, b);
+        },
+        context_);
   }
 
   // From now on a miss costs in proportion to its size, however large.
@@ -136,7 +106,7 @@ class Merger {
 
   void Finish(Partition& partition) {
     std::vector<int32_t> roots;
-    Relabel(sets_.Number(roots), partition.labels, context_);
+    Relabel(graph_.Number(roots), partition.labels, context_);
     partition.models.clear();
     for (const int32_t root : roots) partition.models.push_back(nodes_[root].model);
   }
@@ -149,10 +119,6 @@ class Merger {
       if (nodes_[overlap.later].*label == kMaskedLabel)
         nodes_[overlap.later].*label = overlap.earlier;
     }
-  }
-
-  double Length(const Boundary& boundary) const {
-    return static_cast<double>(boundary.length) / (rule_.edges != nullptr ? EdgeWeights::kUnit : 1);
   }
 
   double Misfit(const Moments& moments, const RegionModel& model) const {
@@ -180,10 +146,7 @@ class Merger {
             shared <= kJointFitLeeway * absorbed ? std::optional(joint) : std::nullopt};
   }
 
-  void Join(int32_t a, int32_t b) {
-    if (nodes_[a].moments.mass < nodes_[b].moments.mass) std::swap(a, b);
-    Node& heavy = nodes_[a];
-    const Node& light = nodes_[b];
+  Node& Join(Node& heavy, const Node& light) const {
     if (heavy.moments.area < light.moments.area) heavy.thing = light.thing;
     if (const std::optional<RegionModel> joint = UnionOf(heavy, light).joint) {
       heavy.model = *joint;
@@ -191,41 +154,14 @@ class Merger {
     } else {
       heavy.moments.area += light.moments.area;
     }
-    changed_[a] = changed_[b] = 1;
-    sets_.Attach(b, a);
-    --count_;
-  }
-
-  // Moves the boundaries of changed regions to the end, and drops their prices.
-  void UpdateBoundaries(std::vector<double>& prices) {
-    std::vector<Boundary> moved;
-    size_t kept = 0;
-    for (size_t i = 0; i < boundaries_.size(); ++i) {
-      const Boundary boundary = boundaries_[i];
-      if ((changed_[boundary.a] | changed_[boundary.b]) == 0) {
-        boundaries_[kept] = boundary;
-        prices[kept++] = prices[i];
-        continue;
-      }
-      const int32_t a = sets_.Find(boundary.a);
-      const int32_t b = sets_.Find(boundary.b);
-      if (a != b) moved.push_back({std::min(a, b), std::max(a, b), boundary.length});
-    }
-    CombineRepeats(moved, context_);
-    prices.resize(kept);
-    boundaries_.resize(kept);
-    boundaries_.insert(boundaries_.end(), moved.begin(), moved.end());
-    std::ranges::fill(changed_, 0);
+    return heavy;
   }
 
   const MergeRule& rule_;
   RobustPenalty penalty_;
   Context& context_;
-  std::vector<Node> nodes_;
-  DisjointSets sets_;
-  std::vector<uint8_t> changed_;  // For each node: whether it took part in a merge this round.
-  int count_;
-  std::vector<Boundary> boundaries_;  // Between the sets' roots.
+  RegionGraph<Node, int64_t> graph_;
+  std::vector<Node>& nodes_ = graph_.nodes();
 };
 
 }  // namespace

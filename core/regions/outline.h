@@ -1,4 +1,4 @@
-// The regions' outlines, and which side of each is in front.
+// The regions' outlines.
 
 #ifndef FACET_CORE_REGIONS_OUTLINE_H_
 #define FACET_CORE_REGIONS_OUTLINE_H_
@@ -16,10 +16,6 @@ namespace facet {
 // itself, though it may touch another at a corner.
 std::vector<std::vector<Ring>> TraceOutlines(const Raster<int32_t>& labels, int count,
                                              Context& context);
-
-// Gives the regions those outlines. For disparity it also sets each Neighbor::front_id, from the
-// mean step along the common boundary.
-void AddOutlines(const Raster<int32_t>& labels, std::vector<Region>& regions, Context& context);
 
 }  // namespace facet
 

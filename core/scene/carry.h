@@ -1,21 +1,33 @@
-// What one step of a clip hands to the next.
+// Takes the regions of a step into the next one, and follows them there.
 
 #ifndef FACET_CORE_SCENE_CARRY_H_
 #define FACET_CORE_SCENE_CARRY_H_
 
+#include <cstdint>
+#include <vector>
+
 #include "core/base/context.h"
 #include "core/matching/past.h"
-#include "facet/result.h"
+#include "core/regions/describe.h"
 
 namespace facet {
 
 // The labels and confidences of the pixels that `sources` names. The models are the caller's to
 // add, and so is their number of components.
-Past PastOf(const Raster<int32_t>& labels, const Raster<uint8_t>& confidence,
-            const Raster<int32_t>& sources, Context& context);
+Past PastOf(const RatedPartition& earlier, const Raster<int32_t>& sources, Context& context);
 
-// Moves a flow result into its second frame.
-Past CarryForward(const Result& result, Context& context);
+// Moves the regions of a flow into its second frame.
+Past CarryForward(const RatedPartition& flow, Context& context);
+
+struct RegionTracks {
+  std::vector<int64_t> ids;  // Of one step's regions.
+  int64_t next_id = 0;
+};
+
+// Gives each region a track of its own: that of the earlier region which it goes on from, or a new
+// one. `past` may be empty.
+RegionTracks FollowRegions(const RegionTracks& earlier, const Past& past,
+                           const Partition& partition, Context& context);
 
 }  // namespace facet
 

@@ -7,32 +7,32 @@
 #include "core/scene/flow/bodies.h"
 #include "core/scene/flow/own_motion.h"
 #include "core/scene/flow/register_frames.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 
 namespace facet {
 
-void FindFlowScene(const Image& first, const Image& second, double scale, SceneMemory* memory,
-                   Result& result, Context& context) {
-  SceneMemory fresh;
+FoundScene FindFlowScene(const RatedPartition& partition, const Image& first, const Image& second,
+                         double scale, FlowMemory* memory, Context& context) {
+  FlowMemory fresh;
   auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
   std::optional<SampleGrid> samples;
   Seams seams;
-  context.SideBySide([&] { samples.emplace(result, first, context, scale); },
-                     [&] { seams = FindSeams(result, first, context); });
+  context.SideBySide([&] { samples.emplace(partition, first, context, scale); },
+                     [&] { seams = FindSeams(partition, first, context); });
   const SampleGrid& grid = samples.value();
-  OwnMotion own = MeasureOwnMotion(result, grid, seams, scale, context);
+  OwnMotion own = MeasureOwnMotion(partition, grid, seams, scale, context);
   const std::vector<uint8_t> moving =
       FindMovers(own.evidence, grid, seams, tracker.Expect(grid), colors, context);
   own.background.homography =
       RegisterFrames(first, second, grid, moving, own.background.homography);
-  result.camera_motion = {own.background.homography};
-  SetObjects(FindBodies(result, moving, seams, own.background, grid, tracker), result);
-  if (memory == nullptr) return;
+  FoundScene scene = {.camera_motion = CameraMotion{own.background.homography}};
+  scene.SetObjects(FindBodies(partition, moving, seams, own.background, grid, tracker, context));
+  if (memory == nullptr) return scene;
 
-  tracker.Observe(grid, result);
+  tracker.Observe(grid, partition, scene);
   tracker.Advance(
       [&](GridSample sample) {
-        const Point motion = MotionAt(result.regions[sample.region], {sample.x, sample.y});
+        const Point motion = MotionAt(partition.regions[sample.region], {sample.x, sample.y});
         sample.x += static_cast<float>(motion.x);
         sample.y += static_cast<float>(motion.y);
         return sample;
@@ -41,6 +41,7 @@ void FindFlowScene(const Image& first, const Image& second, double scale, SceneM
         const Point to = own.background.Carry({sample.x, sample.y});
         return GridSample{static_cast<float>(to.x), static_cast<float>(to.y)};
       });
+  return scene;
 }
 
 }  // namespace facet

@@ -7,20 +7,19 @@
 #include "core/scene/flow/movers.h"
 #include "core/scene/tracker.h"
 #include "facet/raster.h"
-#include "facet/result.h"
 
 namespace facet {
 
 // What the objects of a clip hand from step to step.
-struct SceneMemory {
+struct FlowMemory {
   Tracker tracker;
   MoverColors colors;
 };
 
-// Sets the result's objects and camera motion. It is in the first image's pixels. With a `memory`
-// the objects get tracks, and that goes on into the second image. `scale` is the solve's.
-void FindFlowScene(const Image& first, const Image& second, double scale, SceneMemory* memory,
-                   Result& result, Context& context);
+// The objects and the camera's motion. The partition is in the first image's pixels. With a
+// `memory` the objects get tracks, and that goes on into the second image. `scale` is the solve's.
+FoundScene FindFlowScene(const RatedPartition& partition, const Image& first, const Image& second,
+                         double scale, FlowMemory* memory, Context& context);
 
 }  // namespace facet
 

@@ -10,9 +10,10 @@ constexpr double kSamples = 25'000;
 
 }  // namespace
 
-SampleGrid::SampleGrid(const Result& result, const Image& image, Context& context, double share)
-    : spacing_(std::max(
-          2, static_cast<int>(std::lround(std::sqrt(result.labels.size() / (share * kSamples)))))) {
+SampleGrid::SampleGrid(const RatedPartition& partition, const Image& image, Context& context,
+                       double share)
+    : spacing_(std::max(2, static_cast<int>(std::lround(
+                               std::sqrt(partition.labels.size() / (share * kSamples)))))) {
   Raster samples((image.width() + spacing_ - 1) / spacing_,
                  (image.height() + spacing_ - 1) / spacing_);
   swap(samples);
@@ -21,14 +22,14 @@ SampleGrid::SampleGrid(const Result& result, const Image& image, Context& contex
     const int y = std::min(row * spacing_ + spacing_ / 2, image.height() - 1);
     for (int column = 0; column < width(); ++column) {
       const int x = std::min(column * spacing_ + spacing_ / 2, image.width() - 1);
-      const int32_t label = result.labels(x, y);
-      const bool stereo = label != kMaskedLabel && result.regions[label].model.size() == 1;
+      const int32_t label = partition.labels(x, y);
+      const bool stereo = label != kMaskedLabel && partition.regions[label].model.size() == 1;
       (*this)(column, row) = {
           static_cast<float>(x),
           static_cast<float>(y),
-          stereo ? static_cast<float>(result.regions[label].model[0].At(x, y)) : 0,
+          stereo ? static_cast<float>(partition.regions[label].model[0].At(x, y)) : 0,
           label,
-          result.confidence(x, y) / 255.F,
+          partition.confidence(x, y) / 255.F,
           ColorBinOf(image.channels[0](x, y), image.channels[last / 2](x, y),
                      image.channels[last](x, y))};
     }

@@ -8,8 +8,8 @@
 
 #include "core/base/context.h"
 #include "core/image/color_bins.h"
+#include "core/scene/found_scene.h"
 #include "facet/raster.h"
-#include "facet/result.h"
 
 namespace facet {
 
@@ -28,7 +28,8 @@ class SampleGrid : public Raster<GridSample> {
  public:
   // The image is the one in whose pixels the result is. A coarser solve has less to tell, and takes
   // only a `share` of the usual samples.
-  SampleGrid(const Result& result, const Image& image, Context& context, double share = 1);
+  SampleGrid(const RatedPartition& partition, const Image& image, Context& context,
+             double share = 1);
 
   // For a region that has no sample: one at its centroid, with the colour of the nearest.
   GridSample StandInFor(const Region& region) const;

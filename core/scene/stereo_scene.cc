@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/regions/describe.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/ground.h"
 #include "core/scene/stereo/obstacles.h"
 #include "core/scene/stereo/relief.h"
@@ -79,7 +79,7 @@ Scene FindScene(const std::optional<Vector3>& up, const Relief& relief,
   const Gravity gravity = up ? GravityAgainst(*up) : kAnyTilt;
   std::optional<Ground> ground = FindGround(relief, gravity, context);
   // Only a known tilt tells a bare table from a board.
-  if (ground && !up && !relief.result.camera && IsBoard(*ground, relief)) ground.reset();
+  if (ground && !up && !relief.calibrated && IsBoard(*ground, relief)) ground.reset();
   if (!ground && !up) {
     if (std::optional<Ground> table = FindGround(relief, kLookingDown, context)) {
       Scene scene = SceneOn(std::move(table), gravity.down, relief, surfaces, context);
@@ -90,10 +90,10 @@ Scene FindScene(const std::optional<Vector3>& up, const Relief& relief,
 }
 
 // Lengths in a camera that was only assumed mean nothing.
-void ForgetLengths(Result& result) {
-  for (Surface& surface : result.surfaces) surface.plane.reset();
-  if (result.ground) result.ground->plane.reset();
-  for (Object& object : result.objects) {
+void ForgetLengths(FoundScene& scene) {
+  for (Surface& surface : scene.surfaces) surface.plane.reset();
+  if (scene.ground) scene.ground->plane.reset();
+  for (Object& object : scene.objects) {
     object.distance = object.yaw = std::nullopt;
     object.center = object.size = std::nullopt;
   }
@@ -101,32 +101,28 @@ void ForgetLengths(Result& result) {
 
 }  // namespace
 
-void FindStereoScene(const StereoSceneSettings& settings, Result& result, Context& context) {
-  Relief relief(result, settings.view, settings.constant, context);
+FoundScene FindStereoScene(const RatedPartition& partition, const StereoSceneSettings& settings,
+                           Context& context) {
+  Relief relief(partition, settings.camera, settings.constant, context);
   for (size_t id = 0; id < settings.motions.size(); ++id)
     relief.patches[id].motion = settings.motions[id];
-  result.surfaces = FindSurfaces(relief, context);
-  Scene scene = FindScene(settings.up, relief, result.surfaces, context);
-  result.ground = std::move(scene.ground);
+  FoundScene found = {FindSurfaces(relief, context)};
+  Scene scene = FindScene(settings.up, relief, found.surfaces, context);
+  found.ground = std::move(scene.ground);
   std::vector<Object> objects;
   objects.reserve(scene.obstacles.size());
   for (Obstacle& obstacle : scene.obstacles) objects.push_back(std::move(obstacle.object));
-  SetObjects(std::move(objects), result);
-  if (!result.camera) ForgetLengths(result);
+  found.SetObjects(std::move(objects));
+  if (!settings.camera) ForgetLengths(found);
+  return found;
 }
 
-void TrimStereoObjects(const StereoSceneSettings& settings, const Matches& matches,
-                       const Raster<uint8_t>& confidence, int64_t min_area, Partition& partition,
-                       Context& context) {
-  // A stair of constant disparity says nothing of the ground beyond its own rim.
-  if (settings.constant) return;
-  Result draft;
-  draft.regions = DescribeRegions(partition, confidence, context);
-  draft.labels = std::move(partition.labels);
-  const Relief relief(draft, settings.view, settings.constant, context);
+Partition TrimStereoObjects(RatedPartition draft, const StereoSceneSettings& settings,
+                            const Matches& matches, int64_t min_area, Context& context) {
+  const Relief relief(draft, std::nullopt, settings.constant, context);
   const Scene scene = FindScene(settings.up, relief, FindSurfaces(relief, context), context);
   TrimObjects(scene.obstacles, relief, matches, min_area, draft.labels, context);
-  partition.labels = std::move(draft.labels);
+  return static_cast<Partition&&>(draft);
 }
 
 }  // namespace facet

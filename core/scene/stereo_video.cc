@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
-#include "core/image/grey.h"
 #include "core/regions/boundaries.h"
 #include "core/scene/motion/carry_planes.h"
 #include "core/scene/stereo/relief.h"
@@ -12,9 +12,6 @@
 namespace facet {
 namespace {
 
-// With fewer matches than one for this many pixels, the two frames show different scenes.
-constexpr size_t kPixelsPerMatchAtCut = 1000;
-constexpr double kSureMotion = 0.5;
 // What moved and now fills the view is not taken for the world until this many steps have passed.
 constexpr int kLongestSuspicion = 50;
 
@@ -36,13 +33,6 @@ std::vector<bool> Inherit(const std::vector<bool>& flags, const Partition& earli
   return inherited;
 }
 
-Warning MotionUnknown() {
-  return {"MOTION_UNKNOWN",
-          "too little that stands still is in both this frame and the one before, as after a cut, "
-          "in a blank frame or behind a large moving thing; the camera's motion is only the last "
-          "sure one again, so a path is a guess here"};
-}
-
 // A repeated frame says nothing new of what moves.
 void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& objects) {
   for (Object& object : objects) {
@@ -54,93 +44,91 @@ void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& object
   }
 }
 
+CameraMotion CameraMotionOf(const SceneMotion& motion) {
+  CameraMotion stated = {.confidence = motion.confidence};
+  Eigen::Matrix<double, 3, 3, Eigen::RowMajor>::Map(stated.rotation.emplace().data()) =
+      motion.camera().rotation;
+  Eigen::Vector3d::Map(stated.translation.emplace().data()) = motion.camera().translation;
+  return stated;
+}
+
+void SetVelocities(const SceneMotion& motion, Interval interval, const std::vector<Region>& regions,
+                   std::vector<Object>& objects) {
+  for (Object& object : objects) {
+    std::map<int, int64_t> areas;
+    for (const int id : object.regions) areas[motion.of_region[id]] += regions[id].area;
+    const int own =
+        std::ranges::max_element(areas, {}, [](const auto& entry) { return entry.second; })->first;
+    object.moving = own != 0;
+    object.velocity.emplace();
+    if (interval.seconds) object.speed = 0;
+    if (own == 0 || !object.center) continue;
+    const Eigen::Vector3d now = Eigen::Vector3d::Map(object.center->data());
+    const Eigen::Vector3d way = now - motion.camera().Inverse() * (motion.motions[own] * now);
+    Eigen::Vector3d::Map(object.velocity->data()) = way / interval.steps;
+    if (interval.seconds) object.speed = way.norm() / *interval.seconds;
+  }
+}
+
 }  // namespace
 
-Past StereoVideo::Foresee(const Image& left, const WorkingGrid& grid, const FlowTuning& tuning,
-                          Context& context) {
-  grid_ = grid;
-  grey_ = {{ToGrey(left, context)}};
-  if (!last_) return {};
-  matches_ =
-      MatchSparsely(grey_, last_->grey, {std::max(left.width(), left.height())}, tuning, context);
-  for (SparseMatch& match : matches_) match = grid.Leave(match);
+Foresight StereoVideo::Foresee(const RatedPartition& earlier, const WorkingFrame& last,
+                               const WorkingFrame& left, const FlowTuning& tuning,
+                               Context& context) {
+  std::vector<SparseMatch> matches =
+      MatchSparsely(left, last, {std::max(left.width(), left.height())}, tuning, context);
   const SceneMotion forward =
-      FindSceneMotion(PairingsOf(Reversed(matches_), last_->result, nullptr), last_->result, moved_,
-                      backward_.Inverse(), last_->camera, context);
+      FindSceneMotion(PairingsOf(Reversed(matches), earlier, nullptr), earlier, last_, moved_,
+                      backward_.Inverse(), camera_, context);
   const auto carry = [&](const Rigid& motion, const GridSample& sample) {
-    const Sight to = motion.Carry(Sight{sample.x, sample.y, sample.disparity}, last_->camera);
+    const Sight to = motion.Carry(Sight{sample.x, sample.y, sample.disparity}, camera_);
     return GridSample{static_cast<float>(to.x), static_cast<float>(to.y),
                       static_cast<float>(to.disparity)};
   };
   tracker_.Advance(
       [&](const GridSample& sample) { return carry(forward.Of(sample.region), sample); },
       [&](const GridSample& sample) { return carry(forward.camera(), sample); });
-  if (forward.confidence == 0 && matches_.size() < left.channels[0].size() / kPixelsPerMatchAtCut) {
-    tracker_.EndAll();
-    return {};
-  }
-  return CarryPlanes(last_->planes, forward, grid.Enter(last_->camera), last_->grey.channels[0],
-                     grey_.channels[0], context);
+
+  return {CarryPlanes(earlier, forward, camera_, last.grey(context), left.grey(context), context),
+          std::move(matches), forward.confidence == 0};
 }
 
-void StereoVideo::AddMotions(const std::optional<StereoSceneSettings>& settings, Interval since,
-                             std::vector<bool>& moved, Result& result, Context& context) {
-  SceneMotion motion = FindSceneMotion(PairingsOf(matches_, result, &last_->result), result, moved,
-                                       backward_, last_->camera, context);
-  if (repeats_.run() > 0) {
-    motion = {{Rigid()}, std::vector<int>(moved.size()), motion.confidence};
-  } else if (motion.confidence >= kSureMotion) {
-    backward_ = motion.camera();
-    unsure_steps_ = 0;
-    for (size_t i = 0; i < moved.size(); ++i) moved[i] = motion.of_region[i] != 0;
-    if (settings && std::ranges::count(moved, true) > 0) {
-      StereoSceneSettings apart = *settings;
-      apart.motions = motion.of_region;
-      FindStereoScene(apart, result, context);
+std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
+                                               const RatedPartition& partition, const Image& left,
+                                               const Foresight& foresight,
+                                               const StereoSceneSettings& settings,
+                                               Interval interval, FoundScene& scene,
+                                               Context& context) {
+  std::vector<bool> moved(partition.regions.size());
+  std::optional<SceneMotion> motion;
+  if (earlier != nullptr && settings.camera) {
+    moved = Inherit(moved_, foresight.past.regions, partition, context);
+    motion = FindSceneMotion(PairingsOf(foresight.matches, partition, earlier), partition, scene,
+                             moved, backward_, camera_, context);
+    if (interval.steps == 0) {
+      motion = {{Rigid()}, std::vector<int>(moved.size()), motion->confidence};
+    } else if (motion->sure()) {
+      backward_ = motion->camera();
+      unsure_steps_ = 0;
+      for (size_t i = 0; i < moved.size(); ++i) moved[i] = motion->of_region[i] != 0;
+      if (!scene.objects.empty() && std::ranges::count(moved, true) > 0) {
+        StereoSceneSettings apart = settings;
+        apart.motions = motion->of_region;
+        scene = FindStereoScene(partition, apart, context);
+      }
+      SetVelocities(*motion, interval, partition.regions, scene.objects);
+    } else {
+      motion = {{backward_}, std::vector<int>(moved.size()), motion->confidence};
+      if (++unsure_steps_ > kLongestSuspicion) moved.assign(moved.size(), false);
     }
-    SetVelocities(motion, since, result);
-  } else {
-    motion = {{backward_}, std::vector<int>(moved.size()), motion.confidence};
-    result.summary.warnings.push_back(MotionUnknown());
-    if (++unsure_steps_ > kLongestSuspicion) moved.assign(moved.size(), false);
-  }
-  result.camera_motion = CameraMotionOf(motion);
-  result.flow_to_previous = FlowOf(result.labels, result.field[0], motion, last_->camera, context);
-}
-
-void StereoVideo::Follow(const Image& left, const Past& past,
-                         const std::optional<StereoSceneSettings>& settings, Result& result,
-                         Context& context) {
-  if (settings) FindStereoScene(*settings, result, context);
-  const WorkingGrid& grid = grid_.value();
-  Past planes = {grid.Enter(result, context), grid.Enter(result.confidence, context)};
-  std::vector<bool> moved(result.regions.size());
-  Interval since = {.steps = repeats_.run() + 1};
-  if (result.time && new_frame_time_) since.seconds = *result.time - *new_frame_time_;
-  const bool repeated =
-      last_ && repeats_.Observe(last_->grey.channels[0], grey_.channels[0], context);
-  if (repeated) result.summary.warnings.push_back(RepeatedFrame());
-  if (repeats_.run() == 0) new_frame_time_ = result.time;
-  if (last_ && result.camera) {
-    moved = Inherit(moved_, past.regions, planes.regions, context);
-    AddMotions(settings, since, moved, result, context);
+    scene.camera_motion = CameraMotionOf(*motion);
   }
   moved_ = std::move(moved);
-  tracks_ =
-      AssignTracks(tracks_, past.regions.labels, planes.regions.labels, result.regions, context);
-  tracker_.Observe(SampleGrid(result, left, context), result);
-  if (repeats_.run() > 0) KeepMotions(last_->result.objects, result.objects);
-
-  matches_ = {};
-  Result kept = {.labels = result.labels,
-                 .confidence = result.confidence,
-                 .ground = result.ground,
-                 .objects = result.objects};
-  for (const Region& region : result.regions)
-    kept.regions.push_back(
-        {region.id, region.area, region.box, region.centroid, region.confidence, region.model});
-  last_ = std::make_shared<Frame>(Frame{std::move(grey_), std::move(planes), std::move(kept),
-                                        result.camera.value_or(PlausibleCamera(result))});
+  tracker_.Observe(SampleGrid(partition, left, context), partition, scene);
+  if (interval.steps == 0) KeepMotions(last_.objects, scene.objects);
+  last_ = scene;
+  camera_ = settings.camera.value_or(PlausibleCamera(partition));
+  return motion;
 }
 
 }  // namespace facet

@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 
 namespace facet {
 namespace {
@@ -65,20 +65,22 @@ bool Tracker::IsEstablished(int32_t track) const {
   return track != kNoTrack && tracks_[track].seen >= kEstablished;
 }
 
-std::vector<Tracker::Track> Tracker::SightingsOf(const SampleGrid& grid, const Result& result) {
-  const std::vector<int32_t> object_of = ObjectOfEachRegion(result);
-  std::vector<Track> sightings(result.objects.size());
+std::vector<Tracker::Track> Tracker::SightingsOf(const SampleGrid& grid,
+                                                 const RatedPartition& partition,
+                                                 const FoundScene& scene) {
+  const std::vector<int32_t> object_of = scene.ObjectOfEachRegion(partition.regions.size());
+  std::vector<Track> sightings(scene.objects.size());
   for (const GridSample& sample : grid.values()) {
     if (sample.region != kMaskedLabel && object_of[sample.region] != 0)
       sightings[object_of[sample.region] - 1].samples.push_back(sample);
   }
-  for (const Object& object : result.objects) {
+  for (const Object& object : scene.objects) {
     Track& sighting = sightings[object.id - 1];
     sighting.area = static_cast<double>(object.area);
     // A pole can lie between two columns of the grid.
     if (sighting.samples.empty())
-      sighting.samples.push_back(grid.StandInFor(result.regions[object.regions.front()]));
-    const Point centroid = CentroidOf(object, result.regions);
+      sighting.samples.push_back(grid.StandInFor(partition.regions[object.regions.front()]));
+    const Point centroid = CentroidOf(object, partition.regions);
     sighting.center = {static_cast<float>(centroid.x), static_cast<float>(centroid.y)};
     for (const GridSample& sample : sighting.samples) {
       sighting.colors[sample.color] += 1.F / sighting.samples.size();
@@ -119,8 +121,8 @@ double Tracker::WorthOfReturn(const Track& track, const Track& sighting) {
 }
 
 std::vector<Tracker::Offer> Tracker::OffersFor(const std::vector<Track>& sightings,
-                                               const SampleGrid& grid, const Result& result) const {
-  const std::vector<int32_t> object_of = ObjectOfEachRegion(result);
+                                               const SampleGrid& grid,
+                                               const std::vector<int32_t>& object_of) const {
   std::map<std::pair<size_t, size_t>, double> overlaps;
   for (size_t track = 0; track < tracks_.size(); ++track) {
     for (const GridSample& sample : tracks_[track].samples) {
@@ -163,28 +165,29 @@ void Tracker::Continue(Track& track, Track sighting) {
   ++track.seen;
 }
 
-void Tracker::Observe(const SampleGrid& grid, Result& result) {
-  std::vector<Track> sightings = SightingsOf(grid, result);
-  const std::vector<Offer> offers = OffersFor(sightings, grid, result);
+void Tracker::Observe(const SampleGrid& grid, const RatedPartition& partition, FoundScene& scene) {
+  std::vector<Track> sightings = SightingsOf(grid, partition, scene);
+  const std::vector<Offer> offers =
+      OffersFor(sightings, grid, scene.ObjectOfEachRegion(partition.regions.size()));
   for (Track& track : tracks_) track.samples.clear();
   const auto assign = [&](Track& track, size_t sighting) {
-    result.objects[sighting].track_id = track.id;
+    scene.objects[sighting].track_id = track.id;
     Continue(track, std::move(sightings[sighting]));
   };
   for (const Offer& offer : offers) {
-    if (tracks_[offer.track].unseen > 0 && !result.objects[offer.sighting].track_id)
+    if (tracks_[offer.track].unseen > 0 && !scene.objects[offer.sighting].track_id)
       assign(tracks_[offer.track], offer.sighting);
   }
   for (size_t i = 0; i < sightings.size(); ++i) {
-    if (!result.objects[i].track_id) assign(tracks_.emplace_back(Track{.id = next_id_++}), i);
+    if (!scene.objects[i].track_id) assign(tracks_.emplace_back(Track{.id = next_id_++}), i);
   }
 
   size_t waiting = 0;
   std::erase_if(tracks_, [&](const Track& track) {
     if (track.unseen == 0) return false;
     // What has left the frame must not lend its id to the next thing that enters.
-    const double x = (track.center.x + track.unseen * track.velocity.x) / result.labels.width();
-    const double y = (track.center.y + track.unseen * track.velocity.y) / result.labels.height();
+    const double x = (track.center.x + track.unseen * track.velocity.x) / partition.labels.width();
+    const double y = (track.center.y + track.unseen * track.velocity.y) / partition.labels.height();
     const bool left = !CellOf(track.center, grid) ||
                       (track.unseen <= 2 && (std::min(x, y) < 0 || std::max(x, y) > 1));
     return left || track.unseen > std::min(kPatience, kEstablished * track.seen) ||

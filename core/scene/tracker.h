@@ -7,9 +7,9 @@
 #include <functional>
 #include <vector>
 
+#include "core/scene/found_scene.h"
 #include "core/scene/sample_grid.h"
 #include "facet/raster.h"
-#include "facet/result.h"
 
 namespace facet {
 
@@ -30,8 +30,8 @@ class Tracker {
   int32_t Awaited(Point at, Point motion) const;
 
   // Gives each object its track's id.
-  void Observe(const SampleGrid& grid, Result& result);
-  // Takes the tracks into the next frame. `own` says where a sample of the observed result goes,
+  void Observe(const SampleGrid& grid, const RatedPartition& partition, FoundScene& scene);
+  // Takes the tracks into the next frame. `own` says where a sample of the observed step goes,
   // and `still` where one goes that only the camera moves.
   using Carrier = std::function<GridSample(GridSample)>;
   void Advance(const Carrier& own, const Carrier& still);
@@ -55,13 +55,14 @@ class Tracker {
     size_t sighting;
   };
 
-  static std::vector<Track> SightingsOf(const SampleGrid& grid, const Result& result);
+  static std::vector<Track> SightingsOf(const SampleGrid& grid, const RatedPartition& partition,
+                                        const FoundScene& scene);
   // From a point to where the track may be, over its size.
   static double MissOf(const Track& track, Point at);
   static double WorthOfReturn(const Track& track, const Track& sighting);
   static void Continue(Track& track, Track sighting);
   std::vector<Offer> OffersFor(const std::vector<Track>& sightings, const SampleGrid& grid,
-                               const Result& result) const;
+                               const std::vector<int32_t>& object_of) const;
 
   std::vector<Track> tracks_;
   int64_t next_id_ = 1;

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/output/report.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 
 namespace facet {
 namespace {
@@ -100,7 +100,8 @@ Result StereoYard() {
   Result result = Yard(1);
   result.camera = StereoCamera{.fx = 100, .fy = 100, .baseline = 0.39};
   result.ground = Ground{{1}, Plane{.normal = {0, 1, 0}, .distance = 1.65}};
-  SetObjects({ObjectOf({4}, result.regions), ObjectOf({2, 3}, result.regions)}, result);
+  result.objects = {ObjectOf({4}, result.regions), ObjectOf({2, 3}, result.regions)};
+  for (int id = 0; Object & object : result.objects) object.id = ++id;
   result.objects[0].distance = 1.56;
   result.objects[0].size = {0.1, 0.11, 0.05};
   result.objects[1].distance = 1.95;
@@ -123,7 +124,8 @@ Result FlowYard(const std::vector<int>& movers) {
     object.track_id = region;
     object.motion = Point{1.5, -2};
   }
-  SetObjects(std::move(objects), result);
+  result.objects = std::move(objects);
+  for (int id = 0; Object & object : result.objects) object.id = ++id;
   return result;
 }
 

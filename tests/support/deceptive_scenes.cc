@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/deceptive_scenes.h"
+#include "tests/support/deceptive_scenes.h"
 
 #include <utility>
 

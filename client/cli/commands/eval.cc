@@ -10,7 +10,6 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/commands/flags.h"
 #include "core/base/status.h"
-#include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
 #include "core/io/scaled_field.h"
 #include "core/output/json.h"

@@ -141,9 +141,9 @@ std::optional<std::string> LikelySlip(const Field& field, const std::vector<Prob
 
 }  // namespace
 
-void CheckField(const Field& field, const Image& first, const Image& second,
-                std::vector<Warning>& warnings, Raster<uint8_t>& confidence, Context& context) {
-  if (field.empty()) return;
+bool CheckField(const Field& field, const Image& first, const Image& second,
+                std::vector<Warning>& warnings, Context& context) {
+  if (field.empty()) return false;
   const Problem problem = field.component_count() == 2 ? Problem::kFlow : Problem::kDisparity;
   std::vector<Probe> corners;
   std::vector<float> misses;
@@ -156,20 +156,18 @@ void CheckField(const Field& field, const Image& first, const Image& second,
   }
   const auto against =
       std::ranges::count_if(misses, [](float miss) { return miss > kContradicts; });
-  if (against < kLeastCorners) return;
+  if (against < kLeastCorners) return false;
   const std::optional<std::string> slip = LikelySlip(field, corners, misses);
   if (!slip &&
       static_cast<double>(against) <= kMostContradicted * static_cast<double>(corners.size()))
-    return;
+    return false;
   warnings.push_back(
       {"INITIAL_MISMATCH",
        absl::StrFormat(
            "`initial` contradicts the images at %d of %d corners: %s", against, corners.size(),
            slip.value_or(
                "it may be for other images, or not in pixels; check it, or leave it out"))});
-  context.ForRows(confidence, [&](int y) {
-    for (int x = 0; x < confidence.width(); ++x) confidence(x, y) /= 8;
-  });
+  return true;
 }
 
 void CheckFieldRange(const Field& field, GivenRange range, std::vector<Warning>& warnings,

@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_MATCHING_INSPECT_FIELD_CHECK_H_
 #define FACET_CORE_MATCHING_INSPECT_FIELD_CHECK_H_
 
-#include <cstdint>
 #include <vector>
 
 #include "core/base/context.h"
@@ -13,9 +12,9 @@
 
 namespace facet {
 
-// If matched corners contradict the field, names the likely slip and lowers the confidence.
-void CheckField(const Field& field, const Image& first, const Image& second,
-                std::vector<Warning>& warnings, Raster<uint8_t>& confidence, Context& context);
+// If matched corners contradict the field, names the likely slip and returns true.
+bool CheckField(const Field& field, const Image& first, const Image& second,
+                std::vector<Warning>& warnings, Context& context);
 
 // For a method that takes the field as it is: warns if it leaves the caller's range.
 void CheckFieldRange(const Field& field, GivenRange range, std::vector<Warning>& warnings,

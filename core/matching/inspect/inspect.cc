@@ -16,8 +16,6 @@
 namespace facet {
 namespace {
 
-constexpr char kNoCorrespondence[] = "NO_CORRESPONDENCE";
-constexpr char kNotRectified[] = "NOT_RECTIFIED";
 constexpr char kViewsSwapped[] = "VIEWS_SWAPPED";
 
 // Shares of the cells, of the corners, and of the matched corners.
@@ -30,7 +28,8 @@ constexpr double kLeastExplained = 0.1;  // Of the image.
 constexpr float kOtherMatch = 3;         // In pixels, between a probe and the matcher.
 
 void CheckDisparities(const std::vector<Probe>& probes, const Subject& subject, bool inside_out,
-                      std::vector<Warning>& warnings) {
+                      Inspection& inspection) {
+  std::vector<Warning>& warnings = inspection.warnings;
   const std::optional<Range>& range = subject.range;
   const auto disparity = [&](double share) {
     return Quantile(probes, share, [](const Probe& p) { return -p.dx; });
@@ -43,6 +42,7 @@ void CheckDisparities(const std::vector<Probe>& probes, const Subject& subject, 
   const float low = disparity(offset > 0 ? 2 * kStrays : 0.5);
   const bool amiss = low < -offset - 1 || (inside_out && disparity(0.5) < -1);
   if (amiss && disparity(0.97) < offset + 0.5 && !expected) {
+    inspection.swapped = true;
     warnings.push_back(
         {kViewsSwapped,
          absl::StrFormat("the disparities are negative, around %.0f, so `left` seems to be the "
@@ -105,8 +105,9 @@ Inspection Diagnose(const Subject& subject, const Survey& survey, bool related, 
         {"LOW_TEXTURE", both + " have almost no texture to match, so the result is a guess; check "
                                "the exposure and the focus, or project a pattern"});
   } else if (inspection.hopeless) {
+    inspection.unrelated = inspection.misaligned = true;
     warnings.push_back(
-        {kNoCorrespondence,
+        {"NO_CORRESPONDENCE",
          absl::StrFormat("%s seem to show different scenes, as only %d of %d corners match; check "
                          "that they belong together, and that neither is blank, turned or zoomed",
                          both, survey.matched.size(), survey.textured)});
@@ -120,9 +121,10 @@ Inspection Diagnose(const Subject& subject, const Survey& survey, bool related, 
   if (auto fault = FindRowFault(survey.matched, subject.first, subject.rectified)) {
     inspection.vertical_offset = fault->offset;
     inspection.hopeless = fault->hopeless;
-    warnings.push_back({kNotRectified, std::move(fault->message)});
+    inspection.misaligned = true;
+    warnings.push_back({"NOT_RECTIFIED", std::move(fault->message)});
   }
-  if (!inspection.hopeless) CheckDisparities(survey.matched, subject, inside_out, warnings);
+  if (!inspection.hopeless) CheckDisparities(survey.matched, subject, inside_out, inspection);
   return inspection;
 }
 
@@ -190,28 +192,14 @@ Inspection Review(const Subject& subject, const Inspection& first_look, Matches 
   return Diagnose(subject, survey, /*related=*/true, inside_out);
 }
 
-bool AreMisaligned(const Summary& summary) {
-  return std::ranges::any_of(summary.warnings, [](const Warning& warning) {
-    return warning.code == kNotRectified || warning.code == kNoCorrespondence;
-  });
-}
-
-void CheckOtherOrder(const Subject& other, Summary& summary, Context& context) {
-  const Inspection inspection = Inspect(other, context);
-  if (!inspection.warnings.empty() || inspection.survey.matched.size() < kLeastProbes) return;
-  summary.warnings = {
+void CheckOtherOrder(const Subject& other, Inspection& inspection, Context& context) {
+  const Inspection look = Inspect(other, context);
+  if (!look.warnings.empty() || look.survey.matched.size() < kLeastProbes) return;
+  inspection.swapped = true;
+  inspection.warnings = {
       {kViewsSwapped,
        "the views fit `calibration` only the other way round, so `left` seems to be "
        "the right view; swap `left` and `right`"}};
-}
-
-std::optional<Warning> FindSwap(const Summary& summary) {
-  const auto found = std::ranges::find(summary.warnings, kViewsSwapped, &Warning::code);
-  return found == summary.warnings.end() ? std::nullopt : std::optional(*found);
-}
-
-bool IsCut(const Result& step) {
-  return std::ranges::count(step.summary.warnings, kNoCorrespondence, &Warning::code) > 0;
 }
 
 }  // namespace facet

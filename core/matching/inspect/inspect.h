@@ -33,7 +33,11 @@ struct Subject {
 
 struct Inspection {
   std::vector<Warning> warnings;
-  bool hopeless = false;  // The field is wrong, however well it matches.
+  bool hopeless = false;      // The field is wrong, however well it matches.
+  bool unrelated = false;     // The images show different scenes, as at a cut in a clip.
+  bool misaligned = false;    // Points do not lie on the same rows, if they match at all.
+  bool swapped = false;       // The left view is the right one, and the last warning says so.
+  bool contradicted = false;  // The caller's own field does not fit the images.
   // For views that are not rectified: how many rows lower the right one shows each point.
   std::optional<AffineModel> vertical_offset;
   Survey survey;  // What all of this rests on.
@@ -47,16 +51,9 @@ Inspection Review(const Subject& subject, const Inspection& first_look, Matches 
                   bool reverse, Context& context);
 
 // Raw views that are swapped go through each other's lens. They then seem misaligned, but not
-// swapped, until they are rectified in the `other` order. If that is faultless, the summary says
+// swapped, until they are rectified in the `other` order. If that is faultless, the inspection says
 // so.
-bool AreMisaligned(const Summary& summary);
-void CheckOtherOrder(const Subject& other, Summary& summary, Context& context);
-
-// The warning that the left view is the right one, if there is one. The scene is then inside out.
-std::optional<Warning> FindSwap(const Summary& summary);
-
-// Whether the inspection found that a step's two frames show different scenes.
-bool IsCut(const Result& step);
+void CheckOtherOrder(const Subject& other, Inspection& inspection, Context& context);
 
 }  // namespace facet
 

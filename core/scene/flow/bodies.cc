@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "core/regions/disjoint_sets.h"
-#include "core/scene/objects.h"
+#include "core/regions/region_graph.h"
+#include "core/scene/found_scene.h"
 
 namespace facet {
 namespace {
@@ -49,6 +49,7 @@ double Length(Point way) { return std::sqrt(way.x * way.x + way.y * way.y); }
 struct Part {
   int32_t track;
   int64_t area;
+  Box box;
   Point motion;  // Less the camera's.
 };
 
@@ -58,14 +59,14 @@ Point OwnMotionOf(const Region& region, const BackgroundMotion& background) {
   return {region.centroid.x + motion.x - still.x, region.centroid.y + motion.y - still.y};
 }
 
-std::vector<Part> PartsOf(const Result& result, const std::vector<uint8_t>& moving,
+std::vector<Part> PartsOf(const RatedPartition& partition, const std::vector<uint8_t>& moving,
                           const BackgroundMotion& background, const SampleGrid& grid,
                           const Tracker& tracker) {
   const std::vector<int32_t> tracks = TrackOfEachRegion(moving.size(), grid, tracker);
   std::vector<Part> parts;
-  for (const Region& region : result.regions) {
-    Part& part =
-        parts.emplace_back(Part{tracks[region.id], region.area, OwnMotionOf(region, background)});
+  for (const Region& region : partition.regions) {
+    Part& part = parts.emplace_back(
+        Part{tracks[region.id], region.area, region.box, OwnMotionOf(region, background)});
     // What comes out from behind another mover is not a new limb of that one.
     if (part.track == kNoTrack && moving[region.id] != 0)
       part.track = tracker.Awaited(region.centroid, part.motion);
@@ -73,129 +74,96 @@ std::vector<Part> PartsOf(const Result& result, const std::vector<uint8_t>& movi
   return parts;
 }
 
-class Bodies {
- public:
-  Bodies(const Result& result, const std::vector<uint8_t>& moving, std::vector<Part> parts)
-      : result_(result), moving_(moving), parts_(std::move(parts)), sets_(moving.size()) {}
+Part& Absorb(Part& a, Part& b, const SeamLengths& /*seam*/) {
+  const auto [large, small] = a.area < b.area ? std::tie(b, a) : std::tie(a, b);
+  if (large.track == kNoTrack) large.track = small.track;
+  large.area += small.area;
+  large.box = Union(large.box, small.box);
+  const double share = static_cast<double>(small.area) / static_cast<double>(large.area);
+  large.motion = {large.motion.x + share * (small.motion.x - large.motion.x),
+                  large.motion.y + share * (small.motion.y - large.motion.y)};
+  return large;
+}
 
-  // Joins the parts on both sides of each seam, if may_join(seam, one, other), the larger first.
-  template <typename Predicate>
-  void JoinAlong(const std::vector<Seam>& seams, Predicate may_join) {
-    for (const Seam& seam : seams) {
-      int32_t a = sets_.Find(seam.a);
-      int32_t b = sets_.Find(seam.b);
-      if (parts_[a].area < parts_[b].area) std::swap(a, b);
-      if (a != b && may_join(seam, parts_[a], parts_[b])) Join(a, b);
-    }
+// Whether two parts that do not touch lie close and move alike.
+bool BelongTogether(const Part& large, const Part& small) {
+  const bool limb = small.area < kLimbShare * large.area;
+  const bool tracked = large.track != kNoTrack && large.track == small.track;
+  if (!tracked && !(limb && small.track == kNoTrack)) return false;
+  const auto& [a, b] = std::tie(large.box, small.box);
+  const int gap = std::max(
+      {a.x - b.x - b.width, b.x - a.x - a.width, a.y - b.y - b.height, b.y - a.y - a.height});
+  if (gap > (tracked ? kTrackedGap : kGap) * std::sqrt(static_cast<double>(large.area)))
+    return false;
+  const auto& [one, two] = std::tie(large.motion, small.motion);
+  return (tracked && limb) ||
+         Length({one.x - two.x, one.y - two.y}) < kMotionGap * std::max(Length(one), Length(two));
+}
+
+using Parts = RegionGraph<Part, SeamLengths>;
+
+// The roots of the moving regions, the largest first.
+std::vector<int32_t> LargestParts(const std::vector<uint8_t>& moving, Parts& parts) {
+  std::vector<int32_t> roots;
+  for (int32_t id = 0; id < std::ssize(moving); ++id) {
+    if (moving[id] != 0 && parts.RootOf(id) == id) roots.push_back(id);
   }
-
-  // One seam for all those between two parts, with their length.
-  std::vector<Seam> Contacts(const std::vector<Seam>& seams) {
-    std::map<std::pair<int32_t, int32_t>, double> lengths;
-    for (const Seam& seam : seams)
-      lengths[std::minmax({sets_.Find(seam.a), sets_.Find(seam.b)})] += seam.length;
-    std::vector<Seam> contacts;
-    contacts.reserve(lengths.size());
-    for (const auto& [pair, length] : lengths)
-      contacts.push_back({pair.first, pair.second, length});
-    std::ranges::stable_sort(contacts, std::greater(), &Seam::length);
-    return contacts;
-  }
-
-  void JoinAcrossGaps() {
-    const std::vector<Object> parts = Objects();
-    for (size_t small = 1; small < std::min(parts.size(), kMostParts); ++small) {
-      for (size_t large = 0; large < small; ++large) {
-        if (!BelongTogether(parts[large], parts[small])) continue;
-        Join(RootOf(parts[large]), RootOf(parts[small]));
-        break;
-      }
-    }
-  }
-
-  std::vector<Object> Objects() {
-    std::map<int32_t, std::vector<int>> members;
-    for (const Region& region : result_.regions) {
-      if (moving_[region.id] != 0) members[sets_.Find(region.id)].push_back(region.id);
-    }
-    std::vector<Object> objects;
-    for (auto& [root, regions] : members) {
-      Object& object = objects.emplace_back(ObjectOf(std::move(regions), result_.regions));
-      object.motion = parts_[root].motion;
-    }
-    std::ranges::stable_sort(objects, std::greater(), &Object::area);
-    return objects;
-  }
-
- private:
-  int32_t RootOf(const Object& part) { return sets_.Find(part.regions.front()); }
-
-  void Join(int32_t a, int32_t b) {
-    if (a == b) return;
-    auto& [track, area, motion] = parts_[a];
-    const Part& other = parts_[b];
-    if (track == kNoTrack) track = other.track;
-    area += other.area;
-    const double share = static_cast<double>(other.area) / area;
-    motion = {motion.x + share * (other.motion.x - motion.x),
-              motion.y + share * (other.motion.y - motion.y)};
-    sets_.Attach(b, a);
-  }
-
-  bool BelongTogether(const Object& large, const Object& small) {
-    const int32_t track = parts_[RootOf(large)].track;
-    const int32_t other = parts_[RootOf(small)].track;
-    const bool limb = small.area < kLimbShare * large.area;
-    const bool tracked = track != kNoTrack && track == other;
-    if (!tracked && !(limb && other == kNoTrack)) return false;
-    const auto& [a, b] = std::tie(large.box, small.box);
-    const int gap = std::max(
-        {a.x - b.x - b.width, b.x - a.x - a.width, a.y - b.y - b.height, b.y - a.y - a.height});
-    if (gap > (tracked ? kTrackedGap : kGap) * std::sqrt(static_cast<double>(large.area)))
-      return false;
-    const Point one = large.motion.value_or(Point());
-    const Point two = small.motion.value_or(Point());
-    return (tracked && limb) ||
-           Length({one.x - two.x, one.y - two.y}) < kMotionGap * std::max(Length(one), Length(two));
-  }
-
-  const Result& result_;
-  const std::vector<uint8_t>& moving_;
-  std::vector<Part> parts_;  // Of each set, under its root.
-  DisjointSets sets_;
-};
+  std::ranges::stable_sort(roots, std::greater(),
+                           [&](int32_t id) { return parts.nodes()[id].area; });
+  return roots;
+}
 
 }  // namespace
 
-std::vector<Object> FindBodies(const Result& result, const std::vector<uint8_t>& moving,
+std::vector<Object> FindBodies(const RatedPartition& partition, const std::vector<uint8_t>& moving,
                                const Seams& seams, const BackgroundMotion& background,
-                               const SampleGrid& grid, const Tracker& tracker) {
+                               const SampleGrid& grid, const Tracker& tracker, Context& context) {
   std::vector<Seam> inner = seams.between;
   std::erase_if(inner,
                 [&](const Seam& seam) { return moving[seam.a] == 0 || moving[seam.b] == 0; });
-  std::ranges::stable_sort(inner, std::greater(), &Seam::joined);
-
-  Bodies bodies(result, moving, PartsOf(result, moving, background, grid, tracker));
-  const auto strangers = [&](const Part& a, const Part& b) {
-    return a.track != b.track && tracker.IsEstablished(a.track) && tracker.IsEstablished(b.track);
+  Parts parts(PartsOf(partition, moving, background, grid, tracker), std::move(inner));
+  // Joins where may_join(seam, larger, smaller), the longest by `length` first.
+  const auto join = [&](double SeamLengths::* length, auto may_join) {
+    const auto price = [&](const Part& a, const Part& b, const SeamLengths& seam) {
+      return (a.area < b.area ? may_join(seam, b, a) : may_join(seam, a, b)) ? -(seam.*length)
+                                                                             : kNever;
+    };
+    parts.Contract(1, price, Absorb, context);
   };
-  bodies.JoinAlong(inner, [&](const Seam& seam, const Part& a, const Part& b) {
+  join(&SeamLengths::joined, [](const SeamLengths& seam, const Part& a, const Part& b) {
     const bool tracked = a.track != kNoTrack && b.track != kNoTrack;
     return tracked ? a.track == b.track : 2 * seam.joined > seam.length;
   });
-  // A join makes contacts longer, and so may call for another.
-  for (int round = 0; round < 2; ++round) {
-    bodies.JoinAlong(
-        bodies.Contacts(inner), [&](const Seam& contact, const Part& a, const Part& b) {
-          if (strangers(a, b) && a.motion.x * b.motion.x + a.motion.y * b.motion.y < 0)
-            return false;
-          return b.area < kLimbShare * a.area || (a.track == b.track && a.track != kNoTrack) ||
-                 (!strangers(a, b) &&
-                  contact.length > kContact * std::sqrt(static_cast<double>(b.area)));
-        });
+  join(&SeamLengths::length, [&](const SeamLengths& seam, const Part& a, const Part& b) {
+    const bool strangers =
+        a.track != b.track && tracker.IsEstablished(a.track) && tracker.IsEstablished(b.track);
+    if (strangers && a.motion.x * b.motion.x + a.motion.y * b.motion.y < 0) return false;
+    return b.area < kLimbShare * a.area || (a.track == b.track && a.track != kNoTrack) ||
+           (!strangers && seam.length > kContact * std::sqrt(static_cast<double>(b.area)));
+  });
+
+  const std::vector<int32_t> roots = LargestParts(moving, parts);
+  std::vector<Seam> gaps;
+  for (size_t small = 1; small < std::min(roots.size(), kMostParts); ++small) {
+    const auto large = std::find_if(roots.begin(), roots.begin() + small, [&](int32_t root) {
+      return BelongTogether(parts.nodes()[root], parts.nodes()[roots[small]]);
+    });
+    if (*large != roots[small])
+      gaps.push_back({std::min(*large, roots[small]), std::max(*large, roots[small])});
   }
-  bodies.JoinAcrossGaps();
-  return bodies.Objects();
+  parts.Relink(std::move(gaps));
+  join(&SeamLengths::length, [](auto&&...) { return true; });
+
+  std::map<int32_t, std::vector<int>> members;
+  for (int id = 0; id < partition.size(); ++id) {
+    if (moving[id] != 0) members[parts.RootOf(id)].push_back(id);
+  }
+  std::vector<Object> objects;
+  for (const int32_t root : LargestParts(moving, parts)) {
+    objects.push_back(ObjectOf(std::move(members[root]), partition.regions));
+    objects.back().motion = parts.nodes()[root].motion;
+  }
+  return objects;
 }
 
 }  // namespace facet

@@ -87,7 +87,7 @@ std::vector<uint8_t> FindMovers(std::span<const double> evidence, const SampleGr
   std::vector<Toll> tolls;
   for (const Seam& seam : seams.between) {
     const auto price = static_cast<int32_t>(
-        kUnit * side * (kUnseenPrice * seam.unseen + kOutlinePrice * seam.length));
+        kUnit * side * (kUnseenPrice * seam.sums.unseen + kOutlinePrice * seam.sums.length));
     tolls.push_back({seam.a, seam.b, price, price});
   }
 

@@ -5,8 +5,8 @@
 #include <span>
 
 #include "core/matching/flow/fit_camera.h"
-#include "core/matching/flow/rigidity.h"
-#include "core/scene/objects.h"
+#include "core/matching/flow/motion_model.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/ramp.h"
 
 namespace facet {
@@ -55,19 +55,19 @@ struct Background {
   double flatness;  // The share of the background that the homography explains.
 };
 
-SparseMatch MatchAt(const GridSample& sample, const Result& result) {
-  const Point motion = MotionAt(result.regions[sample.region], {sample.x, sample.y});
+SparseMatch MatchAt(const GridSample& sample, const RatedPartition& partition) {
+  const Point motion = MotionAt(partition.regions[sample.region], {sample.x, sample.y});
   return {sample.x, sample.y, static_cast<float>(motion.x), static_cast<float>(motion.y),
           sample.confidence};
 }
 
-std::vector<Misses> MissesOf(const Result& result, const SampleGrid& grid,
+std::vector<Misses> MissesOf(const RatedPartition& partition, const SampleGrid& grid,
                              const BackgroundMotion& motion, const Background& background) {
   const MotionModel plane = ModelOf(motion.homography);
-  std::vector<Misses> regions(result.regions.size());
+  std::vector<Misses> regions(partition.regions.size());
   for (const GridSample& sample : grid.values()) {
     if (sample.region == kMaskedLabel) continue;
-    const SparseMatch match = MatchAt(sample, result);
+    const SparseMatch match = MatchAt(sample, partition);
     const Motion still = plane.At(sample.x, sample.y);
     Misses& sums = regions[sample.region];
     ++sums.samples;
@@ -85,16 +85,16 @@ std::vector<Misses> MissesOf(const Result& result, const SampleGrid& grid,
 
 // Before a far backdrop most of the frame may stand still although the camera drives. But then the
 // ground moves, and unlike a mover it is joined to the rest.
-bool GroundMoves(const Result& result, const std::vector<float>& detached) {
+bool GroundMoves(const RatedPartition& partition, const std::vector<float>& detached) {
   constexpr float kAttached = 0.15F;
   constexpr double kLeastShare = 0.1;  // Of the frame.
   double area = 0;
-  for (const Region& region : result.regions) {
+  for (const Region& region : partition.regions) {
     const auto [u, v] = MotionAt(region, region.centroid);
     if (detached[region.id] < kAttached && u * u + v * v > 1)
       area += region.confidence * region.area;
   }
-  return area > kLeastShare * result.labels.size();
+  return area > kLeastShare * partition.labels.size();
 }
 
 double EvidenceOf(const Misses& misses, double detached, const Background& background) {
@@ -124,21 +124,21 @@ double ConfidenceAtScale(double confidence, double scale) {
 
 }  // namespace
 
-OwnMotion MeasureOwnMotion(const Result& result, const SampleGrid& grid, const Seams& seams,
-                           double scale, Context& context) {
+OwnMotion MeasureOwnMotion(const RatedPartition& partition, const SampleGrid& grid,
+                           const Seams& seams, double scale, Context& context) {
   const std::vector<float> detached = Detachment(seams, context);
   std::vector<SparseMatch> votes;
   for (const GridSample& sample : grid.values()) {
     if (sample.confidence > kLeastConfidence && detached[sample.region] < kMostDetached)
-      votes.push_back(MatchAt(sample, result));
+      votes.push_back(MatchAt(sample, partition));
   }
   // Unless the camera rests, even a little parallax must not pass for motion.
-  OwnMotion own = {FitCamera(votes, result.labels.width(), result.labels.height(),
-                             {.flat_share = 2, .may_rest = !GroundMoves(result, detached)},
+  OwnMotion own = {FitCamera(votes, partition.labels.width(), partition.labels.height(),
+                             {.flat_share = 2, .may_rest = !GroundMoves(partition, detached)},
                              context)};
   const Background background(votes, own.background);
-  const std::vector<Misses> misses = MissesOf(result, grid, own.background, background);
-  for (const Region& region : result.regions) {
+  const std::vector<Misses> misses = MissesOf(partition, grid, own.background, background);
+  for (const Region& region : partition.regions) {
     const double sure = ConfidenceAtScale(region.confidence, scale);
     const double weight = (own.background.fundamental ? 1 : kAtRest) * (0.1 + 0.9 * sure * sure);
     own.evidence.push_back(weight * EvidenceOf(misses[region.id], detached[region.id], background));

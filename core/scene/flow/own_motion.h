@@ -8,8 +8,8 @@
 #include "core/base/context.h"
 #include "core/geometry/background_motion.h"
 #include "core/scene/flow/seams.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/sample_grid.h"
-#include "facet/result.h"
 
 namespace facet {
 
@@ -19,8 +19,8 @@ struct OwnMotion {
   std::vector<double> evidence;
 };
 
-OwnMotion MeasureOwnMotion(const Result& result, const SampleGrid& grid, const Seams& seams,
-                           double scale, Context& context);
+OwnMotion MeasureOwnMotion(const RatedPartition& partition, const SampleGrid& grid,
+                           const Seams& seams, double scale, Context& context);
 
 }  // namespace facet
 

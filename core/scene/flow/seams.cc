@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 #include <utility>
 
 #include "core/regions/partition.h"
@@ -24,84 +23,48 @@ constexpr double kStretch = 2;  // Every other edge is enough, and stands for tw
 
 double Square(double value) { return value * value; }
 
-class SeamFinder {
- public:
-  SeamFinder(const Result& result, const Image& image)
-      : result_(result), image_(image), seams_{.rim = std::vector<double>(result.regions.size())} {}
-
-  // The edge between (x, y) and (x + dx, y + dy). Either may lie outside the frame.
-  void Add(int x, int y, int dx, int dy) {
-    const auto label = [&](int i, int j) {
-      return result_.labels.contains(i, j) ? result_.labels(i, j) : kMaskedLabel;
-    };
-    const auto [a, b] = std::minmax({label(x, y), label(x + dx, y + dy)});
-    if (a == b) return;
-    if (a == kMaskedLabel) {
-      seams_.rim[b] += kStretch;
-      return;
-    }
-    const auto [entry, added] = index_.try_emplace(int64_t{a} << 32 | b, seams_.between.size());
-    if (added) seams_.between.push_back({a, b});
-    Seam& seam = seams_.between[entry->second];
-
-    const Region& first = result_.regions[a];
-    const Region& second = result_.regions[b];
-    double jump = 0;
-    double speed = 0;
-    for (const int c : {0, 1}) {
-      const double one = first.model[c].At(x, y);
-      const double other = second.model[c].At(x, y);
-      jump += Square(one - other);
-      speed += std::min(Square(one), Square(other));
-    }
-    const double joined = 1 / (1 + jump / (Square(kJump) + Square(kRelativeJump) * speed));
-    const double torn = (1 - joined) * (1 + std::min(first.confidence, second.confidence)) / 2;
-    seam.length += kStretch;
-    seam.joined += kStretch * joined;
-    seam.torn += kStretch * torn;
-    seam.unseen += kStretch * (1 - torn) *
-                   (kEdgeFloor + (1 - kEdgeFloor) / (1 + Contrast(x, y, dx, dy) / Square(kEdge)));
+// Squared, and between pixels a little further apart, since edges are blurred.
+double ContrastAt(const BoundaryEdge& edge, const Image& image) {
+  const int dx = edge.down ? 0 : 1;
+  const int dy = 1 - dx;
+  double sum = 0;
+  for (const Raster<float>& channel : image.channels) {
+    sum += Square(channel(std::max(edge.x - dx, 0), std::max(edge.y - dy, 0)) -
+                  channel(std::min(edge.x + 2 * dx, channel.width() - 1),
+                          std::min(edge.y + 2 * dy, channel.height() - 1)));
   }
+  return sum / image.channels.size();
+}
 
-  Seams Take() { return std::move(seams_); }
-
- private:
-  // Squared, and between pixels a little further apart, since edges are blurred.
-  double Contrast(int x, int y, int dx, int dy) const {
-    double sum = 0;
-    for (const Raster<float>& channel : image_.channels) {
-      sum += Square(channel(std::max(x - dx, 0), std::max(y - dy, 0)) -
-                    channel(std::min(x + 2 * dx, channel.width() - 1),
-                            std::min(y + 2 * dy, channel.height() - 1)));
-    }
-    return sum / image_.channels.size();
+SeamLengths Measure(const BoundaryEdge& edge, const std::vector<Region>& regions,
+                    const Image& image) {
+  if ((edge.down ? edge.x : edge.y) % 2 != 0) return {};
+  const Region& first = regions[edge.own];
+  const Region& second = regions[edge.other];
+  double jump = 0;
+  double speed = 0;
+  for (const int c : {0, 1}) {
+    const double one = first.model[c].At(edge.x, edge.y);
+    const double other = second.model[c].At(edge.x, edge.y);
+    jump += Square(one - other);
+    speed += std::min(Square(one), Square(other));
   }
-
-  const Result& result_;
-  const Image& image_;
-  std::unordered_map<int64_t, size_t> index_;
-  Seams seams_;
-};
+  const double joined = 1 / (1 + jump / (Square(kJump) + Square(kRelativeJump) * speed));
+  const double torn = (1 - joined) * (1 + std::min(first.confidence, second.confidence)) / 2;
+  const double shown =
+      kEdgeFloor + (1 - kEdgeFloor) / (1 + ContrastAt(edge, image) / Square(kEdge));
+  return {kStretch, kStretch * joined, kStretch * torn, kStretch * (1 - torn) * shown};
+}
 
 }  // namespace
 
-Seams FindSeams(const Result& result, const Image& image, Context& context) {
-  const Raster<int32_t>& labels = result.labels;
-  SeamFinder finder(result, image);
-  for (int y = 0; y < labels.height(); ++y) {
-    context.Poll();
-    if (y % 2 == 0) {
-      for (const int x : {-1, labels.width() - 1}) finder.Add(x, y, 1, 0);
-    }
-    ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
-      if ((edge.down ? edge.x : y) % 2 == 0)
-        finder.Add(edge.x, y, edge.down ? 0 : 1, edge.down ? 1 : 0);
-    });
-  }
-  for (int x = 0; x < labels.width(); x += 2) {
-    for (const int y : {-1, labels.height() - 1}) finder.Add(x, y, 0, 1);
-  }
-  return finder.Take();
+Seams FindSeams(const RatedPartition& partition, const Image& image, Context& context) {
+  const auto measure = [&](const BoundaryEdge& edge) {
+    return Measure(edge, partition.regions, image);
+  };
+  Seams seams = {SumBoundaries(partition.labels, measure, context), partition.rims};
+  std::erase_if(seams.between, [](const Seam& seam) { return seam.sums.length == 0; });
+  return seams;
 }
 
 std::vector<float> Detachment(const Seams& seams, Context& context) {
@@ -111,11 +74,11 @@ std::vector<float> Detachment(const Seams& seams, Context& context) {
   std::vector<float> torn(count);
   std::vector<float> total(count, 1e-6F);
   for (const Seam& seam : seams.between) {
-    const double way = kPreference * seam.joined * seam.joined / seam.length;
+    const double way = kPreference * seam.sums.joined * seam.sums.joined / seam.sums.length;
     for (const auto& [from, to] : {std::pair(seam.a, seam.b), {seam.b, seam.a}}) {
       ways[from].emplace_back(to, way);
-      torn[from] += seam.torn;
-      total[from] += seam.torn + way;
+      torn[from] += seam.sums.torn;
+      total[from] += seam.sums.torn + way;
     }
   }
   for (size_t i = 0; i < count; ++i) total[i] += kPreference * seams.rim[i];

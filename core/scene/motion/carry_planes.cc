@@ -50,18 +50,16 @@ void DoubtWhatChanged(const Field& back, const Raster<float>& earlier, const Ras
 
 }  // namespace
 
-Past CarryPlanes(const Past& earlier, const SceneMotion& motion, const StereoCamera& camera,
-                 const Raster<float>& earlier_grey, const Raster<float>& later_grey,
-                 Context& context) {
-  const Partition& regions = earlier.regions;
-  const Raster<float> disparity = std::move(FieldOf(regions, context)[0]);
+Past CarryPlanes(const RatedPartition& earlier, const SceneMotion& motion,
+                 const StereoCamera& camera, const Raster<float>& earlier_grey,
+                 const Raster<float>& later_grey, Context& context) {
+  const Raster<float> disparity = std::move(FieldOf(earlier, context)[0]);
   const Raster<int32_t> targets =
-      TargetsOf(FlowOf(regions.labels, disparity, motion, camera, context), context);
-  Past past = PastOf(regions.labels, earlier.confidence,
-                     CloseGaps(SourcesOf(targets, disparity, context), context), context);
+      TargetsOf(FlowOf(earlier.labels, disparity, motion, camera, context), context);
+  Past past = PastOf(earlier, CloseGaps(SourcesOf(targets, disparity, context), context), context);
   std::vector<int32_t> kept;
-  for (int32_t id = 0; id < regions.size(); ++id) {
-    const std::optional<AffineModel> plane = motion.Of(id).Carry(regions.models[id][0], camera);
+  for (int32_t id = 0; id < earlier.size(); ++id) {
+    const std::optional<AffineModel> plane = motion.Of(id).Carry(earlier.models[id][0], camera);
     past.regions.models.push_back({plane.value_or(AffineModel())});
     kept.push_back(plane ? id : kMaskedLabel);
   }

@@ -7,15 +7,14 @@
 #include "core/matching/past.h"
 #include "core/scene/motion/scene_motion.h"
 #include "facet/raster.h"
-#include "facet/result.h"
 
 namespace facet {
 
 // `motion` leads from the earlier planes to the later frame. A pixel keeps its confidence only as
 // far as the later image looks like the earlier one there.
-Past CarryPlanes(const Past& earlier, const SceneMotion& motion, const StereoCamera& camera,
-                 const Raster<float>& earlier_grey, const Raster<float>& later_grey,
-                 Context& context);
+Past CarryPlanes(const RatedPartition& earlier, const SceneMotion& motion,
+                 const StereoCamera& camera, const Raster<float>& earlier_grey,
+                 const Raster<float>& later_grey, Context& context);
 
 }  // namespace facet
 

@@ -9,7 +9,7 @@
 #include "core/geometry/depth.h"
 #include "core/image/displacement.h"
 #include "core/regions/partition.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/ramp.h"
 
 namespace facet {
@@ -29,23 +29,23 @@ constexpr double kExplained = 0.3;  // The agreement of a pairing that needs no 
 constexpr int kMostMotionsInGroup = 2;
 
 // The region of a sure pixel.
-const Region* SureRegionAt(double x, double y, const Result& result) {
+const Region* SureRegionAt(double x, double y, const RatedPartition& partition) {
   const int column = static_cast<int>(std::floor(x + 0.5));
   const int row = static_cast<int>(std::floor(y + 0.5));
-  if (!result.labels.contains(column, row) || result.confidence(column, row) < kSure)
+  if (!partition.labels.contains(column, row) || partition.confidence(column, row) < kSure)
     return nullptr;
-  return &result.regions[result.labels(column, row)];
+  return &partition.regions[partition.labels(column, row)];
 }
 
-std::vector<bool> GroundFlags(const Result& result) {
-  std::vector<bool> ground(result.regions.size());
-  if (!result.ground) return ground;
-  for (const int id : result.ground->regions) ground[id] = true;
+std::vector<bool> GroundFlags(const RatedPartition& partition, const FoundScene& found) {
+  std::vector<bool> ground(partition.regions.size());
+  if (!found.ground) return ground;
+  for (const int id : found.ground->regions) ground[id] = true;
   return ground;
 }
 
 // A few from each cell, so that a detailed thing does not outvote a bare road.
-std::vector<Pairing> VotesOf(std::span<const Pairing> pairings, const Result& from,
+std::vector<Pairing> VotesOf(std::span<const Pairing> pairings, const RatedPartition& from,
                              const std::vector<bool>& suspects) {
   std::vector<std::vector<Pairing>> cells(kCells * kCells);
   for (const Pairing& pairing : pairings) {
@@ -64,16 +64,16 @@ std::vector<Pairing> VotesOf(std::span<const Pairing> pairings, const Result& fr
   return votes;
 }
 
-std::pair<Rigid, double> FindCamera(std::span<const Pairing> pairings, const Result& from,
-                                    const std::vector<bool>& suspects, const Rigid& guess,
-                                    const StereoCamera& camera) {
+std::pair<Rigid, double> FindCamera(std::span<const Pairing> pairings, const RatedPartition& from,
+                                    const FoundScene& found, const std::vector<bool>& suspects,
+                                    const Rigid& guess, const StereoCamera& camera) {
   constexpr size_t kEnoughGround = 60;
   constexpr double kAgreeing = 0.25;  // The mean agreement under which a motion is another's.
   const std::vector<Pairing> votes = VotesOf(pairings, from, suspects);
   Rigid motion = FitCameraMotion(votes, guess, camera);
 
   // A truck may fill more of the view than the ground, but only the ground surely stands still.
-  const std::vector<bool> is_ground = GroundFlags(from);
+  const std::vector<bool> is_ground = GroundFlags(from, found);
   std::vector<Pairing> ground = votes;
   std::erase_if(ground, [&](const Pairing& pairing) { return !is_ground[pairing.region]; });
   if (ground.size() >= kEnoughGround &&
@@ -104,10 +104,11 @@ struct Group {
 };
 
 // The objects, and each other region but the ground's. The one with most pairings comes first.
-std::vector<Group> GroupsOf(std::span<const Pairing> pairings, const Result& from) {
-  const std::vector<bool> ground = GroundFlags(from);
-  std::vector<int32_t> group_of = ObjectOfEachRegion(from);
-  std::vector<Group> groups(from.objects.size() + 1);
+std::vector<Group> GroupsOf(std::span<const Pairing> pairings, const RatedPartition& from,
+                            const FoundScene& found) {
+  const std::vector<bool> ground = GroundFlags(from, found);
+  std::vector<int32_t> group_of = found.ObjectOfEachRegion(from.regions.size());
+  std::vector<Group> groups(found.objects.size() + 1);
   for (const Region& region : from.regions) {
     if (group_of[region.id] == 0 && !ground[region.id]) {
       group_of[region.id] = static_cast<int32_t>(groups.size());
@@ -216,8 +217,8 @@ std::vector<int> ChooseMotions(const Group& group, const std::vector<Rigid>& mot
 
 }  // namespace
 
-std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const Result& from,
-                                const Result* to) {
+std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const RatedPartition& from,
+                                const RatedPartition* to) {
   std::vector<Pairing> pairings;
   for (const SparseMatch& match : matches) {
     const Region* region = SureRegionAt(match.x, match.y, from);
@@ -232,13 +233,13 @@ std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const Resu
   return pairings;
 }
 
-SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const Result& from,
-                            const std::vector<bool>& suspects, const Rigid& guess,
-                            const StereoCamera& camera, Context& context) {
-  const std::pair<Rigid, double> still = FindCamera(pairings, from, suspects, guess, camera);
+SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const RatedPartition& from,
+                            const FoundScene& found, const std::vector<bool>& suspects,
+                            const Rigid& guess, const StereoCamera& camera, Context& context) {
+  const std::pair<Rigid, double> still = FindCamera(pairings, from, found, suspects, guess, camera);
   SceneMotion scene = {{still.first}, std::vector<int>(from.regions.size()), still.second};
   if (scene.confidence == 0) return scene;
-  const std::vector<Group> groups = GroupsOf(pairings, from);
+  const std::vector<Group> groups = GroupsOf(pairings, from, found);
   std::vector<std::vector<Rigid>> motions(groups.size());
   context.ParallelFor(static_cast<int>(groups.size()),
                       [&](int i) { motions[i] = MotionsOf(groups[i], still.first, camera); });

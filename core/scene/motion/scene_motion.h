@@ -8,13 +8,14 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/motion/rigid.h"
-#include "facet/result.h"
 
 namespace facet {
 
 struct SceneMotion {
   const Rigid& camera() const { return motions.front(); }
+  bool sure() const { return confidence >= 0.5; }
   const Rigid& Of(int region) const { return motions[of_region[region]]; }
 
   std::vector<Rigid> motions;  // The first is that of all that stands still.
@@ -24,15 +25,15 @@ struct SceneMotion {
 
 // The matches that start on sure pixels of `from`. They get a disparity where they end on sure
 // pixels of `to`, which may be null.
-std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const Result& from,
-                                const Result* to);
+std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const RatedPartition& from,
+                                const RatedPartition* to);
 
 // The camera's motion is what the ground and the pairings outside `suspects`, a flag for each
 // region, agree on. It is `guess` if they agree on none. Each object, and each region outside them,
 // then gets a motion of its own only where that explains far more.
-SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const Result& from,
-                            const std::vector<bool>& suspects, const Rigid& guess,
-                            const StereoCamera& camera, Context& context);
+SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const RatedPartition& from,
+                            const FoundScene& scene, const std::vector<bool>& suspects,
+                            const Rigid& guess, const StereoCamera& camera, Context& context);
 
 // For each pixel of `from`, the way to the other frame.
 Field FlowOf(const Raster<int32_t>& labels, const Raster<float>& disparity,

@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "core/base/context.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/relief.h"
-#include "facet/result.h"
 
 namespace facet {
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/regions/disjoint_sets.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/ground.h"
 #include "core/scene/stereo/upright_box.h"
 
@@ -206,7 +206,8 @@ void JoinWindows(const std::vector<Role>& roles, Groups& groups) {
 bool JoinPanes(const Relief& relief, const std::vector<Role>& roles, Groups& groups) {
   const auto is_pane = [&](int id) { return roles[id] == Role::kUnsure; };
   std::vector<double> rims(roles.size());
-  for (const Region& region : relief.result.regions) rims[region.id] = relief.LengthCut(region.box);
+  for (const Region& region : relief.partition.regions)
+    rims[region.id] = relief.LengthCut(region.box);
   for (const Contact& c : groups.contacts()) {
     for (const int id : {c.a, c.b})
       rims[id] += is_pane(c.a) && is_pane(c.b) ? c.length / 2 : c.length;
@@ -253,7 +254,7 @@ std::vector<Obstacle> FindObstacles(const Relief& relief, const std::optional<Gr
     const std::optional<int> floor = floors[id];
     const UprightBox box = BoxAround(bodies[id], relief, axes,
                                      floor ? relief.patches[*floor].parallax : AffineModel());
-    Object object = ObjectOf(std::move(members[id]), relief.result.regions);
+    Object object = ObjectOf(std::move(members[id]), relief.partition.regions);
     object.distance = box.distance;
     object.center = box.center;
     object.size = box.size;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/relief.h"
-#include "facet/result.h"
 
 namespace facet {
 

@@ -32,14 +32,14 @@ void ForContactEdges(const Raster<int32_t>& labels, Context& context, Visit visi
 }
 
 // Gives each stair the slope of the flight, which passes half-way up each riser.
-void SmoothStairs(const Result& result, std::vector<Patch>& patches, Context& context) {
+void SmoothStairs(const RatedPartition& partition, std::vector<Patch>& patches, Context& context) {
   std::vector<PlaneFit> fits(patches.size());
-  ForContactEdges(result.labels, context, [&](int a, int b, double x, double y) {
+  ForContactEdges(partition.labels, context, [&](int a, int b, double x, double y) {
     const double rise = patches[b].parallax.offset - patches[a].parallax.offset;
     if (std::abs(rise) > kHighestStair) return;
     for (const int id : {a, b}) fits[id].Add({x, y, patches[a].parallax.offset + rise / 2}, 1);
   });
-  for (const Region& region : result.regions) {
+  for (const Region& region : partition.regions) {
     AffineModel& model = patches[region.id].parallax;
     fits[region.id].Add({region.centroid.x, region.centroid.y, model.offset},
                         std::sqrt(static_cast<double>(region.area)));
@@ -47,21 +47,13 @@ void SmoothStairs(const Result& result, std::vector<Patch>& patches, Context& co
   }
 }
 
-std::vector<Contact> FindContacts(const Result& result, const std::vector<Patch>& patches,
-                                  Context& context) {
+std::vector<Contact> FindContacts(const RatedPartition& partition,
+                                  const std::vector<Patch>& patches, Context& context) {
   std::vector<Contact> contacts;
-  std::vector<ptrdiff_t> first;  // Each region's first contact with a later one.
-  for (const Region& region : result.regions) {
-    first.push_back(std::ssize(contacts));
-    for (const Neighbor& neighbor : region.neighbors) {
-      if (neighbor.id > region.id) contacts.push_back({region.id, neighbor.id});
-    }
-  }
-  first.push_back(std::ssize(contacts));
-  contacts.shrink_to_fit();
-  ForContactEdges(result.labels, context, [&](int a, int b, double x, double y) {
+  for (const auto& boundary : partition.boundaries) contacts.push_back({boundary.a, boundary.b});
+  ForContactEdges(partition.labels, context, [&](int a, int b, double x, double y) {
     Contact& contact = *std::ranges::lower_bound(
-        contacts.begin() + first[a], contacts.begin() + first[a + 1], b, {}, &Contact::b);
+        contacts, std::pair(a, b), {}, [](const Contact& c) { return std::pair(c.a, c.b); });
     const double at_a = patches[a].parallax.At(x, y);
     const double at_b = patches[b].parallax.At(x, y);
     const double step = std::clamp(
@@ -77,13 +69,13 @@ std::vector<Contact> FindContacts(const Result& result, const std::vector<Patch>
 
 }  // namespace
 
-StereoCamera PlausibleCamera(const Result& result) {
-  const double width = result.labels.width();
-  const double height = result.labels.height();
+StereoCamera PlausibleCamera(const RatedPartition& partition) {
+  const double width = partition.labels.width();
+  const double height = partition.labels.height();
   const double focal = 0.85 * std::max(width, height);
   // Negative disparities mean that the views converge, so infinity lies further back still.
   double least = 0;
-  for (const Region& region : result.regions) {
+  for (const Region& region : partition.regions) {
     if (region.confidence >= kLeastConfidence)
       least = std::min(least, region.model[0].At(region.centroid.x, region.centroid.y));
   }
@@ -97,13 +89,14 @@ double Patch::ShareOn(const AffineModel& plane, double slack) const {
   return static_cast<double>(on) / static_cast<double>(samples.size());
 }
 
-Relief::Relief(const Result& source, View source_view, bool constant, Context& context)
-    : result(source),
-      view(source_view),
-      camera(source.camera ? *source.camera : PlausibleCamera(source)),
+Relief::Relief(const RatedPartition& source, const std::optional<StereoCamera>& lens, bool constant,
+               Context& context)
+    : partition(source),
+      calibrated(lens.has_value()),
+      camera(lens ? *lens : PlausibleCamera(source)),
       area(0) {
-  patches.reserve(result.regions.size());
-  for (const Region& region : result.regions) {
+  patches.reserve(partition.regions.size());
+  for (const Region& region : partition.regions) {
     Patch& patch = patches.emplace_back(region.model[0]);
     patch.parallax.offset += camera.disparity_offset;
     patch.area = static_cast<double>(region.area);
@@ -111,19 +104,19 @@ Relief::Relief(const Result& source, View source_view, bool constant, Context& c
                  patch.parallax.At(region.centroid.x, region.centroid.y) >= kLeastParallax;
     area += patch.area;
   }
-  if (constant) SmoothStairs(result, patches, context);
-  for (const Region& region : result.regions) {
+  if (constant) SmoothStairs(partition, patches, context);
+  for (const Region& region : partition.regions) {
     context.Poll();
     Patch& patch = patches[region.id];
     patch.normal = PlaneWith(patch.parallax).value_or(Plane()).normal;
     const double count = std::max(kLeastSamplesPerRegion, kSamplesPerImage * patch.area / area);
     patch.samples = SampleRegion(region.id, std::min(count, kMostSamplesPerPixel * patch.area));
   }
-  contacts = FindContacts(result, patches, context);
+  contacts = FindContacts(partition, patches, context);
 }
 
 std::vector<Sample> Relief::SampleRegion(int id, double count) const {
-  const Region& region = result.regions[id];
+  const Region& region = partition.regions[id];
   const Box& box = region.box;
   std::vector<Sample> samples;
   const auto add = [&](double x, double y) {
@@ -138,7 +131,7 @@ std::vector<Sample> Relief::SampleRegion(int id, double count) const {
   for (int64_t i = 0; i < tries; ++i) {
     const double x = across * box.width;
     const double y = (static_cast<double>(i) + 0.5) / static_cast<double>(tries) * box.height;
-    if (result.labels(box.x + static_cast<int>(x), box.y + static_cast<int>(y)) == id)
+    if (partition.labels(box.x + static_cast<int>(x), box.y + static_cast<int>(y)) == id)
       add(box.x + x - 0.5, box.y + y - 0.5);
     across += across + kGoldenRatio < 1 ? kGoldenRatio : kGoldenRatio - 1;
   }
@@ -147,25 +140,26 @@ std::vector<Sample> Relief::SampleRegion(int id, double count) const {
 }
 
 Vector3 Relief::PointAt(const Sample& sample) const {
-  return PointOf(sample.x, sample.y, camera.fx * camera.baseline / sample.parallax, camera, view);
+  return PointOf(sample.x, sample.y, camera.fx * camera.baseline / sample.parallax, camera,
+                 View::kLeft);
 }
 
 std::optional<Plane> Relief::PlaneWith(AffineModel parallax) const {
   parallax.offset -= camera.disparity_offset;
-  return PlaneOf(parallax, camera, view);
+  return PlaneOf(parallax, camera, View::kLeft);
 }
 
 int Relief::SidesReached(const Box& box) const {
   return static_cast<int>(
-      std::ranges::count(std::array{box.x, box.y, result.labels.width() - box.x - box.width,
-                                    result.labels.height() - box.y - box.height},
+      std::ranges::count(std::array{box.x, box.y, partition.labels.width() - box.x - box.width,
+                                    partition.labels.height() - box.y - box.height},
                          0));
 }
 
 int Relief::LengthCut(const Box& box) const {
   return (box.x == 0 ? box.height : 0) + (box.y == 0 ? box.width : 0) +
-         (box.x + box.width == result.labels.width() ? box.height : 0) +
-         (box.y + box.height == result.labels.height() ? box.width : 0);
+         (box.x + box.width == partition.labels.width() ? box.height : 0) +
+         (box.y + box.height == partition.labels.height() ? box.width : 0);
 }
 
 void PlaneFit::Add(const Sample& sample, double weight) {

@@ -11,7 +11,7 @@
 #include "core/base/context.h"
 #include "core/geometry/depth.h"
 #include "core/regions/moments.h"
-#include "facet/result.h"
+#include "core/scene/found_scene.h"
 
 namespace facet {
 
@@ -57,11 +57,12 @@ struct Contact {
 
 // For a result with none: a lens of about 60 degrees. The baseline only sets the scale, which
 // nothing depends on.
-StereoCamera PlausibleCamera(const Result& result);
+StereoCamera PlausibleCamera(const RatedPartition& partition);
 
 struct Relief {
   // `constant` says that the models have no slopes, so that a slanted plane is a flight of stairs.
-  Relief(const Result& source, View source_view, bool constant, Context& context);
+  Relief(const RatedPartition& source, const std::optional<StereoCamera>& lens, bool constant,
+         Context& context);
 
   // About `count` points of a region, and at least one.
   std::vector<Sample> SampleRegion(int id, double count) const;
@@ -72,8 +73,8 @@ struct Relief {
   // How much of its rim lies on them.
   int LengthCut(const Box& box) const;
 
-  const Result& result;
-  View view;
+  const RatedPartition& partition;
+  bool calibrated;
   StereoCamera camera;
   double area;                 // Of all regions.
   std::vector<Patch> patches;  // One for each region.

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/regions/disjoint_sets.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/upright_box.h"
 
 namespace facet {
@@ -43,7 +43,7 @@ struct Piece {
 
 // Whether a region's middle lies behind another's plane.
 bool LiesBehind(int id, int other, const Relief& relief) {
-  const auto [x, y] = relief.result.regions[id].centroid;
+  const auto [x, y] = relief.partition.regions[id].centroid;
   const double parallax = relief.patches[id].parallax.At(x, y);
   return relief.patches[other].parallax.At(x, y) - parallax >
          kDisparityNoise + 2 * kUnevenness * parallax;
@@ -80,7 +80,7 @@ std::vector<Piece> PiecesOf(const std::vector<Surface>& surfaces, const Relief& 
 }
 
 bool IsWall(const Piece& piece, const Relief& relief, const std::optional<Ground>& ground) {
-  const Object whole = ObjectOf(piece.regions, relief.result.regions);
+  const Object whole = ObjectOf(piece.regions, relief.partition.regions);
   const double share = static_cast<double>(whole.area) / relief.area;
   if (share < kLeastWall) return false;
   // What the frame cuts off may go on for ever, so less of it is proof enough.
@@ -90,7 +90,7 @@ bool IsWall(const Piece& piece, const Relief& relief, const std::optional<Ground
     return true;
   if (!ground) return cuts > 0 && share * cuts > kLargestCutThing;
   const Vector3 size = BoxAround(piece.regions, relief, LevelAxes(ground->plane->normal)).size;
-  const double unit = std::max(ground->plane->distance, relief.result.camera ? kLeastUnit : 0);
+  const double unit = std::max(ground->plane->distance, relief.calibrated ? kLeastUnit : 0);
   return std::sqrt(Dot(size, size)) > (cuts > 0 ? kLongestCutThing : kLongestThing) * unit;
 }
 
@@ -99,7 +99,7 @@ bool IsWall(const Piece& piece, const Relief& relief, const std::optional<Ground
 std::vector<Surface> FindSurfaces(const Relief& relief, Context& context) {
   std::vector<Surface> surfaces;
   // Regions come largest first, so each surface's first one is its seed.
-  for (const Region& region : relief.result.regions) {
+  for (const Region& region : relief.partition.regions) {
     context.Poll();
     const Patch& patch = relief.patches[region.id];
     if (!patch.sure) continue;

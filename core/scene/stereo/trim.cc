@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/regions/pieces.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "core/scene/stereo/ground.h"
 
 namespace facet {
@@ -70,7 +70,7 @@ class Judge {
 
   // What is seen just above the object, unless that is in front of it.
   AffineModel BackdropAt(Pixel top) const {
-    const Raster<int32_t>& labels = relief_.result.labels;
+    const Raster<int32_t>& labels = relief_.partition.labels;
     const int32_t above = top.y > 0 ? labels(top.x, top.y - 1) : kMaskedLabel;
     if (above == kMaskedLabel ||
         ParallaxOf(above, top) > ParallaxOf(labels(top.x, top.y), top) + kLargestMiss)
@@ -87,7 +87,7 @@ class Judge {
     int proofs = 0;
     bool buried = false;
     for (int y = box_.y; y < box_.y + box_.height; ++y) {
-      const int32_t label = relief_.result.labels(x, y);
+      const int32_t label = relief_.partition.labels(x, y);
       if (!Owns(label) || !relief_.patches[label].sure) continue;
       if (!backdrop) backdrop = BackdropAt({x, y});
       const double own = ParallaxOf(label, {x, y});
@@ -212,7 +212,7 @@ class Trimmer {
 
 void TrimObjects(std::span<const Obstacle> obstacles, const Relief& relief, const Matches& matches,
                  int64_t min_area, Raster<int32_t>& labels, Context& context) {
-  Trimmer trimmer(relief.result.regions, std::max<int64_t>(min_area, 1), labels);
+  Trimmer trimmer(relief.partition.regions, std::max<int64_t>(min_area, 1), labels);
   for (const auto& [object, floor] : obstacles) {
     if (!floor) continue;
     const Judge judge(object, *floor, relief, matches);

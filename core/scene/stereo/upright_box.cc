@@ -32,7 +32,7 @@ Vector3 Unit(const Vector3& v) { return Mix(1 / std::sqrt(Dot(v, v)), v, 0, v); 
 // A side that is seen at a slant has few pixels. Counted by those, its far end would be strays.
 double AreaInSpace(int id, const Relief& relief) {
   const Patch& patch = relief.patches[id];
-  const auto [x, y] = relief.result.regions[id].centroid;
+  const auto [x, y] = relief.partition.regions[id].centroid;
   const double facing = std::abs(Dot(patch.normal, Unit(relief.PointAt({x, y, 1}))));
   return patch.area / std::max(facing, 1 / kMostForeshortening);
 }

@@ -1,4 +1,4 @@
-#include "core/eval/map_measures.h"
+#include "tests/support/map_measures.h"
 
 #include <algorithm>
 #include <cmath>

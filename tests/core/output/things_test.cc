@@ -16,7 +16,7 @@
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "core/output/track_rows.h"
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 #include "facet/io.h"
 #include "tests/core/io/scratch_dir.h"
 #include "tests/core/output/write_result.h"
@@ -51,7 +51,8 @@ Result ThingOnFloor() {
   result.summary.version = "1";
   result.surfaces = {{.id = 0, .regions = {0}}};
   result.ground = {.regions = {0}};
-  SetObjects({ObjectOf({1}, result.regions)}, result);
+  result.objects = {ObjectOf({1}, result.regions)};
+  result.objects[0].id = 1;
   return result;
 }
 

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "core/matching/given_field.h"
-#include "core/partition/borders.h"
 #include "core/partition/misfit.h"
 #include "core/partition/palette.h"
 #include "core/partition/reassign.h"
+#include "core/partition/sharing.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 
@@ -20,9 +20,9 @@ namespace {
 
 TEST(Borders, PriceTheJumpAsASumOverPixelEdgesDoes) {
   Context context;
-  const Raster<float> noise = test::RandomRaster(37, 21, 1, 0, 2.99F);
+  const Raster<float> noise = test::RandomRaster(37, 21, 1, 0, 1.99F);
   Partition partition = {.labels = {37, 21},
-                         .models = {{AffineModel{1, 0.1, 0}}, {AffineModel{4, 0, -0.2}}, {}}};
+                         .models = {{AffineModel{1, 0.1, 0}}, {AffineModel{4, 0, -0.2}}}};
   for (size_t i = 0; i < noise.size(); ++i) partition.labels[i] = static_cast<int32_t>(noise[i]);
   const EdgeWeights edges = WeighEdges({{test::RandomRaster(37, 21, 2)}}, {0.1F, 2}, context);
 
@@ -46,15 +46,11 @@ TEST(Borders, PriceTheJumpAsASumOverPixelEdgesDoes) {
   }
   const PartitionTuning tuning;
   const double jump = std::sqrt(squares / length);
-  const std::vector<std::vector<Border>> borders = FindBorders(partition, edges, context);
-  for (const int label : {0, 1}) {
-    ASSERT_EQ(borders[label].size(), 2);
-    const Border& border = *std::ranges::find(borders[label], 1 - label, &Border::other);
-    EXPECT_NEAR(
-        border.Price(partition.models[label], partition.models[1 - label], tuning),
-        length * (tuning.crease_price + tuning.jump_price * jump / (jump + tuning.half_jump)),
-        1e-6);
-  }
+  EXPECT_NEAR(
+      PriceOfStructure(partition, edges, tuning, context),
+      length * (tuning.crease_price + tuning.jump_price * jump / (jump + tuning.half_jump)) +
+          2 * tuning.model_price,
+      1e-6);
 }
 
 TEST(Misfit, OfASampleIsThatOfItsPixelsInTheirBlock) {

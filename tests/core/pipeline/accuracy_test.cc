@@ -6,7 +6,6 @@
 #include <string>
 #include <tuple>
 
-#include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
 #include "core/eval/reliability.h"
 #include "core/pipeline/option_table.h"
@@ -14,6 +13,7 @@
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
+#include "tests/support/map_measures.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 

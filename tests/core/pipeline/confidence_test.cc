@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "core/eval/reliability.h"
-#include "core/eval/synthetic/deceptive_scenes.h"
 #include "core/matching/confidence/cues.h"
 #include "core/pipeline/run_solve.h"
 #include "facet/io.h"
@@ -16,6 +15,7 @@
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
+#include "tests/support/deceptive_scenes.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 

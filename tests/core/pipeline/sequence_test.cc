@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/eval/map_measures.h"
 #include "core/eval/measures.h"
 #include "facet/io.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
+#include "tests/support/map_measures.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 

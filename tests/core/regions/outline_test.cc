@@ -52,8 +52,8 @@ TEST(Outline, ARegionAroundAnotherHasAHoleAndLiesBehindIt) {
   std::fill(partition.labels.row(6), partition.labels.row(8), 1);
   partition.labels(2, 2) = partition.labels(3, 2) = 2;
   Context context;
-  std::vector<Region> regions = DescribeRegions(partition, {9, 8, 0}, context);
-  AddOutlines(partition.labels, regions, context);
+  const std::vector<Region> regions =
+      OutlinedRegions(DescribeRegions(partition, {9, 8, 0}, context), context);
   EXPECT_TRUE(regions[0].outline ==
               std::vector<Ring>({{{8.5, -0.5}, {8.5, 5.5}, {-0.5, 5.5}, {-0.5, -0.5}},
                                  {{3.5, 2.5}, {3.5, 1.5}, {1.5, 1.5}, {1.5, 2.5}}}));

@@ -104,7 +104,7 @@ TEST(Boundaries, AreThoseOfAPlainCountInOrder) {
       }
       Lengths found;
       for (const Boundary& boundary : FindBoundaries(labels, nullptr, context))
-        found.emplace_back(std::pair(boundary.a, boundary.b), boundary.length);
+        found.emplace_back(std::pair(boundary.a, boundary.b), boundary.sums);
       EXPECT_EQ(found, Lengths(expected.begin(), expected.end())) << width << ", " << count;
     }
   }

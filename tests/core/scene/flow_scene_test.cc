@@ -11,7 +11,7 @@
 #include "core/eval/synthetic/scene.h"
 #include "core/eval/synthetic/world.h"
 #include "core/geometry/background_motion.h"
-#include "core/scene/objects.h"
+#include "core/output/object_ids.h"
 #include "facet/io.h"
 #include "facet/sequence.h"
 #include "facet/solve.h"

@@ -13,7 +13,7 @@
 
 #include "core/eval/synthetic/world.h"
 #include "core/io/file.h"
-#include "core/scene/objects.h"
+#include "core/output/object_ids.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gmock/gmock.h"
@@ -193,50 +193,15 @@ TEST(StereoScene, LeavesOutWhatIsMasked) {
   ExpectCenters(world, Ok(SolveDisparity(inputs)), 0.1);
 }
 
-TEST(StereoScene, ReplacesWhatWasThereAndFindsNothingInUnsureRegions) {
-  const Result first = Solve(WorldWith(TwoBoxes()));
-  Result again = first;
+TEST(StereoScene, FindsNothingInUnsureRegions) {
   Context context;
-  FindStereoScene({}, again, context);
-  EXPECT_EQ(again.surfaces, first.surfaces);
-  EXPECT_EQ(again.ground, first.ground);
-  EXPECT_EQ(again.objects, first.objects);
-
-  for (Region& region : again.regions) region.confidence = 0.3;
-  FindStereoScene({}, again, context);
-  EXPECT_THAT(again.surfaces, IsEmpty());
-  EXPECT_FALSE(again.ground);
-  EXPECT_THAT(again.objects, IsEmpty());
-}
-
-// A ground with a block on it, whose region also holds a hidden strip to its right, down into the
-// ground. A wall stands behind them.
-TEST(StereoScene, GivesWhatAnObjectHoldsByMistakeToTheGroundAndTheWall) {
-  constexpr int kWidth = 200;
-  constexpr int kHeight = 150;
-  Partition truth = {.labels = {kWidth, kHeight, 0}, .models = {{}, {}, {}}};
-  truth.models[0][0].offset = 5;
-  truth.models[1][0] = {-25, 0, 0.4};
-  truth.models[2][0].offset = 14.8;
-  const auto paint = [](Raster<int32_t>& labels, Box box, int32_t label) {
-    for (int y = box.y; y < box.y + box.height; ++y)
-      std::fill_n(labels.row(y) + box.x, box.width, label);
+  const Partition wall = {.labels = {200, 150, 0}, .models = {{{{20}}}}};
+  const auto scene = [&](uint8_t confidence) {
+    return FindStereoScene(DescribeRegions(wall, {200, 150, confidence}, context), {}, context);
   };
-  paint(truth.labels, {0, 75, kWidth, 75}, 1);
-  paint(truth.labels, {60, 50, 50, 50}, 2);
-  Context context;
-  Matches matches = {FieldOf(truth, context), {kWidth, kHeight, 255}};
-  for (int y = 0; y < kHeight; ++y) std::fill_n(matches.trust.row(y) + 110, 15, 0);
-  Partition spilt = truth;
-  paint(spilt.labels, {110, 70, 15, 36}, 2);
-
-  const auto trimmed = [&](int64_t min_area) {
-    Partition partition = spilt;
-    TrimStereoObjects({}, matches, {kWidth, kHeight, 255}, min_area, partition, context);
-    return FieldOf(partition, context)[0];
-  };
-  EXPECT_TRUE(trimmed(2500) == matches.field[0]);
-  EXPECT_TRUE(trimmed(2501) == FieldOf(spilt, context)[0]);
+  EXPECT_EQ(scene(255).surfaces.size(), 1);
+  EXPECT_THAT(scene(75).surfaces, IsEmpty());
+  EXPECT_THAT(scene(75).objects, IsEmpty());
 }
 
 Inputs PairIn(const std::string& name) {

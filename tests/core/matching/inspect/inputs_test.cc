@@ -56,8 +56,8 @@ class GivenField : public testing::Test {
  protected:
   std::vector<std::string> Check(const RenderedPair& pair, const Field& field) {
     std::vector<Warning> warnings;
-    Raster<uint8_t> confidence(kWidth, kHeight, 255);
-    CheckField(field, pair.first, pair.second, warnings, confidence, context_);
+    const bool contradicted = CheckField(field, pair.first, pair.second, warnings, context_);
+    EXPECT_EQ(contradicted, !warnings.empty());
     return Texts(warnings);
   }
 

@@ -265,7 +265,8 @@ TEST(Warnings, FindACutInsideALetterbox) {
       return x < 24 || x >= 296 || y < 40 || y >= 200 ? 0 : texture.At({1.0 * x, 1.0 * y})[0];
     });
   };
-  EXPECT_TRUE(IsCut(Solved(Problem::kFlow, {frame(1), frame(2)})));
+  EXPECT_EQ(Solved(Problem::kFlow, {frame(1), frame(2)}).summary.warnings.at(0).code,
+            "NO_CORRESPONDENCE");
 }
 
 TEST(Warnings, DropCornersThatTheMatcherRefutes) {

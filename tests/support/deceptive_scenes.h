@@ -1,8 +1,8 @@
 // Pairs on which a solver is easily sure and wrong. The public scenes have few such places, or no
 // truth there.
 
-#ifndef FACET_CORE_EVAL_SYNTHETIC_DECEPTIVE_SCENES_H_
-#define FACET_CORE_EVAL_SYNTHETIC_DECEPTIVE_SCENES_H_
+#ifndef FACET_TESTS_SUPPORT_DECEPTIVE_SCENES_H_
+#define FACET_TESTS_SUPPORT_DECEPTIVE_SCENES_H_
 
 #include <cstdint>
 
@@ -23,4 +23,4 @@ RenderedPair RenderDeception(Deception kind, Problem problem, uint64_t seed);
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SYNTHETIC_DECEPTIVE_SCENES_H_
+#endif  // FACET_TESTS_SUPPORT_DECEPTIVE_SCENES_H_

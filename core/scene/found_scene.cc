@@ -1,9 +1,29 @@
-#include "core/scene/objects.h"
+#include "core/scene/found_scene.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace facet {
+
+void FoundScene::SetObjects(std::vector<Object> found) {
+  objects = std::move(found);
+  for (int id = 0; Object& object : objects) object.id = ++id;
+}
+
+std::vector<int32_t> FoundScene::ObjectOfEachRegion(size_t count) const {
+  std::vector<int32_t> ids(count);
+  for (const Object& object : objects) {
+    for (const int region : object.regions) ids[region] = object.id;
+  }
+  return ids;
+}
+
+Raster<int32_t> FoundScene::ObjectOfEachPixel(const RatedPartition& partition) const {
+  const std::vector<int32_t> ids = ObjectOfEachRegion(partition.regions.size());
+  Raster<int32_t> pixels = partition.labels;
+  for (int32_t& label : pixels.values()) label = label == kMaskedLabel ? 0 : ids[label];
+  return pixels;
+}
 
 Box Union(Box a, Box b) {
   const int x = std::min(a.x, b.x);
@@ -32,28 +52,6 @@ Point CentroidOf(const Object& object, const std::vector<Region>& regions) {
     mean = {mean.x + share * regions[id].centroid.x, mean.y + share * regions[id].centroid.y};
   }
   return mean;
-}
-
-void SetObjects(std::vector<Object> objects, Result& result) {
-  int id = 0;
-  for (Object& object : objects) object.id = ++id;
-  result.objects = std::move(objects);
-}
-
-std::vector<int32_t> ObjectOfEachRegion(const Result& result) {
-  std::vector<int32_t> ids(result.regions.size());
-  for (const Object& object : result.objects) {
-    for (const int region : object.regions) ids[region] = object.id;
-  }
-  return ids;
-}
-
-Raster<int32_t> ObjectOfEachPixel(const Result& result) {
-  const std::vector<int32_t> ids = ObjectOfEachRegion(result);
-  Raster<int32_t> pixels(result.labels.width(), result.labels.height());
-  for (size_t i = 0; i < pixels.size(); ++i)
-    pixels[i] = result.labels[i] == kMaskedLabel ? 0 : ids[result.labels[i]];
-  return pixels;
 }
 
 }  // namespace facet

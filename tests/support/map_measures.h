@@ -3,8 +3,8 @@
 // A mask marks the pixels where it is not 0. Each measure is NaN where it would divide by zero, and
 // fails with the reason FIELD_SIZE_MISMATCH if its inputs do not fit.
 
-#ifndef FACET_CORE_EVAL_MAP_MEASURES_H_
-#define FACET_CORE_EVAL_MAP_MEASURES_H_
+#ifndef FACET_TESTS_SUPPORT_MAP_MEASURES_H_
+#define FACET_TESTS_SUPPORT_MAP_MEASURES_H_
 
 #include <cstdint>
 
@@ -38,4 +38,4 @@ absl::StatusOr<double> OcclusionF1(const Raster<uint8_t>& occlusion, const Raste
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_MAP_MEASURES_H_
+#endif  // FACET_TESTS_SUPPORT_MAP_MEASURES_H_

@@ -1,0 +1,215 @@
+#include "core/pipeline/step.h"
+
+#include <utility>
+#include <variant>
+
+#include "core/base/status.h"
+#include "core/matching/given_field.h"
+#include "core/pipeline/build_result.h"
+#include "core/pipeline/presets.h"
+#include "core/pipeline/rate.h"
+#include "core/regions/limits.h"
+
+namespace facet {
+namespace {
+
+class Step {
+ public:
+  Step(const Plan& plan, const Views& views, ClipState& clip, Context& context)
+      : plan_(plan), views_(views), clip_(clip), context_(context) {}
+
+  // The pipeline. All of it is on the working grid, but for the inspection and the last stage.
+  absl::StatusOr<Result> Run() {
+    // Frames, and what the step before expects in them.
+    ImagePair pair = EnterGrid();
+    Inspection first_look = InspectViews(views_, pair, plan_, context_);
+    if (first_look.vertical_offset)
+      pair.vertical_offset = grid_.EnterVerticalOffset(*first_look.vertical_offset);
+    if (plan_.in_clip) Foresee(pair);
+
+    // Evidence, and the partition that explains it.
+    Estimate estimate =
+        std::visit([&](const auto& method) { return EstimateBy(method, pair); }, plan_.method);
+
+    // Confidence.
+    context_.BeginStage("describe", 1);
+    FACET_ASSIGN_OR_RETURN(Inspection inspection, ReviewViews(std::move(first_look), views_,
+                                                              estimate, grid_, plan_, context_));
+    Ratings ratings = Rate(pair, plan_, estimate, inspection, context_);
+    const auto partition =
+        std::make_shared<const RatedPartition>(Describe(estimate, std::move(ratings.confidence)));
+
+    // The scene and its tracks. Meanwhile the regions go back to the full size.
+    if (plan_.has_objects()) context_.BeginStage("objects", 1);
+    ResultBuilder result(plan_, views_, grid_, *partition);
+    StepScene scene;
+    context_.SideBySide([&] { scene = FindScene(partition, pair, inspection); },
+                        [&] { result.AddRegions(estimate, ratings.occlusion, context_); });
+    return result.Finish(std::move(scene), std::move(inspection.warnings),
+                         clip_.region_tracks.next_id, context_);
+  }
+
+ private:
+  bool is_flow() const { return plan_.problem == Problem::kFlow; }
+
+  WorkingFrame FrameOf(const SharedImage& image, bool lasting) const {
+    if (is_flow() && clip_.frame && clip_.source.lock() == image) return *clip_.frame;
+    return WorkingFrame(
+        grid_.IsIdentity() ? image : std::make_shared<const Image>(grid_.Enter(*image, context_)),
+        lasting);
+  }
+
+  ImagePair EnterGrid() {
+    const Field& initial = views_.initial();
+    if (!initial.empty() && (plan_.reverse || !grid_.IsIdentity()))
+      initial_ = grid_.Enter(plan_.reverse ? Reversed(initial, context_) : initial, context_);
+    return {.problem = plan_.problem,
+            .first = FrameOf(views_.ready[views_.own], /*lasting=*/false),
+            .second = FrameOf(views_.ready[1 - views_.own], /*lasting=*/plan_.in_clip && is_flow()),
+            .initial = initial_.empty() ? initial : initial_,
+            .past = foresight_.past,
+            .range = grid_.Enter(plan_.range),
+            .rig = clip_.rig};
+  }
+
+  // Compares the clip's newest frame with the one before, and carries the last regions into this
+  // step's pixels.
+  void Foresee(const ImagePair& pair) {
+    context_.BeginStage("motion", 0.05);
+    const std::optional<WorkingFrame> earlier = is_flow() ? pair.first : clip_.frame;
+    const WorkingFrame later =
+        is_flow() ? pair.second
+                  : WorkingFrame(std::make_shared<const Image>(Image{{pair.first.grey(context_)}}),
+                                 /*lasting=*/true);
+    clip_.frame = later;
+    clip_.source = views_.ready[1];
+
+    const std::optional<double> now = clip_.clock.now();
+    interval_ = {.steps = clip_.repeats.run() + 1};
+    if (now && clip_.new_frame_time) interval_.seconds = *now - *clip_.new_frame_time;
+    repeated_ =
+        earlier && clip_.repeats.Observe(earlier->grey(context_), later.grey(context_), context_);
+    if (clip_.repeats.run() > 0) {
+      interval_.steps = 0;
+    } else {
+      clip_.new_frame_time = now;
+    }
+
+    if (!clip_.partition || !earlier) return;
+    if (is_flow()) {
+      foresight_.past = CarryForward(*clip_.partition, context_);
+      return;
+    }
+    const auto* method = std::get_if<AffineMethod>(&plan_.method);
+    foresight_ = clip_.stereo.Foresee(*clip_.partition, *earlier, later,
+                                      method != nullptr ? method->flow : kClipMatching, context_);
+    // Flow inspects its two frames anyway. Here that is worth its time only once no motion fits.
+    if (foresight_.lost &&
+        Inspect({Problem::kFlow, earlier->image(), later.image()}, context_).unrelated) {
+      foresight_.past = {};
+      clip_.stereo.EndTracks();
+    }
+    later.Shed();
+  }
+
+  Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair) {
+    Evidence evidence = method.match(method, pair, limits_.min_area, context_);
+    clip_.rig = {evidence.range, evidence.rows};
+    context_.BeginStage("partition", 0.97);
+    if (limits_.max_count == 1 || limits_.max_count == RegionLimits().max_count)
+      return method.Divide(pair, std::move(evidence), limits_, nullptr, /*draft=*/false, context_);
+
+    // Under a limit on the count, a draft without it finds the things that keep their regions.
+    Estimate draft =
+        method.Divide(pair, evidence, {limits_.min_area}, nullptr, /*draft=*/true, context_);
+    Ratings ratings = Rate(pair, plan_, draft, {}, context_);
+    const RatedPartition free =
+        DescribeRegions(std::move(draft.partition), std::move(ratings.confidence), context_);
+    const Raster<int32_t> things = SceneOf(free, pair, nullptr).ObjectOfEachPixel(free);
+    return method.Divide(pair, std::move(evidence), limits_, &things, /*draft=*/false, context_);
+  }
+
+  // The paper's methods, which match in their own way.
+  Estimate EstimateBy(const auto& method, const ImagePair& pair) {
+    return method.Run(pair, limits_, context_);
+  }
+
+  RatedPartition Describe(Estimate& estimate, Raster<uint8_t> confidence) const {
+    // On another grid, the full size starts from the partition as it is.
+    Partition partition = grid_.IsIdentity() ? std::move(estimate.partition) : estimate.partition;
+    Conform(grid_.EnterMask(views_.upright[views_.own]->mask, context_), limits_, plan_.constant,
+            partition, context_);
+    if (!is_flow() && plan_.has_objects() && !plan_.haste() && !plan_.constant &&
+        grid_.IsIdentity()) {
+      partition = TrimStereoObjects(DescribeRegions(std::move(partition), confidence, context_),
+                                    StereoSettings(), estimate.matches, limits_.min_area, context_);
+    }
+    return DescribeRegions(std::move(partition), std::move(confidence), context_);
+  }
+
+  StereoSceneSettings StereoSettings() const {
+    StereoSceneSettings settings = {.constant = plan_.constant, .up = plan_.up};
+    if (views_.calibration) settings.camera = grid_.Enter(views_.calibration->rectified);
+    if (settings.up && grid_.mirrored()) settings.up->front() *= -1;
+    return settings;
+  }
+
+  FoundScene SceneOf(const RatedPartition& partition, const ImagePair& pair,
+                     FlowMemory* memory) const {
+    return is_flow() ? FindFlowScene(partition, pair.first.image(), pair.second.image(),
+                                     plan_.scale, memory, context_)
+                     : FindStereoScene(partition, StereoSettings(), context_);
+  }
+
+  StepScene FindScene(const std::shared_ptr<const RatedPartition>& partition, const ImagePair& pair,
+                      const Inspection& inspection) {
+    // Across a cut the flow is chance, and swapped views turn the scene inside out.
+    const bool cut = is_flow() && inspection.unrelated;
+    StepScene step;
+    if (plan_.has_objects() && !cut && !inspection.swapped)
+      step.scene = SceneOf(*partition, pair, plan_.in_clip ? &clip_.flow : nullptr);
+    if (!plan_.in_clip) return step;
+
+    step.repeated = repeated_;
+    if (!is_flow())
+      step.motion =
+          clip_.stereo.Follow(clip_.partition.get(), *partition, pair.first.image(), foresight_,
+                              StereoSettings(), interval_, step.scene, context_);
+    RegionTracks tracks = FollowRegions(clip_.region_tracks, foresight_.past, *partition, context_);
+    step.region_tracks = tracks.ids;
+    // The flow into a repeated frame is one region, which must not end the tracks of all others.
+    if (is_flow() && repeated_ && clip_.partition) {
+      clip_.region_tracks.next_id = tracks.next_id;
+      return step;
+    }
+    clip_.region_tracks = std::move(tracks);
+    clip_.partition = cut ? nullptr : partition;
+    if (cut) {
+      clip_.flow.tracker.EndAll();
+      clip_.flow.colors = {};
+    }
+    return step;
+  }
+
+  const Plan& plan_;
+  const Views& views_;
+  ClipState& clip_;
+  Context& context_;
+  const WorkingGrid grid_{views_.raw[0]->width(), views_.raw[0]->height(), plan_.scale,
+                          plan_.reverse && !is_flow()};
+  const RegionLimits limits_ = grid_.Enter(plan_.limits);
+  Field initial_;  // On the grid, if that changes it.
+  Foresight foresight_;
+  Interval interval_;
+  bool repeated_ = false;
+};
+
+}  // namespace
+
+absl::StatusOr<Result> RunStep(const Plan& plan, const StepInputs& inputs, ClipState& clip,
+                               Context& context) {
+  FACET_ASSIGN_OR_RETURN(const Views views, Views::Of(inputs, plan, clip.maps, context));
+  return Step(plan, views, clip, context).Run();
+}
+
+}  // namespace facet
