@@ -1,8 +1,6 @@
 version: v2
 modules:
   - path: proto
-    excludes:
-      - proto/grpc
 lint:
   use:
     - STANDARD

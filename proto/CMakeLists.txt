@@ -3,6 +3,7 @@ find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 find_path(FACET_GOOGLEAPIS_DIR google/rpc/status.proto REQUIRED
   PATHS /usr/share/gocode/src/github.com/gogo/googleapis)
+find_path(FACET_GRPC_PROTO_DIR grpc/health/v1/health.proto REQUIRED PATHS /usr/share/grpc-proto)
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
@@ -42,7 +43,7 @@ facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/result)
 facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} facet/v1/partition_service SERVICE)
 facet_compile_proto(${FACET_GOOGLEAPIS_DIR} google/rpc/error_details)
 facet_compile_proto(${FACET_GOOGLEAPIS_DIR} google/rpc/status)
-facet_compile_proto(${CMAKE_CURRENT_SOURCE_DIR} grpc/health/v1/health SERVICE)
+facet_compile_proto(${FACET_GRPC_PROTO_DIR} grpc/health/v1/health SERVICE)
 
 # Between the messages and the core's types, in both directions, for the server and the client.
 file(GLOB sources CONFIGURE_DEPENDS convert/*.cc)

@@ -12,7 +12,7 @@ CORE_LIBRARIES="libabsl-dev libeigen3-dev libgeos-dev libhwy-dev libjpeg-dev lib
 declare -A PACKAGES=(
   [build]="cmake g++ ninja-build pkgconf $CORE_LIBRARIES
            libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
-           golang-github-gogo-googleapis-dev
+           golang-github-gogo-googleapis-dev grpc-proto
            libcli11-dev libcivetweb-dev libssl-dev prometheus-cpp-dev zlib1g-dev"
   [package]="dpkg-dev file"
   [python]="python3-grpcio python3-numpy python3-protobuf"

@@ -8,9 +8,8 @@ find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cc)
-list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
-add_library(facet_server STATIC ${sources})
+file(GLOB sources CONFIGURE_DEPENDS access/*.cc calls/*.cc jobs/*.cc)
+add_library(facet_server STATIC server.cc ${sources})
 add_library(facet::server ALIAS facet_server)
 target_link_libraries(facet_server
   PUBLIC facet::convert

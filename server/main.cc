@@ -184,7 +184,7 @@ int Serve(Settings settings) {
   options.limits.idle_timeout = FromSeconds(settings.idle_seconds);
   options.on_call_ended = [&metrics](const CallRecord& record) {
     metrics.Count(record);
-    WriteLog(LogLine(record));
+    Log(record);
   };
   options.on_run_ended = [&metrics](const RunRecord& run) { metrics.Count(run); };
   const auto server = Server::Start(options);
@@ -193,15 +193,14 @@ int Serve(Settings settings) {
     const absl::StatusOr<int> port =
         metrics.Serve(settings.metrics_listen, [&server] { return (*server)->load(); });
     if (!port.ok()) return Fail(port.status());
-    WriteLog(LogLine("metrics at " + WithPort(settings.metrics_listen, *port)));
+    Log("metrics at " + WithPort(settings.metrics_listen, *port));
   }
-  WriteLog(LogLine("facet-server " + Version() + " listening on " +
-                   WithPort(options.listen, (*server)->port())));
+  Log("facet-server " + Version() + " listening on " + WithPort(options.listen, (*server)->port()));
   if (!settings.private_socket.empty()) std::thread(TerminateAtEndOfInput).detach();
 
   int received = 0;
   sigwait(&signals, &received);
-  WriteLog(LogLine("shutting down"));
+  Log("shutting down");
   (*server)->Shutdown(FromSeconds(settings.drain_seconds));
   metrics.StopServing();
   return 0;

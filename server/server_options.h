@@ -7,15 +7,13 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "core/base/machine.h"
 #include "facet/io.h"
-#include "facet/sequence.h"
 #include "facet/solve.h"
-#include "server/call_record.h"
+#include "server/monitoring/records.h"
 
 namespace facet {
 
@@ -61,25 +59,16 @@ struct AccessOptions {
 using Solver =
     std::function<absl::StatusOr<Result>(Problem, const Inputs&, const Options&, const Control&)>;
 
-inline absl::StatusOr<Result> SolveWithCore(Problem problem, const Inputs& inputs,
-                                            const Options& options, const Control& control) {
-  return problem == Problem::kFlow ? SolveFlow(inputs, options, control)
-                                   : SolveDisparity(inputs, options, control);
-}
-
 // The memory that this process occupies now.
 int64_t ResidentBytes();
-
-using Stepper = std::function<absl::StatusOr<std::optional<Result>>(
-    FlowSequence&, std::optional<double> time, Image, const Control&)>;
 
 struct ServerOptions {
   // HOST:PORT, where port 0 takes a free one. Empty serves in-process calls only.
   std::string listen;
   ServerLimits limits;
-  // Tests put solvers here that stall, or return what they need.
-  Solver solver = SolveWithCore;
-  Stepper stepper = &FlowSequence::AddAt;
+  // If set, it solves each pair and step in place of the core. Tests stall, or return what they
+  // need.
+  Solver solver;
   AccessOptions access;
   std::function<int64_t()> resident_bytes = ResidentBytes;
   // Called once for each call and each run, from any thread. They must not block.

@@ -30,8 +30,8 @@ if(FACET_SANITIZE STREQUAL "thread")
   # The server's call logic and the thread pool, from so few sources that CI can afford them.
   set(calls_sources
     core/base/context.cc core/base/machine.cc core/base/page_pool.cc core/base/raster_memory.cc
-    core/base/status.cc core/base/thread_pool.cc server/admission.cc server/call_registry.cc
-    server/memory_guard.cc server/outbox.cc server/scheduler.cc server/solve_call.cc)
+    core/base/status.cc core/base/thread_pool.cc
+    server/calls/resources.cc server/calls/scheduler.cc server/calls/solve_call.cc)
   list(TRANSFORM calls_sources PREPEND ${PROJECT_SOURCE_DIR}/)
   add_executable(calls_test ${calls_sources}
     core/base/context_test.cc server/scheduler_test.cc server/solve_call_test.cc)

@@ -18,15 +18,16 @@ namespace facet {
 
 using SharedChannel = std::shared_ptr<grpc::Channel>;
 
-// The channel that calls use. One that has failed to connect fails later calls from memory, for
-// seconds after the server is back, so it is replaced. Thread-safe.
-class Channels {
+// A channel that has failed to connect fails later calls from memory, for seconds after the server
+// is back, so it is replaced. Thread-safe.
+class ServerAccess {
  public:
   using Dial = std::function<absl::StatusOr<SharedChannel>()>;
 
-  explicit Channels(Dial dial) : dial_(std::move(dial)) {}
+  ServerAccess(Dial dial, std::string bearer_token, int attempts)
+      : token(std::move(bearer_token)), max_attempts(attempts), dial_(std::move(dial)) {}
 
-  absl::StatusOr<SharedChannel> Current() {
+  absl::StatusOr<SharedChannel> Channel() const {
     const std::lock_guard lock(mutex_);
     if (!current_) {
       FACET_ASSIGN_OR_RETURN(current_, dial_());
@@ -35,24 +36,23 @@ class Channels {
   }
 
   // Calls that still run on it keep it.
-  void Retire(const SharedChannel& channel) {
+  void Retire(const SharedChannel& channel) const {
     const std::lock_guard lock(mutex_);
     if (current_ == channel) current_.reset();
   }
 
+  const std::string token;
+  const int max_attempts;
+
  private:
   const Dial dial_;  // It owns an embedded server, which must outlive the channel.
-  std::mutex mutex_;
-  SharedChannel current_;
+  mutable std::mutex mutex_;
+  mutable SharedChannel current_;
 };
 
-struct ServerAccess {
-  std::unique_ptr<Channels> channels;
-  std::string token;
-  int max_attempts = 1;
+struct Client::Connection : ServerAccess {
+  using ServerAccess::ServerAccess;
 };
-
-struct Client::Connection : ServerAccess {};
 
 }  // namespace facet
 

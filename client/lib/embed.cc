@@ -34,8 +34,8 @@ absl::StatusOr<Client> Client::Embed(const EmbedOptions& options) {
   limits.queue = std::clamp(options.calls, limits.queue, kMaxQueue);
   limits.max_pixels = options.max_pixels.value_or(limits.max_pixels);
   FACET_ASSIGN_OR_RETURN(const std::shared_ptr<Server> server, Server::Start({.limits = limits}));
-  auto channels = std::make_unique<Channels>([server] { return server->InProcessChannel(); });
-  return Client(std::make_shared<Connection>(Connection{{std::move(channels)}}));
+  const auto dial = [server] { return server->InProcessChannel(); };
+  return Client(std::make_shared<Connection>(dial, /*bearer_token=*/"", /*attempts=*/1));
 }
 
 }  // namespace facet

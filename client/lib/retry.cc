@@ -4,7 +4,7 @@
 #include <random>
 
 #include "core/base/sleep.h"
-#include "proto/convert/retry_delay.h"
+#include "proto/convert/status.h"
 
 namespace facet {
 namespace {

@@ -1,16 +1,33 @@
 #include "proto/convert/status.h"
 
 #include <string>
+#include <utility>
 
+#include "absl/strings/numbers.h"
+#include "core/base/error_values.h"
 #include "core/base/status.h"
 #include "google/protobuf/util/time_util.h"
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"
-#include "proto/convert/retry_delay.h"
 
 namespace facet {
+namespace {
 
 using google::protobuf::util::TimeUtil;
+
+constexpr char kRetryDelay[] = "retry_delay_ms";
+
+}  // namespace
+
+absl::Status WithRetryDelay(absl::Status status, std::chrono::milliseconds delay) {
+  return WithValue(std::move(status), kRetryDelay, std::to_string(delay.count()));
+}
+
+std::chrono::milliseconds RetryDelayOf(const absl::Status& status) {
+  int64_t count = 0;
+  return std::chrono::milliseconds(absl::SimpleAtoi(ValuesOf(status)[kRetryDelay], &count) ? count
+                                                                                           : 0);
+}
 
 grpc::Status ToGrpc(const absl::Status& status) {
   if (status.ok()) return grpc::Status::OK;
@@ -20,6 +37,9 @@ grpc::Status ToGrpc(const absl::Status& status) {
   google::rpc::ErrorInfo info;
   info.set_domain("facet");
   info.set_reason(ReasonOf(status));
+  for (const auto& [key, value] : ValuesOf(status)) {
+    if (key != "reason" && key != kRetryDelay) (*info.mutable_metadata())[key] = value;
+  }
   if (!info.reason().empty()) details.add_details()->PackFrom(info);
   if (const std::chrono::milliseconds delay = RetryDelayOf(status); delay.count() > 0) {
     google::rpc::RetryInfo retry;
@@ -42,6 +62,7 @@ absl::Status FromGrpc(const grpc::Status& status) {
   }
   absl::Status error = Error(static_cast<absl::StatusCode>(status.error_code()), info.reason(),
                              status.error_message());
+  for (const auto& [key, value] : info.metadata()) error = WithValue(error, key, value);
   if (!retry.has_retry_delay()) return error;
   return WithRetryDelay(
       error, std::chrono::milliseconds(TimeUtil::DurationToMilliseconds(retry.retry_delay())));

@@ -22,13 +22,15 @@ Json Entry(const std::string& message) {
 double Milliseconds(double seconds) { return std::round(seconds * 1e4) / 10; }
 
 // Callers choose some of the text, so all but printable ASCII is escaped.
-std::string Dump(const Json& entry) {
-  return entry.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
+void Write(const Json& entry) {
+  const std::string line =
+      entry.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
+  std::fwrite(line.data(), 1, line.size(), stderr);
 }
 
 }  // namespace
 
-std::string LogLine(const CallRecord& record) {
+void Log(const CallRecord& record) {
   Json entry = Entry("call");
   const auto add = [&](const char* key, const std::string& text) {
     if (!text.empty()) entry[key] = text;
@@ -46,18 +48,16 @@ std::string LogLine(const CallRecord& record) {
   if (record.request_bytes > 0) entry["request_bytes"] = record.request_bytes;
   if (record.queue_seconds) entry["queue_ms"] = Milliseconds(*record.queue_seconds);
   entry["total_ms"] = Milliseconds(record.seconds);
-  return Dump(entry);
+  Write(entry);
 }
 
-std::string LogLine(const std::string& message) { return Dump(Entry(message)); }
-
-void WriteLog(const std::string& line) { std::fwrite(line.data(), 1, line.size(), stderr); }
+void Log(const std::string& message) { Write(Entry(message)); }
 
 void CaptureGrpcLog() {
   gpr_set_log_function([](gpr_log_func_args* event) {
     Json entry = Entry(event->message);
     if (event->severity == GPR_LOG_SEVERITY_ERROR) entry["level"] = "error";
-    WriteLog(Dump(entry));
+    Write(entry);
   });
 }
 

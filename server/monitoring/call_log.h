@@ -5,16 +5,13 @@
 
 #include <string>
 
-#include "server/call_record.h"
+#include "server/monitoring/records.h"
 
 namespace facet {
 
-std::string LogLine(const CallRecord& record);
-// For the server's own events, such as its start.
-std::string LogLine(const std::string& message);
-
 // Lines from different threads do not mix.
-void WriteLog(const std::string& line);
+void Log(const CallRecord& record);
+void Log(const std::string& message);  // For the server's own events, such as its start.
 
 // From now on, what goes to gRPC's log, such as a failed handshake, is a line of this one.
 void CaptureGrpcLog();

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/call_record.h"
+#include "server/monitoring/records.h"
 
 namespace facet {
 

@@ -11,10 +11,11 @@
 #include "core/pipeline/option_table.h"
 #include "gtest/gtest.h"
 #include "proto/convert/options.h"
-#include "server/solve_job.h"
+#include "server/jobs/solve_job.h"
 #include "tests/fuzz/byte_reader.h"
 #include "tests/fuzz/refusal.h"
 #include "tests/fuzz/seeds.h"
+#include "tests/server/fakes.h"
 #include "tests/server/string_upload.h"
 #include "tests/support/scenes.h"
 
@@ -47,11 +48,11 @@ void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
 }
 
 bool Serve(Problem problem, std::string_view message) {
-  static const ServerOptions server = {
-      .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30}};
   absl::StatusOr<Result> result;
-  const Solver solver = [&](auto&&... arguments) { return result = server.solver(arguments...); };
-  const std::unique_ptr<Job> job = NewLoneJob(problem, server.limits, solver);
+  const ServerOptions server = {
+      .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30},
+      .solver = [&](auto&&... arguments) { return result = test::SolveWithCore(arguments...); }};
+  const std::unique_ptr<Job> job = NewJob(problem == Problem::kFlow ? "Flow" : "Disparity", server);
   test::StringUpload upload{std::string(message)};
   if (Refused(job->Accept(upload))) return false;
 

@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "gtest/gtest.h"
-#include "server/solve_call.h"
+#include "server/calls/solve_call.h"
 #include "tests/support/await.h"
 
 namespace facet::test {
@@ -37,9 +37,9 @@ struct Script {
 // Each reply has two parts, which name their step.
 class FakeJob final : public Job {
  public:
-  explicit FakeJob(const Script& script) : script_(script) {}
-
-  bool is_sequence() const override { return script_.requests > 1; }
+  explicit FakeJob(const Script& script) : script_(script) {
+    terms_.is_sequence = script.requests > 1;
+  }
 
   absl::Status Accept(Upload& /*upload*/) override {
     terms_.peak_bytes = script_.peak_bytes;
@@ -54,19 +54,15 @@ class FakeJob final : public Job {
       std::this_thread::sleep_for(std::chrono::microseconds(50));
     }
     if (runs_++ == script_.throws_at) throw std::bad_alloc();
-    return terms_.answered ? JobOutput{std::make_unique<TwoParts>(), 1} : JobOutput();
+    const auto two_parts = [left = 2](int64_t step) mutable {
+      return left-- > 0 ? std::optional(std::to_string(step)) : std::nullopt;
+    };
+    return terms_.answered ? JobOutput{two_parts, 1} : JobOutput();
   }
 
   absl::Status Close() const override { return absl::OkStatus(); }
 
  private:
-  struct TwoParts final : Reply {
-    std::optional<std::string> Next(int64_t step) override {
-      return left-- > 0 ? std::optional(std::to_string(step)) : std::nullopt;
-    }
-    int left = 2;
-  };
-
   const Script script_;
   int runs_ = 0;
 };

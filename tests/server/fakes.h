@@ -47,6 +47,12 @@ inline Result MadeUpResult(int width, int height, int components, int region_cou
   return result;
 }
 
+inline absl::StatusOr<Result> SolveWithCore(Problem problem, const Inputs& inputs,
+                                            const Options& options, const Control& control) {
+  return problem == Problem::kFlow ? SolveFlow(inputs, options, control)
+                                   : SolveDisparity(inputs, options, control);
+}
+
 // Reports progress without end, until it is cancelled or released.
 struct StalledSolver {
   std::atomic<int> starts = 0;

@@ -1,4 +1,4 @@
-#include "server/solve_job.h"
+#include "server/jobs/solve_job.h"
 
 #include <climits>
 #include <string>
@@ -26,8 +26,8 @@ absl::Status AcceptSquares(Job& job, int side) {
 
 TEST(Job, ThatCanNeverFitInMemoryIsBadInput) {
   const auto accept = [](int64_t memory_limit) {
-    const ServerLimits limits = {.threads = 2, .memory_limit = memory_limit};
-    return AcceptSquares(*NewLoneJob(Problem::kDisparity, limits, {}), 1000);
+    const ServerOptions options = {.limits = {.threads = 2, .memory_limit = memory_limit}};
+    return AcceptSquares(*NewJob("Disparity", options), 1000);
   };
   EXPECT_TRUE(accept(1 << 30).ok());
   EXPECT_TRUE(absl::IsInvalidArgument(accept(1 << 28)));
@@ -38,7 +38,7 @@ TEST(Job, StopsInTheMiddleOfDecoding) {
   const ServerOptions options = {.solver = [](auto&&...) { return absl::InternalError("solved"); }};
   int polls = 0;
   const auto run = [&](int most_polls) {
-    const auto job = NewLoneJob(Problem::kDisparity, options.limits, options.solver);
+    const auto job = NewJob("Disparity", options);
     EXPECT_TRUE(AcceptSquares(*job, 500).ok());
     return job->Run({1, [&](const Progress&) { return ++polls < most_polls; }}).status();
   };

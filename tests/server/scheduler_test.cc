@@ -1,4 +1,4 @@
-#include "server/scheduler.h"
+#include "server/calls/scheduler.h"
 
 #include <atomic>
 #include <functional>

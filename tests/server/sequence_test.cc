@@ -9,6 +9,7 @@
 #include <thread>
 #include <vector>
 
+#include "core/base/error_values.h"
 #include "core/io/codecs/encode.h"
 #include "core/pipeline/memory_estimate.h"
 #include "gmock/gmock.h"
@@ -119,7 +120,9 @@ TEST_P(ServiceTest, IdleSequencesHoldTheirMemoryButNoWorkerAndNoPlace) {
 }
 
 TEST_P(ServiceTest, AFullQueueRefusesANewSequenceButNotTheStepOfAnOpenOne) {
-  Start(stalled_.AsSolver());
+  Start([stall = stalled_.AsSolver()](Problem problem, auto&&... rest) {
+    return problem == Problem::kFlow ? MadeUpResult(1, 1, 2, 1) : stall(problem, rest...);
+  });
   Sequence open(*stub_);
   open.Begin();
   Call running(*stub_);
@@ -137,9 +140,6 @@ TEST_P(ServiceTest, AFullQueueRefusesANewSequenceButNotTheStepOfAnOpenOne) {
 
 TEST_P(ServiceTest, SequencesKeepAQuarterOfTheMemoryAtMostAndNeverBlockTheQueue) {
   options_.limits = {.workers = 1, .threads = 1, .memory_limit = 256 << 20};
-  options_.stepper = [](FlowSequence&, auto /*time*/, Image frame, const Control&) {
-    return frame.channels[0][0] > 0 ? std::optional(MadeUpResult(1, 1, 2, 1)) : std::nullopt;
-  };
   options_.solver = [](auto&&...) { return MadeUpResult(1, 1, 1, 1); };
   Start();
   v1::FlowSequenceRequest black;
@@ -186,18 +186,19 @@ TEST_P(ServiceTest, SequencesKeepAQuarterOfTheMemoryAtMostAndNeverBlockTheQueue)
 }
 
 TEST_P(ServiceTest, AnUnreadStepHoldsBackTheNextFrameButNoWorker) {
-  std::atomic<int> frames = 0;
-  options_.stepper = [&](auto&&...) {
-    return frames++ == 0 ? std::nullopt : std::optional(MadeUpResult(3000, 2000, 1, 1));
-  };
-  Start();
+  std::atomic<int> steps = 0;
+  Start([&](Problem problem, auto&&...) {
+    if (problem == Problem::kDisparity) return MadeUpResult(1, 1, 1, 1);
+    ++steps;
+    return MadeUpResult(3000, 2000, 1, 1);
+  });
   Sequence sequence(*stub_);
   std::jthread writer([&] {
     for (int i = 0; i < 3; ++i) sequence.Send();
   });
-  Await([&] { return frames >= 2; });
+  Await([&] { return steps >= 1; });
   EXPECT_TRUE(Call(*stub_).Finish().ok());
-  EXPECT_EQ(frames, 2);
+  EXPECT_EQ(steps, 1);
   sequence.Receive();
   sequence.Receive();
   writer.join();
@@ -205,7 +206,7 @@ TEST_P(ServiceTest, AnUnreadStepHoldsBackTheNextFrameButNoWorker) {
 }
 
 TEST_P(ServiceTest, AnIdleSequenceIsEndedAndGivesAllBack) {
-  Start(SolveWithCore, std::chrono::milliseconds(200));
+  Start(Solver(), std::chrono::milliseconds(200));
   Sequence sequence(*stub_);
   sequence.Send();
   EXPECT_THAT(sequence.AwaitEnd(), IsError("CALLER_IDLE", "0.2 s"));
@@ -213,13 +214,10 @@ TEST_P(ServiceTest, AnIdleSequenceIsEndedAndGivesAllBack) {
 }
 
 TEST_P(ServiceTest, CancellingEndsASequenceThatRunsOrIdles) {
-  options_.stepper = [solver = stalled_.AsSolver()](FlowSequence&, auto /*time*/, const Image&,
-                                                    const Control& control) {
-    return solver(Problem::kFlow, {}, {}, control).status();
-  };
-  Start();
+  Start(stalled_.AsSolver());
   Sequence idle(*stub_);
   Sequence running(*stub_);
+  running.Send();
   running.Send();
   stalled_.AwaitStarts(1);
   for (Sequence* sequence : {&idle, &running}) {
@@ -280,6 +278,23 @@ TEST_P(ServiceTest, RefusesABadFrameByItsNumber) {
     const absl::Status status = sequence.AwaitEnd();
     EXPECT_TRUE(absl::IsInvalidArgument(status)) << status;
     EXPECT_THAT(status, IsError(reason, text));
+  }
+}
+
+TEST_P(ServiceTest, AnErrorCarriesItsFieldAndItsFrameInTheClip) {
+  Start();
+  for (const auto& [first, number] : {std::pair("40", "41"), {"-1", "1"}, {"x", "1"}}) {
+    test::PatientContext context;
+    context.AddMetadata("x-first-frame", first);
+    const auto stream = stub_->FlowSequence(&context);
+    v1::FlowSequenceRequest request = FrameOf();
+    request.set_time(5);
+    ASSERT_TRUE(stream->Write(request) && stream->Write(request));
+    for (v1::FlowSequenceResponse response; stream->Read(&response);) continue;
+    const absl::Status status = FromGrpc(stream->Finish());
+    EXPECT_THAT(status, IsError("TIME_INVALID", std::string("at `frame ") + number + "`: `time`"));
+    EXPECT_EQ(ValuesOf(status)["frame"], number);
+    EXPECT_EQ(ValuesOf(status)["field"], "time");
   }
 }
 

@@ -12,7 +12,6 @@
 #include "gmock/gmock.h"
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"
-#include "proto/convert/retry_delay.h"
 #include "proto/convert/status.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
@@ -140,7 +139,7 @@ TEST_P(ServiceTest, AFullServerRefusesBeforeTheUploadAndSaysWhenToReturn) {
 }
 
 TEST_P(ServiceTest, ACallerWhoNeverSendsLosesItsPlace) {
-  Start(SolveWithCore, std::chrono::milliseconds(50));
+  Start(Solver(), std::chrono::milliseconds(50));
   test::PatientContext context;
   EXPECT_THAT(FromGrpc(OpenSilently(*channel_, context)->Finish()),
               IsError("CALLER_IDLE", "--idle-seconds"));
@@ -168,7 +167,7 @@ TEST_P(ServiceTest, ADrainRefusesNewCallsAndFinishesTheOthers) {
 }
 
 TEST_P(ServiceTest, RecordsACallUnderTheCallersIds) {
-  Start(SolveWithCore);
+  Start();
   const std::string trace = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
   for (const bool well_formed : {true, false}) {
     test::PatientContext context;

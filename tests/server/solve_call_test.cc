@@ -1,6 +1,6 @@
 // The call logic without gRPC, which is how ThreadSanitizer can check it.
 
-#include "server/solve_call.h"
+#include "server/calls/solve_call.h"
 
 #include <atomic>
 #include <chrono>
@@ -13,7 +13,6 @@
 
 #include "core/base/status.h"
 #include "gmock/gmock.h"
-#include "server/memory_guard.h"
 #include "tests/server/fake_caller.h"
 #include "tests/support/await.h"
 
@@ -62,12 +61,12 @@ TEST(MemoryGuard, RefusesTheNewestUploadsFirstAndNeverAnOpenSequence) {
 
   // The process is full until the guard has acted on it once.
   std::atomic<int> checks = 0;
-  const MemoryGuard guard(
-      kLimits, resources.registry, [&] { return checks == 0 ? kLimits.memory_limit : 0; },
-      [&](int64_t quota) {
-        EXPECT_EQ(quota, kLimits.memory_limit);
-        ++checks;
-      });
+  const std::jthread guard =
+      resources.GuardMemory([&] { return checks == 0 ? kLimits.memory_limit : 0; },
+                            [&](int64_t quota) {
+                              EXPECT_EQ(quota, kLimits.memory_limit);
+                              ++checks;
+                            });
   EXPECT_EQ(EndingOf(*newer), "MEMORY_FULL");
   Await([&] { return checks >= 2; });
   for (const auto& spared : {older, sequence}) {
@@ -82,11 +81,11 @@ TEST(MemoryGuard, TightensTheQuotaOnlyWhileTheProcessIsFullWithNoNewcomerLeft) {
   std::vector<int64_t> quotas;
   std::atomic<int> checks = 0;
   {
-    const MemoryGuard guard(
-        kLimits, resources.registry, [&] { return checks < 2 ? kLimits.memory_limit : 0; },
-        [&](int64_t quota) {
-          if (checks++ < 3) quotas.push_back(quota);
-        });
+    const std::jthread guard =
+        resources.GuardMemory([&] { return checks < 2 ? kLimits.memory_limit : 0; },
+                              [&](int64_t quota) {
+                                if (checks++ < 3) quotas.push_back(quota);
+                              });
     Await([&] { return checks >= 3; });
   }
   EXPECT_EQ(EndingOf(*newcomer), "MEMORY_FULL");
@@ -135,9 +134,8 @@ TEST_P(SolveCallStress, EveryCallEndsOnceAndGivesAllBack) {
   std::atomic<int> checks = 0;
   // Always near the mark, so that the guard checks often, and now and then above it.
   const int64_t mark = kLimits.memory_limit - kLimits.transport_bytes();
-  const MemoryGuard guard(
-      kLimits, resources.registry, [&] { return checks % 16 == 0 ? mark + 1 : mark; },
-      [&](int64_t /*quota*/) { ++checks; });
+  const std::jthread guard = resources.GuardMemory(
+      [&] { return checks % 16 == 0 ? mark + 1 : mark; }, [&](int64_t /*quota*/) { ++checks; });
 
   // Which endings a wave has is up to the threads, so waves go on until each has been seen.
   std::set<std::string> unseen = {"OK", "CANCELLED", "CALLER_IDLE", "OUT_OF_MEMORY", "MEMORY_FULL"};
@@ -149,7 +147,7 @@ TEST_P(SolveCallStress, EveryCallEndsOnceAndGivesAllBack) {
       EXPECT_LE(resources.scheduler.load().reserved_bytes, kLimits.solve_bytes());
     }
     if (waves++ % 4 == 0) {  // A drain that runs out of time.
-      resources.registry.AwaitEmpty(LiveCall::Clock::now() + microseconds(random() % 2000));
+      resources.AwaitEmpty(Clock::now() + microseconds(random() % 2000));
       for (const auto& caller : callers) caller->Cancel();
     }
     for (const auto& caller : callers) {
@@ -160,8 +158,8 @@ TEST_P(SolveCallStress, EveryCallEndsOnceAndGivesAllBack) {
   });
   // A worker or the patrol may hold the last call a moment longer.
   Await([&] {
-    return resources.scheduler.load().reserved_bytes == 0 &&
-           resources.admission.request_bytes() == 0 && resources.admission.open_sequences() == 0;
+    return resources.scheduler.load().reserved_bytes == 0 && resources.request_bytes.used() == 0 &&
+           resources.sequence_places.used() == 0;
   });
 }
 

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "google/protobuf/message.h"
-#include "server/job.h"
+#include "server/jobs/job.h"
 
 namespace facet::test {
 

@@ -13,9 +13,10 @@
 #include "core/io/codecs/encode.h"
 #include "core/io/raw_pixels.h"
 #include "core/pipeline/option_table.h"
+#include "facet/sequence.h"
 #include "facet/version.h"
 #include "gmock/gmock.h"
-#include "server/loopback.h"
+#include "server/access/loopback.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
 #include "tests/support/address_space_limit.h"
@@ -32,7 +33,7 @@ using test::Ok;
 
 // A server on loopback, and a client of it.
 struct Remote {
-  explicit Remote(const ServerLimits& limits = {}, Solver solver = SolveWithCore)
+  explicit Remote(const ServerLimits& limits = {}, Solver solver = {})
       : server(Ok(Server::Start({"127.0.0.1:0", limits, std::move(solver)}))),
         client(Client::Connect("127.0.0.1:" + std::to_string(server->port()))) {}
 
@@ -72,7 +73,7 @@ void ExpectSame(const Result& a, const Result& b) {
 
 TEST_P(ClientSolves, LikeTheCoreEmbeddedOrRemoteOnAnyThreadCount) {
   const Inputs inputs = {Ok(DecodeImage(first_)), Ok(DecodeImage(second_))};
-  const Result expected = Ok(SolveWithCore(GetParam(), inputs, request_.options, {}));
+  const Result expected = Ok(test::SolveWithCore(GetParam(), inputs, request_.options, {}));
   for (const int threads : {1, 2}) {
     ExpectSame(Solve(Ok(Client::Embed({threads}))), expected);
     ExpectSame(Solve(Remote({.threads = threads}).client), expected);
@@ -84,7 +85,7 @@ TEST_P(ClientSolves, FromTheCallersInitialField) {
   request_.initial = initial;
   const Inputs inputs = {Ok(DecodeImage(first_)), Ok(DecodeImage(second_)), pair_.truth};
   ExpectSame(Solve(Ok(Client::Embed())),
-             Ok(SolveWithCore(GetParam(), inputs, request_.options, {})));
+             Ok(test::SolveWithCore(GetParam(), inputs, request_.options, {})));
 }
 
 TEST_P(ClientSolves, WithProgressThatNeverFalls) {

@@ -14,7 +14,7 @@
 #include "grpcpp/server_builder.h"
 #include "gtest/gtest.h"
 #include "proto/convert/result.h"
-#include "proto/convert/retry_delay.h"
+#include "proto/convert/status.h"
 #include "server/server.h"
 #include "tests/server/fakes.h"
 #include "tests/support/await.h"
