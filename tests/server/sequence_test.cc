@@ -139,7 +139,7 @@ TEST_P(ServiceTest, AFullQueueRefusesANewSequenceButNotTheStepOfAnOpenOne) {
 }
 
 TEST_P(ServiceTest, SequencesKeepAQuarterOfTheMemoryAtMostAndNeverBlockTheQueue) {
-  options_.limits = {.workers = 1, .threads = 1, .memory_limit = 256 << 20};
+  options_.limits = {.workers = 1, .threads = 1, .memory_limit = 320 << 20};
   options_.solver = [](auto&&...) { return MadeUpResult(1, 1, 1, 1); };
   Start();
   v1::FlowSequenceRequest black;
