@@ -167,6 +167,7 @@ class SolveJob final : public Job {
     FACET_ASSIGN_OR_RETURN(request_, method_.parse(upload));
     FACET_RETURN_IF_ERROR(frames_ == 0 ? ReadTerms() : RefuseTerms());
     std::vector<NamedImage> views;
+    views.reserve(request_.images.size());
     for (const auto& [field, image] : request_.images) views.push_back({Name(field), *image});
     FACET_ASSIGN_OR_RETURN(images_, RequestImages::Parse(views, side_by_side_, terms_.max_pixels));
     if (frames_ == 0) terms_.size = images_.size();
