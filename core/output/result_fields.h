@@ -2,15 +2,13 @@
 // so a new field needs only a member in its struct, a field of that name in the proto, and a row.
 //
 // A member is a number, a bool, a string, a struct or an enumeration that is listed here, or an
-// array, a vector or an optional of those. An enumeration is listed as
-//
-//   constexpr auto NamesOf(Side) { return std::array{"left", "right", "unknown"}; }
-//
+// array, a vector or an optional of those. An enumeration is listed by its NamesOf.
 // The proto has the same order after its unspecified zero. Any other number reads as the last name.
 
 #ifndef FACET_CORE_OUTPUT_RESULT_FIELDS_H_
 #define FACET_CORE_OUTPUT_RESULT_FIELDS_H_
 
+#include <array>
 #include <concepts>
 #include <cstdint>
 #include <type_traits>
@@ -86,6 +84,17 @@ void VisitFields(MaybeConst<Surface> auto& surface, auto visit) {
 void VisitFields(MaybeConst<Ground> auto& ground, auto visit) {
   visit("regions", ground.regions);
   visit("plane", ground.plane);
+  visit("confidence", ground.confidence);
+}
+
+constexpr auto NamesOf(FreeSpace::End /*end*/) { return std::array{"obstacle", "drop", "unknown"}; }
+
+void VisitFields(MaybeConst<FreeSpace> auto& space, auto visit) {
+  visit("angle_min", space.angle_min);
+  visit("angle_increment", space.angle_increment);
+  visit("near", space.near);
+  visit("ranges", space.ranges);
+  visit("ends", space.ends);
 }
 
 void VisitFields(MaybeConst<Object> auto& object, auto visit) {
@@ -94,6 +103,7 @@ void VisitFields(MaybeConst<Object> auto& object, auto visit) {
   visit("area", object.area);
   visit("box", object.box);
   visit("confidence", object.confidence);
+  visit("wall", object.wall);
   visit("track_id", object.track_id);
   visit("motion", object.motion);
   visit("distance", object.distance);
@@ -101,7 +111,9 @@ void VisitFields(MaybeConst<Object> auto& object, auto visit) {
   visit("size", object.size);
   visit("yaw", object.yaw);
   visit("moving", object.moving);
+  visit("moving_probability", object.moving_probability);
   visit("velocity", object.velocity);
+  visit("velocity_error", object.velocity_error);
   visit("speed", object.speed);
 }
 
@@ -140,6 +152,7 @@ void VisitFields(MaybeConst<Result> auto& result, auto visit) {
   visit("surfaces", result.surfaces);
   visit("ground", result.ground);
   visit("objects", result.objects);
+  visit("free_space", result.free_space);
   visit("camera_motion", result.camera_motion);
   visit("summary", result.summary);
 }
@@ -156,6 +169,7 @@ void VisitRasters(auto& owner, auto visit) {
   visit("depth", owner.depth, Sent::kByDefault);
   visit("rectified", owner.rectified, Sent::kByDefault);
   visit("flow_to_previous", owner.flow_to_previous, Sent::kOnRequest);
+  visit("kinds", owner.kinds, Sent::kOnRequest);
 }
 
 }  // namespace facet

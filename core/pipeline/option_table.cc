@@ -76,6 +76,14 @@ std::vector<OptionSpec> MakeTable() {
   const std::vector<Preset> affine = {Preset::kRealtime, Preset::kFast, Preset::kBalanced,
                                       Preset::kBest};
   const std::vector<Preset> paper = {Preset::kPaper, Preset::kTwoStage};
+  const auto height = [&](const char* name, const char* help) -> OptionSpec {
+    return {.name = name,
+            .help = help,
+            .min = 1e-6,
+            .max = 1e6,
+            .problem = Problem::kDisparity,
+            .presets = affine};
+  };
   return {
       Bind(&Options::preset,
            {.name = "preset", .help = "The method and its settings", .choices = PresetNames()}),
@@ -155,6 +163,16 @@ std::vector<OptionSpec> MakeTable() {
                                   "0,-1,0 if it is level (default: found from the images)",
                           .problem = Problem::kDisparity,
                           .presets = affine}),
+      Bind(&Options::step_height, height("step_height",
+                                         "What rises or falls by more metres is an obstacle or a "
+                                         "drop (default: an eighth of the camera's height)")),
+      Bind(&Options::clearance, height("clearance",
+                                       "What is more metres above the ground is overhead (default: "
+                                       "1.25 of the camera's height)")),
+      Bind(&Options::camera_height,
+           height("camera_height",
+                  "In metres; with the way up, it gives the ground also where none is in view "
+                  "(default: found from the images)")),
       Bind(&Options::box,
            {.name = "box", .help = "Keep the field inside the range", .presets = paper}),
       Bind(&Options::iterations, {.name = "iterations",

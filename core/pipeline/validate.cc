@@ -87,6 +87,16 @@ absl::Status CheckOptions(Problem problem, const Options& options) {
     return BadInput("OPTION_NOT_APPLICABLE",
                     "`field_of_view` needs `rectify`; add it, or leave both out");
   }
+  if (options.camera_height && !options.up) {
+    return BadInput("OPTION_NOT_APPLICABLE",
+                    "`camera_height` needs `up`, which is 0,-1,0 for a level camera; add it, or "
+                    "leave both out");
+  }
+  if (options.clearance && *options.clearance <= options.step_height.value_or(0)) {
+    return BadInput("OPTION_INVALID",
+                    absl::StrFormat("`clearance` is %g, but must be above `step_height`, %g",
+                                    *options.clearance, options.step_height.value_or(0)));
+  }
   return CheckRange(options);
 }
 
@@ -103,6 +113,9 @@ absl::Status ValidateUncalibrated(const Options& options) {
   for (const auto& [name, given] :
        {std::pair("rectify", options.rectify.value_or(false)),
         std::pair("max_depth", options.max_depth.has_value()),
+        std::pair("step_height", options.step_height.has_value()),
+        std::pair("clearance", options.clearance.has_value()),
+        std::pair("camera_height", options.camera_height.has_value()),
         std::pair("trust_calibration", options.trust_calibration == true)}) {
     if (!given) continue;
     return BadInput(

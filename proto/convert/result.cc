@@ -328,6 +328,10 @@ bool ObjectsFit(const std::vector<Object>& objects, const v1::Result& whole) {
   return true;
 }
 
+bool RaysFit(const std::optional<FreeSpace>& space) {
+  return !space || space->ranges.size() == space->ends.size();
+}
+
 }  // namespace
 
 v1::RasterChoice AllRasters() {
@@ -388,7 +392,8 @@ absl::StatusOr<Result> FromProto(const v1::Result& message) {
   if (message.has_summary() && ReadRasters(message, result) && ReadFields(message, result) &&
       ReadBoundaries(message, result.regions) && ReadRings(message, result.regions) &&
       JoinPieces(result.surfaces, /*first_id=*/0) && JoinPieces(result.objects, /*first_id=*/1) &&
-      IdsFit(message, result) && ObjectsFit(result.objects, message)) {
+      IdsFit(message, result) && ObjectsFit(result.objects, message) &&
+      RaysFit(result.free_space)) {
     return result;
   }
   return Error(absl::StatusCode::kInternal, "REPLY_MALFORMED",

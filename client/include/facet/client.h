@@ -45,6 +45,7 @@ struct RasterChoice {
   bool rectified = true;
   bool outlines = true;
   bool flow_to_previous = true;
+  bool kinds = true;
 };
 
 // As ReadCalibration takes them.

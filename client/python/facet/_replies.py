@@ -136,6 +136,7 @@ def _result(message: _api.Message) -> Result:
         _require(all(0 <= region < count for region in group.regions))
     members = [region for thing in result.objects for region in thing.regions]
     _require(len(set(members)) == len(members))
+    _require(len(message.free_space.ranges) == len(message.free_space.ends))
     return result
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime
+import enum
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
@@ -36,6 +37,7 @@ Raster: TypeAlias = Literal[
     "rectified",
     "outlines",
     "flow_to_previous",
+    "kinds",
 ]
 LengthUnit: TypeAlias = Literal["m", "cm", "mm"]
 # Seconds from any origin, or a date and time, also as text.
@@ -129,11 +131,36 @@ class Ground:
     regions: tuple[int, ...]  # By rising id.
     # With a calibration. Its normal points down, and its distance is the camera's height.
     plane: Plane | None = None
+    confidence: float = 0.0  # The chance that the camera stands on this level: from 0.5 to 1.
+
+
+class Kind(enum.IntEnum):
+    """What a pixel shows, by its height above the ground beneath it."""
+
+    UNKNOWN = 0
+    GROUND = 1
+    OBSTACLE = 2
+    OVERHEAD = 3
+    DROP = 4
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class FreeSpace:
+    """How far the way is seen to be free, along rays that start on the ground under the camera."""
+
+    angle_min: float  # In radians, to the left of straight ahead.
+    angle_increment: float
+    near: float  # Nearer ground lies under the view, and is not vouched for.
+    ranges: NDArray[np.float64]  # Finite. Like `near`, in metres over the ground.
+    ends: tuple[Literal["obstacle", "drop", "unknown"], ...]
+
+    def angles(self) -> NDArray[np.float64]:
+        return self.angle_min + self.angle_increment * np.arange(len(self.ranges), dtype=np.float64)
 
 
 @dataclasses.dataclass(frozen=True)
 class Object:
-    """A thing that stands out from the ground and the large surfaces, or that moves by itself."""
+    """A thing that stands in the way or hangs overhead, or for flow one that moves by itself."""
 
     id: int  # One more than its index in Result.objects.
     regions: tuple[int, ...]  # By rising id. None of them is in another object.
@@ -151,6 +178,9 @@ class Object:
     moving: bool | None = None  # Over the ground.
     velocity: _Vector | None = None  # x, y and z, in metres a step.
     speed: float | None = None  # Where the frames have times: in metres a second.
+    wall: bool | None = None  # For any disparity: whether it is a wall, a hedge or a facade.
+    moving_probability: float | None = None  # `moving` is true from 0.5.
+    velocity_error: float | None = None  # One standard deviation, in metres a step.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -241,6 +271,9 @@ class Result:
         default_factory=lambda: np.empty((0, 0, 2), np.float32)
     )
     time: float | None = None  # In a sequence with times: the frame's, for flow the first one's.
+    # For disparity, under every preset but the paper's two: each pixel's Kind.
+    kinds: NDArray[np.uint8] = dataclasses.field(default_factory=lambda: np.empty((0, 0), np.uint8))
+    free_space: FreeSpace | None = None  # There too, with a calibration.
 
     def mask(self, *parts: Region | Surface | Ground | Object | None) -> NDArray[np.bool_]:
         """True at the pixels of any of these. None, as for a missing ground, has no pixels."""

@@ -74,6 +74,11 @@ struct Options {
   // Solve with a calibration that is probably wrong for the images, and only warn of it.
   std::optional<bool> trust_calibration;
 
+  // In metres, so these need a calibration. Unset, the first two follow from the camera's height.
+  std::optional<double> step_height;    // What rises or falls by more is an obstacle or a drop.
+  std::optional<double> clearance;      // What is higher above the ground is overhead.
+  std::optional<double> camera_height;  // With `up`: gives the ground also where none is in view.
+
   friend bool operator==(const Options&, const Options&) = default;
 };
 

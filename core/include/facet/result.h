@@ -99,12 +99,30 @@ struct Ground {
   std::vector<int> regions;  // By rising id.
   // With a calibration. Its normal points down, and its distance is the camera's height.
   std::optional<Plane> plane;
+  double confidence = 0;  // The chance that the camera stands on this level: from 0.5 to 1.
 
   friend bool operator==(const Ground&, const Ground&) = default;
 };
 
-// For disparity, a thing that stands out from the ground and the large surfaces. For flow, a thing
-// that moves by itself.
+// What a pixel shows, by its height above the ground beneath it.
+enum class Kind : uint8_t { kUnknown, kGround, kObstacle, kOverhead, kDrop };
+
+// How far the way is seen to be free, along rays that start on the ground under the camera.
+struct FreeSpace {
+  enum class End { kObstacle, kDrop, kUnknown };
+
+  // Ray i runs angle_min + i * angle_increment radians to the left of straight ahead.
+  double angle_min = 0;
+  double angle_increment = 0;
+  double near = 0;             // Nearer ground lies under the view, and is not vouched for.
+  std::vector<double> ranges;  // Finite. Like `near`, in metres over the ground.
+  std::vector<End> ends;       // What ends each ray.
+
+  friend bool operator==(const FreeSpace&, const FreeSpace&) = default;
+};
+
+// For disparity, a thing that stands in the way or hangs overhead. For flow, a thing that moves by
+// itself.
 struct Object {
   int id = 0;                // One more than its index in Result::objects.
   std::vector<int> regions;  // By rising id. None of them is in another object.
@@ -128,6 +146,12 @@ struct Object {
   std::optional<bool> moving;
   std::optional<std::array<double, 3>> velocity;
   std::optional<double> speed;
+
+  std::optional<bool> wall;  // For disparity: whether it is a wall, a hedge or a facade.
+  // With `moving`, which is true from a probability of 0.5. The error is one standard deviation of
+  // the velocity, in metres a step.
+  std::optional<double> moving_probability;
+  std::optional<double> velocity_error;
 
   friend bool operator==(const Object&, const Object&) = default;
 };
@@ -198,6 +222,10 @@ struct Result {
   Field flow_to_previous;
   // In a clip whose frames have times: that of the frame whose pixels these are, in seconds.
   std::optional<double> time;
+
+  // For disparity, under every preset but the paper's two.
+  Raster<uint8_t> kinds;                // Each pixel's Kind; unknown where it is masked.
+  std::optional<FreeSpace> free_space;  // With a calibration.
 };
 
 }  // namespace facet
