@@ -3,12 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 import facet
 
-from . import accuracy, objects, paper, speed, video
+from . import accuracy, objects, paper, speed, streets, video
 from .data import PAPER_PRESETS, PRESETS, Figures, Table
 from .suites import SUITES, Run
 
@@ -43,6 +44,9 @@ QUALITY: dict[str, Tables] = {
     ),
     "clips": each("Moving objects", objects.clips),
     "video": columns("Stereo video", video.odometry, video.scene_flow, video.flicker),
+    "free-space": each("Free space", streets.free_space),
+    "things": each("Things", streets.things),
+    "gaps": each("Things, with frames dropped", partial(streets.things, gaps=True)),
     "maps": each("Ranking and occlusion", accuracy.maps),
     "sequences": each("Sequences", video.sequences),
     "initial": each("Partitioning another method's field", accuracy.initial),
