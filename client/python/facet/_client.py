@@ -285,7 +285,9 @@ class Calls(abc.ABC):
     ) -> Generator[Result, None, None]:
         response_class = getattr(_api, f"{name}Response")
         return Sequence(
-            open=lambda payloads, seconds: self._stream(name, payloads, response_class, seconds),
+            open=lambda payloads, seconds, first_frame: self._stream(
+                name, payloads, response_class, seconds, first_frame
+            ),
             retry=lambda attempt, seconds: retry(
                 attempt, self._max_attempts, seconds, self._closed
             ),
@@ -296,7 +298,12 @@ class Calls(abc.ABC):
 
     @abc.abstractmethod
     def _stream(
-        self, name: str, payloads: Iterator[bytes], response_class: Any, timeout: float | None
+        self,
+        name: str,
+        payloads: Iterator[bytes],
+        response_class: Any,
+        timeout: float | None,
+        first_frame: int = 0,
     ) -> Replies:
         """One attempt's replies. Closing it, as Ctrl-C does, stops the server's work."""
 
@@ -372,11 +379,17 @@ class Client(Calls):
         return _replies.server_info(_api.GetServerInfoResponse.FromString(reply))
 
     def _stream(
-        self, name: str, payloads: Iterator[bytes], response_class: Any, timeout: float | None
+        self,
+        name: str,
+        payloads: Iterator[bytes],
+        response_class: Any,
+        timeout: float | None,
+        first_frame: int = 0,
     ) -> Replies:
         with self._channels.borrow() as channel:
             method = channel.stream_stream(f"/{_api.SERVICE}/{name}")
-            call = method(payloads, timeout=timeout, metadata=self._metadata)
+            metadata = [*self._metadata, ("x-first-frame", str(first_frame))]
+            call = method(payloads, timeout=timeout, metadata=metadata)
             try:
                 yield from map(response_class.FromString, call)
             finally:

@@ -32,12 +32,17 @@ class _LocalCalls(Calls):
         return "LOCAL"
 
     def _stream(
-        self, name: str, payloads: Iterator[bytes], response_class: Any, timeout: float | None
+        self,
+        name: str,
+        payloads: Iterator[bytes],
+        response_class: Any,
+        timeout: float | None,
+        first_frame: int = 0,
     ) -> Replies:
         self._refuse_if_forked()
         with self._lock:
             server = self._server = self._server or ServerProcess()
-            replies = server.client._stream(name, payloads, response_class, timeout)
+            replies = server.client._stream(name, payloads, response_class, timeout, first_frame)
             self._streams.add(replies)
         try:
             for reply in replies:

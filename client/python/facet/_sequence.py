@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import itertools
 import queue
-import re
 import time
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterator
@@ -55,7 +54,8 @@ class _TrackIds:
 
 @dataclasses.dataclass
 class Sequence:
-    open: Callable[[Iterator[bytes], float | None], Replies]  # One stream, with its timeout.
+    # One stream, with its timeout and the number in the clip of its first frame.
+    open: Callable[[Iterator[bytes], float | None, int], Replies]
     retry: Callable[[Callable[[float | None], Result], float | None], Result]
     terms: bytes  # What only a stream's first request has. Protobuf merges what is joined.
     frames_in_step: int
@@ -70,7 +70,7 @@ class Sequence:
         deadline = None if timeout is None else time.monotonic() + timeout
         # The newest frame and the one before, which is all that another stream needs to go on.
         self._frames = list(itertools.islice(frames, self.frames_in_step))
-        self._oldest = self._stream_start = 0  # In the clip: the first of those, and of the stream.
+        self._oldest = 0  # The number in the clip of the first of those.
         self._streams = 0
         self._open = False
         ids = _TrackIds()
@@ -78,10 +78,7 @@ class Sequence:
             while True:
                 streams = self._streams
                 self._reader = _replies.Reader(self.on_progress)
-                try:
-                    step = self.retry(self._attempt, deadline and deadline - time.monotonic())
-                except _errors.InvalidArgument as error:
-                    raise self._in_clip_numbers(error) from None
+                step = self.retry(self._attempt, deadline and deadline - time.monotonic())
                 if streams == 0:
                     step = _with_warnings(step, first_warnings)
                 elif streams < self._streams:
@@ -98,13 +95,6 @@ class Sequence:
             with contextlib.suppress(_errors.Error):
                 next(self._replies, None)
 
-    def _in_clip_numbers(self, error: _errors.InvalidArgument) -> _errors.InvalidArgument:
-        """A resumed stream counts frames from its own first."""
-        message = re.sub(
-            r"frame (\d+)`", lambda m: f"frame {int(m[1]) + self._stream_start}`", str(error)
-        )
-        return _errors.InvalidArgument(message, error.reason) if self._stream_start else error
-
     def _attempt(self, seconds: float | None) -> Result:
         if self._open:
             self._outbox.put(self._frames[-1])
@@ -120,12 +110,11 @@ class Sequence:
     def _start(self, seconds: float | None) -> None:
         self._call.close()  # That of the attempt before.
         self._streams += 1
-        self._stream_start = self._oldest
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()  # None ends it.
         for index, frame in enumerate(self._frames):
             self._outbox.put(frame if index else self.terms + frame)
         if len(self._frames) < self.frames_in_step:
             self._outbox.put(None)
-        self._replies: Replies = self.open(iter(self._outbox.get, None), seconds)
+        self._replies: Replies = self.open(iter(self._outbox.get, None), seconds, self._oldest)
         self._call.callback(self._outbox.put, None)  # Frees the thread on which gRPC waits.
         self._call.callback(self._replies.close)

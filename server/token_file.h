@@ -1,1 +1,0 @@
-#include "server/access/token_file.h"
