@@ -10,7 +10,7 @@
 
 #include "bench/support/program.h"
 #include "core/eval/synthetic/boundary_scenes.h"
-#include "core/image/grey.h"
+#include "core/image/filters.h"
 #include "core/paper/admm.h"
 #include "core/paper/block_match.h"
 #include "core/paper/data_term.h"

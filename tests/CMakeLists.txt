@@ -29,7 +29,7 @@ target_compile_definitions(facet_test_support PRIVATE
 if(FACET_SANITIZE STREQUAL "thread")
   # The server's call logic and the thread pool, from so few sources that CI can afford them.
   set(calls_sources
-    core/base/context.cc core/base/machine.cc core/base/page_pool.cc core/base/raster_memory.cc
+    core/base/context.cc core/base/machine.cc core/base/raster_memory.cc
     core/base/status.cc core/base/thread_pool.cc
     server/calls/resources.cc server/calls/scheduler.cc server/calls/solve_call.cc)
   list(TRANSFORM calls_sources PREPEND ${PROJECT_SOURCE_DIR}/)

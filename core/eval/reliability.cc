@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/eval/measures.h"
-#include "core/matching/confidence/tolerance.h"
+#include "core/matching/confidence/weights.h"
 
 namespace facet {
 

@@ -4,21 +4,19 @@
 #include <limits>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 
 namespace facet {
 
 Raster<float> DepthOf(const Raster<float>& disparity, const StereoCamera& camera,
                       Context& context) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  Raster<float> depth(disparity.width(), disparity.height());
-  context.ForRows(depth, [&](int y) {
-    VectorFor(0, depth.width(), [camera, in = disparity.row(y), out = depth.row(y)](int x) {
-      const double parallax = in[x] + camera.disparity_offset;
-      out[x] = static_cast<float>(
-          Select(parallax <= 0, kInfinity, camera.fx * camera.baseline / parallax));
-    });
-  });
-  return depth;
+  const auto depth = [camera](float value) {
+    const double parallax = value + camera.disparity_offset;
+    return static_cast<float>(
+        Select(parallax <= 0, kInfinity, camera.fx * camera.baseline / parallax));
+  };
+  return Map(context, depth, disparity);
 }
 
 std::optional<Plane> PlaneOf(const AffineModel& disparity, const StereoCamera& camera, View view) {

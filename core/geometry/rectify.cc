@@ -13,7 +13,7 @@
 #include "core/base/eigen.h"
 #include "core/base/scan.h"
 #include "core/base/simd.h"
-#include "core/image/cubic.h"
+#include "core/image/sampling.h"
 
 namespace facet {
 namespace {

@@ -1,16 +1,81 @@
 #include "core/image/gaps.h"
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <limits>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/image/fill_holes.h"
+#include "core/image/filters.h"
+#include "core/image/stretch.h"
 
 namespace facet {
 namespace {
+
+// Far past any image, and small enough for the squares of sums to stay exact.
+constexpr float kMaxMagnitude = 1e6F;
+constexpr float kLeastHighFill = 9999;
+
+bool IsSample(float value) { return std::abs(value) <= kMaxMagnitude; }
+
+bool Within(Band band, float value) { return value >= band.low && value <= band.high; }
+
+// Unlike a search, this loop vectorises.
+bool AllWithin(Band band, const Image& image) {
+  return std::ranges::all_of(image.channels, [band](const Raster<float>& channel) {
+    return Vectorized([band, values = channel.values()] {
+      int outside = 0;
+      for (const float value : values)
+        outside += Clamp(value, band.low, band.high) == value ? 0 : 1;
+      return outside == 0;
+    });
+  });
+}
+
+// The least and the greatest of the samples that `counts` holds for, and how many have each.
+struct Extremes {
+  Extremes(const Image& image, auto counts) {
+    for (const Raster<float>& channel : image.channels) {
+      for (size_t i = 0; i < channel.size(); ++i) {
+        const float value = channel[i];
+        if (!counts(value) || (!image.mask.empty() && image.mask[i] == 0)) continue;
+        if (value <= band.low) at_low = value < band.low ? 1 : at_low + 1;
+        if (value >= band.high) at_high = value > band.high ? 1 : at_high + 1;
+        band = {std::min(band.low, value), std::max(band.high, value)};
+      }
+    }
+  }
+
+  Band band = {kMaxMagnitude, -kMaxMagnitude};
+  int64_t at_low = 0;
+  int64_t at_high = 0;
+};
+
+// The band that holds the data, unless that is all samples. A fill value is an extreme that
+// repeats, and that a wide gap parts from all the rest. Clipped light repeats too, but has no gap.
+std::optional<Band> BandOfData(const Image& image) {
+  if (AllWithin({-0.5F, 2}, image)) return std::nullopt;
+  const Extremes all(image, IsSample);
+  const auto [low, high] = all.band;
+  const Band rest =
+      Extremes(image, [&](float v) { return v > all.band.low && v < all.band.high; }).band;
+  const auto is_apart = [spread = rest.high - rest.low](float gap, float share) {
+    return spread > 0 && gap >= std::max(1.F, share * spread);
+  };
+  // Zero may be honest black, so it needs a far wider gap.
+  const bool low_fill = low <= 0 && all.at_low > 1 && is_apart(rest.low - low, low < 0 ? 0.1F : 4);
+  const bool high_fill =
+      high >= kLeastHighFill && all.at_high > 1 && is_apart(high - rest.high, 0.5F);
+  if (!low_fill && !high_fill && AllWithin({-kMaxMagnitude, kMaxMagnitude}, image))
+    return std::nullopt;
+  if (low > high) return Band{0, 0};
+  return Band{low_fill ? rest.low : low, high_fill ? rest.high : high};
+}
 
 // A border is darker than this even after lossy coding, in a 16-bit image too.
 float BlackLevel(const Image& image) { return image.bit_depth <= 8 ? 2.5F / 255 : 1e-6F; }
@@ -58,7 +123,48 @@ std::vector<Inlet> BlackInlets(const Image& image) {
   return inlets;
 }
 
+// Calls copy(from, to) for each unknown item. Returns false if none is known.
+template <typename Known, typename PreferBefore, typename Copy>
+bool FillLine(int count, Known known, PreferBefore prefer_before, Copy copy) {
+  bool any = true;
+  int end = 0;
+  ForWhere(count, std::not_fn(known), [&](int begin) {
+    if (begin < end) return;
+    end = begin + 1;
+    while (end < count && !known(end)) ++end;
+    any = begin > 0 || end < count;
+    for (int i = begin; any && i < end; ++i) {
+      const bool before = end == count || (begin > 0 && prefer_before(begin - 1, i, end));
+      copy(before ? begin - 1 : end, i);
+    }
+  });
+  return any;
+}
+
+bool BeforeIsNearer(int before, int i, int after) { return i - before <= after - i; }
+
 }  // namespace
+
+bool HasData(const Image& image) {
+  return std::ranges::any_of(image.channels, [](const Raster<float>& channel) {
+    return std::ranges::any_of(channel.values(), IsSample);
+  });
+}
+
+bool HasNoDataSamples(const Image& image) { return BandOfData(image).has_value(); }
+
+void MaskNoData(Image& image) {
+  const std::optional<Band> data = BandOfData(image);
+  if (!data) return;
+  if (image.mask.empty()) image.mask = Raster<uint8_t>(image.width(), image.height(), 255);
+  for (Raster<float>& channel : image.channels) {
+    for (size_t i = 0; i < channel.size(); ++i) {
+      if (Within(*data, channel[i])) continue;
+      channel[i] = data->low;
+      image.mask[i] = 0;
+    }
+  }
+}
 
 Raster<uint8_t> FindBlackBorder(const Image& image) {
   const int width = image.width();
@@ -92,10 +198,7 @@ Raster<uint8_t> FindBlackBorder(const Image& image) {
 Raster<uint8_t> Intersect(Raster<uint8_t> mask, const Raster<uint8_t>& other, Context& context) {
   if (mask.empty()) return other;
   if (other.empty()) return mask;
-  context.ForRows(mask, [&](int y) {
-    VectorFor(0, mask.width(),
-              [out = mask.row(y), in = other.row(y)](int x) { out[x] = Min(out[x], in[x]); });
-  });
+  Update(context, [](uint8_t a, uint8_t b) { return Min(a, b); }, mask, other);
   return mask;
 }
 
@@ -137,13 +240,40 @@ void PaintOverMask(Image& image, Context& context) {
 }
 
 void Forget(const Raster<uint8_t>& mask, Field& field, Context& context) {
-  for (Raster<float>& component : field.components) {
-    context.ForRows(mask, [&](int y) {
-      VectorFor(0, mask.width(), [keep = mask.row(y), row = component.row(y)](int x) {
-        row[x] = Select(keep[x] != 0, row[x], std::numeric_limits<float>::quiet_NaN());
-      });
+  if (mask.empty()) return;
+  const auto forget = [](float value, uint8_t keep) {
+    return Select(keep != 0, value, std::numeric_limits<float>::quiet_NaN());
+  };
+  for (Raster<float>& component : field.components) Update(context, forget, component, mask);
+}
+
+Field FillHoles(Field field, Context& context) {
+  const int width = field.width();
+  std::vector<uint8_t> filled(field.height());
+  context.ForRows(field, [&](int y) {
+    float* u = field[0].row(y);
+    float* v = field.components.back().row(y);
+    filled[y] = Vectorized([=] {
+      return FillLine(
+          width, [=](int x) { return 0 * u[x] + 0 * v[x] == 0; },  // Both are finite.
+          [=](int before, int x, int after) {
+            return u != v ? BeforeIsNearer(before, x, after) : u[before] <= u[after];
+          },
+          [=](int from, int to) {
+            u[to] = u[from];
+            v[to] = v[from];
+          });
     });
+  });
+  const bool any = FillLine(
+      field.height(), [&](int y) { return filled[y] != 0; }, BeforeIsNearer,
+      [&](int from, int to) {
+        for (Raster<float>& c : field.components) std::copy_n(c.row(from), width, c.row(to));
+      });
+  if (!any) {
+    for (Raster<float>& c : field.components) std::ranges::fill(c.values(), 0.F);
   }
+  return field;
 }
 
 }  // namespace facet

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 
 namespace facet {
 namespace {
@@ -42,13 +43,10 @@ std::optional<Band> BandToStretch(const Image& first, const Image& second, Conte
 }
 
 Image Stretch(Image image, Band band, Context& context) {
-  for (Raster<float>& channel : image.channels) {
-    context.ForRows(channel, [&](int y) {
-      VectorFor(0, channel.width(), [band, row = channel.row(y)](int x) {
-        row[x] = Clamp((row[x] - band.low) / (band.high - band.low), 0.F, 1.F);
-      });
-    });
-  }
+  const auto stretch = [band](float value) {
+    return Clamp((value - band.low) / (band.high - band.low), 0.F, 1.F);
+  };
+  for (Raster<float>& channel : image.channels) Update(context, stretch, channel);
   return image;
 }
 

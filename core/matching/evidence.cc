@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "core/matching/flow/flow_match.h"
-#include "core/matching/given_field.h"
-#include "core/matching/search_range.h"
+#include "core/matching/image_pair.h"
+#include "core/matching/projection.h"
 
 namespace facet {
 namespace {

@@ -1,13 +1,15 @@
-// What a method is given.
+// What a method is given, and the search range where the caller gave none.
 
 #ifndef FACET_CORE_MATCHING_IMAGE_PAIR_H_
 #define FACET_CORE_MATCHING_IMAGE_PAIR_H_
 
 #include <optional>
 
+#include "core/base/context.h"
 #include "core/image/displacement.h"
-#include "core/matching/past.h"
+#include "core/matching/matches.h"
 #include "core/matching/stereo/alignment.h"
+#include "core/matching/stereo/tuning.h"
 #include "facet/options.h"
 #include "facet/raster.h"
 
@@ -40,6 +42,12 @@ struct ImagePair {
   std::optional<AffineModel> vertical_offset;  // See Inspection.
   RigMemory rig;                               // From the steps before, if any.
 };
+
+// The pair's range. Missing ends come from its initial field if it has one, or from a quick match.
+Range RangeOf(const ImagePair& pair, const StereoTuning& tuning, Context& context);
+
+// The pair's range, with its missing ends taken from one that was found.
+Range Complete(const ImagePair& pair, Range found);
 
 }  // namespace facet
 

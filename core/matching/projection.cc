@@ -4,13 +4,13 @@
 #include <cmath>
 #include <limits>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "core/base/scan.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/image/fill_holes.h"
+#include "core/image/filters.h"
+#include "core/image/gaps.h"
 
 namespace facet {
 namespace {
@@ -32,6 +32,37 @@ Span SpanOf(std::span<const int32_t> row) {
     }
     return span;
   });
+}
+
+// Nearer than this to a mask, a matching window is mostly paint.
+constexpr int kMargin = 1;
+
+// A mask for the first image, without the pixels that the field sends onto masked ones.
+Raster<uint8_t> PullBack(const Raster<uint8_t>& second_mask, const Field& field, Context& context) {
+  Raster<uint8_t> mask(second_mask.width(), second_mask.height());
+  context.ForRows(mask, [&](int y) {
+    for (int x = 0; x < mask.width(); ++x) {
+      const Position target = TargetOf(field, x, y);
+      mask(x, y) = Covers(mask, target) ? second_mask(Round(target.x), Round(target.y)) : 255;
+    }
+  });
+  return mask;
+}
+
+// `sign` turns the field into one whose lower values are the background.
+void Drop(const Raster<uint8_t>& own, const Raster<uint8_t>& other, float sign, Matches& matches,
+          Context& context) {
+  const Raster<uint8_t> kept = Intersect(PullBack(other, matches.field, context), own, context);
+  const auto apply_sign = [&] {
+    Update(context, [sign](float value) { return value * sign; }, matches.field[0]);
+  };
+  const auto drop = [](uint8_t trust, uint8_t in) { return Select<uint8_t>(in != 0, trust, 0); };
+  Update(context, drop, matches.trust, kept);
+  apply_sign();
+  // A disparity's guesses are all copies along the row, so none of a dropped match may remain.
+  Forget(matches.field.component_count() == 1 ? matches.trust : kept, matches.field, context);
+  matches.field = FillHoles(std::move(matches.field), context);
+  apply_sign();
 }
 
 }  // namespace
@@ -102,10 +133,8 @@ Raster<int32_t> CloseGaps(const Raster<int32_t>& sources, Context& context) {
 }
 
 Field Negated(Field field, Context& context) {
-  context.ForRows(field, [&](int y) {
-    for (Raster<float>& component : field.components)
-      VectorFor(0, field.width(), [row = component.row(y)](int x) { row[x] = -row[x]; });
-  });
+  for (Raster<float>& component : field.components)
+    Update(context, [](float value) { return -value; }, component);
   return field;
 }
 
@@ -148,6 +177,44 @@ Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& suppor
     return Max(std::abs(u[a] - u[b]), std::abs(v[a] - v[b])) > 1.25F * kSameSurface;
   };
   return FindHidden(targets, Frontmost(targets, field, support, context), apart, context);
+}
+
+Matches MatchesOf(const Field& field, Context& context) {
+  Raster<uint8_t> trust(field.width(), field.height());
+  context.ForRows(field, [&](int y) {
+    const size_t first = static_cast<size_t>(y) * field.width();
+    for (size_t i = first; i < first + field.width(); ++i) trust[i] = IsKnown(field, i) ? 255 : 0;
+  });
+  return {FillHoles(field, context), std::move(trust)};
+}
+
+Matches Invert(const Matches& forward, Context& context) {
+  Raster<int32_t> targets = TargetsOf(forward.field, context);
+  const auto trusted = [](int32_t to, uint8_t trust) { return Select(trust == 0, kNoPixel, to); };
+  Update(context, trusted, targets, forward.trust);
+  return Invert(forward, Frontmost(targets, forward.field, forward.trust, context), context);
+}
+
+Field Reversed(const Field& field, Context& context) {
+  Matches backward = Invert(MatchesOf(field, context), context);
+  // Either view's disparity is positive for a near point.
+  if (field.component_count() == 1) backward.field = Negated(std::move(backward.field), context);
+  Forget(backward.trust, backward.field, context);
+  return std::move(backward.field);
+}
+
+void DropMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,
+                TwoWayMatches& matches, Context& context) {
+  if (first_mask.empty() && second_mask.empty()) return;
+  const Raster<uint8_t> first = Erode(first_mask, kMargin, context);
+  const Raster<uint8_t> second = Erode(second_mask, kMargin, context);
+  Drop(first, second, 1, matches.forward, context);
+  Drop(second, first, -1, matches.backward, context);
+}
+
+void ForgetMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,
+                  Field& field, Context& context) {
+  Forget(Intersect(PullBack(second_mask, field, context), first_mask, context), field, context);
 }
 
 }  // namespace facet

@@ -1,4 +1,5 @@
-// Where a field sends each pixel, which pixel ends up in front, and which are hidden.
+// Where a field sends each pixel: which ends up in front, which are hidden or masked, and what the
+// field is the other way round.
 
 #ifndef FACET_CORE_MATCHING_PROJECTION_H_
 #define FACET_CORE_MATCHING_PROJECTION_H_
@@ -57,6 +58,24 @@ Raster<int32_t> Frontmost(const Raster<int32_t>& targets, const Field& field,
 // 255 for a pixel that leaves the frame, or lands where a different surface is in front; else 0.
 Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& support,
                                Context& context);
+
+// Another method's field, dressed as matches. Known values get full trust. Holes get none, and the
+// value of a neighbour.
+Matches MatchesOf(const Field& field, Context& context);
+
+// The backward matches that the trusted forward ones imply.
+Matches Invert(const Matches& forward, Context& context);
+
+// A caller's field as Options::reverse wants it. What only the second image shows is unknown.
+Field Reversed(const Field& field, Context& context);
+
+// Turns the matches that start or end in or next to a masked area into guesses from their rows.
+void DropMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,
+                TwoWayMatches& matches, Context& context);
+
+// Makes the field unknown where it starts or ends on a masked pixel.
+void ForgetMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,
+                  Field& field, Context& context);
 
 }  // namespace facet
 

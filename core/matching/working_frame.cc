@@ -4,8 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/image/grey.h"
-#include "core/image/pyramid.h"
+#include "core/image/filters.h"
 
 namespace facet {
 

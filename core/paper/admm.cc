@@ -15,7 +15,7 @@
 #include "core/paper/copy.h"
 #include "core/regions/boundaries.h"
 #include "core/regions/disjoint_sets.h"
-#include "core/regions/region_bound.h"
+#include "core/regions/partition.h"
 
 namespace facet {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
 
 namespace facet {
 namespace {

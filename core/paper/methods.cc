@@ -5,15 +5,14 @@
 #include <utility>
 
 #include "core/image/gaps.h"
-#include "core/matching/given_field.h"
-#include "core/matching/masked.h"
-#include "core/matching/search_range.h"
+#include "core/matching/image_pair.h"
+#include "core/matching/projection.h"
 #include "core/paper/admm.h"
 #include "core/paper/block_match.h"
 #include "core/paper/copy.h"
 #include "core/paper/data_term.h"
 #include "core/paper/pdhg.h"
-#include "core/regions/limits.h"
+#include "core/regions/merge.h"
 
 namespace facet {
 namespace {

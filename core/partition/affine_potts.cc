@@ -5,10 +5,8 @@
 #include <utility>
 
 #include "core/image/edge_weights.h"
+#include "core/partition/moves.h"
 #include "core/partition/palette.h"
-#include "core/partition/proposals.h"
-#include "core/partition/reassign.h"
-#include "core/partition/sharing.h"
 
 namespace facet {
 namespace {

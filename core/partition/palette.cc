@@ -6,7 +6,8 @@
 
 #include "core/base/simd.h"
 #include "core/image/color_bins.h"
-#include "core/regions/region_bound.h"
+#include "core/image/filters.h"
+#include "core/regions/partition.h"
 
 namespace facet {
 namespace {
@@ -21,17 +22,10 @@ constexpr int kMostPalettes = 4096;  // Bounds the memory.
 
 Palette::Palette(const Image& image, const Raster<uint8_t>& trust, const PartitionTuning& tuning,
                  Context& context)
-    : trust_(trust),
-      price_(tuning.palette_price),
-      knee_(tuning.palette_knee),
-      colors_(image.width(), image.height()) {
+    : trust_(trust), price_(tuning.palette_price), knee_(tuning.palette_knee) {
   const size_t last = image.channels.size() - 1;
-  context.ForRows(image, [&](int y) {
-    VectorFor(0, image.width(),
-              [red = image.channels[0].row(y), green = image.channels[last / 2].row(y),
-               blue = image.channels[last].row(y),
-               out = colors_.row(y)](int x) { out[x] = ColorBinOf(red[x], green[x], blue[x]); });
-  });
+  const auto bin = [](float red, float green, float blue) { return ColorBinOf(red, green, blue); };
+  colors_ = Map(context, bin, image.channels[0], image.channels[last / 2], image.channels[last]);
 }
 
 double Palette::Learn(const Partition& partition, Context& context) {

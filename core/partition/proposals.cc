@@ -1,16 +1,95 @@
-#include "core/partition/proposals.h"
+#include "core/partition/moves.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
+#include <span>
 #include <vector>
 
 #include "core/base/scan.h"
 #include "core/base/simd.h"
-#include "core/partition/fragments.h"
-#include "core/partition/reassign.h"
+#include "core/image/filters.h"
+#include "core/regions/pieces.h"
+#include "facet/raster.h"
 
 namespace facet {
 namespace {
+
+struct FragmentOptions {
+  int cell = 16;       // No fragment crosses a grid of this spacing.
+  int phase = 0;       // Shifts that grid up and left. Below `cell`.
+  float max_step = 1;  // Neighbours whose values differ by more are not joined.
+};
+
+constexpr int kSpeckArea = 6;
+
+// Noise breaks into single pixels, and each fragment costs hundreds of bytes later on. Gives all
+// the specks of a cell one label, and returns how many labels are left.
+int PoolSpecks(const FragmentOptions& options, int width, int count, std::span<int32_t> labels) {
+  std::vector<int> areas(count);
+  for (const int32_t label : labels) ++areas[label];
+  std::vector<int32_t> renamed(count + width / options.cell + 2, -1);
+  int used = 0;
+  for (size_t i = 0; i < labels.size(); ++i) {
+    const int cell = (static_cast<int>(i % width) + options.phase) / options.cell;
+    int32_t& name = renamed[areas[labels[i]] < kSpeckArea ? count + cell : labels[i]];
+    if (name < 0) name = used++;
+    labels[i] = name;
+  }
+  return used;
+}
+
+// Labels one row of cells from 0, and returns how many labels it used.
+int LabelBand(const Field& field, const Raster<uint8_t>& kinds, const FragmentOptions& options,
+              int top, int bottom, Raster<int32_t>& labels, Context& context) {
+  const int width = labels.width();
+  std::vector<int32_t> cells(width);
+  for (int x = 0; x < width; ++x) cells[x] = (x + options.phase) / options.cell;
+  const auto joins = [&](int y, int dx, int dy) {
+    return [dx, back = dy * width + dx, limit = options.max_step, cell = cells.data(),
+            u = field[0].row(y), v = field.components.back().row(y), kind = kinds.row(y)](int x) {
+      const float step = Max(std::abs(u[x] - u[x - back]), std::abs(v[x] - v[x - back]));
+      const int apart = (kind[x] ^ kind[x - back]) | (cell[x] ^ cell[x - dx]);
+      return Select(step <= limit, apart, 1) == 0;
+    };
+  };
+  const Pieces pieces(width, top, bottom, joins, context);
+  for (int y = top; y < bottom; ++y) {
+    pieces.ForRuns(y, [row = labels.row(y)](int32_t piece, int begin, int end) {
+      std::fill(row + begin, row + end, piece);
+    });
+  }
+  const std::span<int32_t> band(labels.row(top), labels.row(bottom));
+  const bool noisy = pieces.size() > std::ssize(band) / kSpeckArea;
+  return noisy ? PoolSpecks(options, width, pieces.size(), band) : pieces.size();
+}
+
+// The connected pieces, with zero models. None holds pixels of two `kinds`, except that where the
+// field is mostly noise, a cell's specks make one fragment.
+Partition Fragment(const Field& field, const Raster<uint8_t>& kinds, const FragmentOptions& options,
+                   Context& context) {
+  Partition fragments = {.components = field.component_count(),
+                         .labels = {field.width(), field.height()}};
+  const auto band_of = [&](int y) { return (y + options.phase) / options.cell; };
+  const int bands = band_of(field.height() - 1) + 1;
+  std::vector<int32_t> first_label(bands + 1);
+  context.ParallelFor(bands, [&](int band) {
+    const int top = band * options.cell - options.phase;
+    first_label[band + 1] =
+        LabelBand(field, kinds, options, std::max(0, top),
+                  std::min(field.height(), top + options.cell), fragments.labels, context);
+  });
+  std::partial_sum(first_label.begin(), first_label.end(), first_label.begin());
+  context.ForRows(field, [&](int y) {
+    VectorFor(0, field.width(),
+              [first = first_label[band_of(y)], row = fragments.labels.row(y)](int x) {
+                row[x] += first;
+              });
+  });
+  fragments.models.resize(first_label.back());
+  return fragments;
+}
 
 constexpr int kFirstCell = 16;
 constexpr int kProposalCell = 32;
@@ -26,29 +105,20 @@ Raster<uint8_t> FindUnexplained(const Misfit& misfit, const Partition& partition
   const Matches& matches = misfit.matches();
   const Field field = FieldOf(partition, context);
   const int last = field.component_count() - 1;
-  Raster<uint8_t> unexplained(field.width(), field.height());
-  context.ForRows(field, [&](int y) {
-    VectorFor(0, field.width(),
-              [limit = ToleranceOf(misfit), u = field[0].row(y), v = field[last].row(y),
-               match_u = matches.field[0].row(y), match_v = matches.field[last].row(y),
-               trust = matches.trust.row(y), out = unexplained.row(y)](int x) {
-                const float miss = Max(std::abs(u[x] - match_u[x]), std::abs(v[x] - match_v[x]));
-                out[x] = Select<uint8_t>(miss > limit, Min<uint8_t>(trust[x], 1), 0);
-              });
-  });
-  return unexplained;
+  const auto unexplained = [limit = ToleranceOf(misfit)](float u, float v, float match_u,
+                                                         float match_v, uint8_t trust) {
+    const float miss = Max(std::abs(u - match_u), std::abs(v - match_v));
+    return Select<uint8_t>(miss > limit, Min<uint8_t>(trust, 1), 0);
+  };
+  return Map(context, unexplained, field[0], field[last], matches.field[0], matches.field[last],
+             matches.trust);
 }
 
 }  // namespace
 
 Partition FirstFragments(const Misfit& misfit, Context& context) {
-  const Raster<uint8_t>& trust = misfit.matches().trust;
-  Raster<uint8_t> trusted(trust.width(), trust.height());
-  context.ForRows(trust, [&](int y) {
-    VectorFor(0, trust.width(), [in = trust.row(y), out = trusted.row(y)](int x) {
-      out[x] = Min<uint8_t>(in[x], 1);
-    });
-  });
+  const Raster<uint8_t> trusted =
+      Map(context, [](uint8_t trust) { return Min<uint8_t>(trust, 1); }, misfit.matches().trust);
   return Fragment(misfit.matches().field, trusted,
                   {.cell = kFirstCell, .max_step = ToleranceOf(misfit)}, context);
 }

@@ -1,4 +1,4 @@
-#include "core/partition/reassign.h"
+#include "core/partition/moves.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "core/partition/sharing.h"
+#include "core/partition/moves.h"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 
 #include "core/base/random.h"
 #include "core/regions/boundaries.h"
-#include "core/regions/region_bound.h"
+#include "core/regions/partition.h"
 
 namespace facet {
 namespace {

@@ -5,11 +5,8 @@
 #include <utility>
 
 #include "core/base/simd.h"
-#include "core/matching/given_field.h"
-#include "core/matching/masked.h"
 #include "core/matching/projection.h"
-#include "core/matching/stereo/consensus.h"
-#include "core/matching/stereo/recall.h"
+#include "core/matching/stereo/fusion.h"
 #include "core/matching/stereo/subpixel.h"
 #include "core/partition/affine_potts.h"
 

@@ -8,8 +8,8 @@
 #include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/geometry/depth.h"
-#include "core/matching/confidence/region_sums.h"
-#include "core/regions/limits.h"
+#include "core/matching/confidence/support.h"
+#include "core/regions/merge.h"
 #include "core/scene/repeats.h"
 
 namespace facet {

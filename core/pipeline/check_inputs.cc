@@ -12,7 +12,7 @@
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
 #include "core/image/displacement.h"
-#include "core/image/no_data.h"
+#include "core/image/gaps.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/validate.h"
 

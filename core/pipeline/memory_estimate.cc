@@ -6,7 +6,7 @@
 #include "core/matching/stereo/stereo_match.h"
 #include "core/pipeline/plan.h"
 #include "core/regions/labelling/cost_volume.h"
-#include "core/regions/region_bound.h"
+#include "core/regions/partition.h"
 
 namespace facet {
 namespace {

@@ -6,12 +6,11 @@
 #include <vector>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/matching/confidence/cells.h"
 #include "core/matching/confidence/cues.h"
-#include "core/matching/confidence/region_sums.h"
 #include "core/matching/confidence/support.h"
-#include "core/matching/inspect/repetition.h"
-#include "core/matching/masked.h"
+#include "core/matching/inspect/patterns.h"
 #include "core/matching/projection.h"
 
 namespace facet {

@@ -4,11 +4,11 @@
 #include <variant>
 
 #include "core/base/status.h"
-#include "core/matching/given_field.h"
+#include "core/matching/projection.h"
 #include "core/pipeline/build_result.h"
 #include "core/pipeline/presets.h"
 #include "core/pipeline/rate.h"
-#include "core/regions/limits.h"
+#include "core/regions/merge.h"
 
 namespace facet {
 namespace {

@@ -4,13 +4,11 @@
 #include <utility>
 
 #include "core/geometry/check_calibration.h"
+#include "core/image/filters.h"
 #include "core/image/gaps.h"
-#include "core/image/grey.h"
-#include "core/image/no_data.h"
 #include "core/image/stretch.h"
 #include "core/matching/inspect/field_check.h"
-#include "core/matching/inspect/hole_marker.h"
-#include "core/matching/inspect/mosaic.h"
+#include "core/matching/inspect/patterns.h"
 
 namespace facet {
 namespace {

@@ -1,11 +1,11 @@
 #include "core/regions/merge.h"
 
 #include <algorithm>
-#include <numbers>
-#include <optional>
 #include <tuple>
 #include <utility>
 
+#include "core/base/math.h"
+#include "core/image/filters.h"
 #include "core/regions/region_graph.h"
 
 namespace facet {
@@ -39,16 +39,6 @@ bool MayMix(const Node& a, const Node& b) {
   });
   return a.thing == b.thing ||
          (small.thing == 0 && kShard * small.moments.area < large.moments.area);
-}
-
-// The library's logarithm may differ in its last bit from one CPU to another.
-double Log2(double value) {
-  int exponent = 0;
-  const double mantissa = std::frexp(value, &exponent);
-  const double t = (mantissa - 1) / (mantissa + 1);
-  double series = 0;
-  for (int power = 15; power > 0; power -= 2) series = series * t * t + 1.0 / power;
-  return exponent + 2 * std::numbers::log2e * t * series;
 }
 
 // What a merge loses if each region has a noise level of its own, which its misfit estimates.
@@ -197,6 +187,36 @@ void MergeRegions(Partition& partition, const std::vector<Moments>& moments, con
   }
   merger.Contract(rule.limits.max_count, loss);
   merger.Finish(partition);
+}
+
+void ApplyLimits(const Field& field, RegionLimits limits, bool constant, Partition& partition,
+                 Context& context) {
+  const auto sample = [&](int y, SampleRow& row) {
+    for (int c = 0; c < field.component_count(); ++c) {
+      std::copy_n(field[c].row(y), field.width(), row.values[c].begin());
+    }
+    std::ranges::fill(row.weight, 1.F);
+    std::ranges::fill(row.mass, 1.F);
+  };
+  // Just enough to fix the slopes of a region that is one pixel wide.
+  const double stiffness = constant ? std::numeric_limits<double>::infinity() : 1e-2;
+  MergeRegions(partition, SumMoments(partition, sample, context),
+               {.stiffness = stiffness, .limits = limits}, context);
+}
+
+void Conform(const Raster<uint8_t>& mask, RegionLimits limits, bool constant, Partition& partition,
+             Context& context) {
+  const auto too_small = [&](int32_t area) { return area < limits.min_area; };
+  if (mask.empty() &&
+      (partition.size() == 1 ||
+       std::ranges::none_of(AreasOf(partition.labels, partition.size(), context), too_small))) {
+    return;
+  }
+  const Field field = FieldOf(partition, context);
+  const auto kept = [](int32_t label, uint8_t in) { return Select(in != 0, label, kMaskedLabel); };
+  if (!mask.empty()) Update(context, kept, partition.labels, mask);
+  SplitIntoConnected(partition, context);
+  ApplyLimits(field, limits, constant, partition, context);
 }
 
 }  // namespace facet

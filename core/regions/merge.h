@@ -14,6 +14,7 @@
 #include "core/image/edge_weights.h"
 #include "core/regions/moments.h"
 #include "core/regions/partition.h"
+#include "facet/raster.h"
 
 namespace facet {
 
@@ -60,6 +61,16 @@ struct MergeRule {
 // few enough are left. Connected regions stay connected.
 void MergeRegions(Partition& partition, const std::vector<Moments>& moments, const MergeRule& rule,
                   Context& context);
+
+// For a partition that was made without the limits: merges the regions that matter least to
+// `field`, and fits all models to it.
+void ApplyLimits(const Field& field, RegionLimits limits, bool constant, Partition& partition,
+                 Context& context);
+
+// Gives the masked pixels kMaskedLabel. That can cut regions apart, and a change of scale can leave
+// one too small, so the limits are then applied again.
+void Conform(const Raster<uint8_t>& mask, RegionLimits limits, bool constant, Partition& partition,
+             Context& context);
 
 }  // namespace facet
 

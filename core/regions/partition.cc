@@ -2,25 +2,40 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
+#include "core/base/random.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/image/filters.h"
 #include "core/regions/disjoint_sets.h"
 #include "core/regions/pieces.h"
-#include "core/regions/region_bound.h"
 
 namespace facet {
-
-void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context) {
-  std::vector<int32_t> table = {kMaskedLabel};
-  table.insert(table.end(), new_label.begin(), new_label.end());
-  context.ForRows(labels, [&, lookup = table.data() - kMaskedLabel](int y) {
-    VectorFor(0, labels.width(), [lookup, row = labels.row(y)](int x) { row[x] = lookup[row[x]]; });
-  });
-}
-
 namespace {
+
+constexpr int32_t kOpen = kMaskedLabel - 1;
+
+// Breadth first, so that each open pixel joins the nearest piece.
+void GrowOverOpenPixels(Raster<int32_t>& labels, Context& context) {
+  std::vector<int32_t> reached;
+  reached.reserve(labels.size());
+  for (int32_t i = 0; i < std::ssize(labels); ++i) {
+    if (labels[i] >= 0) reached.push_back(i);
+  }
+  for (size_t next = 0; next < reached.size(); ++next) {
+    if (next % 65536 == 0) context.Poll();
+    const int x = reached[next] % labels.width();
+    const int y = reached[next] / labels.width();
+    for (const auto& [i, j] : {std::pair(x - 1, y), {x + 1, y}, {x, y - 1}, {x, y + 1}}) {
+      if (!labels.contains(i, j) || labels(i, j) != kOpen) continue;
+      labels(i, j) = labels(x, y);
+      reached.push_back(j * labels.width() + i);
+    }
+  }
+  std::ranges::replace(labels.values(), kOpen, kMaskedLabel);
+}
 
 // Numbers the 4-connected pieces of each label from 0, and returns the label that each one had.
 std::vector<int32_t> NumberPieces(Raster<int32_t>& labels, Context& context) {
@@ -88,6 +103,46 @@ std::vector<int32_t> NumberPieces(Raster<int32_t>& labels, Context& context) {
 
 }  // namespace
 
+RegionModel RegionModel::Into(AxisMap x, AxisMap y) const {
+  const auto into = [&](const AffineModel& model, double share) -> AffineModel {
+    return {share * model.At(-x.offset / x.slope, -y.offset / y.slope), share * model.dx / x.slope,
+            share * model.dy / y.slope};
+  };
+  return {into(components[0], x.share), into(components[1], y.share)};
+}
+
+RegionModel RegionModel::OutOf(AxisMap x, AxisMap y) const {
+  const auto out_of = [&](const AffineModel& model, double share) -> AffineModel {
+    return {model.At(x.offset, y.offset) / share, model.dx * x.slope / share,
+            model.dy * y.slope / share};
+  };
+  return {out_of(components[0], x.share), out_of(components[1], y.share)};
+}
+
+RegionModel RegionModel::AtItsTargets(Point centre) const {
+  constexpr double kLeastAreaShare = 0.1;
+  const auto& [u, v] = components;
+  const double area_share = (1 + u.dx) * (1 + v.dy) - u.dy * v.dx;
+  const Point to = {centre.x + u.At(centre.x, centre.y), centre.y + v.At(centre.x, centre.y)};
+  RegionModel moved;
+  for (const int c : {0, 1}) {
+    const AffineModel& model = components[c];
+    if (area_share >= kLeastAreaShare) {
+      moved[c].dx = (model.dx * (1 + v.dy) - model.dy * v.dx) / area_share;
+      moved[c].dy = (model.dy * (1 + u.dx) - model.dx * u.dy) / area_share;
+    }
+    moved[c].offset = model.At(centre.x, centre.y) - moved[c].At(to.x, to.y);
+  }
+  return moved;
+}
+
+void Relabel(const std::vector<int32_t>& new_label, Raster<int32_t>& labels, Context& context) {
+  std::vector<int32_t> table = {kMaskedLabel};
+  table.insert(table.end(), new_label.begin(), new_label.end());
+  const int32_t* lookup = table.data() - kMaskedLabel;
+  Update(context, [lookup](int32_t label) { return lookup[label]; }, labels);
+}
+
 void SplitIntoConnected(Partition& partition, Context& context) {
   const std::vector<int32_t> origins = NumberPieces(partition.labels, context);
   std::vector<RegionModel> models;
@@ -119,6 +174,37 @@ Field FieldOf(const Partition& partition, Context& context) {
     EvaluateRow(partition, y, {field[0].row(y), field.components.back().row(y)});
   });
   return field;
+}
+
+std::vector<int32_t> AreasOf(const Raster<int32_t>& labels, int count, Context& context) {
+  std::vector<int32_t> areas(count);
+  for (int y = 0; y < labels.height(); ++y) {
+    context.Poll();
+    ForRuns(labels, y, [&](int32_t label, int begin, int end) {
+      if (label != kMaskedLabel) areas[label] += end - begin;
+    });
+  }
+  return areas;
+}
+
+std::vector<int32_t> KeepLargestPieces(int count, Raster<int32_t>& labels, Context& context) {
+  std::vector<int32_t> kept(count);
+  std::iota(kept.begin(), kept.end(), 0);
+  const int64_t most = MostRegions(std::ssize(labels));
+  if (count <= most) return kept;
+
+  // Chance settles ties, which spreads the kept pieces evenly over noise.
+  const std::vector<int32_t> areas = AreasOf(labels, count, context);
+  std::ranges::nth_element(kept, kept.begin() + most, std::greater(), [&](int32_t piece) {
+    return std::pair(areas[piece], RandomBits(0, piece));
+  });
+  kept.resize(most);
+  std::ranges::sort(kept);
+  std::vector<int32_t> new_label(count, kOpen);
+  for (int32_t i = 0; i < most; ++i) new_label[kept[i]] = i;
+  Relabel(new_label, labels, context);
+  GrowOverOpenPixels(labels, context);
+  return kept;
 }
 
 }  // namespace facet

@@ -10,11 +10,40 @@
 
 #include "core/base/context.h"
 #include "core/base/scan.h"
-#include "core/regions/region_model.h"
 #include "facet/raster.h"
 #include "facet/result.h"
 
 namespace facet {
+
+struct Moments;
+
+// How another grid of pixels lies over this one, along one axis: a position p is offset + slope * p
+// there, and a length is `share` times as long. The slope is negative for a mirror image.
+struct AxisMap {
+  double offset = 0;
+  double slope = 1;
+  double share = 1;
+};
+
+// What a region holds: a plane of disparity, or an affine motion.
+struct RegionModel {
+  // Minimises the squared error plus `stiffness` times the squared slopes. An infinite stiffness
+  // gives a constant model. The weights' sum must be positive.
+  static RegionModel Fit(const Moments& sums, double stiffness);
+  double MeanSquaredError(const Moments& sums) const;
+
+  AffineModel& operator[](int component) { return components[component]; }
+  const AffineModel& operator[](int component) const { return components[component]; }
+
+  // The same field in the pixels of another grid, and back.
+  RegionModel Into(AxisMap x, AxisMap y) const;
+  RegionModel OutOf(AxisMap x, AxisMap y) const;
+  // The same motion as a function of where it ends. One that is no motion of a surface, since it
+  // shrinks that to nearly nothing, becomes the shift of `centre`.
+  RegionModel AtItsTargets(Point centre) const;
+
+  std::array<AffineModel, 2> components;  // The second stays zero for disparity.
+};
 
 struct Partition {
   int components = 1;
@@ -79,6 +108,17 @@ void SplitIntoConnected(Partition& partition, Context& context);
 // all.
 void EvaluateRow(const Partition& partition, int y, std::array<float*, 2> values);
 Field FieldOf(const Partition& partition, Context& context);
+
+// The most regions that a solve holds. Noise, a dithered mask or a tiny lambda could otherwise make
+// one of every pixel, and a region costs as much memory and time as dozens of pixels do.
+constexpr int64_t MostRegions(int64_t pixels) { return 65536 + pixels / 32; }
+
+// The number of pixels that have each of the labels 0 to count - 1.
+std::vector<int32_t> AreasOf(const Raster<int32_t>& labels, int count, Context& context);
+
+// Keeps the largest of `count` connected pieces, as many as MostRegions allows, and lets them grow
+// over the others. An island that none can reach gets kMaskedLabel. Returns their old labels.
+std::vector<int32_t> KeepLargestPieces(int count, Raster<int32_t>& labels, Context& context);
 
 }  // namespace facet
 

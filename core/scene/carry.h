@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/past.h"
+#include "core/matching/matches.h"
 #include "core/regions/describe.h"
 
 namespace facet {

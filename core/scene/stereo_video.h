@@ -9,7 +9,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
-#include "core/matching/past.h"
+#include "core/matching/matches.h"
 #include "core/scene/motion/scene_motion.h"
 #include "core/scene/stereo_scene.h"
 #include "core/scene/tracker.h"

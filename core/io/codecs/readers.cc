@@ -8,7 +8,7 @@
 
 #include "core/base/status.h"
 #include "core/image/displacement.h"
-#include "core/image/no_data.h"
+#include "core/image/gaps.h"
 
 namespace facet {
 namespace {

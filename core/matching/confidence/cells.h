@@ -34,20 +34,6 @@ class CellReader {
 // The same for a single pixel.
 float ReadCells(const Raster<float>& cells, int x, int y);
 
-// A raster of function(a, b...), for the values of rasters of one size. It is vectorised.
-template <typename Function, typename First, typename... Rest>
-auto Map(Context& context, Function function, const Raster<First>& first,
-         const Raster<Rest>&... rest) {
-  Raster<decltype(function(First(), Rest()...))> mapped(first.width(), first.height());
-  context.ForRows(mapped, [&](int y) {
-    VectorFor(0, mapped.width(),
-              [function, out = mapped.row(y), a = first.row(y), ... b = rest.row(y)](int x) {
-                out[x] = function(a[x], b[x]...);
-              });
-  });
-  return mapped;
-}
-
 // A share from 0 to 1 as a byte.
 constexpr uint8_t ToByte(float share) { return static_cast<uint8_t>(Round(255 * share)); }
 

@@ -9,13 +9,14 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/confidence/looks.h"
 #include "core/matching/confidence/weights.h"
 #include "core/matching/matches.h"
 #include "core/regions/partition.h"
 #include "facet/raster.h"
 
 namespace facet {
+
+struct Looks;
 
 // All are of one size. The partition must outlive the cues.
 struct CueSources {

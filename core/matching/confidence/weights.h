@@ -1,10 +1,12 @@
-// The cues to whether a value is right, and how much each of them says.
+// When a value counts as right, the cues to whether it is, and how much each of them says.
 
 #ifndef FACET_CORE_MATCHING_CONFIDENCE_WEIGHTS_H_
 #define FACET_CORE_MATCHING_CONFIDENCE_WEIGHTS_H_
 
 #include <array>
 #include <cstddef>
+
+#include "core/base/simd.h"
 
 namespace facet {
 
@@ -60,6 +62,12 @@ inline constexpr size_t kMatchSourceCount = 3;
 
 // By Problem and MatchSource. `scripts/bench.sh confidence` fits them, and writes weights.cc.
 extern const CueValues kCueWeights[2][kMatchSourceCount];
+
+// The square of the error that is allowed: one of the result's pixels, which is `pixel` long, or 5%
+// of the value's length if that is more.
+constexpr float SquaredTolerance(float squared_length, float pixel = 1) {
+  return Max(pixel * pixel, 0.05F * 0.05F * squared_length);
+}
 
 }  // namespace facet
 

@@ -9,9 +9,8 @@
 #include "core/base/context.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
-#include "core/matching/extent.h"
 #include "core/matching/flow/dense/densify.h"
 #include "core/matching/flow/dense/refinement.h"
 #include "core/matching/flow/dense/trust.h"
@@ -19,6 +18,7 @@
 #include "core/matching/flow/fit_camera.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/flow/tuning.h"
+#include "core/matching/matches.h"
 #include "core/matching/projection.h"
 #include "facet/raster.h"
 

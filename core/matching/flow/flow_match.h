@@ -10,7 +10,6 @@
 #include "core/geometry/background_motion.h"
 #include "core/matching/flow/tuning.h"
 #include "core/matching/matches.h"
-#include "core/matching/past.h"
 #include "core/matching/working_frame.h"
 
 namespace facet {

@@ -2,19 +2,227 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/matching/given_field.h"
-#include "core/matching/inspect/explained.h"
-#include "core/matching/inspect/inside_out.h"
-#include "core/matching/inspect/rows.h"
+#include "core/fitting/loss.h"
+#include "core/fitting/normal_equations.h"
+#include "core/image/filters.h"
+#include "core/image/sampling.h"
 #include "core/matching/projection.h"
 #include "core/matching/stereo/alignment.h"
 
 namespace facet {
 namespace {
+
+constexpr int kCell = 8;
+constexpr size_t kMostPixels = 150'000;
+constexpr float kLeastCorrelation = 0.7F;
+
+// Whether two cells' gradients in one direction are alike. False if either holds a NaN.
+bool Correlate(const Raster<float>& a, const Raster<float>& b, int left, int top, int dx, int dy) {
+  float aa = 0;
+  float ab = 0;
+  float bb = 0;
+  for (int y = top; y < top + kCell; ++y) {
+    for (int x = left; x < left + kCell; ++x) {
+      const float own = a(x + dx, y + dy) - a(x, y);
+      const float other = b(x + dx, y + dy) - b(x, y);
+      aa += own * own;
+      ab += own * other;
+      bb += other * other;
+    }
+  }
+  return ab > kLeastCorrelation * std::sqrt(aa * bb) + 1e-6F;
+}
+
+// The share of `first` whose texture `second` shows where the field points. Unlike a patch that is
+// only shifted, this follows any zoom or turn, and it holds for the field of any method.
+double ExplainedShare(const Image& first, const Image& second, const Field& field,
+                      Context& context) {
+  const Raster<float> source = ToGrey(second, context);
+  Raster<float> own = ToGrey(first, context);
+  Raster<float> warped(own.width(), own.height());
+  context.ForRows(warped, [&](int y) {
+    for (int x = 0; x < warped.width(); ++x) {
+      const Position to = TargetOf(field, x, y);
+      warped(x, y) = Covers(source, to) ? Bilinear(source, to.x, to.y)
+                                        : std::numeric_limits<float>::quiet_NaN();
+    }
+  });
+  // Halving takes out most of the noise, and of a difference in sharpness.
+  do {
+    own = Halve(own, context);
+    warped = Halve(warped, context);
+  } while (own.size() > kMostPixels);
+
+  int cells = 0;
+  int explained = 0;
+  for (int y = 0; y + kCell < own.height(); y += kCell) {
+    for (int x = 0; x + kCell < own.width(); x += kCell) {
+      ++cells;
+      // Both ways, since any straight edge matches another, and a letterbox outlasts a cut.
+      if (Correlate(own, warped, x, y, 1, 0) && Correlate(own, warped, x, y, 0, 1)) ++explained;
+    }
+  }
+  return 1.0 * explained / std::max(cells, 1);
+}
+
+constexpr float kLeastStep = 4;  // In pixels of disparity.
+constexpr float kNoise = 2.F / 255;
+
+float SlopeAt(const Raster<float>& channel, int x, int y) {
+  return channel(x + 1, y) - channel(x - 1, y);
+}
+
+// At a step up from `far` to `near` after the pixel (x, y), the right view shows both surfaces side
+// by side. 1 if the left view has that edge where the near one puts it, -1 if the far one, or else
+// 0.
+int OwnerOfEdge(const Image& left, const Image& right, int x, int y, int far, int near) {
+  const int first = x - near - 1;
+  const int last = x - far + 2;
+  if (first + std::min(far, 0) < 2 || last + std::max(near, 0) >= left.width() - 2) return 0;
+  int edge = first;
+  size_t channel = 0;
+  float slope = 0;
+  for (size_t c = 0; c < right.channels.size(); ++c) {
+    for (int i = first; i <= last; ++i) {
+      const float here = SlopeAt(right.channels[c], i, y);
+      if (std::abs(here) > std::abs(slope)) std::tie(edge, channel, slope) = std::tuple(i, c, here);
+    }
+  }
+  const auto echo = [&](int at) {
+    float most = 0;
+    for (int i = at - 1; i <= at + 1; ++i)
+      most = std::max(most, std::copysign(1.F, slope) * SlopeAt(left.channels[channel], i, y));
+    return most;
+  };
+  const float with_near = echo(edge + near);
+  const float with_far = echo(edge + far);
+  if (with_near > 2 * with_far + kNoise) return 1;
+  return with_far > 2 * with_near + kNoise ? -1 : 0;
+}
+
+// Tells swapped views by their occlusions, where the sign of the disparities cannot. An outline
+// belongs to the nearer surface and moves with it. In swapped views it moves with the farther one.
+//
+// The views have the same channels, and `disparity` is in the pixels of `left`. False for a scene
+// with too few steps in depth to tell.
+bool IsInsideOut(const Image& left, const Image& right, const Raster<float>& disparity,
+                 Context& context) {
+  const int width = disparity.width();
+  int near_votes = 0;
+  int far_votes = 0;
+  for (int y = 0; y < disparity.height(); ++y) {
+    context.Poll();
+    const float* d = disparity.row(y);
+    for (int x = 0; x + 1 < width; ++x) {
+      if (!(d[x + 1] - d[x] >= kLeastStep && d[x] > -width && d[x + 1] < width)) continue;
+      const int owner = OwnerOfEdge(left, right, x, y, static_cast<int>(std::lround(d[x])),
+                                    static_cast<int>(std::lround(d[x + 1])));
+      near_votes += owner > 0 ? 1 : 0;
+      far_votes += owner < 0 ? 1 : 0;
+    }
+  }
+  // The solver expects views in the right order, which tips the vote: real scenes give the far side
+  // under a third of it, and over half once they are swapped.
+  return far_votes > near_votes && far_votes >= disparity.height() / 8;
+}
+
+// Whether two stereo views show each point in the same row, and if not, why.
+
+struct RowFault {
+  AffineModel offset;     // How many rows lower the right view shows each point.
+  std::string message;    // What was measured, and the cure.
+  bool hopeless = false;  // The disparities are wrong even with the offset removed.
+};
+
+// Good rigs are off by up to half a row at these sizes.
+constexpr float kMostRowsApart = 0.75F;
+constexpr float kMostTilt = 1.05F;  // The rows apart away from the middle.
+// A view that is taller by this share is wider too, which adds a ramp to the disparities.
+constexpr double kMostGrowth = 0.01;
+// Blur and repeating patterns scatter the probes, and some offset always fits those a little better
+// than none does. A real one has this many times the support.
+constexpr double kLeastGain = 1.5;
+constexpr double kStiffness = 1000;  // For probes that leave a slope open, as along a line.
+
+// An offset and a rotation, by least squares that forgets the outliers step by step.
+AffineModel FitVerticalOffset(const std::vector<Probe>& probes) {
+  AffineModel model = {.offset = Quantile(probes, 0.5, &Probe::dy)};
+  for (const double scale : {4.0, 2.0, 1.0, 0.5, 0.5}) {
+    NormalEquations<3> equations;
+    for (const Probe& p : probes) {
+      const double miss = p.dy - model.At(p.x, p.y);
+      equations.Add(RobustLoss<double>{scale * scale}.Weight(miss * miss), {1, p.x, p.y}, p.dy);
+    }
+    for (const int slope : {1, 2}) equations.Pull(slope, kStiffness);
+    const Unknowns<3> fit = equations.Solve();
+    model = {fit[0], fit[1], fit[2]};
+  }
+  return model;
+}
+
+// About how many of the probes lie within half a row of the offset.
+double SupportOf(const AffineModel& offset, const std::vector<Probe>& probes) {
+  double support = 0;
+  for (const Probe& p : probes) {
+    const double miss = p.dy - offset.At(p.x, p.y);
+    support += RobustLoss<double>{0.5 * 0.5}.Agreement(miss * miss);
+  }
+  return support;
+}
+
+// `rectified` says that facet has rectified the views itself.
+std::optional<RowFault> FindRowFault(const std::vector<Probe>& probes, const Image& left,
+                                     bool rectified) {
+  // What curves across the image, as in any real rig, the matcher takes up.
+  const AffineModel offset = FitVerticalOffset(probes);
+  const float rows = Quantile(probes, 0.5, &Probe::dy);
+  if (std::abs(rows) > 2 &&
+      Quantile(probes, 0.8, [](const Probe& p) { return std::abs(p.dx); }) < 1) {
+    return RowFault{
+        offset,
+        absl::StrFormat("`right` shows points about %.0f rows %s than `left` does but in the same "
+                        "columns, so the cameras seem to be above each other; turn both images a "
+                        "quarter turn %s",
+                        std::abs(rows), rows > 0 ? "lower" : "higher",
+                        rows > 0 ? "clockwise" : "anticlockwise"),
+        /*hopeless=*/true};
+  }
+
+  const auto rows_apart = [&](const Probe& p) {
+    return static_cast<float>(std::abs(offset.At(p.x, p.y)));
+  };
+  const auto rows_at = [&](double x, double y) {
+    return offset.At(x * left.width(), y * left.height());
+  };
+  if (std::abs(rows_at(0.5, 0.5)) < kMostRowsApart && Quantile(probes, 0.6, rows_apart) < kMostTilt)
+    return std::nullopt;
+  // Any three probes fit an offset and its two slopes.
+  if (SupportOf(offset, probes) - 3 < kLeastGain * SupportOf({}, probes)) return std::nullopt;
+
+  const char* cure = rectified ? "calibrate the cameras again, as `calibration` does not fit them"
+                               : "rectify the views with their calibration";
+  if (std::abs(offset.dy) > kMostGrowth) {
+    return RowFault{
+        offset,
+        absl::StrFormat("`right` shows the scene %.1f%% %s than `left` does, so the lenses differ "
+                        "or the rig moved between the two exposures; take both at the same "
+                        "instant, or else %s",
+                        100 * std::abs(offset.dy), offset.dy > 0 ? "larger" : "smaller", cure),
+        /*hopeless=*/true};
+  }
+  return RowFault{
+      offset, absl::StrFormat("`right` shows points %.1f rows lower than `left` does (%.1f at "
+                              "the left edge, %.1f at the right, %.1f at the top, %.1f at the "
+                              "bottom); %s",
+                              rows_at(0.5, 0.5), rows_at(0, 0.5), rows_at(1, 0.5), rows_at(0.5, 0),
+                              rows_at(0.5, 1), cure)};
+}
 
 constexpr char kViewsSwapped[] = "VIEWS_SWAPPED";
 

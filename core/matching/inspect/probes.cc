@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/base/simd.h"
-#include "core/image/pyramid.h"
+#include "core/image/filters.h"
 #include "facet/result.h"
 
 namespace facet {

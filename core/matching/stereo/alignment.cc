@@ -10,7 +10,6 @@
 #include "core/base/simd.h"
 #include "core/fitting/loss.h"
 #include "core/fitting/normal_equations.h"
-#include "core/image/cubic.h"
 #include "core/image/displacement.h"
 #include "core/image/sampling.h"
 

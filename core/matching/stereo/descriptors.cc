@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -31,13 +32,10 @@ Descriptors::Descriptors(const WorkingFrame& frame, const StereoTuning& tuning, 
     : bytes_(frame.width() + 2 * kMargin, frame.height() * kPlanes) {
   const Image& image = frame.image();
   const int width = image.width();
-  Raster<int16_t> levels(width, image.height());
-  const Raster<float>& grey = frame.grey(context);
-  context.ForRows(image, [&](int y) {
-    VectorFor(0, width, [in = grey.row(y), out = levels.row(y)](int x) {
-      out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 4.F) * kLevels));
-    });
-  });
+  const auto level_of = [](float grey) {
+    return static_cast<int16_t>(Round(Clamp(grey, 0.F, 4.F) * kLevels));
+  };
+  const Raster<int16_t> levels = Map(context, level_of, frame.grey(context));
   const Raster<int16_t> padded = PadByReflection(levels, kReach, context);
   const ptrdiff_t stride = padded.width();
   const float x_scale = tuning.gradient_x_gain * 255 / kLevels;

@@ -1,18 +1,223 @@
 #include "core/matching/stereo/stereo_match.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "core/matching/extent.h"
-#include "core/matching/inspect/repetition.h"
-#include "core/matching/stereo/alignment.h"
+#include "core/base/simd.h"
+#include "core/image/filters.h"
+#include "core/image/gaps.h"
+#include "core/matching/inspect/patterns.h"
+#include "core/matching/matches.h"
 #include "core/matching/stereo/candidates.h"
+#include "core/matching/stereo/descriptors.h"
+#include "core/matching/stereo/semi_global.h"
 #include "core/matching/stereo/subpixel.h"
+#include "core/matching/working_frame.h"
+#include "core/regions/pieces.h"
 
 namespace facet {
 namespace {
+
+void DistrustContradicted(Matches& own, const Field& other, Context& context) {
+  const int width = other.width();
+  context.ForRows(other, [&](int y) {
+    VectorFor(0, width,
+              [width, mine = own.field[0].row(y), theirs = other[0].row(y),
+               trust = own.trust.row(y)](int x) {
+                const int target = Round(x - mine[x]);
+                const int inside = Clamp(target, 0, width - 1);
+                const float miss = std::abs(mine[x] + theirs[inside]);
+                trust[x] = Select<uint8_t>(
+                    Select(inside == target, miss, 2 * kSameSurface) <= kSameSurface, trust[x], 0);
+              });
+  });
+}
+
+void DistrustIslands(Matches& matches, float min_island, Context& context) {
+  const int width = matches.trust.width();
+  const int height = matches.trust.height();
+  // Rejected pixels join each other, or each would be a piece.
+  const auto joins = [&](int y, int dx, int dy) {
+    return
+        [back = dy * width + dx, d = matches.field[0].row(y), trust = matches.trust.row(y)](int x) {
+          const int trusted = Min<int>(trust[x], 1) + Min<int>(trust[x - back], 1);
+          return Select(std::abs(d[x] - d[x - back]) <= kSameSurface, trusted % 2, trusted) == 0;
+        };
+  };
+  const Pieces islands(width, 0, height, joins, context);
+  std::vector<int> areas(islands.size());
+  for (int y = 0; y < height; ++y)
+    islands.ForRuns(y, [&](int32_t island, int begin, int end) { areas[island] += end - begin; });
+  std::vector<float> factors(width);
+  for (int y = 0; y < height; ++y) {
+    context.Poll();
+    islands.ForRuns(y, [&](int32_t island, int begin, int end) {
+      const auto area = static_cast<float>(areas[island]);
+      std::fill(factors.begin() + begin, factors.begin() + end,
+                area < min_island ? 0 : area / (area + min_island));
+    });
+    VectorFor(0, width, [factor = factors.data(), trust = matches.trust.row(y)](int x) {
+      trust[x] = Select<uint8_t>(factor[x] > 0, ScaleTrust(trust[x], factor[x]), 0);
+    });
+  }
+}
+
+// The backward field is negative, and its background is the higher value.
+void ReplaceDistrusted(Matches& matches, float sign, Context& context) {
+  const auto hide = [sign](float value, uint8_t trust) {
+    return Select(trust == 0, std::numeric_limits<float>::quiet_NaN(), sign * value);
+  };
+  Update(context, hide, matches.field[0], matches.trust);
+  matches.field = FillHoles(std::move(matches.field), context);
+  Update(context, [sign](float value) { return sign * value; }, matches.field[0]);
+}
+
+// Takes the trust from disparities that the other view contradicts and from islands of under
+// `min_island` pixels, and replaces their values by the background's. Larger islands lose some
+// trust.
+void CrossCheck(TwoWayMatches& matches, float min_island, Context& context) {
+  DistrustContradicted(matches.forward, matches.backward.field, context);
+  DistrustContradicted(matches.backward, matches.forward.field, context);
+  const auto settle = [&](Matches& view, float sign) {
+    DistrustIslands(view, min_island, context);
+    ReplaceDistrusted(view, sign, context);
+  };
+  context.SideBySide([&] { settle(matches.forward, 1); }, [&] { settle(matches.backward, -1); });
+}
+
+struct LevelSearch {
+  Range range;
+  bool whole_range = true;  // If not, only near the coarser matches.
+  // At half the size. With them, the views count as aligned.
+  const LevelMatches* coarser = nullptr;
+};
+
+constexpr int kResidualRadius = 3;
+// With fewer, the strips of one view do not keep the threads busy, and both views fit the memory.
+constexpr int kFewBlocks = 400;
+constexpr int kFaintTrust = 5;  // Not worth a guess from the background.
+
+Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
+              const StereoTuning& tuning) {
+  // One typical pixel stands in where there are no matches. A sample of the rest is enough.
+  double sum = tuning.typical_residual;
+  double count = 1;
+  for (size_t i = 0; i < trust.size(); i += 1 + trust.size() / 9973) {
+    if (trust[i] == 0) continue;
+    sum += residual[i];
+    ++count;
+  }
+  return {std::clamp(static_cast<float>(sum / count / tuning.typical_residual), 0.7F, 2.F)};
+}
+
+// A match among costly or rejected ones is often wrong too, even if both views agree on it.
+void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& trust,
+                           const StereoTuning& tuning, Context& context) {
+  const auto cost_of = [rejected = tuning.rejected_residual](uint8_t trusted, uint8_t paid) {
+    return Select<float>(trusted == 0, rejected, paid);
+  };
+  const auto doubt = [tuning](uint8_t trusted, float cost) {
+    const float hope =
+        (tuning.hopeless_residual - cost) / (tuning.hopeless_residual - tuning.doubtful_residual);
+    return ScaleTrust(trusted, Clamp(hope, 0.F, 1.F));
+  };
+  Update(context, doubt, trust,
+         BoxFilter(Map(context, cost_of, trust, residual), kResidualRadius, context));
+}
+
+// The coarser matches confirm these, or stand in for them.
+void Consult(const Matches& coarser, Noise noise, const Matches& backward, Matches& matches,
+             const StereoTuning& tuning, Context& context) {
+  const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
+  const int width = other.trust.width();
+  const float share = std::min(1.F, noise.CoarserShare(tuning.coarser_share));
+  context.ForRanges(other.trust.height(), 16, [&](int top, int bottom) {
+    Raster<float> rows(width, 2);
+    float* claimed = rows.row(0);
+    float* clash = rows.row(1);
+    for (int y = top; y < bottom; ++y) {
+      const float* theirs = other.field[0].row(y);
+      // A stand-in must not claim a point that the right view has matched otherwise.
+      VectorFor(
+          0, width, [=, back = backward.field[0].row(y), trust = backward.trust.row(y)](int x) {
+            claimed[x] = Select(trust[x] > 0, back[x], std::numeric_limits<float>::quiet_NaN());
+          });
+      VectorFor(0, width, [=](int x) {
+        clash[x] = std::abs(theirs[x] + claimed[Clamp(Round(x - theirs[x]), 0, width - 1)]);
+      });
+      VectorFor(0, width,
+                [=, own = matches.field[0].row(y), trust = matches.trust.row(y),
+                 their_trust = other.trust.row(y), unconfirmed = tuning.unconfirmed_share](int x) {
+                  const int stand_in = Select(clash[x] > 2 * kSameSurface, 0,
+                                              static_cast<int>(share * their_trust[x]));
+                  const float gap =
+                      Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
+                  const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
+                  const bool replaced = Select(trust[x] == 0, stand_in, 0) > kFaintTrust;
+                  own[x] = Select(replaced, theirs[x], own[x]);
+                  trust[x] = static_cast<uint8_t>(
+                      Select(replaced, stand_in, Max<int>(kept, Min<int>(trust[x], 1))));
+                });
+    }
+  });
+}
+
+// At one size, matches each view against the other, and trusts what they agree on.
+LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
+                           const LevelSearch& search, const StereoTuning& tuning,
+                           Context& context) {
+  const BlockGrid grid = {left.width(), left.height()};
+  const bool aligned = search.coarser != nullptr;
+  const Noise noise = aligned ? search.coarser->noise : Noise();
+  const float smoothness = noise.Smoothness(tuning.smoothness);
+  std::vector<Descriptors> descriptors;
+  for (const WorkingFrame* view : {&left, &right}) descriptors.emplace_back(*view, tuning, context);
+  const auto costs_of = [&](int view, Range range, Matches TwoWayMatches::* direction) {
+    Candidates candidates = search.whole_range
+                                ? WholeRange(grid, range)
+                                : NearCoarseMatches(grid, range, search.coarser->matches.*direction,
+                                                    tuning.slack, context);
+    return MatchingCosts(descriptors[view], descriptors[1 - view], std::move(candidates), aligned,
+                         tuning, context);
+  };
+  const Range range = search.range;
+  LevelMatches level;
+  Raster<uint8_t> residual;
+  const auto backward = [&] {
+    level.matches.backward =
+        MatchSemiGlobally(right.image(),
+                          costs_of(1, {-range.max, -range.min}, &TwoWayMatches::backward),
+                          smoothness, tuning, context)
+            .matches;
+  };
+  const auto forward = [&](bool last) {
+    const CostVolume<uint8_t> costs = costs_of(0, range, &TwoWayMatches::forward);
+    if (last) descriptors.clear();  // What follows is the solve's peak of memory.
+    ViewMatches view = MatchSemiGlobally(left.image(), costs, smoothness, tuning, context);
+    level.matches.forward = std::move(view.matches);
+    residual = std::move(view.residual);
+  };
+  if (grid.size() < kFewBlocks) {
+    context.SideBySide([&] { forward(false); }, backward);
+  } else {
+    for (const WorkingFrame* view : {&left, &right}) view->Shed();
+    backward();
+    forward(true);
+  }
+  const float island =
+      std::sqrt(static_cast<float>(grid.width) * grid.height) / tuning.island_divisor;
+  CrossCheck(level.matches, noise.Island(island) * tuning.smoothness * tuning.smoothness, context);
+  level.noise = NoiseOf(level.matches.forward.trust, residual, tuning);
+  DoubtPoorSurroundings(residual, level.matches.forward.trust, tuning, context);
+  if (aligned)
+    Consult(search.coarser->matches.forward, noise, level.matches.backward, level.matches.forward,
+            tuning, context);
+  return level;
+}
 
 constexpr double kCoarsestCells = 2e6;
 constexpr double kLargeChange = 0.3;  // Of the alignment, in rows. The level is then matched again.

@@ -6,10 +6,18 @@
 #include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "core/matching/stereo/alignment.h"
-#include "core/matching/stereo/two_views.h"
+#include "core/matching/stereo/tuning.h"
 #include "facet/raster.h"
 
 namespace facet {
+
+// The most disparities that a search of the whole range may cover.
+inline constexpr int kMaxWholeRange = 255;
+
+struct LevelMatches {
+  TwoWayMatches matches;
+  Noise noise;
+};
 
 struct StereoMatches : LevelMatches {
   WorkingFrame aligned_right;  // See Alignment.

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/cubic.h"
-#include "core/image/smooth.h"
+#include "core/image/filters.h"
+#include "core/image/sampling.h"
 
 namespace facet {
 namespace {
@@ -124,19 +124,15 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Match
       Measure(DetailOf(left, context), DetailOf(right, context), matches, tuning, context);
   for (const bool along_rows : {true, false})
     votes = Pool(votes, disparity, along_rows, tuning, context);
-  context.ForRows(left, [&](int y) {
-    VectorFor(0, left.width(),
-              [d = disparity.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y)](int x) {
-                d[x] += Clamp((sum[x] - weight[x] * d[x]) / (weight[x] + 1e-3F), -1.F, 1.F);
-              });
-  });
-  context.ForRows(left, [&](int y) {
-    VectorFor(0, left.width(),
-              [tuning, trust = matches.trust.row(y), weight = votes.weight.row(y)](int x) {
-                const float texture = Max(weight[x] - kBlankWall, 0.F);
-                trust[x] = ScaleTrust(trust[x], texture / (texture + tuning.faint_texture));
-              });
-  });
+  const auto step = [](float d, float weight, float sum) {
+    return d + Clamp((sum - weight * d) / (weight + 1e-3F), -1.F, 1.F);
+  };
+  Update(context, step, disparity, votes.weight, votes.sum);
+  const auto doubt = [faint = tuning.faint_texture](uint8_t trust, float weight) {
+    const float texture = Max(weight - kBlankWall, 0.F);
+    return ScaleTrust(trust, texture / (texture + faint));
+  };
+  Update(context, doubt, matches.trust, votes.weight);
 }
 
 }  // namespace facet

@@ -5,8 +5,8 @@
 #include <limits>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
 #include "core/matching/confidence/cells.h"
 #include "core/matching/projection.h"
 #include "core/scene/carry.h"

@@ -4,7 +4,7 @@
 #define FACET_CORE_SCENE_MOTION_CARRY_PLANES_H_
 
 #include "core/base/context.h"
-#include "core/matching/past.h"
+#include "core/matching/matches.h"
 #include "core/scene/motion/scene_motion.h"
 #include "facet/raster.h"
 

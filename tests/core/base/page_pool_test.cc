@@ -1,4 +1,4 @@
-#include "core/base/page_pool.h"
+#include "core/base/raster_memory.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,11 +1,9 @@
 #include <cmath>
 
-#include "core/image/cubic.h"
 #include "core/image/edge_weights.h"
-#include "core/image/fill_holes.h"
-#include "core/image/pyramid.h"
+#include "core/image/filters.h"
+#include "core/image/gaps.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
 #include "gmock/gmock.h"
 #include "tests/support/scenes.h"
 

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "core/image/shrink.h"
+#include "core/image/filters.h"
 #include "core/pipeline/plan.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"

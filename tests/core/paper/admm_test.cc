@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/image/grey.h"
+#include "core/image/filters.h"
 #include "core/paper/block_match.h"
 #include "core/paper/data_term.h"
 #include "gmock/gmock.h"

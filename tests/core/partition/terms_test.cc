@@ -7,11 +7,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/matching/given_field.h"
+#include "core/matching/projection.h"
 #include "core/partition/misfit.h"
+#include "core/partition/moves.h"
 #include "core/partition/palette.h"
-#include "core/partition/reassign.h"
-#include "core/partition/sharing.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include "core/eval/peak_memory.h"
 #include "core/pipeline/option_table.h"
-#include "core/regions/region_bound.h"
+#include "core/regions/partition.h"
 #include "gtest/gtest.h"
 #include "tests/support/sanitizer.h"
 #include "tests/support/scenes.h"

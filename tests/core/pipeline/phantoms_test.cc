@@ -7,7 +7,7 @@
 
 #include "core/eval/measures.h"
 #include "core/eval/synthetic/degrade.h"
-#include "core/image/cubic.h"
+#include "core/image/sampling.h"
 #include "facet/io.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"

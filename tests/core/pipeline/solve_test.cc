@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/image/displacement.h"
-#include "core/image/grey.h"
+#include "core/image/filters.h"
 #include "core/pipeline/option_table.h"
 #include "facet/version.h"
 #include "gtest/gtest.h"

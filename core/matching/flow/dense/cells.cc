@@ -9,7 +9,7 @@
 
 #include "core/base/scan.h"
 #include "core/base/simd.h"
-#include "core/image/smooth.h"
+#include "core/image/filters.h"
 #include "core/matching/flow/bands.h"
 
 namespace facet {
@@ -42,11 +42,10 @@ Raster<float> StepCosts(const Image& image, const FlowTuning& tuning, Context& c
       for (const int x : {0, width - 1}) add(std::max(x - 1, 0), x, std::min(x + 1, width - 1));
     });
   }
-  context.ForRows(costs, [&](int y) {
-    VectorFor(0, width, [tuning, out = costs.row(y)](int x) {
-      out[x] = (1 + tuning.edge_length * std::sqrt(out[x]) / 2) / 2;
-    });
-  });
+  const auto cost_of = [edge = tuning.edge_length](float sum) {
+    return (1 + edge * std::sqrt(sum) / 2) / 2;
+  };
+  Update(context, cost_of, costs);
   return costs;
 }
 

@@ -5,9 +5,8 @@
 #include <numeric>
 
 #include "core/base/simd.h"
-#include "core/image/pyramid.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
 #include "core/matching/flow/dense/min_cut.h"
 #include "core/matching/flow/sparse/features.h"
 #include "core/matching/working_frame.h"

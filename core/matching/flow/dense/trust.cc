@@ -10,7 +10,7 @@
 #include "core/base/simd.h"
 #include "core/fitting/loss.h"
 #include "core/image/displacement.h"
-#include "core/image/smooth.h"
+#include "core/image/filters.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/projection.h"
 

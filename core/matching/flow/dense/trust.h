@@ -11,7 +11,6 @@
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/flow/tuning.h"
 #include "core/matching/matches.h"
-#include "core/matching/past.h"
 #include "facet/raster.h"
 
 namespace facet {

@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "core/base/simd.h"
-#include "core/image/cubic.h"
+#include "core/image/sampling.h"
 
 namespace facet {
 namespace {

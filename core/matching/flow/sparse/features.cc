@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/image/smooth.h"
+#include "core/image/filters.h"
 #include "core/matching/working_frame.h"
 
 namespace facet {

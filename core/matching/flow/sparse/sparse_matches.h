@@ -7,7 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/matching/flow/tuning.h"
-#include "core/matching/past.h"
+#include "core/matching/matches.h"
 #include "core/matching/working_frame.h"
 
 namespace facet {

@@ -8,10 +8,9 @@
 #include <vector>
 
 #include "core/eval/synthetic/scene.h"
-#include "core/matching/given_field.h"
 #include "core/matching/inspect/field_check.h"
-#include "core/matching/inspect/hole_marker.h"
-#include "core/matching/inspect/mosaic.h"
+#include "core/matching/inspect/patterns.h"
+#include "core/matching/projection.h"
 #include "facet/solve.h"
 #include "gmock/gmock.h"
 #include "tests/support/status.h"

@@ -10,9 +10,8 @@
 
 #include "core/eval/measures.h"
 #include "core/eval/synthetic/degrade.h"
-#include "core/image/grey.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/image/smooth.h"
 #include "core/io/file.h"
 #include "facet/io.h"
 #include "gmock/gmock.h"

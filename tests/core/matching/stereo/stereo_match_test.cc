@@ -13,7 +13,7 @@
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/descriptors.h"
-#include "core/matching/stereo/winners.h"
+#include "core/matching/stereo/semi_global.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"

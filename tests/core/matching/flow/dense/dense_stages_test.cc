@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/image/smooth.h"
+#include "core/image/filters.h"
 #include "core/matching/flow/dense/refinement.h"
 #include "core/matching/flow/dense/warp.h"
 #include "gtest/gtest.h"

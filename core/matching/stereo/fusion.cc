@@ -1,10 +1,11 @@
-#include "core/matching/stereo/consensus.h"
+#include "core/matching/stereo/fusion.h"
 
 #include <algorithm>
 #include <cmath>
 #include <span>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 
 namespace facet {
 namespace {
@@ -35,20 +36,20 @@ Party PartyOf(int disparity, float tolerance, std::span<const Consensus::Vote> v
   return party;
 }
 
+// The trust of an earlier plane: a little if it has any confidence, and more as that grows.
+constexpr float kLeastTrust = 16;
+constexpr float kSureTrust = 90;
+
 }  // namespace
 
 // Planes may run on past the range.
 Consensus::Consensus(Range range) : unit_((8.F + 2 * std::max(-range.min, range.max)) / kLargest) {}
 
 void Consensus::Add(const Matches& attempt, Context& context) {
-  Vote& vote =
-      votes_.emplace_back(Vote{{attempt.trust.width(), attempt.trust.height()}, attempt.trust});
-  context.ForRows(vote.trust, [&](int y) {
-    VectorFor(0, vote.trust.width(),
-              [unit = unit_, in = attempt.field[0].row(y), out = vote.disparity.row(y)](int x) {
-                out[x] = static_cast<int16_t>(Round(Clamp(in[x] / unit, -kLargest, kLargest)));
-              });
-  });
+  const auto in_units = [unit = unit_](float disparity) {
+    return static_cast<int16_t>(Round(Clamp(disparity / unit, -kLargest, kLargest)));
+  };
+  votes_.push_back({Map(context, in_units, attempt.field[0]), attempt.trust});
 }
 
 Matches Consensus::Decide(Context& context) const {
@@ -73,6 +74,29 @@ Matches Consensus::Decide(Context& context) const {
     }
   });
   return agreed;
+}
+
+Matches Recall(const Past& past, Matches matches, Context& context) {
+  const Field earlier = FieldOf(past.regions, context);
+  context.ForRows(earlier, [&](int y) {
+    VectorFor(0, earlier.width(),
+              [=, old = earlier[0].row(y), confidence = past.confidence.row(y),
+               value = matches.field[0].row(y), trust = matches.trust.row(y)](int x) {
+                const float sure = confidence[x] / 255.F;
+                const float gap = old[x] - value[x];
+                const float weight =
+                    Select(std::abs(gap) < kMaxRange,
+                           kLeastTrust * Min(1.F, 8 * sure) + kSureTrust * sure * sure, 0.F);
+                const float own = trust[x];
+                const bool agrees = std::abs(gap) < kSameSurface;
+                const float share =
+                    Select(agrees, weight / (weight + own + 1e-3F), Select(weight > own, 1.F, 0.F));
+                value[x] += Select(weight > 0, share * gap, 0.F);
+                trust[x] = static_cast<uint8_t>(
+                    Select(agrees, Min(255.F, own + weight), std::abs(own - weight)));
+              });
+  });
+  return matches;
 }
 
 }  // namespace facet

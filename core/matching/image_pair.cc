@@ -1,10 +1,9 @@
-#include "core/matching/search_range.h"
+#include "core/matching/image_pair.h"
 
 #include <algorithm>
 
-#include "core/matching/extent.h"
 #include "core/matching/flow/flow_match.h"
-#include "core/matching/given_field.h"
+#include "core/matching/projection.h"
 #include "core/matching/stereo/stereo_match.h"
 
 namespace facet {

@@ -1,11 +1,9 @@
-#include "core/matching/extent.h"
+#include "core/matching/matches.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/regions/partition.h"
 
 namespace facet {
 

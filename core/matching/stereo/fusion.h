@@ -1,7 +1,7 @@
-// One set of matches from several attempts.
+// One set of stereo matches from several: from more attempts, or from the frame before.
 
-#ifndef FACET_CORE_MATCHING_STEREO_CONSENSUS_H_
-#define FACET_CORE_MATCHING_STEREO_CONSENSUS_H_
+#ifndef FACET_CORE_MATCHING_STEREO_FUSION_H_
+#define FACET_CORE_MATCHING_STEREO_FUSION_H_
 
 #include <cstdint>
 #include <vector>
@@ -33,6 +33,10 @@ class Consensus {
   std::vector<Vote> votes_;
 };
 
+// The earlier planes count as a second, weaker match: they steady one that agrees, and replace one
+// that has less trust, as in what the right view does not show.
+Matches Recall(const Past& past, Matches matches, Context& context);
+
 }  // namespace facet
 
-#endif  // FACET_CORE_MATCHING_STEREO_CONSENSUS_H_
+#endif  // FACET_CORE_MATCHING_STEREO_FUSION_H_
