@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <numbers>
 #include <ranges>
 #include <string>
 #include <string_view>
@@ -15,8 +16,8 @@
 namespace facet {
 namespace {
 
-// Each digit is one stroke of a pen, through points whose x and y are hexadecimal digits.
-constexpr std::array<std::string_view, 10> kStrokes = {
+// The digits and "m". Each is one stroke of a pen, through points whose x and y are hexadecimal.
+constexpr std::array<std::string_view, 11> kStrokes = {
     "30 11 04 0a 1d 3e 5e 7d 8a 84 71 50 30",
     "13 50 5e",
     "03 11 30 50 71 83 85 68 0e 8e",
@@ -26,7 +27,8 @@ constexpr std::array<std::string_view, 10> kStrokes = {
     "71 50 30 12 06 0b 1d 3e 5e 7d 8b 89 77 56 36 17 09",
     "00 80 3e",
     "36 15 03 11 30 50 71 83 75 56 36 17 09 0b 1d 3e 5e 7d 8b 89 77 56",
-    "1d 3e 5e 7c 88 83 71 50 30 11 03 05 17 38 58 77 85"};
+    "1d 3e 5e 7c 88 83 71 50 30 11 03 05 17 38 58 77 85",
+    "0e 05 07 15 35 47 4e 47 55 75 87 8e"};
 
 // In the strokes' units.
 constexpr Point kDigitSize = {8, 14};
@@ -55,16 +57,15 @@ double DistanceToStroke(Point p, std::string_view stroke) {
   return distance;
 }
 
-// The width that the number needs on a badge of this height.
-int BadgeWidth(uint64_t number, int height) {
-  const auto further_digits = static_cast<double>(std::to_string(number).size() - 1);
+// The width that the digits need on a badge of this height.
+int BadgeWidth(const std::string& digits, int height) {
+  const auto further_digits = static_cast<double>(digits.size() - 1);
   return height + static_cast<int>(further_digits * kAdvance * height / kBadgeUnits);
 }
 
 // A number on a coloured tag, smooth at any size. What lies outside the picture is left out.
-void DrawBadge(uint64_t number, Rgb color, Box box, Raster<Rgb>& picture) {
+void DrawBadge(const std::string& digits, Rgb color, Box box, Raster<Rgb>& picture) {
   constexpr double kRadius = kBadgeUnits / 2;
-  const std::string digits = std::to_string(number);
   const double scale = box.height / kBadgeUnits;
   const double last_centre = box.width / scale - kRadius;
   for (int y = box.y; y < box.y + box.height; ++y) {
@@ -84,14 +85,17 @@ void DrawBadge(uint64_t number, Rgb color, Box box, Raster<Rgb>& picture) {
                                       static_cast<double>(digits.size() - 1));
       const Point in_digit = {p.x - kRadius - place * kAdvance + kDigitSize.x / 2,
                               p.y - kRadius + kDigitSize.y / 2};
-      const std::string_view stroke = kStrokes[digits[static_cast<size_t>(place)] - '0'];
+      const char digit = digits[static_cast<size_t>(place)];
+      const std::string_view stroke = digit == 'm' ? kStrokes.back() : kStrokes[digit - '0'];
       paint(kInkColor, kPenRadius - DistanceToStroke(in_digit, stroke));
     }
   }
 }
 
-constexpr float kGroundTint = 0.36F;
+// In the order of Kind. An obstacle has its own tint only outside the objects, where it is thin.
+constexpr std::array<float, 5> kKindTints = {0.45F, 0.36F, 0.55F, 0.3F, 0.55F};
 constexpr float kObjectTint = 0.28F;
+constexpr float kWallLine = 0.45F;
 constexpr float kShadowTint = 0.6F;
 
 // In pixels, for a picture whose longer side is up to kPlainSide.
@@ -139,25 +143,29 @@ void PaintAreas(const Result& result, const Raster<int32_t>& ids, float zoom, Ra
     Rgb color = kInkColor;
     float share = 0;
   };
-  std::vector<Tint> tints(result.regions.size());
-  if (result.ground) {
-    for (const int region : result.ground->regions) tints[region] = {kGroundColor, kGroundTint};
-  }
-  for (const Object& object : result.objects) {
-    for (const int region : object.regions) tints[region] = {ObjectColor(object), kObjectTint};
-  }
+  std::vector<Tint> pens = {{kInkColor, kShadowTint}};  // By an object's id.
+  for (const Object& object : result.objects)
+    pens.push_back({ObjectColor(object), object.wall == true ? kWallLine : 1});
+  const auto tint_of = [&](int32_t id, uint8_t value) -> Tint {
+    const Kind kind = value < kKindColors.size() ? Kind{value} : Kind::kUnknown;
+    if (id > 0 && kind == Kind::kObstacle) return {pens[id].color, kObjectTint};
+    return {KindColor(kind), kKindTints[static_cast<size_t>(kind)]};
+  };
   const Raster<uint8_t> cover = CoverOfOutlines(ids, zoom);
   for (int y = 0; y < canvas.height(); ++y) {
     Rgb* const row = canvas.row(y);
     ForRuns(result.labels, y, [&](int32_t label, int begin, int end) {
-      if (label == kMaskedLabel || tints[label].share == 0) return;
-      const Tint tint = tints[label];
-      for (int x = begin; x < end; ++x) row[x] = Blend(row[x], tint.color, tint.share);
+      const int32_t id = ids(begin, y);
+      if (label == kMaskedLabel || (id == 0 && result.kinds.empty())) return;
+      for (int x = begin; x < end; ++x) {
+        const Tint tint = result.kinds.empty() ? Tint{pens[id].color, kObjectTint}
+                                               : tint_of(id, result.kinds(x, y));
+        row[x] = Blend(row[x], tint.color, tint.share);
+      }
     });
     const auto covered = [covers = cover.row(y)](int x) { return covers[x] != 0; };
     ForWhere(canvas.width(), covered, [&](int x) {
-      const Tint pen =
-          ids(x, y) > 0 ? Tint{tints[result.labels(x, y)].color, 1} : Tint{kInkColor, kShadowTint};
+      const Tint pen = pens[ids(x, y)];
       row[x] = Blend(row[x], pen.color, pen.share * static_cast<float>(cover(x, y)) / 255);
     });
   }
@@ -186,6 +194,64 @@ Box PlaceBadge(const Object& object, const Raster<int32_t>& ids, int width, int 
   return shifted(0);
 }
 
+constexpr int kLeastInsetHeight = 50;
+
+// That of a view from above which holds all rays ahead.
+int PlanWidth(const FreeSpace& space, int height) {
+  const double last =
+      space.angle_min + space.angle_increment * static_cast<double>(space.ranges.size());
+  const double widest = std::fmin(std::fmax(-space.angle_min, last), std::numbers::pi / 2);
+  return static_cast<int>(height * std::max(2 * std::sin(widest), 1.0));
+}
+
+// The free space from above, with the camera at the bottom, and rings out to at least `reach`
+// metres. An obstacle or a drop at a ray's end has the colour of its kind.
+void DrawPlan(const FreeSpace& space, double reach, Box box, Raster<Rgb>& canvas) {
+  constexpr Rgb kRingColor = {220, 224, 232};
+  constexpr int kMostRings = 4;
+  int ring = 1;  // In metres: 1, 2, 5, 10 and so on.
+  for (int i = 0; kMostRings * ring < reach && ring < 1e6; ++i)
+    ring = ring * (i % 3 == 1 ? 5 : 4) / 2;
+  const int rings =
+      1 + static_cast<int>(std::fmin(std::fmax(std::ceil(reach / ring) - 1, 0), kMostRings - 1));
+  const int label_height = std::max(box.height / 12, 13);
+  const double spacing = 0.95 * box.height / rings;  // In pixels.
+  const double scale = spacing / ring;
+  const double pen = std::max(box.height / 60.0, 2.0);
+  for (int y = 0; y < box.height; ++y) {
+    for (int x = 0; x < box.width; ++x) {
+      Rgb& pixel = canvas(box.x + x, box.y + y);
+      pixel = Blend(pixel, kInkColor, 0.85F);
+      const double left = box.width / 2.0 - x - 0.5;
+      const double ahead = box.height - y - 0.5;
+      const double ray =
+          std::round((std::atan2(left, ahead) - space.angle_min) / space.angle_increment);
+      if (!(ray >= 0 && ray < static_cast<double>(space.ranges.size()))) continue;
+      const double radius = std::hypot(left, ahead);
+      const double beyond = radius - scale * space.ranges[static_cast<size_t>(ray)];
+      const FreeSpace::End end = space.ends[static_cast<size_t>(ray)];
+      if (beyond >= 0 && beyond < pen && end != FreeSpace::End::kUnknown) {
+        pixel = KindColor(end == FreeSpace::End::kDrop ? Kind::kDrop : Kind::kObstacle);
+        continue;
+      }
+      const bool free = beyond < 0 && radius >= scale * space.near;
+      pixel = Blend(pixel, KindColor(free ? Kind::kGround : Kind::kUnknown), 0.8F);
+      const double off_ring = std::abs(std::remainder(radius, spacing));
+      if (off_ring < 1) pixel = Blend(pixel, kRingColor, static_cast<float>(0.5 - off_ring / 2));
+    }
+  }
+  // Labels stand 30 degrees to the right, off the way ahead. A small plan has room for only one.
+  for (int i = box.height < 240 ? rings : 1; i <= rings; ++i) {
+    const std::string label = std::to_string(i * ring) + "m";
+    const int width = BadgeWidth(label, label_height);
+    const int x =
+        std::min(static_cast<int>((box.width + i * spacing - width) / 2), box.width - width);
+    const int y =
+        box.height - static_cast<int>(i * spacing * std::numbers::sqrt3 + label_height) / 2;
+    DrawBadge(label, kRingColor, {box.x + x, box.y + y, width, label_height}, canvas);
+  }
+}
+
 }  // namespace
 
 Raster<Rgb> RenderOverlay(const Result& result, const Image& picture) {
@@ -198,11 +264,27 @@ Raster<Rgb> RenderOverlay(const Result& result, const Image& picture) {
 
   const auto height = static_cast<int>(kBadgeHeight * zoom);
   std::vector<Box> badges;
+  if (result.free_space && result.camera && shorter >= 3 * kLeastInsetHeight) {
+    // The reach follows from the rig alone, so that a clip's inset keeps its scale.
+    constexpr double kBaselines = 50;
+    const int width = std::min(PlanWidth(*result.free_space, shorter / 3), canvas.width());
+    badges.push_back({canvas.width() - width, 0, width, shorter / 3});
+    DrawPlan(*result.free_space, kBaselines * result.camera->baseline, badges.back(), canvas);
+  }
   for (const Object& object : result.objects) {
-    const uint64_t number = object.track_id.value_or(object.id);
+    if (object.wall == true) continue;
+    const std::string number =
+        std::to_string(static_cast<uint64_t>(object.track_id.value_or(object.id)));
     badges.push_back(PlaceBadge(object, ids, BadgeWidth(number, height), height, badges));
     DrawBadge(number, ObjectColor(object), badges.back(), canvas);
   }
+  return canvas;
+}
+
+Raster<Rgb> RenderFreeSpace(const FreeSpace& space, int height) {
+  Raster<Rgb> canvas(PlanWidth(space, height), height, kInkColor);
+  const double reach = space.ranges.empty() ? 0 : std::ranges::max(space.ranges);
+  DrawPlan(space, reach, {0, 0, canvas.width(), height}, canvas);
   return canvas;
 }
 

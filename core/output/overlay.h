@@ -1,4 +1,4 @@
-// The ground and the objects, drawn over the image.
+// The kinds and the objects, drawn over the image, and the free space from above.
 
 #ifndef FACET_CORE_OUTPUT_OVERLAY_H_
 #define FACET_CORE_OUTPUT_OVERLAY_H_
@@ -9,9 +9,13 @@
 
 namespace facet {
 
-// Tints the ground, and outlines each object and gives it its number: that of its track, if it has
-// one. Lines and numbers grow with the picture. The result needs its labels.
+// Tints the kinds, outlines each object, and gives all but the walls their numbers: that of the
+// track, if there is one. The free space is an inset. Lines and numbers grow with the picture. The
+// result needs its labels.
 Raster<Rgb> RenderOverlay(const Result& result, const Image& picture);
+
+// That inset by itself, and out to the longest ray.
+Raster<Rgb> RenderFreeSpace(const FreeSpace& space, int height);
 
 }  // namespace facet
 

@@ -152,6 +152,7 @@ Rgb FlowColor(float u, float v) {
 }
 
 Rgb ObjectColor(const Object& object) {
+  if (object.wall == true) return {226, 208, 176};
   // Steps of the golden ratio never repeat, and spread evenly however few are taken.
   const auto number = static_cast<double>(object.track_id.value_or(object.id));
   const double position = std::fmod(number / std::numbers::phi, 1.0);

@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_OUTPUT_PREVIEW_H_
 #define FACET_CORE_OUTPUT_PREVIEW_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include "core/io/codecs/encode.h"
@@ -20,10 +21,13 @@ Rgb DisparityColor(float position);
 Rgb FlowColor(float u, float v);
 
 // By its track if it has one, or else by its id. Close numbers get distant hues. All are light
-// enough to carry black text, and none is the ground's.
+// enough to carry black text, and none is the ground's. Walls share a pale one.
 Rgb ObjectColor(const Object& object);
-inline constexpr Rgb kGroundColor = {40, 190, 130};
 inline constexpr Rgb kInkColor = {16, 18, 24};
+// In the order of Kind.
+inline constexpr std::array<Rgb, 5> kKindColors = {
+    {{70, 70, 84}, {40, 190, 130}, {255, 170, 40}, {80, 140, 255}, {255, 30, 70}}};
+constexpr Rgb KindColor(Kind kind) { return kKindColors[static_cast<size_t>(kind)]; }
 
 // `share` is that of `over`, from 0 to 1.
 inline Rgb Blend(Rgb under, Rgb over, float share) {

@@ -15,6 +15,7 @@
 #include "absl/strings/str_replace.h"
 #include "core/io/codecs/encode.h"
 #include "core/output/json.h"
+#include "core/output/overlay.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "report_page.h"
@@ -25,6 +26,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr int kLegendSize = 128;
+constexpr int kPlanHeight = 480;
 
 // Only "<" can end a script element or change how it is parsed, and JSON has it only in strings.
 std::string ScriptText(const Json& json) {
@@ -145,13 +147,13 @@ std::string DataBlocks(const Result& result, const Image& picture,
                        const std::vector<std::string>& input_names, ColorScale scale,
                        const StepFolders& steps) {
   const Field& field = result.field;
-  Json facts = Json::parse(RegionsJson(result, /*left_out=*/{"regions", "surfaces"}));
+  Json facts = Json::parse(RegionsJson(result, /*left_out=*/{"regions", "surfaces", "free_space"}));
   facts.update({{"inputs", input_names},
                 {"flow", field.component_count() == 2},
                 {"scale", {scale.low, scale.high}},
                 {"step", steps.current},
-                {"scene", HasThings(result)},
-                {"groundColor", ToJson(kGroundColor)}});
+                {"scene", HasThings(result)}});
+  for (const Rgb color : kKindColors) facts["kindColors"].push_back(ToJson(color));
   for (size_t i = 0; facts.contains("objects") && i < result.objects.size(); ++i)
     facts["objects"][i]["color"] = ToJson(ObjectColor(result.objects[i]));
 
@@ -165,6 +167,11 @@ std::string DataBlocks(const Result& result, const Image& picture,
   if (Covers(result.labels, field)) append_bytes("labels", Deflate(result.labels));
   if (Covers(result.confidence, field)) append_bytes("confidence", Deflate(result.confidence));
   if (Covers(result.occlusion, field)) append_bytes("occlusion", Deflate(result.occlusion));
+  if (Covers(result.kinds, field)) append_bytes("kinds", Deflate(result.kinds));
+  if (result.free_space) {
+    append_bytes("plan", EncodePng(RenderFreeSpace(*result.free_space, kPlanHeight)));
+    facts["wayAhead"] = WayAhead(*result.free_space);
+  }
   if (Covers(result.depth, field)) {
     const DepthView depth = RenderDepth(result.depth);
     append_bytes("depth", depth.png);

@@ -1,6 +1,7 @@
 #include "core/output/result_files.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <future>
@@ -81,6 +82,7 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        [&] { return EncodePng(Narrow(labels)); }},
       {"objects.png", has_things && result.objects.size() <= kMaxPngRegions, kFromLabels,
        [&] { return EncodePng(Narrow(ObjectOfEachPixel(result))); }},
+      {"kinds.png", !result.kinds.empty(), kFromKinds, [&] { return EncodePng(result.kinds); }},
       {"confidence.png", !result.confidence.empty(), kFromConfidence,
        [&] { return EncodePng(result.confidence); }},
       {"occlusion.png", !result.occlusion.empty(), kFromOcclusion,
@@ -102,7 +104,7 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        with_picture([&](const Image& image) {
          return ReportHtml(result, image, choice.input_names, choice.report_scale, choice.steps);
        })},
-      {"overlay.png", has_things && has_picture, kFromLabels | kFromPicture,
+      {"overlay.png", has_things && has_picture, kFromLabels | kFromKinds | kFromPicture,
        with_picture(
            [&](const Image& image) { return EncodePhotoPng(RenderOverlay(result, image)); }),
        /*slow=*/true},
@@ -119,6 +121,7 @@ std::vector<ResultFile> ExpectedFiles(const ResultKind& kind, FileChoice choice)
   Result result = {.labels = {1, 1}, .confidence = {1, 1}, .occlusion = {1, 1}};
   result.field.components.assign(kind.problem == Problem::kFlow ? 2 : 1, Raster<float>(1, 1));
   result.summary = {.options = {.preset = kind.preset}, .version = "any"};
+  if (kind.problem == Problem::kDisparity && HasThings(result)) result.kinds = {1, 1};
   if (kind.calibrated) {
     result.camera.emplace();
     result.depth = Raster<float>(1, 1);
@@ -157,6 +160,19 @@ absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice&
 
 bool HasThings(const Result& result) {
   return !result.summary.version.empty() && FindsObjects(result.summary.options);
+}
+
+std::string WayAhead(const FreeSpace& space) {
+  const double ahead = std::round(-space.angle_min / space.angle_increment);
+  if (!(ahead >= 0 && ahead < static_cast<double>(space.ranges.size())))
+    return "the way ahead is not in view";
+  const double range = space.ranges[static_cast<size_t>(ahead)];
+  const FreeSpace::End end = space.ends[static_cast<size_t>(ahead)];
+  const char* const what = end == FreeSpace::End::kDrop ? "a drop" : "an obstacle";
+  if (end != FreeSpace::End::kUnknown)
+    return absl::StrFormat("the way ahead is free for %.2f m, up to %s", range, what);
+  if (range <= space.near) return "the way ahead is unknown";
+  return absl::StrFormat("the way ahead is free for %.2f m, and then unknown", range);
 }
 
 std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice) {

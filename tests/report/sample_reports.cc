@@ -99,13 +99,18 @@ Result Yard(int component_count) {
 Result StereoYard() {
   Result result = Yard(1);
   result.camera = StereoCamera{.fx = 100, .fy = 100, .baseline = 0.39};
-  result.ground = Ground{{1}, Plane{.normal = {0, 1, 0}, .distance = 1.65}};
+  result.ground = Ground{{1}, Plane{.normal = {0, 1, 0}, .distance = 1.65}, 0.9};
+  result.kinds = Raster<uint8_t>(120, 80);
+  for (size_t i = 0; i < result.kinds.size(); ++i) result.kinds[i] = result.labels[i];
+  using enum FreeSpace::End;
+  result.free_space = {-0.4, 0.4, 1, {1.56, 3.9, 1.95}, {kDrop, kObstacle, kUnknown}};
   result.objects = {ObjectOf({4}, result.regions), ObjectOf({2, 3}, result.regions)};
   for (int id = 0; Object & object : result.objects) object.id = ++id;
   result.objects[0].distance = 1.56;
   result.objects[0].size = {0.1, 0.11, 0.05};
   result.objects[1].distance = 1.95;
   result.objects[1].size = {1.07, 1.2, 0.65};
+  result.objects[1].wall = true;
   return result;
 }
 

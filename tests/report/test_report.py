@@ -266,7 +266,23 @@ def test_objects_are_outlined_on_a_tinted_ground(yard):
     assert shot.getpixel((left + 1, top)) == badge_color(yard, 1) != badge_color(yard, 0)
     left, top = yard.position(40, 19.5)
     assert shot.getpixel((left - 6, top - 8)) == badge_color(yard, 1)  # Behind its number.
-    assert yard.texts("#legend") == ["The ground, 1.65 m below the camera."]
+    assert yard.texts("#legend") == ["The ground, 1.65 m below the camera, 90% sure."]
+
+
+def test_kinds_have_a_legend_and_the_free_space_beside_them(yard):
+    [plan] = yard.all("#free-space img")
+    assert not plan.is_displayed()
+    yard.press("5")
+    assert plan.is_displayed()
+    assert yard.texts("#way-ahead") == ["The way ahead is free for 3.90 m, up to an obstacle."]
+    kinds = yard.texts("#legend .keys > span")
+    assert kinds == ["unknown", "ground", "obstacle", "overhead", "drop"]
+    pixels = [(90, 10), (90, 60), (25, 40), (40, 40), (111, 71)]
+    shot = yard.screenshot()
+    assert len({shot.getpixel(yard.position(*pixel)) for pixel in pixels}) == len(kinds)
+    for kind, pixel in zip(kinds, pixels, strict=True):
+        yard.point(*pixel)
+        assert yard.terms("#pixel")["Kind"] == kind
 
 
 def test_objects_are_chosen_in_the_picture_in_the_list_and_by_keys(yard):
@@ -276,6 +292,7 @@ def test_objects_are_chosen_in_the_picture_in_the_list_and_by_keys(yard):
     assert yard.terms("#object") == {
         "Distance": "1.95 m",
         "Size": "1.07 \u00d7 1.20 \u00d7 0.65 m (W, H, L)",
+        "Wall": "yes",
         "Area": "1,681 px (18%)",
         "Confidence": "90% on average",
     }

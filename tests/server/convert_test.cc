@@ -137,12 +137,28 @@ void ExpectRoundTrip(const Result& sent) {
   EXPECT_TRUE(received.ground == sent.ground);
   EXPECT_TRUE(received.objects == sent.objects);
   EXPECT_TRUE(received.camera_motion == sent.camera_motion);
+  EXPECT_TRUE(received.free_space == sent.free_space);
 }
 
 TEST(ConvertResult, RastersSurviveAtAnySize) {
   for (const int components : {1, 2}) {
     for (const int side : {1, 3, 701}) ExpectRoundTrip(MadeUpResult(side, side + 2, components, 3));
   }
+}
+
+TEST(ConvertResult, FreeSpaceAlwaysComesAndKindsOnRequest) {
+  Result result = MadeUpResult(3, 2, 1, 3);
+  result.kinds = {3, 2, 4};
+  result.free_space = {-1, 0.5, 2, {3, 0}, {FreeSpace::End::kDrop, FreeSpace::End::kUnknown}};
+  ExpectRoundTrip(result);
+  EXPECT_TRUE(SplitAndJoin(result).kinds().empty());
+  v1::RasterChoice kinds;
+  kinds.set_kinds(true);
+  v1::Result message = SplitAndJoin(result, kinds);
+  EXPECT_TRUE(Ok(FromProto(message)).kinds == result.kinds);
+  EXPECT_EQ(message.free_space().ends(0), v1::FreeSpace::END_DROP);
+  message.mutable_free_space()->add_ranges(1);
+  EXPECT_THAT(FromProto(message).status(), IsError("REPLY_MALFORMED", ""));
 }
 
 TEST(ConvertResult, ARegionMayHaveMoreNeighboursThanFitInOnePart) {

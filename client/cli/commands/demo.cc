@@ -78,8 +78,10 @@ absl::Status PrintScore(const Exercise& exercise, const Result& result) {
     std::cout << absl::StreamFormat("%11sthe camera is %.2f m above the ground\n", "",
                                     result.ground->plane->distance);
   }
+  if (result.free_space)
+    std::cout << absl::StreamFormat("%11s%s\n", "", WayAhead(*result.free_space));
   for (const Object& object : result.objects) {
-    if (!object.distance || !object.size) continue;
+    if (!object.distance || !object.size || object.wall == true) continue;
     const auto [width, height, length] = *object.size;
     std::cout << absl::StreamFormat("%11sobject %d is %.1f m away, %.1f m wide and %.1f m high\n",
                                     "", object.id, *object.distance, width, height);

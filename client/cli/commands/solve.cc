@@ -1,5 +1,6 @@
 // `facet disparity` and `facet flow`: a pair or a clip in, a folder of results out.
 
+#include <algorithm>
 #include <future>
 #include <memory>
 #include <utility>
@@ -25,9 +26,10 @@ constexpr char kCommonFiles[] = R"(
   occlusion.png       255 where the second image does not show the point
   preview.png         The field in colour, with the regions' outlines
   objects.png         The id of each pixel's object, or 0
-  overlay.png         The first image with the ground tinted and the objects outlined and numbered)";
+  overlay.png         The first image with the objects outlined and numbered, and the kinds tinted)";
 
 constexpr char kDisparityEpilogue[] = R"(
+  kinds.png           0 unknown, 1 ground, 2 obstacle, 3 overhead, 4 drop
   depth.pfm           With --calibration: Z in metres. Each region then has its plane too
   cloud.ply           With --calibration: the points, each with its colour, label and confidence
   rectified_*.png     With --rectify: the two views that were solved
@@ -122,7 +124,8 @@ std::future<void> PrepareMemoryFor(const InputFile& image, const RunFlags& run) 
   return PrepareMemory(kBytesForPixel * size->pixels());
 }
 
-// Such as "2 moving objects", or "the ground 1.65 m below the camera and 1 object, at 4.20 m".
+// Such as "2 moving objects", or "the ground 1.65 m below the camera and 1 object, number 1 at
+// 4.20 m; the way ahead is unknown".
 std::string ThingsIn(const Result& result) {
   const std::vector<Object>& objects = result.objects;
   if (result.field.component_count() == 2) return Counted(objects.size(), "moving object");
@@ -130,11 +133,17 @@ std::string ThingsIn(const Result& result) {
   if (result.ground && result.ground->plane)
     absl::StrAppendFormat(&text, " %.2f m below the camera", result.ground->plane->distance);
   if (!result.camera) absl::StrAppend(&text, ", ", Counted(result.surfaces.size(), "surface"));
-  absl::StrAppend(&text, " and ", Counted(objects.size(), "object"));
-  if (!objects.empty() && objects[0].distance) {
-    absl::StrAppendFormat(&text, ", %sat %.2f m", objects.size() > 1 ? "the nearest " : "",
-                          *objects[0].distance);
+  const auto is_wall = [](const Object& object) { return object.wall == true; };
+  const size_t walls = std::ranges::count_if(objects, is_wall);
+  const size_t others = objects.size() - walls;
+  if (walls > 0) absl::StrAppend(&text, ", ", Counted(walls, "wall"));
+  absl::StrAppend(&text, " and ", Counted(others, walls > 0 ? "other object" : "object"));
+  const auto nearest = std::ranges::find_if_not(objects, is_wall);
+  if (nearest != objects.end() && nearest->distance) {
+    absl::StrAppendFormat(&text, ", %snumber %d at %.2f m", others > 1 ? "the nearest being " : "",
+                          nearest->id, *nearest->distance);
   }
+  if (result.free_space) absl::StrAppend(&text, "; ", WayAhead(*result.free_space));
   return text;
 }
 

@@ -137,14 +137,15 @@ absl::Status ResolveOnly(const std::vector<CliJob*>& jobs) {
 
 RasterChoice RastersFor(const CliJob& job) {
   unsigned sources = SourcesOf(KindOf(job), job.files);
-  if (job.video) sources |= kFromLabels | kFromPicture;
+  if (job.video) sources |= kFromLabels | kFromKinds | kFromPicture;
   // The field always comes, since it gives the result its size and its colour scale.
   return {.labels = (sources & kFromLabels) != 0,
           .confidence = (sources & kFromConfidence) != 0,
           .occlusion = (sources & kFromOcclusion) != 0,
           .depth = (sources & kFromDepth) != 0,
           .rectified = (sources & kFromPicture) != 0,
-          .flow_to_previous = (sources & kFromFlow) != 0};
+          .flow_to_previous = (sources & kFromFlow) != 0,
+          .kinds = (sources & kFromKinds) != 0};
 }
 
 absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const CliJob& job,

@@ -7,6 +7,7 @@ function selectView(view) {
   Object.assign(state, {view, layer: view.layer ?? regionLayer});
   view.button.setAttribute("aria-pressed", true);
   byId("legend").replaceChildren(...view.legend());
+  byId("free-space").hidden = !view.plan;
   byId("region-panel").hidden = state.layer !== regionLayer;
   byId("object-panel").hidden = state.layer !== objectLayer;
   showChoice();

@@ -2,12 +2,14 @@
 
 async function start() {
   showSummary();
-  for (const name of ["image", "field", "depth", "legend"]) {
+  for (const name of ["image", "field", "depth", "legend", "plan"]) {
     pictures[name] = await readPicture(name);
   }
   rasters.labels = await readRaster("labels", Int32Array);
   rasters.confidence = await readRaster("confidence", Uint8Array);
   rasters.occlusion = await readRaster("occlusion", Uint8Array);
+  rasters.kinds = await readRaster("kinds", Uint8Array);
+  showFreeSpace();
 
   const views = availableViews();
   addControls(views);

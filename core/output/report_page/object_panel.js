@@ -6,6 +6,7 @@ const motionText = ({x, y}) => `${fixed(x, 1)}, ${fixed(y, 1)} px`;
 const OBJECT_TERMS = [
   ["distance", "Distance", metres],
   ["size", "Size", (size) => `${size.map((side) => fixed(side, 2)).join(" \u00d7 ")} m (W, H, L)`],
+  ["wall", "Wall", (wall) => wall ? "yes" : "no"],
   ["motion", "Motion", motionText],
   ["area", "Area", areaText],
   ["confidence", "Confidence", confidenceText],
@@ -18,7 +19,7 @@ function objectHint() {
   }
   if (objects.length > 0) return "";
   return facts.flow ? "There are no objects: nothing was found that moves by itself." :
-                      "There are no objects: nothing was found that stands out.";
+                      "There are no objects: nothing was found that stands in the way.";
 }
 
 // The terms stay when nothing is chosen, or the list below them would move under the mouse.

@@ -19,7 +19,15 @@ function showPixel() {
     rasters.confidence &&
         ["Confidence", known ? percent(rasters.confidence[index] / 255) : NO_VALUE],
     rasters.occlusion && ["Occluded", known ? (rasters.occlusion[index] ? "yes" : "no") : NO_VALUE],
+    rasters.kinds && ["Kind", known ? KINDS[kindAt(index)] : NO_VALUE],
   ]);
+}
+
+function showFreeSpace() {
+  if (!pictures.plan) return;
+  pictures.plan.alt = "The free ground in green, with rings at whole metres from the camera";
+  byId("way-ahead").textContent = `${facts.wayAhead.replace(/^t/, "T")}.`;
+  byId("free-space").append(pictures.plan);
 }
 
 function neighborRow([id, sharedLength, frontId]) {

@@ -52,6 +52,9 @@ for (const {id, regions} of objects) for (const region of regions) objectOfRegio
 const indexOf = (pixel) => pixel.y * width + pixel.x;
 const labelAt = (pixel) => rasters.labels?.[indexOf(pixel)] ?? OUTSIDE;
 
+const KINDS = ["unknown", "ground", "obstacle", "overhead", "drop"];
+const kindAt = (index) => rasters.kinds[index] < KINDS.length ? rasters.kinds[index] : 0;
+
 // The field equals its region's model wherever it is known, so the page needs no copy of it.
 const modelAt = ([offset, dx, dy], pixel) => offset + dx * pixel.x + dy * pixel.y;
 const isUnsure = (pixel) =>

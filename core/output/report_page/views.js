@@ -41,16 +41,18 @@ function swatch(color) {
   return node;
 }
 
+const groundColor = facts.kindColors[KINDS.indexOf("ground")];
+
 function objectsLegend() {
   if (facts.flow) return ["Outlined things move by themselves. Their motion is less the camera's."];
   if (!ground) return ["No ground was found."];
   const below = ground.plane?.distance ? `, ${metres(ground.plane.distance)} below the camera` : "";
-  return [swatch(facts.groundColor), `The ground${below}.`];
+  return [swatch(groundColor), `The ground${below}, ${percent(ground.confidence)} sure.`];
 }
 
 function objectsView() {
   const tints = new Uint32Array(regionLines.length);
-  for (const region of ground?.regions ?? []) tints[region] = rgba(...facts.groundColor, 90);
+  for (const region of ground?.regions ?? []) tints[region] = rgba(...groundColor, 90);
   for (const {regions, color} of objects) {
     for (const region of regions) tints[region] = rgba(...color, 50);
   }
@@ -61,6 +63,20 @@ function objectsView() {
     boundary: rgba(255, 255, 255, 50),
     paint: (i) => tints[rasters.labels[i]] ?? 0,
     legend: objectsLegend,
+  };
+}
+
+function kindsView() {
+  const tints = facts.kindColors.map((color) => rgba(...color, 140));
+  const key = (name, kind) => element("span", "", swatch(facts.kindColors[kind]), name);
+  return {
+    name: "Kinds",
+    picture: pictures.image,
+    plan: pictures.plan,
+    filter: "grayscale(1)",
+    boundary: rgba(255, 255, 255, 50),
+    paint: (i) => tints[kindAt(i)],
+    legend: () => [element("div", "keys", ...KINDS.map(key))],
   };
 }
 
@@ -97,6 +113,7 @@ function availableViews() {
     },
     pictures.depth && {name: "Depth", picture: pictures.depth, legend: depthLegend},
     labels && facts.scene && objectsView(),
+    rasters.kinds && kindsView(),
   ];
   return views.filter(Boolean);
 }

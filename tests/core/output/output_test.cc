@@ -90,7 +90,8 @@ TEST(Json, HasTheSceneUnderTheContractsNames) {
   Result result = RowOfRegions(2);
   const Plane plane = {{0, 1, 0}, 1.5};
   result.surfaces = {{0, {0, 1}, 2, plane}};
-  result.ground = {{0}, plane};
+  result.ground = {{0}, plane, 0.75};
+  result.free_space = {-1, 0.5, 2, {3, 0}, {FreeSpace::End::kDrop, FreeSpace::End::kUnknown}};
   result.objects = {
       {1, {1}, 7, {1, 2, 3, 4}, 0.5, 0, Point{1, -2}, 8, {{1, 2, 3}}, {{4, 5, 6}}, 0.25},
       {2, {0}, 1, {0, 0, 1, 1}, 1}};
@@ -101,7 +102,9 @@ TEST(Json, HasTheSceneUnderTheContractsNames) {
     "format_version": 1, "width": 2, "height": 1,
     "surfaces": [{"id": 0, "regions": [0, 1], "area": 2,
                   "plane": {"normal": [0, 1, 0], "distance": 1.5}}],
-    "ground": {"regions": [0], "plane": {"normal": [0, 1, 0], "distance": 1.5}},
+    "ground": {"regions": [0], "plane": {"normal": [0, 1, 0], "distance": 1.5}, "confidence": 0.75},
+    "free_space": {"angle_min": -1, "angle_increment": 0.5, "near": 2, "ranges": [3, 0],
+                   "ends": ["drop", "unknown"]},
     "objects": [{"id": 1, "regions": [1], "area": 7, "confidence": 0.5, "track_id": 0,
                  "box": {"x": 1, "y": 2, "width": 3, "height": 4}, "motion": {"x": 1, "y": -2},
                  "distance": 8, "center": [1, 2, 3], "size": [4, 5, 6], "yaw": 0.25},

@@ -51,6 +51,8 @@ Result ThingOnFloor() {
   result.summary.version = "1";
   result.surfaces = {{.id = 0, .regions = {0}}};
   result.ground = {.regions = {0}};
+  result.kinds = {kSide, kSide};
+  for (size_t i = 0; i < result.kinds.size(); ++i) result.kinds[i] = 1 + result.labels[i];
   result.objects = {ObjectOf({1}, result.regions)};
   result.objects[0].id = 1;
   return result;
@@ -78,9 +80,45 @@ TEST(Overlay, TintsTheGroundAndOutlinesATrackInItsColour) {
   EXPECT_EQ(overlay(38, 32), color);
 }
 
+TEST(Overlay, GivesEachKindATintAndAWallNoNumber) {
+  Result result = ThingOnFloor();
+  result.objects[0].wall = true;
+  for (int kind = 0; kind <= 5; ++kind) result.kinds(kind, 0) = kind;
+  const Raster<Rgb> overlay = RenderOverlay(result, Grey(0.4F));
+  for (int kind = 0; kind < 5; ++kind)
+    EXPECT_EQ(std::count(overlay.row(0), overlay.row(0) + 5, overlay(kind, 0)), 1);
+  EXPECT_EQ(overlay(5, 0), overlay(0, 0));  // A newer server's kind.
+  EXPECT_EQ(overlay(50, 32), overlay(20, 55));
+}
+
+TEST(FreeSpace, IsDrawnFromAboveWithTheLeftOnTheLeft) {
+  using enum FreeSpace::End;
+  const FreeSpace space = {-0.6, 0.6, 1, {2, 4, 3}, {kDrop, kUnknown, kObstacle}};
+  const Raster<Rgb> plan = RenderFreeSpace(space, 200);
+  const auto at = [&](double angle, double range) {
+    const double pixels = range * 47.5;  // The outer ring, at 4 m, is at 95% of the height.
+    return plan(static_cast<int>(plan.width() / 2.0 - pixels * std::sin(angle)),
+                static_cast<int>(200 - pixels * std::cos(angle)));
+  };
+  EXPECT_EQ(at(-0.8, 2.03), KindColor(Kind::kDrop));
+  EXPECT_EQ(at(0.6, 3.03), KindColor(Kind::kObstacle));
+  EXPECT_GT(at(0.6, 2.5).green, at(-0.8, 2.5).green + 50);
+  EXPECT_EQ(at(0, 0.5), at(-0.8, 2.5));  // Under the view, as behind the drop.
+}
+
+TEST(FreeSpace, SaysHowTheWayAheadEnds) {
+  using enum FreeSpace::End;
+  EXPECT_EQ(WayAhead({-0.1, 0.1, 1, {9, 4}, {kUnknown, kDrop}}),
+            "the way ahead is free for 4.00 m, up to a drop");
+  EXPECT_EQ(WayAhead({0, 0.1, 1, {9}, {kUnknown}}),
+            "the way ahead is free for 9.00 m, and then unknown");
+  EXPECT_EQ(WayAhead({0, 0.1, 1, {0}, {kUnknown}}), "the way ahead is unknown");
+  EXPECT_EQ(WayAhead({}), "the way ahead is not in view");
+}
+
 TEST(Overlay, StretchesADeepImage) {
   Result result = ThingOnFloor();
-  result.ground.reset();
+  result.kinds = {};
   Image image = Grey(0);
   image.bit_depth = 16;
   std::fill_n(image.channels[0].row(80), 20 * kSide, 1.0F / 16);
@@ -121,6 +159,7 @@ TEST(Only, DecodesNoImageThatNoFileShows) {
   EXPECT_THAT(Ok(WriteResult(dir.path(), ThingOnFloor(), choice)).names,
               ElementsAre("depth.pfm", "regions.json"));
   EXPECT_EQ(SourcesOf({.calibrated = true}, choice), kFromDepth);
+  EXPECT_EQ(SourcesOf({}, {.only = {"kinds.png"}}), kFromKinds);
 }
 
 struct Vertex {
