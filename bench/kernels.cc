@@ -19,7 +19,7 @@
 #include "core/matching/stereo/semi_global.h"
 #include "core/paper/block_match.h"
 #include "core/paper/line_solver.h"
-#include "core/partition/misfit.h"
+#include "core/partition/data_terms.h"
 #include "core/regions/boundaries.h"
 #include "hwy/targets.h"
 

@@ -1,10 +1,12 @@
-// What a file's header says, for deciding about a job before paying for its pixels.
-// The decoders themselves are public, in facet/io.h.
+// What a file's header says, for deciding about a job before paying for its pixels, and fields that
+// need a scale. The other decoders are public, in facet/io.h.
 
 #ifndef FACET_CORE_IO_DECODE_H_
 #define FACET_CORE_IO_DECODE_H_
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -28,6 +30,18 @@ absl::StatusOr<RasterSize> ProbeImage(std::string_view bytes,
                                       int64_t max_pixels = kDefaultMaxPixels);
 absl::StatusOr<RasterSize> ProbeField(std::string_view bytes,
                                       int64_t max_pixels = kDefaultMaxPixels);
+
+// For fields whose file may need a scale from the user, as 8-bit PNGs and OpenCV's int16 do.
+struct FieldScale {
+  std::string name;             // How errors ask for it, such as "`initial_scale`".
+  std::optional<double> value;  // What the disparities were multiplied by.
+};
+
+absl::Status CheckFieldScale(const FieldScale& scale);
+
+// DecodeField, divided by the scale. A PNG with a scale is grey, and not in KITTI's units.
+absl::StatusOr<Field> DecodeScaledField(std::string_view bytes, const FieldScale& scale,
+                                        int64_t max_pixels = kDefaultMaxPixels);
 
 }  // namespace facet
 

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/image/edge_weights.h"
+#include "core/partition/data_terms.h"
 #include "core/partition/moves.h"
-#include "core/partition/palette.h"
 
 namespace facet {
 namespace {

@@ -4,7 +4,7 @@
 #define FACET_CORE_PARTITION_AFFINE_POTTS_H_
 
 #include "core/base/context.h"
-#include "core/partition/misfit.h"
+#include "core/partition/data_terms.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 

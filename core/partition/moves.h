@@ -7,8 +7,7 @@
 
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"
-#include "core/partition/misfit.h"
-#include "core/partition/palette.h"
+#include "core/partition/data_terms.h"
 #include "core/regions/labelling/cost_volume.h"
 #include "core/regions/labelling/message_passing.h"
 #include "core/regions/partition.h"

@@ -1,4 +1,4 @@
-#include "core/partition/palette.h"
+#include "core/partition/data_terms.h"
 
 #include <algorithm>
 #include <cmath>

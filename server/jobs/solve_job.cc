@@ -9,7 +9,7 @@
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
 #include "core/io/codecs/interruption.h"
-#include "core/io/scaled_field.h"
+#include "core/io/decode.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/memory_estimate.h"
 #include "core/pipeline/option_table.h"

@@ -11,7 +11,7 @@
 #include "client/cli/commands/flags.h"
 #include "core/base/status.h"
 #include "core/eval/measures.h"
-#include "core/io/scaled_field.h"
+#include "core/io/decode.h"
 #include "core/output/json.h"
 #include "core/pipeline/option_table.h"
 

@@ -15,7 +15,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/console/user_terms.h"
+#include "client/cli/console/terminal.h"
 #include "client/cli/input/ffmpeg.h"
 #include "client/cli/input/footage.h"
 #include "core/base/status.h"

@@ -11,7 +11,6 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/console/terminal.h"
-#include "client/cli/console/user_terms.h"
 #include "client/cli/run/job.h"
 #include "facet/client.h"
 

@@ -8,9 +8,8 @@
 #include <vector>
 
 #include "core/matching/projection.h"
-#include "core/partition/misfit.h"
+#include "core/partition/data_terms.h"
 #include "core/partition/moves.h"
-#include "core/partition/palette.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 

@@ -8,7 +8,6 @@
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/matching/flow/dense/refinement.h"
-#include "core/matching/flow/dense/tile.h"
 
 namespace facet {
 namespace {

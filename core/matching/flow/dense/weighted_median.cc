@@ -10,7 +10,6 @@
 
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
-#include "core/matching/flow/dense/tile.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/matching/flow/dense/weighted_median.cc"

@@ -1,5 +1,4 @@
 #include "client/cli/console/terminal.h"
-#include "client/cli/console/user_terms.h"
 #include "gtest/gtest.h"
 
 namespace facet {

@@ -9,7 +9,6 @@
 #include "core/io/codecs/interruption.h"
 #include "core/io/decode.h"
 #include "core/io/mpo.h"
-#include "core/io/scaled_field.h"
 #include "tests/support/data.h"
 #include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"
