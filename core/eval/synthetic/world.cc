@@ -20,6 +20,7 @@ constexpr std::array<Point, 4> kSamples = {
     {{-0.125, -0.375}, {0.375, -0.125}, {0.125, 0.375}, {-0.375, 0.125}}};
 // How many times as long as wide a pixel may be on a surface before the texture has to be coarser.
 constexpr double kLongestPixel = 3;
+constexpr int kTile = 16;  // The side of the squares of pixels that list what may show in them.
 
 Isometry3d CameraToWorld(const CameraPose& pose) {
   return Translation3d(pose.position.x, -pose.height, pose.position.z) *
@@ -27,18 +28,20 @@ Isometry3d CameraToWorld(const CameraPose& pose) {
           AngleAxisd(pose.roll, Vector3d::UnitZ()));
 }
 
-Isometry3d BoxToWorld(const WorldBox& box, int frame) {
+Isometry3d BoxToWorld(const World& world, const WorldBox& box, int frame) {
   const Spot way = box.travel(frame);
-  return Translation3d(box.position.x + way.x, -box.size[1] / 2, box.position.z + way.z) *
-         AngleAxisd(-box.yaw, Vector3d::UnitY());
+  Isometry3d placed = Translation3d(box.position.x + way.x, -box.lift, box.position.z + way.z) *
+                      AngleAxisd(-box.yaw, Vector3d::UnitY()) *
+                      AngleAxisd(box.pitch, Vector3d::UnitX()) *
+                      Translation3d(0, -box.size[1] / 2, 0);
+  if (!box.fixed) return placed;
+  return CameraToWorld(world.pose(frame)) * CameraToWorld(world.pose(0)).inverse() * placed;
 }
 
 // A box, or the room that the ground and the backdrop make. It is centred in its own coordinates.
 struct Cuboid {
   Isometry3d from_camera;
   Vector3d half_size;
-  // Where it may show in the image.
-  Eigen::AlignedBox2d bounds;
 };
 
 // Where a ray meets a cuboid.
@@ -50,15 +53,18 @@ struct Hit {
   Vector3d point;
 };
 
-// The world as one camera sees it in one frame.
+// The world as one camera sees it in one frame, or as its mirror image under the ground does.
 class Shot {
  public:
-  Shot(const World& world, int frame, View view)
-      : world_(&world), center_column_(CenterColumnOf(world.camera, view)) {
-    const Isometry3d camera =
+  Shot(const World& world, int frame, View view, bool mirrored = false)
+      : world_(&world),
+        center_column_(CenterColumnOf(world.camera, view)),
+        tiles_(TileOf(world.width, world.height) + 1) {
+    Isometry3d camera =
         CameraToWorld(world.pose(frame)) * Translation3d(PositionOf(world.camera, view), 0, 0);
+    if (mirrored) camera.matrix().row(1) *= -1;
     for (const WorldBox& box : world.boxes) {
-      Add(BoxToWorld(box, frame).inverse() * camera, Vector3d(box.size.data()) / 2);
+      Add(BoxToWorld(world, box, frame).inverse() * camera, Vector3d(box.size.data()) / 2);
     }
     const double wall = world.backdrop_distance;
     const double raised = world.ground ? wall : 0;
@@ -69,9 +75,8 @@ class Shot {
     const StereoCamera& camera = world_->camera;
     const Vector3d ray((x - center_column_) / camera.fx, (y - camera.cy) / camera.fy, 1);
     Hit nearest = {.depth = std::numeric_limits<double>::infinity()};
-    for (int index = 0; index <= Room(); ++index) {
+    for (const int index : tiles_[TileOf(x, y)]) {
       const Cuboid& cuboid = cuboids_[index];
-      if (!cuboid.bounds.contains(Eigen::Vector2d(x, y))) continue;
       Hit hit = {.cuboid = index, .ray = cuboid.from_camera.linear() * ray};
       const Vector3d eye = cuboid.from_camera.translation();
       // The depths between which the ray is within each pair of faces.
@@ -102,6 +107,8 @@ class Shot {
                                                   : world_->ground.value_or(Texture{});
     texture.seed += static_cast<uint64_t>(3 * int64_t{hit.cuboid} + hit.axis) << 32;
     for (float& channel : texture.color) channel *= kLight[hit.axis];
+    const bool blank_side = label >= 0 && hit.axis == 0 && world_->boxes[label].blank_sides;
+    if (blank_side || texture.contrast == 0) return texture.color;
     const double slant = hit.ray.norm() / std::abs(hit.ray[hit.axis]);
     const double pixel = hit.depth / world_->camera.fx * std::max(1.0, slant / kLongestPixel);
     return texture.SeenAt({hit.point[(hit.axis + 1) % 3], hit.point[(hit.axis + 2) % 3]}, pixel);
@@ -115,6 +122,10 @@ class Shot {
  private:
   int Room() const { return static_cast<int>(cuboids_.size()) - 1; }
 
+  int TileOf(double x, double y) const {
+    return static_cast<int>(y) / kTile * (world_->width / kTile + 1) + static_cast<int>(x) / kTile;
+  }
+
   Eigen::Vector2d Project(const Vector3d& point) const {
     const StereoCamera& camera = world_->camera;
     const double z = point.z() > 0 ? point.z() : std::numeric_limits<double>::quiet_NaN();
@@ -122,20 +133,37 @@ class Shot {
   }
 
   void Add(const Isometry3d& from_camera, const Vector3d& half_size) {
-    Cuboid& cuboid = cuboids_.emplace_back(Cuboid{from_camera, half_size});
-    const Eigen::AlignedBox2d image(Eigen::Vector2d(-1, -1),
-                                    Eigen::Vector2d(world_->width, world_->height));
-    const Eigen::AlignedBox3d box(-half_size, half_size);
+    cuboids_.push_back({from_camera, half_size});
+    std::array<Vector3d, 8> corners;
     for (int index = 0; index < 8; ++index) {
-      const Vector3d corner = box.corner(static_cast<Eigen::AlignedBox3d::CornerType>(index));
-      const Eigen::Vector2d pixel = Project(from_camera.inverse() * corner);
-      cuboid.bounds.extend(pixel.hasNaN() ? image : Eigen::AlignedBox2d(pixel));
+      corners[index] =
+          from_camera.inverse() * Eigen::AlignedBox3d(-half_size, half_size)
+                                      .corner(static_cast<Eigen::AlignedBox3d::CornerType>(index));
+    }
+    // A tile is left out if all corners lie beyond one side of the pyramid of its rays.
+    const StereoCamera& camera = world_->camera;
+    const auto reaches = [&](int axis, int first, double center, double focal) {
+      const auto beyond = [&](double edge, double side) {
+        return std::ranges::all_of(corners, [&](const Vector3d& corner) {
+          return side * (focal * corner[axis] - (edge - center) * corner.z()) > 0;
+        });
+      };
+      return !beyond(first - 1, -1) && !beyond(first + kTile, 1);
+    };
+    if (std::ranges::all_of(corners, [](const Vector3d& corner) { return corner.z() <= 0; }))
+      return;
+    for (int x = 0; x < world_->width; x += kTile) {
+      if (!reaches(0, x, center_column_, camera.fx)) continue;
+      for (int y = 0; y < world_->height; y += kTile) {
+        if (reaches(1, y, camera.cy, camera.fy)) tiles_[TileOf(x, y)].push_back(Room());
+      }
     }
   }
 
   const World* world_;
   double center_column_;
   std::vector<Cuboid> cuboids_;  // The boxes, then the room.
+  std::vector<std::vector<int>> tiles_;
 };
 
 // Calls `visit` with each pixel's column and row, and with what its centre shows.
@@ -148,15 +176,29 @@ void ForEachHit(const World& world, const Shot& shot, Visit visit) {
 
 }  // namespace
 
+std::array<double, 9> CameraPose::Rotation() const {
+  std::array<double, 9> rotation = {};
+  Matrix3::Map(rotation.data()) = CameraToWorld(*this).linear();
+  return rotation;
+}
+
 Image World::Render(int frame, View view) const {
   const Shot shot(*this, frame, view);
+  const Shot reflection(*this, frame, view, /*mirrored=*/true);
   Image image;
   for (int c = 0; c < 3; ++c) image.channels.emplace_back(width, height);
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; ++x) {
       Texture::Color sum = {};
       for (const Point sample : kSamples) {
-        const Texture::Color color = shot.ColorOf(shot.Cast(x + sample.x, y + sample.y));
+        const Hit hit = shot.Cast(x + sample.x, y + sample.y);
+        Texture::Color color = shot.ColorOf(hit);
+        if (mirror > 0 && shot.LabelOf(hit) == kGround) {
+          const Texture::Color above =
+              reflection.ColorOf(reflection.Cast(x + sample.x, y + sample.y));
+          for (int c = 0; c < 3; ++c)
+            color[c] = std::lerp(color[c], above[c], static_cast<float>(mirror));
+        }
         for (int c = 0; c < 3; ++c) sum[c] += color[c];
       }
       for (int c = 0; c < 3; ++c) image.channels[c](x, y) = RoundTo8Bits(sum[c] / kSamples.size());
@@ -202,8 +244,23 @@ RigidMotion World::CameraIn(int reference, int frame) const {
 
 std::array<double, 3> World::CenterOf(int box, int frame) const {
   const Vector3d center =
-      CameraToWorld(pose(frame)).inverse() * BoxToWorld(boxes[box], frame).translation();
+      CameraToWorld(pose(frame)).inverse() * BoxToWorld(*this, boxes[box], frame).translation();
   return {center.x(), center.y(), center.z()};
+}
+
+double World::FloorAt(Spot spot) const {
+  double highest = ground ? 0 : -std::numeric_limits<double>::infinity();
+  for (const WorldBox& box : boxes) {
+    if (box.role != WorldBox::Role::kFloor) continue;
+    const Eigen::Vector2d local = Eigen::Rotation2Dd(-box.yaw) *
+                                  Eigen::Vector2d(spot.x - box.position.x, spot.z - box.position.z);
+    const double sine = std::sin(box.pitch);
+    const double cosine = std::cos(box.pitch);
+    const double along_top = local.y() / cosine + box.size[1] * sine / cosine;
+    if (std::abs(local.x()) > box.size[0] / 2 || std::abs(along_top) > box.size[2] / 2) continue;
+    highest = std::max(highest, box.lift + box.size[1] * cosine + along_top * sine);
+  }
+  return highest;
 }
 
 }  // namespace facet

@@ -27,12 +27,20 @@ struct Spot {
 };
 
 struct WorldBox {
+  enum class Role { kThing, kWall, kFloor };  // A floor is walked on, and does not travel.
+
   Spot position;                           // Of the middle of its base.
   std::array<double, 3> size = {1, 1, 1};  // Width, height and length.
   double yaw = 0;
   Texture texture;  // Each box and each face has its own pattern, even with the same seed.
   // How far from `position` it is in each frame.
   std::function<Spot(int frame)> travel = [](int) { return Spot{}; };
+  double lift = 0;   // The height of the middle of its base. Below 0 it is sunk.
+  double pitch = 0;  // About that point, after the yaw. It raises the far end.
+  Role role = Role::kThing;
+  bool joined = false;       // It is a part of the same thing as the box before it.
+  bool fixed = false;        // To the camera: it stays in the view where it is in frame 0.
+  bool blank_sides = false;  // Its left and right faces have no pattern.
 };
 
 // Of the left camera, which is turned by the yaw, then the pitch, then the roll.
@@ -42,6 +50,8 @@ struct CameraPose {
   double yaw = 0;
   double pitch = 0;  // Downwards.
   double roll = 0;   // Clockwise, as seen from behind.
+
+  std::array<double, 9> Rotation() const;  // From its axes into the world's, row by row.
 };
 
 // Takes a point p to rotation * p + translation.
@@ -54,6 +64,8 @@ struct World {
   // The labels of what is no box.
   static constexpr int32_t kGround = -1;
   static constexpr int32_t kBackdrop = -2;
+  // A backdrop at this distance is a sky: no baseline or drive shifts it.
+  static constexpr double kSkyDistance = 1e6;
 
   int width = 240;
   int height = 160;
@@ -64,6 +76,7 @@ struct World {
   double backdrop_distance = 60;
   Texture backdrop = {.color = {0.5F, 0.58F, 0.68F}};
   std::vector<WorldBox> boxes;
+  double mirror = 0;  // The share of the ground's light that is a reflection of what is above it.
 
   // Red, green and blue, rounded to 8 bits.
   Image Render(int frame, View view = View::kLeft) const;
@@ -77,6 +90,8 @@ struct World {
   RigidMotion CameraIn(int reference, int frame) const;
   // The middle of a box, in the coordinates of that frame's left camera.
   std::array<double, 3> CenterOf(int box, int frame) const;
+  // The height of the highest floor at a place, be it a box or the ground; or minus infinity.
+  double FloorAt(Spot spot) const;
 };
 
 }  // namespace facet

@@ -1,0 +1,35 @@
+// Seeded random worlds, to fit the scene's weights to and to test its properties on.
+
+#ifndef FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
+#define FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
+
+#include <cstdint>
+#include <string>
+
+#include "core/eval/synthetic/world.h"
+#include "core/eval/synthetic/world_truth.h"  // IWYU pragma: export
+#include "facet/solve.h"
+
+namespace facet {
+
+struct RandomWorld {
+  World world;
+  // street, room, table, stairs_up, bank, ledge, stairs_down or bonnet; or, with no ground in view,
+  // wall or boards.
+  std::string setting;
+  double seconds_per_frame = 0;
+  double noise = 0;  // Standard deviations: in grey levels, and in pixels.
+  double blur = 0;
+  uint64_t seed = 0;
+
+  // Both views, degraded, with the calibration.
+  Inputs Shoot(int frame) const;
+};
+
+// Frame 0 does not depend on `fps`. For three seconds the camera drives into nothing that stands in
+// the middle of its first view.
+RandomWorld MakeRandomWorld(uint64_t seed, double fps = 10);
+
+}  // namespace facet
+
+#endif  // FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
