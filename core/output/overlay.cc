@@ -4,10 +4,12 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <optional>
 #include <ranges>
 #include <string>
 #include <string_view>
 #include <vector>
+#include "absl/strings/str_format.h"
 #include "core/base/scan.h"
 #include "core/output/object_ids.h"
 #include "core/output/preview.h"
@@ -196,6 +198,13 @@ Box PlaceBadge(const Object& object, const Raster<int32_t>& ids, int width, int 
 
 constexpr int kLeastInsetHeight = 50;
 
+// The ray that is nearest to this angle, if it lies in the fan.
+std::optional<size_t> RayAt(const FreeSpace& space, double angle) {
+  const double ray = std::round((angle - space.angle_min) / space.angle_increment);
+  if (ray >= 0 && ray < static_cast<double>(space.ranges.size())) return static_cast<size_t>(ray);
+  return std::nullopt;
+}
+
 // That of a view from above which holds all rays ahead.
 int PlanWidth(const FreeSpace& space, int height) {
   const double last =
@@ -204,42 +213,42 @@ int PlanWidth(const FreeSpace& space, int height) {
   return static_cast<int>(height * std::max(2 * std::sin(widest), 1.0));
 }
 
+// The colour of the ground at this range on a ray, whose end is `tip` metres thick.
+Rgb PlanColor(const FreeSpace& space, size_t ray, double range, double tip, Rgb under) {
+  const double beyond = range - space.ranges[ray];
+  if (beyond >= 0 && beyond < tip && space.ends[ray] != FreeSpace::End::kUnknown)
+    return KindColor(space.ends[ray] == FreeSpace::End::kDrop ? Kind::kDrop : Kind::kObstacle);
+  return Blend(under, KindColor(beyond < 0 && range >= space.near ? Kind::kGround : Kind::kUnknown),
+               0.8F);
+}
+
 // The free space from above, with the camera at the bottom, and rings out to at least `reach`
-// metres. An obstacle or a drop at a ray's end has the colour of its kind.
+// metres.
 void DrawPlan(const FreeSpace& space, double reach, Box box, Raster<Rgb>& canvas) {
   constexpr Rgb kRingColor = {220, 224, 232};
   constexpr int kMostRings = 4;
+  reach = std::fmin(std::fmax(reach, 1), 1e6);
   int ring = 1;  // In metres: 1, 2, 5, 10 and so on.
-  for (int i = 0; kMostRings * ring < reach && ring < 1e6; ++i)
-    ring = ring * (i % 3 == 1 ? 5 : 4) / 2;
-  const int rings =
-      1 + static_cast<int>(std::fmin(std::fmax(std::ceil(reach / ring) - 1, 0), kMostRings - 1));
-  const int label_height = std::max(box.height / 12, 13);
+  for (int i = 0; kMostRings * ring < reach; ++i) ring = ring * (i % 3 == 1 ? 5 : 4) / 2;
+  const auto rings = static_cast<int>(std::ceil(reach / ring));
   const double spacing = 0.95 * box.height / rings;  // In pixels.
-  const double scale = spacing / ring;
-  const double pen = std::max(box.height / 60.0, 2.0);
+  const double pixel_size = ring / spacing;
+  const double tip = std::max(box.height / 60.0, 2.0) * pixel_size;
   for (int y = 0; y < box.height; ++y) {
     for (int x = 0; x < box.width; ++x) {
       Rgb& pixel = canvas(box.x + x, box.y + y);
       pixel = Blend(pixel, kInkColor, 0.85F);
       const double left = box.width / 2.0 - x - 0.5;
       const double ahead = box.height - y - 0.5;
-      const double ray =
-          std::round((std::atan2(left, ahead) - space.angle_min) / space.angle_increment);
-      if (!(ray >= 0 && ray < static_cast<double>(space.ranges.size()))) continue;
+      const std::optional<size_t> ray = RayAt(space, std::atan2(left, ahead));
+      if (!ray) continue;
       const double radius = std::hypot(left, ahead);
-      const double beyond = radius - scale * space.ranges[static_cast<size_t>(ray)];
-      const FreeSpace::End end = space.ends[static_cast<size_t>(ray)];
-      if (beyond >= 0 && beyond < pen && end != FreeSpace::End::kUnknown) {
-        pixel = KindColor(end == FreeSpace::End::kDrop ? Kind::kDrop : Kind::kObstacle);
-        continue;
-      }
-      const bool free = beyond < 0 && radius >= scale * space.near;
-      pixel = Blend(pixel, KindColor(free ? Kind::kGround : Kind::kUnknown), 0.8F);
+      pixel = PlanColor(space, *ray, radius * pixel_size, tip, pixel);
       const double off_ring = std::abs(std::remainder(radius, spacing));
       if (off_ring < 1) pixel = Blend(pixel, kRingColor, static_cast<float>(0.5 - off_ring / 2));
     }
   }
+  const int label_height = std::max(box.height / 12, 13);
   // Labels stand 30 degrees to the right, off the way ahead. A small plan has room for only one.
   for (int i = box.height < 240 ? rings : 1; i <= rings; ++i) {
     const std::string label = std::to_string(i * ring) + "m";
@@ -286,6 +295,16 @@ Raster<Rgb> RenderFreeSpace(const FreeSpace& space, int height) {
   const double reach = space.ranges.empty() ? 0 : std::ranges::max(space.ranges);
   DrawPlan(space, reach, {0, 0, canvas.width(), height}, canvas);
   return canvas;
+}
+
+std::string WayAhead(const FreeSpace& space) {
+  const std::optional<size_t> ray = RayAt(space, 0);
+  if (!ray) return "the way ahead is not in view";
+  constexpr std::array kEnds = {"up to an obstacle", "up to a drop", "and then unknown"};
+  if (space.ends[*ray] == FreeSpace::End::kUnknown && space.ranges[*ray] <= space.near)
+    return "the way ahead is unknown";
+  return absl::StrFormat("the way ahead is free for %.2f m, %s", space.ranges[*ray],
+                         kEnds.at(static_cast<size_t>(space.ends[*ray])));
 }
 
 }  // namespace facet

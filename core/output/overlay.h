@@ -3,6 +3,8 @@
 #ifndef FACET_CORE_OUTPUT_OVERLAY_H_
 #define FACET_CORE_OUTPUT_OVERLAY_H_
 
+#include <string>
+
 #include "core/io/codecs/encode.h"
 #include "facet/raster.h"
 #include "facet/result.h"
@@ -16,6 +18,9 @@ Raster<Rgb> RenderOverlay(const Result& result, const Image& picture);
 
 // That inset by itself, and out to the longest ray.
 Raster<Rgb> RenderFreeSpace(const FreeSpace& space, int height);
+
+// Such as "the way ahead is free for 4.20 m, up to a drop".
+std::string WayAhead(const FreeSpace& space);
 
 }  // namespace facet
 

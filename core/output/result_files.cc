@@ -1,7 +1,6 @@
 #include "core/output/result_files.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <future>
@@ -160,19 +159,6 @@ absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice&
 
 bool HasThings(const Result& result) {
   return !result.summary.version.empty() && FindsObjects(result.summary.options);
-}
-
-std::string WayAhead(const FreeSpace& space) {
-  const double ahead = std::round(-space.angle_min / space.angle_increment);
-  if (!(ahead >= 0 && ahead < static_cast<double>(space.ranges.size())))
-    return "the way ahead is not in view";
-  const double range = space.ranges[static_cast<size_t>(ahead)];
-  const FreeSpace::End end = space.ends[static_cast<size_t>(ahead)];
-  const char* const what = end == FreeSpace::End::kDrop ? "a drop" : "an obstacle";
-  if (end != FreeSpace::End::kUnknown)
-    return absl::StrFormat("the way ahead is free for %.2f m, up to %s", range, what);
-  if (range <= space.near) return "the way ahead is unknown";
-  return absl::StrFormat("the way ahead is free for %.2f m, and then unknown", range);
 }
 
 std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& choice) {

@@ -63,9 +63,6 @@ enum Source : uint8_t {
 // Whether the ground and objects were looked for. The first release's server does not.
 bool HasThings(const Result& result);
 
-// Such as "the way ahead is free for 4.20 m, up to a drop".
-std::string WayAhead(const FreeSpace& space);
-
 // The image in whose pixels the result is: its own rectified view, or else `choice.picture`, which
 // goes into `decoded`.
 absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice& choice,

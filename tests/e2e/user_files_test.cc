@@ -60,7 +60,7 @@ class UserFiles : public Programs {
     ASSERT_TRUE(fs::remove(dir / ".facet-files"));
     for (const fs::path& path : {dir / "regions.json", dir / "reverse/regions.json"}) {
       if (!fs::exists(path)) continue;
-      for (const char* newer : {"objects.png", "overlay.png"})
+      for (const char* newer : {"kinds.png", "objects.png", "overlay.png"})
         fs::remove(path.parent_path() / newer);
       Save(path, std::regex_replace(Ok(ReadFile(path)), std::regex(R"("version":)"), R"("v":)"));
     }
@@ -122,8 +122,9 @@ TEST_F(UserFiles, IncludeAResultThatTheUserHasChanged) {
 TEST_F(UserFiles, AreChosenWithOnly) {
   ASSERT_THAT(Facet(solve_ + all_files_ + Words{"--export=mesh"}), Exits(0, "; found "));
   const auto all = Contents("out");
-  for (const char* name : {"cloud.ply", "confidence.png", "depth.pfm", "labels.npy", "mesh.ply",
-                           "objects.png", "occlusion.png", "overlay.png", "preview.png"}) {
+  for (const char* name :
+       {"cloud.ply", "confidence.png", "depth.pfm", "kinds.png", "labels.npy", "mesh.ply",
+        "objects.png", "occlusion.png", "overlay.png", "preview.png"}) {
     ASSERT_THAT(Facet(solve_ + all_files_ + Words{"--export=mesh", "--only", name}), Exits(0, ""));
     const auto chosen = Contents("out");
     EXPECT_EQ(chosen.size(), 5) << name;  // With the list and both regions.json.

@@ -15,6 +15,7 @@
 #include "core/io/decode.h"
 #include "core/io/mpo.h"
 #include "core/output/json.h"
+#include "core/output/overlay.h"
 
 namespace facet {
 namespace {
