@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "core/base/context.h"
+#include "core/base/eigen.h"
 #include "core/base/random.h"
 #include "core/eval/synthetic/degrade.h"
 #include "core/image/filters.h"
@@ -170,17 +171,22 @@ class Builder {
 
     double speed = Chance(0.3) ? 0 : height_ * Draw(0.3, 6);
     const Raster<int32_t> labels = small.Labels(0);
+    const Matrix3 to_level =
+        Matrix3::Map(CameraPose{.pitch = pose_.pitch, .roll = pose_.roll}.Rotation().data());
+    const StereoCamera& camera = small.camera;
     for (int y = 0; y < small.height; ++y) {
-      for (int x = small.width / 3; x < 2 * small.width / 3; ++x) {
+      for (int x = 0; x < small.width; ++x) {
         if (truth.kinds(x, y) == WorldTruth::kGround ||
             (labels(x, y) >= 0 && small.boxes[labels(x, y)].fixed))
           continue;
-        const double depth = small.camera.fx * small.camera.baseline / truth.disparity(x, y);
-        speed = std::min(speed, depth * std::cos(pose_.pitch) / 5);
+        const Eigen::Vector3d point = to_level *
+                                      Eigen::Vector3d(x - camera.cx, y - camera.cy, camera.fx) *
+                                      camera.baseline / truth.disparity(x, y);
+        if (std::abs(point.x()) < 0.7 * height_) speed = std::min(speed, std::abs(point.z()) / 4);
       }
     }
     if (world_.FloorAt({}) > 0) speed = 0;  // A brink may lie under the view.
-    const double turn = Draw(-0.04, 0.04);
+    const double turn = Draw(-0.02, 0.02);
     world_.pose = [floors = std::move(small), start = pose_, speed, turn, fps = fps_](int frame) {
       CameraPose pose = start;
       const double way = speed * frame / fps;
@@ -510,9 +516,12 @@ class Builder {
     Begin({}, 0, 0).role = Role::kFloor;
     if (Chance(0.5)) thing_.texture = *world_.ground;
     Part({0, brink - 10}, 0, {width, depth, 20});
-    thing_.role = Role::kThing;
-    thing_.joined = false;
     for (int step = 1; stairs && (step + 0.5) * riser < depth; ++step) {
+      // A first step that is lower than the step height is still ground.
+      if (thing_.role == Role::kFloor && step * riser > height_ / 8) {
+        thing_.role = Role::kThing;
+        thing_.joined = false;
+      }
       Part({0, brink + (step - 0.5) * tread}, 0, {width, depth - step * riser, tread});
     }
     Flank(width + 0.1, depth + 3);

@@ -26,8 +26,8 @@ struct RandomWorld {
   Inputs Shoot(int frame) const;
 };
 
-// Frame 0 does not depend on `fps`. For three seconds the camera drives into nothing that stands in
-// the middle of its first view.
+// Frame 0 does not depend on `fps`. The camera stands, or drives so slowly that it takes four
+// seconds to reach what frame 0 shows in its way.
 RandomWorld MakeRandomWorld(uint64_t seed, double fps = 10);
 
 }  // namespace facet

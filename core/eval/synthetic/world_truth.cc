@@ -47,7 +47,7 @@ class Survey {
       for (int x = 0; x < world.width; ++x) {
         if (truth.kinds(x, y) == WorldTruth::kUnknown) continue;
         Vector3d point = PointAt(world, truth, x, y);
-        if (truth.kinds(x, y) == WorldTruth::kDrop)
+        if (truth.kinds(x, y) == WorldTruth::kDrop && truth.height(x, y) < 0)
           point *= truth.level.distance / point.dot(down_);
         places_(x, y) = {std::atan2(point.dot(left_), point.dot(ahead_)),
                          point.cross(down_).norm()};
@@ -115,10 +115,11 @@ WorldTruth TruthOf(const World& world, int frame) {
   const double level = std::isfinite(under_camera) ? under_camera : 0;
   const double camera_height = pose.height - level;
   const double step = kStep * camera_height;
-  const auto floor_at = [&](Spot spot) {
+  // Nothing beyond a brink.
+  const auto floor_at = [&](Spot spot) -> std::optional<double> {
     const double floor = world.FloorAt(spot);
-    const bool beyond_brink = !std::isfinite(floor) || (floor == 0 && level > step);
-    return beyond_brink ? level : floor;
+    if (!std::isfinite(floor) || (floor == 0 && level > step)) return std::nullopt;
+    return floor;
   };
 
   WorldTruth truth = {
@@ -147,7 +148,7 @@ WorldTruth TruthOf(const World& world, int frame) {
     thing_of_box.push_back(static_cast<int32_t>(rises.size()) - 1);
     const double top = box.lift + box.size[1] * std::cos(box.pitch) +
                        box.size[2] / 2 * std::abs(std::sin(box.pitch));
-    if (top - floor_at(box.position) > step) rises.back() = true;
+    if (top - floor_at(box.position).value_or(level) > step) rises.back() = true;
   }
   const bool sky = world.backdrop_distance >= World::kSkyDistance;
   const auto backdrop = static_cast<int32_t>(rises.size());
@@ -167,14 +168,16 @@ WorldTruth TruthOf(const World& world, int frame) {
                                                       : backdrop;
       const Vector3d way = to_world * PointAt(world, truth, x, y);
       const double elevation = pose.height - way.y();
-      const bool on_floor = label >= 0 && thing < 0;
-      const double height =
-          on_floor ? 0
-                   : elevation - floor_at({pose.position.x + way.x(), pose.position.z + way.z()});
+      const std::optional<double> floor =
+          label >= 0 && thing < 0
+              ? elevation
+              : floor_at({pose.position.x + way.x(), pose.position.z + way.z()});
+      const double height = elevation - floor.value_or(level);
+      const bool flat = thing < 0 || (!rises[thing] && height <= step);
       truth.height(x, y) = static_cast<float>(height);
-      if (height < -step) {
+      if (height < -step || (flat && !floor)) {
         truth.kinds(x, y) = WorldTruth::kDrop;
-      } else if (thing < 0 || (!rises[thing] && height <= step)) {
+      } else if (flat) {
         truth.kinds(x, y) = WorldTruth::kGround;
         if (std::abs(elevation - level) <= step) ++on_level;
       } else {

@@ -76,6 +76,12 @@ TEST(WorldTruth, TakesTheCamerasOwnLevelAsTheGround) {
   EXPECT_FALSE(TruthOf(Ledge(-0.1, 0), 0).ground);
 }
 
+TEST(WorldTruth, TakesNothingBeyondABrinkForGround) {
+  World world = Ledge(0, 0);
+  world.boxes.push_back({.position = {0, 6}});  // Its top is flush with the platform.
+  EXPECT_EQ(TruthOf(world, 0).kinds(120, 130), WorldTruth::kDrop);
+}
+
 TEST(ScoreRays, FailsRaysThroughABox) {
   const World world = Plain({{.position = {-1, 6.05}, .size = {1, 1, 0.1}}});
   const RayScore perfect = Score(world, [](double angle) {
