@@ -436,36 +436,43 @@ class Builder {
     }
   }
 
+  void Park(double side, double kerb) {
+    const bool side_on = Chance(0.2);
+    const double taken = Chance(0.7) ? 0.8 : 0.15;
+    for (double z = Draw(-2, 6); z < 40;) {
+      const double length = side_on || Chance(0.9) ? Draw(3.6, 4.9) : Draw(6, 11);
+      const double room = side_on ? 1.9 : length;
+      const double yaw = side_on ? kPi / 2 : (side - 1) * kPi / 2;
+      if (Chance(taken))
+        Vehicle({kerb - side * (side_on ? 0 : 1), z + room / 2}, yaw + Draw(-0.04, 0.04), length,
+                0);
+      z += room + DrawScale(0.3, 2.5);
+    }
+  }
+
+  // The left side of a street for -1, and the right for 1.
+  void Verge(double side) {
+    const double kerb = side * Draw(3, 7);
+    const double front = kerb + side * Draw(1.2, 4);
+    if (world_.ground && Chance(0.75)) {
+      Begin({}, 0, 0).role = Role::kFloor;
+      Part({kerb + side * 20, 0}, 0, {40, std::min(0.16, height_ * Draw(0.04, 0.11)), kFar});
+    }
+    for (double z = -5; z < 70;) {
+      const double length = Draw(6, 25);
+      const double x = front + side * Draw(0, 1.5);
+      if (Chance(0.8))
+        Wall({x, z}, {x, z + length}, Chance(0.3) ? Draw(0.8, 2.2) : Draw(4, 14), 0.6);
+      z += length;
+    }
+    Park(side, kerb);
+    for (int count = Count(0, 3); count > 0; --count)
+      StreetFurniture({kerb + side * 0.4, Draw(2, 25)}, 0);
+  }
+
   void Roadside() {
     if (Chance(0.35)) Relief();
-    for (const double side : {-1, 1}) {
-      const double kerb = side * Draw(3, 7);
-      const double front = kerb + side * Draw(1.2, 4);
-      if (world_.ground && Chance(0.75)) {
-        Begin({}, 0, 0).role = Role::kFloor;
-        Part({kerb + side * 20, 0}, 0, {40, std::min(0.16, height_ * Draw(0.04, 0.11)), kFar});
-      }
-      for (double z = -5; z < 70;) {
-        const double length = Draw(6, 25);
-        const double x = front + side * Draw(0, 1.5);
-        if (Chance(0.8))
-          Wall({x, z}, {x, z + length}, Chance(0.3) ? Draw(0.8, 2.2) : Draw(4, 14), 0.6);
-        z += length;
-      }
-      const bool side_on = Chance(0.2);
-      const double taken = Chance(0.7) ? 0.8 : 0.15;
-      for (double z = Draw(-2, 6); z < 40;) {
-        const double length = side_on || Chance(0.9) ? Draw(3.6, 4.9) : Draw(6, 11);
-        const double room = side_on ? 1.9 : length;
-        const double yaw = side_on ? kPi / 2 : (side - 1) * kPi / 2;
-        if (Chance(taken))
-          Vehicle({kerb - side * (side_on ? 0 : 1), z + room / 2}, yaw + Draw(-0.04, 0.04), length,
-                  0);
-        z += room + DrawScale(0.3, 2.5);
-      }
-      for (int count = Count(0, 3); count > 0; --count)
-        StreetFurniture({kerb + side * 0.4, Draw(2, 25)}, 0);
-    }
+    for (const double side : {-1, 1}) Verge(side);
     if (Chance(0.4)) Wall({-60, Draw(30, 70)}, {60, Draw(30, 70)}, 12, 0.6);
     if (Chance(0.6)) {
       const double length = Chance(0.6) ? Draw(3.6, 4.9) : Draw(6, 12);

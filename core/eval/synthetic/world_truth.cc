@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 #include "core/base/eigen.h"
 
@@ -106,90 +107,102 @@ std::vector<bool> Hazards(const WorldTruth& truth) {
   return hazards;
 }
 
-}  // namespace
+// Makes the truth of one frame.
+class Judge {
+ public:
+  Judge(const World& world, int frame)
+      : world_(&world), pose_(world.pose(frame)), to_world_(pose_.Rotation().data()) {
+    const double under_camera = world.FloorAt(pose_.position);
+    level_ = std::isfinite(under_camera) ? under_camera : 0;
+    step_ = kStep * (pose_.height - level_);
+    truth_ = {
+        .disparity = world.Disparity(frame)[0],
+        .height = {world.width, world.height, std::numeric_limits<float>::quiet_NaN()},
+        .kinds = {world.width, world.height, WorldTruth::kUnknown},
+        .things = {world.width, world.height, -1},
+        .level = {{to_world_(1, 0), to_world_(1, 1), to_world_(1, 2)}, pose_.height - level_}};
+    for (const WorldBox& box : world.boxes) thing_of_box_.push_back(AddBox(box, frame));
+    const bool sky = world.backdrop_distance >= World::kSkyDistance;
+    if (!sky) AddThing(/*wall=*/true, Vector3d::Zero());
 
-WorldTruth TruthOf(const World& world, int frame) {
-  const CameraPose pose = world.pose(frame);
-  const Matrix3 to_world = Matrix3::Map(pose.Rotation().data());
-  const double under_camera = world.FloorAt(pose.position);
-  const double level = std::isfinite(under_camera) ? under_camera : 0;
-  const double camera_height = pose.height - level;
-  const double step = kStep * camera_height;
-  // Nothing beyond a brink.
-  const auto floor_at = [&](Spot spot) -> std::optional<double> {
-    const double floor = world.FloorAt(spot);
-    if (!std::isfinite(floor) || (floor == 0 && level > step)) return std::nullopt;
-    return floor;
-  };
-
-  WorldTruth truth = {
-      .disparity = world.Disparity(frame)[0],
-      .height = {world.width, world.height, std::numeric_limits<float>::quiet_NaN()},
-      .kinds = {world.width, world.height, WorldTruth::kUnknown},
-      .things = {world.width, world.height, -1},
-      .level = {{to_world(1, 0), to_world(1, 1), to_world(1, 2)}, camera_height}};
-  std::vector<int32_t> thing_of_box;
-  std::vector<bool> rises;
-  const auto add_thing = [&](bool wall, const Vector3d& way) {
-    truth.walls.push_back(wall);
-    Vector3d::Map(truth.velocities.emplace_back().data()) = to_world.transpose() * way;
-    rises.push_back(false);
-  };
-  for (const WorldBox& box : world.boxes) {
-    if (box.role == Role::kFloor) {
-      thing_of_box.push_back(-1);
-      continue;
-    }
-    if (!box.joined || rises.empty()) {
-      const Spot from = box.fixed ? pose.position : box.travel(frame);
-      const Spot to = box.fixed ? world.pose(frame + 1).position : box.travel(frame + 1);
-      add_thing(box.role == Role::kWall, {to.x - from.x, 0, to.z - from.z});
-    }
-    thing_of_box.push_back(static_cast<int32_t>(rises.size()) - 1);
-    const double top = box.lift + box.size[1] * std::cos(box.pitch) +
-                       box.size[2] / 2 * std::abs(std::sin(box.pitch));
-    if (top - floor_at(box.position).value_or(level) > step) rises.back() = true;
-  }
-  const bool sky = world.backdrop_distance >= World::kSkyDistance;
-  const auto backdrop = static_cast<int32_t>(rises.size());
-  if (!sky) {
-    add_thing(true, Vector3d::Zero());
-    rises.back() = true;
-  }
-
-  const Raster<int32_t> labels = world.Labels(frame);
-  size_t on_level = 0;
-  for (int y = 0; y < world.height; ++y) {
-    for (int x = 0; x < world.width; ++x) {
-      const int32_t label = labels(x, y);
-      if (label == World::kBackdrop && sky) continue;
-      const int32_t thing = label >= 0                ? thing_of_box[label]
-                            : label == World::kGround ? -1
-                                                      : backdrop;
-      const Vector3d way = to_world * PointAt(world, truth, x, y);
-      const double elevation = pose.height - way.y();
-      const std::optional<double> floor =
-          label >= 0 && thing < 0
-              ? elevation
-              : floor_at({pose.position.x + way.x(), pose.position.z + way.z()});
-      const double height = elevation - floor.value_or(level);
-      const bool flat = thing < 0 || (!rises[thing] && height <= step);
-      truth.height(x, y) = static_cast<float>(height);
-      if (height < -step || (flat && !floor)) {
-        truth.kinds(x, y) = WorldTruth::kDrop;
-      } else if (flat) {
-        truth.kinds(x, y) = WorldTruth::kGround;
-        if (std::abs(elevation - level) <= step) ++on_level;
-      } else {
-        truth.kinds(x, y) =
-            height > kClearance * camera_height ? WorldTruth::kOverhead : WorldTruth::kObstacle;
-        truth.things(x, y) = thing;
+    const Raster<int32_t> labels = world.Labels(frame);
+    for (int y = 0; y < world.height; ++y) {
+      for (int x = 0; x < world.width; ++x) {
+        if (!sky || labels(x, y) != World::kBackdrop) AddPixel(x, y, labels(x, y));
       }
     }
+    if (100 * on_level_ >= labels.size()) truth_.ground = truth_.level;
   }
-  if (100 * on_level >= labels.size()) truth.ground = truth.level;
-  return truth;
-}
+
+  WorldTruth Take() && { return std::move(truth_); }
+
+ private:
+  // Nothing beyond a brink.
+  std::optional<double> FloorAt(Spot spot) const {
+    const double floor = world_->FloorAt(spot);
+    if (!std::isfinite(floor) || (floor == 0 && level_ > step_)) return std::nullopt;
+    return floor;
+  }
+
+  int32_t LastThing() const { return static_cast<int32_t>(rises_.size()) - 1; }
+
+  void AddThing(bool wall, const Vector3d& way) {
+    truth_.walls.push_back(wall);
+    Vector3d::Map(truth_.velocities.emplace_back().data()) = to_world_.transpose() * way;
+    rises_.push_back(false);
+  }
+
+  // Returns its thing.
+  int32_t AddBox(const WorldBox& box, int frame) {
+    if (box.role == Role::kFloor) return -1;
+    if (!box.joined || rises_.empty()) {
+      const Spot from = box.fixed ? pose_.position : box.travel(frame);
+      const Spot to = box.fixed ? world_->pose(frame + 1).position : box.travel(frame + 1);
+      AddThing(box.role == Role::kWall, {to.x - from.x, 0, to.z - from.z});
+    }
+    const double top = box.lift + box.size[1] * std::cos(box.pitch) +
+                       box.size[2] / 2 * std::abs(std::sin(box.pitch));
+    if (top - FloorAt(box.position).value_or(level_) > step_) rises_.back() = true;
+    return LastThing();
+  }
+
+  void AddPixel(int x, int y, int32_t label) {
+    const bool backdrop = label == World::kBackdrop;
+    const int32_t thing = label >= 0 ? thing_of_box_[label] : backdrop ? LastThing() : -1;
+    const Vector3d way = to_world_ * PointAt(*world_, truth_, x, y);
+    const double elevation = pose_.height - way.y();
+    const std::optional<double> floor =
+        label >= 0 && thing < 0 ? elevation
+                                : FloorAt({pose_.position.x + way.x(), pose_.position.z + way.z()});
+    const double height = elevation - floor.value_or(level_);
+    const bool flat = thing < 0 || (!backdrop && !rises_[thing] && height <= step_);
+    truth_.height(x, y) = static_cast<float>(height);
+    if (height < -step_ || (flat && !floor)) {
+      truth_.kinds(x, y) = WorldTruth::kDrop;
+    } else if (flat) {
+      truth_.kinds(x, y) = WorldTruth::kGround;
+      if (std::abs(elevation - level_) <= step_) ++on_level_;
+    } else {
+      truth_.kinds(x, y) = height > kClearance * truth_.level.distance ? WorldTruth::kOverhead
+                                                                       : WorldTruth::kObstacle;
+      truth_.things(x, y) = thing;
+    }
+  }
+
+  const World* world_;
+  CameraPose pose_;
+  Matrix3 to_world_;
+  double level_ = 0;  // The height of the floor under the camera.
+  double step_ = 0;
+  std::vector<int32_t> thing_of_box_;
+  std::vector<bool> rises_;  // For each thing: above the step height.
+  size_t on_level_ = 0;      // The pixels that show the camera's own level.
+  WorldTruth truth_;
+};
+
+}  // namespace
+
+WorldTruth TruthOf(const World& world, int frame) { return Judge(world, frame).Take(); }
 
 RayScore ScoreRays(const World& world, const WorldTruth& truth, const FreeSpace& free_space) {
   const Survey survey(world, truth);
