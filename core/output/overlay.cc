@@ -277,7 +277,8 @@ Raster<Rgb> RenderOverlay(const Result& result, const Image& picture) {
     // The reach follows from the rig alone, so that a clip's inset keeps its scale.
     constexpr double kBaselines = 50;
     const int width = std::min(PlanWidth(*result.free_space, shorter / 3), canvas.width());
-    badges.push_back({canvas.width() - width, 0, width, shorter / 3});
+    // On the left it hides least, since the right view does not show that margin.
+    badges.push_back({0, 0, width, shorter / 3});
     DrawPlan(*result.free_space, kBaselines * result.camera->baseline, badges.back(), canvas);
   }
   for (const Object& object : result.objects) {
