@@ -20,6 +20,8 @@ facet_add_bench(growth growth.cc)
 facet_add_bench(kernels kernels.cc)
 target_link_libraries(facet-bench-kernels PRIVATE benchmark::benchmark)
 facet_add_bench(paper paper.cc)
+facet_add_bench(scene scene.cc support/logistic.cc)
+target_compile_definitions(facet-bench-scene PRIVATE FACET_WEIGHTS_DIR="${PROJECT_SOURCE_DIR}/core/scene")
 facet_add_bench(tune tune.cc)
 enable_testing()
 add_test(NAME Bench.ChangesTheTuning

@@ -14,7 +14,6 @@
 #include "core/eval/reliability.h"
 #include "core/matching/confidence/cues.h"
 #include "core/matching/confidence/weights.h"
-#include "core/output/staged_files.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/run_solve.h"
 #include "facet/io.h"
@@ -115,27 +114,8 @@ void Run(const fs::path& data, const fs::path& given, const fs::path& output) {
     }
     table += "  },\n";
   }
-  fs::create_directories(output);
-  StagedFiles files(output, output);
-  OrThrow(files.Add(
-      "weights.cc",
-      absl::StrFormat(R"(// Written by `scripts/bench.sh confidence`. The order is that of Cue.
-
-#include "core/matching/confidence/weights.h"
-
-namespace facet {
-
-// NOLINTBEGIN(modernize-use-std-numbers): a weight may lie near any constant.
-// clang-format off
-const CueValues kCueWeights[2][kMatchSourceCount] = {
-%s};
-// clang-format on
-// NOLINTEND(modernize-use-std-numbers)
-
-}  // namespace facet
-)",
-                      table)));
-  OrThrow(files.Commit());
+  SaveWeights(output, "confidence", "core/matching/confidence/weights.h",
+              "const CueValues kCueWeights[2][kMatchSourceCount]", table);
 }
 
 int Main(int argc, char** argv) {

@@ -3,7 +3,9 @@
 #ifndef FACET_BENCH_SUPPORT_LOGISTIC_H_
 #define FACET_BENCH_SUPPORT_LOGISTIC_H_
 
+#include <filesystem>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace facet::bench {
@@ -20,8 +22,14 @@ struct Fit {
 };
 
 // The likeliest weights, under a weak prior that keeps those of similar cues from growing apart.
+// `caution` is the least strength of that prior, for a cue that hardly varies.
 // Throws unless there are samples, all with the same number of cues.
-Fit FitLogistic(std::span<const Sample> samples);
+Fit FitLogistic(std::span<const Sample> samples, double caution = 1e-7);
+
+// Writes `folder`/weights.cc, in which `table` initialises the `declaration` from that header.
+void SaveWeights(const std::filesystem::path& folder, const std::string& benchmark,
+                 const std::string& header, const std::string& declaration,
+                 const std::string& table);
 
 }  // namespace facet::bench
 

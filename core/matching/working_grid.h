@@ -38,6 +38,8 @@ class WorkingGrid {
   size_t IndexOf(int x, int y) const {
     return size_t{1} * y_.nearest[y] * x_.working_size + x_.nearest[x];
   }
+  // The pixel in the middle of this working one.
+  Point MiddleOf(int x, int y) const { return {1.0 * x_.middle[x], 1.0 * y_.middle[y]}; }
   AffineModel EnterVerticalOffset(const AffineModel& offset) const;
 
   GivenRange Enter(GivenRange range) const;

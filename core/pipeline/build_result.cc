@@ -46,6 +46,12 @@ void Unmirror(double baseline, FoundScene& scene) {
     if (object.center) object.center->front() = baseline - object.center->front();
     if (object.yaw) *object.yaw *= -1;
   }
+  if (!scene.free_space) return;
+  FreeSpace& space = *scene.free_space;
+  space.angle_min =
+      -space.angle_min - space.angle_increment * static_cast<double>(space.ranges.size() - 1);
+  std::ranges::reverse(space.ranges);
+  std::ranges::reverse(space.ends);
 }
 
 template <typename Predicate>
@@ -97,13 +103,8 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
     result_.confidence = std::move(full.confidence);
     result_.occlusion = grid_.Leave(occlusion, context);
   }
-  for (Raster<uint8_t>* rating : {&result_.confidence, &result_.occlusion}) {
-    context.ForRows(mask, [&](int y) {
-      VectorFor(0, mask.width(), [label = result_.labels.row(y), row = rating->row(y)](int x) {
-        row[x] = Select<uint8_t>(label[x] != kMaskedLabel, row[x], 0);
-      });
-    });
-  }
+  ClearMasked(result_.confidence, context);
+  ClearMasked(result_.occlusion, context);
 
   FindOrigins(context);
   const std::vector<double> errors = MeasureFit(estimate.matches, partition_, context);
@@ -117,6 +118,14 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
   }
   result_.summary = {.energy = estimate.energy,
                      .options = Report(plan_, {grid_.Leave(estimate.range), estimate.lambda})};
+}
+
+void ResultBuilder::ClearMasked(Raster<uint8_t>& raster, Context& context) const {
+  context.ForRows(views_.upright[views_.own]->mask, [&](int y) {
+    VectorFor(0, raster.width(), [label = result_.labels.row(y), row = raster.row(y)](int x) {
+      row[x] = Select<uint8_t>(label[x] != kMaskedLabel, row[x], 0);
+    });
+  });
 }
 
 void ResultBuilder::TakeRegions(const RatedPartition& full, Context& context) {
@@ -163,6 +172,7 @@ void ResultBuilder::AddScene(FoundScene scene) {
   for (int id = 0; Surface & surface : result_.surfaces) surface.id = id++;
   if (scene.ground) regroup(scene.ground->regions);
   result_.ground = std::move(scene.ground);
+  result_.free_space = std::move(scene.free_space);
 
   for (Object& object : scene.objects) {
     const std::optional<Object> whole = regroup(object.regions);
@@ -176,12 +186,15 @@ void ResultBuilder::AddScene(FoundScene scene) {
     std::ranges::stable_sort(result_.objects, std::greater(), &Object::area);
   for (int id = 0; Object & object : result_.objects) object.id = ++id;
 
-  std::optional<CameraMotion>& motion = result_.camera_motion = scene.camera_motion;
-  if (motion && motion->homography) motion->homography = grid_.LeaveHomography(*motion->homography);
+  result_.camera_motion = scene.camera_motion;
 }
 
 Result ResultBuilder::Finish(StepScene step, std::vector<Warning> warnings, int64_t& next_track,
                              Context& context) {
+  if (Raster<uint8_t>& kinds = step.scene.kinds; !kinds.empty()) {
+    result_.kinds = grid_.IsIdentity() ? std::move(kinds) : grid_.Leave(kinds, context);
+    ClearMasked(result_.kinds, context);
+  }
   AddScene(std::move(step.scene));
   if (plan_.in_clip) {
     std::vector<bool> taken(step.region_tracks.size());

@@ -41,6 +41,7 @@ class ResultBuilder {
 
  private:
   void TakeRegions(const RatedPartition& full, Context& context);
+  void ClearMasked(Raster<uint8_t>& raster, Context& context) const;
   void FindOrigins(Context& context);
   void AddScene(FoundScene scene);
 

@@ -17,6 +17,8 @@
 namespace facet {
 
 class Cues;
+struct StereoSceneSettings;
+struct StereoSight;
 
 // Lengths and areas are in the input's pixels.
 struct Plan {
@@ -44,6 +46,8 @@ struct Plan {
   Options request;       // With the preset's defaults.
   // Unless empty, sees the cues to the confidence, for fitting their weights.
   std::function<void(const Cues&)> watch_cues;
+  // The same for what the stereo scene is found from.
+  std::function<void(const StereoSight&, const StereoSceneSettings&)> watch_sight;
 };
 
 // What the images decided.

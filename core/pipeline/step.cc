@@ -43,8 +43,13 @@ class Step {
     if (plan_.has_objects()) context_.BeginStage("objects", 1);
     ResultBuilder result(plan_, views_, grid_, *partition);
     StepScene scene;
-    context_.SideBySide([&] { scene = FindScene(partition, pair, inspection); },
-                        [&] { result.AddRegions(estimate, ratings.occlusion, context_); });
+    context_.SideBySide(
+        [&] {
+          scene = FindScene(partition,
+                            {*partition, estimate.matches, ratings.occlusion, pair.first.image()},
+                            pair, inspection);
+        },
+        [&] { result.AddRegions(estimate, ratings.occlusion, context_); });
     return result.Finish(std::move(scene), std::move(inspection.warnings),
                          clip_.region_tracks.next_id, context_);
   }
@@ -107,7 +112,7 @@ class Step {
     if (foresight_.lost &&
         Inspect({Problem::kFlow, earlier->image(), later.image()}, context_).unrelated) {
       foresight_.past = {};
-      clip_.stereo.EndTracks();
+      clip_.stereo.Forget();
     }
     later.Shed();
   }
@@ -125,7 +130,10 @@ class Step {
     Ratings ratings = Rate(pair, plan_, draft, {}, context_);
     const RatedPartition free =
         DescribeRegions(std::move(draft.partition), std::move(ratings.confidence), context_);
-    const Raster<int32_t> things = SceneOf(free, pair, nullptr).ObjectOfEachPixel(free);
+    const Raster<int32_t> things =
+        SceneOf({free, draft.matches, ratings.occlusion, pair.first.image()}, pair,
+                /*in_clip=*/false)
+            .ObjectOfEachPixel(free);
     return method.Divide(pair, std::move(evidence), limits_, &things, /*draft=*/false, context_);
   }
 
@@ -139,35 +147,40 @@ class Step {
     Partition partition = grid_.IsIdentity() ? std::move(estimate.partition) : estimate.partition;
     Conform(grid_.EnterMask(views_.upright[views_.own]->mask, context_), limits_, plan_.constant,
             partition, context_);
-    if (!is_flow() && plan_.has_objects() && !plan_.haste() && !plan_.constant &&
-        grid_.IsIdentity()) {
-      partition = TrimStereoObjects(DescribeRegions(std::move(partition), confidence, context_),
-                                    StereoSettings(), estimate.matches, limits_.min_area, context_);
-    }
     return DescribeRegions(std::move(partition), std::move(confidence), context_);
   }
 
   StereoSceneSettings StereoSettings() const {
-    StereoSceneSettings settings = {.constant = plan_.constant, .up = plan_.up};
+    StereoSceneSettings settings = {.constant = plan_.constant,
+                                    .up = plan_.up,
+                                    .step_height = plan_.request.step_height,
+                                    .clearance = plan_.request.clearance,
+                                    .camera_height = plan_.request.camera_height};
     if (views_.calibration) settings.camera = grid_.Enter(views_.calibration->rectified);
     if (settings.up && grid_.mirrored()) settings.up->front() *= -1;
     return settings;
   }
 
-  FoundScene SceneOf(const RatedPartition& partition, const ImagePair& pair,
-                     FlowMemory* memory) const {
-    return is_flow() ? FindFlowScene(partition, pair.first.image(), pair.second.image(),
-                                     plan_.scale, memory, context_)
-                     : FindStereoScene(partition, StereoSettings(), context_);
+  FoundScene SceneOf(const StereoSight& sight, const ImagePair& pair, bool in_clip) {
+    if (is_flow()) {
+      const FlowFrames frames = {pair.first.image(), *views_.ready[views_.own],
+                                 *views_.ready[1 - views_.own], grid_, plan_.scale};
+      return FindFlowScene(sight.partition, frames, in_clip ? &clip_.flow : nullptr, context_);
+    }
+    if (plan_.watch_sight) plan_.watch_sight(sight, StereoSettings());
+    StereoHistory none;
+    return in_clip ? clip_.stereo.FindScene(sight, foresight_, StereoSettings(), context_)
+                   : FindStereoScene(sight, StereoSettings(), none, context_);
   }
 
-  StepScene FindScene(const std::shared_ptr<const RatedPartition>& partition, const ImagePair& pair,
+  StepScene FindScene(const std::shared_ptr<const RatedPartition>& partition,
+                      const StereoSight& sight, const ImagePair& pair,
                       const Inspection& inspection) {
     // Across a cut the flow is chance, and swapped views turn the scene inside out.
     const bool cut = is_flow() && inspection.unrelated;
     StepScene step;
     if (plan_.has_objects() && !cut && !inspection.swapped)
-      step.scene = SceneOf(*partition, pair, plan_.in_clip ? &clip_.flow : nullptr);
+      step.scene = SceneOf(sight, pair, plan_.in_clip);
     if (!plan_.in_clip) return step;
 
     step.repeated = repeated_;

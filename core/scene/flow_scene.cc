@@ -11,21 +11,26 @@
 
 namespace facet {
 
-FoundScene FindFlowScene(const RatedPartition& partition, const Image& first, const Image& second,
-                         double scale, FlowMemory* memory, Context& context) {
+FoundScene FindFlowScene(const RatedPartition& partition, const FlowFrames& frames,
+                         FlowMemory* memory, Context& context) {
   FlowMemory fresh;
   auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
   std::optional<SampleGrid> samples;
   Seams seams;
-  context.SideBySide([&] { samples.emplace(partition, first, context, scale); },
-                     [&] { seams = FindSeams(partition, first, context); });
+  context.SideBySide([&] { samples.emplace(partition, frames.working, context, frames.scale); },
+                     [&] { seams = FindSeams(partition, frames.working, context); });
   const SampleGrid& grid = samples.value();
-  OwnMotion own = MeasureOwnMotion(partition, grid, seams, scale, context);
+  OwnMotion own = MeasureOwnMotion(partition, grid, seams, frames.scale, context);
   const std::vector<uint8_t> moving =
       FindMovers(own.evidence, grid, seams, tracker.Expect(grid), colors, context);
-  own.background.homography =
-      RegisterFrames(first, second, grid, moving, own.background.homography);
-  FoundScene scene = {.camera_motion = CameraMotion{own.background.homography}};
+  std::vector<Point> still;
+  for (const GridSample& sample : grid.values()) {
+    if (sample.region != kMaskedLabel && moving[sample.region] == 0)
+      still.push_back(frames.grid.MiddleOf(static_cast<int>(sample.x), static_cast<int>(sample.y)));
+  }
+  const BackgroundMotion::Matrix homography = RegisterFrames(
+      frames.first, frames.second, still, frames.grid.LeaveHomography(own.background.homography));
+  FoundScene scene = {.camera_motion = CameraMotion{homography}};
   scene.SetObjects(FindBodies(partition, moving, seams, own.background, grid, tracker, context));
   if (memory == nullptr) return scene;
 

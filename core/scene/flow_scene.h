@@ -4,6 +4,7 @@
 #define FACET_CORE_SCENE_FLOW_SCENE_H_
 
 #include "core/base/context.h"
+#include "core/matching/working_grid.h"
 #include "core/scene/flow/movers.h"
 #include "core/scene/tracker.h"
 #include "facet/raster.h"
@@ -16,10 +17,18 @@ struct FlowMemory {
   MoverColors colors;
 };
 
-// The objects and the camera's motion. The partition is in the first image's pixels. With a
-// `memory` the objects get tracks, and that goes on into the second image. `scale` is the solve's.
-FoundScene FindFlowScene(const RatedPartition& partition, const Image& first, const Image& second,
-                         double scale, FlowMemory* memory, Context& context);
+struct FlowFrames {
+  const Image& working;  // The first frame, on the grid.
+  const Image& first;    // Both at the full size, where the camera's motion is refined.
+  const Image& second;
+  const WorkingGrid& grid;
+  double scale;
+};
+
+// The objects, and the camera's motion in the full size's pixels. With a `memory` the objects get
+// tracks, and that goes on into the second frame.
+FoundScene FindFlowScene(const RatedPartition& partition, const FlowFrames& frames,
+                         FlowMemory* memory, Context& context);
 
 }  // namespace facet
 

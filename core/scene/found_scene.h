@@ -24,6 +24,8 @@ struct FoundScene {
   std::optional<Ground> ground;
   std::vector<Object> objects;
   std::optional<CameraMotion> camera_motion;
+  Raster<uint8_t> kinds;
+  std::optional<FreeSpace> free_space;
 };
 
 // The smallest box that holds both.

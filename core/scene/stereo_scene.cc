@@ -2,91 +2,61 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
-#include <vector>
 
-#include "core/regions/describe.h"
-#include "core/scene/found_scene.h"
-#include "core/scene/stereo/ground.h"
-#include "core/scene/stereo/obstacles.h"
-#include "core/scene/stereo/relief.h"
-#include "core/scene/stereo/surfaces.h"
-#include "core/scene/stereo/trim.h"
-#include "core/scene/stereo/upright_box.h"
+#include "core/base/math.h"
+#include "core/scene/stereo/free_space.h"
 
 namespace facet {
 namespace {
 
-// A tilt of 60 degrees, and 3 more for the error of a plane.
-constexpr Gravity kAnyTilt = {{0, 1, 0}, 0.45};
-// The tilts that this leaves, up to straight down.
-constexpr Gravity kLookingDown = {{0, 0, 1}, 0.85};
-// The ground may slope by 20 degrees against a given way up.
-constexpr double kLeastLevel = 0.94;
+// A region with less of the image than this does not know its plane well enough to extend it.
+constexpr double kLeastSeed = 0.002;
+// A surface may be uneven by this share of its depth.
+constexpr double kUnevenness = 0.01;
+constexpr double kLeastShareOn = 0.9;
+// A small region lies near any plane that cuts it, so it must also face the same way: cos 20.
+constexpr double kLeastAgreement = 0.94;
 
-struct Scene {
-  std::optional<Ground> ground;
-  std::vector<Obstacle> obstacles;
-};
-
-Gravity GravityAgainst(const Vector3& up) {
-  // Dividing by the largest component first keeps the squares finite.
-  const double most = std::max({std::abs(up[0]), std::abs(up[1]), std::abs(up[2])});
-  return {LevelAxes({-up[0] / most, -up[1] / most, -up[2] / most}).down, kLeastLevel};
-}
-
-Scene SceneOn(std::optional<Ground> ground, const Vector3& down, const Relief& relief,
-              const std::vector<Surface>& surfaces, Context& context) {
-  std::vector<Obstacle> obstacles =
-      FindObstacles(relief, ground, FindWalls(relief, surfaces, ground),
-                    ground ? ground->plane->normal : down, context);
-  return {std::move(ground), std::move(obstacles)};
-}
-
-// Tells a table from above from a wall from the front. Things before a wall reach down out of the
-// frame, or have room behind them. Those on a table lie in its middle and close to it.
-bool ThingsLieOn(const Scene& scene, const Relief& relief) {
-  constexpr int kLeastThings = 3;
-  constexpr double kHighestThing = 0.2;  // In camera heights.
-  const Plane& plane = *scene.ground->plane;
-  const auto lying = std::ranges::count_if(scene.obstacles, [&](const Obstacle& obstacle) {
-    const Object& object = obstacle.object;
-    return relief.SidesReached(object.box) == 0 &&
-           std::abs(1 - Dot(plane.normal, *object.center) / plane.distance) < kHighestThing;
+bool LiesOn(const Patch& patch, const AffineModel& plane) {
+  const auto on = std::ranges::count_if(patch.samples, [&](const Sample& s) {
+    return std::abs(s.parallax - plane.At(s.x, s.y)) <= kDisparityNoise + kUnevenness * s.parallax;
   });
-  return lying >= kLeastThings && 2 * lying > std::ssize(scene.obstacles);
+  return static_cast<double>(on) >= kLeastShareOn * static_cast<double>(patch.samples.size());
 }
 
-// Things stand on a ground or hide it. A board that leans back is before nearly all that it meets.
-bool IsBoard(const Ground& ground, const Relief& relief) {
-  constexpr double kLeastOpenRim = 0.9;
-  constexpr double kLeastDrop = 0.02;  // As a share of the depth.
-  double rim = 0;
-  double open_rim = 0;
-  for (const Contact& contact : relief.contacts) {
-    const bool from_a = std::ranges::binary_search(ground.regions, contact.a);
-    if (from_a == std::ranges::binary_search(ground.regions, contact.b)) continue;
-    rim += contact.length;
-    if ((from_a ? contact.lead : -contact.lead) > kLeastDrop * contact.length &&
-        relief.patches[from_a ? contact.b : contact.a].sure)
-      open_rim += contact.length;
-  }
-  return open_rim > kLeastOpenRim * rim;
-}
-
-Scene FindScene(const std::optional<Vector3>& up, const Relief& relief,
-                const std::vector<Surface>& surfaces, Context& context) {
-  const Gravity gravity = up ? GravityAgainst(*up) : kAnyTilt;
-  std::optional<Ground> ground = FindGround(relief, gravity, context);
-  // Only a known tilt tells a bare table from a board.
-  if (ground && !up && !relief.calibrated && IsBoard(*ground, relief)) ground.reset();
-  if (!ground && !up) {
-    if (std::optional<Ground> table = FindGround(relief, kLookingDown, context)) {
-      Scene scene = SceneOn(std::move(table), gravity.down, relief, surfaces, context);
-      if (ThingsLieOn(scene, relief)) return scene;
+// The largest first.
+std::vector<Surface> FindSurfaces(const Relief& relief, Context& context) {
+  std::vector<Surface> surfaces;
+  // Regions come largest first, so each surface's first one is its seed.
+  for (const Region& region : relief.partition.regions) {
+    context.Poll();
+    const Patch& patch = relief.patches[region.id];
+    if (patch.confidence < 0.5) continue;
+    auto surface = std::ranges::find_if(surfaces, [&](const Surface& candidate) {
+      const Patch& seed = relief.patches[candidate.regions.front()];
+      return seed.normal.dot(patch.normal) >= kLeastAgreement && LiesOn(patch, seed.parallax);
+    });
+    if (surface == surfaces.end()) {
+      if (patch.area < kLeastSeed * relief.area) continue;
+      surface = surfaces.emplace(surface);
     }
+    surface->regions.push_back(region.id);
+    surface->area += region.area;
   }
-  return SceneOn(std::move(ground), gravity.down, relief, surfaces, context);
+  std::ranges::stable_sort(surfaces, std::greater(), &Surface::area);
+  int id = 0;
+  for (Surface& surface : surfaces) {
+    surface.id = id++;
+    PlaneFit fit;
+    for (const int region : surface.regions) {
+      const Patch& patch = relief.patches[region];
+      for (const Sample& sample : patch.samples) fit.Add(sample, patch.area_per_sample());
+    }
+    surface.plane = relief.PlaneWith(fit.Solve());
+  }
+  return surfaces;
 }
 
 // Lengths in a camera that was only assumed mean nothing.
@@ -101,28 +71,41 @@ void ForgetLengths(FoundScene& scene) {
 
 }  // namespace
 
-FoundScene FindStereoScene(const RatedPartition& partition, const StereoSceneSettings& settings,
-                           Context& context) {
-  Relief relief(partition, settings.camera, settings.constant, context);
-  for (size_t id = 0; id < settings.motions.size(); ++id)
-    relief.patches[id].motion = settings.motions[id];
-  FoundScene found = {FindSurfaces(relief, context)};
-  Scene scene = FindScene(settings.up, relief, found.surfaces, context);
-  found.ground = std::move(scene.ground);
-  std::vector<Object> objects;
-  objects.reserve(scene.obstacles.size());
-  for (Obstacle& obstacle : scene.obstacles) objects.push_back(std::move(obstacle.object));
-  found.SetObjects(std::move(objects));
-  if (!settings.camera) ForgetLengths(found);
-  return found;
-}
+FoundScene FindStereoScene(const StereoSight& sight, const StereoSceneSettings& settings,
+                           StereoHistory& history, Context& context, const SceneJudges& judges) {
+  const Relief relief(sight.partition, settings.camera, settings.constant, context);
+  std::optional<Vector3> down;
+  if (settings.up) down = -Vector3(settings.up->data()).stableNormalized();
+  if (down && settings.camera_height)
+    history.level = {{{down->x(), down->y(), down->z()}, *settings.camera_height}, kMostLevelOdds};
+  const std::optional<Level>& level = history.level =
+      FindLevel(relief, down, history.level, judges.level, context);
 
-Partition TrimStereoObjects(RatedPartition draft, const StereoSceneSettings& settings,
-                            const Matches& matches, int64_t min_area, Context& context) {
-  const Relief relief(draft, std::nullopt, settings.constant, context);
-  const Scene scene = FindScene(settings.up, relief, FindSurfaces(relief, context), context);
-  TrimObjects(scene.obstacles, relief, matches, min_area, draft.labels, context);
-  return static_cast<Partition&&>(draft);
+  Headroom headroom;
+  if (level && settings.step_height)
+    headroom.step = static_cast<float>(*settings.step_height / level->plane.distance);
+  if (level && settings.clearance)
+    headroom.clearance = static_cast<float>(*settings.clearance / level->plane.distance);
+  const Terrain terrain(relief, level ? std::optional(level->plane) : std::nullopt,
+                        down.value_or(Vector3::UnitY()), headroom);
+  Kinds kinds =
+      FindKinds({relief, sight.matches, sight.occlusion, sight.image}, terrain, judges, context);
+
+  FoundScene scene;
+  context.SideBySide(
+      [&] {
+        Things things =
+            FindThings(kinds, relief, terrain, sight.image, history.heritage, judges, context);
+        scene.SetObjects(std::move(things.objects));
+        if (level) scene.ground = {std::move(things.ground), level->plane, Logistic(level->odds)};
+      },
+      [&] {
+        scene.surfaces = FindSurfaces(relief, context);
+        if (settings.camera) scene.free_space = FindFreeSpace(kinds, relief, terrain, context);
+      });
+  scene.kinds = std::move(kinds.pixels);
+  if (!settings.camera) ForgetLengths(scene);
+  return scene;
 }
 
 }  // namespace facet

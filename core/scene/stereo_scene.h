@@ -1,4 +1,4 @@
-// From the regions of a disparity to its surfaces, its ground and the objects on that.
+// From the regions of a disparity to its ground, what stands on that, and the way that is free.
 
 #ifndef FACET_CORE_SCENE_STEREO_SCENE_H_
 #define FACET_CORE_SCENE_STEREO_SCENE_H_
@@ -8,8 +8,9 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/matches.h"
 #include "core/scene/found_scene.h"
+#include "core/scene/stereo/level.h"
+#include "core/scene/stereo/objects.h"
 
 namespace facet {
 
@@ -17,17 +18,30 @@ struct StereoSceneSettings {
   std::optional<StereoCamera> camera;
   bool constant = false;                    // The models have no slopes.
   std::optional<std::array<double, 3>> up;  // Of any length but zero.
-  // In a clip, for each region: 0 if it stands still, or else the number of its motion.
-  std::vector<int> motions;
+  // These three are as in Options.
+  std::optional<double> step_height;
+  std::optional<double> clearance;
+  std::optional<double> camera_height;
 };
 
-FoundScene FindStereoScene(const RatedPartition& partition, const StereoSceneSettings& settings,
-                           Context& context);
+// All on one grid.
+struct StereoSight {
+  const RatedPartition& partition;
+  const Matches& matches;
+  const Raster<uint8_t>& occlusion;
+  const Image& image;
+};
 
-// Lets the objects correct the partition: see stereo/trim.h. It takes no calibration, so that the
-// disparity does not depend on one.
-Partition TrimStereoObjects(RatedPartition draft, const StereoSceneSettings& settings,
-                            const Matches& matches, int64_t min_area, Context& context);
+// What the earlier steps of a clip say about this one.
+struct StereoHistory {
+  std::optional<Level> level;
+  std::vector<Heritage> heritage;  // Of each region, or empty.
+};
+
+// Replaces the history's level by this step's.
+FoundScene FindStereoScene(const StereoSight& sight, const StereoSceneSettings& settings,
+                           StereoHistory& history, Context& context,
+                           const SceneJudges& judges = kSceneJudges);
 
 }  // namespace facet
 

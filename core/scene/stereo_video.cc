@@ -21,16 +21,13 @@ std::vector<SparseMatch> Reversed(std::vector<SparseMatch> matches) {
   return matches;
 }
 
-// Gives each later region the flag of the earlier one that covers most of it.
-std::vector<bool> Inherit(const std::vector<bool>& flags, const Partition& earlier,
-                          const Partition& later, Context& context) {
-  std::vector<bool> inherited(later.size());
-  std::vector<bool> settled(later.size());
-  for (const Overlap& overlap : FindOverlaps(earlier.labels, later.labels, context)) {
-    if (!settled[overlap.later]) inherited[overlap.later] = flags[overlap.earlier];
-    settled[overlap.later] = true;
+// For each region, the earlier one that covers most of it, or kMaskedLabel.
+std::vector<int32_t> ForebearsOf(const Past& past, const Partition& partition, Context& context) {
+  std::vector<int32_t> forebears(partition.size(), kMaskedLabel);
+  for (const Overlap& overlap : FindOverlaps(past.regions.labels, partition.labels, context)) {
+    if (forebears[overlap.later] == kMaskedLabel) forebears[overlap.later] = overlap.earlier;
   }
-  return inherited;
+  return forebears;
 }
 
 // A repeated frame says nothing new of what moves.
@@ -90,7 +87,29 @@ Foresight StereoVideo::Foresee(const RatedPartition& earlier, const WorkingFrame
       [&](const GridSample& sample) { return carry(forward.camera(), sample); });
 
   return {CarryPlanes(earlier, forward, camera_, last.grey(context), left.grey(context), context),
-          std::move(matches), forward.confidence == 0};
+          std::move(matches), forward, forward.confidence == 0};
+}
+
+FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& foresight,
+                                  const StereoSceneSettings& settings, Context& context) {
+  const SceneMotion& forward = foresight.forward;
+  if (history_.level && forward.sure()) {
+    auto& [normal, distance] = history_.level->plane;
+    auto down = Vector3::Map(normal.data());
+    down = (forward.camera().rotation * down).eval();
+    distance += down.dot(forward.camera().translation);
+    if (distance <= 0) history_.level.reset();
+  }
+  history_.heritage.assign(sight.partition.regions.size(), {});
+  const std::vector<int32_t> objects = last_.ObjectOfEachRegion(forward.of_region.size());
+  const std::vector<int32_t> forebears = ForebearsOf(foresight.past, sight.partition, context);
+  for (size_t id = 0; id < forebears.size(); ++id) {
+    if (forebears[id] != kMaskedLabel)
+      history_.heritage[id] = {objects[forebears[id]], settings.camera && forward.sure()
+                                                           ? forward.of_region[forebears[id]]
+                                                           : 0};
+  }
+  return FindStereoScene(sight, settings, history_, context);
 }
 
 std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
@@ -102,7 +121,8 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
   std::vector<bool> moved(partition.regions.size());
   std::optional<SceneMotion> motion;
   if (earlier != nullptr && settings.camera) {
-    moved = Inherit(moved_, foresight.past.regions, partition, context);
+    for (size_t id = 0; const int32_t forebear : ForebearsOf(foresight.past, partition, context))
+      moved[id++] = forebear != kMaskedLabel && moved_[forebear];
     motion = FindSceneMotion(PairingsOf(foresight.matches, partition, earlier), partition, scene,
                              moved, backward_, camera_, context);
     if (interval.steps == 0) {
@@ -111,11 +131,6 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
       backward_ = motion->camera();
       unsure_steps_ = 0;
       for (size_t i = 0; i < moved.size(); ++i) moved[i] = motion->of_region[i] != 0;
-      if (!scene.objects.empty() && std::ranges::count(moved, true) > 0) {
-        StereoSceneSettings apart = settings;
-        apart.motions = motion->of_region;
-        scene = FindStereoScene(partition, apart, context);
-      }
       SetVelocities(*motion, interval, partition.regions, scene.objects);
     } else {
       motion = {{backward_}, std::vector<int>(moved.size()), motion->confidence};
@@ -126,7 +141,7 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
   moved_ = std::move(moved);
   tracker_.Observe(SampleGrid(partition, left, context), partition, scene);
   if (interval.steps == 0) KeepMotions(last_.objects, scene.objects);
-  last_ = scene;
+  last_ = {.ground = scene.ground, .objects = scene.objects};
   camera_ = settings.camera.value_or(PlausibleCamera(partition));
   return motion;
 }

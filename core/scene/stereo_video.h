@@ -26,6 +26,7 @@ struct Interval {
 struct Foresight {
   Past past;
   std::vector<SparseMatch> matches;  // From the new view to the last.
+  SceneMotion forward;               // Of the last regions, to the new view.
   bool lost = false;                 // The camera's motion between them is not known at all.
 };
 
@@ -35,7 +36,15 @@ class StereoVideo {
   // `earlier` has the regions of the grey view `last`, for which Follow was called.
   Foresight Foresee(const RatedPartition& earlier, const WorkingFrame& last,
                     const WorkingFrame& left, const FlowTuning& tuning, Context& context);
-  void EndTracks() { tracker_.EndAll(); }
+  // After a cut.
+  void Forget() {
+    tracker_.EndAll();
+    history_ = {};
+  }
+
+  // The new view's scene, which is found with what is remembered.
+  FoundScene FindScene(const StereoSight& sight, const Foresight& foresight,
+                       const StereoSceneSettings& settings, Context& context);
 
   // Adds the tracks and, with a camera, the motions to the new view's scene. Returns the motions of
   // its regions. `earlier` is null in the first step.
@@ -46,6 +55,7 @@ class StereoVideo {
 
  private:
   FoundScene last_;
+  StereoHistory history_;
   StereoCamera camera_;      // Without a calibration, a plausible one.
   std::vector<bool> moved_;  // For each of the last regions: whether it moved by itself.
   Rigid backward_;           // The camera's last sure motion, to the frame before.

@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "bench"))
 
-from figures import objects, video
+from figures import objects, streets, video
 
 DATA = Path(os.environ.get("FACET_DATA_DIR", ROOT.parent / "shared/data"))
 pytestmark = [
@@ -17,6 +17,15 @@ pytestmark = [
         not DATA.exists() and "FACET_REQUIRE_DATA" not in os.environ, reason=f"needs {DATA}"
     ),
 ]
+
+
+def free_space(data, preset):
+    return streets.free_space(data, preset)[streets.ALL]
+
+
+def things(data, preset):
+    return streets.things(data, preset)[streets.ALL]
+
 
 # For each figure and preset, what some of its numbers must be at least, and others at most.
 GATES = {
@@ -37,6 +46,25 @@ GATES = {
         )
         for preset in ("balanced", "realtime")
     },
+    **{
+        (free_space, preset): (
+            {},
+            {
+                "% of rays unsafe": unsafe,
+                "% of the clear way denied": 1.5,
+                "% of obstacles called ground": called_ground,
+                "% of ground not called so": 4,
+            },
+        )
+        for preset, unsafe, called_ground in [
+            ("realtime", 0.4, 1),
+            ("fast", 0.2, 0.8),
+            ("balanced", 0.2, 0.7),
+        ]
+    },
+    (things, "realtime"): ({"% found": 74}, {"% overlooked": 2}),
+    (things, "fast"): ({"% found": 80}, {"% overlooked": 0.5}),
+    (things, "balanced"): ({"% found": 83}, {"% overlooked": 0.5}),
     (video.hand_held, "realtime"): ({}, {"What the homography leaves, over the peer's": 1.02}),
     (video.odometry, "balanced"): (
         {},

@@ -9,6 +9,7 @@
 #include "core/image/displacement.h"
 #include "core/io/codecs/encode.h"
 #include "core/pipeline/option_table.h"
+#include "facet/v1/partition_service.pb.h"
 #include "gtest/gtest.h"
 #include "proto/convert/options.h"
 #include "server/jobs/solve_job.h"
@@ -109,7 +110,9 @@ Options TakeOptions(Problem problem, ByteReader& reader) {
     }
   }
   options.field_of_view.reset();
-  options.max_depth.reset();  // These requests have no calibration.
+  // These requests have no calibration.
+  options.max_depth = options.step_height = options.clearance = options.camera_height =
+      std::nullopt;
   return options;
 }
 

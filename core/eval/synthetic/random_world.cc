@@ -55,17 +55,18 @@ class Builder {
     const double below = Draw(0.25, 0.6);
     const double length =
         below /
-        std::tan(pose_.pitch + std::atan(Draw(0.2, 0.4) * world_.height / world_.camera.fy));
+        std::tan(pose_.pitch + std::atan(Draw(0.12, 0.4) * world_.height / world_.camera.fy));
     spoiled_ = spoiled_ || length > 2.5;
     const double taper = Draw(0.05, 0.4);
     const double curve = Draw(0, 0.1);
     const double aside = Draw(-0.2, 0.4);
+    const double strip_width = Draw(0.16, 0.3);
     Begin({}, pose_.yaw).fixed = true;
     for (int strip = -4; strip <= 4; ++strip) {
       const double out = strip * strip / 16.0;
       const double reach = length * (1 - taper * out);
-      Part({aside + 0.18 * strip, reach / 2}, height_ - below - curve * out - 0.3,
-           {0.18, 0.3, reach});
+      Part({aside + strip_width * strip, reach / 2}, height_ - below - curve * out - 0.3,
+           {strip_width, 0.3, reach});
     }
   }
 
@@ -122,6 +123,23 @@ class Builder {
       const Spot spot = InView(top[2]);
       if (world_.FloorAt(spot) > 0) Crates(spot, 0.07 * height_, 0.55 * height_);
     }
+  }
+
+  // The camera looks down into a bin or a yard, whose sides may lean outwards.
+  void Bin() {
+    Aim(DrawScale(0.3, 3), 0);
+    world_.camera.baseline = std::max(0.05, height_ * DrawScale(0.02, 0.2));
+    pose_.pitch = Draw(72, 90) * kDegree;
+    const double tilt = (Chance(0.5) ? 89 : Draw(15, 60)) * kDegree;
+    for (int side = 0; side < 4; ++side) {
+      const double reach = height_ * std::tan(half_lens_) * Draw(0.4, 1.1);
+      const double rise = height_ * Draw(0.15, 0.6);
+      Begin({}, side * kPi / 2).role = Role::kWall;
+      if (Chance(0.65)) Slope(reach, 0, rise / std::tan(tilt), rise, 6 * height_);
+    }
+    for (int count = Count(2, 7); count > 0; --count)
+      Crates(Turned({0, height_ * std::tan(half_lens_) * Draw(0, 1)}, Draw(0, 2 * kPi)),
+             0.06 * height_, 0.35 * height_);
   }
 
   void StairsUp() { Rise(true); }
@@ -236,7 +254,7 @@ class Builder {
                              DrawScale(std::max(0.05, widest / 5), widest));
     pose_.yaw = Draw(-0.3, 0.3);
     pose_.pitch = (Chance(0.88) ? Draw(-5, usual_tilt) : Draw(35, 58)) * kDegree;
-    pose_.roll = (Chance(0.88) ? Draw(-8, 8) : Draw(-50, 50)) * kDegree;
+    pose_.roll = (Chance(0.85) ? Draw(-8, 8) : Draw(-58, 58)) * kDegree;
   }
 
   // How far off the level is at this share of the way down the image.
@@ -472,7 +490,10 @@ class Builder {
 
   void Roadside() {
     if (Chance(0.35)) Relief();
-    for (const double side : {-1, 1}) Verge(side);
+    const bool open_country = Chance(0.3);
+    for (const double side : {-1, 1}) {
+      if (!open_country) Verge(side);
+    }
     if (Chance(0.4)) Wall({-60, Draw(30, 70)}, {60, Draw(30, 70)}, 12, 0.6);
     if (Chance(0.6)) {
       const double length = Chance(0.6) ? Draw(3.6, 4.9) : Draw(6, 12);
@@ -568,14 +589,15 @@ struct Setting {
   void (Builder::*build)();
 };
 
-constexpr std::array<Setting, 10> kSettings = {{{"street", 26, &Builder::Street},
-                                                {"room", 18, &Builder::Room},
-                                                {"table", 12, &Builder::Table},
+constexpr std::array<Setting, 11> kSettings = {{{"street", 21, &Builder::Street},
+                                                {"room", 15, &Builder::Room},
+                                                {"table", 11, &Builder::Table},
+                                                {"bin", 7, &Builder::Bin},
                                                 {"stairs_up", 6, &Builder::StairsUp},
                                                 {"bank", 6, &Builder::Bank},
                                                 {"ledge", 7, &Builder::Ledge},
                                                 {"stairs_down", 5, &Builder::StairsDown},
-                                                {"bonnet", 8, &Builder::Bonnet},
+                                                {"bonnet", 10, &Builder::Bonnet},
                                                 {"wall", 6, &Builder::BareWall},
                                                 {"boards", 6, &Builder::Boards}}};
 

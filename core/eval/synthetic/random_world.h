@@ -14,8 +14,8 @@ namespace facet {
 
 struct RandomWorld {
   World world;
-  // street, room, table, stairs_up, bank, ledge, stairs_down or bonnet; or, with no ground in view,
-  // wall or boards.
+  // street, room, table, bin, stairs_up, bank, ledge, stairs_down or bonnet; or, with no ground in
+  // view, wall or boards.
   std::string setting;
   double seconds_per_frame = 0;
   double noise = 0;  // Standard deviations: in grey levels, and in pixels.

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <span>
 
+#include "core/base/math.h"
 #include "core/matching/flow/fit_camera.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/scene/found_scene.h"
-#include "core/scene/ramp.h"
 
 namespace facet {
 namespace {

@@ -34,34 +34,34 @@ Unknowns<10> SlopesOfGrey(Point at, Point gradient, double grey) {
 }
 
 BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
-                                        const SampleGrid& grid, const std::vector<uint8_t>& moving,
+                                        const std::vector<Point>& still,
                                         const BackgroundMotion::Matrix& homography) {
   const Raster<float>& from = first.channels[first.channels.size() / 2];
   const Raster<float>& to = second.channels[second.channels.size() / 2];
   const double unit = std::max(from.width(), from.height());
   const Matrix3 to_pixels{{unit, 0, from.width() / 2.0}, {0, unit, from.height() / 2.0}, {0, 0, 1}};
 
-  const auto slope_at = [&](const GridSample& sample) {
+  const auto slope_at = [&](Point sample) {
     const int x = static_cast<int>(sample.x);
     const int y = static_cast<int>(sample.y);
     return Point{(from(x + 1, y) - from(x - 1, y)) / 2, (from(x, y + 1) - from(x, y - 1)) / 2};
   };
-  std::vector<const GridSample*> usable;
-  for (const GridSample& sample : grid.values()) {
-    if (sample.region == kMaskedLabel || moving[sample.region] != 0 || sample.x < 1 ||
-        sample.y < 1 || sample.x >= from.width() - 1 || sample.y >= from.height() - 1)
+  std::vector<Point> usable;
+  for (const Point sample : still) {
+    if (sample.x < 1 || sample.y < 1 || sample.x >= from.width() - 1 ||
+        sample.y >= from.height() - 1)
       continue;
     const auto [gx, gy] = slope_at(sample);
-    if (std::abs(gx) + std::abs(gy) >= kLeastSlope) usable.push_back(&sample);
+    if (std::abs(gx) + std::abs(gy) >= kLeastSlope) usable.push_back(sample);
   }
   std::vector<Mark> marks;
   marks.reserve(kMostMarks);
   for (size_t i = 0; i < usable.size(); i += 1 + usable.size() / kMostMarks) {
-    const GridSample& sample = *usable[i];
+    const Point sample = usable[i];
     const float grey = from(static_cast<int>(sample.x), static_cast<int>(sample.y));
     const double u = (sample.x - to_pixels(0, 2)) / unit;
     const double v = (sample.y - to_pixels(1, 2)) / unit;
-    marks.push_back({{sample.x, sample.y}, grey, SlopesOfGrey({u, v}, slope_at(sample), grey)});
+    marks.push_back({sample, grey, SlopesOfGrey({u, v}, slope_at(sample), grey)});
   }
 
   // Inverse compositional steps, in which the slopes stay those of the first image.

@@ -3,20 +3,18 @@
 #ifndef FACET_CORE_SCENE_FLOW_REGISTER_FRAMES_H_
 #define FACET_CORE_SCENE_FLOW_REGISTER_FRAMES_H_
 
-#include <cstdint>
 #include <vector>
 
 #include "core/fitting/normal_equations.h"
 #include "core/geometry/background_motion.h"
-#include "core/scene/sample_grid.h"
 #include "facet/raster.h"
 
 namespace facet {
 
-// Aligns the images themselves at the samples of still regions, from a homography that is right
+// Aligns the images themselves at these pixels of still regions, from a homography that is right
 // within about a pixel. Its last entry comes back as 1.
 BackgroundMotion::Matrix RegisterFrames(const Image& first, const Image& second,
-                                        const SampleGrid& grid, const std::vector<uint8_t>& moving,
+                                        const std::vector<Point>& still,
                                         const BackgroundMotion::Matrix& homography);
 
 // How the grey at a point grows with eight entries of a homography near the identity, and with a

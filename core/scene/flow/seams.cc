@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/math.h"
 #include "core/regions/partition.h"
 
 namespace facet {
@@ -20,8 +21,6 @@ constexpr double kEdgeFloor = 0.3;
 constexpr double kPreference = 5;
 
 constexpr double kStretch = 2;  // Every other edge is enough, and stands for two.
-
-double Square(double value) { return value * value; }
 
 // Squared, and between pixels a little further apart, since edges are blurred.
 double ContrastAt(const BoundaryEdge& edge, const Image& image) {

@@ -6,11 +6,11 @@
 #include <map>
 #include <utility>
 
+#include "core/base/math.h"
 #include "core/geometry/depth.h"
 #include "core/image/displacement.h"
 #include "core/regions/partition.h"
 #include "core/scene/found_scene.h"
-#include "core/scene/ramp.h"
 
 namespace facet {
 namespace {

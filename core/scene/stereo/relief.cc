@@ -1,73 +1,49 @@
 #include "core/scene/stereo/relief.h"
-#include "core/regions/partition.h"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/geometry/depth.h"
+#include "core/scene/judge.h"
+
 namespace facet {
 namespace {
 
-constexpr double kSamplesPerImage = 6000;
-constexpr double kLeastSamplesPerRegion = 12;
+constexpr double kSamplesPerImage = 5000;
+constexpr double kLeastSamplesPerRegion = 8;
 constexpr double kMostSamplesPerPixel = 0.25;  // Bounds the memory where all regions are tiny.
-constexpr double kLeastConfidence = 0.5;
-// With less, the noise is over a fifth of the depth.
-constexpr double kLeastParallax = 5 * kDisparityNoise;
-constexpr double kLeastStep = 0.01;
-// One stretch of boundary with a deep gap must not outweigh all the rest.
-constexpr double kLargestStep = 0.25;
-// Constant models follow a slope in stairs of up to this many pixels.
-constexpr double kHighestStair = 4;
-
-// Calls visit(a, b, x, y) for each pixel edge between two regions, with a < b.
-template <typename Visit>
-void ForContactEdges(const Raster<int32_t>& labels, Context& context, Visit visit) {
-  for (int y = 0; y < labels.height(); ++y) {
-    context.Poll();
-    ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
-      const auto [a, b] = std::minmax(edge.own, edge.other);
-      if (a != kMaskedLabel) visit(a, b, edge.middle().x, edge.middle().y);
-    });
-  }
-}
 
 // Gives each stair the slope of the flight, which passes half-way up each riser.
 void SmoothStairs(const RatedPartition& partition, std::vector<Patch>& patches, Context& context) {
+  constexpr double kHighestStair = 4;  // In pixels.
   std::vector<PlaneFit> fits(patches.size());
-  ForContactEdges(partition.labels, context, [&](int a, int b, double x, double y) {
-    const double rise = patches[b].parallax.offset - patches[a].parallax.offset;
-    if (std::abs(rise) > kHighestStair) return;
-    for (const int id : {a, b}) fits[id].Add({x, y, patches[a].parallax.offset + rise / 2}, 1);
-  });
+  for (int y = 0; y < partition.height(); ++y) {
+    context.Poll();
+    ForBoundaryEdges(partition.labels, y, [&](const BoundaryEdge& edge) {
+      if (edge.own == kMaskedLabel || edge.other == kMaskedLabel) return;
+      const double own = patches[edge.own].parallax.offset;
+      const double other = patches[edge.other].parallax.offset;
+      if (std::abs(own - other) > kHighestStair) return;
+      for (const int id : {edge.own, edge.other})
+        fits[id].Add(edge.middle().x, edge.middle().y, (own + other) / 2, 1);
+    });
+  }
   for (const Region& region : partition.regions) {
     AffineModel& model = patches[region.id].parallax;
-    fits[region.id].Add({region.centroid.x, region.centroid.y, model.offset},
+    fits[region.id].Add(region.centroid.x, region.centroid.y, model.offset,
                         std::sqrt(static_cast<double>(region.area)));
     model = fits[region.id].Solve();
   }
 }
 
-std::vector<Contact> FindContacts(const RatedPartition& partition,
-                                  const std::vector<Patch>& patches, Context& context) {
-  std::vector<Contact> contacts;
-  for (const auto& boundary : partition.boundaries) contacts.push_back({boundary.a, boundary.b});
-  ForContactEdges(partition.labels, context, [&](int a, int b, double x, double y) {
-    Contact& contact = *std::ranges::lower_bound(
-        contacts, std::pair(a, b), {}, [](const Contact& c) { return std::pair(c.a, c.b); });
-    const double at_a = patches[a].parallax.At(x, y);
-    const double at_b = patches[b].parallax.At(x, y);
-    const double step = std::clamp(
-        (std::abs(at_a - at_b) - kDisparityNoise) / std::max({at_a, at_b, kLeastParallax}), 0.0,
-        kLargestStep);
-    contact.length += 1;
-    contact.step += step;
-    if (step < kLeastStep) contact.flush += 1;
-    contact.lead += std::copysign(step, at_a - at_b);
-  });
-  return contacts;
-}
-
 }  // namespace
+
+LevelAxes::LevelAxes(const Vector3& way_down) : down(way_down.stableNormalized()) {
+  // To a camera that looks nearly straight down, the top of the image is ahead.
+  const Vector3 forward = std::abs(down.z()) < 0.95 ? Vector3(0, 0, 1) : Vector3(0, -down.z(), 0);
+  right = down.cross(forward).normalized();
+  ahead = right.cross(down);
+}
 
 StereoCamera PlausibleCamera(const RatedPartition& partition) {
   const double width = partition.labels.width();
@@ -76,43 +52,33 @@ StereoCamera PlausibleCamera(const RatedPartition& partition) {
   // Negative disparities mean that the views converge, so infinity lies further back still.
   double least = 0;
   for (const Region& region : partition.regions) {
-    if (region.confidence >= kLeastConfidence)
+    if (region.confidence >= 0.5)
       least = std::min(least, region.model[0].At(region.centroid.x, region.centroid.y));
   }
   return {focal, focal, width / 2, height / 2, 1, -2 * least};
-}
-
-double Patch::ShareOn(const AffineModel& plane, double slack) const {
-  const auto on = std::ranges::count_if(samples, [&](const Sample& s) {
-    return std::abs(s.parallax - plane.At(s.x, s.y)) <= kDisparityNoise + slack * s.parallax;
-  });
-  return static_cast<double>(on) / static_cast<double>(samples.size());
 }
 
 Relief::Relief(const RatedPartition& source, const std::optional<StereoCamera>& lens, bool constant,
                Context& context)
     : partition(source),
       calibrated(lens.has_value()),
-      camera(lens ? *lens : PlausibleCamera(source)),
-      area(0) {
+      camera(lens ? *lens : PlausibleCamera(source)) {
   patches.reserve(partition.regions.size());
   for (const Region& region : partition.regions) {
     Patch& patch = patches.emplace_back(region.model[0]);
     patch.parallax.offset += camera.disparity_offset;
-    patch.area = static_cast<double>(region.area);
-    patch.sure = region.confidence >= kLeastConfidence &&
-                 patch.parallax.At(region.centroid.x, region.centroid.y) >= kLeastParallax;
-    area += patch.area;
+    area += patch.area = static_cast<double>(region.area);
+    if (patch.parallax.At(region.centroid.x, region.centroid.y) >= kLeastParallax)
+      patch.confidence = region.confidence;
   }
   if (constant) SmoothStairs(partition, patches, context);
   for (const Region& region : partition.regions) {
     context.Poll();
     Patch& patch = patches[region.id];
-    patch.normal = PlaneWith(patch.parallax).value_or(Plane()).normal;
+    patch.normal = Vector3(PlaneWith(patch.parallax).value_or(Plane()).normal.data());
     const double count = std::max(kLeastSamplesPerRegion, kSamplesPerImage * patch.area / area);
     patch.samples = SampleRegion(region.id, std::min(count, kMostSamplesPerPixel * patch.area));
   }
-  contacts = FindContacts(partition, patches, context);
 }
 
 std::vector<Sample> Relief::SampleRegion(int id, double count) const {
@@ -120,7 +86,10 @@ std::vector<Sample> Relief::SampleRegion(int id, double count) const {
   const Box& box = region.box;
   std::vector<Sample> samples;
   const auto add = [&](double x, double y) {
-    samples.push_back({x, y, std::max(kDisparityNoise, patches[id].parallax.At(x, y))});
+    const auto [u, v, parallax] = Narrowed(std::array{
+        std::clamp(x, 0., partition.width() - 1.), std::clamp(y, 0., partition.height() - 1.),
+        std::max(kDisparityNoise, patches[id].parallax.At(x, y))});
+    samples.push_back({u, v, parallax});
   };
   // A Fibonacci lattice. Unlike a grid's, its points all differ in x and in y, so few of them give
   // a true extent.
@@ -139,9 +108,8 @@ std::vector<Sample> Relief::SampleRegion(int id, double count) const {
   return samples;
 }
 
-Vector3 Relief::PointAt(const Sample& sample) const {
-  return PointOf(sample.x, sample.y, camera.fx * camera.baseline / sample.parallax, camera,
-                 View::kLeft);
+AffineModel Relief::RaysAlong(const Vector3& axis) const {
+  return {axis.dot(RayAt(0, 0)), axis.x() / camera.fx, axis.y() / camera.fy};
 }
 
 std::optional<Plane> Relief::PlaneWith(AffineModel parallax) const {
@@ -149,35 +117,16 @@ std::optional<Plane> Relief::PlaneWith(AffineModel parallax) const {
   return PlaneOf(parallax, camera, View::kLeft);
 }
 
-int Relief::SidesReached(const Box& box) const {
-  return static_cast<int>(
-      std::ranges::count(std::array{box.x, box.y, partition.labels.width() - box.x - box.width,
-                                    partition.labels.height() - box.y - box.height},
-                         0));
+AffineModel Relief::ParallaxOf(const Plane& plane) const {
+  return RaysAlong(camera.fx * camera.baseline / plane.distance * Vector3(plane.normal.data()));
 }
 
-int Relief::LengthCut(const Box& box) const {
-  return (box.x == 0 ? box.height : 0) + (box.y == 0 ? box.width : 0) +
-         (box.x + box.width == partition.labels.width() ? box.height : 0) +
-         (box.y + box.height == partition.labels.height() ? box.width : 0);
+AffineModel PlaneFit::Solve() const {
+  // The variance within one pixel keeps samples on a line from being singular.
+  NormalEquations<3> sums = sums_;
+  for (const int slope : {1, 2}) sums.Pull(slope, sums_.firmness()[0] / 12);
+  const Vector3 plane = sums.Solve();
+  return {plane[0], plane[1], plane[2]};
 }
-
-void PlaneFit::Add(const Sample& sample, double weight) {
-  const auto [x, y, f] = sample;
-  sums_ += {.w = weight,
-            .x = weight * x,
-            .y = weight * y,
-            .xx = weight * x * x,
-            .xy = weight * x * y,
-            .yy = weight * y * y,
-            .components = {{{weight * f, weight * f * x, weight * f * y}}}};
-}
-
-void PlaneFit::Add(const Patch& patch) {
-  for (const Sample& sample : patch.samples) Add(sample, patch.area_per_sample());
-}
-
-// The stiffness is the variance within one pixel. It keeps samples on a line from being singular.
-AffineModel PlaneFit::Solve() const { return RegionModel::Fit(sums_, sums_.w / 12)[0]; }
 
 }  // namespace facet

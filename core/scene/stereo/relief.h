@@ -1,5 +1,5 @@
-// A disparity result as the search for things sees it: a few points of each region, and the steps
-// between regions. It has a camera also where the result has none.
+// A partition of disparity in space: each region's plane and a few of its points. It has a camera
+// also where the caller gave none.
 
 #ifndef FACET_CORE_SCENE_STEREO_RELIEF_H_
 #define FACET_CORE_SCENE_STEREO_RELIEF_H_
@@ -9,54 +9,48 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/geometry/depth.h"
-#include "core/regions/moments.h"
-#include "core/scene/found_scene.h"
+#include "core/base/eigen.h"
+#include "core/fitting/normal_equations.h"
+#include "core/regions/describe.h"
+#include "facet/calibration.h"
 
 namespace facet {
 
-using Vector3 = std::array<double, 3>;
-
-inline double Dot(const Vector3& a, const Vector3& b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
+using Vector3 = Eigen::Vector3d;
 
 // Two sure disparities of one point differ by about this many pixels.
-inline constexpr double kDisparityNoise = 0.4;
+inline constexpr double kDisparityNoise = 0.3;
+// With less parallax a point has no depth to speak of.
+inline constexpr double kLeastParallax = 3 * kDisparityNoise;
 
 // Parallax is disparity plus the camera's offset, so it is inversely proportional to depth.
 struct Sample {
-  double x = 0;
-  double y = 0;
-  double parallax = 0;
+  float x = 0;  // It rounds to a pixel of the image.
+  float y = 0;
+  float parallax = 0;
 };
 
 // What a region adds to the relief.
 struct Patch {
+  double area_per_sample() const { return area / static_cast<double>(samples.size()); }
+
   AffineModel parallax;
-  Vector3 normal = {};  // Away from the camera. Zero at infinity.
-  bool sure = false;    // It is more likely right than wrong, and near enough to have a depth.
-  int motion = 0;       // See StereoSceneSettings.
+  Vector3 normal = Vector3::Zero();  // Away from the camera. Zero at infinity.
+  double confidence = 0;             // None if it is too far away to have a depth.
   double area = 0;
   std::vector<Sample> samples;  // Spread evenly over it. At least one.
-
-  double area_per_sample() const { return area / static_cast<double>(samples.size()); }
-  // The share of it that is within the noise, plus `slack` times its depth, of a plane.
-  double ShareOn(const AffineModel& plane, double slack) const;
 };
 
-// Where two regions touch. A step is the gap in depth beyond the noise, over the farther depth.
-struct Contact {
-  int a = 0;
-  int b = 0;
-  double length = 0;
-  double step = 0;   // Summed over the length, like the next.
-  double lead = 0;   // The step, but negative where b is in front.
-  double flush = 0;  // The length along which there is next to no step.
+// The camera's axes, turned level.
+struct LevelAxes {
+  explicit LevelAxes(const Vector3& way_down);
+
+  Vector3 right;
+  Vector3 down;
+  Vector3 ahead;
 };
 
-// For a result with none: a lens of about 60 degrees. The baseline only sets the scale, which
-// nothing depends on.
+// For a partition with none: a lens of about 60 degrees. The baseline only sets the scale.
 StereoCamera PlausibleCamera(const RatedPartition& partition);
 
 struct Relief {
@@ -66,31 +60,38 @@ struct Relief {
 
   // About `count` points of a region, and at least one.
   std::vector<Sample> SampleRegion(int id, double count) const;
-  Vector3 PointAt(const Sample& sample) const;
+  Vector3 RayAt(double x, double y) const {
+    return {(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1};
+  }
+  Vector3 PointAt(const Sample& sample) const {
+    return camera.fx * camera.baseline / sample.parallax * RayAt(sample.x, sample.y);
+  }
+  // The component of each pixel's ray along an axis.
+  AffineModel RaysAlong(const Vector3& axis) const;
   std::optional<Plane> PlaneWith(AffineModel parallax) const;
-  // How many of the image's four sides a box reaches.
-  int SidesReached(const Box& box) const;
-  // How much of its rim lies on them.
-  int LengthCut(const Box& box) const;
+  AffineModel ParallaxOf(const Plane& plane) const;
 
   const RatedPartition& partition;
   bool calibrated;
   StereoCamera camera;
-  double area;                 // Of all regions.
+  double area = 0;             // Of all regions.
   std::vector<Patch> patches;  // One for each region.
-  std::vector<Contact> contacts;
 };
 
 // The least-squares plane through weighted samples.
 class PlaneFit {
  public:
-  void Add(const Sample& sample, double weight);
-  void Add(const Patch& patch);
-  bool empty() const { return sums_.w <= 0; }
+  void Add(double x, double y, double parallax, double weight) {
+    sums_.Add(weight, {1, x, y}, parallax);
+  }
+  void Add(const Sample& sample, double weight) {
+    Add(sample.x, sample.y, sample.parallax, weight);
+  }
+  bool empty() const { return sums_.firmness()[0] <= 0; }
   AffineModel Solve() const;
 
  private:
-  Moments sums_;
+  NormalEquations<3> sums_;
 };
 
 }  // namespace facet

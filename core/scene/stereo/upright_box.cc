@@ -19,22 +19,12 @@ constexpr double kStrays = 0.01;
 // The most that a face counts for, over its area in the image.
 constexpr double kMostForeshortening = 8;
 
-Vector3 Mix(double s, const Vector3& a, double t, const Vector3& b) {
-  return {s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2]};
-}
-
-Vector3 Cross(const Vector3& a, const Vector3& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-Vector3 Unit(const Vector3& v) { return Mix(1 / std::sqrt(Dot(v, v)), v, 0, v); }
-
 // A side that is seen at a slant has few pixels. Counted by those, its far end would be strays.
 double AreaInSpace(int id, const Relief& relief) {
   const Patch& patch = relief.patches[id];
   const auto [x, y] = relief.partition.regions[id].centroid;
-  const double facing = std::abs(Dot(patch.normal, Unit(relief.PointAt({x, y, 1}))));
-  return patch.area / std::max(facing, 1 / kMostForeshortening);
+  const double facing = std::abs(patch.normal.dot(relief.RayAt(x, y).normalized()));
+  return (0.01 + patch.confidence) * patch.area / std::max(facing, 1 / kMostForeshortening);
 }
 
 struct Extent {
@@ -46,7 +36,7 @@ struct Extent {
 
 Extent ExtentWithoutStrays(const Vector3& axis, const std::vector<Vector3>& points) {
   std::vector<double> values(points.size());
-  std::ranges::transform(points, values.begin(), [&](const Vector3& p) { return Dot(axis, p); });
+  std::ranges::transform(points, values.begin(), [&](const Vector3& p) { return axis.dot(p); });
   const auto strays = static_cast<ptrdiff_t>(kStrays * static_cast<double>(values.size()));
   const auto past_strays = [&](auto order) {
     std::ranges::partial_sort(values, values.begin() + strays + 1, order);
@@ -78,9 +68,9 @@ double TurnToFit(const std::vector<Vector3>& points, LevelAxes& axes) {
   std::array<float, kDirections> high = {};
   Vectorized([&] {
     for (const Vector3& point : points) {
-      const Vector3 offset = Mix(1, point, -1, points.front());
-      const auto right = static_cast<float>(Dot(axes.right, offset));
-      const auto ahead = static_cast<float>(Dot(axes.ahead, offset));
+      const Vector3 offset = point - points.front();
+      const auto right = static_cast<float>(axes.right.dot(offset));
+      const auto ahead = static_cast<float>(axes.ahead.dot(offset));
 #pragma omp simd
       for (int i = 0; i < kDirections; ++i) {
         const float value = cosines[i] * right + sines[i] * ahead;
@@ -94,45 +84,44 @@ double TurnToFit(const std::vector<Vector3>& points, LevelAxes& axes) {
   };
   int best = kSteps;
   for (int i = 0; i <= 2 * kSteps; ++i) best = perimeter(i) < perimeter(best) ? i : best;
-  axes.ahead = Mix(turns[best].x, axes.ahead, -turns[best].y, axes.right);
-  axes.right = Cross(axes.down, axes.ahead);
+  axes.ahead = turns[best].x * axes.ahead - turns[best].y * axes.right;
+  axes.right = axes.down.cross(axes.ahead);
   return (best - kSteps) * kStep;
 }
 
 }  // namespace
 
-LevelAxes::LevelAxes(const Vector3& way_down) : down(Unit(way_down)) {
-  // To a camera that looks nearly straight down, the top of the image is ahead.
-  const Vector3 forward = std::abs(down[2]) < 0.95 ? Vector3{0, 0, 1} : Vector3{0, -down[2], 0};
-  right = Unit(Cross(down, forward));
-  ahead = Cross(right, down);
-}
-
-UprightBox BoxAround(std::span<const int> regions, const Relief& relief, const LevelAxes& axes,
-                     const AffineModel& floor) {
+void MeasureBox(const Kinds& kinds, const Relief& relief, LevelAxes axes, Object& object) {
   double area = 0;
-  for (const int id : regions) area += AreaInSpace(id, relief);
+  for (const int id : object.regions) area += AreaInSpace(id, relief);
+  const double count = std::min(kSamplesPerBox, static_cast<double>(object.area));
   std::vector<Vector3> points;
-  std::vector<Vector3> buried;
-  for (const int id : regions) {
-    for (const Sample& s : relief.SampleRegion(id, kSamplesPerBox * AreaInSpace(id, relief) / area))
-      (s.parallax < floor.At(s.x, s.y) ? buried : points).push_back(relief.PointAt(s));
+  std::vector<Vector3> others;
+  for (const int id : object.regions) {
+    for (const Sample& s : relief.SampleRegion(id, count * AreaInSpace(id, relief) / area)) {
+      const int x = Round(s.x);
+      const int y = Round(s.y);
+      const auto kind = static_cast<Kind>(kinds.pixels(x, y));
+      const bool solid = relief.partition.confidence(x, y) >= 128
+                             ? kind == Kind::kObstacle || kind == Kind::kOverhead
+                             : kind == Kind::kUnknown && relief.patches[id].confidence >= 0.5;
+      (solid ? points : others).push_back(relief.PointAt(s));
+    }
   }
-  // If most are, the thing stands beyond the edge of that ground.
-  if (buried.size() > points.size()) points.insert(points.end(), buried.begin(), buried.end());
+  if (points.empty()) points = std::move(others);
 
   const Extent depths = ExtentWithoutStrays({0, 0, 1}, points);
   std::vector<Vector3> kept = points;
-  std::erase_if(kept, [&](const Vector3& p) { return p[2] < depths.low || p[2] > depths.high; });
-  LevelAxes turned = axes;
-  UprightBox box = {.distance = depths.low, .yaw = TurnToFit(kept, turned)};
-  int side = 0;
-  for (const Vector3& axis : {turned.right, turned.down, turned.ahead}) {
+  std::erase_if(kept, [&](const Vector3& p) { return p.z() < depths.low || p.z() > depths.high; });
+  object.distance = depths.low;
+  object.yaw = TurnToFit(kept, axes);
+  auto center = Vector3::Map(object.center.emplace().data());
+  for (auto* side = object.size.emplace().data();
+       const Vector3& axis : {axes.right, axes.down, axes.ahead}) {
     const Extent extent = ExtentWithoutStrays(axis, points);
-    box.size[side++] = extent.length();
-    box.center = Mix(1, box.center, (extent.low + extent.high) / 2, axis);
+    *side++ = extent.length();
+    center += (extent.low + extent.high) / 2 * axis;
   }
-  return box;
 }
 
 }  // namespace facet

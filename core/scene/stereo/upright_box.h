@@ -1,35 +1,16 @@
-// The box around some regions that stands upright on the ground.
+// The box around an object that stands upright on the ground.
 
 #ifndef FACET_CORE_SCENE_STEREO_UPRIGHT_BOX_H_
 #define FACET_CORE_SCENE_STEREO_UPRIGHT_BOX_H_
 
-#include <span>
-
-#include "core/scene/stereo/relief.h"
+#include "core/scene/stereo/kinds.h"
+#include "facet/result.h"
 
 namespace facet {
 
-// The camera's axes, turned level.
-struct LevelAxes {
-  explicit LevelAxes(const Vector3& way_down);
-
-  Vector3 right;
-  Vector3 down;
-  Vector3 ahead;
-};
-
-// Its members mean what those of Object do.
-struct UprightBox {
-  double distance = 0;
-  Vector3 center = {};
-  Vector3 size = {};
-  double yaw = 0;
-};
-
-// There must be at least one region. `floor` is the parallax of the ground there: a region that
-// runs on past the foot of its thing has points under it, and those are left out.
-UprightBox BoxAround(std::span<const int> regions, const Relief& relief, const LevelAxes& axes,
-                     const AffineModel& floor = {});
+// Sets its distance, center, size and yaw, from the points of its regions that are in the way or
+// overhead. So windows and what a region holds of the ground are left out.
+void MeasureBox(const Kinds& kinds, const Relief& relief, LevelAxes axes, Object& object);
 
 }  // namespace facet
 

@@ -35,6 +35,7 @@ World WorldWith(std::vector<WorldBox> boxes, CameraPose pose = {.height = 2, .pi
           .height = 300,
           .camera = {.fx = 360, .fy = 360, .cx = 199.5, .cy = 149.5, .baseline = 0.3},
           .pose = [pose](int) { return pose; },
+          .backdrop_distance = World::kSkyDistance,
           .boxes = std::move(boxes)};
 }
 
@@ -140,14 +141,17 @@ TEST(StereoScene, OfTheRightViewUnderALimitIsThatOfTheMirroredLeftView) {
   EXPECT_TRUE(mirrored(Ok(SolveDisparity(inputs, left)).labels) == found.labels);
 }
 
-TEST(StereoScene, AWallIsNeitherGroundNorObjectButWhatStandsBeforeItIs) {
+TEST(StereoScene, AWallIsNoGroundButAnObjectBehindWhatStandsBeforeIt) {
   World world = WorldWith({{.position = {0, 3.3}, .size = {0.5, 1.8, 0.3}}}, {});
   world.ground.reset();
   world.backdrop_distance = 4;
   const Result result = Solve(world);
   EXPECT_FALSE(result.ground);
-  ASSERT_EQ(result.objects.size(), 1);
+  ASSERT_EQ(result.objects.size(), 2);
   EXPECT_NEAR(*result.objects[0].distance, 3.15, 0.03);
+  EXPECT_EQ(result.objects[0].wall, false);
+  EXPECT_NEAR(*result.objects[1].distance, 4, 0.04);
+  EXPECT_EQ(result.objects[1].wall, true);
   EXPECT_NEAR(result.surfaces.front().plane->distance, 4, 0.04);
 }
 
@@ -197,9 +201,17 @@ TEST(StereoScene, FindsNothingInUnsureRegions) {
   Context context;
   const Partition wall = {.labels = {200, 150, 0}, .models = {{{{20}}}}};
   const auto scene = [&](uint8_t confidence) {
-    return FindStereoScene(DescribeRegions(wall, {200, 150, confidence}, context), {}, context);
+    Matches matches = {MakeField(1, 200, 150), {200, 150, 0}};
+    matches.field[0] = {200, 150, 20};
+    StereoHistory history;
+    return FindStereoScene({DescribeRegions(wall, {200, 150, confidence}, context),
+                            matches,
+                            {200, 150, 0},
+                            {.channels = {{200, 150, 0}}}},
+                           {}, history, context);
   };
   EXPECT_EQ(scene(255).surfaces.size(), 1);
+  EXPECT_EQ(scene(255).objects.size(), 1);
   EXPECT_THAT(scene(75).surfaces, IsEmpty());
   EXPECT_THAT(scene(75).objects, IsEmpty());
 }
@@ -260,7 +272,7 @@ TEST(StereoScene, TakesARealFloorForTheGroundAndAMattressForAnObject) {
     EXPECT_THAT(result.ground->regions, testing::Not(Contains(result.labels(x, y))));
   EXPECT_EQ(ObjectsAt(result, {{380, 170}}), 1);
   // The overexposed window above it.
-  EXPECT_EQ(ObjectsAt(result, {{340, 30}, {490, 30}}), 0);
+  for (const int x : {340, 490}) EXPECT_NE(static_cast<Kind>(result.kinds(x, 30)), Kind::kObstacle);
 }
 
 // The car is one plane, which leans back as far as a steep bank does.
@@ -283,6 +295,16 @@ TEST(StereoScene, TakesARealTableSeenFromAboveForTheGround) {
   EXPECT_NEAR(result.ground->plane->distance, 0.44, 0.02);
 }
 
+TEST(StereoScene, TakesTheFloorUnderAnOakDForTheGround) {
+  FACET_NEEDS_DATA();
+  const std::string text = Ok(ReadFile(test::DataDir() / "rigs/oak-d/calib.json"));
+  Inputs inputs = PairIn("rigs/oak-d");
+  inputs.calibration = Ok(ParseCalibration({{std::string_view(text)}}));
+  const Result result = Ok(SolveDisparity(inputs, {.rectify = true}));
+  ASSERT_TRUE(result.ground);
+  EXPECT_GT(result.ground->plane->normal[2], 0.95);  // It looks straight down.
+}
+
 TEST(StereoScene, TellsApartParkedCars) {
   FACET_NEEDS_DATA();
   const Result result = SolveFolder("obstacles/kitti-object-000008");
@@ -291,9 +313,9 @@ TEST(StereoScene, TellsApartParkedCars) {
   const std::vector<std::array<int, 2>> cars = {{150, 320}, {480, 290}, {650, 230},
                                                 {765, 195}, {920, 215}, {1130, 320}};
   EXPECT_EQ(ObjectsAt(result, cars), cars.size());
-  EXPECT_LE(result.objects.size(), 25);
+  EXPECT_LE(std::ranges::count(result.objects, false, &Object::wall), 25);
   // The pavement beside the car at 20 m, which the nearest car hides from the right view.
-  EXPECT_EQ(ObjectsAt(result, {{975, 235}}), 0);
+  EXPECT_NE(static_cast<Kind>(result.kinds(975, 235)), Kind::kObstacle);
 }
 
 }  // namespace

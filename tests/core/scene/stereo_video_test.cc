@@ -243,6 +243,7 @@ TEST(StereoVideo, TakesNoTruckForTheWorld) {
 
 TEST(StereoVideo, FindsAThingInTheFrameInWhichItEnters) {
   const World world = {
+      .backdrop_distance = World::kSkyDistance,
       .boxes = {{.position = {0, 2.5}, .size = {0.6, 1.6, 0.3}, .travel = [](int frame) {
                    return Spot{frame == 2 ? 0. : 50., 0};
                  }}}};

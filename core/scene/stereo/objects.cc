@@ -1,0 +1,232 @@
+#include "core/scene/stereo/objects.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/base/math.h"
+#include "core/regions/region_graph.h"
+#include "core/scene/stereo/upright_box.h"
+
+namespace facet {
+namespace {
+
+// What it adds to the odds of a join that two groups were one object in the step before.
+constexpr float kHabit = 1;
+// A thing that is mostly unsure or overhead has at least this share of the image in the way.
+constexpr double kLeastObstacle = 3e-4;
+
+// Regions that are one thing so far. The sums are over its pixels.
+struct Group {
+  double MeanOf(double sum) const { return sum / area; }
+  double footprint() const { return extent.sizes().head<2>().norm(); }
+
+  std::vector<int> regions;
+  double area = 0;
+  double obstacle = 0;  // Its pixels of that kind.
+  double ground = 0;
+  double confidence = 0;
+  double parallax = 0;
+  Eigen::Vector3d color = Eigen::Vector3d::Zero();
+  double outline = 0;  // Its whole length, and that along the frame.
+  double rim = 0;
+  double lead = 0;  // The length along which it is in front, less that along which it is behind.
+  Box box;
+  Eigen::AlignedBox3f extent;  // To the right, ahead and up, in camera heights.
+  Heritage heritage;
+};
+
+// Sums over the length of a boundary.
+struct Contact {
+  Contact& operator+=(const Contact& other) {
+    sums += other.sums;
+    return *this;
+  }
+
+  // The length; the gap in pixels, as a share of the depth, and in camera heights; where there is
+  // next to none; how far the edge is convex; and how far it stands upright.
+  Eigen::Array<float, 7, 1> sums;
+};
+
+Contact ContactOf(const BoundaryWith<Course>& boundary, const Relief& relief,
+                  const Terrain& terrain) {
+  const auto& [a, b, course] = boundary;
+  const auto& [one, other] = std::tie(relief.patches[a].parallax, relief.patches[b].parallax);
+  const double gap = course.Gap({one}, {other});
+  const auto [far, near] = std::minmax({std::max(course.MeanOf(one), kLeastParallax),
+                                        std::max(course.MeanOf(other), kLeastParallax)});
+  const double share = gap / near;
+  const double apart =
+      share * relief.camera.fx * relief.camera.baseline / far / terrain.camera_height;
+  // At a convex edge, each region's middle lies behind the other's plane.
+  const auto behind = [&](int id, const AffineModel& plane) {
+    const auto [x, y] = relief.partition.regions[id].centroid;
+    return std::clamp(plane.At(x, y) - relief.patches[id].parallax.At(x, y), -0.5, 0.5);
+  };
+  const double across = course.xx - course.x * course.x / course.length;
+  const double along = course.yy - course.y * course.y / course.length;
+  const auto cues = Narrowed(
+      std::array<double, 7>{1, Saturated(gap, 1), Saturated(share, 0.06), Saturated(apart, 0.4),
+                            Ramp(gap - 0.01 * near, 2 * kDisparityNoise, 0.),
+                            behind(a, other) + behind(b, one), along / (across + along + 1e-6)});
+  return {static_cast<float>(course.length) * Eigen::Array<float, 7, 1>(cues.data())};
+}
+
+std::vector<Group> GroupsOf(const Kinds& kinds, const Relief& relief, const Terrain& terrain,
+                            const Image& image, Context& context) {
+  constexpr size_t kEnough = 48;
+  const RatedPartition& partition = relief.partition;
+  std::vector<Group> groups;
+  groups.reserve(relief.patches.size());
+  for (const Region& region : partition.regions) {
+    const Patch& patch = relief.patches[region.id];
+    Group group = {
+        .regions = {region.id},
+        .area = patch.area,
+        .confidence = patch.area * patch.confidence,
+        .parallax = patch.area * std::max(patch.parallax.At(region.centroid.x, region.centroid.y),
+                                          kLeastParallax),
+        .outline = partition.rims[region.id],
+        .rim = partition.rims[region.id],
+        .box = region.box};
+    double count = 0;
+    for (size_t i = 0; i < patch.samples.size(); i += 1 + patch.samples.size() / kEnough, ++count) {
+      const auto [x, y, parallax] = patch.samples[i];
+      const Place place = terrain.locator().At(x, y, parallax);
+      group.extent.extend(Eigen::Vector3f(place.right, place.ahead, place.height));
+      for (size_t c = 0; c < 3; ++c)
+        group.color[c] += image.channels[c % image.channels.size()](Round(x), Round(y));
+    }
+    group.color *= patch.area / count;
+    groups.push_back(std::move(group));
+  }
+  for (const auto& [a, b, course] : partition.boundaries) {
+    const double own = course.MeanOf(relief.patches[a].parallax);
+    const double gap = own - course.MeanOf(relief.patches[b].parallax);
+    const double lead = course.length * gap / (std::abs(gap) + 1 + 0.05 * std::abs(own));
+    for (const int id : {a, b}) {
+      groups[id].outline += course.length;
+      groups[id].lead += id == a ? lead : -lead;
+    }
+  }
+  for (int y = 0; y < partition.height(); ++y) {
+    context.Poll();
+    ForRuns(partition.labels, y, [&, row = kinds.pixels.row(y)](int32_t label, int begin, int end) {
+      if (label == kMaskedLabel) return;
+      const auto count = [&](Kind kind) {
+        return static_cast<double>(std::count(row + begin, row + end, static_cast<uint8_t>(kind)));
+      };
+      groups[label].ground += count(Kind::kGround);
+      groups[label].obstacle += count(Kind::kObstacle);
+    });
+  }
+  return groups;
+}
+
+JoinJudge::Cues CuesOf(const Group& large, const Group& small, const Contact& contact) {
+  const float length = contact.sums[0];
+  const auto mean = contact.sums / length;
+  const Eigen::Vector3f both = large.extent.merged(small.extent).sizes();
+  const double footprint = both.head<2>().norm();
+  const Box box = Union(large.box, small.box);
+  const double nearness = large.MeanOf(large.parallax) / small.MeanOf(small.parallax) - 1;
+  return Narrowed(std::array<double, 20>{
+      mean[1],
+      mean[2],
+      mean[3],
+      mean[4],
+      mean[5],
+      mean[6],
+      length / small.outline,
+      std::sqrt(length / large.outline),
+      Saturated(std::sqrt(small.area), 25),
+      std::sqrt(small.area / large.area),
+      large.MeanOf(large.confidence),
+      small.MeanOf(small.confidence),
+      nearness / (std::abs(nearness) + 0.1),
+      Saturated(footprint, 3),
+      Saturated(footprint - std::max(large.footprint(), small.footprint()), 0.5),
+      Saturated(both.z(), 1.5),
+      Saturated(both.z() - std::max(large.extent.sizes().z(), small.extent.sizes().z()), 0.3),
+      Saturated(std::abs(std::max(large.extent.min().z(), small.extent.min().z())), 0.3),
+      Saturated((large.color / large.area - small.color / small.area).norm(), 0.2),
+      1.0 * large.box.width * large.box.height / box.width / box.height});
+}
+
+Group& Join(Group& a, Group& b, const Contact& contact) {
+  const auto [large, small] = a.area < b.area ? std::tie(b, a) : std::tie(a, b);
+  large.regions.insert(large.regions.end(), small.regions.begin(), small.regions.end());
+  small.regions = {};
+  for (const auto sum : {&Group::area, &Group::obstacle, &Group::ground, &Group::confidence,
+                         &Group::parallax, &Group::outline, &Group::rim, &Group::lead})
+    large.*sum += small.*sum;
+  large.outline -= 2 * contact.sums[0];
+  large.color += small.color;
+  large.box = Union(large.box, small.box);
+  large.extent.extend(small.extent);
+  if (large.heritage.object == 0) large.heritage.object = small.heritage.object;
+  return large;
+}
+
+// Without a calibration, the camera is taken to be as high as a person's eyes.
+WallJudge::Cues CuesOf(const Group& group, const Object& object, const Relief& relief,
+                       const Terrain& terrain) {
+  const double metre = relief.calibrated ? 1 : terrain.camera_height / 1.5;
+  const auto [width, height, length] = object.size.value();
+  return Narrowed(std::array<double, 7>{
+      group.lead / group.outline, Saturated(std::max(width, length) / metre, 5),
+      Saturated(std::min(width, length) / metre, 1), Saturated(height / metre, 2.5),
+      std::sqrt(group.area / relief.area), group.rim / group.outline,
+      Saturated(std::max(width, length) / terrain.camera_height, 4)});
+}
+
+}  // namespace
+
+Things FindThings(const Kinds& kinds, const Relief& relief, const Terrain& terrain,
+                  const Image& image, std::span<const Heritage> heritage, const SceneJudges& judges,
+                  Context& context, const Examiner* examiner) {
+  std::vector<Group> groups = GroupsOf(kinds, relief, terrain, image, context);
+  for (size_t id = 0; id < heritage.size(); ++id) groups[id].heritage = heritage[id];
+  Things things;
+  std::vector<bool> is_ground(groups.size());
+  for (int id = 0; id < std::ssize(groups); ++id) {
+    is_ground[id] = groups[id].ground > std::max(groups[id].obstacle, groups[id].area / 3);
+    if (is_ground[id]) things.ground.push_back(id);
+  }
+  std::vector<BoundaryWith<Contact>> contacts;
+  for (const auto& boundary : relief.partition.boundaries) {
+    if (!is_ground[boundary.a] && !is_ground[boundary.b])
+      contacts.push_back({boundary.a, boundary.b, ContactOf(boundary, relief, terrain)});
+  }
+
+  RegionGraph<Group, Contact> graph(std::move(groups), std::move(contacts));
+  const auto price = [&](const Group& a, const Group& b, const Contact& contact) {
+    // Things that move differently are two, even where they touch.
+    if (a.heritage.motion != b.heritage.motion) return kNever;
+    const JoinJudge::Cues cues = a.area < b.area ? CuesOf(b, a, contact) : CuesOf(a, b, contact);
+    float odds =
+        examiner != nullptr ? examiner->join(a.regions, b.regions, cues) : judges.join(cues);
+    if (a.heritage.object != 0 && b.heritage.object != 0)
+      odds += a.heritage.object == b.heritage.object ? kHabit : -kHabit;
+    return odds > 0 ? -odds : kNever;
+  };
+  graph.Contract(1, price, Join, context);
+
+  for (Group& group : graph.nodes()) {
+    if (group.regions.empty() || is_ground[group.regions.front()] ||
+        group.obstacle < std::min(kLeastObstacle * relief.area, group.area / 2))
+      continue;
+    context.Poll();
+    Object object = ObjectOf(group.regions, relief.partition.regions);
+    MeasureBox(kinds, relief, terrain.axes, object);
+    const WallJudge::Cues cues = CuesOf(group, object, relief, terrain);
+    if (examiner != nullptr) examiner->wall(group.regions, cues);
+    object.wall = judges.wall(cues) > 0;
+    things.objects.push_back(std::move(object));
+  }
+  std::ranges::stable_sort(things.objects, {}, &Object::distance);
+  return things;
+}
+
+}  // namespace facet
