@@ -41,19 +41,26 @@ def test_following_a_clip(run, demo):
     assert len(set(tracks) - {None}) == len(tracks) > 0
 
 
-def test_warning_of_what_comes_close(run, data):
-    """The drive passes close by a tree on its left, and 2.6 m from a car on its right."""
+def test_no_warning_on_an_open_road(run, data):
     drive = data / "drives/kitti-odometry-06"
     files = {"calib.txt": drive / "calib.txt"}
     for side in ("left", "right"):
         Path(side).mkdir()
         files |= {f"{side}/{path.name}": path for path in sorted((drive / side).iterdir())[2:5]}
-    found = run("Following a stereo clip", files)
-    assert {frame for frame, _ in found["alarms"]} == {1, 2}
-    warned = {track for _, track in found["alarms"]}
-    near = [thing for thing in found["step"].objects if thing.distance < 12]
-    assert {thing.center[0] < 0 for thing in near if thing.track_id in warned} == {True}
-    assert any(2 < thing.center[0] < 4 and thing.size[2] > 3 for thing in near)
+    assert run("Following a stereo clip", files)["alarms"] == []
+
+
+def test_warning_at_a_wall_unless_the_camera_is_known_to_stand(run, demo):
+    """Nothing but a wall, 4 m away. Its pattern changes in the last frame."""
+    for side, x in (("left", 0), ("right", 20)):
+        Path(side).mkdir()
+        for frame, seed in enumerate((1, 1, 2)):
+            noise = np.random.default_rng(seed).integers(0, 250, (120, 170), np.uint8) + frame
+            wall = Image.fromarray(noise).resize((510, 360), Image.BICUBIC)
+            wall.crop((x, 0, x + 480, 360)).save(f"{side}/{frame}.png")
+    found = run("Following a stereo clip", {"calib.txt": demo / "objects/calib.txt"})
+    assert found["alarms"] == [0, 2]
+    assert found["free"] == pytest.approx(4, abs=0.1)
 
 
 def test_finding_the_road(run, data):
@@ -72,9 +79,9 @@ def test_finding_the_road(run, data):
     above = plane.distance - depth * (rays @ plane.normal)
     near = np.isfinite(truth) & (depth < 30)
     assert found["road"][near & (abs(above) < 0.1)].mean() > 0.85
-    street = abs(depth * rays[..., 0]) < 8  # The houses' walls, which are no objects, lie beyond.
-    assert found["obstacles"][near & street & (above > 0.3) & (above < 2.5)].mean() > 0.85
+    assert found["obstacles"][near & (above > 0.3) & (above < 2.5)].mean() > 0.85
     assert found["obstacles"][near & (abs(above) < 0.1)].mean() < 0.1
+    assert found["space"].ranges[found["ahead"]] == pytest.approx(20, abs=1.5)  # Up to the van.
 
 
 @pytest.mark.parametrize(("name", "least"), [("camel", 0.85), ("car-shadow", 0.75)])

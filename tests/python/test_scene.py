@@ -1,6 +1,7 @@
-"""Surfaces, the ground, objects and the camera's motion, and the option `up`."""
+"""Surfaces, the ground, objects, kinds, free space and the camera's motion, and their options."""
 
 import json
+import re
 import subprocess
 from typing import Literal, NamedTuple
 
@@ -68,12 +69,63 @@ def test_masks_and_ids():
         {"objects": [{"id": 1, "regions": [0]}, {"id": 2, "regions": [0]}]},
         {"objects": [{"id": 1, "regions": [0], "size": [1, 2]}]},
         {"camera_motion": {"homography": range(8)}},
+        {"free_space": {"ranges": [1]}},
     ],
 )
 def test_bad_replies(damage):
     with pytest.raises(facet.Error) as raised:
         reply(**damage)
     assert raised.value.reason == "REPLY_MALFORMED"
+
+
+@pytest.fixture
+def boxes(demo):
+    """Boxes 0.5, 1.4 and 0.8 m high. The last is straight ahead, and a wall is 9 m away."""
+    return [demo / "objects" / name for name in ("left.png", "right.png", "calib.txt")]
+
+
+def test_python_and_the_files_have_the_same_kinds_and_free_space(client, boxes, demo):
+    result = client.disparity(*boxes[:2], calibration=boxes[2])
+    np.testing.assert_array_equal(result.kinds, np.array(Image.open(demo / "objects/kinds.png")))
+    assert result.kinds[[350, 170, 20], 240].tolist() == [1, 2, 3]
+    space = result.free_space
+    written = json.loads((demo / "objects/regions.json").read_text())
+    assert written["free_space"] == vars(space) | {"ranges": [*space.ranges], "ends": [*space.ends]}
+    assert written["ground"]["confidence"] == result.ground.confidence > 0.9
+    assert [thing.wall for thing in result.objects] == [False, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("flags", "free", "top"),
+    [
+        ([], 5.1, facet.Kind.OVERHEAD),
+        (["--step-height=0.9", "--clearance=9"], 9, facet.Kind.OBSTACLE),
+        (["--camera-height=1.2", "--up=0,-0.98,-0.2"], 5.1, facet.Kind.OVERHEAD),
+    ],
+)
+def test_the_heights_decide_what_is_in_the_way(command, boxes, tmp_path, capfd, flags, free, top):
+    command(
+        "disparity", *boxes[:2], "--calibration", boxes[2], *flags, "--only=kinds", "-o", tmp_path
+    )
+    said = re.search(r"way ahead is free for ([\d.]+) m, up to an obstacle", capfd.readouterr().err)
+    assert float(said[1]) == pytest.approx(free, rel=0.05)
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {"kinds.png", "regions.json"}
+    assert Image.open(tmp_path / "kinds.png").getpixel((240, 20)) == top
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"step_height": 0}, "`step_height` is 0"),
+        ({"step_height": 1, "clearance": 1}, "must be above `step_height`"),
+        ({"camera_height": 1}, "needs `up`"),
+        ({"clearance": 2, "preset": "paper"}, "does not apply"),
+        ({"clearance": 2, "calibration": None}, "`calibration`"),
+    ],
+)
+def test_bad_heights_are_refused(client, boxes, options, words):
+    with pytest.raises(facet.InvalidArgument, match=words):
+        client.disparity(*boxes[:2], **{"calibration": boxes[2]} | options)
 
 
 @pytest.fixture
