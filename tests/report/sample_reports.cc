@@ -114,6 +114,24 @@ Result StereoYard() {
   return result;
 }
 
+// The camera drives ahead and turns a little to the left. The small thing moves.
+Result StereoStep(bool timed, double confidence) {
+  Result result = StereoYard();
+  result.camera_motion = {.rotation = {{0.9998, 0, -0.02, 0, 1, 0, 0.02, 0, 0.9998}},
+                          .translation = {{0.3, 0, 0.4}},
+                          .confidence = confidence};
+  for (Object& object : result.objects) {
+    const bool moving = object.id == 1;
+    object.track_id = 30 + object.id;
+    object.moving = moving;
+    object.moving_probability = moving ? 0.97 : 0.2;
+    object.velocity = {moving ? 0.12 : 0, 0, moving ? -0.05 : 0};
+    object.velocity_error = moving ? 0.015 : 0.04;
+    if (timed) object.speed = moving ? 1.3 : 0;
+  }
+  return result;
+}
+
 Result EmptyYard(Preset preset) {
   Result result = Yard(1);
   result.summary.options.preset = preset;
@@ -162,6 +180,8 @@ int main(int argc, char** argv) {
       facet::Write(dir / "far.html", facet::WallAndSky({.max_depth = 4})) &&
       facet::Write(dir / "all_masked.html", facet::AllMasked()) &&
       facet::Write(dir / "yard.html", facet::StereoYard()) &&
+      facet::Write(dir / "timed.html", facet::StereoStep(true, 0.9)) &&
+      facet::Write(dir / "untimed.html", facet::StereoStep(false, 0.3)) &&
       facet::Write(dir / "empty.html", facet::EmptyYard(facet::Preset::kFast)) &&
       facet::Write(dir / "paper.html", facet::EmptyYard(facet::Preset::kPaper)) &&
       facet::Write(dir / "two_stage.html", facet::EmptyYard(facet::Preset::kTwoStage)) &&

@@ -308,12 +308,30 @@ def test_objects_are_chosen_in_the_picture_in_the_list_and_by_keys(yard):
     assert yard.terms("#pixel")["Pixel"] == "111, 71"
 
 
+@pytest.mark.parametrize(
+    ("name", "speed", "confidence"),
+    [("timed", "1.3 m/s", "90%"), ("untimed", "0.130 m a step", "30%, so only a guess")],
+)
+def test_a_stereo_step_shows_the_motions_and_the_tracks(
+    samples, open_page, name, speed, confidence
+):
+    page = open_page(samples / f"{name}.html", 120, 80)
+    camera = {"Travel": "0.500 m a step", "Turn": "1.15\u00b0 to the left"}
+    assert page.terms("#camera") == {**camera, "Confidence": confidence}
+    assert page.all("#camera")[0].is_displayed()
+    page.press("4", "n")
+    assert page.texts("#objects button") == [f"31\n1.56 m, {speed}", "32\n1.95 m"]
+    assert page.texts("#object-title") == ["Object 31"]
+    motion = {"Speed": speed, "Uncertainty": "\u00b1 0.015 m a step", "Moving": "97% likely"}
+    assert page.terms("#object").items() >= motion.items()
+
+
 def test_the_report_says_that_there_are_no_objects(samples, open_page):
     page = open_page(samples / "empty.html", 120, 80)
     page.press("4", "n")
     assert page.texts("#object-hint")[0].startswith("There are no objects")
     assert page.texts("#legend") == ["No ground was found."]
-    assert not page.all("#steps")[0].is_displayed()
+    assert not any(part.is_displayed() for part in page.all("#steps, #camera-motion"))
 
 
 @pytest.mark.parametrize("name", ["paper", "two_stage"])
@@ -325,14 +343,14 @@ def test_the_papers_presets_have_no_objects_view(samples, open_page, name):
 def test_the_view_and_a_track_last_through_a_step_without_it(samples, open_page):
     page = open_page(samples / "0/report.html", 120, 80)
     page.press("4", "p")
-    assert page.texts("#object-title") == ["Object 2"]
+    assert page.texts("#object-title") == ["Object 4"]
     color = badge_color(page, 1)
     page.press(".")
     page.wait_for(samples / "1/report.html")
     assert page.texts("#object-hint") == ["Track 4 is not in this step."]
     page.all("#next")[0].click()
     page.wait_for(samples / "2/report.html")
-    assert (page.texts("#object-title"), badge_color(page, 0)) == (["Object 1"], color)
+    assert (page.texts("#object-title"), badge_color(page, 0)) == (["Object 4"], color)
     terms = page.terms("#object")
     assert (terms["Track"], terms["Motion"]) == ("4", "1.5, \N{MINUS SIGN}2.0 px")
     page.press(Keys.ESCAPE, ",")

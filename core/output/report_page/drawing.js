@@ -145,11 +145,11 @@ function drawNumbers(context) {
     const edge = top + summit.y * scale;
     if (edge + object.box.height * scale < 0) continue;
     const y = Math.max(edge - HEIGHT, 0);
-    const length = context.measureText(object.id).width + 8;
+    const length = context.measureText(numberOf(object)).width + 8;
     context.fillStyle = cssColor(object.color);
     context.fillRect(x - length / 2, y, length, HEIGHT);
     context.fillStyle = "black";
-    context.fillText(object.id, x, y + HEIGHT / 2 + 1);
+    context.fillText(numberOf(object), x, y + HEIGHT / 2 + 1);
   }
 }
 

@@ -10,6 +10,7 @@ async function start() {
   rasters.occlusion = await readRaster("occlusion", Uint8Array);
   rasters.kinds = await readRaster("kinds", Uint8Array);
   showFreeSpace();
+  showCameraMotion();
 
   const views = availableViews();
   addControls(views);

@@ -1,13 +1,20 @@
 // The list of objects, and the facts of the chosen one.
 
 const motionText = ({x, y}) => `${fixed(x, 1)}, ${fixed(y, 1)} px`;
+const stepText = (length) => `${fixed(length, 3)} m a step`;
+const speedText = ({speed, velocity}) =>
+  speed === undefined ? stepText(Math.hypot(...velocity)) : `${fixed(speed, 1)} m/s`;
+const numberOf = (object) => object.track_id ?? object.id;  // As in the overlay.
 
-// Each is a key of an object, its term, and its value as text.
+// Each is a key of an object, its term, and its text from the value and the object.
 const OBJECT_TERMS = [
   ["distance", "Distance", metres],
   ["size", "Size", (size) => `${size.map((side) => fixed(side, 2)).join(" \u00d7 ")} m (W, H, L)`],
   ["wall", "Wall", (wall) => wall ? "yes" : "no"],
   ["motion", "Motion", motionText],
+  ["velocity", "Speed", (_, object) => speedText(object)],
+  ["velocity_error", "Uncertainty", (error) => `\u00b1 ${stepText(error)}`],
+  ["moving_probability", "Moving", (chance) => `${percent(chance)} likely`],
   ["area", "Area", areaText],
   ["confidence", "Confidence", confidenceText],
   ["track_id", "Track", String],
@@ -24,23 +31,24 @@ function objectHint() {
 
 // The terms stay when nothing is chosen, or the list below them would move under the mouse.
 function showObject(object) {
-  byId("object-title").textContent = object ? `Object ${object.id}` : "Objects";
+  byId("object-title").textContent = object ? `Object ${numberOf(object)}` : "Objects";
   byId("object-hint").textContent = objectHint();
   byId("unpin-object").hidden = objectLayer.pinned === null && state.track === null;
-  showTerms("object", OBJECT_TERMS.map(
-      ([key, term, text]) => [term, object && key in object ? text(object[key]) : NO_VALUE]));
+  showTerms("object", OBJECT_TERMS.map(([key, term, text]) =>
+    [term, object && key in object ? text(object[key], object) : NO_VALUE]));
   byId("objects").querySelectorAll("button").forEach((button, index) => {
     button.setAttribute("aria-pressed", objects[index].id === objectLayer.pinned);
   });
 }
 
 function objectButton(object) {
-  const badge = element("span", "badge", String(object.id));
+  const badge = element("span", "badge", String(numberOf(object)));
   badge.style.background = cssColor(object.color);
   const {distance, motion, area} = object;
-  const brief = distance ? metres(distance) : motion ? motionText(motion) : `${grouped(area)} px`;
+  let brief = distance ? metres(distance) : motion ? motionText(motion) : `${grouped(area)} px`;
+  if (object.moving) brief += `, ${speedText(object)}`;
   const button = element("button", "", badge, brief);
-  button.setAttribute("aria-label", `Object ${object.id}, ${brief}`);
+  button.setAttribute("aria-label", `Object ${numberOf(object)}, ${brief}`);
   button.onmouseenter = () => pointAt(innerPixel(objectLayer, object), true);
   button.onmouseleave = () => pointAt(null, false);
   button.onclick = () => object.id === objectLayer.pinned ? pin(null) : goTo(object.id);

@@ -30,6 +30,20 @@ function showFreeSpace() {
   byId("free-space").append(pictures.plan);
 }
 
+// Both are in the camera before, whose x runs right and whose z runs ahead.
+function showCameraMotion() {
+  const {rotation, translation, confidence} = facts.camera_motion ?? {};
+  if (!translation) return;
+  const turn = Math.atan2(rotation[2], rotation[8]) * 180 / Math.PI;
+  const side = Math.abs(turn) < 0.005 ? "" : turn < 0 ? " to the left" : " to the right";
+  byId("camera-motion").hidden = false;
+  showTerms("camera", [
+    ["Travel", stepText(Math.hypot(...translation))],
+    ["Turn", `${fixed(Math.abs(turn), 2)}\u00b0${side}`],
+    ["Confidence", `${percent(confidence)}${confidence < 0.5 ? ", so only a guess" : ""}`],
+  ]);
+}
+
 function neighborRow([id, sharedLength, frontId]) {
   const button = element("button", "", String(id));
   button.setAttribute("aria-label", `Pin region ${id}`);
