@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/eval/synthetic/world.h"
 #include "core/io/file.h"
 #include "core/output/file_list.h"
 #include "core/output/preview.h"
@@ -513,6 +514,89 @@ TEST_F(Videos, DamageCostsOnlyItsFramesAndTheViewsStayPaired) {
   EXPECT_THAT(Facet({"disparity", "left.h264", "right.mkv", "--max-disparity=12", "-o", "out"}),
               Exits(2, "no times to show how many"));
   ExpectPaired("out");
+}
+
+class TwoVideos : public Videos {
+ protected:
+  // Eight frames of each view, of a rig that drives ahead, 0.6 m above the ground.
+  static void Film(double step) {
+    const World world = {
+        .pose = [=](int frame) { return CameraPose{{0, step * frame}, 0.6, 0, 0.15}; },
+        .boxes = {{.position = {-1, 4}}, {.position = {1.2, 5}}}};
+    for (int frame = 0; frame < (step > 0 ? 8 : 1); ++frame) {
+      std::ofstream(absl::StrCat("l", frame, ".png")) << EncodePng(world.Render(frame));
+      std::ofstream(absl::StrCat("r", frame, ".png"))
+          << EncodePng(world.Render(frame, View::kRight));
+    }
+  }
+
+  // The two are FFmpeg's arguments for each view.
+  static Outcome Solve(const std::string& left, const std::string& right, const Words& flags = {}) {
+    Ffmpeg("-y " + left + " -pix_fmt yuv420p left.mp4");
+    Ffmpeg("-y " + right + " -pix_fmt yuv420p right.mp4");
+    return Facet(Words{"disparity", "left.mp4", "right.mp4", "--preset=fast", "-o", "out"} + flags);
+  }
+
+  const Words camera_ = {"--camera=200,200,119.5,79.5,0.3"};
+};
+
+TEST_F(TwoVideos, ThoseThatStartApartArePutInStep) {
+  Film(0.1);
+  const auto expect_height = [](size_t steps) {
+    ASSERT_EQ(TimesIn("out").size(), steps);
+    for (size_t step = 0; step < steps; ++step) {
+      const auto json =
+          nlohmann::json::parse(Ok(ReadFile(absl::StrCat("out/00000", step, "/regions.json"))));
+      EXPECT_NEAR(json.at("ground").at("plane").at("distance"), 0.6, 0.01) << step;
+    }
+  };
+  EXPECT_THAT(Solve("-i l%d.png -frames 6", "-start_number 2 -i r%d.png", camera_),
+              Exits(0, "left.mp4 starts 2 frames before right.mp4"));
+  expect_height(4);
+  // The right camera is a row off, too.
+  EXPECT_THAT(Solve("-start_number 1 -i l%d.png", "-i r%d.png -vf scroll=vpos=0.007", camera_),
+              Exits(0, "right.mp4 starts 1 frame before left.mp4"));
+  expect_height(7);
+  // The pictures overrule the time stamps.
+  EXPECT_THAT(Solve("-i l%d.png", "-i r%d.png -output_ts_offset 0.08", camera_).err,
+              Not(HasSubstr("OUT_OF_STEP")));
+  expect_height(8);
+}
+
+TEST_F(TwoVideos, RawViewsAreComparedOnceRectified) {
+  Film(0.1);
+  const std::string zoomed = "-i r%d.png -vf scale=288:192,crop=240:160";
+  // Driving ahead enlarges a view too, but is not taken for the cause.
+  EXPECT_THAT(Solve("-i l%d.png", zoomed).err, Not(HasSubstr("OUT_OF_STEP")));
+  dir_.Write("rig.yml", R"(%YAML:1.0
+K1: [200, 0, 119.5, 0, 200, 79.5, 0, 0, 1]
+K2: [240, 0, 119.5, 0, 240, 79.5, 0, 0, 1]
+D1: [0, 0, 0, 0]
+D2: [0, 0, 0, 0]
+R: [1, 0, 0, 0, 1, 0, 0, 0, 1]
+T: [-0.3, 0, 0]
+)");
+  EXPECT_THAT(Solve("-start_number 2 -i l%d.png", zoomed,
+                    {"--rectify", "--calibration=rig.yml", "--calibration-unit=m"}),
+              Exits(0, "right.mp4 starts 2 frames before"));
+}
+
+TEST_F(TwoVideos, TimeStampsTellWhereAllMovesAlongTheRows) {
+  for (int frame = 0; frame < 6; ++frame)
+    WriteViews(frame, absl::StrCat("l/", frame, ".png"), absl::StrCat("r/", frame, ".png"));
+  EXPECT_THAT(Solve("-i l/%d.png", "-start_number 1 -i r/%d.png -output_ts_offset 0.04"),
+              Exits(0, "left.mp4 starts 1 frame before"));
+  EXPECT_EQ(StepsIn("out").size(), 5);
+  ExpectPaired("out");
+}
+
+TEST_F(TwoVideos, AStandingCameraWithNoiseIsInStep) {
+  Film(0);
+  const std::string noisy = " -frames 10 -vf noise=alls=20:allf=t:all_seed=";
+  const Outcome outcome =
+      Solve("-loop 1 -i l0.png" + noisy + "1", "-loop 1 -i r0.png" + noisy + "2");
+  EXPECT_THAT(outcome, Exits(0, "10 steps"));
+  EXPECT_THAT(outcome.err, Not(HasSubstr("OUT_OF_STEP")));
 }
 
 TEST_F(Videos, ASizeThatChangesOrIsTooLargeIsRefused) {

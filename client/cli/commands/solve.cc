@@ -191,6 +191,10 @@ absl::StatusOr<FrameSource> OpenFrames(const SolveFlags& flags, const Session& s
   if (flags.job.problem == Problem::kDisparity) {
     FACET_RETURN_IF_ERROR(CheckViews(flags));
     input.right = flags.second;
+    input.calibration.hints = {flags.job.calibration_unit, flags.job.calibration_cameras};
+    for (const InputFile& file : flags.job.calibration) {
+      if (flags.job.options.rectify == true) input.calibration.files.emplace_back(file.bytes);
+    }
   } else if (!flags.second.empty()) {
     input.paths.push_back(flags.second);
     input.paths.insert(input.paths.end(), flags.more_frames.begin(), flags.more_frames.end());

@@ -24,9 +24,11 @@ class Footage {
     std::string name;                // For messages.
     std::vector<std::string> paths;  // The files that it reads.
     std::optional<int64_t> total;
-    bool exact = true;           // A video's header may be a few frames off.
-    std::optional<double> rate;  // The frames a second that a video states. It gives no times.
-    double pixel_aspect = 1;     // A pixel's width over its height.
+    bool exact = true;            // A video's header may be a few frames off.
+    std::optional<double> rate;   // The frames a second that a video states. It gives no times.
+    double pixel_aspect = 1;      // A pixel's width over its height.
+    std::optional<double> start;  // A video's first time stamp, in seconds.
+    std::string format;           // Each delays that in its own way.
   };
 
   struct Picture {

@@ -23,15 +23,6 @@ absl::Status UnequalLengths(const Footage& shorter, const std::string& frames,
                       shorter.facts().name, frames, longer.facts().name, more));
 }
 
-// Only a warning, since a header's rate can be wrong where the frames do pair up.
-void WarnOfUnequalRates(const Footage::Facts& left, const Footage::Facts& right) {
-  if (!left.rate || !right.rate || std::abs(*left.rate / *right.rate - 1) < 0.01) return;
-  Say(absl::StrFormat(
-      "facet: warning: %s has %.4g frames a second, but %s has %.4g; frames are paired by their "
-      "numbers, so convert both to one rate [UNEQUAL_RATES]",
-      left.name, *left.rate, right.name, *right.rate));
-}
-
 absl::Status CheckExists(const std::string& path) {
   std::error_code ignored;
   return std::filesystem::exists(path, ignored) ? absl::OkStatus() : ReadFile(path).status();
@@ -74,6 +65,7 @@ absl::StatusOr<FrameSource> FrameSource::Open(const ClipInput& input,
   FACET_RETURN_IF_ERROR(source.OpenViews(interrupt));
   const int64_t total = source.facts().total.value_or(0);
   source.range_ = input.range.Resolved(total);
+  FACET_RETURN_IF_ERROR(source.PutInStep(interrupt));
   source.next_number_ = source.range_.start;
   FACET_RETURN_IF_ERROR(source.CheckViews());
   if (!input.times.empty() && std::ssize(source.times_) != total)
@@ -109,9 +101,35 @@ absl::Status FrameSource::OpenViews(const std::stop_token& interrupt) {
   return absl::OkStatus();
 }
 
+absl::Status FrameSource::PutInStep(const std::stop_token& interrupt) {
+  if (!right_ || !facts().rate || !right_->facts().rate) return absl::OkStatus();  // No two videos.
+  const Footage::Facts& left = facts();
+  const Footage::Facts& right = right_->facts();
+  // Only a warning, since a header's rate can be wrong where the frames do pair up.
+  if (std::abs(*left.rate / *right.rate - 1) >= 0.01) {
+    Say(absl::StrFormat(
+        "facet: warning: %s has %.4g frames a second, but %s has %.4g; frames are paired by their "
+        "numbers, so convert both to one rate [UNEQUAL_RATES]",
+        left.name, *left.rate, right.name, *right.rate));
+    return absl::OkStatus();
+  }
+  // A video is read only forward, so the look ahead opens its own.
+  const VideoNeeds needs = {.max_pixels = input_.max_pixels};
+  FACET_ASSIGN_OR_RETURN(const auto lefts, OpenVideo(left.name, needs, interrupt));
+  FACET_ASSIGN_OR_RETURN(const auto rights, OpenVideo(right.name, needs, interrupt));
+  lag_ = FindLag(*lefts, *rights, range_.start, input_.calibration);
+  if (lag_ == 0) return absl::OkStatus();
+  Say(absl::StrFormat(
+      "facet: warning: %s starts %s before %s; they are put in step, and frames without a partner "
+      "are left out [VIDEOS_OUT_OF_STEP]",
+      (lag_ > 0 ? right : left).name, Counted(std::abs(lag_), "frame"),
+      (lag_ > 0 ? left : right).name));
+  while (range_.start + lag_ < 0) range_.start += range_.step;
+  return absl::OkStatus();
+}
+
 absl::Status FrameSource::CheckViews() const {
-  if (!right_) return absl::OkStatus();
-  WarnOfUnequalRates(facts(), right_->facts());
+  if (!right_ || lag_ != 0) return absl::OkStatus();
   if (!facts().exact || !right_->facts().exact) return absl::OkStatus();
   const bool less = facts().total < right_->facts().total;
   const Footage& shorter = less ? *left_ : *right_;
@@ -138,12 +156,14 @@ absl::StatusOr<std::optional<ClipFrame>> FrameSource::Read(int64_t number,
   FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> left, left_->Read(number, warn));
   ClipFrame frame;
   if (right_) {
-    FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> right, right_->Read(number, warn));
+    FACET_ASSIGN_OR_RETURN(std::optional<Footage::Picture> right,
+                           right_->Read(number + lag_, warn));
     if (left.has_value() != right.has_value()) {
+      if (lag_ != 0) return std::nullopt;  // Videos that start apart also end apart.
       return UnequalLengths(left ? *right_ : *left_, Counted(numbers_.size(), "chosen frame"),
                             left ? *left_ : *right_, "more");
     }
-    if (right) frame.right = {right_->Name(number), std::move(right->bytes)};
+    if (right) frame.right = {right_->Name(number + lag_), std::move(right->bytes)};
   }
   if (!left) return std::nullopt;
   frame.image = {left_->Name(number), std::move(left->bytes)};
@@ -180,7 +200,8 @@ std::vector<std::string> FrameSource::paths() const {
 
 std::optional<int64_t> FrameSource::count() const {
   if (!facts().total) return std::nullopt;
-  return range_.CountIn(*facts().total);
+  const std::optional<int64_t> partners = lag_ != 0 ? right_->facts().total : std::nullopt;
+  return range_.CountIn(partners ? std::min(*facts().total, *partners - lag_) : *facts().total);
 }
 
 std::optional<double> FrameSource::rate() const {

@@ -13,6 +13,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/input/footage.h"
+#include "client/cli/input/video_lag.h"
 
 namespace facet {
 
@@ -43,6 +44,7 @@ struct ClipInput {
   std::string times;  // The path of --times.
   std::optional<double> fps;
   int64_t max_pixels = 0;  // A video with larger frames is refused from its header.
+  RawCalibration calibration;
 };
 
 struct ClipFrame {
@@ -77,6 +79,7 @@ class FrameSource {
   explicit FrameSource(ClipInput input) : input_(std::move(input)) {}
 
   absl::Status OpenViews(const std::stop_token& interrupt);
+  absl::Status PutInStep(const std::stop_token& interrupt);
   absl::Status CheckViews() const;
   absl::StatusOr<std::optional<ClipFrame>> Read(int64_t number, const WarningSink& warn);
   absl::Status WrongTimeCount(const std::string& frames) const;
@@ -86,6 +89,7 @@ class FrameSource {
   std::vector<double> times_;
   std::unique_ptr<Footage> left_;
   std::unique_ptr<Footage> right_;
+  int lag_ = 0;                   // A frame's number in the right view, less that in the left.
   std::vector<int64_t> numbers_;  // By index.
   int64_t next_number_ = 0;
 };

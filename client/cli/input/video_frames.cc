@@ -127,7 +127,8 @@ absl::StatusOr<VideoHeader> ProbeVideo(const std::string& path, int64_t max_pixe
       Ask(path,
           {"-show_entries",
            "format=format_name,duration:stream_side_data=rotation:stream=codec_name,width,height,"
-           "has_b_frames,sample_aspect_ratio,color_transfer,avg_frame_rate,r_frame_rate,duration," +
+           "has_b_frames,sample_aspect_ratio,color_transfer,avg_frame_rate,r_frame_rate,duration,"
+           "start_time," +
                total,
            count ? "-count_frames" : "-nocount_frames"},
           header.input, max_pixels, interrupt));
@@ -151,6 +152,8 @@ absl::StatusOr<VideoHeader> ProbeVideo(const std::string& path, int64_t max_pixe
   header.delay = WholeNumber(answers["has_b_frames"]);
   if (double seconds = 0; absl::SimpleAtod(answers["duration"], &seconds))
     header.duration = seconds;
+  if (double seconds = 0; absl::SimpleAtod(answers["start_time"], &seconds)) facts.start = seconds;
+  facts.format = absl::StrCat(header.container, " ", header.codec, " ", header.delay);
   return header;
 }
 
