@@ -14,15 +14,15 @@ namespace facet {
 FoundScene FindFlowScene(const RatedPartition& partition, const FlowFrames& frames,
                          FlowMemory* memory, Context& context) {
   FlowMemory fresh;
-  auto& [tracker, colors] = memory != nullptr ? *memory : fresh;
+  auto& [tracker, colors, drifts] = memory != nullptr ? *memory : fresh;
   std::optional<SampleGrid> samples;
   Seams seams;
   context.SideBySide([&] { samples.emplace(partition, frames.working, context, frames.scale); },
                      [&] { seams = FindSeams(partition, frames.working, context); });
   const SampleGrid& grid = samples.value();
-  OwnMotion own = MeasureOwnMotion(partition, grid, seams, frames.scale, context);
+  OwnMotion own = MeasureOwnMotion(partition, frames, grid, seams, drifts, context);
   const std::vector<uint8_t> moving =
-      FindMovers(own.evidence, grid, seams, tracker.Expect(grid), colors, context);
+      FindMovers(own, grid, seams, tracker.Expect(grid), colors, context);
   std::vector<Point> still;
   for (const GridSample& sample : grid.values()) {
     if (sample.region != kMaskedLabel && moving[sample.region] == 0)

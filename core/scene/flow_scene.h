@@ -4,7 +4,6 @@
 #define FACET_CORE_SCENE_FLOW_SCENE_H_
 
 #include "core/base/context.h"
-#include "core/matching/working_grid.h"
 #include "core/scene/flow/movers.h"
 #include "core/scene/tracker.h"
 #include "facet/raster.h"
@@ -15,14 +14,7 @@ namespace facet {
 struct FlowMemory {
   Tracker tracker;
   MoverColors colors;
-};
-
-struct FlowFrames {
-  const Image& working;  // The first frame, on the grid.
-  const Image& first;    // Both at the full size, where the camera's motion is refined.
-  const Image& second;
-  const WorkingGrid& grid;
-  double scale;
+  Raster<Point> drifts;
 };
 
 // The objects, and the camera's motion in the full size's pixels. With a `memory` the objects get

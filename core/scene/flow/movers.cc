@@ -1,6 +1,7 @@
 #include "core/scene/flow/movers.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -38,20 +39,26 @@ MoverColors Learn(MoverColors colors, const SampleGrid& grid, const std::vector<
   return colors;
 }
 
-// Colours and the past may complete a thing that moves, but must not make or keep one.
-void DropIdle(std::span<const double> evidence, const SampleGrid& grid, const Seams& seams,
-              std::vector<uint8_t>& moving) {
+// Colours and the past may complete a thing that moves, but must not make or keep one. Nor is it a
+// new thing if no more detail goes along with it than chance would have.
+void DropIdle(const OwnMotion& own, const SampleGrid& grid, const Seams& seams,
+              const Raster<int32_t>& expected, std::vector<uint8_t>& moving) {
   DisjointSets things(moving.size());
   for (const Seam& seam : seams.between) {
     if (moving[seam.a] != 0 && moving[seam.b] != 0) things.Join(seam.a, seam.b);
   }
-  std::vector<double> surplus(moving.size());
-  for (const GridSample& sample : grid.values()) {
-    if (sample.region != kMaskedLabel && moving[sample.region] != 0)
-      surplus[things.Find(sample.region)] += evidence[sample.region] - kLeastEvidence;
+  std::vector<std::array<double, 3>> sums(moving.size());
+  for (size_t i = 0; i < grid.size(); ++i) {
+    const GridSample& sample = grid[i];
+    if (sample.region == kMaskedLabel || moving[sample.region] == 0) continue;
+    auto& [samples, surplus, detail] = sums[things.Find(sample.region)];
+    ++samples;
+    surplus += own.evidence[sample.region] - kLeastEvidence;
+    detail += !expected.empty() && expected[i] != kNoTrack ? 1 : own.detail[sample.region];
   }
   for (int32_t region = 0; region < std::ssize(moving); ++region) {
-    if (surplus[things.Find(region)] <= 0) moving[region] = 0;
+    const auto [samples, surplus, detail] = sums[things.Find(region)];
+    if (surplus <= 0 || detail < std::sqrt(samples)) moving[region] = 0;
   }
 }
 
@@ -72,15 +79,15 @@ void AddColorGains(const MoverColors& colors, const SampleGrid& grid, std::vecto
 
 }  // namespace
 
-std::vector<uint8_t> FindMovers(std::span<const double> evidence, const SampleGrid& grid,
-                                const Seams& seams, const Raster<int32_t>& expected,
-                                MoverColors& colors, Context& context) {
+std::vector<uint8_t> FindMovers(const OwnMotion& own, const SampleGrid& grid, const Seams& seams,
+                                const Raster<int32_t>& expected, MoverColors& colors,
+                                Context& context) {
   const double side = std::sqrt(static_cast<double>(grid.size())) / grid.spacing();
   std::vector<double> by_motion = seams.rim;
   for (double& gain : by_motion) gain *= -side * kRimPrice;
   for (size_t i = 0; i < grid.size(); ++i) {
     if (grid[i].region == kMaskedLabel) continue;
-    by_motion[grid[i].region] += evidence[grid[i].region] + kBias;
+    by_motion[grid[i].region] += own.evidence[grid[i].region] + kBias;
     if (!expected.empty())
       by_motion[grid[i].region] += expected[i] != kNoTrack ? kExpected : kUnexpected;
   }
@@ -103,7 +110,7 @@ std::vector<uint8_t> FindMovers(std::span<const double> evidence, const SampleGr
     whole.reserve(gains.size());
     for (const double gain : gains) whole.push_back(static_cast<int32_t>(kUnit * gain));
     moving = ChooseByMinCut(std::move(whole), tolls, context);
-    DropIdle(evidence, grid, seams, moving);
+    DropIdle(own, grid, seams, expected, moving);
     colors = Learn(earlier, grid, moving);
   }
   return moving;

@@ -4,11 +4,10 @@
 #define FACET_CORE_SCENE_FLOW_MOVERS_H_
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/scene/flow/seams.h"
+#include "core/scene/flow/own_motion.h"
 #include "core/scene/sample_grid.h"
 #include "facet/raster.h"
 
@@ -20,11 +19,11 @@ struct MoverColors {
   ColorCounts still = {};
 };
 
-// Marks the regions that move, by a minimum cut. `evidence` is OwnMotion's, and `expected` the
-// Tracker's, or empty. Adds this step to `colors`.
-std::vector<uint8_t> FindMovers(std::span<const double> evidence, const SampleGrid& grid,
-                                const Seams& seams, const Raster<int32_t>& expected,
-                                MoverColors& colors, Context& context);
+// Marks the regions that move, by a minimum cut. `expected` is the Tracker's, or empty. Adds this
+// step to `colors`.
+std::vector<uint8_t> FindMovers(const OwnMotion& own, const SampleGrid& grid, const Seams& seams,
+                                const Raster<int32_t>& expected, MoverColors& colors,
+                                Context& context);
 
 }  // namespace facet
 

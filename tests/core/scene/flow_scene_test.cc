@@ -4,6 +4,8 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <optional>
 #include <set>
 #include <vector>
@@ -116,6 +118,98 @@ TEST(FlowScene, FindsWhatCrossesBeforeADrivingCamera) {
   const Result result = Ok(SolveFlow({world.Render(0), world.Render(1)}));
   EXPECT_THAT(result.objects, SizeIs(1));
   EXPECT_NE(ObjectOn(0, world.Labels(0), result), nullptr);
+}
+
+// The last step of a clip, whose frames `retouch` may draw on.
+Result LastStep(const Scene& scene, int steps, Preset preset,
+                const std::function<float(float, Point, int)>& retouch = nullptr) {
+  FlowSequence sequence({.preset = preset});
+  std::optional<Result> step;
+  for (int time = 0; time <= steps; ++time) {
+    Image frame = RenderFlow(scene, time).first;
+    for (Raster<float>& channel : frame.channels) {
+      for (int y = 0; retouch && y < scene.height; ++y) {
+        for (int x = 0; x < scene.width; ++x)
+          channel(x, y) = retouch(channel(x, y), {1.0 * x, 1.0 * y}, time);
+      }
+    }
+    step = Ok(sequence.Add(std::move(frame), {.threads = 1}));
+  }
+  return step.value();
+}
+
+double PanOf(const Result& step) {
+  return BackgroundMotion{step.camera_motion.value().homography.value()}.Carry({120, 90}).x - 120;
+}
+
+class FlowClip : public ::testing::TestWithParam<Preset> {
+ protected:
+  // Over a textured background that moves by `pan`.
+  static Scene SceneOf(double pan, std::vector<Layer> layers) {
+    layers.insert(layers.begin(), {.texture = {.seed = 3}, .motion = {{{pan}, {0}}}});
+    return {240, 180, std::move(layers)};
+  }
+
+  static Layer Slab(Point center, double width, double height, double speed = 0,
+                    Texture texture = kRed) {
+    return {.shape = Shape::Rectangle(center, width, height),
+            .texture = texture,
+            .motion = {{{speed}, {0}}}};
+  }
+};
+INSTANTIATE_TEST_SUITE_P(, FlowClip, ::testing::Values(Preset::kBalanced, Preset::kRealtime));
+
+TEST_P(FlowClip, TakesNoCaptionOrBonnetForAMover) {
+  for (const Layer& fixed : {Slab({70, 16}, 90, 16), Slab({120, 160}, 250, 60)}) {
+    const Result step = LastStep(SceneOf(-4, {fixed}), 2, GetParam());
+    EXPECT_THAT(step.objects, IsEmpty());
+    EXPECT_NEAR(PanOf(step), -4, 0.1);
+  }
+}
+
+TEST_P(FlowClip, KeepsASubjectThatTheCameraFollows) {
+  const Result step = LastStep(SceneOf(-4, {Slab({120, 95}, 40, 90)}), 2, GetParam());
+  ASSERT_THAT(step.objects, SizeIs(1));
+  EXPECT_NEAR(step.objects[0].motion.value().x, 4, 0.3);
+}
+
+TEST_P(FlowClip, TellsARoundPictureOnBlackFromABallOnBlack) {
+  const Shape round = Shape::Ellipse({120, 90}, 60, 60);
+  const Result picture = LastStep(SceneOf(4, {}), 2, GetParam(), [&](float grey, Point at, int) {
+    return round.Contains(at) ? grey : 0.F;
+  });
+  EXPECT_THAT(picture.objects, IsEmpty());
+  EXPECT_NEAR(PanOf(picture), 4, 0.2);
+
+  const Layer ball = {.shape = Shape::Ellipse({110, 90}, 30, 30), .motion = {{{4}, {0}}}};
+  const Layer ledge = Slab({120, 170}, 250, 24);
+  EXPECT_THAT(LastStep({240, 180, {ledge, ball}}, 2, GetParam()).objects, SizeIs(1));
+}
+
+TEST_P(FlowClip, TakesNoRollingBandsOfLightForAMover) {
+  const Scene room = SceneOf(0, {Slab({120, 45}, 250, 100, 0, {.contrast = 0})});
+  const Result step = LastStep(room, 3, GetParam(), [](float grey, Point at, int time) {
+    return grey * static_cast<float>(1 + 0.1 * std::sin((at.y + 6 * time) / 8));
+  });
+  EXPECT_THAT(step.objects, IsEmpty());
+}
+
+TEST_P(FlowClip, FindsWhatCreepsOrFillsAThirdOfTheView) {
+  for (const Layer& mover : {Slab({90, 100}, 60, 44, 0.4), Slab({20, 90}, 130, 150, 6)}) {
+    const Result step = LastStep(SceneOf(0, {mover}), 7, GetParam());
+    ASSERT_THAT(step.objects, SizeIs(1));
+    EXPECT_NEAR(step.objects[0].motion.value().x, mover.motion[0].offset, 0.15);
+  }
+}
+
+TEST_P(FlowClip, LeavesTheSmoothRoadOutOfItsCars) {
+  const Texture tarmac = {.color = {0.3F, 0.3F, 0.33F}, .contrast = 0.02F};
+  const Scene road =
+      SceneOf(0, {Slab({120, 90}, 210, 130, 0, tarmac), Slab({55, 110}, 32, 24, 1.5),
+                  Slab({115, 95}, 32, 24, 1.5, kGreen), Slab({175, 80}, 32, 24, 1.5)});
+  const Result step = LastStep(road, 3, GetParam());
+  EXPECT_THAT(step.objects, SizeIs(3));
+  for (const Object& car : step.objects) EXPECT_LT(car.area, 1.5 * 32 * 24);
 }
 
 TEST(Tracks, LastForSixtyFramesInWhichTwoMoversCrossBehindAPole) {
