@@ -25,7 +25,7 @@ FoundScene FindFlowScene(const RatedPartition& partition, const FlowFrames& fram
       FindMovers(own, grid, seams, tracker.Expect(grid), colors, context);
   std::vector<Point> still;
   for (const GridSample& sample : grid.values()) {
-    if (sample.region != kMaskedLabel && moving[sample.region] == 0)
+    if (sample.region != kMaskedLabel && moving[sample.region] == 0 && own.on_plane[sample.region])
       still.push_back(frames.grid.MiddleOf(static_cast<int>(sample.x), static_cast<int>(sample.y)));
   }
   const BackgroundMotion::Matrix homography = RegisterFrames(

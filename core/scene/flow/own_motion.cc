@@ -266,6 +266,7 @@ OwnMotion MeasureOwnMotion(const RatedPartition& partition, const FlowFrames& fr
     const double evidence = std::min(most, EvidenceOf(mean, detached[region.id], background));
     own.evidence.push_back(fixed ? -1 : weight * evidence);
     own.detail.push_back(mean.detail);
+    own.on_plane.push_back(!fixed && mean.off_plane < 1);
   }
   return own;
 }

@@ -28,6 +28,7 @@ struct OwnMotion {
   std::vector<double> evidence;
   // For each region: the share of its samples whose fine detail goes along with the flow.
   std::vector<double> detail;
+  std::vector<bool> on_plane;  // For each region: whether the homography has its motion.
 };
 
 // `drifts` has each sample's own motion, added up over the last steps, or is empty. It is taken

@@ -192,6 +192,7 @@ TEST_P(FlowClip, TakesNoRollingBandsOfLightForAMover) {
     return grey * static_cast<float>(1 + 0.1 * std::sin((at.y + 6 * time) / 8));
   });
   EXPECT_THAT(step.objects, IsEmpty());
+  EXPECT_NEAR(BackgroundMotion{step.camera_motion.value().homography.value()}.Carry({}).y, 0, 0.5);
 }
 
 TEST_P(FlowClip, FindsWhatCreepsOrFillsAThirdOfTheView) {
