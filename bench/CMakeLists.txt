@@ -19,6 +19,8 @@ target_compile_definitions(facet-bench-confidence PRIVATE
 facet_add_bench(growth growth.cc)
 facet_add_bench(kernels kernels.cc)
 target_link_libraries(facet-bench-kernels PRIVATE benchmark::benchmark)
+facet_add_bench(moving moving.cc support/logistic.cc)
+target_compile_definitions(facet-bench-moving PRIVATE FACET_WEIGHTS_DIR="${PROJECT_SOURCE_DIR}/core/scene/motion")
 facet_add_bench(paper paper.cc)
 facet_add_bench(scene scene.cc support/logistic.cc)
 target_compile_definitions(facet-bench-scene PRIVATE FACET_WEIGHTS_DIR="${PROJECT_SOURCE_DIR}/core/scene")

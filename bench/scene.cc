@@ -6,16 +6,15 @@
 #include <filesystem>
 #include <functional>
 #include <map>
-#include <sstream>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bench/support/drives.h"
 #include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/base/random.h"
 #include "core/eval/synthetic/random_world.h"
-#include "core/io/file.h"
 #include "core/matching/working_grid.h"
 #include "core/pipeline/run_solve.h"
 #include "core/scene/stereo_scene.h"
@@ -26,7 +25,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kHeldOutDrive = "kitti-0013-000";
 constexpr Preset kPresets[] = {Preset::kBalanced, Preset::kRealtime, Preset::kFast};
 // To call an obstacle ground is so many times the worse mistake.
 constexpr double kCaution = 2;
@@ -89,19 +87,13 @@ Case RenderedCase(uint64_t seed, Context& context) {
 }
 
 // A pixel is of a labelled thing if it lies in its box in the image, and nearly so in space.
-void PaintLabels(const fs::path& labels, int frame, const Image& image, Case& solved) {
+void PaintLabels(const std::vector<Label>& labels, const Image& image, Case& solved) {
   const Partition& partition = solved.partition;
   const StereoCamera camera = solved.settings.camera.value();
   const double scale = 1.0 * partition.width() / image.width();
   solved.things = {partition.width(), partition.height(), -1};
-  std::istringstream lines(OrThrow(ReadFile(labels)));
-  for (std::string line, type; std::getline(lines, line);) {
-    std::istringstream words(line);
-    double number, track, cut, hidden, alpha, left, top, right, bottom, height, width, length, x, y,
-        z, turn;
-    words >> number >> track >> type >> cut >> hidden >> alpha >> left >> top >> right >> bottom >>
-        height >> width >> length >> x >> y >> z >> turn;
-    if (number != frame || track < 0) continue;
+  for (const auto& [track, left, top, right, bottom, width, length, x, z, turn, speed] : labels) {
+    if (track < 0) continue;
     for (int v = static_cast<int>(top * scale);
          v <= std::min<int>(bottom * scale, partition.height() - 1); ++v) {
       for (int u = static_cast<int>(left * scale);
@@ -122,11 +114,7 @@ void PaintLabels(const fs::path& labels, int frame, const Image& image, Case& so
 Case DriveCase(const fs::path& lidar, Preset preset) {
   const fs::path drive = lidar.parent_path().parent_path();
   const std::string name = lidar.stem().string() + ".jpg";
-  const std::string calibration = OrThrow(ReadFile(drive / "calib.txt"));
-  const Inputs inputs = {OrThrow(LoadImage(drive / "left" / name)),
-                         OrThrow(LoadImage(drive / "right" / name)),
-                         {},
-                         OrThrow(ParseCalibration({{std::string_view(calibration)}}))};
+  const Inputs inputs = FrameOf(drive, name);
   Case solved = Solved(inputs, preset);
   solved.real = true;
   solved.ground = DisparityOf({{0, 1, 0}, 1.65}, solved.settings.camera.value());
@@ -139,7 +127,7 @@ Case DriveCase(const fs::path& lidar, Preset preset) {
         solved.kinds[grid.IndexOf(x, y)] = static_cast<uint8_t>(std::lround(255 * marks(x, y)));
     }
   }
-  PaintLabels(drive / "labels.txt", std::stoi(name), inputs.first, solved);
+  PaintLabels(LabelsOf(drive, std::stoi(name)), inputs.first, solved);
   return solved;
 }
 
@@ -359,11 +347,7 @@ void Run(const fs::path& data, int worlds, const fs::path& output) {
 
   std::string table;
   const auto list = [&](const char* name, std::span<const float> weights) {
-    constexpr size_t kInALine = 10;
-    absl::StrAppend(&table, "  .", name, " = {{");
-    for (size_t i = 0; i < weights.size(); ++i)
-      absl::StrAppendFormat(&table, "%s%7.3fF,", i % kInALine == 0 ? "\n    " : "", weights[i]);
-    table += "}},\n";
+    absl::StrAppend(&table, "  .", name, " = {", ListOf(weights), "},\n");
   };
   list("level", judges.level.weights);
   list("ground", judges.ground.weights);

@@ -45,6 +45,14 @@ Fit FitLogistic(std::span<const Sample> samples, double caution) {
   return fit;
 }
 
+std::string ListOf(std::span<const float> weights) {
+  constexpr size_t kInALine = 10;
+  std::string list = "{";
+  for (size_t i = 0; i < weights.size(); ++i)
+    absl::StrAppendFormat(&list, "%s%7.3fF,", i % kInALine == 0 ? "\n    " : "", weights[i]);
+  return list + "}";
+}
+
 void SaveWeights(const std::filesystem::path& folder, const std::string& benchmark,
                  const std::string& header, const std::string& declaration,
                  const std::string& table) {

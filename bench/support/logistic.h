@@ -26,6 +26,9 @@ struct Fit {
 // Throws unless there are samples, all with the same number of cues.
 Fit FitLogistic(std::span<const Sample> samples, double caution = 1e-7);
 
+// As C++, in braces.
+std::string ListOf(std::span<const float> weights);
+
 // Writes `folder`/weights.cc, in which `table` initialises the `declaration` from that header.
 void SaveWeights(const std::filesystem::path& folder, const std::string& benchmark,
                  const std::string& header, const std::string& declaration,

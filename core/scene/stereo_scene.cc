@@ -73,7 +73,12 @@ void ForgetLengths(FoundScene& scene) {
 
 FoundScene FindStereoScene(const StereoSight& sight, const StereoSceneSettings& settings,
                            StereoHistory& history, Context& context, const SceneJudges& judges) {
-  const Relief relief(sight.partition, settings.camera, settings.constant, context);
+  Relief relief(sight.partition, settings.camera, settings.constant, context);
+  for (size_t id = 0; id < history.heritage.size(); ++id) {
+    if (history.heritage[id].motion != Heritage::kFixed) continue;
+    relief.patches[id].fixed = true;
+    relief.patches[id].confidence = 0;
+  }
   std::optional<Vector3> down;
   if (settings.up) down = -Vector3(settings.up->data()).stableNormalized();
   if (down && settings.camera_height)

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <iterator>
 #include <utility>
 
+#include "core/base/math.h"
+#include "core/image/displacement.h"
 #include "core/regions/boundaries.h"
 #include "core/scene/motion/carry_planes.h"
 #include "core/scene/stereo/relief.h"
@@ -38,6 +40,8 @@ void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& object
     object.moving = same->moving;
     object.velocity = same->velocity;
     object.speed = same->speed;
+    object.moving_probability = same->moving_probability;
+    object.velocity_error = same->velocity_error;
   }
 }
 
@@ -49,22 +53,11 @@ CameraMotion CameraMotionOf(const SceneMotion& motion) {
   return stated;
 }
 
-void SetVelocities(const SceneMotion& motion, Interval interval, const std::vector<Region>& regions,
-                   std::vector<Object>& objects) {
-  for (Object& object : objects) {
-    std::map<int, int64_t> areas;
-    for (const int id : object.regions) areas[motion.of_region[id]] += regions[id].area;
-    const int own =
-        std::ranges::max_element(areas, {}, [](const auto& entry) { return entry.second; })->first;
-    object.moving = own != 0;
-    object.velocity.emplace();
-    if (interval.seconds) object.speed = 0;
-    if (own == 0 || !object.center) continue;
-    const Eigen::Vector3d now = Eigen::Vector3d::Map(object.center->data());
-    const Eigen::Vector3d way = now - motion.camera().Inverse() * (motion.motions[own] * now);
-    Eigen::Vector3d::Map(object.velocity->data()) = way / interval.steps;
-    if (interval.seconds) object.speed = way.norm() / *interval.seconds;
-  }
+// A car that keeps its distance ahead also keeps its place in the view, but it rises higher.
+bool MayBeBonnet(const Object& object, const Plane& level, const RatedPartition& partition) {
+  const double drop = Vector3(level.normal.data()).dot(Vector3(object.center.value().data()));
+  return object.box.y + object.box.height >= partition.height() &&
+         object.distance < level.distance && drop > object.size.value()[1] / 2;
 }
 
 }  // namespace
@@ -87,7 +80,11 @@ Foresight StereoVideo::Foresee(const RatedPartition& earlier, const WorkingFrame
       [&](const GridSample& sample) { return carry(forward.camera(), sample); });
 
   return {CarryPlanes(earlier, forward, camera_, last.grey(context), left.grey(context), context),
-          std::move(matches), forward, forward.confidence == 0};
+          std::move(matches),
+          forward,
+          forward.confidence == 0,
+          last,
+          left};
 }
 
 FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& foresight,
@@ -104,12 +101,45 @@ FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& for
   const std::vector<int32_t> objects = last_.ObjectOfEachRegion(forward.of_region.size());
   const std::vector<int32_t> forebears = ForebearsOf(foresight.past, sight.partition, context);
   for (size_t id = 0; id < forebears.size(); ++id) {
-    if (forebears[id] != kMaskedLabel)
-      history_.heritage[id] = {objects[forebears[id]], settings.camera && forward.sure()
-                                                           ? forward.of_region[forebears[id]]
-                                                           : 0};
+    if (forebears[id] == kMaskedLabel) continue;
+    const int32_t object = objects[forebears[id]];
+    history_.heritage[id] = {
+        object, object != 0 && last_.objects[object - 1].moving == true,
+        settings.camera && forward.sure() ? forward.of_region[forebears[id]] : 0};
+  }
+  std::vector<int64_t> fixed(forebears.size());
+  for (const GridSample& sample : fixed_) {
+    const int32_t id = sight.partition.labels(Round(sample.x), Round(sample.y));
+    if (id == kMaskedLabel || std::abs(sight.partition.models[id][0].At(sample.x, sample.y) -
+                                       sample.disparity) > 1 + 0.03 * sample.disparity)
+      continue;
+    if (2 * (fixed[id] += Square(int64_t{spacing_})) > sight.partition.regions[id].area)
+      history_.heritage[id] = {.motion = Heritage::kFixed};
   }
   return FindStereoScene(sight, settings, history_, context);
+}
+
+void StereoVideo::FindWhatIsFixed(const SampleGrid& grid, const FramePair& frames,
+                                  const FoundScene& scene) {
+  const RatedPartition& partition = frames.later;
+  constexpr int kProof = 2;  // Steps.
+  std::vector<bool> rides(partition.regions.size());
+  for (const Object& object : scene.objects) {
+    if (!scene.ground || !MayBeBonnet(object, scene.ground->plane.value(), partition) ||
+        !Rides(object, frames))
+      continue;
+    for (const int id : object.regions) rides[id] = true;
+  }
+  riding_steps_ = std::ranges::count(rides, true) > 0 ? riding_steps_ + 1 : 0;
+  if (riding_steps_ < kProof) return;
+  // A new sample replaces an old one, so there are never more than the grid has.
+  const auto on_rider = [&](const GridSample& sample) {
+    const int32_t id = partition.labels(Round(sample.x), Round(sample.y));
+    return id != kMaskedLabel && rides[id];
+  };
+  std::erase_if(fixed_, on_rider);
+  std::ranges::copy_if(grid.values(), std::back_inserter(fixed_), on_rider);
+  spacing_ = grid.spacing();
 }
 
 std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
@@ -120,18 +150,39 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
                                                Context& context) {
   std::vector<bool> moved(partition.regions.size());
   std::optional<SceneMotion> motion;
+  const SampleGrid grid(partition, left, context);
+  tracker_.Observe(grid, partition, scene);
+  motions_.clear();
   if (earlier != nullptr && settings.camera) {
     for (size_t id = 0; const int32_t forebear : ForebearsOf(foresight.past, partition, context))
       moved[id++] = forebear != kMaskedLabel && moved_[forebear];
-    motion = FindSceneMotion(PairingsOf(foresight.matches, partition, earlier), partition, scene,
-                             moved, backward_, camera_, context);
+    const std::vector<Pairing> pairings = PairingsOf(foresight.matches, partition, earlier);
+    motion = FindSceneMotion(pairings, partition, scene, moved, backward_, camera_, context);
+    std::vector<int64_t> tracks;
+    for (const int32_t id : last_.ObjectOfEachRegion(earlier->regions.size()))
+      tracks.push_back(id == 0 ? 0 : last_.objects[id - 1].track_id.value());
+    const FramePair frames = {partition,
+                              *earlier,
+                              tracks,
+                              foresight.next.value().grey(context),
+                              foresight.last.value().grey(context),
+                              motion->camera(),
+                              camera_};
+    // A projector's dots on the ground drag every match towards standing still.
+    if (scene.ground && !scene.ground->regions.empty() &&
+        Rides(ObjectOf(scene.ground->regions, partition.regions), frames))
+      motion->confidence *= 0.4;
+    if (interval.steps > 0)
+      tracker_.Predict((motion->sure() ? motion->camera() : backward_).rotation.transpose(),
+                       interval.duration());
     if (interval.steps == 0) {
       motion = {{Rigid()}, std::vector<int>(moved.size()), motion->confidence};
     } else if (motion->sure()) {
       backward_ = motion->camera();
       unsure_steps_ = 0;
       for (size_t i = 0; i < moved.size(); ++i) moved[i] = motion->of_region[i] != 0;
-      SetVelocities(*motion, interval, partition.regions, scene.objects);
+      motions_ = FollowObjects(frames, pairings, *motion, interval, tracker_, scene, context);
+      FindWhatIsFixed(grid, frames, scene);
     } else {
       motion = {{backward_}, std::vector<int>(moved.size()), motion->confidence};
       if (++unsure_steps_ > kLongestSuspicion) moved.assign(moved.size(), false);
@@ -139,7 +190,6 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
     scene.camera_motion = CameraMotionOf(*motion);
   }
   moved_ = std::move(moved);
-  tracker_.Observe(SampleGrid(partition, left, context), partition, scene);
   if (interval.steps == 0) KeepMotions(last_.objects, scene.objects);
   last_ = {.ground = scene.ground, .objects = scene.objects};
   camera_ = settings.camera.value_or(PlausibleCamera(partition));

@@ -10,17 +10,11 @@
 #include "core/base/context.h"
 #include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/matches.h"
-#include "core/scene/motion/scene_motion.h"
+#include "core/scene/motion/object_motion.h"
 #include "core/scene/stereo_scene.h"
 #include "core/scene/tracker.h"
 
 namespace facet {
-
-// What a step's motion took.
-struct Interval {
-  int steps = 1;  // More than one after repeated frames, and none in one.
-  std::optional<double> seconds;
-};
 
 // What the last left view says about the new one.
 struct Foresight {
@@ -28,6 +22,8 @@ struct Foresight {
   std::vector<SparseMatch> matches;  // From the new view to the last.
   SceneMotion forward;               // Of the last regions, to the new view.
   bool lost = false;                 // The camera's motion between them is not known at all.
+  std::optional<WorkingFrame> last;  // Both views, in grey.
+  std::optional<WorkingFrame> next;
 };
 
 // All is in the pixels of the working grid. A copy is cheap, and goes on by itself.
@@ -40,6 +36,7 @@ class StereoVideo {
   void Forget() {
     tracker_.EndAll();
     history_ = {};
+    fixed_.clear();
   }
 
   // The new view's scene, which is found with what is remembered.
@@ -53,7 +50,12 @@ class StereoVideo {
                                     const StereoSceneSettings& settings, Interval interval,
                                     FoundScene& scene, Context& context);
 
+  // One for each object of the last step, if the camera's motion was known.
+  const std::vector<ObjectMotion>& motions() const { return motions_; }
+
  private:
+  void FindWhatIsFixed(const SampleGrid& grid, const FramePair& frames, const FoundScene& scene);
+
   FoundScene last_;
   StereoHistory history_;
   StereoCamera camera_;      // Without a calibration, a plausible one.
@@ -61,6 +63,10 @@ class StereoVideo {
   Rigid backward_;           // The camera's last sure motion, to the frame before.
   int unsure_steps_ = 0;     // Since then.
   Tracker tracker_;
+  std::vector<ObjectMotion> motions_;
+  int riding_steps_ = 0;           // In a row, in which something may have been a bonnet.
+  std::vector<GridSample> fixed_;  // Of what has proved to be fixed to the camera.
+  int spacing_ = 0;                // Of those.
 };
 
 }  // namespace facet

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <tuple>
 #include <utility>
 
 #include "core/scene/found_scene.h"
@@ -148,8 +149,35 @@ std::vector<Tracker::Offer> Tracker::OffersFor(const std::vector<Track>& sightin
       if (worth > 0) offers.push_back({worth, track, sighting});
     }
   }
-  std::ranges::stable_sort(offers, std::greater(), &Offer::worth);
   return offers;
+}
+
+// Bertsekas's auction: each sighting bids for the track that is worth most to it above its price.
+std::vector<int32_t> Tracker::Assign(const std::vector<Offer>& offers, size_t sightings) const {
+  constexpr double kLeastBid = 0.002;
+  std::vector<std::vector<Offer>> choices(sightings);
+  for (const Offer& offer : offers) choices[offer.sighting].push_back(offer);
+  std::vector<int32_t> chosen(sightings, kNoTrack);
+  std::vector<double> prices(tracks_.size());
+  std::vector<std::optional<size_t>> owners(tracks_.size());
+  for (size_t first = 0; first < sightings; ++first) {
+    for (std::optional<size_t> bidder = first; bidder;) {
+      int32_t& track = chosen[*bidder] = kNoTrack;
+      double best = 0;
+      double second = 0;
+      for (const Offer& offer : choices[*bidder]) {
+        const double profit = offer.worth - prices[offer.track];
+        if (static_cast<int32_t>(offer.track) != track)
+          second = std::max(second, std::min(best, profit));
+        if (profit > best)
+          std::tie(best, track) = std::pair(profit, static_cast<int32_t>(offer.track));
+      }
+      if (track == kNoTrack) break;
+      prices[track] += best - second + kLeastBid;
+      std::swap(bidder, owners[track]);
+    }
+  }
+  return chosen;
 }
 
 void Tracker::Continue(Track& track, Track sighting) {
@@ -170,16 +198,11 @@ void Tracker::Observe(const SampleGrid& grid, const RatedPartition& partition, F
   const std::vector<Offer> offers =
       OffersFor(sightings, grid, scene.ObjectOfEachRegion(partition.regions.size()));
   for (Track& track : tracks_) track.samples.clear();
-  const auto assign = [&](Track& track, size_t sighting) {
-    scene.objects[sighting].track_id = track.id;
-    Continue(track, std::move(sightings[sighting]));
-  };
-  for (const Offer& offer : offers) {
-    if (tracks_[offer.track].unseen > 0 && !scene.objects[offer.sighting].track_id)
-      assign(tracks_[offer.track], offer.sighting);
-  }
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    if (!scene.objects[i].track_id) assign(tracks_.emplace_back(Track{.id = next_id_++}), i);
+  for (size_t i = 0; const int32_t index : Assign(offers, sightings.size())) {
+    Track& track =
+        index == kNoTrack ? tracks_.emplace_back(Track{.id = next_id_++}) : tracks_[index];
+    scene.objects[i].track_id = track.id;
+    Continue(track, std::move(sightings[i++]));
   }
 
   size_t waiting = 0;
@@ -193,6 +216,14 @@ void Tracker::Observe(const SampleGrid& grid, const RatedPartition& partition, F
     return left || track.unseen > std::min(kPatience, kEstablished * track.seen) ||
            ++waiting > kMostWaiting;
   });
+}
+
+void Tracker::Predict(const Eigen::Matrix3d& turn, double seconds) {
+  for (Track& track : tracks_) track.filter.Predict(turn, seconds);
+}
+
+VelocityFilter& Tracker::FilterOf(int64_t id) {
+  return std::ranges::lower_bound(tracks_, id, {}, &Track::id)->filter;
 }
 
 void Tracker::Advance(const Carrier& own, const Carrier& still) {

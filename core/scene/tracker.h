@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/scene/found_scene.h"
+#include "core/scene/motion/velocity_filter.h"
 #include "core/scene/sample_grid.h"
 #include "facet/raster.h"
 
@@ -35,6 +36,10 @@ class Tracker {
   // and `still` where one goes that only the camera moves.
   using Carrier = std::function<GridSample(GridSample)>;
   void Advance(const Carrier& own, const Carrier& still);
+  // In a calibrated clip: takes all filters into the next frame, and gives that of an observed
+  // track.
+  void Predict(const Eigen::Matrix3d& turn, double seconds);
+  VelocityFilter& FilterOf(int64_t id);
   // Their ids are not used again.
   void EndAll() { tracks_.clear(); }
 
@@ -48,6 +53,7 @@ class Tracker {
     Point velocity;                   // In pixels a step, less the camera's.
     double area = 0;                  // When most of it was in sight, of late.
     ColorCounts colors = {};          // They add up to 1.
+    VelocityFilter filter;
   };
   struct Offer {
     double worth;
@@ -61,6 +67,9 @@ class Tracker {
   static double MissOf(const Track& track, Point at);
   static double WorthOfReturn(const Track& track, const Track& sighting);
   static void Continue(Track& track, Track sighting);
+  // For each sighting its track, or kNoTrack, so that the offers which are taken are worth the
+  // most.
+  std::vector<int32_t> Assign(const std::vector<Offer>& offers, size_t sightings) const;
   std::vector<Offer> OffersFor(const std::vector<Track>& sightings, const SampleGrid& grid,
                                const std::vector<int32_t>& object_of) const;
 

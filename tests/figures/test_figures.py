@@ -62,9 +62,21 @@ GATES = {
             ("balanced", 0.2, 0.7),
         ]
     },
-    (things, "realtime"): ({"% found": 74}, {"% overlooked": 2}),
-    (things, "fast"): ({"% found": 80}, {"% overlooked": 0.5}),
-    (things, "balanced"): ({"% found": 83}, {"% overlooked": 0.5}),
+    **{
+        (things, preset): (
+            {"% found": found, "% under one id": one_id, "% of movers moving": 93},
+            {
+                "% overlooked": overlooked,
+                "% off in speed": speed,
+                "False movers in 100 steps": false,
+            },
+        )
+        for preset, found, overlooked, one_id, speed, false in [
+            ("realtime", 74, 2, 83, 5.5, 7),
+            ("fast", 80, 0.5, 88, 3.5, 1),
+            ("balanced", 83, 0.5, 88, 3, 1),
+        ]
+    },
     (video.hand_held, "realtime"): ({}, {"What the homography leaves, over the peer's": 1.02}),
     (video.odometry, "balanced"): (
         {},

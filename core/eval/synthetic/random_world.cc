@@ -617,6 +617,23 @@ Inputs RandomWorld::Shoot(int frame) const {
               Calibration{.rectified = world.camera, .width = world.width, .height = world.height}};
 }
 
+std::vector<uint64_t> SeedsWithMovers(uint64_t first, int count) {
+  std::vector<uint64_t> seeds;
+  for (uint64_t seed = first; std::ssize(seeds) < count; ++seed) {
+    const World world = MakeRandomWorld(seed).world;
+    const auto moves = [](const WorldBox& box) {
+      return box.travel(1).x != 0 || box.travel(1).z != 0;
+    };
+    if (std::ranges::none_of(world.boxes, moves)) continue;
+    const Raster<int32_t> labels = world.Labels(0);
+    if (std::ranges::count_if(labels.values(), [&](int32_t box) {
+          return box >= 0 && moves(world.boxes[box]);
+        }) > 200)
+      seeds.push_back(seed);
+  }
+  return seeds;
+}
+
 RandomWorld MakeRandomWorld(uint64_t seed, double fps) {
   size_t index = 0;
   for (uint64_t lot = RandomBits(seed, 0) % 100; lot >= kSettings[index].percent; ++index) {

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "core/eval/synthetic/world.h"
 #include "core/eval/synthetic/world_truth.h"  // IWYU pragma: export
@@ -29,6 +30,9 @@ struct RandomWorld {
 // Frame 0 does not depend on `fps`. The camera stands, or drives so slowly that it takes four
 // seconds to reach what frame 0 shows in its way.
 RandomWorld MakeRandomWorld(uint64_t seed, double fps = 10);
+
+// The first seeds from `first` on whose worlds show a thing that moves.
+std::vector<uint64_t> SeedsWithMovers(uint64_t first, int count);
 
 }  // namespace facet
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numbers>
 #include <utility>
 
@@ -203,6 +204,22 @@ class Judge {
 }  // namespace
 
 WorldTruth TruthOf(const World& world, int frame) { return Judge(world, frame).Take(); }
+
+std::optional<std::array<double, 3>> TrueVelocityOf(const Object& object,
+                                                    const Raster<int32_t>& labels,
+                                                    const WorldTruth& truth) {
+  std::map<std::array<double, 3>, int64_t> areas;
+  for (int y = object.box.y; y < object.box.y + object.box.height; ++y) {
+    for (int x = object.box.x; x < object.box.x + object.box.width; ++x) {
+      if (!std::ranges::binary_search(object.regions, labels(x, y))) continue;
+      const int32_t thing = truth.things(x, y);
+      const std::array<double, 3> velocity =
+          thing < 0 ? std::array<double, 3>{} : truth.velocities[thing];
+      if (3 * ++areas[velocity] > 2 * object.area) return velocity;
+    }
+  }
+  return std::nullopt;
+}
 
 RayScore ScoreRays(const World& world, const WorldTruth& truth, const FreeSpace& free_space) {
   const Survey survey(world, truth);

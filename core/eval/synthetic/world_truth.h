@@ -34,6 +34,11 @@ struct WorldTruth {
 
 WorldTruth TruthOf(const World& world, int frame);
 
+// The velocity of the thing that is two thirds of an object, if one is. What is no thing stands.
+std::optional<std::array<double, 3>> TrueVelocityOf(const Object& object,
+                                                    const Raster<int32_t>& labels,
+                                                    const WorldTruth& truth);
+
 struct RayScore {
   int rays = 0;
   // The rays that, with their neighbours within half a degree, run past an obstacle or a brink by a

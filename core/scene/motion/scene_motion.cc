@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <optional>
 #include <utility>
 
 #include "core/base/math.h"
@@ -64,13 +65,68 @@ std::vector<Pairing> VotesOf(std::span<const Pairing> pairings, const RatedParti
   return votes;
 }
 
+// What is fixed to the camera, such as a bonnet or a projector's dots, agrees that nothing moves.
+// If the rest agrees on another motion, all across the view and out to as far, that is the world.
+std::optional<Rigid> WorldBehindWhatIsFixed(const std::vector<Pairing>& votes, int width,
+                                            const Rigid& guess, const StereoCamera& camera) {
+  constexpr double kEnough = 25;
+  std::vector<Pairing> fixed;
+  std::vector<Pairing> rest;
+  for (const Pairing& vote : votes)
+    (vote.Agreement({}, camera) > 0.5 ? fixed : rest).push_back(vote);
+  if (fixed.size() < kEnough || rest.size() < kEnough) return std::nullopt;
+  const Rigid motion = FitCameraMotion(rest, guess, camera);
+  std::erase_if(rest, [&](const Pairing& vote) { return vote.Agreement(motion, camera) < 0.5; });
+  std::erase_if(fixed, [&](const Pairing& vote) { return vote.Agreement(motion, camera) > 0.3; });
+  if (fixed.empty() || rest.size() < kEnough) return std::nullopt;
+  const auto tenth = [](std::vector<Pairing>& list, int which, auto key) {
+    const auto at = list.begin() + which * std::ssize(list) / 10;
+    std::ranges::nth_element(list, at, {}, key);
+    return key(*at);
+  };
+  const auto column = [](const Pairing& vote) { return vote.from.x; };
+  const auto parallax = [&](const Pairing& vote) {
+    return vote.from.disparity + camera.disparity_offset;
+  };
+  const bool wide = tenth(rest, 9, column) - tenth(rest, 1, column) > width / 2.;
+  if (!wide || tenth(rest, 1, parallax) > 1.3 * tenth(fixed, 1, parallax)) return std::nullopt;
+  return motion;
+}
+
+// A shift shows only in what is near. If one object is all of that, it may be what moves.
+double SupportBesidesOneThing(const Rigid& motion, const std::vector<Pairing>& votes,
+                              const std::vector<int32_t>& object_of, const FoundScene& found,
+                              const StereoCamera& camera) {
+  const Rigid turn = {motion.rotation};
+  std::vector<double> supports(found.objects.size() + 1);
+  double total = 0;
+  for (const Pairing& vote : votes) {
+    const double support =
+        std::max(vote.Agreement(motion, camera) - vote.Agreement(turn, camera), 0.);
+    const int32_t id = object_of[vote.region];
+    total += support;
+    if (id != 0 && found.objects[id - 1].wall != true) supports[id] += support;
+  }
+  return 1 - std::ranges::max(supports) / (total + 2);
+}
+
 std::pair<Rigid, double> FindCamera(std::span<const Pairing> pairings, const RatedPartition& from,
                                     const FoundScene& found, const std::vector<bool>& suspects,
                                     const Rigid& guess, const StereoCamera& camera) {
   constexpr size_t kEnoughGround = 60;
   constexpr double kAgreeing = 0.25;  // The mean agreement under which a motion is another's.
-  const std::vector<Pairing> votes = VotesOf(pairings, from, suspects);
+  std::vector<Pairing> votes = VotesOf(pairings, from, suspects);
   Rigid motion = FitCameraMotion(votes, guess, camera);
+  const auto is_fixed = [&](const Pairing& vote) {
+    return vote.Agreement({}, camera) > 0.5 && vote.Agreement(motion, camera) < 0.5;
+  };
+  const bool stands = Support({}, votes, camera) > 0.6 * Support(motion, votes, camera);
+  const std::optional<Rigid> world =
+      stands ? WorldBehindWhatIsFixed(votes, from.width(), guess, camera) : std::nullopt;
+  if (world) {
+    motion = *world;
+    std::erase_if(votes, is_fixed);
+  }
 
   // A truck may fill more of the view than the ground, but only the ground surely stands still.
   const std::vector<bool> is_ground = GroundFlags(from, found);
@@ -88,12 +144,17 @@ std::pair<Rigid, double> FindCamera(std::span<const Pairing> pairings, const Rat
   }
 
   const double support = Support(motion, votes, camera);
-  const double confidence = Ramp(support, 15, 0.08 * kCells * kCells * kVotesInCell) *
-                            Ramp(support / (votes.size() + 1), 0.1, 0.35);
+  const double confidence =
+      Ramp(support, 15, 0.08 * kCells * kCells * kVotesInCell) *
+      Ramp(support / (votes.size() + 1), 0.1, 0.35) *
+      Ramp(SupportBesidesOneThing(motion, votes, found.ObjectOfEachRegion(from.regions.size()),
+                                  found, camera),
+           0., 0.3);
   if (confidence < 0.2) return {guess, confidence};
   std::vector<Pairing> all(pairings.begin(), pairings.end());
   std::erase_if(all, [&](const Pairing& pairing) {
-    return suspects[pairing.region] || pairing.Agreement(motion, camera) < 0.1;
+    return suspects[pairing.region] || pairing.Agreement(motion, camera) < 0.1 ||
+           (world && is_fixed(pairing));
   });
   return {FitCameraMotion(all, motion, camera), confidence};
 }

@@ -42,8 +42,10 @@ struct Ray {
   // In homogeneous pixels.
   Vector3 PixelAt(double range, double rise) const { return (1 - rise) * foot + range * way; }
 
-  // The range from which the level is in view, if it ever is.
-  float Start(int width, int height) const {
+  // The range from which the level is in view, if it ever is. No parallax means that it is hidden.
+  float Start(const Raster<float>& parallax) const {
+    const int width = parallax.width();
+    const int height = parallax.height();
     double from = 0;
     double to = kFarthest;
     for (const Vector3& side : {Vector3(1, 0, 0), Vector3(0, 1, 0), Vector3(-1, 0, width - 1),
@@ -53,6 +55,12 @@ struct Ray {
                         : to = std::min(to, side.dot(way) < 0    ? at
                                             : side.dot(foot) < 0 ? 0
                                                                  : to);
+    }
+    for (; from < to; from += 0.025 * std::max(from, 0.3)) {
+      const Vector3 pixel = PixelAt(from, 0);
+      if (parallax(Clamp(static_cast<int>(pixel.x() / pixel.z()), 0, width - 1),
+                   Clamp(static_cast<int>(pixel.y() / pixel.z()), 0, height - 1)) != 0)
+        break;
     }
     return from < to ? static_cast<float>(from) : kFar;
   }
@@ -189,9 +197,8 @@ FreeSpace FindFreeSpace(const Kinds& kinds, const Relief& relief, const Terrain&
   const StereoCamera& camera = relief.camera;
   const std::vector<Ray> rays = RaysAround(camera, terrain.axes);
   std::vector<float> starts(rays.size());
-  std::ranges::transform(rays, starts.begin(), [&](const Ray& ray) {
-    return ray.Start(kinds.pixels.width(), kinds.pixels.height());
-  });
+  std::ranges::transform(rays, starts.begin(),
+                         [&](const Ray& ray) { return ray.Start(kinds.parallax); });
   const float near = std::ranges::min(starts);
   // At the corner of a rolled view, too much of the way lies outside it.
   std::ranges::replace_if(starts, [&](float start) { return start > 2 * near + 1; }, kFar);

@@ -93,7 +93,8 @@ class RowLabeller {
       const Patch& patch = witnesses_.relief.patches[std::max(label, 0)];
       const auto [start, slope] = Narrowed(std::array{patch.parallax.At(0, y), patch.parallax.dx});
       for (int x = begin; x < end; ++x)
-        parallax[x] = label == kMaskedLabel ? 0 : start + slope * static_cast<float>(x);
+        parallax[x] =
+            label == kMaskedLabel || patch.fixed ? 0 : start + slope * static_cast<float>(x);
       const auto fill = [&](Row row, double value) {
         std::fill(&rows_(begin, row), &rows_(0, row) + end, static_cast<float>(value));
       };

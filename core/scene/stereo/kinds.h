@@ -25,7 +25,7 @@ struct Witnesses {
 struct Kinds {
   Raster<uint8_t> pixels;  // Values of Kind.
   // The parallax by which each pixel has its kind. That is its region's, or for a thin thing that
-  // the partition dropped, its match's.
+  // the partition dropped, its match's. It is 0 where a mask or a bonnet hides the scene.
   Raster<float> parallax;
 };
 

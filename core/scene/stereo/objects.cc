@@ -12,10 +12,13 @@
 namespace facet {
 namespace {
 
-// What it adds to the odds of a join that two groups were one object in the step before.
-constexpr float kHabit = 1;
-// A thing that is mostly unsure or overhead has at least this share of the image in the way.
-constexpr double kLeastObstacle = 3e-4;
+// What the step before adds to the odds of a join: if the groups were one object, if they were
+// two, and if they move differently.
+constexpr float kWereOne = 1;
+constexpr float kWereTwo = -1;
+constexpr float kMoveApart = -4;
+// A thing has this share of the image in the way: 30 of 320 x 240 pixels. Less still ends a ray.
+constexpr double kLeastObstacle = 4e-4;
 
 // Regions that are one thing so far. The sums are over its pixels.
 struct Group {
@@ -26,6 +29,7 @@ struct Group {
   double area = 0;
   double obstacle = 0;  // Its pixels of that kind.
   double ground = 0;
+  double unknown = 0;
   double confidence = 0;
   double parallax = 0;
   Eigen::Vector3d color = Eigen::Vector3d::Zero();
@@ -118,6 +122,7 @@ std::vector<Group> GroupsOf(const Kinds& kinds, const Relief& relief, const Terr
         return static_cast<double>(std::count(row + begin, row + end, static_cast<uint8_t>(kind)));
       };
       groups[label].ground += count(Kind::kGround);
+      groups[label].unknown += count(Kind::kUnknown);
       groups[label].obstacle += count(Kind::kObstacle);
     });
   }
@@ -158,14 +163,15 @@ Group& Join(Group& a, Group& b, const Contact& contact) {
   const auto [large, small] = a.area < b.area ? std::tie(b, a) : std::tie(a, b);
   large.regions.insert(large.regions.end(), small.regions.begin(), small.regions.end());
   small.regions = {};
-  for (const auto sum : {&Group::area, &Group::obstacle, &Group::ground, &Group::confidence,
-                         &Group::parallax, &Group::outline, &Group::rim, &Group::lead})
+  for (const auto sum :
+       {&Group::area, &Group::obstacle, &Group::ground, &Group::unknown, &Group::confidence,
+        &Group::parallax, &Group::outline, &Group::rim, &Group::lead})
     large.*sum += small.*sum;
   large.outline -= 2 * contact.sums[0];
   large.color += small.color;
   large.box = Union(large.box, small.box);
   large.extent.extend(small.extent);
-  if (large.heritage.object == 0) large.heritage.object = small.heritage.object;
+  if (large.heritage.object == 0) large.heritage = small.heritage;
   return large;
 }
 
@@ -194,28 +200,33 @@ Things FindThings(const Kinds& kinds, const Relief& relief, const Terrain& terra
     is_ground[id] = groups[id].ground > std::max(groups[id].obstacle, groups[id].area / 3);
     if (is_ground[id]) things.ground.push_back(id);
   }
+  // Glare and sky take any plane, and would tie together whatever they touch.
+  const auto may_join = [&](int id) {
+    return !is_ground[id] && relief.patches[id].confidence > 0.15;
+  };
   std::vector<BoundaryWith<Contact>> contacts;
   for (const auto& boundary : relief.partition.boundaries) {
-    if (!is_ground[boundary.a] && !is_ground[boundary.b])
+    if (may_join(boundary.a) && may_join(boundary.b))
       contacts.push_back({boundary.a, boundary.b, ContactOf(boundary, relief, terrain)});
   }
 
   RegionGraph<Group, Contact> graph(std::move(groups), std::move(contacts));
   const auto price = [&](const Group& a, const Group& b, const Contact& contact) {
-    // Things that move differently are two, even where they touch.
-    if (a.heritage.motion != b.heritage.motion) return kNever;
     const JoinJudge::Cues cues = a.area < b.area ? CuesOf(b, a, contact) : CuesOf(a, b, contact);
     float odds =
         examiner != nullptr ? examiner->join(a.regions, b.regions, cues) : judges.join(cues);
+    if (a.heritage.motion != b.heritage.motion) odds += kMoveApart;
     if (a.heritage.object != 0 && b.heritage.object != 0)
-      odds += a.heritage.object == b.heritage.object ? kHabit : -kHabit;
+      odds += a.heritage.object == b.heritage.object   ? kWereOne
+              : a.heritage.moving == b.heritage.moving ? kWereTwo
+                                                       : kMoveApart;
     return odds > 0 ? -odds : kNever;
   };
   graph.Contract(1, price, Join, context);
 
   for (Group& group : graph.nodes()) {
     if (group.regions.empty() || is_ground[group.regions.front()] ||
-        group.obstacle < std::min(kLeastObstacle * relief.area, group.area / 2))
+        group.obstacle < kLeastObstacle * relief.area + group.unknown / 10)
       continue;
     context.Poll();
     Object object = ObjectOf(group.regions, relief.partition.regions);

@@ -22,8 +22,11 @@ struct Things {
 
 // What a region goes on from, in a clip.
 struct Heritage {
-  int32_t object = 0;  // Its id in the step before, or 0.
-  int motion = 0;      // 0 if it stands still, or else the number of its own motion.
+  static constexpr int kFixed = -1;  // To the camera.
+
+  int32_t object = 0;   // Its id in the step before, or 0.
+  bool moving = false;  // Whether that moved.
+  int motion = 0;       // 0 if it stands still, kFixed, or else the number of its own motion.
 };
 
 // Answers in place of the judges, for fitting their weights. It gets the regions of each group.

@@ -37,6 +37,7 @@ struct Patch {
   AffineModel parallax;
   Vector3 normal = Vector3::Zero();  // Away from the camera. Zero at infinity.
   double confidence = 0;             // None if it is too far away to have a depth.
+  bool fixed = false;                // To the camera. Like a mask, it only hides the scene.
   double area = 0;
   std::vector<Sample> samples;  // Spread evenly over it. At least one.
 };
