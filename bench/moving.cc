@@ -14,6 +14,7 @@
 #include "absl/strings/str_format.h"
 #include "bench/support/drives.h"
 #include "bench/support/logistic.h"
+#include "core/base/random.h"
 #include "core/eval/synthetic/random_world.h"
 #include "core/pipeline/step.h"
 
@@ -59,8 +60,22 @@ class Lesson {
   ClipState clip_;
 };
 
+// The faintest motion is too rare by chance: the camera stands, and what moves comes head-on.
+void MakeHeadOn(RandomWorld& random) {
+  const CameraPose pose = random.world.pose(0);
+  random.world.pose = [pose](int) { return pose; };
+  const double way = (0.4 + 1.2 * RandomFraction(random.seed, 0)) * random.seconds_per_frame;
+  for (WorldBox& box : random.world.boxes) {
+    if (box.travel(1).x == 0 && box.travel(1).z == 0) continue;
+    box.travel = [way, yaw = pose.yaw](int frame) {
+      return Spot{way * frame * std::sin(yaw), -way * frame * std::cos(yaw)};
+    };
+  }
+}
+
 std::vector<Sample> RenderedLesson(uint64_t seed) {
-  const RandomWorld random = MakeRandomWorld(seed, kRates[seed / 2 % 4]);
+  RandomWorld random = MakeRandomWorld(seed, kRates[seed / 2 % 4]);
+  if (seed % 5 < 2) MakeHeadOn(random);
   Lesson lesson(kPresets[seed % 2], 1);
   for (int frame = 0; frame < kFrames; ++frame) {
     const WorldTruth truth = TruthOf(random.world, frame);
@@ -134,7 +149,7 @@ void Run(const fs::path& data, int clips, const fs::path& output) {
 
 int Main(int argc, char** argv) {
   fs::path data;
-  int clips = 48;
+  int clips = 80;
   fs::path output = FACET_WEIGHTS_DIR;
   const auto declare = [&](CLI::App& app) {
     AddDataFlag(app, data);

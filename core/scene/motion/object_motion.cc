@@ -44,9 +44,10 @@ MovingJudge::Cues CuesOf(const Object& object, const OwnWay& measured, const Vel
   const double speed = velocity.norm() + 1e-9;
   const Box& box = object.box;
   const bool cut_off = box.x <= 0 || box.x + box.width >= frames.later.width();
-  return Narrowed(std::array<double, 18>{
+  return Narrowed(std::array<double, 19>{
       Saturated(std::sqrt(std::abs(velocity.dot(filter.covariance().inverse() * velocity))), 6),
-      Saturated(filter.progress(), 4), Saturated(speed, 1), Saturated(speed, 20),
+      Saturated(filter.progress(), 4), Saturated(speed, 1),
+      Saturated(frames.still.translation.norm() / seconds, 0.5), Saturated(speed, 20),
       Saturated(std::max(measured.misfit_standing - measured.misfit, 0.), 0.1),
       Saturated(std::sqrt(filter.covariance().trace()), 1),
       Saturated(speed * seconds / (frames.still.translation.norm() + 1e-9), 0.5),
