@@ -168,8 +168,9 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
                               foresight.last.value().grey(context),
                               motion->camera(),
                               camera_};
-    // A projector's dots on the ground drag every match towards standing still.
+    // A projector's dots on the ground drag short matches towards standing still.
     if (scene.ground && !scene.ground->regions.empty() &&
+        10 * Support({}, pairings, camera_) > static_cast<double>(pairings.size()) &&
         Rides(ObjectOf(scene.ground->regions, partition.regions), frames))
       motion->confidence *= 0.4;
     if (interval.steps > 0)
