@@ -140,9 +140,9 @@ Case SuiteCase(const fs::path& data, const std::string& name, Preset preset, Con
 }
 
 std::vector<Case> Collect(const fs::path& data, int worlds) {
-  std::vector<std::function<Case(Context&)>> makers;
+  std::vector<std::function<Case(Context&)>> makers(worlds);
   for (int seed = 0; seed < worlds; ++seed)
-    makers.emplace_back([seed](Context& context) { return RenderedCase(seed, context); });
+    makers[seed] = [seed](Context& context) { return RenderedCase(seed, context); };
   std::vector<fs::path> scans;
   for (const auto& entry : fs::recursive_directory_iterator(data / "streets")) {
     if (entry.path().extension() == ".png" &&
@@ -364,6 +364,7 @@ int Main(int argc, char** argv) {
   const auto declare = [&](CLI::App& app) {
     AddDataFlag(app, data);
     app.add_option("--worlds", worlds, "Render this many, with the seeds from 0")
+        ->check(CLI::PositiveNumber)
         ->capture_default_str();
     app.add_option("--output", output, "Write weights.cc here, and not in the source");
   };

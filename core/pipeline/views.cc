@@ -46,8 +46,8 @@ Images Ready(Images images, Problem problem, Context& context) {
 }
 
 std::vector<Image> Rectified(const Images& raw, const RectificationMaps& maps, Context& context) {
-  std::vector<Image> views;
-  for (size_t i = 0; i < raw.size(); ++i) views.push_back(Remap(*raw[i], (*maps)[i], context));
+  std::vector<Image> views(raw.size());
+  for (size_t i = 0; i < raw.size(); ++i) views[i] = Remap(*raw[i], (*maps)[i], context);
   return views;
 }
 

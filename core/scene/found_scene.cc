@@ -7,7 +7,7 @@ namespace facet {
 
 void FoundScene::SetObjects(std::vector<Object> found) {
   objects = std::move(found);
-  for (int id = 0; Object& object : objects) object.id = ++id;
+  for (int id = 0; Object & object : objects) object.id = ++id;
 }
 
 std::vector<int32_t> FoundScene::ObjectOfEachRegion(size_t count) const {

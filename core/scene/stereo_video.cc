@@ -53,6 +53,22 @@ CameraMotion CameraMotionOf(const SceneMotion& motion) {
   return stated;
 }
 
+std::vector<int64_t> TrackOfEachRegion(const FoundScene& scene, size_t count) {
+  std::vector<int64_t> tracks(count);
+  for (const Object& object : scene.objects) {
+    for (const int id : object.regions) tracks[id] = object.track_id.value();
+  }
+  return tracks;
+}
+
+// A projector's dots on the ground drag short matches towards standing still.
+bool ShowsProjectedDots(const FoundScene& scene, const std::vector<Pairing>& pairings,
+                        const FramePair& frames) {
+  return scene.ground && !scene.ground->regions.empty() &&
+         10 * Support({}, pairings, frames.camera) > static_cast<double>(pairings.size()) &&
+         Rides(ObjectOf(scene.ground->regions, frames.later.regions), frames);
+}
+
 // A car that keeps its distance ahead also keeps its place in the view, but it rises higher.
 bool MayBeBonnet(const Object& object, const Plane& level, const RatedPartition& partition) {
   const double drop = Vector3(level.normal.data()).dot(Vector3(object.center.value().data()));
@@ -83,7 +99,7 @@ Foresight StereoVideo::Foresee(const RatedPartition& earlier, const WorkingFrame
           std::move(matches),
           forward,
           forward.confidence == 0,
-          last,
+          last.grey(context),
           left};
 }
 
@@ -113,7 +129,8 @@ FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& for
     if (id == kMaskedLabel || std::abs(sight.partition.models[id][0].At(sample.x, sample.y) -
                                        sample.disparity) > 1 + 0.03 * sample.disparity)
       continue;
-    if (2 * (fixed[id] += Square(int64_t{spacing_})) > sight.partition.regions[id].area)
+    fixed[id] += Square(int64_t{spacing_});
+    if (2 * fixed[id] > sight.partition.regions[id].area)
       history_.heritage[id] = {.motion = Heritage::kFixed};
   }
   return FindStereoScene(sight, settings, history_, context);
@@ -158,21 +175,11 @@ std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
       moved[id++] = forebear != kMaskedLabel && moved_[forebear];
     const std::vector<Pairing> pairings = PairingsOf(foresight.matches, partition, earlier);
     motion = FindSceneMotion(pairings, partition, scene, moved, backward_, camera_, context);
-    std::vector<int64_t> tracks;
-    for (const int32_t id : last_.ObjectOfEachRegion(earlier->regions.size()))
-      tracks.push_back(id == 0 ? 0 : last_.objects[id - 1].track_id.value());
-    const FramePair frames = {partition,
-                              *earlier,
-                              tracks,
-                              foresight.next.value().grey(context),
-                              foresight.last.value().grey(context),
-                              motion->camera(),
-                              camera_};
-    // A projector's dots on the ground drag short matches towards standing still.
-    if (scene.ground && !scene.ground->regions.empty() &&
-        10 * Support({}, pairings, camera_) > static_cast<double>(pairings.size()) &&
-        Rides(ObjectOf(scene.ground->regions, partition.regions), frames))
-      motion->confidence *= 0.4;
+    const std::vector<int64_t> tracks = TrackOfEachRegion(last_, earlier->regions.size());
+    const FramePair frames = {
+        partition,      *earlier,         tracks, foresight.next.value().grey(context),
+        foresight.last, motion->camera(), camera_};
+    if (ShowsProjectedDots(scene, pairings, frames)) motion->confidence *= 0.4;
     if (interval.steps > 0)
       tracker_.Predict((motion->sure() ? motion->camera() : backward_).rotation.transpose(),
                        interval.duration());

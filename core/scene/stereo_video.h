@@ -22,7 +22,7 @@ struct Foresight {
   std::vector<SparseMatch> matches;  // From the new view to the last.
   SceneMotion forward;               // Of the last regions, to the new view.
   bool lost = false;                 // The camera's motion between them is not known at all.
-  std::optional<WorkingFrame> last;  // Both views, in grey.
+  Raster<float> last;                // Both views, in grey.
   std::optional<WorkingFrame> next;
 };
 

@@ -36,5 +36,5 @@ await_exit "the clip" "$clip" || fail "the clip did not outlive its replica"
 
 (($(wc -l <steps.json) == FRAMES && $(wc -l <out/poses.txt) == FRAMES)) || fail "steps are missing"
 (($(grep -c STREAM_RESUMED steps.json) == 1)) || fail "the break was not reported once"
-# Each of the three boxes has one track before the break, and another after it.
-(($(cut -d, -f2 out/tracks.csv | sort -u | wc -l) == 6)) || fail "track ids were used twice"
+# The wall and each of the three boxes have one track before the break, and another after it.
+(($(cut -d, -f2 out/tracks.csv | sort -u | wc -l) == 8)) || fail "track ids were used twice"

@@ -62,7 +62,10 @@ class UserFiles : public Programs {
       if (!fs::exists(path)) continue;
       for (const char* newer : {"kinds.png", "objects.png", "overlay.png"})
         fs::remove(path.parent_path() / newer);
-      Save(path, std::regex_replace(Ok(ReadFile(path)), std::regex(R"("version":)"), R"("v":)"));
+      std::string text = Ok(ReadFile(path));
+      if (const size_t start = text.find("\n \"free_space\""); start != std::string::npos)
+        text.erase(start, text.find('\n', start + 1) - start);
+      Save(path, std::regex_replace(text, std::regex(R"("version":)"), R"("v":)"));
     }
   }
 

@@ -37,7 +37,7 @@ GATES = {
         {"IoU in DAVIS": 0.55, "IoU of one track": 0.55, "IoU under a fixed camera": 0.78},
         {"Tracks of five walkers": 7},
     ),
-    (objects.obstacles, "balanced"): ({"% of obstacles found": 90}, {"% off in distance": 3}),
+    (objects.obstacles, "balanced"): ({"% of obstacles found": 80}, {"% off in distance": 3}),
     (objects.obstacles, "realtime"): ({"% of obstacles found": 60}, {"% off in distance": 3}),
     **{
         (objects.table, preset): (

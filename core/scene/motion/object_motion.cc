@@ -49,7 +49,7 @@ MovingJudge::Cues CuesOf(const Object& object, const OwnWay& measured, const Vel
       Saturated(filter.progress(), 4), Saturated(speed, 1),
       Saturated(frames.still.translation.norm() / seconds, 0.5), Saturated(speed, 20),
       Saturated(std::max(measured.misfit_standing - measured.misfit, 0.), 0.1),
-      Saturated(std::sqrt(filter.covariance().trace()), 1),
+      Saturated(std::sqrt(std::abs(filter.covariance().trace())), 1),
       Saturated(speed * seconds / (frames.still.translation.norm() + 1e-9), 0.5),
       std::abs(velocity.dot(down)) / speed, Saturated(filter.steps() - 1., 1.5),
       std::sqrt(std::max(filter.gain(), 0.)), measured.misfit, measured.misfit_standing,
@@ -67,7 +67,7 @@ void State(const VelocityFilter& filter, float odds, Interval interval, Object& 
   Vector3d::Map(object.velocity.emplace().data()) = (moving ? step : 0) * velocity;
   if (interval.seconds) object.speed = moving ? velocity.norm() : 0;
   // It may also be wrong about whether the thing moves.
-  object.velocity_error = step * std::sqrt(filter.covariance().trace() +
+  object.velocity_error = step * std::sqrt(std::abs(filter.covariance().trace()) +
                                            std::min(chance, 1 - chance) * velocity.squaredNorm());
 }
 

@@ -75,7 +75,7 @@ std::optional<Rigid> WorldBehindWhatIsFixed(const std::vector<Pairing>& votes, i
   for (const Pairing& vote : votes)
     (vote.Agreement({}, camera) > 0.5 ? fixed : rest).push_back(vote);
   if (fixed.size() < kEnough || rest.size() < kEnough) return std::nullopt;
-  const Rigid motion = FitCameraMotion(rest, guess, camera);
+  Rigid motion = FitCameraMotion(rest, guess, camera);
   std::erase_if(rest, [&](const Pairing& vote) { return vote.Agreement(motion, camera) < 0.5; });
   std::erase_if(fixed, [&](const Pairing& vote) { return vote.Agreement(motion, camera) > 0.3; });
   if (fixed.empty() || rest.size() < kEnough) return std::nullopt;

@@ -32,7 +32,7 @@ std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const Rate
 // region, agree on. It is `guess` if they agree on none. Each object, and each region outside them,
 // then gets a motion of its own only where that explains far more.
 SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const RatedPartition& from,
-                            const FoundScene& scene, const std::vector<bool>& suspects,
+                            const FoundScene& found, const std::vector<bool>& suspects,
                             const Rigid& guess, const StereoCamera& camera, Context& context);
 
 // For each pixel of `from`, the way to the other frame.

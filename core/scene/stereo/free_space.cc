@@ -156,8 +156,9 @@ Stop FirstObjection(std::vector<Objection> objections, const Relief& relief,
       static_cast<float>(terrain.headroom.step * relief.camera.fy * relief.camera.fx * kIncrement);
   std::array<float, 2> pixels = {};
   for (const auto [range, count, drop] : objections) {
-    if ((pixels[drop ? 1 : 0] += count) >=
-        std::max(kLeastPixels, kLeastSteps * step_pixels / std::sqrt(1 + range * range)))
+    float& sum = pixels[drop ? 1 : 0];
+    sum += count;
+    if (sum >= std::max(kLeastPixels, kLeastSteps * step_pixels / std::sqrt(1 + range * range)))
       return {range, drop ? FreeSpace::End::kDrop : FreeSpace::End::kObstacle};
   }
   return {};

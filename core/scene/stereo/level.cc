@@ -84,33 +84,54 @@ Rim RimOf(const std::vector<double>& share_on, const Vector3& down, const Relief
   return rim;
 }
 
+// How much of some part of the image lies on, above and under a level.
+struct Shares {
+  void Add(double share, double height, bool is_near, bool is_on) {
+    all += share;
+    if (is_on) on += share;
+    if (!is_near) (height > 0 ? above : under) += share;
+  }
+
+  double all = 1e-6;
+  double on = 0;
+  double above = 0;
+  double under = 0;
+};
+
+// Another level, and how far the nearer of the two is on the way to the farther.
+struct OtherLevel {
+  void Add(double part, double height) {
+    share += part;
+    way += part * (height < 0 ? height / (height - 1) : height);
+  }
+
+  double share = 0;
+  double way = 0;
+};
+
 LevelJudge::Cues CuesOf(const Plane& plane, bool known_down, const Relief& relief) {
   const Vector3 down(plane.normal.data());
   const AffineModel level = relief.ParallaxOf(plane);
-  // The foot is the part of the image that is nearest to where the camera stands.
   const double nearest = level.At(level.dx > 0 ? relief.partition.width() : 0,
                                   level.dy > 0 ? relief.partition.height() : 0);
-  // The head is the top of the image, which things that stand before a wall seldom reach.
-  struct Shares {
-    double all = 1e-6, on = 0, above = 0, under = 0;
-  } whole, foot, head;
-  // Other levels, and how far the nearer of the two is on the way to the farther.
-  struct Other {
-    double share = 0, way = 0;
-  } lower, upper;
-  double upright = 0, oblique = 0, lying = 0, farthest = nearest;
+  Shares whole;
+  Shares foot;  // The part of the image that is nearest to where the camera stands.
+  Shares head;  // Its top, which things that stand before a wall seldom reach.
+  OtherLevel lower;
+  OtherLevel upper;
+  double upright = 0;
+  double oblique = 0;
+  double lying = 0;
+  double farthest = nearest;
   std::vector<double> share_on(relief.patches.size());
   ForSamples(relief, kStride, [&](const Patch& patch, const Sample& s, double share) {
     const double height = HeightOf(s, level);
     const double facing = std::abs(patch.normal.dot(down));
     const bool near = IsOn(s, level);
     const bool on = near && facing > kSameWay;
-    for (Shares* shares : {&whole, &foot, &head}) {
-      if (shares == &foot && level.At(s.x, s.y) < 0.8 * nearest) continue;
-      if (shares == &head && 4 * s.y > static_cast<float>(relief.partition.height())) continue;
-      shares->all += share;
-      if (on || !near) (on ? shares->on : height > 0 ? shares->above : shares->under) += share;
-    }
+    whole.Add(share, height, near, on);
+    if (level.At(s.x, s.y) >= 0.8 * nearest) foot.Add(share, height, near, on);
+    if (4 * s.y <= static_cast<float>(relief.partition.height())) head.Add(share, height, near, on);
     // The tilt of what is far away is noise.
     const double telling = share * Ramp(s.parallax, 1.F, 5.F);
     upright += telling * Ramp(facing, 0.25, 0.1);
@@ -120,9 +141,7 @@ LevelJudge::Cues CuesOf(const Plane& plane, bool known_down, const Relief& relie
           share * relief.area / (patch.confidence * patch.area);
       farthest = std::min(farthest, level.At(s.x, s.y));
     } else if (!near && patch.normal.dot(down) > kSameWay) {
-      Other& other = height < 0 ? lower : upper;
-      other.share += share;
-      other.way += share * (height < 0 ? height / (height - 1) : height);
+      (height < 0 ? lower : upper).Add(share, height);
     }
     if (!near && height > 0 && relief.partition.rims[&patch - relief.patches.data()] == 0) {
       lying += share * Ramp(height, 0.4, 0.2);
@@ -130,18 +149,18 @@ LevelJudge::Cues CuesOf(const Plane& plane, bool known_down, const Relief& relie
   });
   const Rim rim = RimOf(share_on, down, relief);
   const double baselines = plane.distance / relief.camera.baseline;
+  const Vector3 tilt = known_down ? Vector3(0, 1, 0) : down;
+  const double looks_down = Ramp(tilt.z(), 0.8, 0.95);
   const auto root = [&](double share) { return std::sqrt(share / whole.all); };
   const std::array<double, 23> cues = {
       root(whole.on), root(whole.under), foot.on / foot.all, foot.above / foot.all,
-      foot.under / foot.all,
-      known_down ? 0 : Ramp(down.z(), 0.8, 0.95) * std::sqrt(head.above / head.all), root(upright),
+      foot.under / foot.all, looks_down * std::sqrt(head.above / head.all), root(upright),
       root(oblique), root(lying), root(lower.share), root(upper.share),
       upper.way / (upper.share + 0.01),
       // No rig stands so close over its level, but it may look over a bonnet.
       root(upper.share) * Ramp(baselines * (1 - upper.way / (upper.share + 1e-6)), 5., 1.),
       lower.way / (lower.share + 0.01), rim.open / rim.length, std::sqrt(rim.footing / rim.length),
-      std::clamp(farthest / nearest, 0., 1.), known_down ? 1 : down.y(),
-      known_down ? 0 : std::abs(down.x()), known_down ? 0 : Ramp(down.z(), 0.8, 0.95),
+      std::clamp(farthest / nearest, 0., 1.), tilt.y(), std::abs(tilt.x()), looks_down,
       Saturated(baselines, 8), Ramp(baselines, 4., 1.), whole.all};
   return Narrowed(cues);
 }

@@ -159,6 +159,13 @@ JoinJudge::Cues CuesOf(const Group& large, const Group& small, const Contact& co
       1.0 * large.box.width * large.box.height / box.width / box.height});
 }
 
+float HabitOf(const Heritage& a, const Heritage& b) {
+  const float odds = a.motion != b.motion ? kMoveApart : 0;
+  if (a.object == 0 || b.object == 0) return odds;
+  if (a.object == b.object) return odds + kWereOne;
+  return odds + (a.moving == b.moving ? kWereTwo : kMoveApart);
+}
+
 Group& Join(Group& a, Group& b, const Contact& contact) {
   const auto [large, small] = a.area < b.area ? std::tie(b, a) : std::tie(a, b);
   large.regions.insert(large.regions.end(), small.regions.begin(), small.regions.end());
@@ -213,13 +220,9 @@ Things FindThings(const Kinds& kinds, const Relief& relief, const Terrain& terra
   RegionGraph<Group, Contact> graph(std::move(groups), std::move(contacts));
   const auto price = [&](const Group& a, const Group& b, const Contact& contact) {
     const JoinJudge::Cues cues = a.area < b.area ? CuesOf(b, a, contact) : CuesOf(a, b, contact);
-    float odds =
-        examiner != nullptr ? examiner->join(a.regions, b.regions, cues) : judges.join(cues);
-    if (a.heritage.motion != b.heritage.motion) odds += kMoveApart;
-    if (a.heritage.object != 0 && b.heritage.object != 0)
-      odds += a.heritage.object == b.heritage.object   ? kWereOne
-              : a.heritage.moving == b.heritage.moving ? kWereTwo
-                                                       : kMoveApart;
+    const float odds =
+        (examiner != nullptr ? examiner->join(a.regions, b.regions, cues) : judges.join(cues)) +
+        HabitOf(a.heritage, b.heritage);
     return odds > 0 ? -odds : kNever;
   };
   graph.Contract(1, price, Join, context);
