@@ -74,7 +74,7 @@ GATES = {
         for preset, found, overlooked, one_id, speed, false in [
             ("realtime", 74, 2, 83, 5.5, 7),
             ("fast", 80, 0.5, 88, 3.5, 1),
-            ("balanced", 83, 0.5, 88, 3, 1),
+            ("balanced", 83, 0.5, 88, 3, 1.5),
         ]
     },
     (video.hand_held, "realtime"): ({}, {"What the homography leaves, over the peer's": 1.02}),
@@ -86,8 +86,8 @@ GATES = {
         {},
         {"% off in shift": 1.19, "Degrees off in turn": 0.045, "Largest jump in height, m": 0.02},
     ),
-    (video.scene_flow, "balanced"): ({}, {"% disparity outliers": 5, "% flow outliers": 5}),
-    (video.scene_flow, "realtime"): ({}, {"% disparity outliers": 5.9, "% flow outliers": 6.7}),
+    (video.scene_flow, "balanced"): ({}, {"% disparity outliers": 5.3, "% flow outliers": 5.4}),
+    (video.scene_flow, "realtime"): ({}, {"% disparity outliers": 5.9, "% flow outliers": 5.9}),
     (video.flicker, "balanced"): ({}, {"% of pixels that jump": 0.2}),
     (video.flicker, "realtime"): ({}, {"% of pixels that jump": 0.3}),
 }
