@@ -11,7 +11,7 @@
 #include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/base/random.h"
-#include "core/eval/reliability.h"
+#include "core/eval/measures.h"
 #include "core/matching/confidence/cues.h"
 #include "core/matching/confidence/weights.h"
 #include "core/pipeline/option_table.h"
@@ -47,7 +47,8 @@ void Observe(const ScenePair& scene, const Options& options, double weight, Samp
                              pixel_of(i) / truth.width() * cues.height() / truth.height()));
     }
   };
-  const Raster<Verdict> verdicts = Judge(OrThrow(RunSolve(plan, scene.inputs, {})).field, truth);
+  const Raster<Verdict> verdicts =
+      VerdictsOf(OrThrow(RunSolve(plan, scene.inputs, {})).field, truth);
   const auto source = static_cast<size_t>(std::get<AffineMethod>(plan.method).source);
   for (size_t i = 0; i < seen.size(); ++i) {
     samples[source].push_back(

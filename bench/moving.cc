@@ -147,22 +147,10 @@ void Run(const fs::path& data, int clips, const fs::path& output) {
               ListOf(fit.weights));
 }
 
-int Main(int argc, char** argv) {
-  fs::path data;
-  int clips = 80;
-  fs::path output = FACET_WEIGHTS_DIR;
-  const auto declare = [&](CLI::App& app) {
-    AddDataFlag(app, data);
-    app.add_option("--clips", clips, "Render this many, with the seeds from 0")
-        ->capture_default_str();
-    app.add_option("--output", output, "Write weights.cc here, and not in the source");
-  };
-  return RunProgram(
-      "Fits the judge of what moves in a stereo clip.", declare, [&] { Run(data, clips, output); },
-      argc, argv);
-}
-
 }  // namespace
 }  // namespace facet::bench
 
-int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }
+int main(int argc, char** argv) {
+  return facet::bench::RunFit("Fits the judge of what moves in a stereo clip.", "--clips", 80,
+                              facet::bench::Run, argc, argv);
+}

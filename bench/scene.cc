@@ -357,23 +357,10 @@ void Run(const fs::path& data, int worlds, const fs::path& output) {
   SaveWeights(output, "scene", "core/scene/judge.h", "const SceneJudges kSceneJudges", table);
 }
 
-int Main(int argc, char** argv) {
-  fs::path data;
-  int worlds = 1200;
-  fs::path output = FACET_WEIGHTS_DIR;
-  const auto declare = [&](CLI::App& app) {
-    AddDataFlag(app, data);
-    app.add_option("--worlds", worlds, "Render this many, with the seeds from 0")
-        ->check(CLI::PositiveNumber)
-        ->capture_default_str();
-    app.add_option("--output", output, "Write weights.cc here, and not in the source");
-  };
-  return RunProgram(
-      "Fits the judges of the stereo scene.", declare, [&] { Run(data, worlds, output); }, argc,
-      argv);
-}
-
 }  // namespace
 }  // namespace facet::bench
 
-int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }
+int main(int argc, char** argv) {
+  return facet::bench::RunFit("Fits the judges of the stereo scene.", "--worlds", 1200,
+                              facet::bench::Run, argc, argv);
+}

@@ -61,7 +61,8 @@ endfunction()
 find_package(PNG REQUIRED)
 facet_add_tests(core PNG::PNG)
 find_package(Eigen3 CONFIG REQUIRED)
-set_source_files_properties(core/fitting/fitting_test.cc core/scene/stereo_scene_test.cc PROPERTIES
+set_source_files_properties(core/fitting/fitting_test.cc core/scene/stereo_scene_test.cc
+  support/ray_score.cc PROPERTIES
   COMPILE_OPTIONS -isystem${EIGEN3_INCLUDE_DIR})
 facet_add_tests(allocation)
 

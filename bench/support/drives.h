@@ -1,4 +1,4 @@
-// The frames and the labels of KITTI's drives.
+// What the fits of the scene share: the frames and the labels of KITTI's drives, and their flags.
 
 #ifndef FACET_BENCH_SUPPORT_DRIVES_H_
 #define FACET_BENCH_SUPPORT_DRIVES_H_
@@ -42,6 +42,21 @@ inline Inputs FrameOf(const std::filesystem::path& drive, const std::string& nam
   return {.first = OrThrow(LoadImage(drive / "left" / name)),
           .second = OrThrow(LoadImage(drive / "right" / name)),
           .calibration = OrThrow(ParseCalibration({{std::string_view(calibration)}}))};
+}
+
+// Calls run(data folder, how many to render, folder for the weights).
+int RunFit(const char* description, const char* count_flag, int count, const auto& run, int argc,
+           char** argv) {
+  std::filesystem::path data;
+  std::filesystem::path output = FACET_WEIGHTS_DIR;
+  const auto declare = [&](CLI::App& app) {
+    AddDataFlag(app, data);
+    app.add_option(count_flag, count, "Render this many, with the seeds from 0")
+        ->check(CLI::PositiveNumber)
+        ->capture_default_str();
+    app.add_option("--output", output, "Write weights.cc here, and not in the source");
+  };
+  return RunProgram(description, declare, [&] { run(data, count, output); }, argc, argv);
 }
 
 }  // namespace facet::bench

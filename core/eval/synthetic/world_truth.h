@@ -1,5 +1,4 @@
-// What each pixel of a world is to a robot, and how well a scan of its free space keeps to that.
-// The step height is an eighth of the camera's height, and the clearance 1.25 of it.
+// What each pixel of a world is to a robot.
 
 #ifndef FACET_CORE_EVAL_SYNTHETIC_WORLD_TRUTH_H_
 #define FACET_CORE_EVAL_SYNTHETIC_WORLD_TRUTH_H_
@@ -16,7 +15,11 @@
 namespace facet {
 
 struct WorldTruth {
+  static constexpr double kStep = 0.125;  // In camera heights, as the clearance is.
+  static constexpr double kClearance = 1.25;
   enum : uint8_t { kUnknown, kGround, kObstacle, kOverhead, kDrop };  // The values of Kind.
+
+  std::array<double, 3> PointAt(int x, int y, const StereoCamera& camera) const;
 
   Raster<float> disparity;
   // Metres above the floor beneath the point, or beyond a brink above the camera's own level. NaN
@@ -38,20 +41,6 @@ WorldTruth TruthOf(const World& world, int frame);
 std::optional<std::array<double, 3>> TrueVelocityOf(const Object& object,
                                                     const Raster<int32_t>& labels,
                                                     const WorldTruth& truth);
-
-struct RayScore {
-  int rays = 0;
-  // The rays that, with their neighbours within half a degree, run past an obstacle or a brink by a
-  // tenth of its distance and a fifth of the camera's height. Only what fills 100 pixels and rises
-  // or falls by twice the step height counts.
-  int unsafe = 0;
-  // The ground that a true ray reaches before any obstacle, drop or hidden stretch, within 20
-  // camera heights and at a disparity of 3 pixels or more.
-  double open_pixels = 0;
-  double free_pixels = 0;  // Those of them to which the nearest ray goes 90% of the way.
-};
-
-RayScore ScoreRays(const World& world, const WorldTruth& truth, const FreeSpace& free_space);
 
 }  // namespace facet
 

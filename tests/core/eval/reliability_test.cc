@@ -1,4 +1,4 @@
-#include "core/eval/reliability.h"
+#include "tests/support/reliability.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,8 +17,8 @@ Raster<T> RowOf(std::initializer_list<T> values) {
 
 TEST(Judge, AllowsAPixelOrFivePercent) {
   using enum Verdict;
-  EXPECT_TRUE(Judge({{RowOf<float>({11, 11.1F, 104.9F, 105.1F, NAN, 1})}},
-                    {{RowOf<float>({10, 10, 100, 100, 1, NAN})}}) ==
+  EXPECT_TRUE(VerdictsOf({{RowOf<float>({11, 11.1F, 104.9F, 105.1F, NAN, 1})}},
+                         {{RowOf<float>({10, 10, 100, 100, 1, NAN})}}) ==
               RowOf({kRight, kWrong, kRight, kWrong, kWrong, kNoTruth}));
 }
 

@@ -7,13 +7,13 @@
 #include <tuple>
 
 #include "core/eval/measures.h"
-#include "core/eval/reliability.h"
 #include "core/pipeline/option_table.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/map_measures.h"
+#include "tests/support/reliability.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 

@@ -7,7 +7,6 @@
 #include <string>
 #include <utility>
 
-#include "core/eval/reliability.h"
 #include "core/matching/confidence/cues.h"
 #include "core/pipeline/run_solve.h"
 #include "facet/io.h"
@@ -16,6 +15,7 @@
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/deceptive_scenes.h"
+#include "tests/support/reliability.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 
@@ -68,7 +68,7 @@ TEST(Confidence, IsLowOnWhatDeceivesAndHighBesideIt) {
                                       << static_cast<int>(problem) << ", seed " << seed);
       const RenderedPair pair = RenderDeception(kind, problem, seed);
       const Result result = Ok(test::Solve({problem, {pair.first, pair.second}}));
-      const Raster<Verdict> verdicts = Judge(result.field, pair.truth);
+      const Raster<Verdict> verdicts = VerdictsOf(result.field, pair.truth);
       const auto wall = std::ranges::count(pair.labels.values(), 0);
       int mistaken = 0;
       int sure_of_wall = 0;

@@ -11,6 +11,7 @@
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
+#include "tests/support/ray_score.h"
 #include "tests/support/status.h"
 
 namespace facet {

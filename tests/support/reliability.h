@@ -1,20 +1,14 @@
 // Whether a confidence means what it says: that so large a share of such values is right.
 
-#ifndef FACET_CORE_EVAL_RELIABILITY_H_
-#define FACET_CORE_EVAL_RELIABILITY_H_
+#ifndef FACET_TESTS_SUPPORT_RELIABILITY_H_
+#define FACET_TESTS_SUPPORT_RELIABILITY_H_
 
 #include <array>
-#include <cstdint>
 
-#include "facet/raster.h"
+#include "core/eval/measures.h"
 #include "facet/result.h"
 
 namespace facet {
-
-enum class Verdict : uint8_t { kNoTruth, kWrong, kRight };
-
-// A value is right within 1 px, or 5% of the truth's length. The fields have the same shape.
-Raster<Verdict> Judge(const Field& estimate, const Field& truth);
 
 // Sums over scenes, which count equally however much truth they have.
 class Reliability {
@@ -47,4 +41,4 @@ class Reliability {
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_RELIABILITY_H_
+#endif  // FACET_TESTS_SUPPORT_RELIABILITY_H_

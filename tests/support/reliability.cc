@@ -1,28 +1,12 @@
-#include "core/eval/reliability.h"
+#include "tests/support/reliability.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "core/eval/measures.h"
-#include "core/matching/confidence/weights.h"
-
 namespace facet {
 
-Raster<Verdict> Judge(const Field& estimate, const Field& truth) {
-  Raster<Verdict> verdicts(truth.width(), truth.height(), Verdict::kNoTruth);
-  for (size_t i = 0; i < verdicts.size(); ++i) {
-    const FieldValue real = FieldValue::At(truth, i);
-    if (!real.IsKnown()) continue;
-    const double miss = FieldValue::At(estimate, i).ErrorAgainst(real);
-    const auto length = static_cast<float>(real.Length());
-    verdicts[i] =
-        miss * miss <= SquaredTolerance(length * length) ? Verdict::kRight : Verdict::kWrong;
-  }
-  return verdicts;
-}
-
 void Reliability::Add(const Result& result, const Field& truth) {
-  const Raster<Verdict> verdicts = Judge(result.field, truth);
+  const Raster<Verdict> verdicts = VerdictsOf(result.field, truth);
   const auto unjudged = std::ranges::count(verdicts.values(), Verdict::kNoTruth);
   const double share = 1 / static_cast<double>(verdicts.size() - unjudged);
   for (size_t i = 0; i < verdicts.size(); ++i) {
