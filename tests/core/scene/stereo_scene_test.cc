@@ -288,6 +288,11 @@ TEST(StereoScene, TakesNoLeaningBoardForTheGround) {
     EXPECT_FALSE(Ok(SolveDisparity(PairIn(name))).ground) << name;
 }
 
+TEST(StereoScene, TakesNoWallWithPipesForAYardSeenFromAbove) {
+  FACET_NEEDS_DATA();
+  EXPECT_FALSE(SolveFolder("stereo/eth3d-electro_1l").ground);
+}
+
 TEST(StereoScene, TakesARealTableSeenFromAboveForTheGround) {
   FACET_NEEDS_DATA();
   const Result result = SolveFolder("rigs/realsense-d415");
