@@ -141,6 +141,14 @@ std::string RegionLines(const std::vector<Region>& regions) {
   return lines;
 }
 
+// What a legend may say: the ends of the scale, if any value is on it, and whether any is black.
+Json LegendFacts(const Raster<float>& raster, float low, float high) {
+  const auto any = [&](auto test) { return std::ranges::any_of(raster.values(), test); };
+  return {
+      {"ends", any([](float value) { return std::isfinite(value); }) ? Json{low, high} : Json()},
+      {"black", any([](float value) { return std::isnan(value); })}};
+}
+
 Json ToJson(Rgb color) { return {color.red, color.green, color.blue}; }
 
 std::string DataBlocks(const Result& result, const Image& picture,
@@ -150,7 +158,7 @@ std::string DataBlocks(const Result& result, const Image& picture,
   Json facts = Json::parse(RegionsJson(result, /*left_out=*/{"regions", "surfaces", "free_space"}));
   facts.update({{"inputs", input_names},
                 {"flow", field.component_count() == 2},
-                {"scale", {scale.low, scale.high}},
+                {"scale", LegendFacts(field[0], scale.low, scale.high)},
                 {"step", steps.current},
                 {"scene", HasThings(result)}});
   for (const Rgb color : kKindColors) facts["kindColors"].push_back(ToJson(color));
@@ -175,7 +183,7 @@ std::string DataBlocks(const Result& result, const Image& picture,
   if (Covers(result.depth, field)) {
     const DepthView depth = RenderDepth(result.depth);
     append_bytes("depth", depth.png);
-    facts["depthScale"] = {depth.far, depth.near};
+    facts["depthScale"] = LegendFacts(result.depth, depth.far, depth.near);
   }
   blocks += Block("regions", RegionLines(result.regions));
   blocks += Block("facts", ScriptText(facts));

@@ -57,6 +57,7 @@ Result WallAndSky(const Options& options = {}) {
     region.model = {{.offset = disparity}};
     region.neighbors = {{.id = 1 - id, .shared_length = kHeight, .front_id = 0}};
   }
+  if (options.max_depth) result.depth = Raster<float>(3, kHeight, kNan);
   result.regions[0].plane = Plane{.normal = {0, 0, 1}, .distance = 5};
   result.regions[0].track_id = 0;
   result.summary.options = options;

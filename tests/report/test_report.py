@@ -251,6 +251,64 @@ def test_a_swipe_scrolls_or_pans_and_only_a_tap_reads(phone, yard, browser):
     assert yard.terms("#pixel") == reading
 
 
+@pytest.mark.parametrize("zoom", ["0", "+"])
+def test_a_tap_may_slip_and_its_reading_is_in_sight(phone, yard, browser, zoom):
+    yard.press(zoom)
+    x, y = yard.position(90, 65)
+    yard.touch((x, y), (x + 3, y + 4), (x + 5, y + 5))
+    assert yard.title() == "Region 1"
+    [reading] = yard.all("#reading")
+    assert reading.text.startswith("Region 1")
+    assert yard.terms("#pixel")["Depth"] in reading.text
+    script = "const {top, bottom} = arguments[0].getBoundingClientRect(); return [top, bottom]"
+    top, bottom = browser.execute_script(script, reading)
+    assert y < top < bottom <= 800
+
+
+def test_the_address_follows_the_view_and_the_pins(yard, samples, browser):
+    yard.point(90, 60, click=True)
+    yard.press("4", "p")
+    assert browser.current_url.endswith("#view=objects&object=2&region=1")
+    browser.refresh()
+    yard.wait_for(samples / "yard.html")
+    assert yard.texts("#object-title") == ["Object 2"]
+    yard.press(Keys.ESCAPE, "3")
+    assert browser.current_url.endswith("#view=regions&region=1")
+    assert yard.title() == "Region 1"
+    browser.execute_script("location.hash = 'view=image&region=4&object=99'")
+    WebDriverWait(browser, 10, 0.05).until(lambda _: yard.title() == "Region 4")
+    assert browser.current_url.endswith("#view=image&region=4")
+
+
+def test_a_click_on_its_number_pins_an_object(yard):
+    yard.press("4")
+    yard.screenshot()
+    left, top = yard.position(40, 19.5)
+    yard.move_mouse(left, top - 8, click=True)
+    yard.move_mouse(0, 0)
+    assert yard.texts("#object-title") == ["Object 2"]
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "has_scale", "black"),
+    [
+        ("all_masked", "2", False, "masked"),
+        ("wall_and_sky", "2", True, "masked"),
+        ("wall_and_sky", "6", True, "masked"),
+        ("far", "6", False, "masked or too far"),
+        ("yard", "2", True, None),
+    ],
+)
+def test_a_legend_has_a_scale_only_for_values_and_explains_black(
+    samples, open_page, name, key, has_scale, black
+):
+    page = open_page(samples / f"{name}.html", 3, 2)
+    page.press(key)
+    assert bool(page.all("#legend img")) == has_scale
+    assert bool(re.search(r"\d", page.texts("#legend")[0])) == has_scale
+    assert page.texts("#legend .keys") == ([f"Black is {black}."] if black else [])
+
+
 def badge_color(page, index):
     color = page.all("#objects .badge")[index].value_of_css_property("background-color")
     return tuple(map(int, re.findall(r"\d+", color)[:3]))

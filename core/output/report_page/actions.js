@@ -11,7 +11,7 @@ function selectView(view) {
   byId("region-panel").hidden = state.layer !== regionLayer;
   byId("object-panel").hidden = state.layer !== objectLayer;
   showChoice();
-  updateStepLinks();
+  updateAddress();
   redraw(...DRAWING_STEPS);
 }
 
@@ -43,7 +43,7 @@ function pin(id) {
   state.layer.pinned = item?.id ?? null;
   if (state.layer === objectLayer) state.track = item?.track_id ?? null;
   showChoice();
-  updateStepLinks();
+  updateAddress();
 }
 
 function togglePin() {

@@ -1,17 +1,22 @@
 // The mouse, fingers, keys and buttons, bound to the actions.
 
+// An object's number stands for the object.
 function pixelUnder(event) {
   const box = stage.getBoundingClientRect();
-  const {x, y} = imagePoint(event.clientX - box.left, event.clientY - box.top);
+  const [across, down] = [event.clientX - box.left, event.clientY - box.top];
+  const badge = badges.find(({left, right, top, bottom}) =>
+    across >= left && across <= right && down >= top && down <= bottom);
+  if (badge) return badge.summit;
+  const {x, y} = imagePoint(across, down);
   return x >= 0 && y >= 0 && x < width && y < height ? {x: Math.floor(x), y: Math.floor(y)} : null;
 }
 
 function listenToPointer() {
-  const DRAG_THRESHOLD = 4;  // In CSS pixels. A click seldom holds perfectly still.
+  const DRAG_THRESHOLD = 10;  // In CSS pixels. A click seldom holds still, and a tap never.
   let press = null;
   stage.onpointerdown = (event) => {
     if (event.button !== 0) return;
-    press = {x: event.clientX, y: event.clientY, center: visibleCenter(), dragged: false};
+    press = {x: event.clientX, y: event.clientY, pixel: pixelUnder(event), center: visibleCenter()};
     stage.setPointerCapture(event.pointerId);
   };
   stage.onpointermove = (event) => {
@@ -23,9 +28,9 @@ function listenToPointer() {
     state.center = {x: press.center.x - dx / scale, y: press.center.y - dy / scale};
     redraw(...DRAWING_STEPS);
   };
-  stage.onpointerup = (event) => {
+  stage.onpointerup = () => {
     if (press && !press.dragged) {
-      pointAt(pixelUnder(event), false);
+      pointAt(press.pixel, false);
       togglePin();
     }
     press = null;

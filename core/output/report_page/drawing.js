@@ -132,6 +132,9 @@ function paintHighlight(colors, id) {
   });
 }
 
+// The numbers on the stage, the topmost first: their edges, and a pixel of each one's object.
+let badges = [];
+
 // A number stands above its object's highest pixels, where it hides none of a small one.
 function drawNumbers(context) {
   const HEIGHT = 16;
@@ -146,6 +149,7 @@ function drawNumbers(context) {
     if (edge + object.box.height * scale < 0) continue;
     const y = Math.max(edge - HEIGHT, 0);
     const length = context.measureText(numberOf(object)).width + 8;
+    badges.unshift({left: x - length / 2, right: x + length / 2, top: y, bottom: y + HEIGHT, summit});
     context.fillStyle = cssColor(object.color);
     context.fillRect(x - length / 2, y, length, HEIGHT);
     context.fillStyle = "black";
@@ -160,6 +164,7 @@ function drawOverlay() {
     if (showsObjects) paintOutlines(colors);
     if (state.chosen) paintHighlight(colors, state.chosen.id);
   });
+  badges = [];
   if (showsObjects) drawNumbers(context);
 }
 

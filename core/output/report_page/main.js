@@ -15,8 +15,8 @@ async function start() {
   const views = availableViews();
   addControls(views);
   listObjects();
-  pinArrivalTrack();
-  selectView(arrivalView(views) ?? views.find((view) => view.picture === pictures.field));
+  followAddress(views);
+  window.onhashchange = () => followAddress(views);
   new ResizeObserver(() => redraw(...DRAWING_STEPS)).observe(stage);
 }
 

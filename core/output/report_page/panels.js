@@ -12,7 +12,7 @@ function showPixel() {
   const values = !unsure && region?.model.map((part) => modelAt(part, pointer));
   const known = pointer && label !== MASKED;
   const unknown = label === MASKED ? "masked" : unsure ? "unsure" : NO_VALUE;
-  showTerms("pixel", [
+  const terms = [
     ["Pixel", pointer ? `${pointer.x}, ${pointer.y}` : NO_VALUE],
     [fieldName, values ? `${values.map((value) => fixed(value, 2)).join(", ")} px` : unknown],
     facts.camera && ["Depth", values ? depthText(values[0]) : unknown],
@@ -20,7 +20,11 @@ function showPixel() {
         ["Confidence", known ? percent(rasters.confidence[index] / 255) : NO_VALUE],
     rasters.occlusion && ["Occluded", known ? (rasters.occlusion[index] ? "yes" : "no") : NO_VALUE],
     rasters.kinds && ["Kind", known ? KINDS[kindAt(index)] : NO_VALUE],
-  ]);
+  ].filter(Array.isArray);
+  showTerms("pixel", terms);
+  const title = state.chosen && byId(state.layer === objectLayer ? "object-title" : "region-title");
+  const parts = [title?.textContent, ...terms.map((term) => term.join("\u00a0"))];
+  byId("reading").textContent = pointer ? parts.filter(Boolean).join(" \u00b7 ") : "";
 }
 
 function showFreeSpace() {

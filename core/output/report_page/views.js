@@ -19,8 +19,23 @@ function legendPicture(className) {
   return Object.assign(pictures.legend.cloneNode(), {className, alt: "Colour scale"});
 }
 
-function fieldLegend() {
-  const [low, high] = facts.scale;
+const blackKey = (meaning) => element("div", "keys", element("span", "", swatch([0, 0, 0]), meaning));
+
+// `scale` makes the legend of the colours from their two ends, if any pixel has one of them.
+function valueLegend({ends, black}, scale, name) {
+  const {min_confidence: leastConfidence, max_depth: maxDepth} = facts.summary.options;
+  const causes = [
+    rasters.labels?.includes(MASKED) && "masked",
+    leastConfidence > 0 && "unsure",
+    name === "depth" && maxDepth && "too far",
+  ].filter(Boolean);
+  return [
+    ...(ends ? scale(...ends) : [`No pixel has a finite ${name}.`]),
+    ...(black ? [blackKey(`Black is ${causes.join(" or ") || "unknown"}.`)] : []),
+  ];
+}
+
+function fieldScale(low, high) {
   if (facts.flow) {
     const text = `Hue is direction. White is at rest, and the rim is ${rounded(high, 3)} px.`;
     return [legendPicture("wheel"), text];
@@ -29,8 +44,7 @@ function fieldLegend() {
   return scaleLegend("Disparity (px)", legendPicture("ramp"), ticks);
 }
 
-function depthLegend() {
-  const [far, near] = facts.depthScale;
+function depthScale(far, near) {
   const ticks = [far, Math.sqrt(far * near), near].map((value) => rounded(value, 3));
   return scaleLegend("Depth (m)", legendPicture("ramp"), ticks);
 }
@@ -91,11 +105,18 @@ function availableViews() {
       boundary: rgba(255, 230, 0, 190),
       legend: () => ["Positions and regions refer to this image."],
     },
-    {name: fieldName, picture: pictures.field, legend: fieldLegend},
+    {
+      name: fieldName,
+      picture: pictures.field,
+      legend: () => valueLegend(facts.scale, fieldScale, fieldName.toLowerCase()),
+    },
     labels && {
       name: "Regions",
       paint: (i) => labels[i] === MASKED ? black : PALETTE[labels[i] % PALETTE.length],
-      legend: () => ["Colours only tell regions apart."],
+      legend: () => [
+        "Colours only tell regions apart.",
+        ...(labels.includes(MASKED) ? [blackKey("Black is masked.")] : []),
+      ],
     },
     confidence && {
       name: "Confidence",
@@ -111,7 +132,11 @@ function availableViews() {
       paint: (i) => occlusion[i] ? rgba(...occluded, 210) : rgba(0, 0, 0, 50),
       legend: () => [swatch(occluded), "The other image does not show these points."],
     },
-    pictures.depth && {name: "Depth", picture: pictures.depth, legend: depthLegend},
+    pictures.depth && {
+      name: "Depth",
+      picture: pictures.depth,
+      legend: () => valueLegend(facts.depthScale, depthScale, "depth"),
+    },
     labels && facts.scene && objectsView(),
     rasters.kinds && kindsView(),
   ];
