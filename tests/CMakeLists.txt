@@ -4,6 +4,7 @@ find_package(hwy CONFIG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(yaml-cpp CONFIG REQUIRED)
 pkg_check_modules(facet_encoders REQUIRED IMPORTED_TARGET libtiff-4 libwebp zlib)
 include(GoogleTest)
 
@@ -59,7 +60,7 @@ function(facet_add_tests name)
 endfunction()
 
 find_package(PNG REQUIRED)
-facet_add_tests(core PNG::PNG)
+facet_add_tests(core PNG::PNG yaml-cpp)
 find_package(Eigen3 CONFIG REQUIRED)
 set_source_files_properties(core/fitting/fitting_test.cc core/scene/stereo_scene_test.cc
   support/ray_score.cc PROPERTIES

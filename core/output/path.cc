@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/eigen.h"
+#include "core/scene/stereo/relief.h"
 
 namespace facet {
 namespace {
@@ -67,6 +68,23 @@ class Page {
 
 }  // namespace
 
+std::string TrackRows(size_t step, const std::vector<Object>& objects) {
+  std::string rows;
+  for (const Object& object : objects) {
+    if (!object.track_id) continue;
+    const Box& box = object.box;
+    absl::StrAppendFormat(&rows, "%d,%d,%d,%d,%d,%d,%.3f,-1,-1,-1\n", step + 1, *object.track_id,
+                          box.x + 1, box.y + 1, box.width, box.height, object.confidence);
+  }
+  return rows;
+}
+
+std::array<double, 3> DownOf(const Result& step) {
+  if (step.ground && step.ground->plane) return step.ground->plane->normal;
+  const auto [x, y, z] = step.summary.options.up.value_or(std::array{0., -1., 0.});
+  return {-x, -y, -z};
+}
+
 void Path::Trail::Add(Point point) {
   if (steps > 0 && (steps - 1) % stride != 0) points.pop_back();
   points.push_back(point);
@@ -78,7 +96,8 @@ void Path::Trail::Add(Point point) {
 }
 
 std::string Path::Add(const Result& step) {
-  if (camera_.steps == 0 && step.ground && step.ground->plane) down_ = step.ground->plane->normal;
+  if (camera_.steps == 0) down_ = DownOf(step);
+  const LevelAxes level(Vector3(down_.data()));
   auto pose = Pose::Map(pose_.data());
   const CameraMotion motion = step.camera_motion.value_or(CameraMotion());
   time_ = step.time.value_or(static_cast<double>(camera_.steps));
@@ -88,16 +107,13 @@ std::string Path::Add(const Result& step) {
     pose.leftCols<3>() *=
         Eigen::Matrix<double, 3, 3, Eigen::RowMajor>::Map(motion.rotation->data());
   }
-  // To a camera that looks nearly straight down, the top of the image is ahead.
-  const Eigen::Vector3d down = Eigen::Vector3d::Map(down_.data()).normalized();
-  const Eigen::Vector3d forward =
-      std::abs(down.z()) < 0.95 ? Eigen::Vector3d(0, 0, 1) : Eigen::Vector3d(0, -down.z(), 0);
-  const Eigen::Vector3d right = down.cross(forward).normalized();
   const auto from_above = [&](const std::array<double, 3>& point) {
     const Eigen::Vector3d first = pose * Eigen::Vector3d::Map(point.data()).homogeneous();
-    return Point{first.dot(right), first.dot(right.cross(down))};
+    return Point{first.dot(level.right), first.dot(level.ahead)};
   };
-  camera_.Add(from_above({}));
+  const Vector3 ahead = pose.leftCols<3>() * LevelAxes(Vector3(DownOf(step).data())).ahead;
+  stance_ = {from_above({}), std::atan2(-ahead.dot(level.right), ahead.dot(level.ahead))};
+  camera_.Add(stance_.foot);
   for (const Object& object : step.objects) {
     if (!object.track_id || !object.center) continue;
     Track& track = tracks_[*object.track_id];
@@ -150,7 +166,7 @@ std::string Path::Svg() const {
       kSide, kSide);
   for (const auto* entry : shown) {
     const auto& [trail, color, last_step, moves] = entry->second;
-    svg += moves > 1 && 4 * moves > trail.steps
+    svg += IsMover(moves, trail.steps)
                ? page.Line(trail.points,
                            absl::StrFormat("#%02x%02x%02x", color.red, color.green, color.blue),
                            std::to_string(entry->first))

@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/io/codecs/encode.h"
 #include "core/output/json.h"
+#include "core/output/map.h"
 #include "core/output/object_ids.h"
 #include "core/output/overlay.h"
 #include "core/output/ply.h"
@@ -66,6 +67,14 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
       return encode(**image);
     };
   };
+  const bool has_map = choice.map && result.free_space;
+  const auto map = [&result] {
+    Path path;
+    path.Add(result);
+    OccupancyMap seen;
+    seen.Add(result, path);
+    return seen.Encode();
+  };
   std::vector<ResultFile> files = {
       // These come first, because they may be refused.
       {"disparity_kitti.png", choice.kitti && disparity, 0, [&] { return EncodeKittiPng(field); }},
@@ -99,6 +108,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        [&] { return EncodePng(result.rectified[1]); }, /*slow=*/true},
       {"mesh.ply", choice.mesh && has_points, kFromLabels | kFromDepth | kFromPicture,
        with_picture([&](const Image& image) { return MeshPly(result, image); }), /*slow=*/true},
+      {kMapImageFile, has_map, 0, [map] { return map().pgm; }, /*slow=*/true},
+      {kMapFile, has_map, 0, [map] { return map().yaml; }, /*slow=*/true},
       {kReportFile, choice.report && has_picture, ~unsigned{kFromFlow},
        with_picture([&](const Image& image) {
          return ReportHtml(result, image, choice.input_names, choice.report_scale, choice.steps);
@@ -123,10 +134,12 @@ std::vector<ResultFile> ExpectedFiles(const ResultKind& kind, FileChoice choice)
   if (kind.problem == Problem::kDisparity && HasThings(result)) result.kinds = {1, 1};
   if (kind.calibrated) {
     result.camera.emplace();
+    if (HasThings(result)) result.free_space.emplace();
     result.depth = Raster<float>(1, 1);
     if (kind.in_clip) result.flow_to_previous.components.resize(2);
   }
   if (kind.rectified) result.rectified.resize(2);
+  choice.map &= !kind.in_clip;  // A clip has one for all its steps.
   choice.picture = [] { return Image(); };
   std::vector<ResultFile> files = FilesOf(result, choice, {});
   for (ResultFile& file : files) file.encode = nullptr;

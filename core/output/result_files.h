@@ -29,6 +29,7 @@ struct FileChoice {
   bool kitti = false;
   bool npy = false;
   bool mesh = false;
+  bool map = false;
   bool report = false;
   std::set<std::string> only;  // Unless it is empty, no other files are written but regions.json.
   std::optional<ColorScale> report_scale;

@@ -160,7 +160,8 @@ std::string Fingerprint(const ServerInfo& solver, const CliJob& job, const Step&
   }
   text << (job.both ? " both" : "") << (job.files.kitti ? " kitti" : "")
        << (job.files.npy ? " npy" : "") << (job.files.report ? " report" : "");
-  if (job.files.mesh && job.problem == Problem::kDisparity) text << " mesh";
+  if (job.problem == Problem::kDisparity)
+    text << (job.files.mesh ? " mesh" : "") << (job.files.map ? " map" : "");
   if (!job.files.only.empty()) text << " only=" << absl::StrJoin(StepNames(job), ",");
   return text.str();
 }

@@ -120,15 +120,16 @@ void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
     const std::map<absl::string_view, bool*> formats = {{"kitti", &job.files.kitti},
                                                         {"npy", &job.files.npy},
                                                         {"mesh", &job.files.mesh},
+                                                        {"map", &job.files.map},
                                                         {"video", &job.video}};
     const std::vector<absl::string_view> names = absl::StrSplit(text, ',');
     for (const auto& [name, wanted] : formats) *wanted |= std::ranges::count(names, name) > 0;
     return std::ranges::all_of(names, [&](auto name) { return formats.contains(name); });
   };
-  AddValue(app, flow ? "--export kitti,npy,video" : "--export kitti,npy,mesh,video",
+  AddValue(app, flow ? "--export kitti,npy,video" : "--export kitti,npy,mesh,map,video",
            flow ? "Also write the field as KITTI's 16-bit PNG or for NumPy, or a clip's video"
-                : "Also write the field as KITTI's 16-bit PNG or for NumPy, a mesh or a video",
-           "kitti, npy, mesh or video, or several with commas between", parse_exports)
+                : "Also write the field as KITTI's PNG or for NumPy, a mesh, a map or a video",
+           "kitti, npy, mesh, map or video, or several with commas between", parse_exports)
       ->trigger_on_parse();
   app.add_flag("--report", job.files.report,
                "Also write report.html, a page for exploring the result");

@@ -35,6 +35,7 @@ constexpr char kDisparityEpilogue[] = R"(
   cloud.ply           With --calibration: the points, each with its colour, label and confidence
   rectified_*.png     With --rectify: the two views that were solved
   disparity_kitti.png, disparity.npy, mesh.ply    With --export
+  map.pgm, map.yaml   With --export map: what is free and what is occupied, for Nav2
   flow_to_previous.flo    In a clip, with --calibration: the way to each point's last place
   tracks.csv          For a clip: the objects' boxes, in MOTChallenge's format
   poses.txt, path.svg For a clip, with --calibration: the camera's path, and a view from above

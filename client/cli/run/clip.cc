@@ -11,8 +11,8 @@
 #include "client/cli/input/ffmpeg.h"
 #include "core/base/status.h"
 #include "core/output/json.h"
+#include "core/output/map.h"
 #include "core/output/path.h"
-#include "core/output/track_rows.h"
 
 namespace facet {
 namespace {
@@ -99,7 +99,7 @@ class ClipRunner {
     const absl::Status video = video_.Finish();
     if (!status.ok() && !video.ok()) Tell(steps_, "warning", std::string(video.message()));
     status.Update(video);
-    if (Writes(kPathFile) && steps_ > 0) status.Update(WritePath());
+    if (steps_ > 0) status.Update(WriteViewsFromAbove());
     if (!absl::IsCancelled(status)) status.Update(RepaintEarlyPreviews());
     bar_.Clear();
     if (!session_.quiet() && steps_ > 0) Say(Outcome(whole));
@@ -173,6 +173,7 @@ class ClipRunner {
     if (HasThings(result)) FACET_RETURN_IF_ERROR(AddTracks(steps_ - 1, result.objects));
     FACET_RETURN_IF_ERROR(Append(kPosesFile, path_.Add(result)));
     FACET_RETURN_IF_ERROR(Append(kTrajectoryFile, path_.TumLine()));
+    if (job_.files.map) map_.Add(result, path_);
     if (!Writes(kVideoFile)) return absl::OkStatus();
     FACET_ASSIGN_OR_RETURN(const Raster<Rgb> overlay, OverlayOf(step));
     return video_.Add(overlay);
@@ -190,8 +191,14 @@ class ClipRunner {
     return Writes(name) ? folder_.Append(name, lines) : absl::OkStatus();
   }
 
-  absl::Status WritePath() {
-    FACET_RETURN_IF_ERROR(folder_.Add(kPathFile, path_.Svg()));
+  absl::Status WriteViewsFromAbove() {
+    if (!job_.calibrated()) return absl::OkStatus();
+    const auto [pgm, yaml] = map_.Encode();
+    const std::pair<const char*, std::string> files[] = {
+        {kPathFile, path_.Svg()}, {kMapImageFile, pgm}, {kMapFile, yaml}};
+    for (const auto& [name, bytes] : files) {
+      if (Writes(name)) FACET_RETURN_IF_ERROR(folder_.Add(name, bytes));
+    }
     return folder_.Amend();
   }
 
@@ -256,6 +263,7 @@ class ClipRunner {
   ResultFolder folder_{job_.output, inputs_};
   const std::vector<std::string> names_ = ClipNames(job_);
   Path path_;
+  OccupancyMap map_;
   OverlayVideo video_{job_.output, inputs_};
   std::optional<std::set<int64_t>> tracks_;  // Their ids, if the solver looks for any.
   ProgressBar bar_{!session_.quiet()};

@@ -10,9 +10,9 @@
 #include "core/base/status.h"
 #include "core/io/mpo.h"
 #include "core/io/views.h"
+#include "core/output/map.h"
 #include "core/output/overlay.h"
 #include "core/output/path.h"
-#include "core/output/track_rows.h"
 #include "core/pipeline/presets.h"
 #include "facet/io.h"
 
@@ -74,6 +74,9 @@ absl::Status Load(CliJob& job) {
       {job.files.mesh && !job.calibrated(),
        "--export mesh needs a stereo pair and its --calibration, since the mesh is in metres; give "
        "these, or leave mesh out"},
+      {job.files.map && !(job.calibrated() && FindsObjects(job.options)),
+       "--export map needs a stereo pair, its --calibration, and a --preset that finds the free "
+       "space; give these, or leave map out"},
       {job.both && job.options.reverse == true,
        "--both solves in both directions; leave out --reverse"}};
   for (const auto& [found, message] : faults) {
@@ -104,6 +107,7 @@ std::vector<std::string> ClipNames(const CliJob& job) {
   std::vector<std::string> names;
   if (FindsObjects(job.options)) names.emplace_back(kTracksFile);
   if (job.calibrated()) names.insert(names.end(), {kPosesFile, kTrajectoryFile, kPathFile});
+  if (job.files.map) names.insert(names.end(), {kMapImageFile, kMapFile});
   if (job.video) names.emplace_back(kVideoFile);
   std::erase_if(names, [&](const std::string& name) { return !job.clip || !job.Wants(name); });
   return names;
@@ -153,6 +157,7 @@ absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const C
                                                    ColorScale report_scale,
                                                    const StepFolders& links) {
   FileChoice choice = job.files;
+  choice.map &= !job.clip;
   choice.preview_scale = scale;
   choice.report_scale = report_scale;
   choice.steps = links;
