@@ -20,7 +20,8 @@ declare -A PACKAGES=(
   [test]="ffmpeg libgmock-dev libgtest-dev openssl"
   [test_failover]="curl haproxy"
   [test_python]="python3-grpcio python3-numpy python3-opencv python3-pil python3-protobuf
-                 python3-pip python3-pytest python3-setuptools python3-venv python3-wheel"
+                 python3-pip python3-pytest python3-setuptools python3-venv python3-wheel
+                 python3-lz4 python3-ruamel.yaml python3-typing-extensions python3-zstandard"
   [test_report]="chromium chromium-driver python3-numpy python3-pil python3-pytest python3-selenium"
   [deploy]="haproxy openssl prometheus"
   [arm64]="g++-aarch64-linux-gnu qemu-user"
@@ -93,7 +94,30 @@ install_test_packages() {
   for purpose in "${!PACKAGES[@]}"; do
     [[ $purpose != test_* ]] || want_packages "$purpose" || true
   done
+  want_rosbags || true
+  want_node_packages || true
 }
+
+# Debian lacks rosbags, but has all that it needs. It is pure Python, so a folder of it will do.
+want_rosbags() {
+  local folder=$BUILD/tools/rosbags version=0.11.0
+  [[ ! -d $folder/rosbags ]] || return 0
+  if command -v micromamba >/dev/null; then
+    micromamba create --quiet --yes --no-deps --prefix "$folder" --channel conda-forge \
+      "rosbags=$version" && return
+  fi
+  /usr/bin/python3 -m pip install --quiet --no-deps --target "$folder" "rosbags==$version" ||
+    go_without "rosbags is missing; let pip or micromamba get it"
+} >&2
+
+# Those of the example in docs/api.md.
+want_node_packages() {
+  local folder=$BUILD/tools/node
+  [[ ! -d $folder/node_modules ]] || return 0
+  npm install --silent --no-audit --no-fund --ignore-scripts --prefix "$folder" \
+    @grpc/grpc-js@1.14 @grpc/proto-loader@0.8 protobufjs@7 ||
+    go_without "the packages for Node are missing; install nodejs and npm"
+} >&2
 
 # want_conda_tool NAME VERSION [PACKAGE]: puts a program that Debian does not package on PATH.
 # Returns whether it is there.

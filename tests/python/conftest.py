@@ -15,6 +15,13 @@ BIN = Path(os.environ["FACET_BIN_DIR"])
 PATIENCE = 120  # In seconds. Only what hangs takes this long.
 
 
+def give_up(reason):
+    """Skips, but not in CI."""
+    if "FACET_REQUIRE_DATA" in os.environ:
+        pytest.fail(reason)
+    pytest.skip(reason, allow_module_level=True)
+
+
 def eventually(condition):
     """Returns the condition's first true value."""
     deadline = time.monotonic() + PATIENCE
@@ -86,6 +93,5 @@ def data():
     default = Path(__file__).parents[3] / "shared/data"
     folder = Path(os.environ.get("FACET_DATA_DIR") or default).resolve()
     if not folder.is_dir():
-        give_up = pytest.fail if "FACET_REQUIRE_DATA" in os.environ else pytest.skip
         give_up(f"{folder} is missing; set FACET_DATA_DIR")
     return folder

@@ -9,6 +9,8 @@ source "$(dirname "$(realpath "$0")")/../deploy/support.sh"
 [[ -v PYTHON ]] || skip_without test_python
 FACET_BIN_DIR=$(realpath "$1")
 export FACET_BIN_DIR FACET_SERVER_PROGRAM=$FACET_BIN_DIR/facet-server PYTHONDONTWRITEBYTECODE=1
+# What scripts/test.sh has fetched.
+export PYTHONPATH=$BUILD/tools/rosbags NODE_PATH=$BUILD/tools/node/node_modules
 
 "$ROOT/scripts/wheel.sh" "$SCRATCH"
 

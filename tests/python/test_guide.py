@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 PAGE = (Path(__file__).parents[2] / "docs/python.md").read_text()
 
@@ -95,18 +95,23 @@ def test_cutting_out(run, data, name, least):
 
 
 def shaken(pair, suffix):
-    """Writes a clip of a still scene, seen by a camera that shifts and turns."""
+    """Writes frames 8 to 11 of a still scene, from a camera on its side that shifts and turns."""
+    exif = Image.Exif()
+    exif[0x0112] = 6  # The orientation.
     Path("clip").mkdir()
-    for index, (angle, *shift) in enumerate([(0, 0, 0), (2, 4, -3), (-1, -3, 2), (1, 2, 5)]):
+    for index, (angle, *shift) in enumerate([(0, 0, 0), (2, 4, -3), (-1, -3, 2), (1, 2, 5)], 8):
         frame = Image.open(pair[0]).rotate(angle, Image.BICUBIC, translate=shift)
-        frame.crop((120, 110, 360, 290)).save(f"clip/{index}.{suffix}", quality=95)
+        stored = frame.crop((120, 110, 360, 290)).transpose(Image.ROTATE_90)
+        stored.save(f"clip/{index}.{suffix}", quality=95, exif=exif)
 
 
 def test_nothing_is_cut_out_of_a_still_scene(run, pair):
     shaken(pair, "jpg")
     run("Cut the moving object out of a clip", {})
-    for index in range(3):
-        assert not np.array(Image.open(f"{index}-cutout.png"))[..., 3].any()
+    for index in (8, 9, 10):
+        alpha = np.array(ImageOps.exif_transpose(Image.open(f"{index}-cutout.png")))[..., 3]
+        assert alpha.shape == (180, 240)
+        assert not alpha.any()
 
 
 def test_steadying(run, pair):
@@ -114,10 +119,12 @@ def test_steadying(run, pair):
     run("Steady a shaky clip", {})
 
     def change(path):
-        first, other = (np.array(Image.open(p), float) for p in ("clip/0.png", path))
+        first, other = (
+            np.array(ImageOps.exif_transpose(Image.open(p)), float) for p in ("clip/8.png", path)
+        )
         return np.abs(other - first)[15:-15, 15:-15].mean()
 
-    for index in (1, 2, 3):
+    for index in (9, 10, 11):
         assert change(f"{index}-steady.png") < change(f"clip/{index}.png") / 4
 
 

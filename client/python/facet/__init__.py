@@ -6,6 +6,7 @@
 The functions start a private server when it is first needed. A Client calls one that is running.
 """
 
+from . import ros
 from ._client import Client
 from ._errors import (
     Cancelled,
@@ -16,6 +17,7 @@ from ._errors import (
     Unauthenticated,
     Unavailable,
 )
+from ._frames import sorted_frames
 from ._local import LOCAL as _LOCAL
 from ._types import (
     AffineModel,
@@ -74,4 +76,6 @@ __all__ = [
     "disparity_sequence",
     "flow",
     "flow_sequence",
+    "ros",
+    "sorted_frames",
 ]

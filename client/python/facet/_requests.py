@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _api, _pil
+from . import _api, _images
 from ._errors import InvalidArgument, request_too_large
-from ._types import ArrayOrFile, File, ImageSource, PilImage, Raster
+from ._types import ArrayOrFile, File, ImageSource, Raster
 
 # By the samples' type and the number of channels.
 _LAYOUTS = {
@@ -38,8 +38,7 @@ def serialize(request: _api.Message) -> bytes:
 def image(name: str, source: ImageSource | None, bgr: bool) -> _api.Message:
     if source is None:  # As cv2.imread returns for a missing file.
         raise InvalidArgument(f"`{name}` is None; give an array or a file", "IMAGE_MISSING")
-    if isinstance(source, PilImage):
-        source, bgr = _pil.to_array(source), False
+    source, bgr = _images.plain(name, source), bgr and isinstance(source, np.ndarray)
     if not isinstance(source, np.ndarray):
         return _api.Image(encoded=read(source))
     dtype = np.dtype(np.float32) if source.dtype.kind == "f" else source.dtype
@@ -64,8 +63,7 @@ def image(name: str, source: ImageSource | None, bgr: bool) -> _api.Message:
 def mask(source: ImageSource | None) -> _api.Message | None:
     if source is None:
         return None
-    if isinstance(source, PilImage):
-        source = _pil.to_array(source)
+    source = _images.plain("mask", source)
     if isinstance(source, np.ndarray) and source.ndim == 2:  # Of any type, bool above all.
         source = (source != 0).astype(np.uint8)
     return image("mask", source, bgr=False)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _api, _requests
+from . import _api, _images, _requests
 from ._errors import InvalidArgument
-from ._types import File, Times
+from ._types import File, RosImage, Times
 
 SKIPPED = object()  # In place of a frame's last view: it takes its time, but is not solved.
 
@@ -21,8 +21,10 @@ _DATE = re.compile(r"(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d)(\.\d+)?(?:Z|([+-]\d\d:\
 _MOST_SECONDS = 1e10
 
 
-def time_in_name(source: object) -> float | None:
-    """Of a path whose name is nanoseconds since 1970, or seconds with a decimal point."""
+def time_of(source: object) -> float | None:
+    """A message's stamp, or a path's name in nanoseconds since 1970 or with a decimal point."""
+    if isinstance(source, RosImage):
+        return _images.stamp(source.header) / 10**9 or None  # 0 is no stamp.
     stem = PurePath(source).stem if isinstance(source, str | os.PathLike) else ""
     if re.fullmatch("[1-9][0-9]{17,18}", stem):
         return int(stem) / 10**9
@@ -102,10 +104,11 @@ def _seconds(entry: Any) -> float:
 def _by_name(frames: Iterable[tuple[Any, ...]]) -> Iterator[tuple[tuple[Any, ...], float | None]]:
     named = None
     for frame in frames:
-        time = time_in_name(frame[0])
+        time = time_of(frame[0])
         named = time is not None if named is None else named
         if named and time is None:
             raise _invalid(
-                "the first frame's name is a time, but a later one's is not; give `times` or `fps`"
+                "the first frame's name or stamp is a time, but a later one's is not; give `times` "
+                "or `fps`"
             )
         yield frame, time if named else None

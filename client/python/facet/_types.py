@@ -24,9 +24,20 @@ class PilImage(Protocol):
     def convert(self, mode: str) -> "PilImage": ...
 
 
+@runtime_checkable
+class RosImage(Protocol):
+    """The message sensor_msgs/Image or sensor_msgs/CompressedImage, of ROS 1 or ROS 2."""
+
+    @property
+    def header(self) -> Any: ...
+
+    @property
+    def data(self) -> Any: ...
+
+
 File: TypeAlias = str | os.PathLike[str] | bytes  # Its path, or its content.
 ArrayOrFile: TypeAlias = NDArray[Any] | File
-ImageSource: TypeAlias = ArrayOrFile | PilImage
+ImageSource: TypeAlias = ArrayOrFile | PilImage | RosImage
 OptionValue: TypeAlias = bool | int | float | str | Sequence[float] | NDArray[Any]
 Raster: TypeAlias = Literal[
     "field",
