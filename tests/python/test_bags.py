@@ -315,6 +315,17 @@ def test_eurocs_raw_views_are_rectified_by_camera_info_or_by_files(data, convert
     assert 1 < middle == pytest.approx(other, rel=0.1)
 
 
+def test_rectified_views_are_left_alone_whatever_their_name(drive, convert, tmp_path):
+    turns = [cv2.Rodrigues(np.array([angle, 0, angle]))[0] for angle in (0.01, -0.01)]
+    raw = [([-0.3, 0.1, 0, 0, 0], c[1], r, c[3]) for c, r in zip(drive.cameras, turns, strict=True)]
+    bag = write_bag(
+        tmp_path, "ros1", drive.frames[:2], raw, ("/left/image_raw", "/right/image_raw")
+    )
+    convert(bag)
+    np.testing.assert_array_equal(depth_of(read_bag(tmp_path / "out")[0]), depth_of(drive.steps[0]))
+    assert "NOT_RECTIFIED" in convert(bag, "--rectify", out="forced")
+
+
 def test_frames_are_paired_by_stamps_through_gaps_lag_and_repeats(convert, tmp_path):
     frames = wall(6)
     lefts = [frames[2 * t] for t in (0, 1, 2, 2, 3, 5)]

@@ -3,6 +3,7 @@
 import argparse
 import collections
 import contextlib
+import itertools
 import os
 import re
 import signal
@@ -125,8 +126,8 @@ def _camera_infos(recording: "Recording", views: tuple[str, str]) -> list[Any]:
     return infos
 
 
-def _are_raw(views: tuple[str, str], infos: list[Any]) -> bool:
-    """A CameraInfo describes the raw camera also beside rectified views, so the name decides."""
+def _seem_raw(views: tuple[str, str], infos: list[Any]) -> bool:
+    """A CameraInfo describes the raw camera also beside rectified views, so the name counts."""
 
     def is_ideal(info: Any) -> bool:
         d, k, r, p = (getattr(info, n if hasattr(info, n) else n.upper()) for n in "dkrp")
@@ -196,6 +197,7 @@ class _Conversion:
     def run(self) -> int:
         from rosbags.rosbag2 import StoragePlugin, Writer
 
+        self._catch_signals()
         output = self._args.output
         output.parent.mkdir(parents=True, exist_ok=True)
         stage = tempfile.TemporaryDirectory(prefix=".facet-", dir=output.parent)
@@ -211,10 +213,10 @@ class _Conversion:
             _refuse_existing(output)
             (folder / f"{folder.name}.mcap" if output.suffix == ".mcap" else folder).rename(output)
             _say(f"{self._steps} steps of {' and '.join(self._views)} written to {output}")
-        if failure:
-            raise failure
         if self._interrupted:
             return 130
+        if failure:
+            raise failure
         cause = "no partner within --tolerance, or a stamp that does not rise"
         if not self._steps:
             raise InvalidArgument(f"every frame of {self._views[0]} has {cause}")
@@ -222,40 +224,53 @@ class _Conversion:
             _say(f"warning: {skipped} images were skipped for {cause} [FRAMES_MISSING]")
         return 0
 
-    def _interrupt(self, number: int, _: object) -> None:
+    def _catch_signals(self) -> None:
         """The step in hand is finished, so that the bag is whole. A second signal does not wait."""
-        self._interrupted = True
-        signal.signal(number, signal.default_int_handler)
+
+        def interrupt(number: int, _: object) -> None:
+            self._interrupted = True
+            signal.signal(number, signal.default_int_handler)
+
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+                signal.signal(number, interrupt)
 
     def _solve(self) -> Iterator[tuple[Result, _Frame]]:
         args, taken = self._args, []
+        infos = [] if args.calibration else _camera_infos(self._recording, self._views)
+        pairs = _pairs(self._recording.messages(self._views), self._views, args.tolerance)
+        if (first := next(pairs, None)) is None:
+            return
+        solver = self._stack.enter_context(Client(args.server)) if args.server else LOCAL
+        terms: dict[str, Any] = {name: getattr(args, name) for name in _SOLVER_FLAGS} | {
+            "calibration": args.calibration or infos,
+            "trust_calibration": args.trust_calibration or None,
+            "rasters": ["depth"],
+        }
+        images = [frame.image for frame in first]
 
-        def frames() -> Iterator[tuple[Any, Any]]:
-            messages = self._recording.messages(self._views)
-            for left, right in _pairs(messages, self._views, args.tolerance):
-                if self._interrupted:
-                    return
+        def rows_agree(rectify: bool) -> bool:
+            try:
+                summary = solver.disparity(*images, rectify=rectify, **terms).summary
+            except InvalidArgument:
+                return False
+            return all(warning.code != "NOT_RECTIFIED" for warning in summary.warnings)
+
+        def frames(pairs: Iterable[tuple[_Frame, _Frame]]) -> Iterator[tuple[Any, Any]]:
+            for left, right in itertools.takewhile(lambda _: not self._interrupted, pairs):
                 taken.append(left)
                 yield left.image, right.image
 
-        infos = [] if args.calibration else _camera_infos(self._recording, self._views)
-        solver = self._stack.enter_context(Client(args.server)) if args.server else LOCAL
-        steps = solver.disparity_sequence(
-            frames(),
-            calibration=args.calibration or infos,
-            rectify=_are_raw(self._views, infos) if args.rectify is None else args.rectify,
-            trust_calibration=args.trust_calibration or None,
-            rasters=["depth"],
-            **{name: getattr(args, name) for name in _SOLVER_FLAGS},
-        )
-        try:
-            for step in self._stack.enter_context(contextlib.closing(steps)):
+        if (rectify := args.rectify) is None:
+            rectify = _seem_raw(self._views, infos)
+            # Names may lie: converters of KITTI call its rectified views image_raw.
+            rectify ^= not rows_agree(rectify) and rows_agree(not rectify)
+        every = frames(itertools.chain([first], pairs))
+        with contextlib.closing(
+            solver.disparity_sequence(every, rectify=rectify, **terms)
+        ) as steps:
+            for step in steps:
                 yield step, taken.pop()
-        except InvalidArgument as error:
-            if error.reason == "CALIBRATION_INCOMPLETE" and "`rectify`" in str(error):
-                raise InvalidArgument(f"{error}, or --no-rectify for rectified views") from None
-            if error.reason != "TOO_FEW_FRAMES":
-                raise
 
     def _write(self, writer: Any) -> None:
         from rosbags.interfaces import Nodetype
@@ -265,9 +280,6 @@ class _Conversion:
         outlets = [writer.add_connection(*entry, typestore=store) for entry in _TYPES.items()]
         odometer = ros.Odometer(self._args.odom_frame, self._args.base_frame)
         told = set()
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
-                signal.signal(number, self._interrupt)
         for step, frame in self._solve():
             header = frame.image.header
             odometry, tf = odometer.add(step, header)
