@@ -1,16 +1,19 @@
-// What a file's header says, for deciding about a job before paying for its pixels, and fields that
-// need a scale. The other decoders are public, in facet/io.h.
+// What a server needs besides the public decoders of facet/io.h: what a header says before the
+// pixels are paid for, fields that need a scale, raw pixels, and a way to stop.
 
 #ifndef FACET_CORE_IO_DECODE_H_
 #define FACET_CORE_IO_DECODE_H_
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "facet/io.h"
+#include "facet/raster.h"
 
 namespace facet {
 
@@ -42,6 +45,44 @@ absl::Status CheckFieldScale(const FieldScale& scale);
 // DecodeField, divided by the scale. A PNG with a scale is grey, and not in KITTI's units.
 absl::StatusOr<Field> DecodeScaledField(std::string_view bytes, const FieldScale& scale,
                                         int64_t max_pixels = kDefaultMaxPixels);
+
+// Samples wider than a byte are little-endian.
+enum class PixelLayout { kGray8, kGray16, kGrayFloat, kRgb8, kBgr8, kRgba8, kBgra8 };
+
+// As a camera or an array library holds them.
+struct RawPixels {
+  std::string_view data;  // Rows from the top. The last may come without its padding.
+  int width = 0;
+  int height = 0;
+  int64_t stride = 0;  // Bytes from one row to the next; 0 for rows without padding.
+  PixelLayout layout = PixelLayout::kGray8;
+};
+
+// Checks the size, the stride and the byte count against each other, without reading a pixel.
+absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels = kDefaultMaxPixels);
+
+// The image that a file with these samples decodes to.
+absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels,
+                                      int64_t max_pixels = kDefaultMaxPixels);
+
+// A decoder can run for seconds. While this lives, this thread's decoders ask `wanted` every few
+// milliseconds, and give up with some error once it says no. It is set aside because C libraries
+// make the calls, from deep inside.
+class Interruption {
+ public:
+  explicit Interruption(std::function<bool()> wanted)
+      : wanted_(std::move(wanted)), outer_(std::exchange(current, this)) {}
+  Interruption(const Interruption&) = delete;
+  Interruption& operator=(const Interruption&) = delete;
+  ~Interruption() { current = outer_; }
+
+  static bool Requested() { return current != nullptr && !current->wanted_(); }
+
+ private:
+  static inline thread_local const Interruption* current = nullptr;
+  const std::function<bool()> wanted_;
+  const Interruption* const outer_;
+};
 
 }  // namespace facet
 

@@ -13,7 +13,7 @@
 #include "core/base/status.h"
 #include "core/image/stretch.h"
 #include "core/io/codecs/encode.h"
-#include "core/io/raw_pixels.h"
+#include "core/io/decode.h"
 #include "proto/convert/fields.h"
 
 namespace facet {

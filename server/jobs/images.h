@@ -11,7 +11,6 @@
 
 #include "core/base/status.h"
 #include "core/io/decode.h"
-#include "core/io/raw_pixels.h"
 #include "facet/solve.h"
 #include "facet/v1/image.pb.h"
 

@@ -8,7 +8,6 @@
 #include "core/base/error_values.h"
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/decode.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/memory_estimate.h"

@@ -5,8 +5,7 @@
 #include <cstdint>
 
 #include "core/io/decode.h"
-#include "core/io/mpo.h"
-#include "core/io/raw_pixels.h"
+#include "core/io/views.h"
 #include "gtest/gtest.h"
 #include "tests/fuzz/byte_reader.h"
 #include "tests/fuzz/refusal.h"

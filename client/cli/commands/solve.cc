@@ -13,7 +13,7 @@
 #include "core/base/raster_memory.h"
 #include "core/base/status.h"
 #include "core/io/decode.h"
-#include "core/io/mpo.h"
+#include "core/io/views.h"
 #include "core/output/json.h"
 #include "core/output/overlay.h"
 

@@ -8,7 +8,6 @@
 
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
-#include "core/io/mpo.h"
 #include "core/io/views.h"
 #include "core/output/map.h"
 #include "core/output/overlay.h"

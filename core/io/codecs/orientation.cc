@@ -8,7 +8,6 @@
 #include <string>
 #include <utility>
 #include "core/base/status.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/codecs/readers.h"
 
 namespace facet {

@@ -6,7 +6,6 @@
 #include <cstdlib>
 
 #include "core/base/status.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/codecs/readers.h"
 
 namespace facet {

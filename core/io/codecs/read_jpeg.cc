@@ -10,7 +10,6 @@
 // clang-format on
 
 #include "core/base/status.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/codecs/readers.h"
 
 namespace facet {

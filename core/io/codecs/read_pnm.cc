@@ -5,7 +5,6 @@
 
 #include "absl/strings/ascii.h"
 #include "core/base/status.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/codecs/readers.h"
 
 namespace facet {

@@ -18,7 +18,6 @@
 
 #include "absl/strings/numbers.h"
 #include "core/base/status.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/codecs/readers.h"
 
 namespace facet {

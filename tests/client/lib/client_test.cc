@@ -11,7 +11,7 @@
 #include "core/base/simd.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/io/codecs/encode.h"
-#include "core/io/raw_pixels.h"
+#include "core/io/decode.h"
 #include "core/pipeline/option_table.h"
 #include "facet/sequence.h"
 #include "facet/version.h"

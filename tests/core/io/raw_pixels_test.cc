@@ -1,4 +1,4 @@
-#include "core/io/raw_pixels.h"
+#include "core/io/decode.h"
 
 #include <cmath>
 #include <string>

@@ -9,7 +9,6 @@
 
 #include "absl/strings/str_format.h"
 #include "core/io/calibration/formats.h"
-#include "core/io/calibration/rig.h"
 
 namespace facet {
 namespace {

@@ -6,9 +6,8 @@
 #include <vector>
 
 #include "core/io/codecs/encode.h"
-#include "core/io/codecs/interruption.h"
 #include "core/io/decode.h"
-#include "core/io/mpo.h"
+#include "core/io/views.h"
 #include "tests/support/data.h"
 #include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"
