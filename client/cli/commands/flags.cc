@@ -128,7 +128,7 @@ void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
   };
   AddValue(app, flow ? "--export kitti,npy,video" : "--export kitti,npy,mesh,map,video",
            flow ? "Also write the field as KITTI's 16-bit PNG or for NumPy, or a clip's video"
-                : "Also write the field as KITTI's PNG or for NumPy, a mesh, a map or a video",
+                : "Also write KITTI's PNG, NumPy's array, a mesh, a map or a video",
            "kitti, npy, mesh, map or video, or several with commas between", parse_exports)
       ->trigger_on_parse();
   app.add_flag("--report", job.files.report,

@@ -139,6 +139,7 @@ TEST(Map, OfADriveHasTheRoadAndWhatIsParkedButNoMover) {
                 {.position = {4, 11}, .size = {1.7, 1.5, 4}}}};
   DisparitySequence sequence({}, Calibration{world.camera});
   std::vector<Result> steps;
+  steps.reserve(8);
   for (int frame = 0; frame < 8; ++frame)
     steps.push_back(test::Ok(sequence.Add(world.Render(frame), world.Render(frame, View::kRight))));
   const LoadedMap map = MapOf(steps);
