@@ -1,4 +1,4 @@
-// Fits the weights of the cues to the confidence, on two of every three scenes.
+// Fits the weights of the cues to the confidence, on the lessons.
 
 #include <array>
 #include <cmath>
@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "bench/support/lessons.h"
 #include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/base/random.h"
@@ -24,12 +25,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kSamplesOfASolve = 3000;
-constexpr double kScaledWeight = 0.15;  // Beside that of a solve at full size.
-
-using Samples = std::array<std::vector<Sample>, kMatchSourceCount>;
 
 // Solves the scene, and samples the pixels that have truth.
-void Observe(const ScenePair& scene, const Options& options, double weight, Samples& samples) {
+void Observe(const ScenePair& scene, const Options& options, double weight,
+             std::vector<Sample>& samples) {
   const Field& truth = scene.truth;
   if (truth.empty()) throw std::runtime_error("a scene of the suites has no gt.pfm or gt.flo");
   std::vector<int> known;
@@ -48,70 +47,45 @@ void Observe(const ScenePair& scene, const Options& options, double weight, Samp
     }
   };
   const Raster<Verdict> verdicts =
-      VerdictsOf(OrThrow(RunSolve(plan, scene.inputs, {})).field, truth);
-  const auto source = static_cast<size_t>(std::get<AffineMethod>(plan.method).source);
+      VerdictsOf(OrThrow(RunSolve(plan, scene.inputs, {.threads = 1})).field, truth);
   for (size_t i = 0; i < seen.size(); ++i) {
-    samples[source].push_back(
+    samples.push_back(
         {{seen[i].begin(), seen[i].end()}, verdicts[pixel_of(i)] == Verdict::kRight, weight});
   }
 }
 
-// The scales and the kinds of given field take turns, to save time.
-void ObserveEachWay(ScenePair scene, const fs::path& given, int turn, double weight,
-                    Samples& samples) {
-  const auto observe = [&](Preset preset) {
-    Options options = OptionsFor(scene, preset);
-    Observe(scene, options, weight, samples);
-    options.scale = turn % 3 == 0 ? 0.3 : 0.5;
-    Observe(scene, options, kScaledWeight * weight, samples);
-  };
-  observe(Preset::kBalanced);
-  observe(Preset::kFast);
-  Observe(scene, OptionsFor(scene, Preset::kRealtime), weight, samples);
-  scene.inputs.initial = OrThrow(LoadField(given / absl::StrCat(turn % 2, ".npy")));
-  observe(Preset::kFast);
-}
-
-Samples Collect(const fs::path& data, const fs::path& given, Problem problem) {
-  Samples samples;
-  int turn = 0;
-  for (const Suite& suite : kSuites) {
-    // The other cameras stay out of the fit, to show how well it carries over.
-    if (suite.problem != problem || std::string_view(suite.name).ends_with("-other")) continue;
-    const std::vector<std::string> names = OrThrow(suite.ScenesIn(data));
-    // Between counting suites equally and counting scenes equally.
-    const double weight = 1 / std::sqrt(names.size());
-    for (size_t i = 0; i < names.size(); ++i) {
-      if (IsHeldOut(i)) continue;
-      ObserveEachWay(OrThrow(LoadScene(data, names[i])), given / names[i], turn++, weight, samples);
+// The presets, the scales and the kinds of given field take turns, to save time.
+std::vector<Sample> Collect(const std::vector<Lesson>& lessons, MatchSource source,
+                            const fs::path& given) {
+  std::vector<std::vector<Sample>> samples(lessons.size());
+  Context().ParallelFor(std::ssize(lessons), [&](int i) {
+    const auto& [scene, suite, weight, name] = lessons[i];
+    if (source == MatchSource::kRated) {
+      Observe(scene, {}, weight, samples[i]);
+      Observe(scene, {.preset = i % 2 == 0 ? Preset::kFast : Preset::kRealtime}, weight / 2,
+              samples[i]);
+      if (i % 4 == 0) Observe(scene, {.scale = i % 8 == 0 ? 0.3 : 0.5}, weight / 2, samples[i]);
+    } else if (!name.empty()) {
+      ScenePair other = scene;
+      other.inputs.initial = OrThrow(LoadField(given / name / absl::StrCat(i % 2, ".npy")));
+      Observe(other, {.preset = i % 4 < 2 ? Preset::kFast : Preset::kBalanced}, weight, samples[i]);
     }
-  }
-  return samples;
-}
-
-std::string Listed(const std::vector<float>& weights) {
-  constexpr size_t kInALine = 8;
-  std::string text = "    {";
-  for (size_t i = 0; i < weights.size(); ++i) {
-    const char* gap = i == 0 ? "" : i % kInALine == 0 ? ",\n     " : ", ";
-    absl::StrAppendFormat(&text, "%s%7.3fF", gap, weights[i]);
-  }
-  return text + "},\n";
+  });
+  return Joined(samples);
 }
 
 void Run(const fs::path& data, const fs::path& given, const fs::path& output) {
-  constexpr const char* kSources[kMatchSourceCount] = {"careful", "hasty", "given"};
   std::string table;
-  PrintHeader("The fit of the confidence", {"Problem", "Matches", "Samples", "Loss"});
+  PrintHeader("The fit of the confidence", {"Problem", "Matches", "Loss"});
   for (const Problem problem : {Problem::kDisparity, Problem::kFlow}) {
-    const Samples samples = Collect(data, given, problem);
+    const std::vector<Lesson> lessons = LessonsFor(problem, data);
     table += "  {\n";
-    for (size_t source = 0; source < kMatchSourceCount; ++source) {
-      const Fit fit = FitLogistic(samples[source]);
-      PrintRow({NameOf(problem), kSources[source], absl::StrCat(samples[source].size()),
-                Fixed(fit.loss, 3)});
-      absl::StrAppend(&table, "    // For ", NameOf(problem), ", from ", kSources[source],
-                      " matches.\n", Listed(fit.weights));
+    for (const MatchSource source : {MatchSource::kRated, MatchSource::kUnrated}) {
+      const Fit fit = FitLogistic(Collect(lessons, source, given));
+      const char* name = source == MatchSource::kRated ? "rated" : "unrated";
+      PrintRow({NameOf(problem), name, Fixed(fit.loss, 3)});
+      absl::StrAppend(&table, "    // For ", NameOf(problem), ", from ", name, " matches.\n    ",
+                      ListOf(fit.weights), ",\n");
     }
     table += "  },\n";
   }

@@ -1,12 +1,14 @@
 // Lists the tuned values, or scores the suites with some of them changed, without a rebuild.
 
 #include <algorithm>
+#include <iostream>
 #include <stdexcept>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "bench/support/lessons.h"
 #include "bench/support/program.h"
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/run_solve.h"
@@ -21,13 +23,12 @@
 
 namespace facet {
 
-FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cells, slack, attempts,
+FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cells, slack,
                    smoothness, gradient_x_gain, gradient_y_gain, max_gradient_x_cost,
                    max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
                    jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
-                   doubtful_residual, hopeless_residual, rejected_residual, island_divisor,
-                   coarser_share, unconfirmed_share, repeat_share, pool_tolerance, sensor_noise,
-                   noise_for_detail, row_noise, faint_texture)
+                   most_rejected, rejected_odds, own_odds, blend_reach, hopeless_odds, sure_odds,
+                   repeat_share, pool_tolerance, sensor_noise, noise_for_detail, row_noise)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, last_sweeps, max_lookup_pixels,
                    refinement_rounds, relaxation_sweeps, proposals, proposal_divisor,
                    sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,
@@ -44,7 +45,9 @@ FACET_NAME_MEMBERS(PartitionTuning, rounds, passes, reach, lambda, edge_floor, e
                    outside_cost, noise_share, conflict, palette_price, palette_knee, stiffness,
                    guess_in_fit, fit_reach, inertia, hold, merge_share, obstacle_share, blank_price,
                    first_merge_share, sacrifice)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, partition)
+FACET_NAME_MEMBERS(VoteTuning, tolerance, relative_tolerance, doubt, least_weight, size_lead,
+                   dissent, half_trust, lambda_share)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, vote, partition)
 
 namespace bench {
 namespace {
@@ -60,8 +63,8 @@ const char* Objection(const std::string& name, const Json& old, const Json& valu
     return value.is_number_integer() && value >= min && value <= max;
   };
   if (name == "partition.sacrifice") return within(0, 1) ? nullptr : "0 (energy) or 1 (likelihood)";
-  if (name == "stereo.attempts" || name == "flow.seed_spacing" || name == "flow.neighbours" ||
-      name == "flow.proposal_divisor" || name == "partition.rounds")
+  if (name == "flow.seed_spacing" || name == "flow.neighbours" || name == "flow.proposal_divisor" ||
+      name == "partition.rounds")
     return within(1, 255) ? nullptr : "a whole number from 1 to 255";
   if (name.ends_with("_pixels"))
     return within(0, 1'000'000'000) ? nullptr : "a whole number from 0 to 1e9";
@@ -101,7 +104,7 @@ void PrintTuning(const std::vector<Preset>& presets, const std::vector<std::stri
       columns.emplace_back(std::get<AffineMethod>(plan.method));
     }
     PrintHeader("Tuning of the " + NameOf(problem), header);
-    for (const char* stage : {problem == Problem::kFlow ? "flow" : "stereo", "partition"}) {
+    for (const char* stage : {problem == Problem::kFlow ? "flow" : "stereo", "vote", "partition"}) {
       for (const auto& member : columns.front()[stage].items()) {
         Row row = {absl::StrCat(stage, ".", member.key())};
         for (const Json& column : columns) {
@@ -130,6 +133,27 @@ void PrintErrors(const std::filesystem::path& data, const Suite& suite, const Pl
             Fixed(sums[0] / counts[0], 3), counts[1] > 0 ? Fixed(sums[1] / counts[1], 3) : ""});
 }
 
+// For bench/optimise.py. Prints the tuned values and the lessons' weights. Then answers each line
+// of trials, which are a lesson's number and some changes, with their errors and counts of regions.
+void Serve(const std::filesystem::path& data, const Plan& plan) {
+  const std::vector<Lesson> lessons = LessonsFor(plan.problem, data);
+  Json start = {{"tuning", std::get<AffineMethod>(plan.method)}};
+  for (const Lesson& lesson : lessons) start["weights"].push_back(lesson.weight);
+  std::cout << start << '\n' << std::flush;
+  for (std::string line; std::getline(std::cin, line);) {
+    const std::vector<std::pair<int, Row>> trials = Json::parse(line);
+    std::vector<std::pair<double, size_t>> scores(trials.size());
+    Context().ParallelFor(std::ssize(trials), [&](int i) {
+      const Lesson& lesson = lessons.at(trials[i].first);
+      const Result result =
+          OrThrow(RunSolve(Tuned(plan, trials[i].second), lesson.scene.inputs, {.threads = 1}));
+      scores[i] = {OrThrow(Evaluate(result.field, lesson.scene.truth)).*lesson.suite->measure,
+                   result.regions.size()};
+    });
+    std::cout << Json(scores) << '\n' << std::flush;
+  }
+}
+
 int Main(int argc, char** argv) {
   std::filesystem::path data;
   Row suites;
@@ -137,6 +161,7 @@ int Main(int argc, char** argv) {
   Row names = {"realtime", "fast", "balanced", "best"};
   Row changes;
   bool list = false;
+  std::string serve;
   const auto declare = [&](CLI::App& app) {
     AddDataFlag(app, data);
     app.option_defaults()->delimiter(',');
@@ -144,11 +169,16 @@ int Main(int argc, char** argv) {
     app.add_option("--preset", names, "Run only these")->check(CLI::IsMember(PresetNames()));
     app.add_option("--tune", changes, "Make changes like stereo.jump_price=70");
     app.add_flag("--list-tuning", list, "Only print the tuned values");
+    app.add_option("--serve", serve, "For bench/optimise.py")
+        ->check(CLI::IsMember({"stereo", "flow"}));
   };
   const auto run = [&] {
     std::vector<Preset> presets(names.size());
     std::ranges::transform(names, presets.begin(), PresetNamed);
     if (list) return PrintTuning(presets, changes);
+    const Problem problem = serve == "flow" ? Problem::kFlow : Problem::kDisparity;
+    if (!serve.empty())
+      return Serve(data, Tuned(MakePlan(problem, {.preset = presets.front()}), changes));
     for (const Preset preset : presets) {
       PrintHeader(NameOf(preset), {"Suite", "Measure", "Error", "To tune on", "To check on"});
       for (const std::string& name : suites) {

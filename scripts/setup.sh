@@ -31,7 +31,7 @@ declare -A PACKAGES=(
   [lint_cpp]="clang-format-19 clang-tidy-19 clangd-19 python3"
   [lint_python]="mypy python3-numpy"
   [lint_shell]="shellcheck"
-  [bench]="libbenchmark-dev python3-matplotlib python3-opencv"
+  [bench]="libbenchmark-dev python3-cmaes python3-matplotlib python3-opencv"
 )
 
 fail() {

@@ -51,6 +51,20 @@ void SetCalibration(const decltype(Request::calibration)& calibration, Message& 
   }
 }
 
+// What the two requests for a frame have in common.
+template <typename Message>
+Message WithoutImages(const auto& frame) {
+  Message message;
+  if (frame.time) message.set_time(*frame.time);
+  if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
+  if (!frame.initial) return message;
+  const auto& [field, scale, confidence] = *frame.initial;
+  message.set_initial(std::string(field));
+  if (scale) message.set_initial_scale(*scale);
+  if (confidence) message.set_initial_confidence(std::string(*confidence));
+  return message;
+}
+
 // What the two requests for a pair have in common.
 template <typename Message>
 Message WithoutImages(const Request& request, const CallControl& control) {
@@ -58,6 +72,8 @@ Message WithoutImages(const Request& request, const CallControl& control) {
   SetTerms(request.options, request.rasters, control, message);
   if (request.initial) message.set_initial(std::string(*request.initial));
   if (request.initial_scale) message.set_initial_scale(*request.initial_scale);
+  if (request.initial_confidence)
+    message.set_initial_confidence(std::string(*request.initial_confidence));
   if (request.mask) *message.mutable_mask() = ToProto(*request.mask);
   return message;
 }
@@ -83,19 +99,15 @@ v1::FlowRequest ToFlowRequest(const Request& request, const CallControl& control
 }
 
 v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame) {
-  v1::FlowSequenceRequest message;
+  auto message = WithoutImages<v1::FlowSequenceRequest>(frame);
   *message.mutable_frame() = ToProto(frame.image);
-  if (frame.time) message.set_time(*frame.time);
-  if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
   return message;
 }
 
 v1::DisparitySequenceRequest ToSequenceRequest(const StereoFrame& frame) {
-  v1::DisparitySequenceRequest message;
+  auto message = WithoutImages<v1::DisparitySequenceRequest>(frame);
   *message.mutable_left() = ToProto(frame.left);
-  if (frame.time) message.set_time(*frame.time);
   if (!frame.right.bytes.empty()) *message.mutable_right() = ToProto(frame.right);
-  if (frame.mask) *message.mutable_mask() = ToProto(*frame.mask);
   return message;
 }
 

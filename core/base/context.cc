@@ -17,6 +17,7 @@ Context::Context(Control control)
       pool_(control_.threads > 0 ? control_.threads : AvailableCpus(), [this] { Poll(); }) {}
 
 void Context::BeginStage(std::string name, double end_fraction) {
+  if (name == progress_.stage) return;
   EndStage();
   stages_.push_back({.name = name});
   progress_.stage = std::move(name);

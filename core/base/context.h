@@ -26,7 +26,9 @@ class Context {
  public:
   explicit Context(Control control = {});
 
-  // Ends the running stage, if any. The new one takes the progress up to `end_fraction`.
+  const RasterChoice& rasters() const { return control_.rasters; }
+
+  // Ends the running stage, if it is another. The new one takes the progress up to `end_fraction`.
   void BeginStage(std::string name, double end_fraction);
   // Ends the running stage and returns the times of all.
   std::vector<StageTime> Finish();

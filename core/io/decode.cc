@@ -1,6 +1,7 @@
 #include "core/io/decode.h"
 
 #include <algorithm>
+#include <cmath>
 #include <new>
 #include <type_traits>
 #include <vector>
@@ -78,6 +79,11 @@ const Format* FindFormat(std::string_view bytes) {
     if (std::ranges::any_of(format.signatures, matches)) return &format;
   }
   return nullptr;
+}
+
+bool IsImage(std::string_view bytes) {
+  const Format* format = FindFormat(bytes);
+  return format != nullptr && format->read_image != nullptr;
 }
 
 bool LooksLikeText(std::string_view bytes) {
@@ -232,6 +238,32 @@ absl::StatusOr<Field> DecodeScaledField(std::string_view bytes, const FieldScale
       "FIELD_SCALE_MISSING",
       "an 8-bit PNG does not say what its disparities were multiplied by; give that as " +
           scale.name + ", such as 4 for Middlebury's Teddy");
+}
+
+absl::StatusOr<RasterSize> ProbeChances(std::string_view bytes, int64_t max_pixels) {
+  return IsImage(bytes) ? ProbeImage(bytes, max_pixels) : ProbeField(bytes, max_pixels);
+}
+
+absl::StatusOr<Raster<uint8_t>> DecodeChances(std::string_view bytes, int64_t max_pixels) {
+  Image image;
+  if (IsImage(bytes)) {
+    FACET_ASSIGN_OR_RETURN(image, DecodeImage(bytes, max_pixels));
+  } else {
+    FACET_ASSIGN_OR_RETURN(Field field, DecodeField(bytes, max_pixels));
+    image.channels = std::move(field.components);
+  }
+  const Raster<float>& values = image.channels[0];
+  const auto is_no_chance = [](float value) { return value < -0.001F || value > 1.001F; };
+  if (values != image.channels.back() || std::ranges::any_of(values.values(), is_no_chance))
+    return BadInput(
+        "FIELD_INVALID",
+        "it must hold one chance for each pixel; give a grey image, or floats from 0 to 1");
+  Raster<uint8_t> chances(values.width(), values.height());
+  for (size_t i = 0; i < chances.size(); ++i)
+    chances[i] = values[i] > 0 && (image.mask.empty() || image.mask[i] != 0)
+                     ? std::lround(255 * values[i])
+                     : 0;
+  return chances;
 }
 
 }  // namespace facet

@@ -84,6 +84,10 @@ class Interruption {
   const Interruption* const outer_;
 };
 
+// Chances over 255, from a field of floats from 0 to 1, in which NaN is 0, or from a grey image.
+absl::StatusOr<RasterSize> ProbeChances(std::string_view bytes, int64_t max_pixels);
+absl::StatusOr<Raster<uint8_t>> DecodeChances(std::string_view bytes, int64_t max_pixels);
+
 }  // namespace facet
 
 #endif  // FACET_CORE_IO_DECODE_H_

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/base/math.h"
+#include "core/image/filters.h"
 #include "core/matching/flow/flow_match.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/projection.h"
@@ -25,12 +27,18 @@ Evidence TakeGivenField(const ImagePair& pair, Context& context) {
   const Range range = RangeOf(pair, {}, context);
   BeginMatching(context);
   Matches forward = MatchesOf(pair.initial, context);
+  if (!pair.initial_confidence.empty()) {
+    // Wrong matches come in patches, so a doubtful one must count for far less than its chance.
+    const auto weigh = [](uint8_t trust, uint8_t chance) {
+      return ScaleTrust(trust, Square(Square(chance / 255.F)));
+    };
+    Update(context, weigh, forward.trust, pair.initial_confidence);
+  }
   Matches backward = Invert(forward, context);
   return {{std::move(forward), std::move(backward)}, range, pair.second};
 }
 
-Evidence MatchViews(const ImagePair& pair, const StereoTuning& tuning, const StereoSearch& match,
-                    Context& context) {
+Evidence MatchViews(const ImagePair& pair, const StereoTuning& tuning, Context& context) {
   ImagePair level = pair;
   // The matcher's own alignment takes up only about a row. The first look's offset differs from
   // frame to frame, and so then does what it leaves.
@@ -41,7 +49,8 @@ Evidence MatchViews(const ImagePair& pair, const StereoTuning& tuning, const Ste
   }
   const Range range = RangeOf(level, tuning, context);
   BeginMatching(context);
-  StereoMatches found = match(level.second, range, level.rig.alignment);
+  StereoMatches found =
+      MatchStereo(pair.first, level.second, range, tuning, context, level.rig.alignment);
   return {std::move(found.matches),
           range,
           std::move(found.aligned_right),

@@ -3,8 +3,6 @@
 #ifndef FACET_CORE_MATCHING_EVIDENCE_H_
 #define FACET_CORE_MATCHING_EVIDENCE_H_
 
-#include <functional>
-
 #include "core/base/context.h"
 #include "core/matching/flow/tuning.h"
 #include "core/matching/image_pair.h"
@@ -22,15 +20,11 @@ struct Evidence {
   Alignment rows;           // For the next step of a clip to start from.
 };
 
+Evidence MatchViews(const ImagePair& pair, const StereoTuning& tuning, Context& context);
 Evidence MatchFrames(const ImagePair& pair, const FlowTuning& tuning, Context& context);
 
 // The pair's initial field.
 Evidence TakeGivenField(const ImagePair& pair, Context& context);
-
-// match(right, range, alignment) is MatchStereo, or something built on it.
-using StereoSearch = std::function<StereoMatches(const WorkingFrame&, Range, const Alignment&)>;
-Evidence MatchViews(const ImagePair& pair, const StereoTuning& tuning, const StereoSearch& match,
-                    Context& context);
 
 }  // namespace facet
 

@@ -40,6 +40,7 @@ struct ImagePair {
   const Past& past;      // In a sequence, the step before: see CarryForward. May be empty.
   GivenRange range;
   std::optional<AffineModel> vertical_offset;  // See Inspection.
+  Raster<uint8_t> initial_confidence;          // May be empty.
   RigMemory rig;                               // From the steps before, if any.
 };
 

@@ -195,8 +195,12 @@ Matches Invert(const Matches& forward, Context& context) {
   return Invert(forward, Frontmost(targets, forward.field, forward.trust, context), context);
 }
 
-Field Reversed(const Field& field, Context& context) {
-  Matches backward = Invert(MatchesOf(field, context), context);
+Field Reversed(const Field& field, Context& context, Raster<uint8_t>* confidence) {
+  const bool rated = confidence != nullptr && !confidence->empty();
+  Matches forward = MatchesOf(field, context);
+  if (rated) Update(context, Min<uint8_t>, forward.trust, *confidence);
+  Matches backward = Invert(forward, context);
+  if (rated) *confidence = backward.trust;
   // Either view's disparity is positive for a near point.
   if (field.component_count() == 1) backward.field = Negated(std::move(backward.field), context);
   Forget(backward.trust, backward.field, context);

@@ -67,7 +67,8 @@ Matches MatchesOf(const Field& field, Context& context);
 Matches Invert(const Matches& forward, Context& context);
 
 // A caller's field as Options::reverse wants it. What only the second image shows is unknown.
-Field Reversed(const Field& field, Context& context);
+// Its confidence, if it has one, moves with it.
+Field Reversed(const Field& field, Context& context, Raster<uint8_t>* confidence = nullptr);
 
 // Turns the matches that start or end in or next to a masked area into guesses from their rows.
 void DropMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,

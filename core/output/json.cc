@@ -122,12 +122,12 @@ std::string RegionsJson(const Result& result, std::set<std::string_view> left_ou
   const std::optional<Preset> preset = result.summary.options.preset;
   if (preset == Preset::kPaper || preset == Preset::kTwoStage)
     left_out.insert({"surfaces", "ground", "objects"});
-  if (result.field.component_count() != 1) left_out.insert("surfaces");
+  if (result.component_count != 1) left_out.insert("surfaces");
 
   JsonText json;
   json.Append(R"({"format_version": )", kFormatVersion);
-  json.AppendField("width", result.field.width());
-  json.AppendField("height", result.field.height());
+  json.AppendField("width", result.width);
+  json.AppendField("height", result.height);
   VisitFields(result, [&](const char* name, const auto& member) {
     if (!left_out.contains(name)) json.AppendLines(name, member);
   });

@@ -77,12 +77,12 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
   };
   std::vector<ResultFile> files = {
       // These come first, because they may be refused.
-      {"disparity_kitti.png", choice.kitti && disparity, 0, [&] { return EncodeKittiPng(field); }},
-      {"flow_kitti.png", choice.kitti && flow, 0, [&] { return EncodeKittiPng(field); }},
-      {"disparity.npy", choice.npy && disparity, 0, [&] { return EncodeFieldNpy(field); }},
-      {"flow.npy", choice.npy && flow, 0, [&] { return EncodeFieldNpy(field); }},
-      {"disparity.pfm", disparity, 0, [&] { return EncodePfm(field[0]); }},
-      {"flow.flo", flow, 0, [&] { return EncodeFlo(field); }},
+      {"disparity_kitti.png", choice.kitti && disparity, kFromField, [&] { return EncodeKittiPng(field); }},
+      {"flow_kitti.png", choice.kitti && flow, kFromField, [&] { return EncodeKittiPng(field); }},
+      {"disparity.npy", choice.npy && disparity, kFromField, [&] { return EncodeFieldNpy(field); }},
+      {"flow.npy", choice.npy && flow, kFromField, [&] { return EncodeFieldNpy(field); }},
+      {"disparity.pfm", disparity, kFromField, [&] { return EncodePfm(field[0]); }},
+      {"flow.flo", flow, kFromField, [&] { return EncodeFlo(field); }},
       {"flow_to_previous.flo", !result.flow_to_previous.empty(), kFromFlow,
        [&] { return EncodeFlo(result.flow_to_previous); }},
       {"labels.npy", !labels.empty(), kFromLabels, [&] { return EncodeNpy(labels); }},
@@ -95,7 +95,7 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        [&] { return EncodePng(result.confidence); }},
       {"occlusion.png", !result.occlusion.empty(), kFromOcclusion,
        [&] { return EncodePng(result.occlusion); }},
-      {"preview.png", !field.empty(), kFromLabels,
+      {"preview.png", !field.empty(), kFromField | kFromLabels,
        [&] { return EncodePng(RenderPreview(field, labels, choice.preview_scale)); },
        /*slow=*/true},
       {"depth.pfm", !result.depth.empty(), kFromDepth, [&] { return EncodePfm(result.depth); }},
@@ -166,7 +166,7 @@ absl::StatusOr<const Image*> FindPicture(const Result& result, const FileChoice&
   }
   FACET_ASSIGN_OR_RETURN(decoded, choice.picture());
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", "the image", SizeOf(decoded),
-                                      "its result", SizeOf(result.field)));
+                                      "its result", {result.width, result.height}));
   return &decoded;
 }
 

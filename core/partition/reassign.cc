@@ -13,6 +13,7 @@ namespace {
 
 // The most that a jump or a pixel may cost, so that a belief's five terms fit in 16 bits.
 constexpr float kMaxTerm = 12000;
+constexpr size_t kMaxRegionsInBlock = 24;
 
 void ReadWinners(const CostVolume<uint16_t>& costs, int block, const uint16_t* beliefs,
                  Raster<int32_t>& labels) {
@@ -89,9 +90,10 @@ Reassigner::Reassigner(const Misfit& misfit, const EdgeWeights& edges, double la
                                  misfit.MaxCost() + misfit.tuning().palette_price)),
       prices_(edges, scale_ * static_cast<float>(lambda), context) {}
 
-void Reassigner::Run(Candidates candidates, const Palette& palette, Partition& partition,
-                     Context& context) const {
-  CostVolume<uint16_t> costs({partition.width(), partition.height()}, std::move(candidates));
+void Reassigner::Run(const Palette& palette, Partition& partition, Context& context) const {
+  CostVolume<uint16_t> costs(
+      {partition.width(), partition.height()},
+      LabelsNearBlocks(partition.labels, misfit_.tuning().reach, kMaxRegionsInBlock, context));
   std::vector<Misfit::Block> scratch;
   context.ParallelFor(costs.grid().size(), scratch, [&](int index, Misfit::Block& block) {
     const std::span<const int32_t> labels = costs.labels(index);

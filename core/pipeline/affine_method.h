@@ -4,10 +4,11 @@
 #define FACET_CORE_PIPELINE_AFFINE_METHOD_H_
 
 #include <optional>
+#include <vector>
 
 #include "core/base/context.h"
-#include "core/matching/confidence/weights.h"
 #include "core/matching/evidence.h"
+#include "core/matching/fusion.h"
 #include "core/partition/estimate.h"
 #include "core/partition/tuning.h"
 #include "core/regions/merge.h"
@@ -20,31 +21,31 @@ struct Haste {
   // about this scale if that is more.
   int side;
   double least_scale;
+  double most_pixels = 1e9;  // That scale gives way to this bound.
+};
+
+// One more solve of the pair. Each size and each direction makes mistakes of its own.
+struct Look {
+  double size = 1;        // As a share of the working grid's.
+  bool backward = false;  // From the second image to the first.
 };
 
 struct AffineMethod {
-  using Matcher = Evidence (*)(const AffineMethod& method, const ImagePair& pair, int64_t min_area,
-                               Context& context);
+  Evidence Match(const ImagePair& pair, Context& context) const;
 
   // `things` may give each pixel's object: see MergeRule. A `draft` reports no progress.
   Estimate Divide(const ImagePair& pair, Evidence evidence, RegionLimits limits,
                   const Raster<int32_t>* things, bool draft, Context& context) const;
 
-  Matcher match = nullptr;
   std::optional<Haste> haste;
+  std::vector<Look> looks;  // Their results vote, and the last partition is fitted to the vote.
+  VoteTuning vote;
   StereoTuning stereo;
   FlowTuning flow;
   PartitionTuning partition;
-  std::optional<double> lambda;                // Unset, the tuning's, adapted to the images.
-  bool constant = false;                       // Models have no slopes.
-  MatchSource source = MatchSource::kCareful;  // Chooses the weights of the confidence.
+  std::optional<double> lambda;  // Unset, the tuning's, adapted to the images.
+  bool constant = false;         // Models have no slopes.
 };
-
-// Matches the views StereoTuning::attempts times, from weak smoothing to strong, and partitions the
-// left and the right view of each attempt. The forward matches are what those planes agree on. The
-// two views hide different things, so they seldom make the same mistake.
-Evidence MatchByVote(const AffineMethod& method, const ImagePair& pair, int64_t min_area,
-                     Context& context);
 
 }  // namespace facet
 

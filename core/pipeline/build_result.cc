@@ -92,7 +92,7 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
     TakeRegions(partition_, context);
     result_.labels = partition_.labels;
     result_.confidence = partition_.confidence;
-    result_.occlusion = occlusion;
+    if (context.rasters().occlusion) result_.occlusion = occlusion;
   } else {
     Partition left = grid_.Leave(estimate.partition, *views_.ready[views_.own], context);
     Conform(mask, plan_.limits, plan_.constant, left, context);
@@ -101,7 +101,7 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
     TakeRegions(full, context);
     result_.labels = std::move(full.labels);
     result_.confidence = std::move(full.confidence);
-    result_.occlusion = grid_.Leave(occlusion, context);
+    if (context.rasters().occlusion) result_.occlusion = grid_.Leave(occlusion, context);
   }
   ClearMasked(result_.confidence, context);
   ClearMasked(result_.occlusion, context);
@@ -112,7 +112,7 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
     region.fit_error = grid_.LeaveLength(errors[origins_[region.id]]);
   if (views_.calibration) {
     const StereoCamera& camera = result_.camera.emplace(views_.calibration->rectified);
-    result_.depth = DepthOf(result_.field[0], camera, context);
+    if (context.rasters().depth) result_.depth = DepthOf(result_.field[0], camera, context);
     for (Region& region : result_.regions)
       region.plane = PlaneOf(region.model[0], camera, plan_.view());
   }
@@ -121,6 +121,7 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
 }
 
 void ResultBuilder::ClearMasked(Raster<uint8_t>& raster, Context& context) const {
+  if (raster.empty()) return;
   context.ForRows(views_.upright[views_.own]->mask, [&](int y) {
     VectorFor(0, raster.width(), [label = result_.labels.row(y), row = raster.row(y)](int x) {
       row[x] = Select<uint8_t>(label[x] != kMaskedLabel, row[x], 0);
@@ -130,7 +131,12 @@ void ResultBuilder::ClearMasked(Raster<uint8_t>& raster, Context& context) const
 
 void ResultBuilder::TakeRegions(const RatedPartition& full, Context& context) {
   overflowed_ = full.overflowed;
-  result_.field = FieldOf(full, context);
+  result_.width = full.width();
+  result_.height = full.height();
+  result_.component_count = full.components;
+  const RasterChoice& chosen = context.rasters();
+  if (chosen.field || (views_.calibration && (chosen.depth || chosen.flow_to_previous)))
+    result_.field = FieldOf(full, context);
   result_.regions = OutlinedRegions(full, context);
 }
 
@@ -191,7 +197,7 @@ void ResultBuilder::AddScene(FoundScene scene) {
 
 Result ResultBuilder::Finish(StepScene step, std::vector<Warning> warnings, int64_t& next_track,
                              Context& context) {
-  if (Raster<uint8_t>& kinds = step.scene.kinds; !kinds.empty()) {
+  if (Raster<uint8_t>& kinds = step.scene.kinds; !kinds.empty() && context.rasters().kinds) {
     result_.kinds = grid_.IsIdentity() ? std::move(kinds) : grid_.Leave(kinds, context);
     ClearMasked(result_.kinds, context);
   }
@@ -206,8 +212,8 @@ Result ResultBuilder::Finish(StepScene step, std::vector<Warning> warnings, int6
   }
   if (overflowed_) warnings.push_back(TooManyRegions(result_.regions.size()));
   if (step.repeated) warnings.push_back(RepeatedFrame());
-  if (step.motion && result_.camera) {
-    if (!step.motion->sure() && !step.repeated) warnings.push_back(MotionUnknown());
+  if (step.motion && !step.motion->sure() && !step.repeated) warnings.push_back(MotionUnknown());
+  if (step.motion && result_.camera && context.rasters().flow_to_previous) {
     SceneMotion motion = {step.motion->motions};
     for (const int32_t origin : origins_)
       motion.of_region.push_back(step.motion->of_region[origin]);
@@ -215,8 +221,13 @@ Result ResultBuilder::Finish(StepScene step, std::vector<Warning> warnings, int6
         FlowOf(result_.labels, result_.field[0], motion, *result_.camera, context);
   }
   result_.summary.warnings = std::move(warnings);
-  if (views_.rectified) result_.rectified = std::move(*views_.rectified);
+  if (views_.rectified && context.rasters().rectified)
+    result_.rectified = std::move(*views_.rectified);
   Withhold(plan_, result_, context);
+  // These were needed for others.
+  if (!context.rasters().field) result_.field = {};
+  if (!context.rasters().labels) result_.labels = {};
+  if (!context.rasters().confidence) result_.confidence = {};
   return std::move(result_);
 }
 

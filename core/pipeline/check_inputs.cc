@@ -111,9 +111,9 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   return absl::OkStatus();
 }
 
-absl::Status CheckInputs(const Plan& plan, const Image& one, const Image& other,
-                         const Field& initial, const std::optional<Calibration>& calibration,
-                         Context& context) {
+absl::Status CheckInputs(const Plan& plan, const StepInputs& inputs, Context& context) {
+  const Image& one = *inputs.images[0];
+  const Image& other = *inputs.images[1];
   const Problem problem = plan.problem;
   const char* first = problem == Problem::kFlow ? "`frame1`" : "`left`";
   const char* second = problem == Problem::kFlow ? "`frame2`" : "`right`";
@@ -121,8 +121,18 @@ absl::Status CheckInputs(const Plan& plan, const Image& one, const Image& other,
   FACET_RETURN_IF_ERROR(CheckImage(second, other, context));
   FACET_RETURN_IF_ERROR(
       CheckSameSize("IMAGE_SIZE_MISMATCH", first, SizeOf(one), second, SizeOf(other)));
-  FACET_RETURN_IF_ERROR(CheckGeometry(plan, one, calibration));
-  return initial.empty() ? absl::OkStatus() : CheckInitial(problem, initial, first, one, context);
+  FACET_RETURN_IF_ERROR(CheckGeometry(plan, one, inputs.calibration));
+  if (!inputs.initial_confidence.empty()) {
+    if (inputs.initial.empty()) return NeedsInitial("`initial_confidence`");
+    FACET_RETURN_IF_ERROR(CheckSameSize("FIELD_SIZE_MISMATCH", first, SizeOf(one),
+                                        "`initial_confidence`", SizeOf(inputs.initial_confidence)));
+  }
+  return inputs.initial.empty() ? absl::OkStatus()
+                                : CheckInitial(problem, inputs.initial, first, one, context);
+}
+
+absl::Status NeedsInitial(const std::string& name) {
+  return BadInput("OPTION_NOT_APPLICABLE", name + " needs `initial`; add it, or leave both out");
 }
 
 absl::Status CheckSameSize(std::string_view reason, std::string_view subject, RasterSize size,

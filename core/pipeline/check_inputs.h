@@ -9,16 +9,18 @@
 #include "core/base/context.h"
 #include "core/io/decode.h"
 #include "core/pipeline/plan.h"
+#include "core/pipeline/views.h"
 #include "facet/options.h"
 #include "facet/solve.h"
 
 namespace facet {
 
-absl::Status CheckInputs(const Plan& plan, const Image& one, const Image& other,
-                         const Field& initial, const std::optional<Calibration>& calibration,
-                         Context& context);
+absl::Status CheckInputs(const Plan& plan, const StepInputs& inputs, Context& context);
 
 absl::Status CheckImage(const char* name, const Image& image, Context& context);
+
+// The error for something that was given without a field.
+absl::Status NeedsInitial(const std::string& name);
 
 // Of a raster, an image or a field.
 template <typename Grid>

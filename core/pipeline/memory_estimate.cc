@@ -41,8 +41,10 @@ double SolveBytes(const AffineMethod& method, const Plan& plan, Size size) {
   if (plan.problem == Problem::kDisparity) {
     const double cells = std::max(method.stereo.survey_cells, method.stereo.max_whole_range_cells);
     bytes += 2.2 * std::min(cells, size.pixels * kMaxWholeRange);
-    if (method.stereo.attempts > 1) bytes += size.pixels * (20 + 6 * method.stereo.attempts);
   }
+  // Each vote is a field and its trust, and a look has its own copies of the images.
+  const double vote = 1.0 + sizeof(float) * ComponentsOf(plan.problem);
+  if (!method.looks.empty()) bytes += size.pixels * (2 * kPairBytes + vote * method.looks.size());
   return bytes;
 }
 
@@ -100,8 +102,8 @@ SequenceBytes EstimateSequenceBytes(Problem problem, int width, int height) {
 
 int64_t BytesOf(const Result& result) {
   constexpr size_t kAllocationOverhead = 16;
-  size_t bytes =
-      result.labels.size() * (sizeof(float) * result.field.component_count() + sizeof(int32_t) + 2);
+  size_t bytes = size_t{1} * result.width * result.height *
+                 (sizeof(float) * result.component_count + sizeof(int32_t) + 3);
   for (const Region& region : result.regions) {
     bytes += sizeof(Region) + region.model.capacity() * sizeof(AffineModel) +
              region.neighbors.capacity() * sizeof(Neighbor) + 3 * kAllocationOverhead;

@@ -27,7 +27,7 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .contrast_leeway = 0,
                                          .noise_share = 0,
                                          .conflict = 0,
-                                         .fit_reach = 1,
+                                         .fit_reach = 1, .merge_share = 0.55,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.
@@ -46,24 +46,10 @@ PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
 void Hasten(AffineMethod& method) {
   method.flow = {
       .seed_spacing = 4, .refinement_rounds = 0, .proposal_divisor = 8, .neighbours = 14};
-  method.source = MatchSource::kHasty;
   method.partition.rounds = method.partition.passes = 1;
   method.partition.reach = 2;
+  method.stereo.own_odds = 0.35F;  // With one round, the partition mends less of the finer noise.
   method.partition.noise_share = 0;
-}
-
-Evidence MatchOnce(const AffineMethod& method, const ImagePair& pair, int64_t /*min_area*/,
-                   Context& context) {
-  if (pair.problem == Problem::kFlow) return MatchFrames(pair, method.flow, context);
-  const auto match = [&](const WorkingFrame& right, Range range, const Alignment& start) {
-    return MatchStereo(pair.first, right, range, method.stereo, context, start);
-  };
-  return MatchViews(pair, method.stereo, match, context);
-}
-
-Evidence MatchNothing(const AffineMethod& /*method*/, const ImagePair& pair, int64_t /*min_area*/,
-                      Context& context) {
-  return TakeGivenField(pair, context);
 }
 
 struct ValueText {
@@ -102,7 +88,7 @@ Options DefaultsOf(Preset preset, Problem problem) {
 }
 
 AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
-  AffineMethod method = {.match = given ? MatchNothing : MatchOnce};
+  AffineMethod method;
   if (problem == Problem::kFlow) method.partition = kFlowEnergy;
   if (given) method.partition = ForGivenField(method.partition, problem);
   const bool flow = problem == Problem::kFlow;
@@ -110,16 +96,18 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     Hasten(method);
     // A given field may be exact.
     if (!given) method.haste = {.side = 640, .least_scale = flow ? 0.875 : 0.6};
-    method.stereo = {.max_whole_range_cells = 2e6, .glance_cells = 1e6, .survey_cells = 6e6};
+    method.stereo.max_whole_range_cells = 2e6;
+    method.stereo.survey_cells = 3e6;
     method.flow.last_sweeps = 1;
     method.flow.max_lookup_pixels = 200'000;
     method.flow.proposals = 100;
     method.flow.smoothness = 0.9F;
   } else if (preset == Preset::kRealtime) {
     Hasten(method);
-    method.haste = {.side = 352, .least_scale = flow ? 0.44 : 0.36};
-    method.stereo = {
-        .max_whole_range_cells = 1e6, .glance_cells = 6e5, .survey_cells = 6e5, .slack = 1};
+    method.haste = {.side = 352, .least_scale = flow ? 0.44 : 0.36, .most_pixels = 130'000};
+    method.stereo.max_whole_range_cells = 1e6;
+    method.stereo.glance_cells = method.stereo.survey_cells = 6e5;
+    method.stereo.slack = 1;
     method.flow.max_lookup_pixels = 30'000;
     method.flow.relaxation_sweeps = 4;
     method.flow.proposals = 40;
@@ -127,30 +115,23 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.flow.min_island_weight = 8;
     method.flow.smoothness = 0.6F;
     if (!flow) {
-      method.partition.lambda *= 0.75;
+      method.partition.lambda *= 0.85;
       method.partition.knee *= 0.75F;
       method.partition.cap *= 0.75F;
     }
   } else if (preset == Preset::kBest) {
-    method.stereo = {.attempts = 4};
-    method.flow = {.search_rounds = 2,
-                   .last_sweeps = 4,
-                   .relaxation_sweeps = 8,
-                   .proposals = 200,
-                   .sharing_rounds = 3,
-                   .rematches = 1};
-    method.partition.rounds = 4;
-    // What a vote agrees on has been smoothed once already, so creases may be cheaper.
-    if (problem == Problem::kDisparity && !given) {
-      method.match = MatchByVote;
-      method.partition.lambda = 7.5;
-      method.partition.jump_price = 1.2F;
+    method.flow = {.search_rounds = 2, .last_sweeps = 4, .relaxation_sweeps = 8, .proposals = 200, .sharing_rounds = 3, .rematches = 1};
+    if (!given) method.looks = {{1}, {1, true}, {0.7}, {0.5}};
+    if (flow) {
+      // Fast motions differ by more, and a smaller size loses what is small.
+      method.vote = {.tolerance = 2, .relative_tolerance = 0.1F, .size_lead = 0.8F, .dissent = 0.5F, .half_trust = 2};
+    } else if (!given) {
+      method.looks.insert(method.looks.end(), {{0.7, true}, {0.35}});
     }
   }
   // Stereo matches flow only between the frames of a clip, for which none of the above holds.
   if (!flow) method.flow = kClipMatching;
   if (!flow && preset == Preset::kRealtime) method.flow.max_lookup_pixels = 0;
-  if (given) method.source = MatchSource::kGiven;
   return method;
 }
 

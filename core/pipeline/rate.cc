@@ -70,8 +70,7 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate,
 
   const int doubt = inspection.contradicted ? 3 : 0;  // The confidence is halved so often.
   // Nothing is fitted to the paper's methods, or to chance. There the support has to serve.
-  const auto* method = std::get_if<AffineMethod>(&plan.method);
-  if (method == nullptr || hopeless) {
+  if (!plan.has_objects() || hopeless) {
     // What a hidden pixel matched is a coincidence, unless it is the occlusion that is wrong.
     const auto rank = [doubt](uint8_t value, uint8_t hidden) -> uint8_t {
       return Select<uint8_t>(hidden != 0, value / 4, value) >> doubt;
@@ -83,8 +82,11 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate,
                    matches, support, occlusion, static_cast<float>(plan.scale)},
                   context);
   if (plan.watch_cues) plan.watch_cues(cues);
+  const bool unrated = !pair.initial.empty() && pair.initial_confidence.empty();
   Raster<uint8_t> confidence = cues.Confidence(
-      kCueWeights[static_cast<int>(pair.problem)][static_cast<int>(method->source)], context);
+      kCueWeights[static_cast<int>(pair.problem)]
+                 [static_cast<int>(unrated ? MatchSource::kUnrated : MatchSource::kRated)],
+      context);
   cues.Cap(confidence, context);
   if (pair.problem == Problem::kDisparity)
     CapDoubtedRegions(estimate.partition, undoubted, matches.trust, confidence, context);

@@ -20,11 +20,10 @@ absl::StatusOr<Result> Solve(const Plan& plan, const StepInputs& inputs, ClipSta
   const auto start = std::chrono::steady_clock::now();
   Context context(control);
   context.BeginStage("inspect", 0.01);
-  const auto& [first, second] = inputs.images;
-  FACET_RETURN_IF_ERROR(
-      CheckInputs(plan, *first, *second, inputs.initial, inputs.calibration, context));
+  const Image& first = *inputs.images[0];
+  FACET_RETURN_IF_ERROR(CheckInputs(plan, inputs, context));
   FACET_ASSIGN_OR_RETURN(
-      Result result, RunStep(plan.ForSize(first->width(), first->height()), inputs, clip, context));
+      Result result, RunStep(plan.ForSize(first.width(), first.height()), inputs, clip, context));
   result.summary.version = Version();
   result.summary.stages = context.Finish();
   result.summary.solve_ms =
@@ -46,16 +45,18 @@ absl::StatusOr<Result> SolvePair(Problem problem, const Inputs& inputs, const Op
 // Either kind of sequence. It changes only when a frame succeeds.
 struct Sequence {
   // Flow's first frame comes without an earlier one, and has no step.
-  absl::StatusOr<std::optional<Result>> Add(std::optional<double> time, Images images,
+  absl::StatusOr<std::optional<Result>> Add(const FrameExtras& extras, Images images,
                                             const Control& control) {
     FACET_RETURN_IF_ERROR(ValidateSequence(problem, options));
     ClipState next = clip;
-    FACET_RETURN_IF_ERROR(next.clock.Tick(time, options.fps));
+    FACET_RETURN_IF_ERROR(next.clock.Tick(extras.time, options.fps));
     std::optional<Result> result;
     if (images[0]) {
-      Plan plan = MakePlan(problem, options);
+      Plan plan = MakePlan(problem, options, !extras.initial.empty());
       plan.in_clip = true;
-      FACET_ASSIGN_OR_RETURN(result, Solve(plan, {images, Field(), calibration}, next, control));
+      FACET_ASSIGN_OR_RETURN(
+          result, Solve(plan, {images, extras.initial, extras.initial_confidence, calibration},
+                        next, control));
       result->time = (problem == Problem::kFlow ? clip : next).clock.now();
     } else {
       // Now, since a bad frame that was kept would fail every later step.
@@ -78,9 +79,12 @@ SharedImage Share(Image image) { return std::make_shared<const Image>(std::move(
 
 absl::StatusOr<Result> RunSolve(const Plan& plan, const Inputs& inputs, const Control& control) {
   ClipState clip;
-  return Solve(
-      plan, {{Borrowed(inputs.first), Borrowed(inputs.second)}, inputs.initial, inputs.calibration},
-      clip, control);
+  return Solve(plan,
+               {{Borrowed(inputs.first), Borrowed(inputs.second)},
+                inputs.initial,
+                inputs.initial_confidence,
+                inputs.calibration},
+               clip, control);
 }
 
 absl::StatusOr<Result> SolveDisparity(const Inputs& inputs, const Options& options,
@@ -104,13 +108,13 @@ FlowSequence& FlowSequence::operator=(FlowSequence&&) noexcept = default;
 FlowSequence::~FlowSequence() = default;
 
 absl::StatusOr<std::optional<Result>> FlowSequence::Add(Image frame, const Control& control) {
-  return AddAt(std::nullopt, std::move(frame), control);
+  return AddWith({}, std::move(frame), control);
 }
 
-absl::StatusOr<std::optional<Result>> FlowSequence::AddAt(std::optional<double> time, Image frame,
-                                                          const Control& control) {
+absl::StatusOr<std::optional<Result>> FlowSequence::AddWith(const FrameExtras& extras, Image frame,
+                                                            const Control& control) {
   const SharedImage newest = Share(std::move(frame));
-  auto step = state_->sequence.Add(time, {state_->last_frame, newest}, control);
+  auto step = state_->sequence.Add(extras, {state_->last_frame, newest}, control);
   if (step.ok()) state_->last_frame = newest;
   return step;
 }
@@ -127,17 +131,17 @@ DisparitySequence& DisparitySequence::operator=(DisparitySequence&&) noexcept = 
 DisparitySequence::~DisparitySequence() = default;
 
 absl::StatusOr<Result> DisparitySequence::Add(Image left, Image right, const Control& control) {
-  return AddAt(std::nullopt, std::move(left), std::move(right), control);
+  return AddWith({}, std::move(left), std::move(right), control);
 }
 
-absl::StatusOr<Result> DisparitySequence::AddAt(std::optional<double> time, Image left, Image right,
-                                                const Control& control) {
+absl::StatusOr<Result> DisparitySequence::AddWith(const FrameExtras& extras, Image left,
+                                                  Image right, const Control& control) {
   const RasterSize size = SizeOf(left);
   FACET_RETURN_IF_ERROR(CheckSameSize("IMAGE_SIZE_MISMATCH", "`left`", size,
                                       "the clip's first frame", state_->size.value_or(size)));
   FACET_ASSIGN_OR_RETURN(
       std::optional<Result> step,
-      state_->sequence.Add(time, {Share(std::move(left)), Share(std::move(right))}, control));
+      state_->sequence.Add(extras, {Share(std::move(left)), Share(std::move(right))}, control));
   state_->size = size;
   return std::move(step).value();
 }

@@ -6,6 +6,7 @@
 #include "core/base/status.h"
 #include "core/matching/projection.h"
 #include "core/pipeline/build_result.h"
+#include "core/pipeline/looks.h"
 #include "core/pipeline/presets.h"
 #include "core/pipeline/rate.h"
 #include "core/regions/merge.h"
@@ -66,15 +67,19 @@ class Step {
 
   ImagePair EnterGrid() {
     const Field& initial = views_.initial();
+    Raster<uint8_t> confidence = *views_.initial_confidence;
     if (!initial.empty() && (plan_.reverse || !grid_.IsIdentity()))
-      initial_ = grid_.Enter(plan_.reverse ? Reversed(initial, context_) : initial, context_);
-    return {.problem = plan_.problem,
-            .first = FrameOf(views_.ready[views_.own], /*lasting=*/false),
-            .second = FrameOf(views_.ready[1 - views_.own], /*lasting=*/plan_.in_clip && is_flow()),
-            .initial = initial_.empty() ? initial : initial_,
-            .past = foresight_.past,
-            .range = grid_.Enter(plan_.range),
-            .rig = clip_.rig};
+      initial_ =
+          grid_.Enter(plan_.reverse ? Reversed(initial, context_, &confidence) : initial, context_);
+    return {
+        .problem = plan_.problem,
+        .first = FrameOf(views_.ready[views_.own], /*lasting=*/false),
+        .second = FrameOf(views_.ready[1 - views_.own], /*lasting=*/plan_.in_clip && is_flow()),
+        .initial = initial_.empty() ? initial : initial_,
+        .past = foresight_.past,
+        .range = grid_.Enter(plan_.range),
+        .initial_confidence = confidence.empty() ? confidence : grid_.Enter(confidence, context_),
+        .rig = clip_.rig};
   }
 
   // Compares the clip's newest frame with the one before, and carries the last regions into this
@@ -118,7 +123,8 @@ class Step {
   }
 
   Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair) {
-    Evidence evidence = method.match(method, pair, limits_.min_area, context_);
+    Evidence evidence = method.Match(pair, context_);
+    TakeMoreLooks(plan_, pair, limits_.min_area, evidence, context_);
     clip_.rig = {evidence.range, evidence.rows};
     context_.BeginStage("partition", 0.97);
     if (limits_.max_count == 1 || limits_.max_count == RegionLimits().max_count)

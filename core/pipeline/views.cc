@@ -71,7 +71,8 @@ absl::StatusOr<Views> Views::Of(const StepInputs& inputs, const Plan& plan, Rect
   Views views = {.own = plan.reverse ? 1U : 0U,
                  .raw = inputs.images,
                  .calibration = inputs.calibration,
-                 .given_initial = &inputs.initial};
+                 .given_initial = &inputs.initial,
+                 .initial_confidence = &inputs.initial_confidence};
   // The decoders have done this already, so only a caller's own images are copied.
   for (SharedImage& image : views.raw) {
     if (HasNoDataSamples(*image)) Change(image, MaskNoData);
@@ -98,7 +99,10 @@ absl::StatusOr<Views> Views::Of(const StepInputs& inputs, const Plan& plan, Rect
     }
   }
   views.ready = Ready(views.upright, plan.problem, context);
-  views.holed = FindMarkedHoles(inputs.initial, *views.ready[0], *views.ready[1], context);
+  if (!inputs.initial_confidence.empty())
+    Forget(inputs.initial_confidence, views.holed.emplace(inputs.initial), context);
+  if (auto marked = FindMarkedHoles(views.initial(), *views.ready[0], *views.ready[1], context))
+    views.holed = std::move(marked);
   return views;
 }
 

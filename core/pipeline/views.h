@@ -25,7 +25,8 @@ using RectificationMaps = std::shared_ptr<const std::array<Raster<RawPosition>, 
 // What a step is given: the left view or the earlier frame, and the other.
 struct StepInputs {
   Images images;
-  const Field& initial;  // May be empty.
+  const Field& initial;  // These two may be empty.
+  const Raster<uint8_t>& initial_confidence;
   std::optional<Calibration> calibration;
 };
 
@@ -49,7 +50,9 @@ struct Views {
   std::vector<Warning> doubts;  // About that, if the caller trusts it.
   RectificationMaps maps;
   const Field* given_initial = nullptr;
-  std::optional<Field> holed;  // With NaN for the number by which it marks its holes.
+  const Raster<uint8_t>* initial_confidence = nullptr;
+  // With NaN for the number by which it marks its holes, and where it has no confidence.
+  std::optional<Field> holed;
 };
 
 // A first look, before the solve. `pair` has the views on the grid.

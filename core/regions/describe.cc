@@ -107,9 +107,11 @@ std::vector<Region> OutlinedRegions(const RatedPartition& partition, Context& co
   // In pixels. Planes that meet at a crease, or patches of one curved surface, miss by less.
   constexpr double kLeastStep = 0.5;
   std::vector<Region> regions = partition.regions;
-  std::vector<std::vector<Ring>> outlines =
-      TraceOutlines(partition.labels, partition.size(), context);
-  for (Region& region : regions) region.outline = std::move(outlines[region.id]);
+  if (context.rasters().outlines) {
+    std::vector<std::vector<Ring>> outlines =
+        TraceOutlines(partition.labels, partition.size(), context);
+    for (Region& region : regions) region.outline = std::move(outlines[region.id]);
+  }
   // Their order leaves each list of neighbours sorted.
   for (const auto& [a, b, course] : partition.boundaries) {
     const double lead = course.MeanOf(regions[a].model[0]) - course.MeanOf(regions[b].model[0]);

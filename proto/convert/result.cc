@@ -206,6 +206,10 @@ bool ReadPixels(const v1::Result& message, const char* name, std::span<Raster<T>
     planes[plane] = Raster<T>(message.width(), message.height());
     T* to = planes[plane].data();
     for (const std::string_view chunk : chunks) {
+      if (planes.size() == 1) {
+        std::memcpy(std::exchange(to, to + chunk.size() / sizeof(T)), chunk.data(), chunk.size());
+        continue;
+      }
       for (size_t at = plane * sizeof(T); at < chunk.size(); at += pixel_bytes) {
         std::memcpy(to++, chunk.data() + at, sizeof(T));
       }
@@ -334,26 +338,30 @@ bool RaysFit(const std::optional<FreeSpace>& space) {
 
 }  // namespace
 
-v1::RasterChoice AllRasters() {
-  v1::RasterChoice all;
-  const Result any;
-  VisitRasters(any, [&](const char* name, const auto& /*raster*/, Sent sent) {
-    WriteField(sent == Sent::kByDefault, Named<v1::RasterChoice>(name), all);
+RasterChoice DefaultRasters() {
+  RasterChoice choice;
+  VisitRasters(choice, [](const char* /*name*/, bool& chosen, Sent sent) {
+    chosen = sent == Sent::kByDefault;
   });
-  all.set_outlines(true);
-  return all;
+  return choice;
 }
 
-ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
+RasterChoice FromProto(const v1::RasterChoice& message) {
+  RasterChoice choice = {.outlines = message.outlines()};
+  VisitRasters(choice, [&](const char* name, bool& chosen, Sent /*sent*/) {
+    ReadField(message, Named<v1::RasterChoice>(name), chosen);
+  });
+  return choice;
+}
+
+ResultSplitter::ResultSplitter(Result result)
     : result_(std::make_unique<Result>(std::move(result))) {
-  header_.set_width(result_->field.width());
-  header_.set_height(result_->field.height());
-  header_.set_component_count(result_->field.component_count());
+  header_.set_width(result_->width);
+  header_.set_height(result_->height);
+  header_.set_component_count(result_->component_count);
   VisitRasters(*result_, [&]<typename Grid>(const std::string& name, Grid& member, Sent /*sent*/) {
     Grid grid = std::exchange(member, {});
-    bool chosen = false;
-    ReadField(rasters, Named<v1::RasterChoice>(name), chosen);
-    if (!chosen || grid.empty()) return;
+    if (grid.empty()) return;
     if constexpr (std::same_as<Grid, std::vector<Image>>) {
       // Otherwise a 12-bit camera would keep only 16 grey levels.
       Context context;
@@ -368,7 +376,7 @@ ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
     if constexpr (std::same_as<T, std::vector<Region>>) {
       senders_.push_back(SendRegions(member));
       senders_.push_back(SendBoundaries(member));
-      if (rasters.outlines()) senders_.push_back(SendRings(member));
+      senders_.push_back(SendRings(member));
     } else if constexpr (requires { member[0].regions; }) {
       senders_.push_back(SendGroups(name, std::span(member)));
     } else if constexpr (requires { member->regions; }) {
@@ -388,7 +396,9 @@ v1::Result ResultSplitter::Next() {
 }
 
 absl::StatusOr<Result> FromProto(const v1::Result& message) {
-  Result result;
+  Result result = {.width = message.width(),
+                   .height = message.height(),
+                   .component_count = message.component_count()};
   if (message.has_summary() && ReadRasters(message, result) && ReadFields(message, result) &&
       ReadBoundaries(message, result.regions) && ReadRings(message, result.regions) &&
       JoinPieces(result.surfaces, /*first_id=*/0) && JoinPieces(result.objects, /*first_id=*/1) &&

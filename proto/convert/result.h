@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "facet/result.h"
+#include "facet/solve.h"
 #include "facet/v1/result.pb.h"
 
 namespace facet {
@@ -18,7 +19,8 @@ namespace facet {
 inline constexpr size_t kMaxResponseBytes = size_t{1} << 20;
 
 // Those of a request that chooses none.
-v1::RasterChoice AllRasters();
+RasterChoice DefaultRasters();
+RasterChoice FromProto(const v1::RasterChoice& message);
 
 // Makes each part when it is asked for, so that a result is never in memory twice.
 class ResultSplitter {
@@ -27,7 +29,7 @@ class ResultSplitter {
   // Adds to the part what still fits of one field, and returns whether it has nothing left.
   using Sender = std::function<bool(Part&)>;
 
-  ResultSplitter(Result result, const v1::RasterChoice& rasters);
+  explicit ResultSplitter(Result result);
 
   // True once the part with the summary has been taken.
   bool done() const { return senders_.empty(); }

@@ -31,6 +31,7 @@ constexpr int64_t kRequestBytesPerPixel = 6;
 constexpr int64_t kRequestOverheadBytes = 64 << 10;
 
 constexpr char kInitial[] = "`initial`";
+constexpr char kConfidence[] = "`initial_confidence`";
 
 // A request of any method. It points into its message, and is null for what that has not set.
 struct Request {
@@ -39,6 +40,7 @@ struct Request {
   const v1::Image* mask = nullptr;
   std::optional<double> time;
   const std::string* initial = nullptr;
+  const std::string* initial_confidence = nullptr;
   FieldScale initial_scale = {"`initial_scale`"};
   // These hold for the whole call.
   const v1::Options* options = nullptr;
@@ -70,10 +72,10 @@ absl::StatusOr<Request> Parse(Upload& upload) {
   }
   if constexpr (requires { message.time(); }) {
     if (message.has_time()) request.time = message.time();
-  } else {
-    if (message.has_initial()) request.initial = &message.initial();
-    if (message.has_initial_scale()) request.initial_scale.value = message.initial_scale();
   }
+  if (message.has_initial()) request.initial = &message.initial();
+  if (message.has_initial_scale()) request.initial_scale.value = message.initial_scale();
+  if (message.has_initial_confidence()) request.initial_confidence = &message.initial_confidence();
   return request;
 }
 
@@ -98,8 +100,8 @@ absl::StatusOr<T> LowerLimit(const char* name, bool given, T asked, T limit) {
                   absl::StrFormat("`%s` is %d, but must be at least 1", name, asked));
 }
 
-Reply ReplyWith(Result result, const v1::RasterChoice& rasters) {
-  const auto parts = std::make_shared<ResultSplitter>(std::move(result), rasters);
+Reply ReplyWith(Result result) {
+  const auto parts = std::make_shared<ResultSplitter>(std::move(result));
   return [parts](int64_t step) -> std::optional<std::string> {
     if (parts->done()) return std::nullopt;
     // On the wire it is also a stereo sequence's response, and with step 0 a pair's.
@@ -123,7 +125,8 @@ class SolveJob final : public Job {
     absl::StatusOr<Inputs> inputs = Decode(control);
     if (!inputs.ok()) return WithFrame(inputs.status());
     const std::optional<double> time = std::exchange(request_, {}).time;
-    absl::StatusOr<std::optional<Result>> step = Solve(*std::move(inputs), time, control);
+    absl::StatusOr<std::optional<Result>> step =
+        Solve(*std::move(inputs), time, {control.threads, control.on_progress, rasters_});
     // The core speaks of a step's images, and does not count frames.
     if (!step.ok())
       return WithFrame(method_.is_sequence ? About("at " + Name("frame"), step.status())
@@ -134,7 +137,7 @@ class SolveJob final : public Job {
     JobOutput output = {.bytes = BytesOf(*result) + kBytesInFlight,
                         .solve_ms = result->summary.solve_ms,
                         .stages = result->summary.stages};
-    output.reply = ReplyWith(*std::move(result), rasters_);
+    output.reply = ReplyWith(*std::move(result));
     return output;
   }
 
@@ -188,7 +191,7 @@ class SolveJob final : public Job {
     Options& options = terms_.options;
     if (request_.options != nullptr) FACET_RETURN_IF_ERROR(ReadOptions(*request_.options, options));
     terms_.preset = NameOf(options.preset.value_or(kDefaultPreset));
-    if (request_.rasters != nullptr) rasters_ = *request_.rasters;
+    if (request_.rasters != nullptr) rasters_ = FromProto(*request_.rasters);
     side_by_side_ = request_.side_by_side;
     const v1::CallLimits asked = request_.limits != nullptr ? *request_.limits : v1::CallLimits();
     const ServerLimits& limits = server_.limits;
@@ -217,9 +220,15 @@ class SolveJob final : public Job {
 
   absl::Status CheckInitial() const {
     if (request_.initial == nullptr) {
-      if (!request_.initial_scale.value) return absl::OkStatus();
-      return BadInput("OPTION_NOT_APPLICABLE",
-                      "`initial_scale` needs `initial`; add it, or leave both out");
+      if (request_.initial_scale.value) return NeedsInitial(request_.initial_scale.name);
+      return request_.initial_confidence != nullptr ? NeedsInitial(kConfidence) : absl::OkStatus();
+    }
+    if (request_.initial_confidence != nullptr) {
+      FACET_ASSIGN_OR_RETURN(
+          const RasterSize size,
+          Blame(kConfidence, ProbeChances(*request_.initial_confidence, terms_.max_pixels)));
+      FACET_RETURN_IF_ERROR(CheckSameSize("FIELD_SIZE_MISMATCH", images_.view_name(), terms_.size,
+                                          kConfidence, size));
     }
     FACET_ASSIGN_OR_RETURN(const RasterSize size,
                            Blame(kInitial, ProbeField(*request_.initial, terms_.max_pixels)));
@@ -278,6 +287,10 @@ class SolveJob final : public Job {
           inputs.initial,
           Blame(kInitial,
                 DecodeScaledField(*request_.initial, request_.initial_scale, terms_.max_pixels)));
+      if (request_.initial_confidence == nullptr) return absl::OkStatus();
+      FACET_ASSIGN_OR_RETURN(
+          inputs.initial_confidence,
+          Blame(kConfidence, DecodeChances(*request_.initial_confidence, terms_.max_pixels)));
       return absl::OkStatus();
     }();
     if (!wanted()) return absl::CancelledError();
@@ -293,12 +306,15 @@ class SolveJob final : public Job {
     if (!method_.is_sequence)
       return stereo() ? SolveDisparity(inputs, options, control)
                       : SolveFlow(inputs, options, control);
+    const FrameExtras extras = {time, std::move(inputs.initial),
+                                std::move(inputs.initial_confidence)};
     if (stereo()) {
       if (!stereo_clip_) stereo_clip_.emplace(options, calibration_);
-      return stereo_clip_->AddAt(time, std::move(inputs.first), std::move(inputs.second), control);
+      return stereo_clip_->AddWith(extras, std::move(inputs.first), std::move(inputs.second),
+                                   control);
     }
     if (!flow_clip_) flow_clip_.emplace(options);
-    return flow_clip_->AddAt(time, std::move(inputs.first), control);
+    return flow_clip_->AddWith(extras, std::move(inputs.first), control);
   }
 
   const Method& method_;
@@ -306,7 +322,7 @@ class SolveJob final : public Job {
   const int64_t first_frame_;
 
   // What the first request settles, besides the terms.
-  v1::RasterChoice rasters_ = AllRasters();
+  RasterChoice rasters_ = DefaultRasters();
   bool side_by_side_ = false;
   std::optional<Calibration> calibration_;
 

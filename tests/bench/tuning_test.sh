@@ -14,10 +14,10 @@ expect() {
 }
 
 expect 0 '| stereo.jump_price | 70.5 |' --tune partition.lambda=10,stereo.jump_price=70.5
-expect 0 '| stereo.attempts | 2 |' --preset best --tune stereo.attempts=2
+expect 0 '| partition.rounds | 2 |' --preset best --tune partition.rounds=2
 expect 1 "no tuned value is named 'stereo.jump'" --tune stereo.jump=70
 expect 1 'takes a number' --tune stereo.jump_price
 expect 1 'takes a number' --tune partition.knee=0
 expect 1 'takes a whole number' --tune partition.rounds=1.5
-expect 1 'takes a whole number from 1' --tune stereo.attempts=0
+expect 1 'takes a whole number from 1' --tune partition.rounds=0
 expect 1 "not for the paper's presets" --preset paper --tune partition.lambda=10

@@ -130,7 +130,7 @@ std::future<void> PrepareMemoryFor(const InputFile& image, const RunFlags& run) 
 // 4.20 m; the way ahead is unknown".
 std::string ThingsIn(const Result& result) {
   const std::vector<Object>& objects = result.objects;
-  if (result.field.component_count() == 2) return Counted(objects.size(), "moving object");
+  if (result.component_count == 2) return Counted(objects.size(), "moving object");
   std::string text = result.ground ? "the ground" : "no ground";
   if (result.ground && result.ground->plane)
     absl::StrAppendFormat(&text, " %.2f m below the camera", result.ground->plane->distance);
@@ -173,8 +173,8 @@ absl::Status RunPair(const CliJob& job, Step& step, const RunFlags& run,
   if (!run.quiet) {
     const size_t regions = result.regions.size();
     Say(absl::StrFormat(
-        "%dx%d pixels in %d region%s, solved in %.0f ms and written to %s%s", result.field.width(),
-        result.field.height(), regions, regions == 1 ? "" : "s",
+        "%dx%d pixels in %d region%s, solved in %.0f ms and written to %s%s", result.width,
+        result.height, regions, regions == 1 ? "" : "s",
         result.summary.solve_ms + (step.reverse ? step.reverse->summary.solve_ms : 0), job.output,
         HasThings(result) ? "; found " + ThingsIn(result) : ""));
   }
@@ -187,7 +187,9 @@ absl::StatusOr<FrameSource> OpenFrames(const SolveFlags& flags, const Session& s
                      .range = flags.range.value_or(FrameRange()),
                      .times = flags.times,
                      .fps = flags.job.options.fps,
-                     .max_pixels = flags.run.max_pixels.value_or(kDefaultMaxPixels)};
+                     .max_pixels = flags.run.max_pixels.value_or(kDefaultMaxPixels),
+                     .fields = {flags.job.initial.path, flags.job.initial_confidence.path},
+                     .flow = flags.job.problem == Problem::kFlow};
   const FileKind kind = KindOf(flags.first);
   if (flags.job.problem == Problem::kDisparity) {
     FACET_RETURN_IF_ERROR(CheckViews(flags));
@@ -260,8 +262,14 @@ Command DeclareFlags(CLI::App& app, const std::shared_ptr<SolveFlags>& flags) {
   app.add_flag("--json", job.json, "Print the run's summary on standard output");
   AddPreviewScale(app, job.problem, job);
   StartSection(app, "Inputs");
-  AddText(app, "--initial FILE", "Another method's field, in place of facet's own matching",
+  AddText(app, "--initial FILE",
+          "Another method's field, in place of facet's own matching. For a clip, a folder with one "
+          "for each step",
           job.initial.path);
+  AddText(app, "--initial-confidence FILE",
+          "The chance that each of its values is right: a grey image, or floats from 0 to 1. For a "
+          "clip, a folder",
+          job.initial_confidence.path);
   // Flow is seldom stored with a scale, so its help leaves the flag out.
   AddNumber(app, "--initial-scale X", "What that field was multiplied by: 16 for OpenCV's SGBM",
             job.initial_scale)

@@ -72,6 +72,9 @@ absl::StatusOr<std::unique_ptr<Footage>> OpenImageFolder(const std::string& dir,
 absl::StatusOr<std::pair<std::unique_ptr<Footage>, std::unique_ptr<Footage>>> OpenImageFolders(
     const std::string& left, const std::string& right, bool timed);
 
+// The same order for the files of --initial: the arrays, or if there are none, the images.
+absl::StatusOr<std::vector<std::string>> FieldsIn(const std::string& dir);
+
 // tiff_frames.cc: a TIFF file of many pages.
 
 // Thumbnails and masks are no pages. It is 0 for any other kind of file.

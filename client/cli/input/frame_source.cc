@@ -68,6 +68,7 @@ absl::StatusOr<FrameSource> FrameSource::Open(const ClipInput& input,
   FACET_RETURN_IF_ERROR(source.PutInStep(interrupt));
   source.next_number_ = source.range_.start;
   FACET_RETURN_IF_ERROR(source.CheckViews());
+  FACET_RETURN_IF_ERROR(source.OpenFields());
   if (!input.times.empty() && std::ssize(source.times_) != total)
     return source.WrongTimeCount(Counted(total, "frame"));
   return source;
@@ -143,6 +144,43 @@ absl::Status FrameSource::CheckViews() const {
   return UnequalLengths(shorter, Counted(few, "frame"), longer, absl::StrCat(many));
 }
 
+absl::Status FrameSource::OpenFields() {
+  for (size_t i = 0; i < fields_.size(); ++i) {
+    const std::string& dir = input_.fields[i];
+    if (dir.empty()) continue;
+    FACET_ASSIGN_OR_RETURN(fields_[i], FieldsIn(dir));
+    const int64_t files = std::ssize(fields_[i]) + (input_.flow ? 1 : 0);
+    if (!facts().exact || files == count() || HasFieldForEachFrame(fields_[i])) continue;
+    return BadInput("CLIP_LENGTH_MISMATCH",
+                    absl::StrFormat("%s has %s, but the clip has %s; give one for each step", dir,
+                                    Counted(fields_[i].size(), "field"),
+                                    Counted(count().value_or(0) - (input_.flow ? 1 : 0), "step")));
+  }
+  return absl::OkStatus();
+}
+
+// As opposed to one for each chosen frame. Flow between neighbours is of no use if frames are
+// skipped.
+bool FrameSource::HasFieldForEachFrame(const std::vector<std::string>& files) const {
+  return std::ssize(files) + (input_.flow ? 1 : 0) == facts().total &&
+         (!input_.flow || range_.step == 1);
+}
+
+absl::Status FrameSource::ReadFields(int64_t number, ClipFrame& frame) const {
+  if (input_.flow && numbers_.empty()) return absl::OkStatus();
+  for (size_t i = 0; i < fields_.size(); ++i) {
+    if (fields_[i].empty()) continue;
+    const size_t index =
+        (HasFieldForEachFrame(fields_[i]) ? number : frames_read()) - (input_.flow ? 1 : 0);
+    if (index >= fields_[i].size())
+      return BadInput("CLIP_LENGTH_MISMATCH",
+                      input_.fields[i] + " has too few fields; give one for each step");
+    frame.fields[i].path = fields_[i][index];
+    FACET_ASSIGN_OR_RETURN(frame.fields[i].bytes, ReadFile(fields_[i][index]));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status FrameSource::WrongTimeCount(const std::string& frames) const {
   return BadInput(
       "TIMES_COUNT_MISMATCH",
@@ -180,6 +218,7 @@ absl::StatusOr<std::optional<ClipFrame>> FrameSource::Next(const WarningSink& wa
     FACET_ASSIGN_OR_RETURN(std::optional<ClipFrame> frame, Read(number, warn));
     if (!frame) break;
     if (frame->image.bytes.empty() || (right_ && frame->right.bytes.empty())) continue;
+    FACET_RETURN_IF_ERROR(ReadFields(number, *frame));
     numbers_.push_back(number);
     return frame;
   }
@@ -194,6 +233,7 @@ int64_t FrameSource::NumberOf(int64_t index) const {
 std::vector<std::string> FrameSource::paths() const {
   std::vector<std::string> all = facts().paths;
   if (right_) all.insert(all.end(), right_->facts().paths.begin(), right_->facts().paths.end());
+  for (const auto& files : fields_) all.insert(all.end(), files.begin(), files.end());
   if (!input_.times.empty()) all.push_back(input_.times);
   return all;
 }

@@ -3,6 +3,7 @@
 #ifndef FACET_CLIENT_CLI_INPUT_FRAME_SOURCE_H_
 #define FACET_CLIENT_CLI_INPUT_FRAME_SOURCE_H_
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -45,12 +46,15 @@ struct ClipInput {
   std::optional<double> fps;
   int64_t max_pixels = 0;  // A video with larger frames is refused from its header.
   RawCalibration calibration;
+  std::array<std::string, 2> fields;  // The folders of --initial and its confidence, if given.
+  bool flow = false;                  // The first frame then ends no step, and has no field.
 };
 
 struct ClipFrame {
   InputFile image;
   InputFile right;
   std::optional<double> time;
+  std::array<InputFile, 2> fields;
 };
 
 // A frame's number is its place in the whole clip, where missing frames count too. Its index is its
@@ -82,11 +86,15 @@ class FrameSource {
   absl::Status PutInStep(const std::stop_token& interrupt);
   absl::Status CheckViews() const;
   absl::StatusOr<std::optional<ClipFrame>> Read(int64_t number, const WarningSink& warn);
+  absl::Status OpenFields();
+  bool HasFieldForEachFrame(const std::vector<std::string>& files) const;
+  absl::Status ReadFields(int64_t number, ClipFrame& frame) const;
   absl::Status WrongTimeCount(const std::string& frames) const;
 
   ClipInput input_;
   FrameRange range_;  // Counted from the clip's start.
   std::vector<double> times_;
+  std::array<std::vector<std::string>, 2> fields_;  // The files, in order.
   std::unique_ptr<Footage> left_;
   std::unique_ptr<Footage> right_;
   int lag_ = 0;                   // A frame's number in the right view, less that in the left.

@@ -90,23 +90,32 @@ bool IsAlphabetical(const Paths& paths) {
          });
 }
 
-absl::StatusOr<Paths> ImagesIn(const std::string& dir, bool timed) {
+// Those that are not hidden and are wanted, in the order of their numbers.
+absl::StatusOr<Paths> FilesIn(const std::string& dir, bool (*wanted)(const fs::path&)) {
   Paths paths;
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(dir, error)) {
-    if (entry.path().filename().string().starts_with('.')) continue;
-    const FileKind kind = KindOf(entry);
-    if (kind == FileKind::kTiff || kind == FileKind::kOtherImage) paths.push_back(entry.path());
+    if (!entry.path().filename().string().starts_with('.') && wanted(entry))
+      paths.push_back(entry.path());
   }
   if (error) return BadInput("FILE_UNREADABLE", "cannot read " + dir + ": " + error.message());
+  std::ranges::sort(paths);  // Settles ties, as between 1.png and 01.png.
+  std::ranges::stable_sort(paths, NameOrder{AreTimes(paths)});
+  return paths;
+}
+
+bool IsImage(const fs::path& path) {
+  return KindOf(path) == FileKind::kTiff || KindOf(path) == FileKind::kOtherImage;
+}
+
+absl::StatusOr<Paths> ImagesIn(const std::string& dir, bool timed) {
+  FACET_ASSIGN_OR_RETURN(Paths paths, FilesIn(dir, IsImage));
   if (paths.empty()) {
     return BadInput("TOO_FEW_FRAMES",
                     dir + " holds no images; give the folder that has the " +
                         "frames themselves, as PNG, JPEG, TIFF, BMP, WebP or PNM");
   }
   const NameOrder before = {AreTimes(paths)};
-  std::ranges::sort(paths);  // Settles ties, as between 1.png and 01.png.
-  std::ranges::stable_sort(paths, before);
   const auto tie = std::ranges::adjacent_find(paths, std::not_fn(before));
   if (!timed || !before.by_time || tie == paths.end()) return paths;
   return BadInput("TIME_INVALID",
@@ -116,6 +125,26 @@ absl::StatusOr<Paths> ImagesIn(const std::string& dir, bool timed) {
 }
 
 }  // namespace
+
+absl::StatusOr<Paths> FieldsIn(const std::string& dir) {
+  if (KindOf(dir) != FileKind::kFolder)
+    return BadInput("USAGE",
+                    dir + " is no folder; for a clip, give one with a field for each step");
+  // Networks often save a picture of each field beside it.
+  FACET_ASSIGN_OR_RETURN(Paths paths, FilesIn(dir, [](const fs::path& path) {
+                           const std::string extension =
+                               absl::AsciiStrToLower(path.extension().string());
+                           return extension == ".pfm" || extension == ".flo" || extension == ".npy";
+                         }));
+  if (paths.empty()) {
+    FACET_ASSIGN_OR_RETURN(paths, FilesIn(dir, IsImage));
+  }
+  if (paths.empty())
+    return BadInput(
+        "CLIP_LENGTH_MISMATCH",
+        dir + " holds no fields; give one for each step, as PFM, FLO, NPY, PNG or TIFF");
+  return paths;
+}
 
 std::unique_ptr<Footage> OpenImageList(Paths paths, bool timed) {
   const bool times = AreTimes(paths);

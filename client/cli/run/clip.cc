@@ -168,7 +168,7 @@ class ClipRunner {
     for (const std::string& note : notes) Tell(steps_, "note", note);
     if (job_.json) bar_.Print(SummaryJson(result.summary));
     ++steps_;
-    size_ = absl::StrCat(result.field.width(), "x", result.field.height());
+    size_ = absl::StrCat(result.width, "x", result.height);
     solve_ms_ += result.summary.solve_ms;
     if (HasThings(result)) FACET_RETURN_IF_ERROR(AddTracks(steps_ - 1, result.objects));
     FACET_RETURN_IF_ERROR(Append(kPosesFile, path_.Add(result)));

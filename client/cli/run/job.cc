@@ -40,6 +40,7 @@ ResultKind KindOf(const CliJob& job) {
 }  // namespace
 
 ColorScale Step::NeededScale() const {
+  if (result.field.empty()) return {};
   const ColorScale scale = AutomaticScale(result.field);
   return reverse ? Cover(scale, AutomaticScale(reverse->field)) : scale;
 }
@@ -54,9 +55,10 @@ absl::Status Load(InputFile& file, const std::string& flag, size_t max_bytes) {
 
 absl::Status Load(CliJob& job) {
   const std::pair<bool, const char*> faults[] = {
-      {job.clip && job.initial.given(), "--initial is for two frames, not a clip; leave it out"},
-      {job.clip && job.initial_scale,
-       "--initial-scale is for two frames, not a clip; leave it out"},
+      {job.initial_confidence.given() && !job.initial.given(),
+       "--initial-confidence needs --initial; add it, or leave both out"},
+      {job.clip && job.initial_scale && !job.initial.given(),
+       "--initial-scale needs --initial; add it, or leave both out"},
       {job.clip && job.both, "--both is for two frames, not a clip; leave it out"},
       {job.video && !job.clip,
        "--export video is for a clip; give a video, a folder or more than two frames, or leave "
@@ -81,7 +83,10 @@ absl::Status Load(CliJob& job) {
   for (const auto& [found, message] : faults) {
     if (found) return BadInput("USAGE", message);
   }
-  FACET_RETURN_IF_ERROR(Load(job.initial, "--initial"));
+  if (!job.clip) {
+    FACET_RETURN_IF_ERROR(Load(job.initial, "--initial"));
+    FACET_RETURN_IF_ERROR(Load(job.initial_confidence, "--initial-confidence"));
+  }
   FACET_RETURN_IF_ERROR(Load(job.mask, "--mask"));
   for (InputFile& file : job.calibration)
     FACET_RETURN_IF_ERROR(Load(file, "--calibration", kMaxTextBytes));
@@ -89,7 +94,7 @@ absl::Status Load(CliJob& job) {
 }
 
 InputSet InputsOf(const CliJob& job, std::vector<std::string> paths) {
-  paths.insert(paths.end(), {job.initial.path, job.mask.path});
+  paths.insert(paths.end(), {job.initial.path, job.initial_confidence.path, job.mask.path});
   for (const InputFile& file : job.calibration) paths.push_back(file.path);
   return InputSet(paths);
 }
@@ -141,8 +146,8 @@ absl::Status ResolveOnly(const std::vector<CliJob*>& jobs) {
 RasterChoice RastersFor(const CliJob& job) {
   unsigned sources = SourcesOf(KindOf(job), job.files);
   if (job.video) sources |= kFromLabels | kFromKinds | kFromPicture;
-  // The field always comes, since it gives the result its size and its colour scale.
-  return {.labels = (sources & kFromLabels) != 0,
+  return {.field = (sources & kFromField) != 0,
+ .labels = (sources & kFromLabels) != 0,
           .confidence = (sources & kFromConfidence) != 0,
           .occlusion = (sources & kFromOcclusion) != 0,
           .depth = (sources & kFromDepth) != 0,

@@ -28,7 +28,8 @@ struct CliJob {
   Options options;
   bool clip = false;
   InputFile mask;
-  InputFile initial;
+  InputFile initial;  // In a clip, these two are folders.
+  InputFile initial_confidence;
   std::optional<double> initial_scale;
   std::vector<InputFile> calibration;  // These four are for disparity.
   std::optional<LengthUnit> calibration_unit;

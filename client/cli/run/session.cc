@@ -62,12 +62,12 @@ void Warn(const Result& result, UserTerms terms, bool side_by_side, const Warnin
 
 // Moves the step's images on by a frame, and gives that frame's time. False at the clip's end.
 absl::StatusOr<bool> Advance(bool flow, FrameSource& frames, const WarningSink& warn, Step& step,
-                             std::optional<double>& time) {
+                             ClipFrame& extras) {
   FACET_ASSIGN_OR_RETURN(std::optional<ClipFrame> next, frames.Next(warn));
   if (next) {
     step.first = std::move(flow ? step.second : next->image);
     step.second = std::move(flow ? next->image : next->right);
-    time = next->time;
+    extras = *std::move(next);
   }
   if (next || frames.frames_read() >= (flow ? 2 : 1)) return next.has_value();
   const Footage::Facts& facts = frames.facts();
@@ -123,6 +123,7 @@ absl::Status Session::Solve(const CliJob& job, Step& step, const Listener& liste
                      .side_by_side = !step.second.given(),
                      .rasters = RastersFor(job)};
   if (job.initial.given()) request.initial = job.initial.bytes;
+  if (job.initial_confidence.given()) request.initial_confidence = job.initial_confidence.bytes;
   const UserTerms terms = TermsOf(job, step);
   std::set<std::string> warned;
   const int calls = job.both ? 2 : 1;
@@ -143,6 +144,7 @@ absl::Status Session::Solve(const CliJob& job, Step& step, const Listener& liste
     request.options.reverse = true;
     request.initial.reset();  // It is in the first image's pixels.
     request.initial_scale.reset();
+    request.initial_confidence.reset();
   }
   return absl::OkStatus();
 }
@@ -152,16 +154,26 @@ absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
                                 const Listener& listener) const {
   const bool flow = job.problem == Problem::kFlow;
   Step step;  // The images of the one under way.
-  std::optional<double> time;
+  ClipFrame extras;
+  const auto initial = [&]() -> std::optional<InitialField> {
+    const auto& [field, confidence] = extras.fields;
+    if (!field.given()) return std::nullopt;
+    return InitialField{
+        field.bytes, job.initial_scale,
+        confidence.given() ? std::optional<std::string_view>(confidence.bytes) : std::nullopt};
+  };
   const auto next_frame = [&]() -> absl::StatusOr<std::optional<Frame>> {
-    FACET_ASSIGN_OR_RETURN(const bool more, Advance(flow, frames, listener.on_warning, step, time));
+    FACET_ASSIGN_OR_RETURN(const bool more,
+                           Advance(flow, frames, listener.on_warning, step, extras));
     if (!more) return std::nullopt;
-    return Frame{{step.second.bytes}, MaskOf(job), time};
+    return Frame{{step.second.bytes}, MaskOf(job), extras.time, initial()};
   };
   const auto next_views = [&]() -> absl::StatusOr<std::optional<StereoFrame>> {
-    FACET_ASSIGN_OR_RETURN(const bool more, Advance(flow, frames, listener.on_warning, step, time));
+    FACET_ASSIGN_OR_RETURN(const bool more,
+                           Advance(flow, frames, listener.on_warning, step, extras));
     if (!more) return std::nullopt;
-    return StereoFrame{{step.first.bytes}, {step.second.bytes}, MaskOf(job), time};
+    return StereoFrame{
+        {step.first.bytes}, {step.second.bytes}, MaskOf(job), extras.time, initial()};
   };
   // The service numbers frames in errors, and not in a step's warnings.
   const auto terms = [&] {
@@ -172,6 +184,8 @@ absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
     }
     all[absl::StrCat("left of frame ", last)] = step.first.path;
     all[absl::StrCat("right of frame ", last)] = step.second.path;
+    if (extras.fields[0].given()) all["initial"] = "--initial " + extras.fields[0].path;
+    if (extras.fields[1].given()) all["initial_confidence"] = extras.fields[1].path;
     return all;
   };
   const auto deliver = [&](Result result) {
@@ -218,12 +232,14 @@ UserTerms Session::TermsOf(const CliJob& job, const Step& step) const {
   UserTerms terms = FlagTerms(job.options);
   terms[flow ? "frame1" : "left"] = step.first.path;
   terms[flow ? "frame2" : "right"] = step.second.path;
-  for (const char* name : {"initial", "initial_scale", "mask", "side_by_side", "calibration",
-                           "calibration_unit", "calibration_cameras"}) {
+  for (const char* name : {"initial", "initial_scale", "initial_confidence", "mask", "side_by_side",
+                           "calibration", "calibration_unit", "calibration_cameras"}) {
     terms[name] = FlagName(name);
   }
   if (job.camera) terms["calibration"] = "--camera";
   if (job.initial.given()) terms["initial"] += " " + job.initial.path;
+  if (job.initial_confidence.given())
+    terms["initial_confidence"] += " " + job.initial_confidence.path;
   if (job.mask.given()) terms["mask"] += " " + job.mask.path;
   for (const InputFile& file : job.calibration) {
     terms["calibration"] += (&file == job.calibration.data() ? " " : " and ") + file.path;

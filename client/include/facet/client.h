@@ -35,19 +35,6 @@ struct ImageView {
   int64_t stride = 0;  // Bytes from one row to the next; 0 for rows without padding.
 };
 
-// Those that are not chosen are not sent, and stay empty in the result.
-struct RasterChoice {
-  bool field = true;
-  bool labels = true;
-  bool confidence = true;
-  bool occlusion = true;
-  bool depth = true;
-  bool rectified = true;
-  bool outlines = true;
-  bool flow_to_previous = true;
-  bool kinds = true;
-};
-
 // As ReadCalibration takes them.
 struct CalibrationFiles {
   std::vector<std::string_view> contents;
@@ -67,12 +54,22 @@ struct Request {
   std::variant<std::monostate, CalibrationFiles, StereoCamera> calibration;
   bool side_by_side = false;  // `first` holds both views, and `second` is empty.
   RasterChoice rasters;
+  // The chance that each value of `initial` is right: a grey image, or floats from 0 to 1.
+  std::optional<std::string_view> initial_confidence;
+};
+
+// Another method's field for one step of a clip. The members are as in Request.
+struct InitialField {
+  std::string_view field;
+  std::optional<double> scale;
+  std::optional<std::string_view> confidence;
 };
 
 struct Frame {
   ImageView image;
-  std::optional<ImageView> mask;  // Black where its pixels are to be left out.
-  std::optional<double> time;     // When it was taken, in seconds. Times must rise.
+  std::optional<ImageView> mask;        // Black where its pixels are to be left out.
+  std::optional<double> time;           // When it was taken, in seconds. Times must rise.
+  std::optional<InitialField> initial;  // The flow from the frame before to this one.
 };
 
 // The two callbacks are required. They take turns on the calling thread, so a step is delivered
@@ -92,6 +89,7 @@ struct StereoFrame {
   ImageView right;                // Empty with `side_by_side`.
   std::optional<ImageView> mask;  // Black where pixels of the left view are to be left out.
   std::optional<double> time;     // When it was taken, in seconds. Times must rise.
+  std::optional<InitialField> initial;
 };
 
 // The callbacks are as in SequenceRequest, but each frame has a step of its own.

@@ -82,6 +82,7 @@ class Calls(abc.ABC):
         mask: ImageSource | None = None,
         initial: ArrayOrFile | None = None,
         initial_scale: float | None = None,
+        initial_confidence: ArrayOrFile | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -105,6 +106,8 @@ class Calls(abc.ABC):
                 are. They get the label -1, and NaN in the field.
             initial: Another method's field, in place of facet's own matching. NaN is unknown.
             initial_scale: What its values were multiplied by, such as 16 for OpenCV's SGBM.
+            initial_confidence: The chance that each of its values is right: floats from 0 to 1,
+                bools, uint8 over 255, or such a file. A value with none is unknown.
             rasters: Those to send. The others are empty in the result.
             threads: Lowers the server's own limit for this call.
             max_pixels: Likewise.
@@ -125,6 +128,7 @@ class Calls(abc.ABC):
             initial_scale=initial_scale,
             options=_options.encode(options),
             initial=_requests.initial(initial),
+            initial_confidence=_requests.chances(initial_confidence),
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )
@@ -139,6 +143,7 @@ class Calls(abc.ABC):
         mask: ImageSource | None = None,
         initial: ArrayOrFile | None = None,
         initial_scale: float | None = None,
+        initial_confidence: ArrayOrFile | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -156,6 +161,7 @@ class Calls(abc.ABC):
             mask=_requests.mask(mask),
             options=_options.encode(options),
             initial=_requests.initial(initial),
+            initial_confidence=_requests.chances(initial_confidence),
             initial_scale=initial_scale,
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
@@ -169,6 +175,9 @@ class Calls(abc.ABC):
         times: Times | None = None,
         bgr: bool = False,
         mask: ImageSource | None = None,
+        initial: Iterable[ArrayOrFile] | None = None,
+        initial_scale: float | None = None,
+        initial_confidence: Iterable[ArrayOrFile] | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -187,6 +196,8 @@ class Calls(abc.ABC):
         and times as text. It may also be a file with one on each line. Without it and `fps`, paths
         whose names are times give those. A step's `time` is that of its first frame.
 
+        `initial` and `initial_confidence` have one for each step, and are read in step too.
+
         `mask` holds for every frame, and `timeout` for the whole clip. The other arguments and the
         errors are those of `disparity`.
         """
@@ -197,9 +208,13 @@ class Calls(abc.ABC):
             limits={"threads": threads, "max_pixels": max_pixels},
         )
         timed = _times.timed(zip(_frames.many("frames", frames)), frames, times, terms.options.rig)
+        fields = _requests.fields(initial, initial_scale, initial_confidence)
         requests = (
             _api.FlowSequenceRequest(
-                frame=_requests.image(f"frame {number}", frame, bgr), mask=mask_message, time=time
+                frame=_requests.image(f"frame {number}", frame, bgr),
+                mask=mask_message,
+                time=time,
+                **(next(fields) if number else {}),
             )
             for number, ((frame,), time) in enumerate(timed)
         )
@@ -217,6 +232,9 @@ class Calls(abc.ABC):
         calibration_cameras: tuple[int, int] | None = None,
         bgr: bool = False,
         mask: ImageSource | None = None,
+        initial: Iterable[ArrayOrFile] | None = None,
+        initial_scale: float | None = None,
+        initial_confidence: Iterable[ArrayOrFile] | None = None,
         rasters: Collection[Raster] = _ALL_RASTERS,
         threads: int | None = None,
         max_pixels: int | None = None,
@@ -240,6 +258,7 @@ class Calls(abc.ABC):
         )
         skipped: list[InputWarning] = []
         timed = _times.timed(_frames.views(left, right, skipped), left, times, terms.options.rig)
+        fields = _requests.fields(initial, initial_scale, initial_confidence)
         requests = (
             _api.DisparitySequenceRequest(
                 left=_requests.image(f"left of frame {number}", first, bgr),
@@ -248,6 +267,7 @@ class Calls(abc.ABC):
                 else _requests.image(f"right of frame {number}", second, bgr),
                 mask=mask_message,
                 time=time,
+                **next(fields),
             )
             for number, ((first, second), time) in enumerate(timed)
         )

@@ -1,7 +1,9 @@
 """Arrays and files to the parts of a request."""
 
+import itertools
+import os
 import struct
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +75,35 @@ def initial(source: ArrayOrFile | None) -> bytes | None:
     if source is None:
         return None
     return _field_file(source) if isinstance(source, np.ndarray) else read(source)
+
+
+def chances(source: ArrayOrFile | None) -> bytes | None:
+    if isinstance(source, np.ndarray) and source.dtype.kind != "f":
+        source = source / (np.iinfo(source.dtype).max if source.dtype.kind == "u" else 1)
+    return initial(source)
+
+
+def fields(
+    values: Iterable[ArrayOrFile] | None,
+    scale: float | None,
+    confidences: Iterable[ArrayOrFile] | None,
+) -> Iterator[dict[str, Any]]:
+    """The parts of each step's request that bring another method's field."""
+
+    def each(name: str, sources: Iterable[ArrayOrFile] | None) -> Iterator[ArrayOrFile | None]:
+        if isinstance(sources, str | bytes | os.PathLike):
+            raise InvalidArgument(f"`{name}` is one file; give one for each step", "FIELD_INVALID")
+        yield from itertools.repeat(None) if sources is None else sources
+        raise InvalidArgument(
+            f"`{name}` ends before the clip; give one for each step", "CLIP_LENGTH_MISMATCH"
+        )
+
+    for field, chance in zip(each("initial", values), each("initial_confidence", confidences)):
+        yield {
+            "initial": initial(field),
+            "initial_scale": scale,
+            "initial_confidence": chances(chance),
+        }
 
 
 def _field_file(field: NDArray[Any]) -> bytes:

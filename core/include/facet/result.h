@@ -226,6 +226,11 @@ struct Result {
   // For disparity, under every preset but the paper's two.
   Raster<uint8_t> kinds;                // Each pixel's Kind; unknown where it is masked.
   std::optional<FreeSpace> free_space;  // With a calibration.
+
+  // The shape of the field, also where it was not chosen.
+  int width = 0;
+  int height = 0;
+  int component_count = 0;
 };
 
 }  // namespace facet

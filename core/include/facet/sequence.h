@@ -16,6 +16,14 @@
 
 namespace facet {
 
+// What may come with a frame.
+struct FrameExtras {
+  std::optional<double> time;  // When it was taken, in seconds. Times must rise.
+  // As in Inputs. For flow, they are of the step that ends at this frame.
+  Field initial;
+  Raster<uint8_t> initial_confidence;
+};
+
 // Each step starts from the motion of the one before, and asks the earlier frame about what the
 // next one hides. Its regions and objects carry a `track_id`. At a cut the step has the warning
 // NO_CORRESPONDENCE and all tracks end. Memory does not grow with the length of the clip.
@@ -31,9 +39,8 @@ class FlowSequence {
   // Returns the flow from the frame before to this one, so nothing for the first. Fails as
   // SolveFlow does, and then leaves the sequence as it was, as does a callback that throws.
   absl::StatusOr<std::optional<Result>> Add(Image frame, const Control& control = {});
-  // The same, for a frame that was taken at this time, in seconds. Times must rise.
-  absl::StatusOr<std::optional<Result>> AddAt(std::optional<double> time, Image frame,
-                                              const Control& control = {});
+  absl::StatusOr<std::optional<Result>> AddWith(const FrameExtras& extras, Image frame,
+                                                const Control& control = {});
 
  private:
   struct State;
@@ -56,9 +63,8 @@ class DisparitySequence {
   // Returns this frame's result. Fails as SolveDisparity does, and then leaves the sequence as it
   // was, as does a callback that throws.
   absl::StatusOr<Result> Add(Image left, Image right, const Control& control = {});
-  // The same, for a frame that was taken at this time, in seconds. Times must rise.
-  absl::StatusOr<Result> AddAt(std::optional<double> time, Image left, Image right,
-                               const Control& control = {});
+  absl::StatusOr<Result> AddWith(const FrameExtras& extras, Image left, Image right,
+                                 const Control& control = {});
 
  private:
   struct State;

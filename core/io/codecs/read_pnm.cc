@@ -89,6 +89,11 @@ absl::StatusOr<Image> ReadPnm(std::string_view bytes) {
   Image image = AllocateImage(header.size, header.channels, header.bit_depth());
   for (int y = 0; y < header.size.height; ++y) {
     if (Interruption::Requested()) return absl::CancelledError();
+    // The frames of a video come this way.
+    if (!header.is_text && header.maximum == UINT8_MAX) {
+      StoreRow(&header.rest[size_t{1} * y * header.size.width * header.channels], y, image);
+      continue;
+    }
     for (int x = 0; x < header.size.width; ++x) {
       for (Raster<float>& channel : image.channels) {
         FACET_ASSIGN_OR_RETURN(const int value, TakeSample(header));

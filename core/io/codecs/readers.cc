@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
+#include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/image/displacement.h"
 #include "core/image/gaps.h"
@@ -27,10 +28,13 @@ void Deinterleave(const char* samples, int y, Image& image) {
     return value;
   };
   const int width = image.width();
+  std::array<float*, kChannels> rows;
   for (int channel = 0; channel < kChannels; ++channel) {
-    float* row = image.channels[channel].row(y);
-    for (int x = 0; x < width; ++x) row[x] = static_cast<float>(sample(x, channel)) / kWhite;
+    rows[channel] = image.channels[channel].row(y);
   }
+  VectorFor(0, width, [=](int x) {
+    for (int channel = 0; channel < kChannels; ++channel) rows[channel][x] = static_cast<float>(sample(x, channel)) / kWhite;
+  });
   for (int x = 0; kAlpha && x < width; ++x) {
     if (sample(x, kChannels) == 0) MarkTransparent(x, y, image);
   }

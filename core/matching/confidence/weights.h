@@ -55,10 +55,9 @@ inline constexpr size_t kCueCount = static_cast<size_t>(Cue::kOne) + 1;
 
 using CueValues = std::array<float, kCueCount>;
 
-// Where the matches come from. Their trust means something else in each case.
-enum class MatchSource { kCareful, kHasty, kGiven };
-
-inline constexpr size_t kMatchSourceCount = 3;
+// Whether the matches' trust says how likely they are, or only that the caller gave them.
+enum class MatchSource { kRated, kUnrated };
+inline constexpr size_t kMatchSourceCount = 2;
 
 // By Problem and MatchSource. `scripts/bench.sh confidence` fits them, and writes weights.cc.
 extern const CueValues kCueWeights[2][kMatchSourceCount];

@@ -13,11 +13,11 @@
 #include "core/matching/inspect/patterns.h"
 #include "core/matching/matches.h"
 #include "core/matching/stereo/candidates.h"
+#include "core/matching/stereo/chance.h"
 #include "core/matching/stereo/descriptors.h"
 #include "core/matching/stereo/semi_global.h"
 #include "core/matching/stereo/subpixel.h"
 #include "core/matching/working_frame.h"
-#include "core/regions/pieces.h"
 
 namespace facet {
 namespace {
@@ -37,33 +37,19 @@ void DistrustContradicted(Matches& own, const Field& other, Context& context) {
   });
 }
 
-void DistrustIslands(Matches& matches, float min_island, Context& context) {
-  const int width = matches.trust.width();
-  const int height = matches.trust.height();
-  // Rejected pixels join each other, or each would be a piece.
-  const auto joins = [&](int y, int dx, int dy) {
-    return
-        [back = dy * width + dx, d = matches.field[0].row(y), trust = matches.trust.row(y)](int x) {
-          const int trusted = Min<int>(trust[x], 1) + Min<int>(trust[x - back], 1);
-          return Select(std::abs(d[x] - d[x - back]) <= kSameSurface, trusted % 2, trusted) == 0;
-        };
+// The share of the matches around each one that have no trust.
+Raster<float> RejectedAround(const Raster<uint8_t>& trust, Context& context) {
+  const auto rejected = [](uint8_t value) { return Select(value == 0, 1.F, 0.F); };
+  return BoxFilter(Map(context, rejected, trust), kCueRadius, context);
+}
+
+// A match among rejected ones is often wrong too, even if both views agree on it.
+Raster<uint8_t> Doubted(const Raster<uint8_t>& trust, const Raster<float>& rejected,
+                        const StereoTuning& tuning, Context& context) {
+  const auto doubt = [most = tuning.most_rejected](uint8_t value, float share) {
+    return static_cast<uint8_t>(value * Max(0.F, 1 - share / most));
   };
-  const Pieces islands(width, 0, height, joins, context);
-  std::vector<int> areas(islands.size());
-  for (int y = 0; y < height; ++y)
-    islands.ForRuns(y, [&](int32_t island, int begin, int end) { areas[island] += end - begin; });
-  std::vector<float> factors(width);
-  for (int y = 0; y < height; ++y) {
-    context.Poll();
-    islands.ForRuns(y, [&](int32_t island, int begin, int end) {
-      const auto area = static_cast<float>(areas[island]);
-      std::fill(factors.begin() + begin, factors.begin() + end,
-                area < min_island ? 0 : area / (area + min_island));
-    });
-    VectorFor(0, width, [factor = factors.data(), trust = matches.trust.row(y)](int x) {
-      trust[x] = Select<uint8_t>(factor[x] > 0, ScaleTrust(trust[x], factor[x]), 0);
-    });
-  }
+  return Map(context, doubt, trust, rejected);
 }
 
 // The backward field is negative, and its background is the higher value.
@@ -76,30 +62,16 @@ void ReplaceDistrusted(Matches& matches, float sign, Context& context) {
   Update(context, [sign](float value) { return sign * value; }, matches.field[0]);
 }
 
-// Takes the trust from disparities that the other view contradicts and from islands of under
-// `min_island` pixels, and replaces their values by the background's. Larger islands lose some
-// trust.
-void CrossCheck(TwoWayMatches& matches, float min_island, Context& context) {
-  DistrustContradicted(matches.forward, matches.backward.field, context);
-  DistrustContradicted(matches.backward, matches.forward.field, context);
-  const auto settle = [&](Matches& view, float sign) {
-    DistrustIslands(view, min_island, context);
-    ReplaceDistrusted(view, sign, context);
-  };
-  context.SideBySide([&] { settle(matches.forward, 1); }, [&] { settle(matches.backward, -1); });
-}
-
 struct LevelSearch {
   Range range;
   bool whole_range = true;  // If not, only near the coarser matches.
   // At half the size. With them, the views count as aligned.
   const LevelMatches* coarser = nullptr;
+  const MatchJudging* judging = nullptr;  // A survey of the range needs none.
 };
 
-constexpr int kResidualRadius = 3;
 // With fewer, the strips of one view do not keep the threads busy, and both views fit the memory.
 constexpr int kFewBlocks = 400;
-constexpr int kFaintTrust = 5;  // Not worth a guess from the background.
 
 Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
               const StereoTuning& tuning) {
@@ -112,58 +84,6 @@ Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
     ++count;
   }
   return {std::clamp(static_cast<float>(sum / count / tuning.typical_residual), 0.7F, 2.F)};
-}
-
-// A match among costly or rejected ones is often wrong too, even if both views agree on it.
-void DoubtPoorSurroundings(const Raster<uint8_t>& residual, Raster<uint8_t>& trust,
-                           const StereoTuning& tuning, Context& context) {
-  const auto cost_of = [rejected = tuning.rejected_residual](uint8_t trusted, uint8_t paid) {
-    return Select<float>(trusted == 0, rejected, paid);
-  };
-  const auto doubt = [tuning](uint8_t trusted, float cost) {
-    const float hope =
-        (tuning.hopeless_residual - cost) / (tuning.hopeless_residual - tuning.doubtful_residual);
-    return ScaleTrust(trusted, Clamp(hope, 0.F, 1.F));
-  };
-  Update(context, doubt, trust,
-         BoxFilter(Map(context, cost_of, trust, residual), kResidualRadius, context));
-}
-
-// The coarser matches confirm these, or stand in for them.
-void Consult(const Matches& coarser, Noise noise, const Matches& backward, Matches& matches,
-             const StereoTuning& tuning, Context& context) {
-  const Matches other = Enlarge(coarser, matches.trust.width(), matches.trust.height(), context);
-  const int width = other.trust.width();
-  const float share = std::min(1.F, noise.CoarserShare(tuning.coarser_share));
-  context.ForRanges(other.trust.height(), 16, [&](int top, int bottom) {
-    Raster<float> rows(width, 2);
-    float* claimed = rows.row(0);
-    float* clash = rows.row(1);
-    for (int y = top; y < bottom; ++y) {
-      const float* theirs = other.field[0].row(y);
-      // A stand-in must not claim a point that the right view has matched otherwise.
-      VectorFor(
-          0, width, [=, back = backward.field[0].row(y), trust = backward.trust.row(y)](int x) {
-            claimed[x] = Select(trust[x] > 0, back[x], std::numeric_limits<float>::quiet_NaN());
-          });
-      VectorFor(0, width, [=](int x) {
-        clash[x] = std::abs(theirs[x] + claimed[Clamp(Round(x - theirs[x]), 0, width - 1)]);
-      });
-      VectorFor(0, width,
-                [=, own = matches.field[0].row(y), trust = matches.trust.row(y),
-                 their_trust = other.trust.row(y), unconfirmed = tuning.unconfirmed_share](int x) {
-                  const int stand_in = Select(clash[x] > 2 * kSameSurface, 0,
-                                              static_cast<int>(share * their_trust[x]));
-                  const float gap =
-                      Select(their_trust[x] > 0, std::abs(own[x] - theirs[x]), 4 * kSameSurface);
-                  const float kept = trust[x] * Select(gap > 2 * kSameSurface, unconfirmed, 1.F);
-                  const bool replaced = Select(trust[x] == 0, stand_in, 0) > kFaintTrust;
-                  own[x] = Select(replaced, theirs[x], own[x]);
-                  trust[x] = static_cast<uint8_t>(
-                      Select(replaced, stand_in, Max<int>(kept, Min<int>(trust[x], 1))));
-                });
-    }
-  });
 }
 
 // At one size, matches each view against the other, and trusts what they agree on.
@@ -208,14 +128,28 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
     backward();
     forward(true);
   }
-  const float island =
-      std::sqrt(static_cast<float>(grid.width) * grid.height) / tuning.island_divisor;
-  CrossCheck(level.matches, noise.Island(island) * tuning.smoothness * tuning.smoothness, context);
-  level.noise = NoiseOf(level.matches.forward.trust, residual, tuning);
-  DoubtPoorSurroundings(residual, level.matches.forward.trust, tuning, context);
-  if (aligned)
-    Consult(search.coarser->matches.forward, noise, level.matches.backward, level.matches.forward,
-            tuning, context);
+  const Raster<uint8_t> lead = level.matches.forward.trust;
+  auto& [own, other] = level.matches;
+  DistrustContradicted(own, other.field, context);
+  DistrustContradicted(other, own.field, context);
+  const Raster<float> rejected = RejectedAround(own.trust, context);
+  if (search.judging == nullptr) {
+    own.trust = Doubted(own.trust, rejected, tuning, context);
+    return level;
+  }
+  ReplaceDistrusted(other, -1, context);
+  level.noise = NoiseOf(Doubted(own.trust, rejected, tuning, context), residual, tuning);
+
+  const Raster<float>& left_grey = left.grey(context);
+  const Raster<float>& right_grey = right.grey(context);
+  const Raster<float> texture = RefineSubpixel(left_grey, right_grey, own, tuning, context);
+  const Matches coarser =
+      aligned ? Enlarge(search.coarser->matches.forward, grid.width, grid.height, context)
+              : Matches{own.field, {grid.width, grid.height, 0}};
+  own = ChooseMatches(
+      own, {left_grey, right_grey, lead, residual, rejected, texture, other, coarser, level.noise},
+      tuning, *search.judging, context);
+  ReplaceDistrusted(own, 1, context);
   return level;
 }
 
@@ -244,7 +178,6 @@ Raster<uint8_t> Polish(const WorkingFrame& left, const WorkingFrame& right, Rang
                        const StereoTuning& tuning, TwoWayMatches& matches, Context& context) {
   const Raster<float>& left_grey = left.grey(context);
   const Raster<float>& right_grey = right.grey(context);
-  RefineSubpixel(left_grey, right_grey, matches.forward, tuning, context);
   const int period = range.max - range.min;
   Raster<uint8_t> repeats = FindRepeats(left_grey, period, context);
   DoubtRepeats(repeats, tuning.repeat_share, matches.forward.trust, context);
@@ -256,7 +189,8 @@ Raster<uint8_t> Polish(const WorkingFrame& left, const WorkingFrame& right, Rang
 }  // namespace
 
 StereoMatches MatchStereo(const WorkingFrame& left, const WorkingFrame& right, Range range,
-                          const StereoTuning& tuning, Context& context, Alignment alignment) {
+                          const StereoTuning& tuning, Context& context, Alignment alignment,
+                          const MatchJudging& judging) {
   // Aligning the views takes a coarser level, unless they are too small for one.
   const bool halves = std::min(left.width(), left.height()) >= kMinSideToHalve;
   const int top =
@@ -268,7 +202,8 @@ StereoMatches MatchStereo(const WorkingFrame& left, const WorkingFrame& right, R
     const LevelSearch search = {
         .range = AtLevel(range, level),
         .whole_range = !coarser || Fits(left, range, level, tuning.max_whole_range_cells),
-        .coarser = coarser ? &*coarser : nullptr};
+        .coarser = coarser ? &*coarser : nullptr,
+        .judging = &judging};
     WorkingFrame aligned = Image();
     const auto match = [&] {
       aligned = alignment.Apply(right.level(level, context).image(), context);

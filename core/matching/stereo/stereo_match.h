@@ -6,6 +6,7 @@
 #include "core/base/context.h"
 #include "core/image/displacement.h"
 #include "core/matching/stereo/alignment.h"
+#include "core/matching/stereo/chance.h"
 #include "core/matching/stereo/tuning.h"
 #include "facet/raster.h"
 
@@ -27,7 +28,8 @@ struct StereoMatches : LevelMatches {
 
 // Both views have the same size and channels. The alignment is the one to start from.
 StereoMatches MatchStereo(const WorkingFrame& left, const WorkingFrame& right, Range range,
-                          const StereoTuning& tuning, Context& context, Alignment alignment = {});
+                          const StereoTuning& tuning, Context& context, Alignment alignment = {},
+                          const MatchJudging& judging = {});
 
 // The disparities that the views show, with a margin. They may have either sign, and reach up to
 // nearly half the width.

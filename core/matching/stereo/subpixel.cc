@@ -14,7 +14,6 @@ namespace {
 constexpr int kPoolRadius = 2;
 // A textured pixel's vote weighs about 1. Each also votes for its present value, with this weight.
 constexpr float kPrior = 0.05F;
-constexpr float kBlankWall = 0.8F * kPrior * (2 * kPoolRadius + 1) * (2 * kPoolRadius + 1);
 
 // The image less its local mean, which lighting changes little. The finest detail along the rows
 // goes too: interpolation shifts it by the wrong amount.
@@ -116,9 +115,9 @@ Votes Pool(const Votes& votes, const Raster<float>& disparity, bool along_rows,
 
 }  // namespace
 
-void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Matches& matches,
-                    const StereoTuning& tuning, Context& context) {
-  if (left.width() < 4) return;
+Raster<float> RefineSubpixel(const Raster<float>& left, const Raster<float>& right,
+                             Matches& matches, const StereoTuning& tuning, Context& context) {
+  if (left.width() < 4) return {left.width(), left.height(), 0};
   Raster<float>& disparity = matches.field[0];
   Votes votes =
       Measure(DetailOf(left, context), DetailOf(right, context), matches, tuning, context);
@@ -128,11 +127,7 @@ void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Match
     return d + Clamp((sum - weight * d) / (weight + 1e-3F), -1.F, 1.F);
   };
   Update(context, step, disparity, votes.weight, votes.sum);
-  const auto doubt = [faint = tuning.faint_texture](uint8_t trust, float weight) {
-    const float texture = Max(weight - kBlankWall, 0.F);
-    return ScaleTrust(trust, texture / (texture + faint));
-  };
-  Update(context, doubt, matches.trust, votes.weight);
+  return std::move(votes.weight);
 }
 
 }  // namespace facet

@@ -11,10 +11,10 @@
 namespace facet {
 
 // A Lucas-Kanade step on the grey views, pooled over nearby pixels of the same surface. It
-// removes the pull towards whole pixels that turns a slanted plane into stairs. Matches with no
-// texture around them lose most of their trust.
-void RefineSubpixel(const Raster<float>& left, const Raster<float>& right, Matches& matches,
-                    const StereoTuning& tuning, Context& context);
+// removes the pull towards whole pixels that turns a slanted plane into stairs. Returns the weight
+// of each pool, which says how much texture there is.
+Raster<float> RefineSubpixel(const Raster<float>& left, const Raster<float>& right,
+                             Matches& matches, const StereoTuning& tuning, Context& context);
 
 }  // namespace facet
 

@@ -13,14 +13,13 @@ struct StereoTuning {
   // That bounds time and memory for any range, but can miss what is thin at the coarser level.
   double max_whole_range_cells = 1e7;
   // The same bound for the two looks that find a range.
-  double glance_cells = 3e6;
-  double survey_cells = 1.6e7;
-  int slack = 2;     // A finer level also tries this many disparities around each coarser match.
-  int attempts = 1;  // More than one is for MatchByVote.
-  float smoothness = 1;  // Scales the prices of steps and jumps, and the least patch.
+  double glance_cells = 1e6;
+  double survey_cells = 6e6;
+  int slack = 2;  // A finer level also tries this many disparities around each coarser match.
+  float smoothness = 0.83F;  // Scales the prices of steps and jumps.
 
   // A match costs one for each bit of the census signatures that differs, plus capped differences.
-  float gradient_x_gain = 2.25F;  // The cost of one grey level of difference in each gradient.
+  float gradient_x_gain = 2.3F;  // The cost of one grey level of difference in each gradient.
   float gradient_y_gain = 1.8F;
   int max_gradient_x_cost = 3;
   int max_gradient_y_cost = 14;
@@ -28,32 +27,34 @@ struct StereoTuning {
   int outside_cost = 22;  // A little less than a wrong match, so that surfaces go on out of view.
 
   // In those units: a change of disparity by one, and by more where the image is flat.
-  float step_price = 9;
-  float jump_price = 64;
+  float step_price = 8;
+  float jump_price = 51;
   float jump_share_at_edges = 0.3F;
 
-  int trust_of_tie = 10;         // Some, since the other view can still confirm it.
-  int trust_for_lead = 7;        // For each unit of cost by which a match beats its rival.
-  float typical_residual = 11;   // The mean cost of right matches in good photographs.
-  float doubtful_residual = 18;  // The local means at which trust starts to fall, and is gone.
-  float hopeless_residual = 45;
-  float rejected_residual = 26;  // What a rejected match counts as in those means.
-  // A patch of under sqrt(pixels) / this is more likely wrong than right.
-  float island_divisor = 50;
-  // A coarser level sees more of a faint texture. Where a match is rejected, the coarser one takes
-  // its place with this share of its trust, and a match that it does not bear out keeps the other.
-  float coarser_share = 0.05F;
-  float unconfirmed_share = 0.7F;
+  int trust_of_tie = 10;        // Some, since the other view can still confirm it.
+  int trust_for_lead = 7;       // For each unit of cost by which a match beats its rival.
+  float typical_residual = 11.5F;  // The mean cost of right matches in good photographs.
+  // A match is dropped if the other view contradicts more than this share of those around it.
+  float most_rejected = 0.58F;
+
+  // The choice between sizes, in log-odds of being right. A disparity that the other view
+  // contradicts, or that was only a guess at the coarser size, counts for this much less.
+  float rejected_odds = 1.7F;
+  float own_odds = 1.1F;  // The own match counts for this much more, since it has the sharper edges.
+  float blend_reach = 1.1F;  // Choices within so many pixels are blended.
+  // Trust starts at minus the first, and is full at the second. Below that start, the background
+  // is the better guess.
+  float hopeless_odds = 1.5F;
+  float sure_odds = 2.6F;
   float repeat_share =
-      0.1F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
+      0.12F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
   // What texture must stand out from: this, or this many times the detail in the blankest parts.
-  float sensor_noise = 0.003F;
+  float sensor_noise = 0.0032F;
   float noise_for_detail = 3;
-  float row_noise = 0.7F;  // The rows by which views may still differ. Level edges say little then.
-  // Trust is halved where the pooled votes weigh this much more than they do on a blank wall.
-  float faint_texture = 1.3F;
+  float row_noise =
+      0.63F;  // The rows by which views may still differ. Level edges say little then.
 };
 
 // How far the views can be believed. Sensor noise, gloss and unequal lighting all raise it. These
@@ -63,13 +64,6 @@ struct Noise {
 
   // Worse views are smoothed more.
   float Smoothness(float usual) const { return usual * level * std::max(level, 1.F); }
-  // In good views, what the coarser level adds is mostly its blur.
-  float CoarserShare(float usual) const { return usual * level * level * level * level; }
-  // Gloss and shadows raise the level a little, but make far larger patches that agree by chance.
-  float Island(float usual) const {
-    const float cubed = level * level * level;
-    return usual * cubed * cubed;
-  }
 };
 
 }  // namespace facet

@@ -57,8 +57,9 @@ TEST(FlowSequence, GivesAStepTheTimeOfItsFirstFrame) {
   const std::vector<Image> frames = FramesOf(DiscScene(1), 4);
   FlowSequence sequence({.preset = Preset::kRealtime, .fps = 4});
   EXPECT_FALSE(Ok(sequence.Add(frames[0])));
-  EXPECT_EQ(Ok(sequence.AddAt(7, frames[1])).value().time, 0);
-  EXPECT_THAT(sequence.AddAt(7, frames[2]).status(), test::IsError("TIME_INVALID", "must rise"));
+  EXPECT_EQ(Ok(sequence.AddWith({7}, frames[1])).value().time, 0);
+  EXPECT_THAT(sequence.AddWith({7}, frames[2]).status(),
+              test::IsError("TIME_INVALID", "must rise"));
   EXPECT_EQ(Ok(sequence.Add(frames[2])).value().time, 7);
   EXPECT_EQ(Ok(sequence.Add(frames[3])).value().time, 7.25);
 }

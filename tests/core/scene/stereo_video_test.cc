@@ -144,7 +144,7 @@ TEST(StereoVideo, TakesSpeedsFromTheTimesOfTheFrames) {
   for (const int frame : {0, 1, 3, 4, 7}) {
     const double time = 1.7e9 + frame / 10.0;
     const Result step =
-        Ok(sequence.AddAt(time, world.Render(frame), world.Render(frame, View::kRight)));
+        Ok(sequence.AddWith({time}, world.Render(frame), world.Render(frame, View::kRight)));
     EXPECT_EQ(step.time, time);
     if (frame == 0) continue;
     EXPECT_NEAR(SpeedIn(step, world, frame), 2, 0.1) << frame;
@@ -155,7 +155,7 @@ TEST(StereoVideo, RefusesATimeThatDoesNotRiseAndGoesOn) {
   const World world = Crossing();
   DisparitySequence sequence({}, Calibration{world.camera});
   const auto add = [&](double time, int frame) {
-    return sequence.AddAt(time, world.Render(frame), world.Render(frame, View::kRight));
+    return sequence.AddWith({time}, world.Render(frame), world.Render(frame, View::kRight));
   };
   Ok(add(5, 0));
   for (const double time : {5.0, 4.0, std::nan("")})

@@ -1,0 +1,36 @@
+// What the matchers, the partition and the confidence are fitted on.
+
+#ifndef FACET_BENCH_SUPPORT_LESSONS_H_
+#define FACET_BENCH_SUPPORT_LESSONS_H_
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/eval/suites.h"
+
+namespace facet::bench {
+
+struct Lesson {
+  ScenePair scene;
+  const Suite* suite;  // Whose measure applies.
+  double weight;
+  std::string name;  // Of the scene, unless this is a copy or a world.
+};
+
+// Two of every three scenes of the suites; copies of them as worse cameras would see them, also
+// mirrored and at other sizes; and rendered worlds, which have truth in skies and on thin poles.
+// The suites of other cameras stay out, to show how well a fit carries over.
+std::vector<Lesson> LessonsFor(Problem problem, const std::filesystem::path& data);
+
+// What was gathered from each lesson, in one list.
+template <typename T>
+std::vector<T> Joined(const std::vector<std::vector<T>>& lists) {
+  std::vector<T> all;
+  for (const std::vector<T>& list : lists) all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
+}  // namespace facet::bench
+
+#endif  // FACET_BENCH_SUPPORT_LESSONS_H_
