@@ -7,7 +7,7 @@ find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 
 add_library(facet_bench_support STATIC support/lessons.cc support/logistic.cc)
-target_link_libraries(facet_bench_support PUBLIC facet::core absl::str_format absl::strings
+target_link_libraries(facet_bench_support PUBLIC facet_worlds absl::str_format absl::strings
   CLI11::CLI11 Eigen3::Eigen hwy::hwy JPEG::JPEG nlohmann_json::nlohmann_json)
 facet_precompile(base LIGHT facet_bench_support)
 

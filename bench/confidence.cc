@@ -18,6 +18,7 @@
 #include "core/pipeline/option_table.h"
 #include "core/pipeline/run_solve.h"
 #include "facet/io.h"
+#include "tests/worlds/verdicts.h"
 
 namespace facet::bench {
 namespace {

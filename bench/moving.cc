@@ -15,8 +15,8 @@
 #include "bench/support/drives.h"
 #include "bench/support/logistic.h"
 #include "core/base/random.h"
-#include "core/eval/synthetic/random_world.h"
 #include "core/pipeline/step.h"
+#include "tests/worlds/random_world.h"
 
 namespace facet::bench {
 namespace {

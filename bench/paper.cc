@@ -9,12 +9,12 @@
 #include <vector>
 
 #include "bench/support/program.h"
-#include "core/eval/synthetic/boundary_scenes.h"
 #include "core/image/filters.h"
 #include "core/paper/admm.h"
 #include "core/paper/block_match.h"
 #include "core/paper/data_term.h"
 #include "core/pipeline/option_table.h"
+#include "tests/worlds/boundary_scenes.h"
 
 namespace facet::bench {
 namespace {

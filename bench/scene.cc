@@ -14,11 +14,11 @@
 #include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/base/random.h"
-#include "core/eval/synthetic/random_world.h"
 #include "core/matching/working_grid.h"
 #include "core/pipeline/run_solve.h"
 #include "core/scene/stereo_scene.h"
 #include "facet/io.h"
+#include "tests/worlds/random_world.h"
 
 namespace facet::bench {
 namespace {

@@ -6,7 +6,7 @@ set -euo pipefail
 cd "$(dirname "$(realpath "$0")")/.."
 
 folders=(core/{include,base,fitting,image,geometry,io,regions,matching,partition,paper,scene,pipeline,eval,output}
-  proto server client bench tests)
+  proto server client tests/worlds bench 'tests/(?!worlds)\w+')
 
 status=0
 for folder in core/*/; do
@@ -14,7 +14,7 @@ for folder in core/*/; do
 done
 for ((i = 0; i + 1 < ${#folders[@]}; ++i)); do
   later=$(IFS='|' && echo "${folders[*]:i+1}")
-  if grep -rnE "^#include \"($later)/" "${folders[i]}"; then status=1; fi
+  if grep -rnP "^#include \"($later)/" "${folders[i]}"; then status=1; fi
 done
 if grep -rnE '^#include ["<]Eigen/' core --exclude=eigen.h; then
   echo "error: include core/base/eigen.h instead, or results will differ between CPUs" >&2

@@ -17,7 +17,7 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
-  PUBLIC facet::core absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
+  PUBLIC facet_worlds absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
          nlohmann_json::nlohmann_json
   PRIVATE JPEG::JPEG PkgConfig::facet_encoders)
 facet_precompile(test LIGHT facet_test_support)
@@ -68,7 +68,7 @@ set_source_files_properties(core/fitting/fitting_test.cc core/scene/stereo_scene
 facet_add_tests(allocation)
 
 add_executable(result_hashes arm64/result_hashes.cc)
-target_link_libraries(result_hashes PRIVATE facet::core absl::str_format)
+target_link_libraries(result_hashes PRIVATE facet_worlds absl::str_format)
 
 if(FACET_BUILD_SERVICE)
   add_subdirectory(fuzz)

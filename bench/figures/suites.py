@@ -1,4 +1,4 @@
-"""The suites of core/eval/suites.h, and what the command line asks of them."""
+"""The suites of tests/worlds/suites.h, and what the command line asks of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -12,11 +12,11 @@
 #include "bench/support/program.h"
 #include "core/base/math.h"
 #include "core/base/random.h"
-#include "core/eval/synthetic/degrade.h"
-#include "core/eval/synthetic/random_world.h"
 #include "core/image/filters.h"
 #include "core/image/sampling.h"
 #include "facet/io.h"
+#include "tests/worlds/degrade.h"
+#include "tests/worlds/random_world.h"
 
 namespace facet::bench {
 namespace {

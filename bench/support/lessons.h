@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/eval/suites.h"
+#include "tests/worlds/suites.h"
 
 namespace facet::bench {
 

@@ -18,9 +18,9 @@
 #include "CLI/Formatter.hpp"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "core/eval/peak_memory.h"
-#include "core/eval/suites.h"
 #include "core/pipeline/option_table.h"
+#include "tests/worlds/peak_memory.h"
+#include "tests/worlds/suites.h"
 
 namespace facet::bench {
 

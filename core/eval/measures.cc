@@ -7,7 +7,6 @@
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
-#include "core/matching/confidence/weights.h"
 #include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
 
@@ -170,19 +169,6 @@ std::vector<MeasureSpec> MeasuresFor(Problem problem) {
       {"mean_error_s40_plus", &Measures::mean_error_s40_plus, "px", "Mean error, motion over 40 px",
        "Sintel s40+"},
   };
-}
-
-Raster<Verdict> VerdictsOf(const Field& estimate, const Field& truth) {
-  Raster<Verdict> verdicts(truth.width(), truth.height(), Verdict::kNoTruth);
-  for (size_t i = 0; i < verdicts.size(); ++i) {
-    const FieldValue real = FieldValue::At(truth, i);
-    if (!real.IsKnown()) continue;
-    const double miss = FieldValue::At(estimate, i).ErrorAgainst(real);
-    const auto length = static_cast<float>(real.Length());
-    verdicts[i] =
-        miss * miss <= SquaredTolerance(length * length) ? Verdict::kRight : Verdict::kWrong;
-  }
-  return verdicts;
 }
 
 }  // namespace facet

@@ -71,11 +71,6 @@ struct Measures {
 absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                   const Raster<uint8_t>& mask = {});
 
-enum class Verdict : uint8_t { kNoTruth, kWrong, kRight };
-
-// A value is right within 1 px, or 5% of the truth's length. The fields have the same shape.
-Raster<Verdict> VerdictsOf(const Field& estimate, const Field& truth);
-
 // 255 where the image is white and 0 elsewhere. Grey is left out because Middlebury's masks mark
 // occluded pixels with 128. Errors name the path.
 absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path);

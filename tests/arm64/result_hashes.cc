@@ -12,11 +12,11 @@
 #include "absl/strings/str_format.h"
 #include "core/base/random.h"
 #include "core/base/simd.h"
-#include "core/eval/suites.h"
 #include "core/eval/synthetic/world.h"
 #include "core/output/json.h"
 #include "core/pipeline/option_table.h"
 #include "facet/sequence.h"
+#include "tests/worlds/suites.h"
 
 namespace facet {
 namespace {

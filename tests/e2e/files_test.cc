@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/eval/synthetic/degrade.h"
 #include "tests/e2e/pairs.h"
 #include "tests/support/file_size_limit.h"
 #include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet::test {
 namespace {

@@ -6,9 +6,9 @@
 #include <string>
 #include <utility>
 
-#include "core/eval/synthetic/degrade.h"
 #include "tests/e2e/pairs.h"
 #include "tests/support/image_files.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/base/random.h"
-#include "core/eval/synthetic/degrade.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

@@ -3,7 +3,7 @@
 #ifndef FACET_TESTS_SUPPORT_RAY_SCORE_H_
 #define FACET_TESTS_SUPPORT_RAY_SCORE_H_
 
-#include "core/eval/synthetic/world_truth.h"
+#include "tests/worlds/world_truth.h"
 
 namespace facet {
 

@@ -1,4 +1,5 @@
 #include "tests/support/reliability.h"
+#include "tests/worlds/verdicts.h"
 
 #include <algorithm>
 #include <cmath>

@@ -7,10 +7,10 @@
 #include <functional>
 #include <string>
 
-#include "core/eval/suites.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/pipeline/affine_method.h"
 #include "facet/solve.h"
+#include "tests/worlds/suites.h"
 
 namespace facet::test {
 

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "core/eval/synthetic/degrade.h"
-
 namespace facet {
 namespace {
 
@@ -170,27 +168,6 @@ RenderedPair RenderStereo(const Scene& scene) {
 
 RenderedPair RenderFlow(const Scene& scene, int time) {
   return RenderViews(SceneView::AtTime(scene, time), SceneView::AtTime(scene, time + 1));
-}
-
-SceneRange RangeOf(const Scene& scene) {
-  const auto round_up = [](double value) { return static_cast<int>(std::ceil(value)); };
-  SceneRange range;
-  for (const Layer& layer : scene.layers) {
-    // An affine model has its extremes at the corners of a box.
-    for (const double box_x : {layer.shape.low().x, layer.shape.high().x}) {
-      for (const double box_y : {layer.shape.low().y, layer.shape.high().y}) {
-        const double x = std::clamp(box_x, 0.0, scene.width - 1.0);
-        const double y = std::clamp(box_y, 0.0, scene.height - 1.0);
-        const double disparity = layer.disparity.At(x, y);
-        range.min_disparity = std::min(range.min_disparity, -round_up(-disparity));
-        range.max_disparity = std::max(range.max_disparity, round_up(disparity));
-        for (const AffineModel& motion : layer.motion) {
-          range.max_motion = std::max(range.max_motion, round_up(std::abs(motion.At(x, y))));
-        }
-      }
-    }
-  }
-  return range;
 }
 
 }  // namespace facet

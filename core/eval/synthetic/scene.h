@@ -1,5 +1,5 @@
 // Scenes of textured layers, rendered as image pairs whose field, labels and occlusion are known.
-// Rendering is deterministic and free of noise; see degrade.h for a camera's faults.
+// Rendering is deterministic and free of noise.
 
 #ifndef FACET_CORE_EVAL_SYNTHETIC_SCENE_H_
 #define FACET_CORE_EVAL_SYNTHETIC_SCENE_H_
@@ -43,15 +43,6 @@ RenderedPair RenderStereo(const Scene& scene);
 
 // The frames at `time` and `time` + 1, so successive steps make a clip.
 RenderedPair RenderFlow(const Scene& scene, int time = 0);
-
-// Whole-pixel bounds on the true fields at time 0, named as in Options. They include zero.
-struct SceneRange {
-  int min_disparity = 0;
-  int max_disparity = 0;
-  int max_motion = 0;
-};
-
-SceneRange RangeOf(const Scene& scene);
 
 // A wall, a floor and three objects, each with its own slant and motion. The layout and the fields
 // scale with the size; the seed changes the textures and nudges the objects.

@@ -4,6 +4,7 @@
 #ifndef FACET_CORE_EVAL_SYNTHETIC_TEXTURE_H_
 #define FACET_CORE_EVAL_SYNTHETIC_TEXTURE_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
@@ -25,6 +26,13 @@ struct Texture {
   // from about 2 to 40 times `pixel`. That is the width of a pixel on the surface, and above 0.
   Color SeenAt(Point point, double pixel) const;
 };
+
+// The nearest value that an 8-bit file can hold.
+inline float RoundTo8Bits(float sample) {
+  const int half_levels = static_cast<int>(std::clamp(sample, 0.0F, 1.0F) * 510);
+  const int level = (half_levels + 1) / 2;
+  return static_cast<float>(level) / 255;
+}
 
 }  // namespace facet
 

@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "core/base/eigen.h"
-#include "core/eval/synthetic/degrade.h"
 
 namespace facet {
 namespace {

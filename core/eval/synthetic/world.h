@@ -1,5 +1,5 @@
 // Boxes on a ground, filmed by a stereo camera that moves: clips whose geometry is known in metres.
-// Rendering is deterministic and free of noise; see degrade.h for a camera's faults.
+// Rendering is deterministic and free of noise.
 //
 // The world has the axes of a level camera at its origin: x runs right, y down and z ahead. The
 // ground is y = 0. Angles are in radians, and a yaw turns to the left as seen from above.

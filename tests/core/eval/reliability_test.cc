@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "gtest/gtest.h"
+#include "tests/worlds/verdicts.h"
 
 namespace facet {
 namespace {

@@ -4,13 +4,13 @@
 #include <string>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/boundary_scenes.h"
-#include "core/eval/synthetic/degrade.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/boundary_scenes.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

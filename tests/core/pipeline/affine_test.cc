@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/degrade.h"
 #include "core/pipeline/option_table.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

@@ -18,6 +18,7 @@
 #include "tests/support/reliability.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/verdicts.h"
 
 namespace facet {
 namespace {

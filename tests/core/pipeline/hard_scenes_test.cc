@@ -4,11 +4,12 @@
 #include <cmath>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/degrade.h"
+#include "core/eval/synthetic/texture.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

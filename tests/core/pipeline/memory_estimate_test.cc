@@ -1,13 +1,13 @@
 #include "core/pipeline/memory_estimate.h"
 
 #include <algorithm>
-#include "core/eval/peak_memory.h"
 #include "core/pipeline/option_table.h"
 #include "core/regions/partition.h"
 #include "gtest/gtest.h"
 #include "tests/support/sanitizer.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/peak_memory.h"
 
 namespace facet {
 namespace {

@@ -6,13 +6,13 @@
 #include <numbers>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/degrade.h"
 #include "core/image/sampling.h"
 #include "facet/io.h"
 #include "gtest/gtest.h"
 #include "tests/support/data.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

@@ -5,7 +5,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/eval/synthetic/random_world.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gmock/gmock.h"
@@ -13,6 +12,7 @@
 #include "tests/support/data.h"
 #include "tests/support/ray_score.h"
 #include "tests/support/status.h"
+#include "tests/worlds/random_world.h"
 
 namespace facet {
 namespace {

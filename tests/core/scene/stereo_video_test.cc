@@ -9,12 +9,12 @@
 #include <set>
 #include <vector>
 
-#include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/world.h"
 #include "core/output/path.h"
 #include "facet/sequence.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

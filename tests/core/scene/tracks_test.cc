@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "core/base/random.h"
-#include "core/eval/synthetic/degrade.h"
-#include "core/eval/synthetic/random_world.h"
 #include "facet/sequence.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
+#include "tests/worlds/random_world.h"
 
 namespace facet {
 namespace {

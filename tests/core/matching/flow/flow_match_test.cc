@@ -4,11 +4,11 @@
 #include <cmath>
 #include <utility>
 
-#include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/scene.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

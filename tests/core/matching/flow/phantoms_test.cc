@@ -3,14 +3,15 @@
 #include <cmath>
 #include <utility>
 
-#include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/scene.h"
+#include "core/eval/synthetic/texture.h"
 #include "core/matching/flow/flow_match.h"
 #include "core/matching/flow/motion_model.h"
 #include "facet/solve.h"
 #include "gtest/gtest.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

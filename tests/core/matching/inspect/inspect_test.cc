@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/degrade.h"
 #include "core/image/filters.h"
 #include "core/image/sampling.h"
 #include "core/io/file.h"
@@ -20,6 +19,7 @@
 #include "tests/support/rig.h"
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "core/eval/measures.h"
-#include "core/eval/synthetic/degrade.h"
 #include "core/eval/synthetic/scene.h"
 #include "core/matching/stereo/alignment.h"
 #include "core/matching/stereo/candidates.h"
@@ -18,6 +17,7 @@
 #include "tests/support/scenes.h"
 #include "tests/support/simd.h"
 #include "tests/support/status.h"
+#include "tests/worlds/degrade.h"
 
 namespace facet {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/eval/peak_memory.h"
+#include "tests/worlds/peak_memory.h"
 
 #include <fstream>
 #include <string>

@@ -1,4 +1,4 @@
-#include "core/eval/suites.h"
+#include "tests/worlds/suites.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/random_world.h"
+#include "tests/worlds/random_world.h"
 
 #include <algorithm>
 #include <array>
@@ -12,30 +12,21 @@
 #include "core/base/context.h"
 #include "core/base/eigen.h"
 #include "core/base/random.h"
-#include "core/eval/synthetic/degrade.h"
 #include "core/image/filters.h"
+#include "tests/worlds/degrade.h"
+#include "tests/worlds/props.h"
 
 namespace facet {
 namespace {
-
-using Role = WorldBox::Role;
-using Size = std::array<double, 3>;
 
 constexpr double kPi = std::numbers::pi;
 constexpr double kDegree = kPi / 180;
 constexpr double kFar = 600;  // The extent of what has no end in view.
 
-// One try at a world. The camera is over the origin, and streets, rooms and stairs run along z.
-// Several draws share an expression only within braces, where their order is defined.
-class Builder {
+// One try at a world. Streets, rooms and stairs run along z.
+class Builder : Props {
  public:
-  Builder(uint64_t seed, double fps) : seed_(seed), fps_(fps) {
-    world_.backdrop_distance = World::kSkyDistance;
-    world_.backdrop = {
-        seed, {0.68F, 0.76F, 0.88F}, Chance(0.6) ? 0 : static_cast<float>(Draw(0.1, 0.6))};
-    contrast_ = DrawScale(0.35, 1.3);
-    world_.ground = Paint();
-  }
+  using Props::Props;
 
   void Street() {
     Aim(Chance(0.7) ? Draw(1.1, 2) : Draw(0.3, 1.1), Chance(0.7) ? 15 : 35);
@@ -217,29 +208,8 @@ class Builder {
   }
 
  private:
-  static Spot Turned(Spot spot, double yaw) {
-    return {spot.x * std::cos(yaw) - spot.z * std::sin(yaw),
-            spot.x * std::sin(yaw) + spot.z * std::cos(yaw)};
-  }
-
   static StereoCamera CameraOf(const World& world, double focal, double baseline) {
     return {focal, focal, (world.width - 1) / 2.0, (world.height - 1) / 2.0, baseline};
-  }
-
-  double Draw(double low, double high) {
-    return std::lerp(low, high, RandomFraction(seed_, draws_++));
-  }
-  double DrawScale(double low, double high) { return low * std::pow(high / low, Draw(0, 1)); }
-  bool Chance(double chance) { return Draw(0, 1) < chance; }
-  int Count(int least, int most) { return static_cast<int>(Draw(least, most + 1)); }
-
-  Texture Paint(double blank_chance = 0) {
-    const double grey = Draw(0.2, 0.7);
-    Texture texture = {.seed = RandomBits(seed_, draws_++)};
-    for (float& channel : texture.color) channel = static_cast<float>(grey * Draw(0.8, 1.2));
-    texture.contrast =
-        Chance(blank_chance) ? 0 : static_cast<float>(contrast_ * DrawScale(0.4, 1.3));
-    return texture;
   }
 
   // `usual_tilt` is in degrees, and seldom exceeded.
@@ -273,154 +243,6 @@ class Builder {
     if (pose_.pitch < 60 * kDegree)
       return Ahead(DrawScale(near, std::max(near, std::min(RangeAt(0), farthest))));
     return Turned({height_ * Draw(-0.6, 0.6), RangeAt(Draw(0.05, 0.95))}, pose_.yaw);
-  }
-
-  // Starts a thing on the floor. Its parts are like the box that this returns.
-  WorldBox& Begin(Spot spot, double yaw, double blank_chance = 0.04) {
-    const double floor = world_.FloorAt(spot);
-    thing_ = {.position = spot,
-              .yaw = yaw,
-              .texture = Paint(blank_chance),
-              .lift = std::isfinite(floor) ? floor : 0,
-              .blank_sides = Chance(0.1)};
-    return thing_;
-  }
-
-  // Adds a box, in the thing's own coordinates.
-  WorldBox& Part(Spot spot, double lift, Size size, double pitch = 0) {
-    WorldBox& box = world_.boxes.emplace_back(thing_);
-    const Spot way = Turned(spot, box.yaw);
-    box.position = {box.position.x + way.x, box.position.z + way.z};
-    box.lift += lift;
-    box.size = size;
-    box.pitch = pitch;
-    thing_.joined = true;
-    // Nothing stands where the camera and its carrier do.
-    const Spot camera = Turned(box.position, -box.yaw);
-    const double gap = std::max(std::abs(camera.x) - size[0] / 2,
-                                std::abs(camera.z) - size[2] / 2 * std::cos(pitch));
-    const double level = world_.FloorAt({});
-    if (box.role != Role::kFloor && !box.fixed && gap < 0.25 * height_ &&
-        box.lift < level + 1.25 * height_ && box.lift + size[1] > level) {
-      spoiled_ = true;
-    }
-    return box;
-  }
-
-  // Adds a sheet that starts at `z` and `lift`, and climbs by `rise` over `run`.
-  WorldBox& Slope(double z, double lift, double run, double rise, double width) {
-    return Part({0, z + run / 2}, lift + rise / 2, {width, 0.001, std::hypot(run, rise)},
-                std::atan2(rise, run));
-  }
-
-  // Sets the thing off straight ahead, if the ground is level.
-  void Travel(double speed) {
-    if (!world_.ground) return;
-    thing_.travel = [step = Turned({0, speed / fps_}, thing_.yaw)](int frame) {
-      return Spot{step.x * frame, step.z * frame};
-    };
-  }
-
-  void Wall(Spot from, Spot to, double height, double thickness = 0.1) {
-    const double yaw = std::atan2(from.x - to.x, to.z - from.z);
-    Begin({(from.x + to.x) / 2, (from.z + to.z) / 2}, yaw, thickness > 0.1 ? 0.05 : 0.25).role =
-        Role::kWall;
-    thing_.blank_sides = false;
-    const double footing = world_.ground ? 0 : 3;  // No gap opens where the floor falls away.
-    Part({}, -footing, {thickness, height + footing, std::hypot(to.x - from.x, to.z - from.z)});
-  }
-
-  // One box, or a few that touch.
-  void Crates(Spot spot, double least, double most) {
-    const double yaw = Draw(0, kPi);
-    double edge = 0;
-    for (int count = Chance(0.3) ? Count(2, 3) : 1; count > 0; --count) {
-      const Size size = {DrawScale(least, most), DrawScale(least, most), DrawScale(least, most)};
-      Begin(spot, yaw);
-      Part({edge + size[0] / 2, 0}, 0, size);
-      edge += size[0];
-    }
-  }
-
-  // A table, or a chair.
-  void Furniture(Spot spot) {
-    const bool chair = Chance(0.4);
-    const Size size =
-        chair ? Size{0.45, 0.45, 0.45} : Size{Draw(0.6, 1.6), Draw(0.4, 0.9), Draw(0.5, 0.9)};
-    const double leg = Draw(0.03, 0.08);
-    Begin(spot, Draw(0, 2 * kPi));
-    Part({}, size[1], {size[0], 0.05, size[2]});
-    if (chair) Part({0, 0.2}, 0.5, {0.45, 0.45, 0.04});
-    for (const double x : {-0.45, 0.45}) {
-      for (const double z : {-0.45, 0.45}) Part({x * size[0], z * size[2]}, 0, {leg, size[1], leg});
-    }
-  }
-
-  void People(Spot spot) {
-    const double yaw = Draw(0, 2 * kPi);
-    const double speed = Chance(0.6) ? Draw(0.5, 1.8) : 0;
-    for (int count = Chance(0.35) ? Count(2, 3) : 1; count > 0; --count) {
-      const double tall = Draw(1.2, 1.9);
-      Begin(spot, yaw, 0);
-      Travel(speed);
-      for (const double side : {-1, 1})
-        Part({0.1 * side, side * Draw(0, 0.15)}, 0, {0.15, 0.48 * tall, 0.16});
-      thing_.texture = Paint(0.1);
-      Part({}, 0.48 * tall, {0.48, 0.38 * tall, 0.27});
-      Part({}, 0.86 * tall, {0.17, 0.14 * tall, 0.2}).texture = Paint();
-      const Spot way = Turned({Draw(0.55, 1), Draw(-0.4, 0.4)}, yaw);
-      spot = {spot.x + way.x, spot.z + way.z};
-    }
-  }
-
-  // A car, or a lorry or bus if it is over 5 m long.
-  void Vehicle(Spot spot, double yaw, double length, double speed) {
-    const bool car = length < 5;
-    const double width = car ? Draw(1.6, 1.9) : Draw(2.2, 2.5);
-    const double waist = Draw(0.8, 1.05);
-    const double cabin = car ? Draw(0.45, 0.7) : Draw(1.8, 2.6);
-    Texture glass = Paint(0.5);
-    glass.color = {0.08F, 0.09F, 0.11F};
-    Begin(spot, yaw);
-    Travel(speed);
-    Part({}, 0.25, {width, waist - 0.4, length});
-    for (const double z : {-0.3, 0.3}) {
-      for (const double x : {-0.44, 0.44})
-        Part({x * width, z * length}, 0, {0.24, 0.55, 0.55}).texture = glass;
-    }
-    if (car) {
-      Part({0, -0.125 * length}, waist - 0.15, {width, 0.15, 0.75 * length});
-      Slope(0.25 * length, waist, 0.25 * length, -0.15, width);
-      if (Chance(0.6)) thing_.texture = glass;
-      Part({0, -0.15 * length}, waist, {0.88 * width, cabin, 0.46 * length});
-      Slope(0.08 * length, waist + cabin, 0.17 * length, -cabin, 0.88 * width);
-    } else {
-      Part({}, waist - 0.15, {width, cabin, length});
-      if (Chance(0.5)) Part({}, waist + 0.5, {width + 0.02, 0.8, 0.9 * length}).texture = glass;
-    }
-  }
-
-  // A pole, bare or with a sign or a crown; a railing; or a beam on two posts.
-  void StreetFurniture(Spot spot, double yaw) {
-    Begin(spot, yaw, 0.15);
-    const double thick = DrawScale(0.04, 0.2);
-    if (Chance(0.6)) {
-      const double tall = Draw(0.7, 3.5);
-      Part({}, 0, {thick, tall, thick});
-      const double head = Draw(0.4, 1.3);
-      if (tall > 1.4 && Chance(0.6))
-        Part({}, tall, {head, head, Chance(0.5) ? 0.03 : head}).texture = Paint();
-      return;
-    }
-    const bool railing = Chance(0.6);
-    const double tall = railing ? Draw(0.8, 1.2) : height_ * Draw(0.7, 2);
-    const int spans = railing ? Count(2, 8) : 1;
-    const double span = railing ? Draw(0.3, 1.5) : Draw(2, 6);
-    const double bar = railing ? 0.05 : thick;
-    for (int post = 0; post <= spans; ++post)
-      Part({0, (post - spans / 2.0) * span}, 0, {bar, tall, bar});
-    Part({}, tall, {railing ? bar : Draw(0.1, 1.5), railing ? bar : Draw(0.1, 0.5), spans * span});
-    if (railing) Part({}, tall / 2, {bar, bar, spans * span});
   }
 
   void Scatter(int count, double farthest) {
@@ -568,19 +390,11 @@ class Builder {
     return distance;
   }
 
-  uint64_t seed_;
-  double fps_;
-  uint64_t draws_ = 0;
-  World world_;
-  WorldBox thing_;
   CameraPose pose_;
-  double height_ = 0;  // The camera's, above its own level.
   double half_lens_ = 0;
-  double contrast_ = 1;
   double least_baseline_ = 0.05;
   bool shows_ground_ = true;
   uint8_t needs_ = WorldTruth::kGround;  // The kind without which the view misses its point.
-  bool spoiled_ = false;
 };
 
 struct Setting {

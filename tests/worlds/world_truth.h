@@ -1,7 +1,7 @@
 // What each pixel of a world is to a robot.
 
-#ifndef FACET_CORE_EVAL_SYNTHETIC_WORLD_TRUTH_H_
-#define FACET_CORE_EVAL_SYNTHETIC_WORLD_TRUTH_H_
+#ifndef FACET_TESTS_WORLDS_WORLD_TRUTH_H_
+#define FACET_TESTS_WORLDS_WORLD_TRUTH_H_
 
 #include <array>
 #include <cstdint>
@@ -44,4 +44,4 @@ std::optional<std::array<double, 3>> TrueVelocityOf(const Object& object,
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SYNTHETIC_WORLD_TRUTH_H_
+#endif  // FACET_TESTS_WORLDS_WORLD_TRUTH_H_

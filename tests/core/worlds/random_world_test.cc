@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/random_world.h"
+#include "tests/worlds/random_world.h"
 
 #include <algorithm>
 #include <set>

@@ -1,7 +1,7 @@
 // Pairs with known truth, and the suites of public ones that figures are given for.
 
-#ifndef FACET_CORE_EVAL_SUITES_H_
-#define FACET_CORE_EVAL_SUITES_H_
+#ifndef FACET_TESTS_WORLDS_SUITES_H_
+#define FACET_TESTS_WORLDS_SUITES_H_
 
 #include <cstddef>
 #include <filesystem>
@@ -13,6 +13,15 @@
 #include "facet/solve.h"
 
 namespace facet {
+
+// Whole-pixel bounds on the true fields at time 0, named as in Options. They include zero.
+struct SceneRange {
+  int min_disparity = 0;
+  int max_disparity = 0;
+  int max_motion = 0;
+};
+
+SceneRange RangeOf(const Scene& scene);
 
 struct ScenePair {
   Problem problem;
@@ -59,4 +68,4 @@ constexpr bool IsHeldOut(size_t index) { return index % 3 == 2; }
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SUITES_H_
+#endif  // FACET_TESTS_WORLDS_SUITES_H_

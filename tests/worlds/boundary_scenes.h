@@ -1,7 +1,7 @@
 // Two flat layers with a boundary that follows neither axis: a test of a prior's isotropy.
 
-#ifndef FACET_CORE_EVAL_SYNTHETIC_BOUNDARY_SCENES_H_
-#define FACET_CORE_EVAL_SYNTHETIC_BOUNDARY_SCENES_H_
+#ifndef FACET_TESTS_WORLDS_BOUNDARY_SCENES_H_
+#define FACET_TESTS_WORLDS_BOUNDARY_SCENES_H_
 
 #include <cstdint>
 
@@ -20,4 +20,4 @@ int CountMisplaced(const Field& estimate, const Field& truth);
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SYNTHETIC_BOUNDARY_SCENES_H_
+#endif  // FACET_TESTS_WORLDS_BOUNDARY_SCENES_H_

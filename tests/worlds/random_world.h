@@ -1,7 +1,7 @@
 // Seeded random worlds, to fit the scene's weights to and to test its properties on.
 
-#ifndef FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
-#define FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
+#ifndef FACET_TESTS_WORLDS_RANDOM_WORLD_H_
+#define FACET_TESTS_WORLDS_RANDOM_WORLD_H_
 
 #include <cstdint>
 #include <string>
@@ -36,4 +36,4 @@ std::vector<uint64_t> SeedsWithMovers(uint64_t first, int count);
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SYNTHETIC_RANDOM_WORLD_H_
+#endif  // FACET_TESTS_WORLDS_RANDOM_WORLD_H_

@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/world_truth.h"
+#include "tests/worlds/world_truth.h"
 
 #include <cmath>
 #include <functional>

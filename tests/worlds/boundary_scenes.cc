@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/boundary_scenes.h"
+#include "tests/worlds/boundary_scenes.h"
 
 namespace facet {
 namespace {

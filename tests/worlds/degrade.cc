@@ -1,9 +1,11 @@
-#include "core/eval/synthetic/degrade.h"
+#include "tests/worlds/degrade.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "core/base/random.h"
+#include "core/eval/synthetic/texture.h"
 
 namespace facet {
 namespace {

@@ -1,7 +1,7 @@
 // How much memory a piece of work needs.
 
-#ifndef FACET_CORE_EVAL_PEAK_MEMORY_H_
-#define FACET_CORE_EVAL_PEAK_MEMORY_H_
+#ifndef FACET_TESTS_WORLDS_PEAK_MEMORY_H_
+#define FACET_TESTS_WORLDS_PEAK_MEMORY_H_
 
 #include <cstdint>
 #include <functional>
@@ -13,4 +13,4 @@ int64_t PeakBytesOf(const std::function<void()>& work);
 
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_PEAK_MEMORY_H_
+#endif  // FACET_TESTS_WORLDS_PEAK_MEMORY_H_

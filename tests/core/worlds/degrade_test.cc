@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/degrade.h"
+#include "tests/worlds/degrade.h"
 
 #include <cmath>
 

@@ -1,9 +1,8 @@
 // A camera's faults, applied to a clean image.
 
-#ifndef FACET_CORE_EVAL_SYNTHETIC_DEGRADE_H_
-#define FACET_CORE_EVAL_SYNTHETIC_DEGRADE_H_
+#ifndef FACET_TESTS_WORLDS_DEGRADE_H_
+#define FACET_TESTS_WORLDS_DEGRADE_H_
 
-#include <algorithm>
 #include <cstdint>
 
 #include "facet/raster.h"
@@ -22,13 +21,6 @@ struct Degradation {
 // The result is clipped and rounded to 8 bits.
 Image Degrade(Image image, const Degradation& degradation);
 
-// The nearest value that an 8-bit file can hold.
-inline float RoundTo8Bits(float sample) {
-  const int half_levels = static_cast<int>(std::clamp(sample, 0.0F, 1.0F) * 510);
-  const int level = (half_levels + 1) / 2;
-  return static_cast<float>(level) / 255;
-}
-
 }  // namespace facet
 
-#endif  // FACET_CORE_EVAL_SYNTHETIC_DEGRADE_H_
+#endif  // FACET_TESTS_WORLDS_DEGRADE_H_
