@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <functional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "benchmark/benchmark.h"
@@ -26,6 +25,8 @@
 namespace facet::bench {
 namespace {
 
+using benchmark::State;
+
 constexpr int kWidth = 640;
 constexpr int kHeight = 480;
 constexpr int64_t kPixels = int64_t{kWidth} * kHeight;
@@ -44,7 +45,7 @@ const RenderedPair& Flow() {
 
 // Repeats `call`, each of which handles that many items.
 template <typename Call>
-void Time(benchmark::State& state, int64_t items, const char* unit, Call call) {
+void Time(State& state, int64_t items, const char* unit, Call call) {
   while (state.KeepRunning()) benchmark::DoNotOptimize(call());
   state.counters[unit] = {
       static_cast<double>(items),
@@ -52,7 +53,7 @@ void Time(benchmark::State& state, int64_t items, const char* unit, Call call) {
 }
 
 // Rows of whole-pixel steps with a little noise, as Algorithm 1 meets them.
-void PottsLines(const Field& truth, benchmark::State& state) {
+void PottsLines(const Field& truth, State& state) {
   Field samples = truth;
   for (Raster<float>& component : samples.components) {
     for (size_t i = 0; i < component.size(); ++i)
@@ -73,93 +74,76 @@ void PottsLines(const Field& truth, benchmark::State& state) {
   });
 }
 
-void BlockMatching(benchmark::State& state, Context& context) {
-  const Raster<float> left = ToGrey(Stereo().first, context);
-  const Raster<float> right = ToGrey(Stereo().second, context);
-  Time(state, kPixels * kDisparities, "cell",
-       [&] { return MatchBlocks(left, right, {.range = {0, kDisparities - 1}}, context); });
-}
-
-void Census(benchmark::State& state, Context& context) {
-  Time(state, kPixels, "pixel", [&] { return Descriptors(Stereo().first, {}, context); });
-}
-
 CostVolume<uint8_t> CostsOf(const Descriptors& left, const Descriptors& right, Context& context) {
   return MatchingCosts(left, right, WholeRange(kGrid, {0, kDisparities - 1}), true, {}, context);
 }
 
-void StereoCosts(benchmark::State& state, Context& context) {
-  const Descriptors left(Stereo().first, {}, context);
-  const Descriptors right(Stereo().second, {}, context);
-  Time(state, kPixels * kDisparities, "cell", [&] { return CostsOf(left, right, context); });
-}
-
-void SemiGlobal(benchmark::State& state, Context& context) {
-  const CostVolume<uint8_t> costs =
-      CostsOf({Stereo().first, {}, context}, {Stereo().second, {}, context}, context);
-  Time(state, kPixels * kDisparities, "cell",
-       [&] { return MatchSemiGlobally(Stereo().first, costs, 1, {}, context); });
-}
-
-void Patches(benchmark::State& state, Context& context) {
-  const Features first(Flow().first, context);
-  const Features second(Flow().second, context);
-  std::vector<int32_t> patches(kPixels);
-  for (int i = 0; i < kPixels; ++i) patches[i] = first.PatchAt(i % kWidth, i / kWidth);
-  std::vector<int32_t> distances(kPixels);
-  Time(state, kPixels, "patch", [&] {
-    MeasurePatches(first, patches.data(), second, patches.data(), kPixels, distances.data());
-    return distances.back();
-  });
-}
-
-void VariationalWarp(benchmark::State& state, Context& context) {
-  const WarpSource second(Flow().second, context);
-  const Raster<uint8_t> visible(kWidth, kHeight, 255);
-  Time(state, kPixels, "pixel",
-       [&] { return RefineFlow(Flow().first, second, Flow().truth, visible, {}, context); });
-}
-
-void ModelCosts(const RenderedPair& pair, benchmark::State& state, Context& context) {
+void ModelCosts(const RenderedPair& pair, State& state, Context& context) {
   TwoWayMatches matches = {.forward = MatchesOf(pair.truth, context)};
   matches.backward = Invert(matches.forward, context);
   const Misfit misfit(pair.first, pair.second, matches, {}, context);
   Time(state, kPixels, "cell", [&] { return misfit.Total(pair.truth, context); });
 }
 
-void Boundaries(benchmark::State& state, Context& context) {
-  Time(state, kPixels, "pixel", [&] { return FindBoundaries(Stereo().labels, nullptr, context); });
-}
-
-using Kernel = std::function<void(benchmark::State&, Context&)>;
-
-std::vector<std::pair<std::string, Kernel>> Kernels() {
-  return {{"PottsLine/disparity", [](auto& state, auto&) { PottsLines(Stereo().truth, state); }},
-          {"PottsLine/flow", [](auto& state, auto&) { PottsLines(Flow().truth, state); }},
-          {"BlockMatching", BlockMatching},
-          {"Census", Census},
-          {"StereoCosts", StereoCosts},
-          {"SemiGlobal", SemiGlobal},
-          {"PatchDistance", Patches},
-          {"VariationalWarp", VariationalWarp},
-          {"ModelCosts/disparity", std::bind_front(ModelCosts, std::cref(Stereo()))},
-          {"ModelCosts/flow", std::bind_front(ModelCosts, std::cref(Flow()))},
-          {"Boundaries", Boundaries}};
+void Register(const std::string& name, const std::function<void(State&, Context&)>& kernel) {
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    const auto run = [target, kernel](State& state) {
+      hwy::SetSupportedTargetsForTest(target);
+      Context context({.threads = 1});
+      kernel(state, context);
+    };
+    benchmark::RegisterBenchmark((name + "/" + hwy::TargetName(target)).c_str(), run)
+        ->Unit(benchmark::kMillisecond);
+  }
 }
 
 void RegisterAll() {
-  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
-  for (const auto& [name, kernel] : Kernels()) {
-    for (const int64_t target : targets) {
-      const auto run = [target, body = kernel](benchmark::State& state) {
-        hwy::SetSupportedTargetsForTest(target);
-        Context context({.threads = 1});
-        body(state, context);
-      };
-      benchmark::RegisterBenchmark((name + "/" + hwy::TargetName(target)).c_str(), run)
-          ->Unit(benchmark::kMillisecond);
-    }
-  }
+  Register("PottsLine/disparity",
+           [](State& state, Context&) { PottsLines(Stereo().truth, state); });
+  Register("PottsLine/flow", [](State& state, Context&) { PottsLines(Flow().truth, state); });
+  Register("BlockMatching", [](State& state, Context& context) {
+    const Raster<float> left = ToGrey(Stereo().first, context);
+    const Raster<float> right = ToGrey(Stereo().second, context);
+    Time(state, kPixels * kDisparities, "cell",
+         [&] { return MatchBlocks(left, right, {.range = {0, kDisparities - 1}}, context); });
+  });
+  Register("Census", [](State& state, Context& context) {
+    Time(state, kPixels, "pixel", [&] { return Descriptors(Stereo().first, {}, context); });
+  });
+  Register("StereoCosts", [](State& state, Context& context) {
+    const Descriptors left(Stereo().first, {}, context);
+    const Descriptors right(Stereo().second, {}, context);
+    Time(state, kPixels * kDisparities, "cell", [&] { return CostsOf(left, right, context); });
+  });
+  Register("SemiGlobal", [](State& state, Context& context) {
+    const CostVolume<uint8_t> costs =
+        CostsOf({Stereo().first, {}, context}, {Stereo().second, {}, context}, context);
+    Time(state, kPixels * kDisparities, "cell",
+         [&] { return MatchSemiGlobally(Stereo().first, costs, 1, {}, context); });
+  });
+  Register("PatchDistance", [](State& state, Context& context) {
+    const Features first(Flow().first, context);
+    const Features second(Flow().second, context);
+    std::vector<int32_t> patches(kPixels);
+    for (int i = 0; i < kPixels; ++i) patches[i] = first.PatchAt(i % kWidth, i / kWidth);
+    std::vector<int32_t> distances(kPixels);
+    Time(state, kPixels, "patch", [&] {
+      MeasurePatches(first, patches.data(), second, patches.data(), kPixels, distances.data());
+      return distances.back();
+    });
+  });
+  Register("VariationalWarp", [](State& state, Context& context) {
+    const WarpSource second(Flow().second, context);
+    const Raster<uint8_t> visible(kWidth, kHeight, 255);
+    Time(state, kPixels, "pixel",
+         [&] { return RefineFlow(Flow().first, second, Flow().truth, visible, {}, context); });
+  });
+  Register("ModelCosts/disparity", std::bind_front(ModelCosts, std::cref(Stereo())));
+  Register("ModelCosts/flow", std::bind_front(ModelCosts, std::cref(Flow())));
+  Register("Boundaries", [](State& state, Context& context) {
+    Time(state, kPixels, "pixel",
+         [&] { return FindBoundaries(Stereo().labels, nullptr, context); });
+  });
 }
 
 }  // namespace

@@ -10,8 +10,11 @@
 #include <chrono>
 #include <cmath>
 #include <csignal>
+#include <cstdio>
 #include <ctime>
 #include <map>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <system_error>
@@ -28,19 +31,9 @@ namespace facet::bench {
 namespace {
 
 // Empty at the end of the stream.
-std::string ReadSome(int fd) {
-  char buffer[4096];
-  const ssize_t count = read(fd, buffer, sizeof(buffer));
-  return {buffer, count > 0 ? static_cast<size_t>(count) : 0};
-}
-
-// Empty until the log holds the whole of it.
-std::string FindAddress(const std::string& log) {
-  constexpr std::string_view kHost = "127.0.0.1:";
-  const size_t begin = log.find(kHost, log.find("listening"));
-  if (begin == std::string::npos) return "";
-  const size_t end = log.find_first_not_of("0123456789", begin + kHost.size());
-  return end == std::string::npos ? "" : log.substr(begin, end - begin);
+std::string ReadLine(std::FILE* stream) {
+  char line[4096];
+  return std::fgets(line, sizeof(line), stream) != nullptr ? line : "";
 }
 
 // A facet-server in a process of its own, so that its CPU time can be told from its callers'. It
@@ -62,20 +55,20 @@ class LocalServer {
     }
     close(ends[1]);
 
-    for (std::string log; address_.empty(); address_ = FindAddress(log)) {
-      const std::string more = ReadSome(ends[0]);
-      if (more.empty()) {
-        close(ends[0]);
-        Stop();
-        throw std::runtime_error(FACET_SERVER_PATH " did not start\n" + log);
-      }
-      log += more;
+    const std::shared_ptr<std::FILE> pipe(fdopen(ends[0], "r"),
+                                          [](std::FILE* file) { std::fclose(file); });
+    for (std::string log, line; address_.empty(); log += line) {
+      line = ReadLine(pipe.get());
+      if (const size_t at = line.find("127.0.0.1:", line.find("listening"));
+          at != std::string::npos)
+        address_ = line.substr(at, line.find('"', at) - at);
+      if (!line.empty()) continue;
+      Stop();
+      throw std::runtime_error(FACET_SERVER_PATH " did not start\n" + log);
     }
     // A full pipe would stall the server.
-    log_drain_ = std::jthread([fd = ends[0]] {
-      while (!ReadSome(fd).empty()) {
-      }
-      close(fd);
+    log_drain_ = std::jthread([pipe] {
+      while (!ReadLine(pipe.get()).empty()) continue;
     });
   }
   LocalServer(const LocalServer&) = delete;
@@ -119,14 +112,6 @@ struct Tally {
 
   double successes() const { return static_cast<double>(latencies_ms.size()); }
   double throughput() const { return successes() / seconds; }
-
-  Tally& operator+=(const Tally& other) {
-    seconds += other.seconds;
-    cpu_seconds += other.cpu_seconds;
-    latencies_ms.insert(latencies_ms.end(), other.latencies_ms.begin(), other.latencies_ms.end());
-    for (const auto& [code, count] : other.statuses) statuses[code] += count;
-    return *this;
-  }
 };
 
 using Clock = std::chrono::steady_clock;
@@ -135,30 +120,32 @@ double SecondsSince(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-// Each caller calls again as soon as it has an answer. `call` gets the call's number.
-Tally RunClosedLoop(const LoadShape& shape, const std::function<absl::Status(int)>& call) {
+// Each caller calls again as soon as it has an answer. `call` gets the call's number. Adds to the
+// tally, and returns the round's own throughput.
+double RunClosedLoop(const LoadShape& shape, const std::function<absl::Status(int)>& call,
+                     Tally& tally) {
   const Clock::time_point start = Clock::now();
   const std::clock_t cpu_start = std::clock();
   std::atomic<int> next = 0;
-  const auto keep_calling = [&](Tally& tally) {
+  std::mutex mutex;
+  const double earlier = tally.successes();
+  const auto keep_calling = [&] {
     for (int i = next++; i < shape.calls && SecondsSince(start) < shape.seconds; i = next++) {
       const Clock::time_point sent = Clock::now();
       const absl::Status status = call(i);
-      if (status.ok()) tally.latencies_ms.push_back(1000 * SecondsSince(sent));
+      const double ms = 1000 * SecondsSince(sent);
+      const std::lock_guard lock(mutex);
+      if (status.ok()) tally.latencies_ms.push_back(ms);
       ++tally.statuses[status.code()];
     }
   };
-
-  std::vector<Tally> tallies(shape.callers);
-  std::vector<std::jthread> callers;
-  callers.reserve(tallies.size());
-  for (Tally& tally : tallies) callers.emplace_back(keep_calling, std::ref(tally));
+  std::vector<std::jthread> callers(shape.callers);
+  for (std::jthread& caller : callers) caller = std::jthread(keep_calling);
   callers.clear();
-
-  Tally total = {.seconds = SecondsSince(start),
-                 .cpu_seconds = static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC};
-  for (const Tally& tally : tallies) total += tally;
-  return total;
+  const double seconds = SecondsSince(start);
+  tally.seconds += seconds;
+  tally.cpu_seconds += static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
+  return (tally.successes() - earlier) / seconds;
 }
 
 struct Settings {
@@ -172,13 +159,6 @@ struct Settings {
   LoadShape round = {.callers = 2 * AvailableCpus(), .calls = 40, .seconds = 30};
   int rounds = 4;
   bool no_core = false;
-};
-
-struct Figures {
-  Tally service;
-  Tally core;
-  std::optional<double> server_cpu_seconds;  // Known only for a server that was started here.
-  std::vector<double> round_ratios;          // Of the service's throughput to the core's.
 };
 
 void AddFlags(CLI::App& app, Settings& settings) {
@@ -267,7 +247,18 @@ class Pair {
   Result expected_;
 };
 
-Figures Measure(const Settings& settings) {
+void PrintTally(const std::string& name, const Tally& tally, std::optional<double> cpu_seconds) {
+  if (tally.latencies_ms.empty()) return;
+  Row row = {name, Fixed(tally.throughput(), 2)};
+  std::vector<double> sorted = tally.latencies_ms;
+  std::ranges::sort(sorted);
+  for (const int percent : {50, 90, 99, 100})
+    row.push_back(Fixed(sorted[(sorted.size() * percent - 1) / 100], 1));
+  row.push_back(cpu_seconds ? Fixed(1000 * *cpu_seconds / tally.successes(), 1) : "unknown");
+  PrintRow(row);
+}
+
+void Run(const Settings& settings) {
   std::optional<LocalServer> server;
   if (settings.server.empty()) server.emplace();
   const Client client = Client::Connect(server ? server->address() : settings.server);
@@ -283,34 +274,20 @@ Figures Measure(const Settings& settings) {
   LoadShape core_round = settings.round;
   core_round.callers = AvailableCpus();
 
-  Figures figures;
+  Tally service;
+  Tally core;
+  std::vector<double> round_ratios;  // Of the service's throughput to the core's.
   const double cpu_before = server ? server->CpuSeconds() : 0;
   // The two take turns, so that a machine whose speed drifts favours neither.
   for (int round = 0; round < settings.rounds; ++round) {
-    const Tally service = RunClosedLoop(settings.round, on_server);
-    figures.service += service;
+    const double served = RunClosedLoop(settings.round, on_server, service);
     if (settings.no_core) continue;
-    const Tally core = RunClosedLoop(core_round, in_core);
-    figures.core += core;
-    figures.round_ratios.push_back(service.throughput() / core.throughput());
+    round_ratios.push_back(served / RunClosedLoop(core_round, in_core, core));
   }
-  if (server) figures.server_cpu_seconds = server->CpuSeconds() - cpu_before;
-  return figures;
-}
+  // It is known only for a server that was started here.
+  const auto server_cpu_seconds =
+      server ? std::optional(server->CpuSeconds() - cpu_before) : std::nullopt;
 
-void PrintTally(const std::string& name, const Tally& tally, std::optional<double> cpu_seconds) {
-  if (tally.latencies_ms.empty()) return;
-  Row row = {name, Fixed(tally.throughput(), 2)};
-  std::vector<double> sorted = tally.latencies_ms;
-  std::ranges::sort(sorted);
-  for (const int percent : {50, 90, 99, 100})
-    row.push_back(Fixed(sorted[(sorted.size() * percent - 1) / 100], 1));
-  row.push_back(cpu_seconds ? Fixed(1000 * *cpu_seconds / tally.successes(), 1) : "unknown");
-  PrintRow(row);
-}
-
-void Print(const Settings& settings, const Figures& figures) {
-  const auto& [service, core, server_cpu_seconds, round_ratios] = figures;
   absl::PrintF("%s, %s, %dx%d raw RGB; rasters: %s; %d callers; %d CPUs here\n", settings.problem,
                settings.preset, settings.width, settings.height,
                absl::StrJoin(settings.rasters, ", "), settings.round.callers, AvailableCpus());
@@ -336,15 +313,13 @@ void Print(const Settings& settings, const Figures& figures) {
                (*server_cpu_seconds / service.successes()) / (core.cpu_seconds / core.successes()));
 }
 
-int Main(int argc, char** argv) {
-  Settings settings;
-  return RunProgram(
-      "Loads a facet server with rendered pairs, and compares it with the bare core.",
-      [&](CLI::App& app) { AddFlags(app, settings); }, [&] { Print(settings, Measure(settings)); },
-      argc, argv);
-}
-
 }  // namespace
 }  // namespace facet::bench
 
-int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }
+int main(int argc, char** argv) {
+  facet::bench::Settings settings;
+  return facet::bench::RunProgram(
+      "Loads a facet server with rendered pairs, and compares it with the bare core.",
+      [&](CLI::App& app) { facet::bench::AddFlags(app, settings); },
+      [&] { facet::bench::Run(settings); }, argc, argv);
+}

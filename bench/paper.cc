@@ -171,18 +171,6 @@ double CompareSpeed(const std::filesystem::path& data, const char* name, double 
   return plain_ms / preset_ms;
 }
 
-void PrintSpeed(const std::filesystem::path& data) {
-  // With lambda from the paper's captions.
-  constexpr std::pair<const char*, double> kScenes[] = {
-      {"stereo/venus", 2.5}, {"stereo/cones", 0.5},      {"stereo/dolls", 1.5},
-      {"flow/wooden", 0.5},  {"flow/rubberwhale", 0.05}, {"flow/hydrangea", 0.15}};
-  PrintHeader("The paper's method", {"Scene", "Error of NCC", "Error", "Plain error", "ms",
-                                     "Plain ms", "Ratio", "Bytes a pixel"});
-  double log_sum = 0;
-  for (const auto& [name, lambda] : kScenes) log_sum += std::log(CompareSpeed(data, name, lambda));
-  absl::PrintF("\nGeometric mean of the ratios: %.1f\n", std::exp(log_sum / std::size(kScenes)));
-}
-
 std::string MeanMisplaced(Problem problem, BoundaryKind kind, bool from_truth, int neighborhood) {
   constexpr int kSeeds = 8;
   double sum = 0;
@@ -213,18 +201,26 @@ void PrintBoundaries() {
   }
 }
 
-int Main(int argc, char** argv) {
-  std::filesystem::path data;
-  const auto run = [&] {
-    PrintBoundaries();
-    PrintSpeed(data);
-  };
-  return RunProgram(
-      "Tests the isotropy of the paper's method, and times it beside a plain one.",
-      [&](CLI::App& app) { AddDataFlag(app, data); }, run, argc, argv);
+void Run(const std::filesystem::path& data) {
+  PrintBoundaries();
+  // With lambda from the paper's captions.
+  constexpr std::pair<const char*, double> kScenes[] = {
+      {"stereo/venus", 2.5}, {"stereo/cones", 0.5},      {"stereo/dolls", 1.5},
+      {"flow/wooden", 0.5},  {"flow/rubberwhale", 0.05}, {"flow/hydrangea", 0.15}};
+  PrintHeader("The paper's method", {"Scene", "Error of NCC", "Error", "Plain error", "ms",
+                                     "Plain ms", "Ratio", "Bytes a pixel"});
+  double log_sum = 0;
+  for (const auto& [name, lambda] : kScenes) log_sum += std::log(CompareSpeed(data, name, lambda));
+  absl::PrintF("\nGeometric mean of the ratios: %.1f\n", std::exp(log_sum / std::size(kScenes)));
 }
 
 }  // namespace
 }  // namespace facet::bench
 
-int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }
+int main(int argc, char** argv) {
+  std::filesystem::path data;
+  return facet::bench::RunProgram(
+      "Tests the isotropy of the paper's method, and times it beside a plain one.",
+      [&](CLI::App& app) { facet::bench::AddDataFlag(app, data); },
+      [&] { facet::bench::Run(data); }, argc, argv);
+}

@@ -15,7 +15,7 @@ target_link_libraries(facet_server
   PUBLIC facet::convert
   PRIVATE absl::cleanup absl::str_format absl::time gRPC::grpc++_reflection OpenSSL::SSL Threads::Threads)
 
-add_executable(facet-server main.cc monitoring/call_log.cc monitoring/metrics.cc)
+add_executable(facet-server main.cc monitoring.cc)
 target_link_libraries(facet-server PRIVATE facet::server absl::strings absl::time
   civetweb::civetweb civetweb::civetweb-cpp CLI11::CLI11 nlohmann_json::nlohmann_json
   prometheus-cpp::core)

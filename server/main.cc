@@ -20,8 +20,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "facet/version.h"
-#include "server/monitoring/call_log.h"
-#include "server/monitoring/metrics.h"
+#include "server/monitoring.h"
 #include "server/server.h"
 
 namespace facet {

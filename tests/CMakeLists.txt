@@ -32,7 +32,7 @@ if(FACET_SANITIZE STREQUAL "thread")
   set(calls_sources
     core/base/context.cc core/base/machine.cc core/base/raster_memory.cc
     core/base/status.cc core/base/thread_pool.cc
-    server/calls/resources.cc server/calls/scheduler.cc server/calls/solve_call.cc)
+    server/calls/scheduler.cc server/calls/solve_call.cc)
   list(TRANSFORM calls_sources PREPEND ${PROJECT_SOURCE_DIR}/)
   add_executable(calls_test ${calls_sources}
     core/base/context_test.cc server/scheduler_test.cc server/solve_call_test.cc)

@@ -8,7 +8,6 @@
 
 #include "absl/strings/match.h"
 #include "client/lib/connection.h"
-#include "client/lib/messages.h"
 #include "client/lib/retry.h"
 #include "core/base/status.h"
 #include "facet/v1/partition_service.grpc.pb.h"

@@ -1,4 +1,4 @@
-// What a Client and its copies share.
+// What a Client and its copies share, and what they send and receive.
 
 #ifndef FACET_CLIENT_LIB_CONNECTION_H_
 #define FACET_CLIENT_LIB_CONNECTION_H_
@@ -12,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "core/base/status.h"
 #include "facet/client.h"
+#include "facet/v1/partition_service.pb.h"
 #include "grpcpp/channel.h"
 
 namespace facet {
@@ -53,6 +54,18 @@ class ServerAccess {
 struct Client::Connection : ServerAccess {
   using ServerAccess::ServerAccess;
 };
+
+v1::DisparityRequest ToDisparityRequest(const Request& request, const CallControl& control);
+v1::FlowRequest ToFlowRequest(const Request& request, const CallControl& control);
+v1::FlowSequenceRequest ToSequenceRequest(const Frame& frame);
+v1::DisparitySequenceRequest ToSequenceRequest(const StereoFrame& frame);
+// What only a sequence's first request has.
+v1::FlowSequenceRequest TermsOf(const SequenceRequest& request, const CallControl& control);
+v1::DisparitySequenceRequest TermsOf(const DisparitySequenceRequest& request,
+                                     const CallControl& control);
+
+Progress FromProto(const v1::Progress& message);
+ServerInfo FromProto(const v1::GetServerInfoResponse& message);
 
 }  // namespace facet
 

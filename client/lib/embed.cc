@@ -1,7 +1,6 @@
 // The one part of the client that needs the server, and so is not in facet::remote_client.
 
 #include <algorithm>
-#include <utility>
 
 #include "client/lib/connection.h"
 #include "core/base/status.h"
@@ -15,8 +14,7 @@ constexpr int kMaxQueue = 1'000'000;
 
 absl::Status CheckAtLeast(const std::string& name, std::optional<int64_t> value, int64_t least) {
   if (!value || *value >= least) return absl::OkStatus();
-  return BadInput("OPTION_INVALID", "`" + name + "` must be at least " + std::to_string(least) +
-                                        ", not " + std::to_string(*value));
+  return BadInput("OPTION_INVALID", "`%s` must be at least %d, not %d", name, least, *value);
 }
 
 }  // namespace

@@ -1,11 +1,11 @@
-#include "client/lib/messages.h"
+// The client's own types to and from the API's messages.
 
 #include <string>
 #include <variant>
 
-#include "proto/convert/calibration.h"
+#include "client/lib/connection.h"
 #include "proto/convert/fields.h"
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 
 namespace facet {
 namespace {
@@ -42,11 +42,12 @@ void SetTerms(const Options& options, const RasterChoice& choice, const CallCont
 template <typename Message>
 void SetCalibration(const decltype(Request::calibration)& calibration, Message& message) {
   if (const auto* camera = std::get_if<StereoCamera>(&calibration)) {
-    *message.mutable_calibration()->mutable_camera() = ToProto(*camera);
+    WriteFields(*camera, *message.mutable_calibration()->mutable_camera());
   } else if (const auto* files = std::get_if<CalibrationFiles>(&calibration)) {
     v1::CalibrationFiles& sent = *message.mutable_calibration()->mutable_files();
     for (const std::string_view content : files->contents) sent.add_contents(std::string(content));
-    sent.set_unit(ToProto(files->unit));
+    // The units are in the same order, after the message's unspecified zero.
+    if (files->unit) sent.set_unit(static_cast<v1::LengthUnit>(static_cast<int>(*files->unit) + 1));
     if (files->cameras) sent.mutable_cameras()->Add(files->cameras->begin(), files->cameras->end());
   }
 }

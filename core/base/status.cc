@@ -2,7 +2,6 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/strip.h"
-#include "core/base/error_values.h"
 
 namespace facet {
 namespace {

@@ -6,11 +6,13 @@
 #ifndef FACET_CORE_BASE_STATUS_H_
 #define FACET_CORE_BASE_STATUS_H_
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <utility>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/strings/str_format.h"
 #include "facet/error.h"
 
 namespace facet {
@@ -22,8 +24,26 @@ inline absl::Status BadInput(std::string_view reason, std::string_view message) 
   return Error(absl::StatusCode::kInvalidArgument, reason, message);
 }
 
-// The same error, with "subject: " before its message.
+template <typename... Args>
+  requires(sizeof...(Args) > 0)
+absl::Status BadInput(std::string_view reason, const absl::FormatSpec<Args...>& format,
+                      const Args&... args) {
+  return BadInput(reason, absl::StrFormat(format, args...));
+}
+
+// The same error, with "subject: " before its message. Success stays as it is.
 absl::Status About(std::string_view subject, const absl::Status& status);
+
+template <typename T>
+absl::StatusOr<T> About(std::string_view subject, absl::StatusOr<T> value) {
+  if (!value.ok()) return About(subject, value.status());
+  return value;
+}
+
+// An error's values for programs. Each is its payload "facet/KEY". Error sets "reason", and "field"
+// to the first name in backticks. About keeps them all. An OK status takes none.
+absl::Status WithValue(absl::Status status, std::string_view key, std::string_view value);
+std::map<std::string, std::string> ValuesOf(const absl::Status& status);
 
 }  // namespace facet
 

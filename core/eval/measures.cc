@@ -1,11 +1,10 @@
 #include "core/eval/measures.h"
 
+#include <array>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 #include <numbers>
 
-#include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
@@ -24,9 +23,9 @@ absl::Status CheckComparable(const Field& estimate, const Field& truth) {
   const int count = truth.component_count();
   if (estimate.component_count() != count || count < 1 || count > 2) {
     return BadInput("FIELD_COMPONENT_MISMATCH",
-                    absl::StrFormat("`estimate` and `truth` have %d and %d components; both must "
-                                    "be disparity (1) or both flow (2)",
-                                    estimate.component_count(), count));
+                    "`estimate` and `truth` have %d and %d components; both must be disparity (1) "
+                    "or both flow (2)",
+                    estimate.component_count(), count);
   }
   for (int c = 0; c < count; ++c) {
     FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`truth`", truth[c], truth));
@@ -41,67 +40,15 @@ double AngleInDegrees(FieldValue a, FieldValue b) {
   return std::atan2(cross, a.u * b.u + a.v * b.v + 1) * 180 / std::numbers::pi;
 }
 
-class RunningMean {
- public:
+struct Mean {
   void Add(double value) {
-    sum_ += value;
-    ++count_;
+    sum += value;
+    ++count;
   }
-  void AddPercent(bool hit) { Add(hit ? 100 : 0); }
+  double value() const { return count > 0 ? sum / static_cast<double>(count) : NAN; }
 
-  int64_t count() const { return count_; }
-  double value() const {
-    return count_ > 0 ? sum_ / static_cast<double>(count_)
-                      : std::numeric_limits<double>::quiet_NaN();
-  }
-
- private:
-  double sum_ = 0;
-  int64_t count_ = 0;
-};
-
-class ErrorTally {
- public:
-  void Add(FieldValue estimate, FieldValue truth) {
-    const double speed = truth.Length();
-    const double error = estimate.ErrorAgainst(truth);
-    density_.AddPercent(estimate.IsKnown());
-    bad_half_.AddPercent(error > 0.5);
-    bad_1_.AddPercent(error > 1);
-    bad_2_.AddPercent(error > 2);
-    bad_4_.AddPercent(error > 4);
-    outlier_.AddPercent(error > 3 && error > 0.05 * speed);
-    if (!estimate.IsKnown()) return;
-    error_.Add(error);
-    squared_error_.Add(error * error);
-    angle_.Add(AngleInDegrees(estimate, truth));
-    ErrorAtSpeed(speed).Add(error);
-  }
-
-  Measures Total() const {
-    return {.pixel_count = density_.count(),
-            .density_percent = density_.value(),
-            .mean_error = error_.value(),
-            .rms_error = std::sqrt(squared_error_.value()),
-            .bad_half_percent = bad_half_.value(),
-            .bad_1_percent = bad_1_.value(),
-            .bad_2_percent = bad_2_.value(),
-            .bad_4_percent = bad_4_.value(),
-            .outlier_percent = outlier_.value(),
-            .mean_angle_degrees = angle_.value(),
-            .mean_error_s0_10 = slow_error_.value(),
-            .mean_error_s10_40 = medium_error_.value(),
-            .mean_error_s40_plus = fast_error_.value()};
-  }
-
- private:
-  RunningMean& ErrorAtSpeed(double speed) {
-    if (speed < 10) return slow_error_;
-    return speed <= 40 ? medium_error_ : fast_error_;
-  }
-
-  RunningMean density_, bad_half_, bad_1_, bad_2_, bad_4_, outlier_;
-  RunningMean error_, squared_error_, angle_, slow_error_, medium_error_, fast_error_;
+  double sum = 0;
+  int64_t count = 0;
 };
 
 }  // namespace
@@ -110,19 +57,45 @@ absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
                                   const Raster<uint8_t>& mask) {
   FACET_RETURN_IF_ERROR(CheckComparable(estimate, truth));
   if (!mask.empty()) FACET_RETURN_IF_ERROR(CheckSizeAgainstTruth("`mask`", mask, truth));
-  ErrorTally tally;
+  std::array<Mean, 4> bad;  // Over 0.5, 1, 2 and 4 px.
+  std::array<Mean, 3> by_speed;
+  Mean density;
+  Mean outliers;
+  Mean errors;
+  Mean squares;
+  Mean angles;
   for (size_t pixel = 0; pixel < truth[0].size(); ++pixel) {
     const FieldValue expected = FieldValue::At(truth, pixel);
-    if (expected.IsKnown() && (mask.empty() || mask[pixel] != 0)) {
-      tally.Add(FieldValue::At(estimate, pixel), expected);
-    }
+    if (!expected.IsKnown() || (!mask.empty() && mask[pixel] == 0)) continue;
+    const FieldValue found = FieldValue::At(estimate, pixel);
+    const double speed = expected.Length();
+    const double error = found.ErrorAgainst(expected);
+    density.Add(found.IsKnown() ? 100 : 0);
+    for (int i = 0; i < 4; ++i) bad[i].Add(error > 0.5 * (1 << i) ? 100 : 0);
+    outliers.Add(error > 3 && error > 0.05 * speed ? 100 : 0);
+    if (!found.IsKnown()) continue;
+    errors.Add(error);
+    squares.Add(error * error);
+    angles.Add(AngleInDegrees(found, expected));
+    by_speed[speed < 10 ? 0 : speed <= 40 ? 1 : 2].Add(error);
   }
-  const Measures measures = tally.Total();
-  if (measures.pixel_count == 0) {
+  if (density.count == 0) {
     return BadInput("NO_KNOWN_TRUTH", mask.empty() ? "`truth` has no known pixel to compare with"
                                                    : "`mask` keeps no known pixel of `truth`");
   }
-  return measures;
+  return Measures{.pixel_count = density.count,
+                  .density_percent = density.value(),
+                  .mean_error = errors.value(),
+                  .rms_error = std::sqrt(squares.value()),
+                  .bad_half_percent = bad[0].value(),
+                  .bad_1_percent = bad[1].value(),
+                  .bad_2_percent = bad[2].value(),
+                  .bad_4_percent = bad[3].value(),
+                  .outlier_percent = outliers.value(),
+                  .mean_angle_degrees = angles.value(),
+                  .mean_error_s0_10 = by_speed[0].value(),
+                  .mean_error_s10_40 = by_speed[1].value(),
+                  .mean_error_s40_plus = by_speed[2].value()};
 }
 
 absl::StatusOr<Raster<uint8_t>> LoadTruthMask(const std::filesystem::path& path) {

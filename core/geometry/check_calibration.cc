@@ -5,7 +5,6 @@
 #include <cmath>
 #include <optional>
 #include <span>
-#include <string_view>
 
 #include "absl/strings/str_format.h"
 #include "core/base/eigen.h"
@@ -18,15 +17,11 @@ namespace {
 // Far past any real camera, and narrow enough for all products to stay finite.
 constexpr double kSmallest = 1e-9;
 constexpr double kLargest = 1e9;
-
-absl::Status Senseless(std::string_view message) {
-  return BadInput("CALIBRATION_INVALID", message);
-}
+constexpr char kInvalid[] = "CALIBRATION_INVALID";
 
 absl::Status CheckRange(const char* name, double value, double lowest) {
   if (value >= lowest && value <= kLargest) return absl::OkStatus();
-  return Senseless(
-      absl::StrFormat("%s is %g, but must lie from %g to %g", name, value, lowest, kLargest));
+  return BadInput(kInvalid, "%s is %g, but must lie from %g to %g", name, value, lowest, kLargest);
 }
 
 absl::Status CheckPinhole(double fx, double fy, double cx, double cy) {
@@ -36,15 +31,21 @@ absl::Status CheckPinhole(double fx, double fy, double cx, double cy) {
   return CheckRange("cy", cy, -kLargest);
 }
 
-absl::Status CheckDistortion(std::span<const double> coefficients, bool fisheye) {
-  for (const double value : coefficients) {
+absl::Status CheckRawCamera(const RawCamera& camera) {
+  const std::array<double, 9>& k = camera.matrix;
+  FACET_RETURN_IF_ERROR(CheckPinhole(k[0], k[4], k[2], k[5]));
+  FACET_RETURN_IF_ERROR(CheckRange("the skew", k[1], -kLargest));
+  if (k[3] != 0 || k[6] != 0 || k[7] != 0 || k[8] != 1)
+    return BadInput(kInvalid, "its matrix must be [fx s cx; 0 fy cy; 0 0 1], row by row");
+  if (!IsRotation(camera.rotation))
+    return BadInput(kInvalid, "its rotation is not a rotation matrix");
+  for (const double value : camera.distortion)
     FACET_RETURN_IF_ERROR(CheckRange("a distortion coefficient", value, -kLargest));
-  }
-  const size_t count = coefficients.size();
+  const size_t count = camera.distortion.size();
   constexpr std::array<size_t, 6> kCounts = {0, 4, 5, 8, 12, 14};
-  if (fisheye ? count != 4 : std::ranges::count(kCounts, count) == 0) {
-    return Senseless(absl::StrFormat("it has %d distortion coefficients, but the model takes %s",
-                                     count, fisheye ? "4" : "4, 5, 8, 12 or 14"));
+  if (camera.fisheye ? count != 4 : std::ranges::count(kCounts, count) == 0) {
+    return BadInput(kInvalid, "it has %d distortion coefficients, but the model takes %s", count,
+                    camera.fisheye ? "4" : "4, 5, 8, 12 or 14");
   }
   return absl::OkStatus();
 }
@@ -154,17 +155,6 @@ std::optional<Warning> MayBeFisheye(const RawCamera& camera, int width) {
 
 }  // namespace
 
-absl::Status CheckRawCamera(const RawCamera& camera) {
-  const std::array<double, 9>& k = camera.matrix;
-  FACET_RETURN_IF_ERROR(CheckPinhole(k[0], k[4], k[2], k[5]));
-  FACET_RETURN_IF_ERROR(CheckRange("the skew", k[1], -kLargest));
-  if (k[3] != 0 || k[6] != 0 || k[7] != 0 || k[8] != 1) {
-    return Senseless("its matrix must be [fx s cx; 0 fy cy; 0 0 1], row by row");
-  }
-  if (!IsRotation(camera.rotation)) return Senseless("its rotation is not a rotation matrix");
-  return CheckDistortion(camera.distortion, camera.fisheye);
-}
-
 bool IsRotation(std::span<const double, 9> matrix) {
   constexpr double kTolerance = 0.01;  // People copy matrices with three decimals.
   const Matrix3 r(matrix.data());
@@ -179,22 +169,16 @@ absl::Status CheckCameras(const Calibration& calibration) {
   FACET_RETURN_IF_ERROR(CheckRange("the disparity offset", camera.disparity_offset, -kLargest));
   if (std::min(calibration.width, calibration.height) <= 0 &&
       (calibration.width != 0 || calibration.height != 0)) {
-    return Senseless(absl::StrFormat("the image size is %dx%d; give both sides, or neither",
-                                     calibration.width, calibration.height));
+    return BadInput(kInvalid, "the image size is %dx%d; give both sides, or neither",
+                    calibration.width, calibration.height);
   }
   if (!calibration.raw) return absl::OkStatus();
-  for (const int side : {0, 1}) {
-    if (const absl::Status status = CheckRawCamera((*calibration.raw)[side]); !status.ok()) {
-      return About(side == 0 ? "the raw left camera" : "the raw right camera", status);
-    }
-  }
-  return absl::OkStatus();
+  FACET_RETURN_IF_ERROR(About("the raw left camera", CheckRawCamera(calibration.raw->front())));
+  return About("the raw right camera", CheckRawCamera(calibration.raw->back()));
 }
 
 absl::Status CheckCalibration(const Calibration& calibration, int width, int height, bool rectify) {
-  if (const absl::Status status = CheckCameras(calibration); !status.ok()) {
-    return About("`calibration`", status);
-  }
+  FACET_RETURN_IF_ERROR(About("`calibration`", CheckCameras(calibration)));
   if (rectify && !calibration.raw) {
     return BadInput("CALIBRATION_INCOMPLETE",
                     "`rectify` needs the matrix and distortion of both raw cameras, which "
@@ -205,13 +189,12 @@ absl::Status CheckCalibration(const Calibration& calibration, int width, int hei
     return absl::OkStatus();
   }
   const bool turned = calibration.width == height && calibration.height == width;
-  return BadInput(
-      "CALIBRATION_SIZE_MISMATCH",
-      absl::StrFormat("`calibration` is for images of %dx%d, but these are %dx%d; %s",
-                      calibration.width, calibration.height, width, height,
-                      turned ? "they are turned by a quarter, as an EXIF orientation does; remove "
-                               "that tag, or calibrate with the turned images"
-                             : "give the calibration for this size"));
+  return BadInput("CALIBRATION_SIZE_MISMATCH",
+                  "`calibration` is for images of %dx%d, but these are %dx%d; %s",
+                  calibration.width, calibration.height, width, height,
+                  turned ? "they are turned by a quarter, as an EXIF orientation does; remove that "
+                           "tag, or calibrate with the turned images"
+                         : "give the calibration for this size");
 }
 
 std::vector<Warning> DoubtsAbout(const Calibration& calibration, int width, int height,

@@ -15,8 +15,7 @@ namespace facet {
 
 bool IsRotation(std::span<const double, 9> matrix);
 
-// These two check the numbers alone, and leave it to the caller to name them.
-absl::Status CheckRawCamera(const RawCamera& camera);
+// The numbers alone. It is for the caller to name them.
 absl::Status CheckCameras(const Calibration& calibration);
 
 // The numbers, and that they are for images of this size, which with `rectify` are raw.

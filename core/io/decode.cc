@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <new>
 #include <type_traits>
 #include <vector>
 
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/io/codecs/readers.h"
@@ -121,10 +121,8 @@ absl::StatusOr<const Format*> FindReadableFormat(Content<T> content, std::string
   readable.pop_back();
   const char* unlisted = LooksLikeText(bytes) ? "text" : "unknown";
   return BadInput(
-      "UNSUPPORTED_FORMAT",
-      absl::StrFormat("the file holds %s data, not %s that facet reads; give it as %s or %s",
-                      found != nullptr ? found->name : unlisted, content.noun,
-                      absl::StrJoin(readable, ", "), last));
+      "UNSUPPORTED_FORMAT", "the file holds %s data, not %s that facet reads; give it as %s or %s",
+      found != nullptr ? found->name : unlisted, content.noun, absl::StrJoin(readable, ", "), last);
 }
 
 // What is known of a file before its pixels are read.
@@ -170,9 +168,57 @@ absl::StatusOr<T> Decode(Content<T> content, std::string_view bytes, int64_t max
 template <typename T>
 absl::StatusOr<T> Load(Content<T> content, const std::filesystem::path& path, int64_t max_pixels) {
   FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
-  absl::StatusOr<T> decoded = Decode(content, bytes, max_pixels);
-  if (!decoded.ok()) return About(path.string(), decoded.status());
-  return decoded;
+  return About(path.string(), Decode(content, bytes, max_pixels));
+}
+
+template <typename T>
+Raster<T> Half(const Raster<T>& whole, int side) {
+  Raster<T> half(whole.width() / 2, whole.height());
+  for (int y = 0; y < half.height(); ++y) {
+    std::copy_n(&whole(side * half.width(), y), half.width(), half.row(y));
+  }
+  return half;
+}
+
+// A view in which nothing is masked is solved like one without a mask.
+void DropIdleMask(Image& image) {
+  if (std::ranges::count(image.mask.values(), 0) == 0) image.mask = {};
+}
+
+// An MPO is a JPEG with an index of further JPEGs behind it (CIPA DC-007).
+
+constexpr std::string_view kPrefix("MPF\0", 4);
+constexpr uint32_t kUndefinedType = 0;
+constexpr uint32_t kStereoType = 0x020002;
+
+// 0 beyond the index's end.
+template <typename T>
+size_t NumberAt(std::string_view index, size_t at) {
+  if (at + sizeof(T) > index.size()) return 0;
+  return LoadNumber<T>(&index[at], index[0] == 'I' ? std::endian::little : std::endian::big);
+}
+
+// The index is laid out as TIFF is. One tag points to a list, with 16 bytes for each picture.
+std::optional<size_t> FindSecondEntry(std::string_view index) {
+  constexpr size_t kListTag = 0xB002;
+  constexpr size_t kTagBytes = 12;
+  constexpr size_t kEntryBytes = 16;
+  const size_t directory = NumberAt<uint32_t>(index, 4);
+  for (size_t i = 0; i < NumberAt<uint16_t>(index, directory); ++i) {
+    const size_t tag = directory + 2 + i * kTagBytes;
+    if (NumberAt<uint16_t>(index, tag) == kListTag &&
+        NumberAt<uint32_t>(index, tag + 4) >= 2 * kEntryBytes)
+      return NumberAt<uint32_t>(index, tag + 8) + kEntryBytes;
+  }
+  return std::nullopt;
+}
+
+// The gain map of an HDR photo has no type either, and says what it is in its own metadata.
+bool IsGainMap(std::string_view picture) {
+  constexpr std::string_view kNames[] = {"hdr-gain-map", "HDRGainMap", "iso:ts:21496"};
+  return std::ranges::any_of(kNames, [picture](std::string_view name) {
+    return picture.find(name) != std::string_view::npos;
+  });
 }
 
 }  // namespace
@@ -180,9 +226,8 @@ absl::StatusOr<T> Load(Content<T> content, const std::filesystem::path& path, in
 absl::Status CheckPixelLimit(RasterSize size, int64_t max_pixels) {
   if (size.pixels() <= max_pixels) return absl::OkStatus();
   return BadInput("TOO_MANY_PIXELS",
-                  absl::StrFormat("%dx%d is %d pixels, over the limit of %d; scale it down or "
-                                  "raise `max_pixels`",
-                                  size.width, size.height, size.pixels(), max_pixels));
+                  "%dx%d is %d pixels, over the limit of %d; scale it down or raise `max_pixels`",
+                  size.width, size.height, size.pixels(), max_pixels);
 }
 
 absl::StatusOr<RasterSize> ProbeImage(std::string_view bytes, int64_t max_pixels) {
@@ -212,12 +257,9 @@ absl::StatusOr<Field> LoadField(const std::filesystem::path& path, int64_t max_p
 absl::Status CheckFieldScale(const FieldScale& scale) {
   constexpr double kLeast = 0.001;
   constexpr double kMost = 65536;
-  if (!scale.value) return absl::OkStatus();
-  if (!(*scale.value >= kLeast && *scale.value <= kMost)) {
-    return BadInput("OPTION_INVALID", absl::StrFormat("%s is %g, but must be from %g to %g",
-                                                      scale.name, *scale.value, kLeast, kMost));
-  }
-  return absl::OkStatus();
+  if (!scale.value || (*scale.value >= kLeast && *scale.value <= kMost)) return absl::OkStatus();
+  return BadInput("OPTION_INVALID", "%s is %g, but must be from %g to %g", scale.name, *scale.value,
+                  kLeast, kMost);
 }
 
 absl::StatusOr<Field> DecodeScaledField(std::string_view bytes, const FieldScale& scale,
@@ -264,6 +306,49 @@ absl::StatusOr<Raster<uint8_t>> DecodeChances(std::string_view bytes, int64_t ma
                      ? std::lround(255 * values[i])
                      : 0;
   return chances;
+}
+
+std::array<Image, 2> SplitSideBySide(Image frame) {
+  std::array<Image, 2> views;
+  for (Raster<float>& channel : frame.channels) {
+    for (const int side : {0, 1}) views[side].channels.push_back(Half(channel, side));
+    channel = {};
+  }
+  for (const int side : {0, 1}) {
+    views[side].bit_depth = frame.bit_depth;
+    if (!frame.mask.empty()) views[side].mask = Half(frame.mask, side);
+    DropIdleMask(views[side]);
+  }
+  return views;
+}
+
+void ApplyMask(const Image& mask, Image& image) {
+  if (image.mask.empty()) image.mask = Raster<uint8_t>(image.width(), image.height(), 255);
+  for (size_t i = 0; i < image.mask.size(); ++i) {
+    const bool black = std::ranges::all_of(
+        mask.channels, [i](const Raster<float>& channel) { return channel[i] == 0; });
+    if (black || (!mask.mask.empty() && mask.mask[i] == 0)) image.mask[i] = 0;
+  }
+  DropIdleMask(image);
+}
+
+std::optional<std::array<std::string_view, 2>> SplitMpo(std::string_view bytes) {
+  constexpr char kApp2 = '\xE2';
+  if (!bytes.starts_with("\xFF\xD8")) return std::nullopt;
+  std::string_view index = FindJpegSegment(bytes, kApp2, kPrefix);
+  if (index.empty()) return std::nullopt;
+  index.remove_prefix(kPrefix.size());
+  const std::optional<size_t> entry = FindSecondEntry(index);
+  if (!entry) return std::nullopt;
+
+  const size_t type = NumberAt<uint32_t>(index, *entry) & 0xFFFFFF;
+  const size_t start = (index.data() - bytes.data()) + NumberAt<uint32_t>(index, *entry + 8);
+  if (start >= bytes.size()) return std::nullopt;
+  const std::array views = {bytes.substr(0, start), bytes.substr(start)};
+  if (type != kStereoType && (type != kUndefinedType || IsGainMap(views[1]))) return std::nullopt;
+  const absl::StatusOr<RasterSize> size = ProbeImage(views[0], INT64_MAX);
+  if (!size.ok() || size != ProbeImage(views[1], INT64_MAX)) return std::nullopt;
+  return views;
 }
 
 }  // namespace facet

@@ -1,9 +1,10 @@
 // What a server needs besides the public decoders of facet/io.h: what a header says before the
-// pixels are paid for, fields that need a scale, raw pixels, and a way to stop.
+// pixels are paid for, fields that need a scale, raw pixels, views and masks, and a way to stop.
 
 #ifndef FACET_CORE_IO_DECODE_H_
 #define FACET_CORE_IO_DECODE_H_
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -87,6 +88,16 @@ class Interruption {
 // Chances over 255, from a field of floats from 0 to 1, in which NaN is 0, or from a grey image.
 absl::StatusOr<RasterSize> ProbeChances(std::string_view bytes, int64_t max_pixels);
 absl::StatusOr<Raster<uint8_t>> DecodeChances(std::string_view bytes, int64_t max_pixels);
+
+// The left and the right half of a frame whose width is even.
+std::array<Image, 2> SplitSideBySide(Image frame);
+
+// Also masks the pixels of `image` at which `mask`, of the same size, is black or transparent.
+void ApplyMask(const Image& mask, Image& image);
+
+// The views of a stereo camera's MPO, as files of one size that point into `bytes`. Nothing for any
+// other file, such as a phone's JPEG whose second picture is a preview.
+std::optional<std::array<std::string_view, 2>> SplitMpo(std::string_view bytes);
 
 }  // namespace facet
 

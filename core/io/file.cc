@@ -9,7 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 
@@ -27,9 +26,10 @@ absl::Status ReadError(int error) {
 }
 
 absl::Status TooLarge(size_t max_bytes) {
-  return BadInput("FILE_TOO_LARGE",
-                  absl::StrCat("the file is over the limit of ", max_bytes >> 20,
-                               " MiB; check that it is the right one, or make it smaller"));
+  return BadInput(
+      "FILE_TOO_LARGE",
+      "the file is over the limit of %d MiB; check that it is the right one, or make it smaller",
+      max_bytes >> 20);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "core/output/json.h"
+#include "core/output/encoders.h"
 
 #include <charconv>
 #include <cmath>

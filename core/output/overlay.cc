@@ -1,4 +1,5 @@
-#include "core/output/overlay.h"
+// The kinds and the objects, drawn over the image, and the free space from above.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,7 +12,6 @@
 #include <vector>
 #include "absl/strings/str_format.h"
 #include "core/base/scan.h"
-#include "core/output/object_ids.h"
 #include "core/output/preview.h"
 #include "core/regions/partition.h"
 

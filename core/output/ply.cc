@@ -1,4 +1,3 @@
-#include "core/output/ply.h"
 #include <geos_c.h>
 #include <algorithm>
 #include <array>
@@ -16,7 +15,7 @@
 #include "core/base/context.h"
 #include "core/base/status.h"
 #include "core/geometry/depth.h"
-#include "core/output/object_ids.h"
+#include "core/output/encoders.h"
 #include "core/output/preview.h"
 #include "core/regions/outline.h"
 #include "core/regions/pieces.h"

@@ -1,4 +1,4 @@
-// The colours that stand for disparity, flow and objects, and a field as a picture.
+// The colours that stand for disparity, flow and objects, and a result as pictures.
 
 #ifndef FACET_CORE_OUTPUT_PREVIEW_H_
 #define FACET_CORE_OUTPUT_PREVIEW_H_
@@ -6,6 +6,8 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 #include "core/io/codecs/encode.h"
 #include "facet/raster.h"
 #include "facet/result.h"
@@ -61,6 +63,34 @@ ColorScale Cover(ColorScale a, ColorScale b);
 // A fixed `scale` makes several previews comparable.
 Raster<Rgb> RenderPreview(const Field& field, const Raster<int32_t>& labels = {},
                           std::optional<ColorScale> scale = std::nullopt);
+
+// Over the image: tints the kinds, outlines each object, and gives all but the walls their numbers:
+// that of the track, if there is one. The free space is an inset. Lines and numbers grow with the
+// picture. The result needs its labels.
+Raster<Rgb> RenderOverlay(const Result& result, const Image& picture);
+
+// That inset by itself, and out to the longest ray.
+Raster<Rgb> RenderFreeSpace(const FreeSpace& space, int height);
+
+// Such as "the way ahead is free for 4.20 m, up to a drop".
+std::string WayAhead(const FreeSpace& space);
+
+// For each region of a result, and for each pixel: the id of its object, or 0.
+inline std::vector<int32_t> ObjectOfEachRegion(const Result& result) {
+  std::vector<int32_t> ids(result.regions.size());
+  for (const Object& object : result.objects) {
+    for (const int region : object.regions) ids[region] = object.id;
+  }
+  return ids;
+}
+
+inline Raster<int32_t> ObjectOfEachPixel(const Result& result) {
+  const std::vector<int32_t> ids = ObjectOfEachRegion(result);
+  Raster<int32_t> pixels(result.labels.width(), result.labels.height());
+  for (size_t i = 0; i < pixels.size(); ++i)
+    pixels[i] = result.labels[i] == kMaskedLabel ? 0 : ids[result.labels[i]];
+  return pixels;
+}
 
 }  // namespace facet
 

@@ -1,4 +1,3 @@
-#include "core/output/report.h"
 
 #include <zlib.h>
 
@@ -14,8 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "core/io/codecs/encode.h"
-#include "core/output/json.h"
-#include "core/output/overlay.h"
+#include "core/output/encoders.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "report_page.h"

@@ -1,5 +1,6 @@
 // The one list of a result's fields. regions.json, the report and the proto conversion all walk it,
-// so a new field needs only a member in its struct, a field of that name in the proto, and a row.
+// so a new field needs only a member in its struct, a field of that name in the proto, and its name
+// here.
 //
 // A member is a number, a bool, a string, a struct or an enumeration that is listed here, or an
 // array, a vector or an optional of those. An enumeration is listed by its NamesOf.
@@ -20,142 +21,46 @@ namespace facet {
 template <typename T, typename Struct>
 concept MaybeConst = std::same_as<std::remove_const_t<T>, Struct>;
 
-// Each calls visit(name, member), in the order of the keys in regions.json.
-
-void VisitFields(MaybeConst<Point> auto& point, auto visit) {
-  visit("x", point.x);
-  visit("y", point.y);
-}
-
-void VisitFields(MaybeConst<Box> auto& box, auto visit) {
-  visit("x", box.x);
-  visit("y", box.y);
-  visit("width", box.width);
-  visit("height", box.height);
-}
-
-void VisitFields(MaybeConst<AffineModel> auto& model, auto visit) {
-  visit("offset", model.offset);
-  visit("dx", model.dx);
-  visit("dy", model.dy);
-}
-
-void VisitFields(MaybeConst<Plane> auto& plane, auto visit) {
-  visit("normal", plane.normal);
-  visit("distance", plane.distance);
-}
-
-void VisitFields(MaybeConst<StereoCamera> auto& camera, auto visit) {
-  visit("fx", camera.fx);
-  visit("fy", camera.fy);
-  visit("cx", camera.cx);
-  visit("cy", camera.cy);
-  visit("baseline", camera.baseline);
-  visit("disparity_offset", camera.disparity_offset);
-}
-
-void VisitFields(MaybeConst<Neighbor> auto& neighbor, auto visit) {
-  visit("id", neighbor.id);
-  visit("shared_length", neighbor.shared_length);
-  visit("front_id", neighbor.front_id);
-}
-
-void VisitFields(MaybeConst<Region> auto& region, auto visit) {
-  visit("id", region.id);
-  visit("area", region.area);
-  visit("box", region.box);
-  visit("centroid", region.centroid);
-  visit("confidence", region.confidence);
-  visit("fit_error", region.fit_error);
-  visit("model", region.model);
-  visit("neighbors", region.neighbors);
-  visit("plane", region.plane);
-  visit("track_id", region.track_id);
-  visit("outline", region.outline);
-}
-
-void VisitFields(MaybeConst<Surface> auto& surface, auto visit) {
-  visit("id", surface.id);
-  visit("regions", surface.regions);
-  visit("area", surface.area);
-  visit("plane", surface.plane);
-}
-
-void VisitFields(MaybeConst<Ground> auto& ground, auto visit) {
-  visit("regions", ground.regions);
-  visit("plane", ground.plane);
-  visit("confidence", ground.confidence);
-}
+// Defines VisitFields(value, visit), which calls visit(name, member) for each member in turn. Each
+// rescan unrolls one more, so a list of over thirty would not compile.
+#define FACET_FIELDS(Struct, ...)                                \
+  void VisitFields(MaybeConst<Struct> auto& value, auto visit) { \
+    FACET_RESCAN(FACET_VISIT(__VA_ARGS__, ))                     \
+  }
+#define FACET_VISIT(member, ...) \
+  visit(#member, value.member);  \
+  __VA_OPT__(FACET_VISIT_AGAIN FACET_PARENS(__VA_ARGS__))
+#define FACET_VISIT_AGAIN() FACET_VISIT
+#define FACET_PARENS ()
+#define FACET_RESCAN(code) FACET_SCANS(FACET_SCANS(FACET_SCANS(FACET_SCANS(FACET_SCANS(code)))))
+#define FACET_SCANS(code) FACET_SCAN(FACET_SCAN(FACET_SCAN(FACET_SCAN(FACET_SCAN(code)))))
+#define FACET_SCAN(code) code
 
 constexpr auto NamesOf(FreeSpace::End /*end*/) { return std::array{"obstacle", "drop", "unknown"}; }
 
-void VisitFields(MaybeConst<FreeSpace> auto& space, auto visit) {
-  visit("angle_min", space.angle_min);
-  visit("angle_increment", space.angle_increment);
-  visit("near", space.near);
-  visit("ranges", space.ranges);
-  visit("ends", space.ends);
-}
-
-void VisitFields(MaybeConst<Object> auto& object, auto visit) {
-  visit("id", object.id);
-  visit("regions", object.regions);
-  visit("area", object.area);
-  visit("box", object.box);
-  visit("confidence", object.confidence);
-  visit("wall", object.wall);
-  visit("track_id", object.track_id);
-  visit("motion", object.motion);
-  visit("distance", object.distance);
-  visit("center", object.center);
-  visit("size", object.size);
-  visit("yaw", object.yaw);
-  visit("moving", object.moving);
-  visit("moving_probability", object.moving_probability);
-  visit("velocity", object.velocity);
-  visit("velocity_error", object.velocity_error);
-  visit("speed", object.speed);
-}
-
-void VisitFields(MaybeConst<CameraMotion> auto& motion, auto visit) {
-  visit("homography", motion.homography);
-  visit("rotation", motion.rotation);
-  visit("translation", motion.translation);
-  visit("confidence", motion.confidence);
-}
-
-void VisitFields(MaybeConst<StageTime> auto& stage, auto visit) {
-  visit("name", stage.name);
-  visit("ms", stage.ms);
-}
-
-void VisitFields(MaybeConst<Warning> auto& warning, auto visit) {
-  visit("code", warning.code);
-  visit("message", warning.message);
-}
-
-void VisitFields(MaybeConst<Summary> auto& summary, auto visit) {
-  visit("solve_ms", summary.solve_ms);
-  visit("energy", summary.energy);
-  visit("stages", summary.stages);
-  visit("options", summary.options);
-  visit("warnings", summary.warnings);
-  visit("version", summary.version);
-}
+// In the order of the keys in regions.json.
+FACET_FIELDS(Point, x, y)
+FACET_FIELDS(Box, x, y, width, height)
+FACET_FIELDS(AffineModel, offset, dx, dy)
+FACET_FIELDS(Plane, normal, distance)
+FACET_FIELDS(StereoCamera, fx, fy, cx, cy, baseline, disparity_offset)
+FACET_FIELDS(Neighbor, id, shared_length, front_id)
+FACET_FIELDS(Region, id, area, box, centroid, confidence, fit_error, model, neighbors, plane,
+             track_id, outline)
+FACET_FIELDS(Surface, id, regions, area, plane)
+FACET_FIELDS(Ground, regions, plane, confidence)
+FACET_FIELDS(FreeSpace, angle_min, angle_increment, near, ranges, ends)
+FACET_FIELDS(Object, id, regions, area, box, confidence, wall, track_id, motion, distance, center,
+             size, yaw, moving, moving_probability, velocity, velocity_error, speed)
+FACET_FIELDS(CameraMotion, homography, rotation, translation, confidence)
+FACET_FIELDS(StageTime, name, ms)
+FACET_FIELDS(Warning, code, message)
+FACET_FIELDS(Summary, solve_ms, energy, stages, options, warnings, version)
 
 // All but the rasters. The regions and their groups may be of any size. The others travel whole in
 // a reply's first part, so together they must stay well under 1 MiB.
-void VisitFields(MaybeConst<Result> auto& result, auto visit) {
-  visit("time", result.time);
-  visit("camera", result.camera);
-  visit("regions", result.regions);
-  visit("surfaces", result.surfaces);
-  visit("ground", result.ground);
-  visit("objects", result.objects);
-  visit("free_space", result.free_space);
-  visit("camera_motion", result.camera_motion);
-  visit("summary", result.summary);
-}
+FACET_FIELDS(Result, time, camera, regions, surfaces, ground, objects, free_space, camera_motion,
+             summary)
 
 // Whether a raster comes where a request leaves its `rasters` unset.
 enum class Sent : uint8_t { kByDefault, kOnRequest };

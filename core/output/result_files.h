@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/output/encoders.h"
 #include "core/output/preview.h"
-#include "core/output/report.h"
 #include "core/output/result_folder.h"
 #include "facet/result.h"
 

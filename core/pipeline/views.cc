@@ -7,7 +7,7 @@
 #include "core/image/filters.h"
 #include "core/image/gaps.h"
 #include "core/image/stretch.h"
-#include "core/matching/inspect/field_check.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/matching/inspect/patterns.h"
 
 namespace facet {

@@ -12,7 +12,7 @@
 
 #include "core/output/result_fields.h"
 #include "google/protobuf/message.h"
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 
 namespace facet {
 

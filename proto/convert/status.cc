@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "absl/strings/numbers.h"
-#include "core/base/error_values.h"
 #include "core/base/status.h"
 #include "google/protobuf/util/time_util.h"
 #include "google/rpc/error_details.pb.h"

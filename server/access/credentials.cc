@@ -1,9 +1,12 @@
 #include "server/access/credentials.h"
 
+#include <openssl/crypto.h>
 #include <openssl/err.h>
 #include <openssl/pem.h>
+#include <openssl/sha.h>
 #include <openssl/ssl.h>
 
+#include <algorithm>
 #include <ctime>
 #include <mutex>
 #include <string>
@@ -11,7 +14,10 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "absl/time/time.h"
 #include "core/base/sleep.h"
@@ -64,12 +70,6 @@ absl::Time TimeOf(const ASN1_TIME* time) {
   return absl::FromTM(fields, absl::UTCTimeZone());
 }
 
-absl::StatusOr<std::string> Read(const char* flag, const std::string& path) {
-  absl::StatusOr<std::string> text = ReadFile(path);
-  if (!text.ok()) return About(flag, text.status());
-  return text;
-}
-
 absl::Status BadSetting(const std::string& message) { return BadInput("SETTING_INVALID", message); }
 
 absl::Status MustHold(const char* flag, const std::string& path, const char* content) {
@@ -81,14 +81,14 @@ absl::StatusOr<TlsFiles> Load(const AccessOptions& access) {
   TlsFiles files;
   const Owned<SSL_CTX> trial(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
 
-  FACET_ASSIGN_OR_RETURN(files.chain, Read("--tls-cert", access.tls_cert));
+  FACET_ASSIGN_OR_RETURN(files.chain, About("--tls-cert", ReadFile(access.tls_cert)));
   const std::vector<Owned<X509>> chain = ParseCertificates(files.chain);
   if (chain.empty() || SSL_CTX_use_certificate(trial.get(), chain[0].get()) != 1)
     return MustHold("--tls-cert", access.tls_cert, "a certificate chain");
   files.valid_from = TimeOf(X509_get0_notBefore(chain[0].get()));
   files.valid_until = TimeOf(X509_get0_notAfter(chain[0].get()));
 
-  FACET_ASSIGN_OR_RETURN(files.key, Read("--tls-key", access.tls_key));
+  FACET_ASSIGN_OR_RETURN(files.key, About("--tls-key", ReadFile(access.tls_key)));
   const Owned<EVP_PKEY> key(
       PEM_read_bio_PrivateKey(StreamOf(files.key).get(), nullptr, NoPassword, nullptr),
       EVP_PKEY_free);
@@ -96,7 +96,7 @@ absl::StatusOr<TlsFiles> Load(const AccessOptions& access) {
     return MustHold("--tls-key", access.tls_key, "the certificate's own key, unencrypted");
 
   if (access.tls_client_ca.empty()) return files;
-  FACET_ASSIGN_OR_RETURN(files.client_ca, Read("--tls-client-ca", access.tls_client_ca));
+  FACET_ASSIGN_OR_RETURN(files.client_ca, About("--tls-client-ca", ReadFile(access.tls_client_ca)));
   if (ParseCertificates(files.client_ca).empty())
     return MustHold("--tls-client-ca", access.tls_client_ca, "certificates");
   return files;
@@ -114,16 +114,10 @@ std::string DateFault(const TlsFiles& files) {
 }
 
 // Logs a fault when it appears, and not again while it lasts.
-class FaultLog {
- public:
-  void Set(const std::string& fault) {
-    if (std::exchange(last_, fault) != fault && !fault.empty())
-      gpr_log(GPR_ERROR, "%s", fault.c_str());
-  }
-
- private:
-  std::string last_;
-};
+void LogOnce(const std::string& fault, std::string& last) {
+  if (std::exchange(last, fault) != fault && !fault.empty())
+    gpr_log(GPR_ERROR, "%s", fault.c_str());
+}
 
 // gRPC's own file watcher serves whatever it finds, so a bad renewal would fail every handshake.
 class RenewingCredentials final : public grpc::ServerCredentials {
@@ -164,14 +158,16 @@ class RenewingCredentials final : public grpc::ServerCredentials {
   }
 
   void Watch(const std::stop_token& stop) {
-    FaultLog dates;
-    FaultLog reloads;
+    std::string date_fault;
+    std::string reload_fault;
     while (true) {
       const std::string fault = DateFault(files_);
-      dates.Set(fault.empty() ? "" : "the TLS certificate in use " + fault + "; renew --tls-cert");
+      LogOnce(fault.empty() ? "" : "the TLS certificate in use " + fault + "; renew --tls-cert",
+              date_fault);
       if (!SleepUnlessStopped(kReloadPeriod, stop)) return;
       const absl::Status status = Reload();
-      reloads.Set(status.ok() ? "" : "keeping the old TLS files: " + std::string(status.message()));
+      LogOnce(status.ok() ? "" : "keeping the old TLS files: " + std::string(status.message()),
+              reload_fault);
     }
   }
 
@@ -210,6 +206,63 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
   ERR_clear_error();
   if (!files.ok()) return files.status();
   return std::make_shared<RenewingCredentials>(access, *std::move(files));
+}
+
+absl::StatusOr<std::vector<std::string>> ParseTokens(const std::string& text) {
+  constexpr char kByteOrderMark[] = "\xEF\xBB\xBF";
+  std::vector<std::string> tokens;
+  int number = 0;
+  for (absl::string_view line : absl::StrSplit(absl::StripPrefix(text, kByteOrderMark), '\n')) {
+    ++number;
+    line = absl::StripAsciiWhitespace(line);
+    if (line.empty() || line.front() == '#') continue;
+    if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
+      return BadInput("TOKEN_FILE_INVALID",
+                      "line %d: a token must be printable ASCII without spaces", number);
+    }
+    tokens.emplace_back(line);
+  }
+  if (tokens.empty())
+    return BadInput("TOKEN_FILE_INVALID", "there is no token; put one on each line");
+  return tokens;
+}
+
+absl::StatusOr<std::vector<std::string>> LoadTokens(const std::string& path) {
+  FACET_ASSIGN_OR_RETURN(const std::string text,
+                         About("--token-file", ReadFile(path, kMaxTextBytes)));
+  return About("--token-file: " + path, ParseTokens(text));
+}
+
+absl::StatusOr<TokenSet> TokenSet::Load(const std::string& path) {
+  TokenSet set;
+  if (path.empty()) return set;
+  FACET_ASSIGN_OR_RETURN(const std::vector<std::string> tokens, LoadTokens(path));
+  for (const std::string& token : tokens) set.digests_.push_back(DigestOf(token));
+  return set;
+}
+
+absl::Status TokenSet::Check(std::string_view authorization) const {
+  if (digests_.empty()) return absl::OkStatus();
+  constexpr std::string_view kScheme = "bearer ";
+  if (absl::AsciiStrToLower(std::string(authorization.substr(0, kScheme.size()))) != kScheme) {
+    return Error(absl::StatusCode::kUnauthenticated, "TOKEN_MISSING",
+                 "the server needs a bearer token; send one as \"authorization: Bearer TOKEN\"");
+  }
+  // Digests have one length, so not even the tokens' lengths show.
+  const Digest offered = DigestOf(authorization.substr(kScheme.size()));
+  int matches = 0;
+  for (const Digest& digest : digests_) {
+    matches += static_cast<int>(CRYPTO_memcmp(digest.data(), offered.data(), digest.size()) == 0);
+  }
+  if (matches > 0) return absl::OkStatus();
+  return Error(absl::StatusCode::kUnauthenticated, "TOKEN_INVALID",
+               "the server does not know this token; ask its operator for one");
+}
+
+TokenSet::Digest TokenSet::DigestOf(std::string_view token) {
+  Digest digest;
+  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
+  return digest;
 }
 
 }  // namespace facet

@@ -8,7 +8,6 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
 #include "core/io/decode.h"
-#include "core/io/views.h"
 #include "core/pipeline/check_inputs.h"
 #include "facet/io.h"
 

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/base/error_values.h"
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"
 #include "core/io/decode.h"
@@ -16,8 +15,7 @@
 #include "core/pipeline/validate.h"
 #include "facet/sequence.h"
 #include "facet/v1/partition_service.pb.h"
-#include "proto/convert/calibration.h"
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 #include "proto/convert/result.h"
 #include "server/jobs/images.h"
 

@@ -13,7 +13,7 @@
 #include "core/base/random.h"
 #include "core/base/simd.h"
 #include "core/eval/synthetic/world.h"
-#include "core/output/json.h"
+#include "core/output/encoders.h"
 #include "core/pipeline/option_table.h"
 #include "facet/sequence.h"
 #include "tests/worlds/suites.h"

@@ -5,7 +5,6 @@
 #include <cstdint>
 
 #include "core/io/decode.h"
-#include "core/io/views.h"
 #include "gtest/gtest.h"
 #include "tests/fuzz/byte_reader.h"
 #include "tests/fuzz/refusal.h"

@@ -11,7 +11,7 @@
 #include "core/pipeline/option_table.h"
 #include "facet/v1/partition_service.pb.h"
 #include "gtest/gtest.h"
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 #include "server/jobs/solve_job.h"
 #include "tests/fuzz/byte_reader.h"
 #include "tests/fuzz/refusal.h"

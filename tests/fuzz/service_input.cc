@@ -2,7 +2,7 @@
 
 #include "gtest/gtest.h"
 #include "proto/convert/result.h"
-#include "server/access/token_file.h"
+#include "server/access/credentials.h"
 #include "tests/fuzz/refusal.h"
 #include "tests/server/fakes.h"
 

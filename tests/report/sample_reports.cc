@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/output/report.h"
+#include "core/output/encoders.h"
 #include "core/scene/found_scene.h"
 
 namespace facet {

@@ -6,7 +6,7 @@
 
 #include "core/pipeline/option_table.h"
 #include "gmock/gmock.h"
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 #include "proto/convert/result.h"
 #include "proto/convert/status.h"
 #include "tests/server/fakes.h"

@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/base/error_values.h"
+#include "core/base/status.h"
 #include "core/io/codecs/encode.h"
 #include "core/pipeline/memory_estimate.h"
 #include "gmock/gmock.h"

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/output/object_ids.h"
+#include "core/output/preview.h"
 #include "core/pipeline/plan.h"
 #include "tests/support/data.h"
 #include "tests/support/status.h"

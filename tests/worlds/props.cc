@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/base/random.h"
+#include "tests/worlds/world_truth.h"
 
 namespace facet {
 namespace {
@@ -45,7 +46,7 @@ Texture Props::Paint(double blank_chance) {
 }
 
 WorldBox& Props::Begin(Spot spot, double yaw, double blank_chance) {
-  const double floor = world_.FloorAt(spot);
+  const double floor = FloorAt(world_, spot);
   thing_ = {.position = spot,
             .yaw = yaw,
             .texture = Paint(blank_chance),
@@ -66,7 +67,7 @@ WorldBox& Props::Part(Spot spot, double lift, Size size, double pitch) {
   const Spot camera = Turned(box.position, -box.yaw);
   const double gap = std::max(std::abs(camera.x) - size[0] / 2,
                               std::abs(camera.z) - size[2] / 2 * std::cos(pitch));
-  const double level = world_.FloorAt({});
+  const double level = FloorAt(world_, {});
   if (box.role != Role::kFloor && !box.fixed && gap < 0.25 * height_ &&
       box.lift < level + 1.25 * height_ && box.lift + size[1] > level) {
     spoiled_ = true;

@@ -112,7 +112,7 @@ class Builder : Props {
     Wall({-9, top[2] + Draw(0, 3)}, {9, top[2] + Draw(0, 3)}, 4);
     for (int count = Count(2, 9); count > 0; --count) {
       const Spot spot = InView(top[2]);
-      if (world_.FloorAt(spot) > 0) Crates(spot, 0.07 * height_, 0.55 * height_);
+      if (FloorAt(world_, spot) > 0) Crates(spot, 0.07 * height_, 0.55 * height_);
     }
   }
 
@@ -161,7 +161,7 @@ class Builder : Props {
   // Fits the baseline and the drive to what the camera sees. Nothing, if that is of no use.
   std::optional<World> Finish() {
     if (spoiled_) return std::nullopt;
-    pose_.height = height_ + world_.FloorAt({});
+    pose_.height = height_ + FloorAt(world_, {});
     world_.pose = [pose = pose_](int) { return pose; };
     constexpr int kShrink = 4;
     World small = world_;
@@ -194,14 +194,14 @@ class Builder : Props {
         if (std::abs(point.x()) < 0.7 * height_) speed = std::min(speed, std::abs(point.z()) / 4);
       }
     }
-    if (world_.FloorAt({}) > 0) speed = 0;  // A brink may lie under the view.
+    if (FloorAt(world_, {}) > 0) speed = 0;  // A brink may lie under the view.
     const double turn = Draw(-0.02, 0.02);
     world_.pose = [floors = std::move(small), start = pose_, speed, turn, fps = fps_](int frame) {
       CameraPose pose = start;
       const double way = speed * frame / fps;
       pose.yaw += speed > 0 ? turn * frame / fps : 0;
       pose.position = Turned({0, way}, (start.yaw + pose.yaw) / 2);
-      pose.height += floors.FloorAt(pose.position) - floors.FloorAt({});
+      pose.height += FloorAt(floors, pose.position) - FloorAt(floors, {});
       return pose;
     };
     return world_;

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "core/eval/synthetic/world.h"
-#include "core/eval/synthetic/world_truth.h"  // IWYU pragma: export
 #include "facet/solve.h"
+#include "tests/worlds/world_truth.h"  // IWYU pragma: export
 
 namespace facet {
 

@@ -19,7 +19,7 @@ class Judge {
  public:
   Judge(const World& world, int frame)
       : world_(&world), pose_(world.pose(frame)), to_world_(pose_.Rotation().data()) {
-    const double under_camera = world.FloorAt(pose_.position);
+    const double under_camera = FloorAt(world, pose_.position);
     level_ = std::isfinite(under_camera) ? under_camera : 0;
     step_ = WorldTruth::kStep * (pose_.height - level_);
     truth_ = {
@@ -45,8 +45,8 @@ class Judge {
 
  private:
   // Nothing beyond a brink.
-  std::optional<double> FloorAt(Spot spot) const {
-    const double floor = world_->FloorAt(spot);
+  std::optional<double> FloorUnder(Spot spot) const {
+    const double floor = FloorAt(*world_, spot);
     if (!std::isfinite(floor) || (floor == 0 && level_ > step_)) return std::nullopt;
     return floor;
   }
@@ -69,7 +69,7 @@ class Judge {
     }
     const double top = box.lift + box.size[1] * std::cos(box.pitch) +
                        box.size[2] / 2 * std::abs(std::sin(box.pitch));
-    if (top - FloorAt(box.position).value_or(level_) > step_) rises_.back() = true;
+    if (top - FloorUnder(box.position).value_or(level_) > step_) rises_.back() = true;
     return LastThing();
   }
 
@@ -79,8 +79,9 @@ class Judge {
     const Vector3d way = to_world_ * Vector3d(truth_.PointAt(x, y, world_->camera).data());
     const double elevation = pose_.height - way.y();
     const std::optional<double> floor =
-        label >= 0 && thing < 0 ? elevation
-                                : FloorAt({pose_.position.x + way.x(), pose_.position.z + way.z()});
+        label >= 0 && thing < 0
+            ? elevation
+            : FloorUnder({pose_.position.x + way.x(), pose_.position.z + way.z()});
     const double height = elevation - floor.value_or(level_);
     const bool flat = thing < 0 || (!backdrop && !rises_[thing] && height <= step_);
     truth_.height(x, y) = static_cast<float>(height);
@@ -109,6 +110,33 @@ class Judge {
 };
 
 }  // namespace
+
+RigidMotion CameraIn(const World& world, int reference, int frame) {
+  const CameraPose from = world.pose(reference);
+  const CameraPose to = world.pose(frame);
+  const Matrix3 back = Matrix3(from.Rotation().data()).transpose();
+  RigidMotion motion;
+  Matrix3::Map(motion.rotation.data()) = back * Matrix3(to.Rotation().data());
+  Vector3d::Map(motion.translation.data()) =
+      back * Vector3d(to.position.x - from.position.x, from.height - to.height,
+                      to.position.z - from.position.z);
+  return motion;
+}
+
+double FloorAt(const World& world, Spot spot) {
+  double highest = world.ground ? 0 : -std::numeric_limits<double>::infinity();
+  for (const WorldBox& box : world.boxes) {
+    if (box.role != WorldBox::Role::kFloor) continue;
+    const Eigen::Vector2d local = Eigen::Rotation2Dd(-box.yaw) *
+                                  Eigen::Vector2d(spot.x - box.position.x, spot.z - box.position.z);
+    const double sine = std::sin(box.pitch);
+    const double cosine = std::cos(box.pitch);
+    const double along_top = local.y() / cosine + box.size[1] * sine / cosine;
+    if (std::abs(local.x()) > box.size[0] / 2 || std::abs(along_top) > box.size[2] / 2) continue;
+    highest = std::max(highest, box.lift + box.size[1] * cosine + along_top * sine);
+  }
+  return highest;
+}
 
 std::array<double, 3> WorldTruth::PointAt(int x, int y, const StereoCamera& camera) const {
   return PointOf(x, y, camera.fx * camera.baseline / (disparity(x, y) + camera.disparity_offset),

@@ -14,6 +14,18 @@
 
 namespace facet {
 
+// Takes a point p to rotation * p + translation.
+struct RigidMotion {
+  std::array<double, 9> rotation = {};  // Row by row.
+  std::array<double, 3> translation = {};
+};
+
+// The left camera of `frame` in the coordinates of that of `reference`.
+RigidMotion CameraIn(const World& world, int reference, int frame);
+
+// The height of the highest floor at a place, be it a box or the ground; or minus infinity.
+double FloorAt(const World& world, Spot spot);
+
 struct WorldTruth {
   static constexpr double kStep = 0.125;  // In camera heights, as the clearance is.
   static constexpr double kClearance = 1.25;

@@ -55,9 +55,8 @@ struct Batch {
 
 absl::StatusOr<BatchList> LoadList(const std::filesystem::path& path) {
   FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path, kMaxTextBytes));
-  absl::StatusOr<BatchList> list = ParseBatchList(bytes);
-  if (!list.ok()) return About(path.string(), list.status());
-  for (BatchPair& pair : list->pairs) {
+  FACET_ASSIGN_OR_RETURN(BatchList list, About(path.string(), ParseBatchList(bytes)));
+  for (BatchPair& pair : list.pairs) {
     pair.first = path.parent_path() / pair.first;
     pair.second = path.parent_path() / pair.second;
   }

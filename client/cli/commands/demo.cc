@@ -10,7 +10,7 @@
 #include "core/eval/synthetic/scene.h"
 #include "core/eval/synthetic/world.h"
 #include "core/io/codecs/encode.h"
-#include "core/output/overlay.h"
+#include "core/output/preview.h"
 
 namespace facet {
 namespace {

@@ -12,7 +12,7 @@
 #include "core/base/status.h"
 #include "core/eval/measures.h"
 #include "core/io/decode.h"
-#include "core/output/json.h"
+#include "core/output/encoders.h"
 #include "core/pipeline/option_table.h"
 
 namespace facet {
@@ -41,9 +41,7 @@ struct EvalFlags {
 
 absl::StatusOr<Field> LoadScaled(const fs::path& path, const FieldScale& scale) {
   FACET_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
-  absl::StatusOr<Field> field = DecodeScaledField(bytes, scale);
-  if (!field.ok()) return About(path.string(), field.status());
-  return field;
+  return About(path.string(), DecodeScaledField(bytes, scale));
 }
 
 // The path itself, or the field in it if it is a result folder.
@@ -57,9 +55,9 @@ absl::StatusOr<fs::path> FindEstimate(const fs::path& path, Problem problem) {
     if (fs::exists(path / file, ignored)) return path / file;
   }
   return BadInput("USAGE",
-                  absl::StrFormat("the truth is %s, but the folder %s has no %s; give a field's "
-                                  "file, or the output of 'facet %s' with no --only that omits it",
-                                  stem, path.string(), name, stem));
+                  "the truth is %s, but the folder %s has no %s; give a field's file, or the "
+                  "output of 'facet %s' with no --only that omits it",
+                  stem, path.string(), name, stem);
 }
 
 void PrintTable(Problem problem, const Measures& measures) {

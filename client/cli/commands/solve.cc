@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <future>
 #include <memory>
-#include <utility>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
@@ -13,9 +12,8 @@
 #include "core/base/raster_memory.h"
 #include "core/base/status.h"
 #include "core/io/decode.h"
-#include "core/io/views.h"
-#include "core/output/json.h"
-#include "core/output/overlay.h"
+#include "core/output/encoders.h"
+#include "core/output/preview.h"
 
 namespace facet {
 namespace {

@@ -114,20 +114,11 @@ void ProgressBar::Above(const std::function<void()>& print) {
 }
 
 int ExitStatus(absl::StatusCode code) {
-  switch (code) {
-    case absl::StatusCode::kOk:
-      return 0;
-    case absl::StatusCode::kInvalidArgument:
-      return 2;
-    case absl::StatusCode::kUnavailable:
-    case absl::StatusCode::kResourceExhausted:
-    case absl::StatusCode::kDeadlineExceeded:
-      return 3;
-    case absl::StatusCode::kCancelled:
-      return kExitInterrupted;
-    default:
-      return 1;
-  }
+  using enum absl::StatusCode;
+  if (code == kOk) return 0;
+  if (code == kInvalidArgument) return 2;
+  if (code == kUnavailable || code == kResourceExhausted || code == kDeadlineExceeded) return 3;
+  return code == kCancelled ? kExitInterrupted : 1;
 }
 
 std::string FlagName(std::string api_name) {

@@ -9,12 +9,14 @@
 #include <optional>
 #include <stop_token>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/console/terminal.h"
+#include "facet/calibration.h"
 
 namespace facet {
 
@@ -98,6 +100,18 @@ struct VideoNeeds {
 // more than 8. FFmpeg decodes the next one while the caller works.
 absl::StatusOr<std::unique_ptr<Footage>> OpenVideo(const std::string& path, const VideoNeeds& needs,
                                                    const std::stop_token& interrupt);
+
+// video_lag.cc: by how many frames the two videos of a stereo camera start apart.
+
+// What rectifies raw views. It has no files for views that need none.
+struct RawCalibration {
+  std::vector<std::string_view> files;
+  CalibrationHints hints;
+};
+
+// The left video's frame n shows the moment of the right one's frame n + lag. It reads a few frames
+// around `start`, and leaves what is wrong with them for the solve to tell.
+int FindLag(Footage& left, Footage& right, int64_t start, RawCalibration calibration);
 
 }  // namespace facet
 

@@ -16,11 +16,10 @@ namespace {
 
 absl::Status UnequalLengths(const Footage& shorter, const std::string& frames,
                             const Footage& longer, const std::string& more) {
-  return BadInput(
-      "CLIP_LENGTH_MISMATCH",
-      absl::StrFormat("%s has %s, but %s has %s; give clips of one length, or choose frames that "
-                      "both have with --frames",
-                      shorter.facts().name, frames, longer.facts().name, more));
+  return BadInput("CLIP_LENGTH_MISMATCH",
+                  "%s has %s, but %s has %s; give clips of one length, or choose frames that both "
+                  "have with --frames",
+                  shorter.facts().name, frames, longer.facts().name, more);
 }
 
 absl::Status CheckExists(const std::string& path) {
@@ -152,9 +151,9 @@ absl::Status FrameSource::OpenFields() {
     const int64_t files = std::ssize(fields_[i]) + (input_.flow ? 1 : 0);
     if (!facts().exact || files == count() || HasFieldForEachFrame(fields_[i])) continue;
     return BadInput("CLIP_LENGTH_MISMATCH",
-                    absl::StrFormat("%s has %s, but the clip has %s; give one for each step", dir,
-                                    Counted(fields_[i].size(), "field"),
-                                    Counted(count().value_or(0) - (input_.flow ? 1 : 0), "step")));
+                    "%s has %s, but the clip has %s; give one for each step", dir,
+                    Counted(fields_[i].size(), "field"),
+                    Counted(count().value_or(0) - (input_.flow ? 1 : 0), "step"));
   }
   return absl::OkStatus();
 }
@@ -182,11 +181,10 @@ absl::Status FrameSource::ReadFields(int64_t number, ClipFrame& frame) const {
 }
 
 absl::Status FrameSource::WrongTimeCount(const std::string& frames) const {
-  return BadInput(
-      "TIMES_COUNT_MISMATCH",
-      absl::StrFormat("--times: %s has %s, but %s has %s; give one for each frame of "
-                      "the whole clip, also for those that --frames leaves out",
-                      input_.times, Counted(times_.size(), "time"), facts().name, frames));
+  return BadInput("TIMES_COUNT_MISMATCH",
+                  "--times: %s has %s, but %s has %s; give one for each frame of the whole clip, "
+                  "also for those that --frames leaves out",
+                  input_.times, Counted(times_.size(), "time"), facts().name, frames);
 }
 
 absl::StatusOr<std::optional<ClipFrame>> FrameSource::Read(int64_t number,

@@ -14,7 +14,6 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/input/footage.h"
-#include "client/cli/input/video_lag.h"
 
 namespace facet {
 

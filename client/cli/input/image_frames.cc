@@ -119,9 +119,9 @@ absl::StatusOr<Paths> ImagesIn(const std::string& dir, bool timed) {
   const auto tie = std::ranges::adjacent_find(paths, std::not_fn(before));
   if (!timed || !before.by_time || tie == paths.end()) return paths;
   return BadInput("TIME_INVALID",
-                  absl::StrFormat("the names of %s and %s are the same time; remove one of them, "
-                                  "or give the times with --fps or --times",
-                                  tie[0], tie[1]));
+                  "the names of %s and %s are the same time; remove one of them, or give the times "
+                  "with --fps or --times",
+                  tie[0], tie[1]);
 }
 
 }  // namespace

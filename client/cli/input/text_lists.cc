@@ -205,15 +205,15 @@ bool IsSpecial(char c) { return c == '/' || c == '\\' || absl::ascii_iscntrl(c);
 absl::Status TakeName(const std::string& name, int line, TakenNames& taken) {
   if (name.starts_with('.') || name.size() > kMaxNameBytes ||
       std::ranges::any_of(name, IsSpecial)) {
-    return BadInput("BAD_NAME", absl::StrCat("the name '", name,
-                                             "' must be a plain folder name: no slash, control "
-                                             "character or leading dot, and at most ",
-                                             kMaxNameBytes, " bytes"));
+    return BadInput("BAD_NAME",
+                    "the name '%s' must be a plain folder name: no slash, control character or "
+                    "leading dot, and at most %d bytes",
+                    name, kMaxNameBytes);
   }
   const auto [owner, is_new] = taken.emplace(absl::AsciiStrToLower(name), line);
   if (is_new) return absl::OkStatus();
-  return BadInput("DUPLICATE_NAME", absl::StrCat("line ", owner->second, " has the name '", name,
-                                                 "' already; choose another"));
+  return BadInput("DUPLICATE_NAME", "line %d has the name '%s' already; choose another",
+                  owner->second, name);
 }
 
 absl::StatusOr<BatchPair> ParseRow(const TableRow& row, const Columns& columns, TakenNames& taken) {
@@ -308,12 +308,11 @@ absl::StatusOr<BatchList> ParseBatchList(std::string_view bytes) {
 }
 
 absl::StatusOr<std::vector<double>> ReadTimes(const std::string& path) {
-  const absl::StatusOr<std::string> bytes = ReadFile(path, kMaxTextBytes);
-  if (!bytes.ok()) return About("--times", bytes.status());
+  FACET_ASSIGN_OR_RETURN(const std::string bytes, About("--times", ReadFile(path, kMaxTextBytes)));
   const auto refuse = [&path](const char* reason, const std::string& cause) {
-    return BadInput(reason, absl::StrFormat("--times: %s %s", path, cause));
+    return BadInput(reason, "--times: %s %s", path, cause);
   };
-  const absl::StatusOr<std::string> text = DecodeText(*bytes);
+  const absl::StatusOr<std::string> text = DecodeText(bytes);
   if (!text.ok()) return refuse("TIMES_UNREADABLE", "is not text; save it as text in UTF-8");
   std::vector<double> times;
   for (const TableRow& row : SplitTable(*text, ',')) {

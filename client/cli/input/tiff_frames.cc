@@ -8,7 +8,6 @@
 #include <cerrno>
 #include <system_error>
 
-#include "absl/strings/str_format.h"
 #include "client/cli/input/footage.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
@@ -98,9 +97,8 @@ bool CopyPage(TIFF* from, TIFF* to) {
 
 absl::Status DamagedAt(const std::string& path, int64_t page) {
   return BadInput("FILE_DAMAGED",
-                  absl::StrFormat("%s is cut off or damaged at frame %d, or is no TIFF file; get a "
-                                  "whole copy",
-                                  path, page));
+                  "%s is cut off or damaged at frame %d, or is no TIFF file; get a whole copy",
+                  path, page);
 }
 
 class TiffFrames : public Footage {

@@ -1,16 +1,15 @@
 // Views of one moment show each point on the same row, and what moves between two moments leaves
 // it. A motion along the rows passes for disparity, so there only the files' time stamps can tell.
 
-#include "client/cli/input/video_lag.h"
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <tuple>
 
+#include "client/cli/input/footage.h"
 #include "core/geometry/rectify.h"
 #include "core/image/filters.h"
-#include "core/matching/inspect/probes.h"
+#include "core/matching/inspect/inspect.h"
 #include "facet/io.h"
 
 namespace facet {

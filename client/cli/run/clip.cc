@@ -10,8 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/input/ffmpeg.h"
 #include "core/base/status.h"
-#include "core/output/json.h"
-#include "core/output/map.h"
+#include "core/output/encoders.h"
 #include "core/output/path.h"
 
 namespace facet {

@@ -8,10 +8,9 @@
 
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
-#include "core/io/views.h"
-#include "core/output/map.h"
-#include "core/output/overlay.h"
+#include "core/io/decode.h"
 #include "core/output/path.h"
+#include "core/output/preview.h"
 #include "core/pipeline/presets.h"
 #include "facet/io.h"
 

@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "client/lib/retry.h"
 #include "core/base/status.h"
-#include "server/access/token_file.h"
+#include "server/access/credentials.h"
 
 namespace facet {
 namespace {

@@ -2,16 +2,17 @@
 
 import abc
 import contextlib
+import functools
 import os
 import re
 import threading
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 import grpc
 
-from . import _api, _calibration, _errors, _frames, _options, _replies, _requests, _times
+from . import _api, _errors, _frames, _replies, _requests, _terms
 from ._channels import Channels, is_loopback
 from ._retry import retry
 from ._sequence import Replies, Sequence
@@ -21,8 +22,8 @@ from ._types import (
     ImageSource,
     InputWarning,
     LengthUnit,
+    OnProgress,
     OptionValue,
-    Progress,
     Raster,
     Result,
     ServerInfo,
@@ -75,7 +76,7 @@ class Calls(abc.ABC):
         right: ImageSource | None = None,
         *,
         side_by_side: bool = False,
-        calibration: _calibration.Calibration | None = None,
+        calibration: _terms.Calibration | None = None,
         calibration_unit: LengthUnit | None = None,
         calibration_cameras: tuple[int, int] | None = None,
         bgr: bool = False,
@@ -87,7 +88,7 @@ class Calls(abc.ABC):
         threads: int | None = None,
         max_pixels: int | None = None,
         timeout: float | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: OnProgress = None,
         **options: OptionValue | None,
     ) -> Result:
         """Partitions the disparity d of a rectified pair: left(x, y) shows right(x - d, y).
@@ -123,16 +124,16 @@ class Calls(abc.ABC):
             left=_requests.image("left", left, bgr),
             right=None if side_by_side and right is None else _requests.image("right", right, bgr),
             side_by_side=side_by_side,
-            calibration=_calibration.encode(calibration, calibration_unit, calibration_cameras),
+            calibration=_terms.calibration(calibration, calibration_unit, calibration_cameras),
             mask=_requests.mask(mask),
             initial_scale=initial_scale,
-            options=_options.encode(options),
+            options=_terms.encode_options(options),
             initial=_requests.initial(initial),
             initial_confidence=_requests.chances(initial_confidence),
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )
-        return self._solve("Disparity", request, _api.DisparityResponse, timeout, on_progress)
+        return self._solve("Disparity", request, timeout, on_progress)
 
     def flow(
         self,
@@ -148,7 +149,7 @@ class Calls(abc.ABC):
         threads: int | None = None,
         max_pixels: int | None = None,
         timeout: float | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: OnProgress = None,
         **options: OptionValue | None,
     ) -> Result:
         """Partitions the flow (u, v) between two frames: frame1(x, y) shows frame2(x + u, y + v).
@@ -159,14 +160,14 @@ class Calls(abc.ABC):
             frame1=_requests.image("frame1", frame1, bgr),
             frame2=_requests.image("frame2", frame2, bgr),
             mask=_requests.mask(mask),
-            options=_options.encode(options),
+            options=_terms.encode_options(options),
             initial=_requests.initial(initial),
             initial_confidence=_requests.chances(initial_confidence),
             initial_scale=initial_scale,
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )
-        return self._solve("Flow", request, _api.FlowResponse, timeout, on_progress)
+        return self._solve("Flow", request, timeout, on_progress)
 
     def flow_sequence(
         self,
@@ -182,7 +183,7 @@ class Calls(abc.ABC):
         threads: int | None = None,
         max_pixels: int | None = None,
         timeout: float | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: OnProgress = None,
         **options: OptionValue | None,
     ) -> Generator[Result, None, None]:
         """Yields the flow from each frame to the next, in regions that carry a `track_id`.
@@ -203,11 +204,11 @@ class Calls(abc.ABC):
         """
         mask_message = _requests.mask(mask)
         terms = _api.FlowSequenceRequest(
-            options=_options.encode(options),
+            options=_terms.encode_options(options),
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
         )
-        timed = _times.timed(zip(_frames.many("frames", frames)), frames, times, terms.options.rig)
+        timed = _frames.timed(zip(_frames.many("frames", frames)), frames, times, terms.options.rig)
         fields = _requests.fields(initial, initial_scale, initial_confidence)
         requests = (
             _api.FlowSequenceRequest(
@@ -218,7 +219,9 @@ class Calls(abc.ABC):
             )
             for number, ((frame,), time) in enumerate(timed)
         )
-        return self._steps("FlowSequence", terms, requests, timeout, on_progress)
+        stream = functools.partial(self._stream, "FlowSequence")
+        call = Sequence(stream, self._retry, terms, on_progress, frames_in_step=2)
+        return call.steps(requests, timeout)
 
     def disparity_sequence(
         self,
@@ -227,7 +230,7 @@ class Calls(abc.ABC):
         *,
         times: Times | None = None,
         side_by_side: bool = False,
-        calibration: _calibration.Calibration | None = None,
+        calibration: _terms.Calibration | None = None,
         calibration_unit: LengthUnit | None = None,
         calibration_cameras: tuple[int, int] | None = None,
         bgr: bool = False,
@@ -239,7 +242,7 @@ class Calls(abc.ABC):
         threads: int | None = None,
         max_pixels: int | None = None,
         timeout: float | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: OnProgress = None,
         **options: OptionValue | None,
     ) -> Generator[Result, None, None]:
         """Yields each frame's disparity, with tracks, and with a calibration also with motions.
@@ -250,14 +253,14 @@ class Calls(abc.ABC):
         """
         mask_message = _requests.mask(mask)
         terms = _api.DisparitySequenceRequest(
-            options=_options.encode(options),
+            options=_terms.encode_options(options),
             rasters=_requests.rasters(rasters),
             limits={"threads": threads, "max_pixels": max_pixels},
-            calibration=_calibration.encode(calibration, calibration_unit, calibration_cameras),
+            calibration=_terms.calibration(calibration, calibration_unit, calibration_cameras),
             side_by_side=side_by_side,
         )
         skipped: list[InputWarning] = []
-        timed = _times.timed(_frames.views(left, right, skipped), left, times, terms.options.rig)
+        timed = _frames.timed(_frames.views(left, right, skipped), left, times, terms.options.rig)
         fields = _requests.fields(initial, initial_scale, initial_confidence)
         requests = (
             _api.DisparitySequenceRequest(
@@ -271,59 +274,30 @@ class Calls(abc.ABC):
             )
             for number, ((first, second), time) in enumerate(timed)
         )
-        return self._steps("DisparitySequence", terms, requests, timeout, on_progress, skipped)
+        stream = functools.partial(self._stream, "DisparitySequence")
+        return Sequence(stream, self._retry, terms, on_progress).steps(requests, timeout, skipped)
+
+    def _retry(self, attempt: Callable[[float | None], Result], timeout: float | None) -> Result:
+        return retry(attempt, self._max_attempts, timeout, self._closed)
 
     def _solve(
-        self,
-        name: str,
-        request: _api.Message,
-        response_class: Any,
-        timeout: float | None,
-        on_progress: Callable[[Progress], object] | None,
+        self, name: str, request: _api.Message, timeout: float | None, on_progress: OnProgress
     ) -> Result:
         payload = _requests.serialize(request)
         reader = _replies.Reader(on_progress)
 
         def attempt(seconds: float | None) -> Result:
-            replies = self._stream(name, iter([payload]), response_class, seconds)
-            with contextlib.closing(replies):
+            with contextlib.closing(self._stream(name, iter([payload]), seconds, 0)) as replies:
                 return reader.read(replies, to_end=True)
 
-        result = retry(attempt, self._max_attempts, timeout, self._closed)
+        result = self._retry(attempt, timeout)
         for warning in result.summary.warnings:
             warnings.warn(warning, stacklevel=3)
         return result
 
-    def _steps(
-        self,
-        name: str,
-        terms: _api.Message,
-        requests: Iterator[_api.Message],
-        timeout: float | None,
-        on_progress: Callable[[Progress], object] | None,
-        first_warnings: Collection[InputWarning] = (),
-    ) -> Generator[Result, None, None]:
-        response_class = getattr(_api, f"{name}Response")
-        return Sequence(
-            open=lambda payloads, seconds, first_frame: self._stream(
-                name, payloads, response_class, seconds, first_frame
-            ),
-            retry=lambda attempt, seconds: retry(
-                attempt, self._max_attempts, seconds, self._closed
-            ),
-            terms=_requests.serialize(terms),
-            frames_in_step=2 if name == "FlowSequence" else 1,
-            on_progress=on_progress,
-        ).steps(map(_requests.serialize, requests), timeout, first_warnings)
-
     @abc.abstractmethod
     def _stream(
-        self,
-        name: str,
-        payloads: Iterator[bytes],
-        response_class: Any,
-        timeout: float | None,
-        first_frame: int = 0,
+        self, name: str, payloads: Iterator[bytes], timeout: float | None, first_frame: int
     ) -> Replies:
         """One attempt's replies. Closing it, as Ctrl-C does, stops the server's work."""
 
@@ -399,18 +373,13 @@ class Client(Calls):
         return _replies.server_info(_api.GetServerInfoResponse.FromString(reply))
 
     def _stream(
-        self,
-        name: str,
-        payloads: Iterator[bytes],
-        response_class: Any,
-        timeout: float | None,
-        first_frame: int = 0,
+        self, name: str, payloads: Iterator[bytes], timeout: float | None, first_frame: int
     ) -> Replies:
         with self._channels.borrow() as channel:
             method = channel.stream_stream(f"/{_api.SERVICE}/{name}")
             metadata = [*self._metadata, ("x-first-frame", str(first_frame))]
             call = method(payloads, timeout=timeout, metadata=metadata)
             try:
-                yield from map(response_class.FromString, call)
+                yield from map(getattr(_api, f"{name}Response").FromString, call)
             finally:
                 call.cancel()

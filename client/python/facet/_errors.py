@@ -57,19 +57,14 @@ _BY_CODE: dict[grpc.StatusCode, type[Error]] = {
 _CUT_OFF = (grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN)
 
 
-def request_too_large() -> InvalidArgument:
-    return InvalidArgument(
-        "the request is far over the server's limit in bytes; send smaller or compressed images",
-        "REQUEST_TOO_LARGE",
-    )
-
-
-def _proxy_refusal() -> InvalidArgument:
-    return InvalidArgument(
+def request_too_large(for_proxy: bool = False) -> InvalidArgument:
+    cause = (
         "a proxy before the server refuses messages over 4 MiB, which is gRPC's default; raise "
-        "the proxy's limit, or send smaller or compressed images",
-        "REQUEST_TOO_LARGE",
+        "the proxy's limit, or"
+        if for_proxy
+        else "the request is far over the server's limit in bytes;"
     )
+    return InvalidArgument(f"{cause} send smaller or compressed images", "REQUEST_TOO_LARGE")
 
 
 def client_closed() -> Cancelled:
@@ -82,7 +77,7 @@ def from_grpc(failure: grpc.RpcError) -> Error:
     reason, retry_delay = _read_details(failure)
     if not reason:
         if code == grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" in message:
-            return _proxy_refusal() if "vs. 4194304)" in message else request_too_large()
+            return request_too_large(for_proxy="vs. 4194304)" in message)
         if code in _CUT_OFF:
             return Unavailable(f"the call was cut off: {message}")
     return _BY_CODE.get(code, Error)(message, reason, retry_delay)

@@ -1,22 +1,112 @@
 """The calls that need no Client: they go to a private server, which the first of them starts."""
 
 import atexit
+import contextlib
 import os
+import shutil
+import subprocess
+import tempfile
 import threading
 from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
 
-from ._client import GRPC_STARTED, Calls
+from ._client import GRPC_STARTED, Calls, Client
 from ._errors import Cancelled, Error, Unavailable
-from ._process import ServerProcess
 from ._sequence import Replies
+
+_VARIABLE = "FACET_SERVER_PROGRAM"
+
+
+def _find_program() -> str:
+    if named := os.environ.get(_VARIABLE):
+        return named
+    # The package is installed as PREFIX/lib/PYTHON/PACKAGES/facet.
+    beside = [str(lib.parent / "bin") for lib in Path(__file__).parents[3:4] if lib.name == "lib"]
+    program = shutil.which("facet-server", path=os.pathsep.join(beside + os.get_exec_path()))
+    if program is None:
+        raise _not_started("it is neither beside this package nor on PATH")
+    return program
+
+
+def _not_started(cause: str) -> Error:
+    return Error(
+        f"cannot start facet-server: {cause}. Install facet's Debian package, or build the version "
+        f"that this package has and give the program's path in {_VARIABLE}. To call a server in a "
+        'container or on another machine, use facet.Client("HOST:PORT")',
+        "SERVER_NOT_STARTED",
+    )
+
+
+class _ServerProcess:
+    """Listens on a socket in a folder that only the user can enter.
+
+    The server ends and removes the folder when its standard input closes, which the kernel sees to
+    however this process ends. If the server is the first to go, a thread here removes the folder.
+    """
+
+    def __init__(self) -> None:
+        program = _find_program()
+        with contextlib.ExitStack() as undo:
+            folder = Path(tempfile.mkdtemp(prefix="facet-"))
+            undo.callback(shutil.rmtree, folder, ignore_errors=True)
+            # Named anew each time, since gRPC remembers the addresses that have failed.
+            socket = folder / f"{folder.name}.sock"
+            self._process = undo.enter_context(_spawn(program, socket))
+            undo.callback(self._process.kill)
+            self._await_listening(program)
+
+            # A socket's address has room for only 107 bytes, which the folder's path may exceed.
+            handle = os.open(folder, os.O_PATH)
+            undo.callback(os.close, handle)
+            self.client = undo.enter_context(Client(f"unix:/proc/self/fd/{handle}/{socket.name}"))
+            threading.Thread(target=self._clear_up_after, args=[folder], daemon=True).start()
+            self._undo = undo.pop_all()
+
+    def stop(self) -> int:
+        """Returns the exit status, which is the server's own if it had already ended."""
+        self._undo.close()
+        return self._process.wait()
+
+    def disown(self) -> None:
+        """After a fork, leaves it to the parent alone to keep the server alive."""
+        assert self._process.stdin
+        self._process.stdin.close()
+
+    def _await_listening(self, program: str) -> None:
+        assert self._process.stderr
+        said = []
+        with self._process.stderr as log:  # The server carries on without a reader.
+            for line in log:
+                if b" listening on " in line:
+                    return
+                said.append(line.decode(errors="replace").strip())
+        raise _not_started(f"{program} ended with status {self._process.wait()}, and said {said}")
+
+    def _clear_up_after(self, folder: Path) -> None:
+        self._process.wait()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _spawn(program: str, socket: Path) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(
+            [program, "--private", socket],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            # Settings that are meant for a public server could open a port, or ask for a token.
+            env={name: text for name, text in os.environ.items() if not name.startswith("FACET_")},
+            start_new_session=True,  # Ctrl-C goes to a whole process group.
+        )
+    except OSError as error:
+        raise _not_started(str(error)) from None
 
 
 class _LocalCalls(Calls):
     def __init__(self) -> None:
         super().__init__(max_attempts=2)  # The first may find that the server has died.
         self._lock = threading.RLock()
-        self._server: ServerProcess | None = None
+        self._server: _ServerProcess | None = None
         # A fork's child holds these for good: freeing one would cancel the parent's call.
         self._streams: set[Replies] = set()
         self._forked = False
@@ -32,17 +122,12 @@ class _LocalCalls(Calls):
         return "LOCAL"
 
     def _stream(
-        self,
-        name: str,
-        payloads: Iterator[bytes],
-        response_class: Any,
-        timeout: float | None,
-        first_frame: int = 0,
+        self, name: str, payloads: Iterator[bytes], timeout: float | None, first_frame: int
     ) -> Replies:
         self._refuse_if_forked()
         with self._lock:
-            server = self._server = self._server or ServerProcess()
-            replies = server.client._stream(name, payloads, response_class, timeout, first_frame)
+            server = self._server = self._server or _ServerProcess()
+            replies = server.client._stream(name, payloads, timeout, first_frame)
             self._streams.add(replies)
         try:
             for reply in replies:
@@ -58,7 +143,7 @@ class _LocalCalls(Calls):
                 self._streams.remove(replies)
                 replies.close()
 
-    def _stop(self, server: ServerProcess) -> int:
+    def _stop(self, server: _ServerProcess) -> int:
         with self._lock:
             if self._server is server:
                 self._server = None

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin,
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _api, _options
+from . import _api, _terms
 from ._errors import Error
-from ._types import Object, Progress, Region, Result, ServerInfo, Surface
+from ._types import Object, OnProgress, Progress, Region, Result, ServerInfo, Surface
 
 _T = TypeVar("_T")
 
@@ -20,7 +20,7 @@ _T = TypeVar("_T")
 class Reader:
     """Gathers one result, in as many attempts as it takes."""
 
-    def __init__(self, on_progress: Callable[[Progress], object] | None) -> None:
+    def __init__(self, on_progress: OnProgress) -> None:
         self._on_progress = on_progress
         self._fraction = 0.0  # The highest so far, so that a new attempt does not set it back.
 
@@ -89,7 +89,7 @@ def _converter(hint: Any, field: Any) -> Callable[[Any], Any]:
         names = _api.choices(field.enum_type)
         return lambda number: names.get(number, items[-1])  # The last stands for newer ones.
     if field.name == "options":
-        return _options.decode
+        return _terms.decode_options
     if field.message_type is None:
         return cast(Callable[[Any], Any], hint)
     getters = [get for _, get in _getters(hint, field.message_type)]

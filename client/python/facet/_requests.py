@@ -98,7 +98,8 @@ def fields(
             f"`{name}` ends before the clip; give one for each step", "CLIP_LENGTH_MISMATCH"
         )
 
-    for field, chance in zip(each("initial", values), each("initial_confidence", confidences)):
+    both = zip(each("initial", values), each("initial_confidence", confidences), strict=True)
+    for field, chance in both:
         yield {
             "initial": initial(field),
             "initial_scale": scale,

@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Callable, Collection, Generator, Iterator
 from typing import TypeAlias
 
-from . import _api, _errors, _replies
-from ._types import InputWarning, Progress, Result
+from . import _api, _errors, _replies, _requests
+from ._types import InputWarning, OnProgress, Result
 
 Replies: TypeAlias = Generator[_api.Message, None, None]
 
@@ -57,16 +57,17 @@ class Sequence:
     # One stream, with its timeout and the number in the clip of its first frame.
     open: Callable[[Iterator[bytes], float | None, int], Replies]
     retry: Callable[[Callable[[float | None], Result], float | None], Result]
-    terms: bytes  # What only a stream's first request has. Protobuf merges what is joined.
-    frames_in_step: int
-    on_progress: Callable[[Progress], object] | None
+    terms: _api.Message  # What only a stream's first request has. Protobuf merges what is joined.
+    on_progress: OnProgress
+    frames_in_step: int = 1
 
     def steps(
         self,
-        frames: Iterator[bytes],
+        requests: Iterator[_api.Message],
         timeout: float | None,
-        first_warnings: Collection[InputWarning],
+        first_warnings: Collection[InputWarning] = (),
     ) -> Generator[Result, None, None]:
+        frames = map(_requests.serialize, requests)
         deadline = None if timeout is None else time.monotonic() + timeout
         # The newest frame and the one before, which is all that another stream needs to go on.
         self._frames = list(itertools.islice(frames, self.frames_in_step))
@@ -112,7 +113,7 @@ class Sequence:
         self._streams += 1
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()  # None ends it.
         for index, frame in enumerate(self._frames):
-            self._outbox.put(frame if index else self.terms + frame)
+            self._outbox.put(frame if index else _requests.serialize(self.terms) + frame)
         if len(self._frames) < self.frames_in_step:
             self._outbox.put(None)
         self._replies: Replies = self.open(iter(self._outbox.get, None), seconds, self._oldest)

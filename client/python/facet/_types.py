@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import enum
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -318,6 +318,9 @@ class Progress:
     fraction: float  # Of the solve, or of a sequence's step. It never falls, even over a retry.
     iteration: int
     energy: float | None
+
+
+OnProgress: TypeAlias = Callable[[Progress], object] | None
 
 
 @dataclasses.dataclass(frozen=True)

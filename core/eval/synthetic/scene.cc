@@ -3,9 +3,35 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "core/base/random.h"
 
 namespace facet {
 namespace {
+
+// The distance stops growing at one pixel, which spares most points all divisions and roots.
+double SignedDistanceToPolygon(Point point, const std::vector<Point>& corners) {
+  double nearest = 1;
+  bool inside = false;  // Flips for each edge that a ray to the right crosses.
+  Point from = corners.back();
+  for (const Point to : corners) {
+    const Point edge = {to.x - from.x, to.y - from.y};
+    const Point offset = {point.x - from.x, point.y - from.y};
+    const double length_squared = edge.x * edge.x + edge.y * edge.y;
+    const double cross = edge.x * offset.y - edge.y * offset.x;
+    if ((from.y > point.y) != (to.y > point.y) && cross * edge.y > 0) inside = !inside;
+    if (cross * cross < length_squared) {
+      const double along =
+          std::clamp((offset.x * edge.x + offset.y * edge.y) / length_squared, 0.0, 1.0);
+      nearest = std::min(nearest, std::hypot(offset.x - along * edge.x, offset.y - along * edge.y));
+    }
+    from = to;
+  }
+  return inside ? -nearest : nearest;
+}
 
 // An affine map of the plane.
 struct Warp {
@@ -63,24 +89,12 @@ class PlacedLayer {
   Point high_ = {-Shape::kFar, -Shape::kFar};
 };
 
-// The scene as one image shows it: where each layer is at some time, seen from a camera that is
-// some baselines to the right of the left one.
+// The scene as one image shows it, with each layer where its warp takes it.
 class SceneView {
  public:
-  static SceneView FromCamera(const Scene& scene, int baselines) {
-    SceneView view(scene);
-    for (const Layer& layer : scene.layers) {
-      view.layers_.emplace_back(layer, Warp::Displacing(layer.disparity, {}, -baselines));
-    }
-    return view;
-  }
-
-  static SceneView AtTime(const Scene& scene, int time) {
-    SceneView view(scene);
-    for (const Layer& layer : scene.layers) {
-      view.layers_.emplace_back(layer, Warp::Displacing(layer.motion[0], layer.motion[1], time));
-    }
-    return view;
+  template <typename WarpOf>
+  SceneView(const Scene& scene, WarpOf warp_of) : scene_(&scene) {
+    for (const Layer& layer : scene.layers) layers_.emplace_back(layer, warp_of(layer));
   }
 
   const PlacedLayer& operator[](int layer) const { return layers_[layer]; }
@@ -112,8 +126,6 @@ class SceneView {
   }
 
  private:
-  explicit SceneView(const Scene& scene) : scene_(&scene) {}
-
   int LastLayer() const { return static_cast<int>(layers_.size()) - 1; }
 
   // Blends from the front, so that hidden textures are never sampled.
@@ -134,8 +146,11 @@ class SceneView {
   std::vector<PlacedLayer> layers_;
 };
 
-// The truth is the flow from the first view to the second.
-RenderedPair RenderViews(const SceneView& first, const SceneView& second) {
+// The truth is the flow from the view at `step` to the next. warp_of(layer, step) places a layer.
+template <typename WarpOf>
+RenderedPair RenderViews(const Scene& scene, int step, WarpOf warp_of) {
+  const SceneView first(scene, [&](const Layer& layer) { return warp_of(layer, step); });
+  const SceneView second(scene, [&](const Layer& layer) { return warp_of(layer, step + 1); });
   RenderedPair pair = {.first = first.Render(), .second = second.Render()};
   const int width = pair.first.width();
   const int height = pair.first.height();
@@ -157,17 +172,135 @@ RenderedPair RenderViews(const SceneView& first, const SceneView& second) {
   return pair;
 }
 
+AffineModel ModelThrough(Point point, double value, double dx, double dy) {
+  return {value - dx * point.x - dy * point.y, dx, dy};
+}
+
+// Shifts `center` by `shift`, and grows and turns the layer about it by small fractions.
+std::array<AffineModel, 2> MotionAbout(Point center, Point shift, double growth, double turn) {
+  return {ModelThrough(center, shift.x, growth, -turn),
+          ModelThrough(center, shift.y, turn, growth)};
+}
+
+Shape FivePointedStar(Point center, double radius, double angle) {
+  std::vector<Point> corners;
+  for (int i = 0; i < 10; ++i) {
+    const double reach = i % 2 == 0 ? radius : 0.58 * radius;
+    const double direction = angle + i * std::numbers::pi / 5;
+    corners.push_back(
+        {center.x + reach * std::sin(direction), center.y - reach * std::cos(direction)});
+  }
+  return Shape::Polygon(std::move(corners));
+}
+
 }  // namespace
 
+Shape Shape::Rectangle(Point center, double width, double height, double angle) {
+  const auto corner = [&](double x, double y) {
+    return Point{center.x + x * std::cos(angle) - y * std::sin(angle),
+                 center.y + x * std::sin(angle) + y * std::cos(angle)};
+  };
+  const double x = width / 2;
+  const double y = height / 2;
+  return Polygon({corner(-x, -y), corner(x, -y), corner(x, y), corner(-x, y)});
+}
+
+Shape Shape::Ellipse(Point center, double radius_x, double radius_y, double angle) {
+  const double cos = std::cos(angle);
+  const double sin = std::sin(angle);
+  const Point reach = {std::hypot(radius_x * cos, radius_y * sin),
+                       std::hypot(radius_x * sin, radius_y * cos)};
+  Shape shape;
+  shape.low_ = {center.x - reach.x, center.y - reach.y};
+  shape.high_ = {center.x + reach.x, center.y + reach.y};
+  shape.distance_ = [=](Point point) {
+    // (u, v) is on the unit circle at the edge. Dividing by the gradient gives pixels again.
+    const double u = ((point.x - center.x) * cos + (point.y - center.y) * sin) / radius_x;
+    const double v = ((point.y - center.y) * cos - (point.x - center.x) * sin) / radius_y;
+    const double radius = std::sqrt(u * u + v * v);
+    if (radius == 0) return -std::min(radius_x, radius_y);
+    const Point gradient = {u / radius_x, v / radius_y};
+    return (radius - 1) * radius / std::sqrt(gradient.x * gradient.x + gradient.y * gradient.y);
+  };
+  return shape;
+}
+
+Shape Shape::Polygon(std::vector<Point> corners) {
+  const auto [left, right] = std::ranges::minmax(corners, {}, &Point::x);
+  const auto [top, bottom] = std::ranges::minmax(corners, {}, &Point::y);
+  Shape shape;
+  shape.low_ = {left.x, top.y};
+  shape.high_ = {right.x, bottom.y};
+  shape.distance_ = [outline = std::move(corners)](Point point) {
+    return SignedDistanceToPolygon(point, outline);
+  };
+  return shape;
+}
+
 RenderedPair RenderStereo(const Scene& scene) {
-  RenderedPair pair = RenderViews(SceneView::FromCamera(scene, 0), SceneView::FromCamera(scene, 1));
+  RenderedPair pair = RenderViews(scene, 0, [](const Layer& layer, int baselines) {
+    return Warp::Displacing(layer.disparity, {}, -baselines);
+  });
   pair.truth.components.pop_back();
   for (float& value : pair.truth[0].values()) value = -value;  // Disparity is motion to the left.
   return pair;
 }
 
 RenderedPair RenderFlow(const Scene& scene, int time) {
-  return RenderViews(SceneView::AtTime(scene, time), SceneView::AtTime(scene, time + 1));
+  return RenderViews(scene, time, [](const Layer& layer, int at) {
+    return Warp::Displacing(layer.motion[0], layer.motion[1], at);
+  });
+}
+
+Scene DemoScene(int width, int height, uint64_t seed) {
+  // Lengths below are in the pixels of a 640 by 480 picture. Slopes need no scaling.
+  const double unit = std::min(width / 640.0, height / 480.0);
+  const auto place = [&](double x, double y) { return Point{x * width / 640, y * height / 480}; };
+  const auto shift = [&](double x, double y) { return Point{x * unit, y * unit}; };
+  uint64_t draws = 0;
+  const auto nudge = [&](double most) { return most * (2 * RandomFraction(seed, draws++) - 1); };
+  const auto place_near = [&](double x, double y) {
+    const double nudged_x = x + nudge(10);
+    return place(nudged_x, y + nudge(10));
+  };
+  const auto paint = [&](Texture::Color color) {
+    return Texture{.seed = RandomBits(seed, draws++), .color = color};
+  };
+
+  const Point middle = place(320, 240);
+  const Point horizon = place(320, 320);
+  const Point panel = place_near(165, 215);
+  const Point ball = place_near(335, 330);
+  const Point star = place_near(490, 150);
+  // Slopes across the whole picture shrink where it is wider or taller than four to three.
+  const Point spread = {640 * unit / width, 480 * unit / height};
+
+  Scene scene = {.width = width, .height = height};
+  scene.layers = {
+      {.texture = paint({0.42F, 0.54F, 0.68F}),
+       .disparity = ModelThrough(middle, 6 * unit, 0.006 * spread.x, 0),
+       .motion = {ModelThrough(middle, -2 * unit, 0.002 * spread.x, 0),
+                  ModelThrough(middle, -0.5 * unit, 0, 0.002 * spread.y)}},
+      {.shape =
+           Shape::Polygon({place(-640, 368), place(1280, 272), place(1280, 960), place(-640, 960)}),
+       .texture = paint({0.42F, 0.52F, 0.3F}),
+       .disparity = ModelThrough(horizon, 12 * unit, 0.004 * spread.x, 0.06 * spread.y),
+       .motion = {ModelThrough(horizon, -4.5 * unit, 0, -0.015 * spread.y),
+                  ModelThrough(horizon, 1.5 * unit, 0, 0.004 * spread.y)}},
+      {.shape = Shape::Rectangle(panel, 180 * unit, 260 * unit, -0.14 + nudge(0.05)),
+       .texture = paint({0.68F, 0.36F, 0.28F}),
+       .disparity = ModelThrough(panel, 22 * unit, -0.03, 0.004),
+       .motion = MotionAbout(panel, shift(6, 2), 0, 0.012)},
+      {.shape = Shape::Ellipse(ball, 115 * unit, 82 * unit, 0.35 + nudge(0.1)),
+       .texture = paint({0.5F, 0.38F, 0.66F}),
+       .disparity = ModelThrough(ball, 32 * unit, 0.015, 0.025),
+       .motion = MotionAbout(ball, shift(2, -6), 0.015, 0)},
+      {.shape = FivePointedStar(star, 115 * unit, 0.2 + nudge(0.15)),
+       .texture = paint({0.72F, 0.6F, 0.24F}),
+       .disparity = ModelThrough(star, 26 * unit, 0.02, -0.015),
+       .motion = MotionAbout(star, shift(-1, 6.5), 0, -0.018)},
+  };
+  return scene;
 }
 
 }  // namespace facet

@@ -233,33 +233,10 @@ Raster<int32_t> World::Labels(int frame) const {
   return labels;
 }
 
-RigidMotion World::CameraIn(int reference, int frame) const {
-  const Isometry3d between = CameraToWorld(pose(reference)).inverse() * CameraToWorld(pose(frame));
-  RigidMotion motion;
-  Eigen::Matrix3d::Map(motion.rotation.data()) = between.linear().transpose();
-  Vector3d::Map(motion.translation.data()) = between.translation();
-  return motion;
-}
-
 std::array<double, 3> World::CenterOf(int box, int frame) const {
   const Vector3d center =
       CameraToWorld(pose(frame)).inverse() * BoxToWorld(*this, boxes[box], frame).translation();
   return {center.x(), center.y(), center.z()};
-}
-
-double World::FloorAt(Spot spot) const {
-  double highest = ground ? 0 : -std::numeric_limits<double>::infinity();
-  for (const WorldBox& box : boxes) {
-    if (box.role != WorldBox::Role::kFloor) continue;
-    const Eigen::Vector2d local = Eigen::Rotation2Dd(-box.yaw) *
-                                  Eigen::Vector2d(spot.x - box.position.x, spot.z - box.position.z);
-    const double sine = std::sin(box.pitch);
-    const double cosine = std::cos(box.pitch);
-    const double along_top = local.y() / cosine + box.size[1] * sine / cosine;
-    if (std::abs(local.x()) > box.size[0] / 2 || std::abs(along_top) > box.size[2] / 2) continue;
-    highest = std::max(highest, box.lift + box.size[1] * cosine + along_top * sine);
-  }
-  return highest;
 }
 
 }  // namespace facet

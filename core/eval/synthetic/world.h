@@ -54,12 +54,6 @@ struct CameraPose {
   std::array<double, 9> Rotation() const;  // From its axes into the world's, row by row.
 };
 
-// Takes a point p to rotation * p + translation.
-struct RigidMotion {
-  std::array<double, 9> rotation = {};  // Row by row.
-  std::array<double, 3> translation = {};
-};
-
 struct World {
   // The labels of what is no box.
   static constexpr int32_t kGround = -1;
@@ -86,12 +80,8 @@ struct World {
   Field Flow(int frame, int to_frame) const;  // NaN for a point that ends behind the camera.
   Raster<int32_t> Labels(int frame) const;    // Indices into `boxes`, kGround or kBackdrop.
 
-  // The left camera of `frame` in the coordinates of that of `reference`.
-  RigidMotion CameraIn(int reference, int frame) const;
   // The middle of a box, in the coordinates of that frame's left camera.
   std::array<double, 3> CenterOf(int box, int frame) const;
-  // The height of the highest floor at a place, be it a box or the ground; or minus infinity.
-  double FloorAt(Spot spot) const;
 };
 
 }  // namespace facet

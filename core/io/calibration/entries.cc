@@ -1,21 +1,17 @@
-#include "core/io/calibration/entries.h"
+// A calibration file as named values, whatever its syntax.
 
 #include <ini.h>
 
-#include <algorithm>
 #include <cmath>
 #include <pugixml.hpp>
 #include <sstream>
-#include <string>
-#include <utility>
-#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
+#include "core/io/calibration/formats.h"
 #include "yaml-cpp/eventhandler.h"
 #include "yaml-cpp/exceptions.h"
 #include "yaml-cpp/parser.h"
@@ -39,7 +35,7 @@ std::string Trimmed(std::string_view text) {
 // alias cannot multiply anything.
 class Collector final : public YAML::EventHandler {
  public:
-  Entries Take() { return std::move(entries_); }
+  explicit Collector(Entries& entries) : entries_(entries) {}
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
@@ -104,7 +100,7 @@ class Collector final : public YAML::EventHandler {
   }
 
   std::vector<Collection> open_;
-  Entries entries_;
+  Entries& entries_;
 };
 
 // OpenCV's "%YAML:1.0" is no valid directive, and it needs no space after the colon of a key.
@@ -154,51 +150,25 @@ std::string_view Entries::Choose(std::initializer_list<std::string_view> names) 
   return found == names.end() ? *names.begin() : *found;
 }
 
-absl::StatusOr<std::string> Entries::Text(std::string_view name) const {
+std::string Entries::Text(std::string_view name) const {
   const auto found = entries_.find(KeyOf(name));
-  if (found == entries_.end()) {
-    return BadInput("CALIBRATION_INCOMPLETE",
-                    std::string(name) + " is missing; give the whole calibration");
-  }
-  if (found->second.ambiguous) {
-    return BadInput("CALIBRATION_INVALID",
-                    std::string(name) + " is given twice, with different values; keep one");
-  }
+  if (found == entries_.end())
+    Refuse(kIncomplete, "%s is missing; give the whole calibration", name);
+  if (found->second.ambiguous)
+    Refuse(kInvalid, "%s is given twice, with different values; keep one", name);
   return found->second.text;
 }
 
-absl::StatusOr<std::vector<double>> Entries::Numbers(std::string_view name) const {
-  FACET_ASSIGN_OR_RETURN(const std::string text, Text(name));
+std::vector<double> Entries::Numbers(std::string_view name) const {
   const std::vector<std::string> words =
-      absl::StrSplit(text, absl::ByAnyChar(" \t\n,;[]"), absl::SkipEmpty());
+      absl::StrSplit(Text(name), absl::ByAnyChar(" \t\n,;[]"), absl::SkipEmpty());
   std::vector<double> numbers;
   for (const std::string& word : words) {
     double& number = numbers.emplace_back();
-    if (!absl::SimpleAtod(word, &number) || !std::isfinite(number)) {
-      return BadInput("CALIBRATION_INVALID",
-                      absl::StrFormat("%s holds \"%s\", which is not a finite number",
-                                      std::string(name), Excerpt(word)));
-    }
+    if (!absl::SimpleAtod(word, &number) || !std::isfinite(number))
+      Refuse(kInvalid, "%s holds \"%s\", which is not a finite number", name, Excerpt(word));
   }
   return numbers;
-}
-
-absl::StatusOr<double> Entries::Number(std::string_view name) const {
-  FACET_ASSIGN_OR_RETURN(const std::vector<double> numbers, Exactly(1, name));
-  return numbers[0];
-}
-
-absl::StatusOr<double> Entries::NumberOr(std::string_view name, double if_missing) const {
-  return Has(name) ? Number(name) : if_missing;
-}
-
-absl::StatusOr<std::vector<double>> Entries::Exactly(size_t count, std::string_view name) const {
-  FACET_ASSIGN_OR_RETURN(std::vector<double> numbers, Numbers(name));
-  if (numbers.size() == count) return numbers;
-  return BadInput(
-      "CALIBRATION_INVALID",
-      absl::StrFormat("%s holds %d numbers, but must hold %d%s", std::string(name), numbers.size(),
-                      count, numbers.size() > count ? "; decimals take a point" : ""));
 }
 
 bool IsAnyOf(std::string_view value, std::initializer_list<std::string_view> names) {
@@ -248,15 +218,13 @@ std::pair<Entries, int> ReadIni(std::string_view text) {
 }
 
 // The XML of OpenCV's FileStorage. pugixml neither recurses nor expands a document's own entities.
-absl::StatusOr<Entries> ReadXml(std::string_view text) {
+Entries ReadXml(std::string_view text) {
   pugi::xml_document document;
   const pugi::xml_parse_result parsed =
       document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!parsed) {
-    return BadInput("CALIBRATION_INVALID",
-                    absl::StrFormat("the XML is damaged or cut off at line %d: %s",
-                                    1 + std::ranges::count(text.substr(0, parsed.offset), '\n'),
-                                    parsed.description()));
+    Refuse(kInvalid, "the XML is damaged or cut off at line %d: %s",
+           1 + std::ranges::count(text.substr(0, parsed.offset), '\n'), parsed.description());
   }
   Entries entries;
   for (const pugi::xml_node node : document.document_element().children()) {
@@ -271,18 +239,18 @@ absl::StatusOr<Entries> ReadXml(std::string_view text) {
   return entries;
 }
 
-absl::StatusOr<Entries> ReadYaml(std::string_view text) {
+Entries ReadYaml(std::string_view text) {
   std::istringstream stream(WithoutSurrogates(StandardYaml(text)));
-  Collector collector;
+  Entries entries;
+  Collector collector(entries);
   try {
     // The echo of a ROS topic repeats its message, so the first document is enough.
     YAML::Parser(stream).HandleNextDocument(collector);
   } catch (const YAML::Exception& error) {
-    return BadInput("CALIBRATION_INVALID",
-                    absl::StrFormat("the YAML or JSON is damaged or cut off at line %d: %s",
-                                    error.mark.line + 1, Excerpt(error.msg)));
+    Refuse(kInvalid, "the YAML or JSON is damaged or cut off at line %d: %s", error.mark.line + 1,
+           Excerpt(error.msg));
   }
-  return collector.Take();
+  return entries;
 }
 
 }  // namespace facet

@@ -1,4 +1,4 @@
-#include "core/matching/inspect/field_check.h"
+// Another method's field, held against the images and the request.
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,7 @@
 #include "core/image/filters.h"
 #include "core/image/gaps.h"
 #include "core/image/sampling.h"
-#include "core/matching/inspect/probes.h"
+#include "core/matching/inspect/inspect.h"
 
 namespace facet {
 namespace {
@@ -209,13 +209,10 @@ void CheckFieldRange(const Field& field, GivenRange range, std::vector<Warning>&
   const double outside = context.SumRows(field, [&](int y) {
     int count = 0;
     for (int x = 0; x < field.width(); ++x) {
-      count +=
-          std::ranges::any_of(field.components,
-                              [&](const Raster<float>& c) {
-                                return std::isfinite(c(x, y)) && (c(x, y) < min || c(x, y) > max);
-                              })
-              ? 1
-              : 0;
+      const auto strays = [&](const Raster<float>& c) {
+        return std::isfinite(c(x, y)) && (c(x, y) < min || c(x, y) > max);
+      };
+      count += std::ranges::any_of(field.components, strays) ? 1 : 0;
     }
     return count;
   }) / static_cast<double>(field[0].size());

@@ -134,12 +134,6 @@ bool IsInsideOut(const Image& left, const Image& right, const Raster<float>& dis
 
 // Whether two stereo views show each point in the same row, and if not, why.
 
-struct RowFault {
-  AffineModel offset;     // How many rows lower the right view shows each point.
-  std::string message;    // What was measured, and the cure.
-  bool hopeless = false;  // The disparities are wrong even with the offset removed.
-};
-
 // Good rigs are off by up to half a row at these sizes.
 constexpr float kMostRowsApart = 0.75F;
 constexpr float kMostTilt = 1.05F;  // The rows apart away from the middle.
@@ -176,52 +170,55 @@ double SupportOf(const AffineModel& offset, const std::vector<Probe>& probes) {
   return support;
 }
 
-// `rectified` says that facet has rectified the views itself.
-std::optional<RowFault> FindRowFault(const std::vector<Probe>& probes, const Image& left,
-                                     bool rectified) {
+void CheckRows(const std::vector<Probe>& probes, const Subject& subject, Inspection& inspection) {
   // What curves across the image, as in any real rig, the matcher takes up.
   const AffineModel offset = FitVerticalOffset(probes);
+  // If it is hopeless, the disparities are wrong even with the offset removed.
+  const auto fault = [&](bool hopeless, std::string message) {
+    inspection.vertical_offset = offset;
+    inspection.hopeless = hopeless;
+    inspection.misaligned = true;
+    inspection.warnings.push_back({"NOT_RECTIFIED", std::move(message)});
+  };
   const float rows = Quantile(probes, 0.5, &Probe::dy);
   if (std::abs(rows) > 2 &&
       Quantile(probes, 0.8, [](const Probe& p) { return std::abs(p.dx); }) < 1) {
-    return RowFault{
-        offset,
-        absl::StrFormat("`right` shows points about %.0f rows %s than `left` does but in the same "
-                        "columns, so the cameras seem to be above each other; turn both images a "
-                        "quarter turn %s",
-                        std::abs(rows), rows > 0 ? "lower" : "higher",
-                        rows > 0 ? "clockwise" : "anticlockwise"),
-        /*hopeless=*/true};
+    return fault(
+        /*hopeless=*/true,
+        absl::StrFormat(
+            "`right` shows points about %.0f rows %s than `left` does but in the same columns, so "
+            "the cameras seem to be above each other; turn both images a quarter turn %s",
+            std::abs(rows), rows > 0 ? "lower" : "higher",
+            rows > 0 ? "clockwise" : "anticlockwise"));
   }
 
   const auto rows_apart = [&](const Probe& p) {
     return static_cast<float>(std::abs(offset.At(p.x, p.y)));
   };
   const auto rows_at = [&](double x, double y) {
-    return offset.At(x * left.width(), y * left.height());
+    return offset.At(x * subject.first.width(), y * subject.first.height());
   };
   if (std::abs(rows_at(0.5, 0.5)) < kMostRowsApart && Quantile(probes, 0.6, rows_apart) < kMostTilt)
-    return std::nullopt;
+    return;
   // Any three probes fit an offset and its two slopes.
-  if (SupportOf(offset, probes) - 3 < kLeastGain * SupportOf({}, probes)) return std::nullopt;
+  if (SupportOf(offset, probes) - 3 < kLeastGain * SupportOf({}, probes)) return;
 
-  const char* cure = rectified ? "calibrate the cameras again, as `calibration` does not fit them"
-                               : "rectify the views with their calibration";
+  const char* cure = subject.rectified
+                         ? "calibrate the cameras again, as `calibration` does not fit them"
+                         : "rectify the views with their calibration";
   if (std::abs(offset.dy) > kMostGrowth) {
-    return RowFault{
-        offset,
-        absl::StrFormat("`right` shows the scene %.1f%% %s than `left` does, so the lenses differ "
-                        "or the rig moved between the two exposures; take both at the same "
-                        "instant, or else %s",
-                        100 * std::abs(offset.dy), offset.dy > 0 ? "larger" : "smaller", cure),
-        /*hopeless=*/true};
+    return fault(
+        /*hopeless=*/true,
+        absl::StrFormat(
+            "`right` shows the scene %.1f%% %s than `left` does, so the lenses differ or the rig "
+            "moved between the two exposures; take both at the same instant, or else %s",
+            100 * std::abs(offset.dy), offset.dy > 0 ? "larger" : "smaller", cure));
   }
-  return RowFault{
-      offset, absl::StrFormat("`right` shows points %.1f rows lower than `left` does (%.1f at "
-                              "the left edge, %.1f at the right, %.1f at the top, %.1f at the "
-                              "bottom); %s",
-                              rows_at(0.5, 0.5), rows_at(0, 0.5), rows_at(1, 0.5), rows_at(0.5, 0),
-                              rows_at(0.5, 1), cure)};
+  fault(/*hopeless=*/false,
+        absl::StrFormat("`right` shows points %.1f rows lower than `left` does (%.1f at the left "
+                        "edge, %.1f at the right, %.1f at the top, %.1f at the bottom); %s",
+                        rows_at(0.5, 0.5), rows_at(0, 0.5), rows_at(1, 0.5), rows_at(0.5, 0),
+                        rows_at(0.5, 1), cure));
 }
 
 constexpr char kViewsSwapped[] = "VIEWS_SWAPPED";
@@ -326,12 +323,7 @@ Inspection Diagnose(const Subject& subject, const Survey& survey, bool related, 
     if (subject.range) CheckMotions(survey.matched, *subject.range, warnings);
     return inspection;
   }
-  if (auto fault = FindRowFault(survey.matched, subject.first, subject.rectified)) {
-    inspection.vertical_offset = fault->offset;
-    inspection.hopeless = fault->hopeless;
-    inspection.misaligned = true;
-    warnings.push_back({"NOT_RECTIFIED", std::move(fault->message)});
-  }
+  CheckRows(survey.matched, subject, inspection);
   if (!inspection.hopeless) CheckDisparities(survey.matched, subject, inside_out, inspection);
   return inspection;
 }

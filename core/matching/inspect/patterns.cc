@@ -52,10 +52,8 @@ bool IsMosaic(const Image& image) {
   int count = 0;
   for (int row = 0; row < across; ++row) {
     for (int column = 0; column < across; ++column) {
-      count += ShowsMosaic(image.channels[0], 1 + (image.width() - 2) / across * column,
-                           1 + (image.height() - 2) / across * row)
-                   ? 1
-                   : 0;
+      const int left = 1 + (image.width() - 2) / across * column;
+      if (ShowsMosaic(image.channels[0], left, 1 + (image.height() - 2) / across * row)) ++count;
     }
   }
   return count > kLeastShare * across * across;

@@ -1,13 +1,14 @@
-#include "core/matching/inspect/probes.h"
+// A quick look at how two images relate, by matching a hundred corners with a wide search. It
+// assumes little, so it sees what a dense matcher would silently get wrong.
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
-#include <utility>
 
 #include "core/base/simd.h"
 #include "core/image/filters.h"
+#include "core/matching/inspect/inspect.h"
 #include "facet/result.h"
 
 namespace facet {

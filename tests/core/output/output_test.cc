@@ -9,7 +9,7 @@
 #include <string>
 
 #include "core/io/file.h"
-#include "core/output/json.h"
+#include "core/output/encoders.h"
 #include "core/output/path.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"

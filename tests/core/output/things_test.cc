@@ -11,9 +11,8 @@
 
 #include "core/geometry/depth.h"
 #include "core/io/file.h"
-#include "core/output/overlay.h"
+#include "core/output/encoders.h"
 #include "core/output/path.h"
-#include "core/output/ply.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
 #include "core/scene/found_scene.h"

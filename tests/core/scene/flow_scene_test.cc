@@ -13,7 +13,7 @@
 #include "core/eval/synthetic/scene.h"
 #include "core/eval/synthetic/world.h"
 #include "core/geometry/background_motion.h"
-#include "core/output/object_ids.h"
+#include "core/output/preview.h"
 #include "facet/io.h"
 #include "facet/sequence.h"
 #include "facet/solve.h"

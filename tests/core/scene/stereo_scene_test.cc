@@ -13,7 +13,7 @@
 
 #include "core/eval/synthetic/world.h"
 #include "core/io/file.h"
-#include "core/output/object_ids.h"
+#include "core/output/preview.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gmock/gmock.h"

@@ -15,6 +15,7 @@
 #include "tests/support/scenes.h"
 #include "tests/support/status.h"
 #include "tests/worlds/degrade.h"
+#include "tests/worlds/world_truth.h"
 
 namespace facet {
 namespace {
@@ -69,7 +70,7 @@ void ExpectPose(const Result& step, const RigidMotion& truth, double shift, doub
 
 // Over the ground, in that frame's camera.
 std::array<double, 3> VelocityOf(const World& world, int box, int frame) {
-  const RigidMotion before = world.CameraIn(frame, frame - 1);
+  const RigidMotion before = CameraIn(world, frame, frame - 1);
   std::array<double, 3> velocity = world.CenterOf(box, frame);
   for (size_t i = 0; i < 3; ++i) {
     velocity[i] -= before.translation[i];
@@ -104,7 +105,7 @@ TEST(StereoVideo, FollowsATurningCameraAndTwoMovers) {
     SCOPED_TRACE(frame);
     const Result step = Step(sequence, world, frame);
     test::ExpectExactPartition(step);
-    ExpectPose(step, world.CameraIn(frame - 1, frame), 0.005, 0.02);
+    ExpectPose(step, CameraIn(world, frame - 1, frame), 0.005, 0.02);
     EXPECT_LT(WrongShare(step.flow_to_previous, world.Flow(frame, frame - 1)), 0.03);
     for (int box = 0; box < 3; ++box) {
       const Object* object = ObjectOn(box, world.Labels(frame), step);
@@ -219,13 +220,13 @@ TEST(StereoVideo, GivesNoSureWrongPoseAndRecovers) {
   };
   Step(sequence, world, 0);
   EXPECT_TRUE(Warns(Step(sequence, world, 0), "REPEATED_FRAME"));
-  ExpectPose(Step(sequence, world, 2), world.CameraIn(0, 2), 0.03, 0.05);
+  ExpectPose(Step(sequence, world, 2), CameraIn(world, 0, 2), 0.03, 0.05);
   const Image blank = {std::vector(3, Raster<float>(world.width, world.height, 0.5F))};
   expect_unsure(Ok(sequence.Add(blank, blank)));
   expect_unsure(Step(sequence, world, 4));
-  ExpectPose(Step(sequence, world, 5), world.CameraIn(4, 5), 0.03, 0.05);
+  ExpectPose(Step(sequence, world, 5), CameraIn(world, 4, 5), 0.03, 0.05);
   expect_unsure(Step(sequence, elsewhere, 6));
-  ExpectPose(Step(sequence, elsewhere, 7), elsewhere.CameraIn(6, 7), 0.03, 0.05);
+  ExpectPose(Step(sequence, elsewhere, 7), CameraIn(elsewhere, 6, 7), 0.03, 0.05);
 }
 
 TEST(StereoVideo, TakesNoTruckForTheWorld) {

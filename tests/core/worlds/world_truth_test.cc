@@ -60,7 +60,7 @@ TEST(WorldTruth, MeasuresHeightsFromARamp) {
       {{.position = {0, 5}, .size = {9, 0.2, 20}, .lift = -0.2, .pitch = 0.1, .role = Role::kFloor},
        {.position = {0, 10.5}, .size = {1, 3, 1}}});
   const WorldTruth truth = TruthOf(world, 0);
-  EXPECT_NEAR(world.FloorAt({0, 10}), 0.5, 0.005);
+  EXPECT_NEAR(FloorAt(world, {0, 10}), 0.5, 0.005);
   EXPECT_NEAR(truth.height(120, 80), 1.475 - 0.5, 0.005);
   EXPECT_EQ(truth.kinds(120, 101), WorldTruth::kGround);
 }

@@ -1,13 +1,5 @@
 // The calibrations that come with benchmarks.
 
-#include <algorithm>
-#include <array>
-#include <span>
-#include <string>
-#include <utility>
-#include <vector>
-
-#include "absl/strings/str_format.h"
 #include "core/io/calibration/formats.h"
 
 namespace facet {
@@ -17,25 +9,19 @@ namespace {
 
 bool IsMiddlebury(const Entries& file) {
   // Kalibr's YAML also has a cam0, with its values in braces or on the lines below.
-  const std::string camera = file.Text("cam0").value_or("");
+  const std::string camera = file.TextIfAny("cam0");
   return (!camera.empty() && camera[0] != '{') || file.Has("doffs");
 }
 
-absl::StatusOr<Calibration> ReadMiddlebury(std::span<const Entries> files,
-                                           const CalibrationHints& /*hints*/) {
+Calibration ReadMiddlebury(EntryFiles files, const CalibrationHints& /*hints*/) {
   const Entries entries = Merged(files);
-  Calibration calibration;
-  StereoCamera& camera = calibration.rectified;
-  FACET_ASSIGN_OR_RETURN(const auto left, entries.Array<9>("cam0"));
-  camera = {.fx = left[0], .fy = left[4], .cx = left[2], .cy = left[5]};
-  FACET_ASSIGN_OR_RETURN(camera.baseline, entries.Number("baseline"));
-  if (entries.Choose({"doffs", "cam1"}) == "doffs") {
-    FACET_ASSIGN_OR_RETURN(camera.disparity_offset, entries.Number("doffs"));
-  } else {
-    FACET_ASSIGN_OR_RETURN(const auto right, entries.Array<9>("cam1"));
-    camera.disparity_offset = right[2] - left[2];
-  }
-  FACET_RETURN_IF_ERROR(ReadSize(entries, "image_size", calibration));
+  const auto left = entries.Array<9>("cam0");
+  const double baseline = entries.Number("baseline");
+  const double offset = entries.Choose({"doffs", "cam1"}) == "doffs"
+                            ? entries.Number("doffs")
+                            : entries.Array<9>("cam1")[2] - left[2];
+  Calibration calibration = {{left[0], left[4], left[2], left[5], baseline, offset}};
+  ReadSize(entries, "image_size", calibration);
   return calibration;
 }
 
@@ -45,39 +31,33 @@ absl::StatusOr<Calibration> ReadMiddlebury(std::span<const Entries> files,
 bool IsKitti(const Entries& file) {
   // In OpenCV's YAML, a tag follows such a name.
   return file.Has(file.Choose({"P_rect_00", "P_rect_02"})) ||
-         (file.Has(file.Choose({"P2", "P1"})) && file.Numbers(file.Choose({"P0", "P3"})).ok());
+         (file.Has(file.Choose({"P2", "P1"})) &&
+          Caught([&] { return file.Numbers(file.Choose({"P0", "P3"})); }).ok());
 }
 
-absl::StatusOr<Calibration> ReadKitti(std::span<const Entries> files,
-                                      const CalibrationHints& hints) {
+Calibration ReadKitti(EntryFiles files, const CalibrationHints& hints) {
   const Entries entries = Merged(files);
   // The colour cameras are 2 and 3. Some files have only the grey ones, and KITTI-360 has only two.
   const bool four = entries.Has(entries.Choose({"P2", "P_rect_02", "S_02"}));
   const auto [left, right] = hints.cameras.value_or(four ? std::array{2, 3} : std::array{0, 1});
-  Calibration calibration;
-  if (entries.Has("P2") || !entries.Has(entries.Choose({"P_rect_00", "P_rect_02"}))) {
-    FACET_ASSIGN_OR_RETURN(
-        calibration.rectified,
-        ReadProjections(entries, absl::StrFormat("P%d", left), absl::StrFormat("P%d", right)));
-    return calibration;
-  }
+  if (entries.Has("P2") || !entries.Has(entries.Choose({"P_rect_00", "P_rect_02"})))
+    return {ReadProjections(entries, absl::StrFormat("P%d", left), absl::StrFormat("P%d", right))};
   const std::array ids = {absl::StrFormat("%02d", left), absl::StrFormat("%02d", right)};
-  FACET_ASSIGN_OR_RETURN(calibration.rectified,
-                         ReadProjections(entries, "P_rect_" + ids[0], "P_rect_" + ids[1]));
-  FACET_RETURN_IF_ERROR(ReadSize(entries, "S_rect_" + ids[0], calibration));
+  Calibration calibration = {ReadProjections(entries, "P_rect_" + ids[0], "P_rect_" + ids[1])};
+  ReadSize(entries, "S_rect_" + ids[0], calibration);
   if (!entries.Has("K_" + ids[0])) return calibration;
   std::array<RawCamera, 2>& raw = calibration.raw.emplace();
   for (const int side : {0, 1}) {
-    FACET_ASSIGN_OR_RETURN(raw[side], ReadLens(entries, "K_" + ids[side], "D_" + ids[side]));
-    FACET_ASSIGN_OR_RETURN(raw[side].rotation, entries.Array<9>("R_rect_" + ids[side]));
+    raw[side] = ReadLens(entries, "K_" + ids[side], "D_" + ids[side]);
+    raw[side].rotation = entries.Array<9>("R_rect_" + ids[side]);
     if (raw[side].matrix[8] == 0) raw[side].matrix[8] = 1;  // As KITTI-360 writes it.
   }
   // Raw views have a size of their own, and the rectified camera holds for them only once
   // rectified.
-  const auto size = entries.Array<2>("S_" + ids[0]);
+  const auto size = Caught([&] { return entries.Array<2>("S_" + ids[0]); });
   if (size.ok() && *size == std::array<double, 2>{1.0 * hints.width, 1.0 * hints.height} &&
       (hints.width != calibration.width || hints.height != calibration.height)) {
-    FACET_RETURN_IF_ERROR(SetSize(hints.width, hints.height, calibration));
+    SetSize(hints.width, hints.height, calibration);
     calibration.derived = true;
   }
   return calibration;
@@ -87,25 +67,21 @@ absl::StatusOr<Calibration> ReadKitti(std::span<const Entries> files,
 
 bool IsEuroc(const Entries& file) { return file.Has("T_BS"); }
 
-absl::StatusOr<Calibration> ReadEuroc(std::span<const Entries> files,
-                                      const CalibrationHints& /*hints*/) {
-  if (files.size() != 2) {
-    return BadInput("CALIBRATION_INCOMPLETE",
-                    "a sensor.yaml describes one camera; give those of both cameras");
-  }
+Calibration ReadEuroc(EntryFiles files, const CalibrationHints& /*hints*/) {
+  if (files.size() != 2)
+    Refuse(kIncomplete, "a sensor.yaml describes one camera; give those of both cameras");
   std::array<RawCamera, 2> cameras;
   std::array<Pose, 2> to_body;
   for (const int i : {0, 1}) {
-    FACET_ASSIGN_OR_RETURN(cameras[i], ReadPinhole(files[i], ""));
-    FACET_ASSIGN_OR_RETURN(to_body[i], ReadPose(files[i], "T_BS"));
+    cameras[i] = ReadPinhole(files[i], "");
+    to_body[i] = ReadPose(files[i], "T_BS");
   }
   if ((to_body[1].inverse() * to_body[0]).translation().x() > 0) {  // The right camera came first.
     std::swap(cameras[0], cameras[1]);
     std::swap(to_body[0], to_body[1]);
   }
-  FACET_ASSIGN_OR_RETURN(Calibration calibration,
-                         DeriveCalibration(to_body[1].inverse() * to_body[0], cameras));
-  FACET_RETURN_IF_ERROR(ReadSize(Merged(files), "resolution", calibration));
+  Calibration calibration = DeriveCalibration(to_body[1].inverse() * to_body[0], cameras);
+  ReadSize(Merged(files), "resolution", calibration);
   return calibration;
 }
 
@@ -114,28 +90,26 @@ absl::StatusOr<Calibration> ReadEuroc(std::span<const Entries> files,
 constexpr size_t kProjectionSize = Projection().size();
 
 bool AreProjections(const Entries& file) {
-  const size_t count = file.Numbers(kWholeText).value_or(std::vector<double>()).size();
+  const size_t count = Caught([&] { return file.Numbers(kWholeText).size(); }).value_or(0);
   return count == kProjectionSize || count == 2 * kProjectionSize;
 }
 
-absl::StatusOr<Calibration> ReadBareProjections(std::span<const Entries> files,
-                                                const CalibrationHints& /*hints*/) {
+Calibration ReadBareProjections(EntryFiles files, const CalibrationHints& /*hints*/) {
   std::vector<double> all;
   for (const Entries& file : files) {
-    FACET_ASSIGN_OR_RETURN(const std::vector<double> numbers, file.Numbers(kWholeText));
+    const std::vector<double> numbers = file.Numbers(kWholeText);
     all.insert(all.end(), numbers.begin(), numbers.end());
   }
   if (all.size() != 2 * kProjectionSize) {
-    return BadInput("CALIBRATION_INCOMPLETE",
-                    "bare numbers must be two projection matrices; give the left camera's twelve, "
-                    "and then the right one's");
+    Refuse(kIncomplete,
+           "bare numbers must be two projection matrices; give the left camera's twelve, and then "
+           "the right one's");
   }
   Projection left;
   Projection right;
   std::copy_n(all.begin(), kProjectionSize, left.begin());
   std::copy_n(all.begin() + kProjectionSize, kProjectionSize, right.begin());
-  FACET_ASSIGN_OR_RETURN(const StereoCamera camera, CameraOfProjections(left, right));
-  return Calibration{.rectified = camera};
+  return {CameraOfProjections(left, right)};
 }
 
 }  // namespace

@@ -1,16 +1,8 @@
 // The files of programs that calibrate cameras, or that are set up with a calibration.
 
-#include <algorithm>
-#include <array>
 #include <cmath>
-#include <optional>
-#include <span>
-#include <string>
-#include <string_view>
-#include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "core/io/calibration/formats.h"
 
 namespace facet {
@@ -32,60 +24,62 @@ bool IsOpenCv(const Entries& file) {
   return file.Has(file.Choose({"Q", "P1", "P2", "T", OpenCvMatrix(file, 0)}));
 }
 
-absl::StatusOr<std::array<double, 9>> ReadRotation(const Entries& entries, std::string_view name) {
-  const auto vector = entries.Array<3>(name);
+std::array<double, 9> ReadRotation(const Entries& entries, std::string_view name) {
+  const auto vector = Caught([&] { return entries.Array<3>(name); });
   return vector.ok() ? RotationOfVector(*vector) : entries.Array<9>(name);
 }
 
-// Also returns the pair that the cameras are turned into, if the file leaves the rotations to us.
-absl::StatusOr<std::optional<StereoCamera>> ReadOpenCvRaw(const Entries& entries, bool has_pair,
-                                                          std::array<RawCamera, 2>& raw) {
-  for (const int side : {0, 1}) {
-    FACET_ASSIGN_OR_RETURN(
-        raw[side], ReadLens(entries, OpenCvMatrix(entries, side), OpenCvDistortion(entries, side)));
-  }
-  if (has_pair && entries.Has("R1")) {
-    FACET_ASSIGN_OR_RETURN(raw[0].rotation, ReadRotation(entries, "R1"));
-    FACET_ASSIGN_OR_RETURN(raw[1].rotation, ReadRotation(entries, "R2"));
-    return std::nullopt;
-  }
-  FACET_ASSIGN_OR_RETURN(const auto rotation, ReadRotation(entries, "R"));
-  FACET_ASSIGN_OR_RETURN(const auto translation, entries.Array<3>("T"));
-  return AlignCameras(PoseOf(rotation, Eigen::Vector3d(translation.data())), raw);
-}
-
-absl::StatusOr<StereoCamera> ReadOpenCvPair(const Entries& entries) {
-  if (entries.Choose({"P1", "Q"}) == "P1") return ReadProjections(entries, "P1", "P2");
+// From Q, which takes (x, y, disparity, 1) to a homogeneous point.
+StereoCamera ReadReprojection(const Entries& entries) {
   // Q is the same for a vertical rig.
-  if (const auto translation = entries.Array<3>("T"); translation.ok()) {
-    FACET_RETURN_IF_ERROR(BaselineOf(Eigen::Vector3d(translation->data())).status());
+  if (const auto t = Caught([&] { return entries.Array<3>("T"); }); t.ok())
+    BaselineOf(Eigen::Vector3d(t->data()));
+  const auto q = entries.Array<16>("Q");
+  constexpr std::array kZeros = {1, 2, 4, 6, 8, 9, 10, 12, 13};
+  if (q[0] == 0 || q[5] == 0 || q[14] == 0 ||
+      std::ranges::any_of(kZeros, [&](int i) { return q[i] != 0; })) {
+    Refuse(kInvalid,
+           "Q must be [1 0 0 -cx; 0 1 0 -cy; 0 0 0 f; 0 0 1/baseline offset/baseline], as "
+           "stereoRectify gives it");
   }
-  FACET_ASSIGN_OR_RETURN(const auto q, entries.Array<16>("Q"));
-  return CameraOfReprojection(q);
+  return {.fx = q[11] / q[0],
+          .fy = q[11] / q[5],
+          .cx = -q[3] / q[0],
+          .cy = -q[7] / q[5],
+          .baseline = BaselineOf({-q[0] / q[14], 0, 0}),
+          .disparity_offset = q[15] / q[14]};
 }
 
-absl::StatusOr<Calibration> ReadOpenCv(std::span<const Entries> files,
-                                       const CalibrationHints& /*hints*/) {
+Calibration ReadOpenCv(EntryFiles files, const CalibrationHints& /*hints*/) {
   const Entries entries = Merged(files);
   const bool has_pair = entries.Has(entries.Choose({"P1", "P2", "Q"}));
   const bool has_raw =
       entries.Has(OpenCvMatrix(entries, 0)) && entries.Has(entries.Choose({"R1", "R"}));
   if (!has_pair && !has_raw) {
-    return BadInput("CALIBRATION_INCOMPLETE",
-                    "an OpenCV calibration needs Q, or P1 and P2, or all of M1, D1, M2, D2, R and "
-                    "T; give both the intrinsics and the extrinsics");
+    Refuse(kIncomplete,
+           "an OpenCV calibration needs Q, or P1 and P2, or all of M1, D1, M2, D2, R and T; give "
+           "both the intrinsics and the extrinsics");
   }
   Calibration calibration;
-  FACET_RETURN_IF_ERROR(ReadSize(entries, "image_size", calibration));
+  ReadSize(entries, "image_size", calibration);
   if (has_raw) {
-    FACET_ASSIGN_OR_RETURN(const auto aligned,
-                           ReadOpenCvRaw(entries, has_pair, calibration.raw.emplace()));
-    if (aligned) calibration.rectified = *aligned;
-    calibration.derived = !has_pair;
+    std::array<RawCamera, 2> raw;
+    for (const int side : {0, 1})
+      raw[side] = ReadLens(entries, OpenCvMatrix(entries, side), OpenCvDistortion(entries, side));
+    if (has_pair && entries.Has("R1")) {
+      raw[0].rotation = ReadRotation(entries, "R1");
+      raw[1].rotation = ReadRotation(entries, "R2");
+      calibration.raw = raw;
+    } else {
+      const auto rotation = ReadRotation(entries, "R");
+      const Eigen::Vector3d translation(entries.Array<3>("T").data());
+      calibration = DeriveCalibration(PoseOf(rotation, translation), raw, calibration);
+    }
   }
-  if (has_pair) {
-    FACET_ASSIGN_OR_RETURN(calibration.rectified, ReadOpenCvPair(entries));
-  }
+  if (!has_pair) return calibration;
+  calibration.derived = false;
+  calibration.rectified = entries.Choose({"P1", "Q"}) == "P1" ? ReadProjections(entries, "P1", "P2")
+                                                              : ReadReprojection(entries);
   return calibration;
 }
 
@@ -108,8 +102,8 @@ struct RosCamera {
 // cameras share, such as "left_wrist", cancel out.
 int LeftnessOf(const Entries& file) {
   const std::string names =
-      absl::AsciiStrToLower(file.Text(file.Choose({"header.frame_id", "frame_id"})).value_or("") +
-                            " " + file.Text("camera_name").value_or(""));
+      absl::AsciiStrToLower(file.TextIfAny(file.Choose({"header.frame_id", "frame_id"})) + " " +
+                            file.TextIfAny("camera_name"));
   int leftness = 0;
   for (std::string_view rest = names; !rest.empty(); rest.remove_prefix(1))
     leftness += (rest.starts_with("left") ? 1 : 0) - (rest.starts_with("right") ? 1 : 0);
@@ -128,14 +122,13 @@ bool AreReversed(const RosCamera& first, const RosCamera& second) {
 
 // The matrices are for the whole sensor. This brings them to the images that were cut from it by
 // the region of interest, and then binned.
-absl::Status ApplyWindow(const Entries& file, RosCamera& camera) {
+void ApplyWindow(const Entries& file, RosCamera& camera) {
   constexpr std::array<std::array<const char*, 3>, 2> kNames = {
       {{"roi.x_offset", "roi.width", "binning_x"}, {"roi.y_offset", "roi.height", "binning_y"}}};
   for (const int axis : {0, 1}) {
-    FACET_ASSIGN_OR_RETURN(const double offset, file.NumberOr(kNames[axis][0], 0));
-    FACET_ASSIGN_OR_RETURN(const double length, file.NumberOr(kNames[axis][1], 0));
-    FACET_ASSIGN_OR_RETURN(double binning, file.NumberOr(kNames[axis][2], 0));
-    binning = std::max(binning, 1.0);
+    const double offset = file.NumberOrZero(kNames[axis][0]);
+    const double length = file.NumberOrZero(kNames[axis][1]);
+    const double binning = std::max(file.NumberOrZero(kNames[axis][2]), 1.0);
     const auto apply = [&](std::span<double> matrix) {
       const size_t columns = matrix.size() / 3;
       for (size_t i = 0; i < columns; ++i) {
@@ -147,37 +140,33 @@ absl::Status ApplyWindow(const Entries& file, RosCamera& camera) {
     apply(camera.raw.matrix);
     camera.size[axis] = std::floor((length > 0 ? length : camera.size[axis]) / binning);
   }
-  return absl::OkStatus();
 }
 
-absl::StatusOr<RosCamera> ReadRosCamera(const Entries& file, const Calibration& sensor,
-                                        const CalibrationHints& hints) {
+RosCamera ReadRosCamera(const Entries& file, const Calibration& sensor,
+                        const CalibrationHints& hints) {
   RosCamera camera = {.leftness = LeftnessOf(file)};
-  FACET_ASSIGN_OR_RETURN(camera.projection, file.Array<12>(RosProjection(file)));
-  FACET_ASSIGN_OR_RETURN(camera.raw, ReadLens(file, file.Choose({"camera_matrix", "K"}),
-                                              file.Choose({"distortion_coefficients", "D"})));
-  FACET_ASSIGN_OR_RETURN(camera.raw.rotation,
-                         file.Array<9>(file.Choose({"rectification_matrix", "R"})));
+  camera.projection = file.Array<12>(RosProjection(file));
+  camera.raw = ReadLens(file, file.Choose({"camera_matrix", "K"}),
+                        file.Choose({"distortion_coefficients", "D"}));
+  camera.raw.rotation = file.Array<9>(file.Choose({"rectification_matrix", "R"}));
   camera.size = {1.0 * sensor.width, 1.0 * sensor.height};
   // Some drivers state a window, and give the size and the matrices of their images all the same.
-  if (sensor.width == 0 || sensor.width != hints.width || sensor.height != hints.height) {
-    FACET_RETURN_IF_ERROR(ApplyWindow(file, camera));
-  }
+  if (sensor.width == 0 || sensor.width != hints.width || sensor.height != hints.height)
+    ApplyWindow(file, camera);
   return camera;
 }
 
-absl::StatusOr<Calibration> ReadRos(std::span<const Entries> files, const CalibrationHints& hints) {
+Calibration ReadRos(EntryFiles files, const CalibrationHints& hints) {
   Calibration calibration;
-  FACET_RETURN_IF_ERROR(ReadSize(Merged(files), "image_size", calibration));
-  FACET_ASSIGN_OR_RETURN(RosCamera left, ReadRosCamera(files.front(), calibration, hints));
-  FACET_ASSIGN_OR_RETURN(RosCamera right, ReadRosCamera(files.back(), calibration, hints));
+  ReadSize(Merged(files), "image_size", calibration);
+  RosCamera left = ReadRosCamera(files.front(), calibration, hints);
+  RosCamera right = ReadRosCamera(files.back(), calibration, hints);
   if (AreReversed(left, right)) std::swap(left, right);
   if (right.projection[3] == 0) left.projection[3] = std::abs(left.projection[3]);
   if (files.size() == 1) left.projection[3] = left.projection[7] = 0;
 
-  FACET_ASSIGN_OR_RETURN(calibration.rectified,
-                         CameraOfProjections(left.projection, right.projection));
-  FACET_RETURN_IF_ERROR(SetSize(left.size[0], left.size[1], calibration));
+  calibration.rectified = CameraOfProjections(left.projection, right.projection);
+  SetSize(left.size[0], left.size[1], calibration);
   // A driver that rectifies by itself may leave the raw camera at zero.
   const auto is_set = [](const RawCamera& raw) {
     return raw.matrix[0] != 0 && raw.rotation != std::array<double, 9>{};
@@ -194,41 +183,32 @@ std::string KalibrPrefix(int camera) { return absl::StrFormat("cam%d.", camera);
 
 bool IsKalibr(const Entries& file) { return file.Has("cam0.intrinsics"); }
 
-absl::StatusOr<Pose> ReadFromImu(const Entries& entries, int camera) {
+Pose ReadFromImu(const Entries& entries, int camera) {
   const std::string inverse = KalibrPrefix(camera) + "T_imu_cam";  // As OpenVINS has it.
   if (!entries.Has(inverse)) return ReadPose(entries, KalibrPrefix(camera) + "T_cam_imu");
-  FACET_ASSIGN_OR_RETURN(const Pose pose, ReadPose(entries, inverse));
-  return pose.inverse();
+  return ReadPose(entries, inverse).inverse();
 }
 
-absl::StatusOr<Pose> ReadKalibrPose(const Entries& entries, int left, int right) {
+Pose ReadKalibrPose(const Entries& entries, int left, int right) {
   const auto [first, last] = std::minmax(left, right);
   const auto link = [](int camera) { return KalibrPrefix(camera) + "T_cn_cnm1"; };
   if (!entries.Has(link(last)) &&
       entries.Has(entries.Choose({"cam0.T_cam_imu", "cam0.T_imu_cam"}))) {
-    FACET_ASSIGN_OR_RETURN(const Pose to_left, ReadFromImu(entries, left));
-    FACET_ASSIGN_OR_RETURN(const Pose to_right, ReadFromImu(entries, right));
-    return to_right * to_left.inverse();
+    const Pose to_left = ReadFromImu(entries, left);
+    return ReadFromImu(entries, right) * to_left.inverse();
   }
   Pose chain = Pose::Identity();
-  for (int camera = last; camera > first; --camera) {
-    FACET_ASSIGN_OR_RETURN(const Pose step, ReadPose(entries, link(camera)));
-    chain = chain * step;
-  }
+  for (int camera = last; camera > first; --camera) chain = chain * ReadPose(entries, link(camera));
   return left == first ? chain : chain.inverse();
 }
 
-absl::StatusOr<Calibration> ReadKalibr(std::span<const Entries> files,
-                                       const CalibrationHints& hints) {
+Calibration ReadKalibr(EntryFiles files, const CalibrationHints& hints) {
   const Entries entries = Merged(files);
   const std::array<int, 2> ids = hints.cameras.value_or(std::array{0, 1});
-  std::array<RawCamera, 2> cameras;
-  for (const int side : {0, 1}) {
-    FACET_ASSIGN_OR_RETURN(cameras[side], ReadPinhole(entries, KalibrPrefix(ids[side])));
-  }
-  FACET_ASSIGN_OR_RETURN(const Pose pose, ReadKalibrPose(entries, ids[0], ids[1]));
-  FACET_ASSIGN_OR_RETURN(Calibration calibration, DeriveCalibration(pose, cameras));
-  FACET_RETURN_IF_ERROR(ReadSize(entries, KalibrPrefix(ids[0]) + "resolution", calibration));
+  const std::array cameras = {ReadPinhole(entries, KalibrPrefix(ids[0])),
+                              ReadPinhole(entries, KalibrPrefix(ids[1]))};
+  Calibration calibration = DeriveCalibration(ReadKalibrPose(entries, ids[0], ids[1]), cameras);
+  ReadSize(entries, KalibrPrefix(ids[0]) + "resolution", calibration);
   return calibration;
 }
 
@@ -240,69 +220,61 @@ std::string LeftPrefix(const Entries& file) {
 
 bool IsOrbSlam(const Entries& file) { return file.Has(LeftPrefix(file) + "fx"); }
 
-absl::StatusOr<RawCamera> ReadOrbSlamCamera(const Entries& entries, const std::string& prefix) {
-  FACET_ASSIGN_OR_RETURN(const std::string type, entries.Text("Camera.type"));
-  FACET_ASSIGN_OR_RETURN(const auto intrinsics,
-                         ReadEach(entries, prefix, {"fx", "fy", "cx", "cy"}));
-  RawCamera camera = {.matrix = CameraMatrix(intrinsics),
+RawCamera ReadOrbSlamCamera(const Entries& entries, const std::string& prefix) {
+  const std::string type = entries.Text("Camera.type");
+  RawCamera camera = {.matrix = CameraMatrix(ReadEach(entries, prefix, {"fx", "fy", "cx", "cy"})),
                       .fisheye = IsAnyOf(type, {"KannalaBrandt8"})};
   if (camera.fisheye) {
-    FACET_ASSIGN_OR_RETURN(camera.distortion, ReadEach(entries, prefix, {"k1", "k2", "k3", "k4"}));
+    camera.distortion = ReadEach(entries, prefix, {"k1", "k2", "k3", "k4"});
   } else if (!IsAnyOf(type, {"PinHole"})) {
-    return BadInput(
-        "CALIBRATION_UNSUPPORTED",
-        absl::StrFormat("Camera.type is \"%s\"; give PinHole, KannalaBrandt8 or Rectified",
-                        Excerpt(type)));
+    Refuse(kUnsupported, "Camera.type is \"%s\"; give PinHole, KannalaBrandt8 or Rectified",
+           Excerpt(type));
   } else if (entries.Has(prefix + "k1")) {
-    FACET_ASSIGN_OR_RETURN(camera.distortion, ReadEach(entries, prefix, {"k1", "k2", "p1", "p2"}));
-    FACET_ASSIGN_OR_RETURN(camera.distortion.emplace_back(), entries.NumberOr(prefix + "k3", 0));
+    camera.distortion = ReadEach(entries, prefix, {"k1", "k2", "p1", "p2"});
+    camera.distortion.push_back(entries.NumberOrZero(prefix + "k3"));
   }
   return camera;
 }
 
 // Two raw cameras, and the pose of the right one in the frame of the left.
-absl::StatusOr<Calibration> ReadOrbSlamRaw(const Entries& entries) {
-  FACET_ASSIGN_OR_RETURN(const RawCamera left, ReadOrbSlamCamera(entries, LeftPrefix(entries)));
-  FACET_ASSIGN_OR_RETURN(const RawCamera right, ReadOrbSlamCamera(entries, "Camera2."));
-  FACET_ASSIGN_OR_RETURN(const Pose pose,
-                         ReadPose(entries, std::string(entries.Choose({"Stereo.T_c1_c2", "Tlr"}))));
+Calibration ReadOrbSlamRaw(const Entries& entries) {
+  const RawCamera left = ReadOrbSlamCamera(entries, LeftPrefix(entries));
+  const RawCamera right = ReadOrbSlamCamera(entries, "Camera2.");
+  const Pose pose = ReadPose(entries, std::string(entries.Choose({"Stereo.T_c1_c2", "Tlr"})));
   return DeriveCalibration(pose.inverse(), {left, right});
 }
 
 // A rectified camera, and perhaps the raw ones behind it.
-absl::StatusOr<Calibration> ReadOrbSlamRectified(const Entries& entries) {
-  FACET_ASSIGN_OR_RETURN(const auto k,
-                         ReadEach(entries, LeftPrefix(entries), {"fx", "fy", "cx", "cy"}));
+Calibration ReadOrbSlamRectified(const Entries& entries) {
+  const auto k = ReadEach(entries, LeftPrefix(entries), {"fx", "fy", "cx", "cy"});
   const std::string_view name = entries.Choose({"Stereo.b", "Camera.bf"});
-  FACET_ASSIGN_OR_RETURN(const double length, entries.Number(name));
+  const double length = entries.Number(name);
   Calibration calibration = {
       .rectified = {k[0], k[1], k[2], k[3], name == "Stereo.b" ? length : length / k[0]}};
   if (!entries.Has("LEFT.K")) return calibration;
-  FACET_ASSIGN_OR_RETURN(calibration.rectified, ReadProjections(entries, "LEFT.P", "RIGHT.P"));
+  calibration.rectified = ReadProjections(entries, "LEFT.P", "RIGHT.P");
   std::array<RawCamera, 2>& raw = calibration.raw.emplace();
   for (const int side : {0, 1}) {
     const std::string prefix = side == 0 ? "LEFT." : "RIGHT.";
-    FACET_ASSIGN_OR_RETURN(raw[side], ReadLens(entries, prefix + "K", prefix + "D"));
-    FACET_ASSIGN_OR_RETURN(raw[side].rotation, entries.Array<9>(prefix + "R"));
+    raw[side] = ReadLens(entries, prefix + "K", prefix + "D");
+    raw[side].rotation = entries.Array<9>(prefix + "R");
   }
   return calibration;
 }
 
-absl::StatusOr<Calibration> ReadOrbSlam(std::span<const Entries> files,
-                                        const CalibrationHints& hints) {
+Calibration ReadOrbSlam(EntryFiles files, const CalibrationHints& hints) {
   const Entries entries = Merged(files);
-  const bool raw = entries.Has("Camera2.fx") &&
-                   !IsAnyOf(entries.Text("Camera.type").value_or(""), {"Rectified"});
-  FACET_ASSIGN_OR_RETURN(Calibration calibration,
-                         raw ? ReadOrbSlamRaw(entries) : ReadOrbSlamRectified(entries));
-  FACET_ASSIGN_OR_RETURN(const double width, entries.NumberOr("Camera.width", 0));
-  FACET_ASSIGN_OR_RETURN(const double height, entries.NumberOr("Camera.height", 0));
-  FACET_RETURN_IF_ERROR(SetSize(width, height, calibration));
+  const bool raw =
+      entries.Has("Camera2.fx") && !IsAnyOf(entries.TextIfAny("Camera.type"), {"Rectified"});
+  Calibration calibration = raw ? ReadOrbSlamRaw(entries) : ReadOrbSlamRectified(entries);
+  const double width = entries.NumberOrZero("Camera.width");
+  const double height = entries.NumberOrZero("Camera.height");
+  SetSize(width, height, calibration);
   // ORB-SLAM needs the size of rectified views only for its window, so its own files state one size
   // for drives that were cropped a little differently.
   const auto near = [](double stated, int real) { return std::abs(stated - real) < 0.02 * stated; };
   if (!calibration.raw && near(width, hints.width) && near(height, hints.height))
-    FACET_RETURN_IF_ERROR(SetSize(hints.width, hints.height, calibration));
+    SetSize(hints.width, hints.height, calibration);
   return calibration;
 }
 

@@ -1,4 +1,4 @@
-#include "core/eval/synthetic/shape.h"
+#include "core/eval/synthetic/scene.h"
 
 #include <numbers>
 

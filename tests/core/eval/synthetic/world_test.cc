@@ -5,6 +5,7 @@
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "tests/worlds/world_truth.h"
 
 namespace facet {
 namespace {
@@ -80,7 +81,7 @@ TEST(World, GivesPlacesInTheCamerasCoordinates) {
                                                .yaw = frame * std::numbers::pi / 2};
                            },
                        .boxes = {{.position = {-6.5, 2}, .size = {1, 3, 1}}}};
-  const RigidMotion motion = world.CameraIn(0, 1);
+  const RigidMotion motion = CameraIn(world, 0, 1);
   EXPECT_THAT(motion.rotation, Pointwise(DoubleNear(1e-9), {0, 0, -1, 0, 1, 0, 1, 0, 0}));
   EXPECT_THAT(motion.translation, Pointwise(DoubleNear(1e-9), {0, 0, 2}));
   EXPECT_THAT(world.CenterOf(0, 1), Pointwise(DoubleNear(1e-9), {0.0, -0.5, 6.5}));

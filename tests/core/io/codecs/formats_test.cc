@@ -7,7 +7,6 @@
 
 #include "core/io/codecs/encode.h"
 #include "core/io/decode.h"
-#include "core/io/views.h"
 #include "tests/support/data.h"
 #include "tests/support/image_files.h"
 #include "tests/support/jpeg.h"

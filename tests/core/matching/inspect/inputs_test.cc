@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/eval/synthetic/scene.h"
-#include "core/matching/inspect/field_check.h"
+#include "core/matching/inspect/inspect.h"
 #include "core/matching/inspect/patterns.h"
 #include "core/matching/projection.h"
 #include "facet/solve.h"

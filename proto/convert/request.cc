@@ -1,12 +1,12 @@
-#include "proto/convert/options.h"
+#include "proto/convert/request.h"
 
 #include <algorithm>
 #include <optional>
+#include <string_view>
 #include <variant>
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "core/base/status.h"
 #include "core/pipeline/option_table.h"
 #include "proto/convert/fields.h"
@@ -92,11 +92,10 @@ absl::Status ReadOptions(const v1::Options& message, Options& options) {
        std::initializer_list<const Message*>{&message, &message.filter(), &message.rig()}) {
     const auto& unknown = part->GetReflection()->GetUnknownFields(*part);
     if (unknown.empty()) continue;
-    status.Update(
-        BadInput("OPTION_UNKNOWN",
-                 absl::StrFormat("this server does not know option number %d of `%s`; leave it "
-                                 "out, or upgrade the server",
-                                 unknown.field(0).number(), part->GetDescriptor()->name())));
+    status.Update(BadInput(
+        "OPTION_UNKNOWN",
+        "this server does not know option number %d of `%s`; leave it out, or upgrade the server",
+        unknown.field(0).number(), part->GetDescriptor()->name()));
   }
   return status;
 }
@@ -107,6 +106,31 @@ std::string ChoiceName(const google::protobuf::EnumValueDescriptor& value) {
   std::string name = absl::AsciiStrToLower(value.name().substr(prefix));
   std::ranges::replace(name, '_', '-');
   return name;
+}
+
+absl::StatusOr<Calibration> FromProto(const v1::Calibration& message, int width, int height) {
+  if (StereoCamera camera; message.has_camera() && ReadFields(message.camera(), camera))
+    return Calibration{.rectified = camera};
+  const v1::CalibrationFiles& files = message.files();
+  if (files.contents().empty()) {
+    return BadInput("CALIBRATION_INVALID",
+                    "`calibration` is empty; set its `files` or its `camera`");
+  }
+  if (!v1::LengthUnit_IsValid(files.unit())) {
+    return BadInput("CALIBRATION_INVALID", "`calibration_unit` is unknown; set it to a LengthUnit");
+  }
+  CalibrationHints hints = {.width = width, .height = height};
+  if (files.unit() != v1::LENGTH_UNIT_UNSPECIFIED)
+    hints.unit = static_cast<LengthUnit>(files.unit() - 1);
+  if (files.cameras_size() == 2) {
+    hints.cameras = {files.cameras(0), files.cameras(1)};
+  } else if (!files.cameras().empty()) {
+    return BadInput(
+        "OPTION_INVALID",
+        "`calibration_cameras` must be two numbers, the left camera's and the right one's");
+  }
+  const std::vector<std::string_view> contents(files.contents().begin(), files.contents().end());
+  return ReadCalibration(contents, hints);
 }
 
 }  // namespace facet
