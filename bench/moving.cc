@@ -40,7 +40,10 @@ class Lesson {
     Context context({.threads = 1});
     const absl::StatusOr<Result> result =
         RunStep(plan.ForSize(frame.first.width(), frame.first.height()),
-                {{Borrowed(frame.first), Borrowed(frame.second)}, frame.initial, frame.calibration},
+                {{Borrowed(frame.first), Borrowed(frame.second)},
+                 frame.initial,
+                 frame.initial_confidence,
+                 frame.calibration},
                 clip_, context);
     if (!result.ok()) return;  // The views seem swapped.
     for (const auto& [track_id, cues] : clip_.stereo.motions()) {

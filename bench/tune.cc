@@ -27,8 +27,9 @@ FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cel
                    smoothness, gradient_x_gain, gradient_y_gain, max_gradient_x_cost,
                    max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
                    jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
-                   most_rejected, rejected_odds, own_odds, blend_reach, hopeless_odds, sure_odds,
-                   repeat_share, pool_tolerance, sensor_noise, noise_for_detail, row_noise)
+                   most_rejected, own_odds, ahead_odds, half_ahead, blend_reach, hopeless_odds,
+                   sure_odds, repeat_share, pool_tolerance, sensor_noise, noise_for_detail,
+                   row_noise)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, last_sweeps, max_lookup_pixels,
                    refinement_rounds, relaxation_sweeps, proposals, proposal_divisor,
                    sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,
@@ -46,7 +47,7 @@ FACET_NAME_MEMBERS(PartitionTuning, rounds, passes, reach, lambda, edge_floor, e
                    guess_in_fit, fit_reach, inertia, hold, merge_share, obstacle_share, blank_price,
                    first_merge_share, sacrifice)
 FACET_NAME_MEMBERS(VoteTuning, tolerance, relative_tolerance, doubt, least_weight, size_lead,
-                   dissent, half_trust, lambda_share)
+                   dissent, half_trust, lambda_share, match_size)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AffineMethod, stereo, flow, vote, partition)
 
 namespace bench {

@@ -19,6 +19,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "core/base/raster_memory.h"
 #include "facet/version.h"
 #include "server/monitoring.h"
 #include "server/server.h"
@@ -164,11 +165,9 @@ void TerminateAtEndOfInput() {
 
 int Serve(Settings settings) {
   // With a heap for each thread, what one worker frees would be no use to the next, and the process
-  // would outgrow its limit. Keeping large blocks on that heap saves faulting them in for each
-  // call.
+  // would outgrow its limit.
   mallopt(M_ARENA_MAX, 1);
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  KeepLargeBlocks();
   std::signal(SIGPIPE, SIG_IGN);  // A log reader or a scraper may go away.
   // Blocked before any thread starts, so that all inherit the mask and only sigwait sees them.
   sigset_t signals;

@@ -55,7 +55,7 @@ FIGURES: dict[str, Tables] = QUALITY | {
     "experiments": paper.experiments,
     "speed": speed.beside_peers,
     "loop": each("From a camera to its objects", speed.whole_loop, "realtime"),
-    "command": each("The command", speed.command),
+    "waits": each("Milliseconds a step", speed.waits, "realtime"),
 }
 
 

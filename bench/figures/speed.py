@@ -1,7 +1,9 @@
-"""Times beside OpenCV's: of a solve, of a camera's whole loop, and of the command."""
+"""Times beside OpenCV's: of a solve, of a camera's whole loop, and of what users wait for."""
 
+import contextlib
 import itertools
-import json
+import re
+import shutil
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -23,6 +25,7 @@ from .suites import SUITES, Run, Suite
 THREADS = 2
 REPEATS = 3
 LOOP_STEPS = 300
+CLIP = 12  # Frames.
 
 
 def _time(scene: Scene, suite: Suite, method: str) -> Figures:
@@ -112,18 +115,39 @@ def whole_loop(data: Path, preset: str) -> Table:
     }
 
 
-def command(data: Path, preset: str) -> Table:
-    """What the `facet` on PATH spends outside its solve."""
-    table = {}
-    for problem, name in (("disparity", "stereo/cones"), ("flow", "flow/rubberwhale")):
-        scene = Scene(data / name)
-        inside, outside = [], []
-        with tempfile.TemporaryDirectory() as out:
-            words = ["facet", problem, scene.first, scene.second, "--preset", preset, "-qo", out]
-            for _ in range(11):
-                _, whole = peers.timed(subprocess.check_call, words)
-                summary = json.loads(Path(out, "regions.json").read_text())["summary"]
-                inside.append(summary["solve_ms"])
-                outside.append(whole - inside[-1])
-        table[name] = {"ms in the solve": median(inside), "Outside it": median(outside)}
+def waits(data: Path, preset: str) -> Table:
+    """From files to the answer, through the `facet` on PATH and through Python, at several sizes."""
+    drive = entries(data / "streets")[-1].resolve()
+    table: Table = {}
+    for width, height in ((320, 240), (1242, 375), (1920, 1080), (3840, 2160)):
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            views = {side: [f"{side}/{n}.jpg" for n in range(CLIP)] for side in ("left", "right")}
+            for side, names in views.items():
+                Path(side).mkdir()
+                for name, path in zip(names, entries(drive / side)):
+                    cv2.imwrite(name, cv2.resize(cv2.imread(str(path)), (width, height)))
+            subprocess.check_call(["ffmpeg", "-v", "error", "-i", "left/%d.jpg", "clip.mp4"])
+
+            def command(words: str) -> list[float]:
+                shutil.rmtree("out", ignore_errors=True)
+                flags = ["--preset", preset, "--json", "-qo", "out"]
+                text = subprocess.check_output(["facet", *words.split(), *flags], text=True)
+                return [float(ms) for ms in re.findall(r'"solve_ms": ([\d.]+)', text)]
+
+            def python(steps: Iterator[facet.Result]) -> list[float]:
+                return [step.summary.solve_ms for step in steps]
+
+            jobs: dict[str, Callable[[], list[float]]] = {
+                "A stereo pair": lambda: command("disparity left/0.jpg right/0.jpg"),
+                "A stereo clip": lambda: command("disparity left right"),
+                "Its tracks alone": lambda: command("disparity left right --only tracks.csv"),
+                "A video's tracks": lambda: command("flow clip.mp4 --only tracks.csv"),
+                "A stereo clip in Python": lambda: python(
+                    facet.disparity_sequence(views["left"], views["right"], preset=preset)
+                ),
+            }
+            for name, job in jobs.items():
+                solves, wall = min((peers.timed(job) for _ in range(REPEATS)), key=lambda r: r[1])
+                row = table.setdefault(name, {})
+                row |= {f"{width}x{height}": wall / len(solves), f"Solving {width}": fmean(solves)}
     return table

@@ -23,6 +23,7 @@
 #include "absl/strings/str_replace.h"
 #include "client/cli/commands/flags.h"
 #include "client/cli/console/terminal.h"
+#include "core/base/raster_memory.h"
 #include "core/base/status.h"
 #include "facet/version.h"
 
@@ -234,6 +235,7 @@ int main(int argc, char** argv) {
   // Under `ulimit -v`, a heap of 64 MiB for each thread would leave no room for the next thread.
   if (rlimit space = {}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
     mallopt(M_ARENA_MAX, 1);
+  facet::KeepLargeBlocks();
   const absl::Status status = facet::Run(argc, argv);
   if (absl::IsCancelled(status)) {
     facet::Say("facet: interrupted");

@@ -3,9 +3,11 @@
 #include "facet/client.h"
 
 #include <algorithm>
+#include <span>
 #include <thread>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "client/lib/connection.h"
 #include "client/lib/retry.h"
@@ -198,15 +200,21 @@ class SequenceStream {
 
   // Sends the requests, and reads the last of the `steps` that answer them. With none, the server
   // hears that no more will come, and says what is wrong with that.
-  absl::Status Step(std::vector<Request> requests, size_t steps, ResultReader& reader) {
+  absl::Status Step(std::span<const Request> requests, size_t steps, ResultReader& reader) {
     // A write blocks while the frame before it is queued, which is when progress has most to say.
-    writer_ = std::jthread([this, requests = std::move(requests), steps] {
+    writer_ = std::jthread([this, requests, steps] {
       for (const Request& request : requests) {
         if (!stream_->Write(request)) return;
       }
       if (steps == 0) stream_->WritesDone();
     });
     writes_done_ = steps == 0;
+    // The requests end with this call, even if a callback throws.
+    const absl::Cleanup abandon = [this] {
+      if (!writer_.joinable()) return;
+      call_->context.TryCancel();
+      writer_.join();
+    };
     for (size_t i = 0; i < std::max<size_t>(steps, 1); ++i) {
       if (!reader.Read<Response>(*stream_)) return Close();
     }
@@ -290,14 +298,14 @@ absl::Status SolveClip(const ServerAccess& server,
     ResultReader reader(control);
     int attempts = 0;
     const auto attempt = [&]() -> absl::Status {
-      if (attempts++ == 0 && !first) return stream->Step({frames.back()}, 1, reader);
+      if (attempts++ == 0 && !first) return stream->Step({&frames.back(), 1}, 1, reader);
       std::vector<Request> opening = frames;
       if (!opening.empty()) opening.front().MergeFrom(TermsOf(clip, control));
       FACET_ASSIGN_OR_RETURN(SharedChannel channel, server.Channel());
       stream.emplace(std::make_unique<Call>(server, std::move(channel), deadline, control.stop),
                      method, first ? 0 : newest - 1);
       const size_t steps = std::max<int64_t>(std::ssize(frames) + 1 - frames_in_step, 0);
-      return stream->Step(std::move(opening), steps, reader);
+      return stream->Step(opening, steps, reader);
     };
     FACET_RETURN_IF_ERROR(Retry(server.max_attempts, deadline, control.stop, attempt));
     FACET_ASSIGN_OR_RETURN(Result step, reader.Take());

@@ -175,6 +175,11 @@ std::future<void> PrepareMemory(size_t bytes) {
   });
 }
 
+void KeepLargeBlocks() {
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+}
+
 void ReleaseIdleMemory() {
   Pool().Trim();
   malloc_trim(0);

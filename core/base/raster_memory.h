@@ -61,6 +61,9 @@ class PagePool {
 // it.
 std::future<void> PrepareMemory(size_t bytes);
 
+// For a program's start. Keeping large blocks on the heap saves faulting them in for each step.
+void KeepLargeBlocks();
+
 // Returns to the system what is kept for reuse, here and in the C library's heap.
 void ReleaseIdleMemory();
 

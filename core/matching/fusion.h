@@ -21,10 +21,11 @@ struct VoteTuning {
   float relative_tolerance = 0.02F;
   float doubt = 0.15F;  // A vote weighs its odds, with this much added to the chance of an error.
   float least_weight = 0.02F;
-  float size_lead = 0.3F;  // At no size at all, it would weigh this share less.
+  float size_lead = 0.7F;  // At no size at all, it would weigh this share less.
   float dissent = 1;       // What the votes against take from the trust.
   float half_trust = 10;
-  float lambda_share = 1.4F;  // A solve that votes pays this much more for boundaries.
+  float match_size = 1.3F;    // The matches themselves vote as if they were of this size.
+  float lambda_share = 1.1F;  // A solve that votes pays this much more for boundaries.
 };
 
 // Each pixel takes the value that most weight agrees on. Its trust falls with every vote that found

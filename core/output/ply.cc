@@ -267,19 +267,29 @@ std::string PointCloudPly(const Result& result, const Image& picture) {
   const size_t count =
       std::ranges::count_if(result.depth.values(), [](float z) { return std::isfinite(z); });
   std::string bytes = absl::StrFormat(kHeader, count, kCloudProperties);
-  size_t at = bytes.size();
-  bytes.resize(at + count * sizeof(CloudVertex));
+  bytes.reserve(bytes.size() + count * sizeof(CloudVertex));
+  // Each column and each row has its own way from the camera, for a depth of 1.
+  std::vector<double> rights(result.depth.width());
+  for (int x = 0; x < result.depth.width(); ++x)
+    rights[x] =
+        PointOf(x, 0, 1, *result.camera, view)[0] - PointOf(x, 0, 0, *result.camera, view)[0];
+  const double origin = PointOf(0, 0, 0, *result.camera, view)[0];
+  std::vector<CloudVertex> row(result.depth.width());
   for (int y = 0; y < result.depth.height(); ++y) {
+    const double down = PointOf(0, y, 1, *result.camera, view)[1];
+    CloudVertex* vertex = row.data();
     for (int x = 0; x < result.depth.width(); ++x) {
       const float depth = result.depth(x, y);
-      if (!std::isfinite(depth)) continue;
-      const std::array<double, 3> point = PointOf(x, y, depth, *result.camera, view);
-      const CloudVertex vertex = {
-          static_cast<float>(point[0]), static_cast<float>(point[1]),   depth, colors(x, y),
-          result.labels(x, y),          result.confidence(x, y) / 255.F};
-      std::memcpy(&bytes[at], &vertex, sizeof(vertex));
-      at += sizeof(vertex);
+      *vertex = {static_cast<float>(origin + rights[x] * depth),
+                 static_cast<float>(down * depth),
+                 depth,
+                 colors(x, y),
+                 result.labels(x, y),
+                 result.confidence(x, y) / 255.F};
+      vertex += std::isfinite(depth) ? 1 : 0;
     }
+    bytes.append(reinterpret_cast<const char*>(row.data()),
+                 (vertex - row.data()) * sizeof(CloudVertex));
   }
   return bytes;
 }

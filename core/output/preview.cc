@@ -7,6 +7,8 @@
 #include <numeric>
 #include <vector>
 #include "core/base/context.h"
+#include "core/base/scan.h"
+#include "core/base/simd.h"
 #include "core/image/stretch.h"
 
 namespace facet {
@@ -37,12 +39,13 @@ Color FromOklch(double lightness, double chroma, double hue_degrees) {
           EncodeSrgb(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s)};
 }
 
+constexpr int kRampSteps = 512;
+
 // A spiral that starts light enough for dark outlines to show, and runs along the edge of sRGB.
 std::vector<Rgb> MakeRamp() {
-  constexpr int kSteps = 512;
   std::vector<Rgb> ramp;
-  for (int step = 0; step <= kSteps; ++step) {
-    const double t = static_cast<double>(step) / kSteps;
+  for (int step = 0; step <= kRampSteps; ++step) {
+    const double t = static_cast<double>(step) / kRampSteps;
     const double chroma = 0.14 + 0.04 * std::sin(std::numbers::pi * t);
     ramp.push_back(ToBytes(FromOklch(0.38 + 0.57 * t, chroma, 262 + 206 * t)));
   }
@@ -101,9 +104,16 @@ float Quantile(std::vector<float>& values, double fraction) {
 }
 
 void PaintDisparity(const Raster<float>& disparity, ColorScale scale, Raster<Rgb>& picture) {
-  for (size_t i = 0; i < picture.size(); ++i) {
-    const float position = (disparity[i] - scale.low) / (scale.high - scale.low);
-    picture[i] = std::isfinite(position) ? DisparityColor(position) : kUnknown;
+  std::vector<Rgb> colors = MakeRamp();
+  colors.push_back(kUnknown);
+  std::vector<int> steps(picture.width());
+  for (int y = 0; y < picture.height(); ++y) {
+    VectorFor(0, picture.width(), [scale, in = disparity.row(y), out = steps.data()](int x) {
+      const float position = (in[x] - scale.low) / (scale.high - scale.low);
+      out[x] = Select(0 * position == 0, Round(kRampSteps * Min(Max(0.F, position), 1.F)),
+                      kRampSteps + 1);
+    });
+    std::ranges::transform(steps, picture.row(y), [&](int step) { return colors[step]; });
   }
 }
 
@@ -120,12 +130,16 @@ void PaintFlow(const Field& flow, ColorScale scale, Raster<Rgb>& picture) {
 void DrawOutlines(const Raster<int32_t>& labels, Raster<Rgb>& picture) {
   for (int y = 0; y < labels.height(); ++y) {
     const int below = std::min(y + 1, labels.height() - 1);
-    for (int x = 0; x < labels.width(); ++x) {
-      const int right = std::min(x + 1, labels.width() - 1);
-      if (labels(x, y) == labels(right, y) && labels(x, y) == labels(x, below)) continue;
+    const auto shade = [&](int x) {
       Rgb& pixel = picture(x, y);
       for (uint8_t* value : {&pixel.red, &pixel.green, &pixel.blue}) *value /= 2;
-    }
+    };
+    const int last = labels.width() - 1;
+    const auto differs = [row = labels.row(y), next = labels.row(below)](int x) {
+      return ((row[x] ^ row[x + 1]) | (row[x] ^ next[x])) != 0;
+    };
+    ForWhere(last, differs, shade);
+    if (labels(last, y) != labels(last, below)) shade(last);
   }
 }
 
@@ -162,17 +176,22 @@ Rgb ObjectColor(const Object& object) {
 }
 
 Raster<Rgb> TrueColors(const Image& picture) {
-  Context context;
+  Context context({.threads = 1});
   const Band band = BandToStretch(picture, picture, context).value_or(Band{0, 1});
   const auto byte = [low = band.low, gain = 255 / (band.high - band.low)](float sample) {
-    // Quantize would call lrint, which takes several times as long. NaN becomes 0.
-    return static_cast<uint8_t>(std::min(std::max(0.0F, (sample - low) * gain + 0.5F), 255.0F));
+    // NaN becomes 0.
+    return static_cast<uint8_t>(
+        static_cast<int>(Min(Max(0.0F, (sample - low) * gain + 0.5F), 255.0F)));
   };
   const float* red = picture.channels.front().data();
   const float* green = picture.channels[picture.channels.size() / 2].data();
   const float* blue = picture.channels.back().data();
   Raster<Rgb> colors(picture.width(), picture.height());
-  for (Rgb& color : colors.values()) color = {byte(*red++), byte(*green++), byte(*blue++)};
+  VectorFor(0, static_cast<int>(colors.size()), [=, out = colors.data()](int i) {
+    out[i].red = byte(red[i]);
+    out[i].green = byte(green[i]);
+    out[i].blue = byte(blue[i]);
+  });
   return colors;
 }
 

@@ -74,7 +74,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
   };
   std::vector<ResultFile> files = {
       // These come first, because they may be refused.
-      {"disparity_kitti.png", choice.kitti && disparity, kFromField, [&] { return EncodeKittiPng(field); }},
+      {"disparity_kitti.png", choice.kitti && disparity, kFromField,
+       [&] { return EncodeKittiPng(field); }},
       {"flow_kitti.png", choice.kitti && flow, kFromField, [&] { return EncodeKittiPng(field); }},
       {"disparity.npy", choice.npy && disparity, kFromField, [&] { return EncodeFieldNpy(field); }},
       {"flow.npy", choice.npy && flow, kFromField, [&] { return EncodeFieldNpy(field); }},

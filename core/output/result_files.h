@@ -59,6 +59,7 @@ enum Source : uint8_t {
   kFromPicture = 16,  // The rectified views, if there are any.
   kFromFlow = 32,     // That to the previous frame.
   kFromKinds = 64,
+  kFromField = 128,
 };
 
 // Whether the ground and objects were looked for. The first release's server does not.

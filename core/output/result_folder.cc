@@ -121,6 +121,7 @@ absl::Status ResultFolder::CheckSteps(std::optional<size_t> count,
 
 absl::Status ResultFolder::Add(const std::string& name, std::string_view bytes) {
   added_[name] = Checksum(bytes);
+  added_bytes_ += std::ssize(bytes);
   return files_.Add(name, bytes);
 }
 

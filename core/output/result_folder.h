@@ -74,6 +74,8 @@ class ResultFolder {
   absl::Status Add(const std::string& name, std::string_view bytes);
   absl::StatusOr<std::filesystem::path> Reserve(const std::string& name);
 
+  int64_t added_bytes() const { return added_bytes_; }  // By Add.
+
   // Adds a file that will be the user's, so that no later result deletes it. Fails at once if a
   // file of that name holds anything else.
   absl::Status Give(const std::string& name, std::string_view bytes);
@@ -103,6 +105,7 @@ class ResultFolder {
   FolderLock lock_;
   StagedFiles files_{dir_, base_};  // After the lock, so that it is gone before the lock is.
   std::map<std::string, std::string> added_;  // With their checksums, but for reserved files.
+  int64_t added_bytes_ = 0;
   std::map<std::string, RunningChecksum> growing_;
 };
 

@@ -12,7 +12,7 @@ namespace facet {
 struct PartitionTuning {
   int rounds = 3;
   int passes = 2;  // Along all rows and columns, in each round.
-  int reach = 12;   // Each block chooses among the regions this many pixels around it.
+  int reach = 12;  // Each block chooses among the regions this many pixels around it.
 
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
   // models are multiples of it.
@@ -32,7 +32,7 @@ struct PartitionTuning {
   float near_price =
       0.064F;  // Stereo only: up to this, such a pixel pays for being near. It may be sky.
 
-  float unlikeness = 0.69F;  // About the price of a pixel that looks nothing like its target.
+  float unlikeness = 0.62F;  // About the price of a pixel that looks nothing like its target.
   // It is a capped price for each grey level of difference, in gradient plus in colour.
   float gradient_price = 0.25F;
   float max_gradient_cost = 0.61F;

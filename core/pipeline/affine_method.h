@@ -28,6 +28,7 @@ struct Haste {
 struct Look {
   double size = 1;        // As a share of the working grid's.
   bool backward = false;  // From the second image to the first.
+  float smoothness = 1;   // Of the stereo matcher, over the usual.
 };
 
 struct AffineMethod {

@@ -32,8 +32,9 @@ Vote VoteOf(Look look, Plan plan, const ImagePair& pair, int64_t min_area, const
   method.partition.lambda *= method.vote.lambda_share;
   method.partition.rounds = 2;
   method.constant = false;
+  method.stereo.smoothness *= look.smoothness;
   plan.scale *= look.size;
-  const bool is_matched = look.size == 1 && !look.backward;
+  const bool is_matched = look.size == 1 && !look.backward && look.smoothness == 1;
   Estimate estimate =
       method.Divide(seen, is_matched ? evidence : method.Match(seen, context),
                     grid.Enter(RegionLimits{min_area}), nullptr, /*draft=*/true, context);
@@ -56,7 +57,7 @@ void TakeMoreLooks(const Plan& plan, const ImagePair& pair, int64_t min_area, Ev
   }
   if (votes.empty()) return;
   // The matches themselves have what no plane holds, and the finest detail.
-  votes.push_back({std::move(evidence.matches.forward), 1.15F});
+  votes.push_back({std::move(evidence.matches.forward), method.vote.match_size});
   evidence.matches.forward = Decide(votes, method.vote, context);
 }
 

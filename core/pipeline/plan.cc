@@ -43,8 +43,9 @@ Plan Plan::ForSize(int width, int height) const {
   if (!budget || request.scale) return sized;
   // The longer side is usually a row, and whole blocks leave its vector loops no remainder.
   const int longer = std::max(width, height);
-  const double scale = std::min(budget->least_scale, std::sqrt(budget->most_pixels / width / height));
-  const double blocks = std::round(scale * longer / BlockGrid::kSide);
+  const double share =
+      std::min(budget->least_scale, std::sqrt(budget->most_pixels / width / height));
+  const double blocks = std::round(share * longer / BlockGrid::kSide);
   const double side = std::max<double>(budget->side, blocks * BlockGrid::kSide);
   sized.request.scale = sized.scale = std::min(side / longer, 1.0);
   return sized;

@@ -18,16 +18,17 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .jump_price = 0.8F,
                                          .knee = 0.15F,
                                          .cap = 6,
-                                         .guess = 0.07F,
+                                         .guess = 0.09F,
                                          .near_price = 0,
-                                         .unlikeness = 1,
+                                         .unlikeness = 0.7F,
                                          .gradient_price = 0.26F,
                                          .color_price = 0.02F,
                                          .vertical_share = 0.5F,
                                          .contrast_leeway = 0,
                                          .noise_share = 0,
                                          .conflict = 0,
-                                         .fit_reach = 1, .merge_share = 0.55,
+                                         .fit_reach = 1,
+                                         .merge_share = 0.55,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.
@@ -43,13 +44,18 @@ PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
 }
 
 // Fewer seeds and motions for flow, and one short round of partitioning.
-void Hasten(AffineMethod& method) {
+void Hasten(AffineMethod& method, bool own_flow) {
   method.flow = {
       .seed_spacing = 4, .refinement_rounds = 0, .proposal_divisor = 8, .neighbours = 14};
   method.partition.rounds = method.partition.passes = 1;
   method.partition.reach = 2;
-  method.stereo.own_odds = 0.35F;  // With one round, the partition mends less of the finer noise.
+  method.stereo.sure_odds = 3.2F;
+  method.stereo.own_odds = 0.7F;  // With one round, the partition mends less of the finer noise.
   method.partition.noise_share = 0;
+  if (!own_flow) return;
+  // Boundaries have had no refinement, so they rest more on the looks.
+  method.partition.unlikeness = 1;
+  method.partition.guess = 0.07F;
 }
 
 struct ValueText {
@@ -93,7 +99,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   if (given) method.partition = ForGivenField(method.partition, problem);
   const bool flow = problem == Problem::kFlow;
   if (preset == Preset::kFast) {
-    Hasten(method);
+    Hasten(method, flow && !given);
     // A given field may be exact.
     if (!given) method.haste = {.side = 640, .least_scale = flow ? 0.875 : 0.6};
     method.stereo.max_whole_range_cells = 2e6;
@@ -103,11 +109,12 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.flow.proposals = 100;
     method.flow.smoothness = 0.9F;
   } else if (preset == Preset::kRealtime) {
-    Hasten(method);
+    Hasten(method, flow && !given);
     method.haste = {.side = 352, .least_scale = flow ? 0.44 : 0.36, .most_pixels = 130'000};
     method.stereo.max_whole_range_cells = 1e6;
     method.stereo.glance_cells = method.stereo.survey_cells = 6e5;
     method.stereo.slack = 1;
+    method.stereo.own_odds = 0.35F;
     method.flow.max_lookup_pixels = 30'000;
     method.flow.relaxation_sweeps = 4;
     method.flow.proposals = 40;
@@ -120,13 +127,25 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
       method.partition.cap *= 0.75F;
     }
   } else if (preset == Preset::kBest) {
-    method.flow = {.search_rounds = 2, .last_sweeps = 4, .relaxation_sweeps = 8, .proposals = 200, .sharing_rounds = 3, .rematches = 1};
+    method.flow = {.search_rounds = 2,
+                   .last_sweeps = 4,
+                   .relaxation_sweeps = 8,
+                   .proposals = 200,
+                   .sharing_rounds = 3,
+                   .rematches = 1};
     if (!given) method.looks = {{1}, {1, true}, {0.7}, {0.5}};
     if (flow) {
       // Fast motions differ by more, and a smaller size loses what is small.
-      method.vote = {.tolerance = 2, .relative_tolerance = 0.1F, .size_lead = 0.8F, .dissent = 0.5F, .half_trust = 2};
+      method.vote = {.tolerance = 2,
+                     .relative_tolerance = 0.1F,
+                     .size_lead = 0.8F,
+                     .dissent = 0.5F,
+                     .half_trust = 2,
+                     .lambda_share = 1.4F};
     } else if (!given) {
-      method.looks.insert(method.looks.end(), {{0.7, true}, {0.35}});
+      method.looks.insert(method.looks.end(),
+                          {{0.7, true}, {0.35}, {1, false, 0.6F}, {1, true, 1.6F}});
+      method.partition.lambda = 6.5;  // What a vote agrees on has been smoothed once already.
     }
   }
   // Stereo matches flow only between the frames of a clip, for which none of the above holds.

@@ -21,7 +21,7 @@ void Doubt(const ImagePair& pair, const Raster<float>& grey, bool hopeless, Esti
            Context& context) {
   Raster<uint8_t>& trust = estimate.matches.trust;
   if (hopeless) {
-    trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 4); }, trust);
+    trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 12); }, trust);
   } else if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
     if (estimate.repeats.empty())
       estimate.repeats = FindRepeats(grey, estimate.range.max - estimate.range.min, context);

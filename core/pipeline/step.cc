@@ -23,10 +23,18 @@ class Step {
   absl::StatusOr<Result> Run() {
     // Frames, and what the step before expects in them.
     ImagePair pair = EnterGrid();
-    Inspection first_look = InspectViews(views_, pair, plan_, context_);
+    Inspection first_look;
+    const auto inspect = [&] { first_look = InspectViews(views_, pair, plan_, context_); };
+    if (plan_.in_clip) {
+      // Both jobs read these.
+      for (const WorkingFrame* frame : {&pair.first, &pair.second}) frame->grey(context_);
+      context_.BeginStage("motion", 0.05);
+      context_.SideBySide([&] { Foresee(pair); }, inspect);
+    } else {
+      inspect();
+    }
     if (first_look.vertical_offset)
       pair.vertical_offset = grid_.EnterVerticalOffset(*first_look.vertical_offset);
-    if (plan_.in_clip) Foresee(pair);
 
     // Evidence, and the partition that explains it.
     Estimate estimate =
@@ -85,7 +93,6 @@ class Step {
   // Compares the clip's newest frame with the one before, and carries the last regions into this
   // step's pixels.
   void Foresee(const ImagePair& pair) {
-    context_.BeginStage("motion", 0.05);
     const std::optional<WorkingFrame> earlier = is_flow() ? pair.first : clip_.frame;
     const WorkingFrame later =
         is_flow() ? pair.second

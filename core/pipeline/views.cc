@@ -14,7 +14,7 @@ namespace facet {
 namespace {
 
 constexpr int kLeastSideToReduce = 200;
-constexpr double kLeastScaleToInspect = 0.33;
+constexpr int kLeastLengthToInspect = 320;
 
 template <typename Edit>
 void Change(SharedImage& image, Edit edit) {
@@ -111,7 +111,7 @@ Inspection InspectViews(const Views& views, const ImagePair& pair, const Plan& p
   Subject subject = SubjectOf(views.ready, views, plan);
   // A scale of the caller's may leave too little to inspect.
   const bool reduces =
-      plan.haste() && plan.scale >= kLeastScaleToInspect &&
+      plan.haste() && std::max(pair.first.width(), pair.first.height()) >= kLeastLengthToInspect &&
       std::min(subject.first.width(), subject.first.height()) >= kLeastSideToReduce;
   if (!plan.reverse && (plan.scale == 1 || reduces)) subject.frames = {&pair.first, &pair.second};
   return Inspect(subject, context);

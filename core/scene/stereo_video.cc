@@ -47,8 +47,7 @@ void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& object
 
 CameraMotion CameraMotionOf(const SceneMotion& motion) {
   CameraMotion stated = {.confidence = motion.confidence};
-  Eigen::Matrix<double, 3, 3, Eigen::RowMajor>::Map(stated.rotation.emplace().data()) =
-      motion.camera().rotation;
+  Matrix3::Map(stated.rotation.emplace().data()) = motion.camera().rotation;
   Eigen::Vector3d::Map(stated.translation.emplace().data()) = motion.camera().translation;
   return stated;
 }

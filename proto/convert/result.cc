@@ -86,15 +86,16 @@ Sender SendPixels(const std::string& name, Grid grid) {
     const size_t pixel_bytes = planes.size() * kBytes;
     if (!part.Reserve(0) || part.room < pixel_bytes) return false;
     const size_t count = std::min(planes[0].size() - sent, part.room / pixel_bytes);
-    std::string chunk(count * pixel_bytes, '\0');
-    for (size_t plane = 0; plane < planes.size(); ++plane) {
-      const auto* from = planes[plane].data() + sent;
-      char* to = chunk.data() + plane * kBytes;
-      if (planes.size() == 1) {
-        std::memcpy(to, from, chunk.size());
-        break;
-      }
-      for (size_t i = 0; i < count; ++i) std::memcpy(to + i * pixel_bytes, from + i, kBytes);
+    std::string chunk;
+    if (planes.size() == 1) {
+      chunk.assign(reinterpret_cast<const char*>(planes[0].data() + sent), count * kBytes);
+    } else {
+      chunk.resize(count * pixel_bytes);
+      VectorFor(0, static_cast<int>(count),
+                [to = chunk.data(), u = &planes[0][sent], v = &planes[1][sent]](int i) {
+                  std::memcpy(to + 2 * i * kBytes, u + i, kBytes);
+                  std::memcpy(to + (2 * i + 1) * kBytes, v + i, kBytes);
+                });
     }
     part.room -= chunk.size();
     v1::Result::GetReflection()->AddString(&part.message, field, std::move(chunk));
@@ -338,12 +339,14 @@ bool RaysFit(const std::optional<FreeSpace>& space) {
 
 }  // namespace
 
-RasterChoice DefaultRasters() {
-  RasterChoice choice;
-  VisitRasters(choice, [](const char* /*name*/, bool& chosen, Sent sent) {
-    chosen = sent == Sent::kByDefault;
+v1::RasterChoice AllRasters() {
+  v1::RasterChoice all;
+  const RasterChoice any;
+  VisitRasters(any, [&](const char* name, bool /*chosen*/, Sent sent) {
+    WriteField(sent == Sent::kByDefault, Named<v1::RasterChoice>(name), all);
   });
-  return choice;
+  all.set_outlines(true);
+  return all;
 }
 
 RasterChoice FromProto(const v1::RasterChoice& message) {
@@ -354,14 +357,16 @@ RasterChoice FromProto(const v1::RasterChoice& message) {
   return choice;
 }
 
-ResultSplitter::ResultSplitter(Result result)
+ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
     : result_(std::make_unique<Result>(std::move(result))) {
   header_.set_width(result_->width);
   header_.set_height(result_->height);
   header_.set_component_count(result_->component_count);
   VisitRasters(*result_, [&]<typename Grid>(const std::string& name, Grid& member, Sent /*sent*/) {
     Grid grid = std::exchange(member, {});
-    if (grid.empty()) return;
+    bool chosen = false;
+    ReadField(rasters, Named<v1::RasterChoice>(name), chosen);
+    if (!chosen || grid.empty()) return;
     if constexpr (std::same_as<Grid, std::vector<Image>>) {
       // Otherwise a 12-bit camera would keep only 16 grey levels.
       Context context;
@@ -376,7 +381,7 @@ ResultSplitter::ResultSplitter(Result result)
     if constexpr (std::same_as<T, std::vector<Region>>) {
       senders_.push_back(SendRegions(member));
       senders_.push_back(SendBoundaries(member));
-      senders_.push_back(SendRings(member));
+      if (rasters.outlines()) senders_.push_back(SendRings(member));
     } else if constexpr (requires { member[0].regions; }) {
       senders_.push_back(SendGroups(name, std::span(member)));
     } else if constexpr (requires { member->regions; }) {

@@ -19,7 +19,7 @@ namespace facet {
 inline constexpr size_t kMaxResponseBytes = size_t{1} << 20;
 
 // Those of a request that chooses none.
-RasterChoice DefaultRasters();
+v1::RasterChoice AllRasters();
 RasterChoice FromProto(const v1::RasterChoice& message);
 
 // Makes each part when it is asked for, so that a result is never in memory twice.
@@ -29,7 +29,7 @@ class ResultSplitter {
   // Adds to the part what still fits of one field, and returns whether it has nothing left.
   using Sender = std::function<bool(Part&)>;
 
-  explicit ResultSplitter(Result result);
+  ResultSplitter(Result result, const v1::RasterChoice& rasters);
 
   // True once the part with the summary has been taken.
   bool done() const { return senders_.empty(); }

@@ -55,7 +55,7 @@ absl::StatusOr<RequestImages::Source> RequestImages::Probe(const NamedImage& nam
   const auto& [name, image] = named;
   if (image.has_encoded()) {
     FACET_ASSIGN_OR_RETURN(const RasterSize size,
-                           Blame(name, ProbeImage(image.encoded(), max_pixels_)));
+                           About(name, ProbeImage(image.encoded(), max_pixels_)));
     return Source{name, image.encoded(), size};
   }
   if (!image.has_raw())
@@ -77,7 +77,7 @@ absl::StatusOr<RequestImages::Source> RequestImages::Probe(const NamedImage& nam
 
 absl::StatusOr<Image> RequestImages::Decode(const Source& source) const {
   const auto* raw = std::get_if<RawPixels>(&source.bytes);
-  return Blame(source.name,
+  return About(source.name,
                raw != nullptr ? DecodeRawPixels(*raw, max_pixels_)
                               : DecodeImage(std::get<std::string_view>(source.bytes), max_pixels_));
 }

@@ -54,13 +54,6 @@ class RequestImages {
   std::optional<Source> mask_;
 };
 
-// Puts a name before an error's message.
-template <typename T>
-absl::StatusOr<T> Blame(std::string_view name, absl::StatusOr<T> value) {
-  if (!value.ok()) return About(name, value.status());
-  return value;
-}
-
 }  // namespace facet
 
 #endif  // FACET_SERVER_JOBS_IMAGES_H_

@@ -98,8 +98,8 @@ absl::StatusOr<T> LowerLimit(const char* name, bool given, T asked, T limit) {
                   absl::StrFormat("`%s` is %d, but must be at least 1", name, asked));
 }
 
-Reply ReplyWith(Result result) {
-  const auto parts = std::make_shared<ResultSplitter>(std::move(result));
+Reply ReplyWith(Result result, const v1::RasterChoice& rasters) {
+  const auto parts = std::make_shared<ResultSplitter>(std::move(result), rasters);
   return [parts](int64_t step) -> std::optional<std::string> {
     if (parts->done()) return std::nullopt;
     // On the wire it is also a stereo sequence's response, and with step 0 a pair's.
@@ -123,8 +123,8 @@ class SolveJob final : public Job {
     absl::StatusOr<Inputs> inputs = Decode(control);
     if (!inputs.ok()) return WithFrame(inputs.status());
     const std::optional<double> time = std::exchange(request_, {}).time;
-    absl::StatusOr<std::optional<Result>> step =
-        Solve(*std::move(inputs), time, {control.threads, control.on_progress, rasters_});
+    absl::StatusOr<std::optional<Result>> step = Solve(
+        *std::move(inputs), time, {control.threads, control.on_progress, FromProto(rasters_)});
     // The core speaks of a step's images, and does not count frames.
     if (!step.ok())
       return WithFrame(method_.is_sequence ? About("at " + Name("frame"), step.status())
@@ -135,7 +135,7 @@ class SolveJob final : public Job {
     JobOutput output = {.bytes = BytesOf(*result) + kBytesInFlight,
                         .solve_ms = result->summary.solve_ms,
                         .stages = result->summary.stages};
-    output.reply = ReplyWith(*std::move(result));
+    output.reply = ReplyWith(*std::move(result), rasters_);
     return output;
   }
 
@@ -189,7 +189,7 @@ class SolveJob final : public Job {
     Options& options = terms_.options;
     if (request_.options != nullptr) FACET_RETURN_IF_ERROR(ReadOptions(*request_.options, options));
     terms_.preset = NameOf(options.preset.value_or(kDefaultPreset));
-    if (request_.rasters != nullptr) rasters_ = FromProto(*request_.rasters);
+    if (request_.rasters != nullptr) rasters_ = *request_.rasters;
     side_by_side_ = request_.side_by_side;
     const v1::CallLimits asked = request_.limits != nullptr ? *request_.limits : v1::CallLimits();
     const ServerLimits& limits = server_.limits;
@@ -224,12 +224,12 @@ class SolveJob final : public Job {
     if (request_.initial_confidence != nullptr) {
       FACET_ASSIGN_OR_RETURN(
           const RasterSize size,
-          Blame(kConfidence, ProbeChances(*request_.initial_confidence, terms_.max_pixels)));
+          About(kConfidence, ProbeChances(*request_.initial_confidence, terms_.max_pixels)));
       FACET_RETURN_IF_ERROR(CheckSameSize("FIELD_SIZE_MISMATCH", images_.view_name(), terms_.size,
                                           kConfidence, size));
     }
     FACET_ASSIGN_OR_RETURN(const RasterSize size,
-                           Blame(kInitial, ProbeField(*request_.initial, terms_.max_pixels)));
+                           About(kInitial, ProbeField(*request_.initial, terms_.max_pixels)));
     FACET_RETURN_IF_ERROR(CheckFieldScale(request_.initial_scale));
     return CheckSameSize("FIELD_SIZE_MISMATCH", images_.view_name(), terms_.size, kInitial, size);
   }
@@ -283,12 +283,12 @@ class SolveJob final : public Job {
       if (request_.initial == nullptr) return absl::OkStatus();
       FACET_ASSIGN_OR_RETURN(
           inputs.initial,
-          Blame(kInitial,
+          About(kInitial,
                 DecodeScaledField(*request_.initial, request_.initial_scale, terms_.max_pixels)));
       if (request_.initial_confidence == nullptr) return absl::OkStatus();
       FACET_ASSIGN_OR_RETURN(
           inputs.initial_confidence,
-          Blame(kConfidence, DecodeChances(*request_.initial_confidence, terms_.max_pixels)));
+          About(kConfidence, DecodeChances(*request_.initial_confidence, terms_.max_pixels)));
       return absl::OkStatus();
     }();
     if (!wanted()) return absl::CancelledError();
@@ -320,7 +320,7 @@ class SolveJob final : public Job {
   const int64_t first_frame_;
 
   // What the first request settles, besides the terms.
-  RasterChoice rasters_ = DefaultRasters();
+  v1::RasterChoice rasters_ = AllRasters();
   bool side_by_side_ = false;
   std::optional<Calibration> calibration_;
 

@@ -146,7 +146,8 @@ TEST_F(Clips, ABadFrameIsNamedAndNothingOfAnEarlierRunPassesForThisOne) {
 TEST_F(Clips, FlagsForAPairAreErrors) {
   for (const char* flag : {"--both", "--reverse"})
     EXPECT_THAT(Facet(flow_ + Words{flag, "-o", "out"}), Exits(2, flag));
-  EXPECT_THAT(Facet(flow_ + Words{"--initial", "f0.png", "-o", "out"}), Exits(2, "--initial is"));
+  EXPECT_THAT(Facet(flow_ + Words{"--initial", "f0.png", "-o", "out"}),
+              Exits(2, "f0.png is no folder"));
   EXPECT_FALSE(fs::exists("out"));
 }
 

@@ -159,7 +159,11 @@ bool Write(const std::filesystem::path& path, const Result& result, const StepFo
   twelve_bit_white.bit_depth = 16;
   twelve_bit_white.channels.emplace_back(result.field.width(), result.field.height(), 1.0F / 16);
   std::ofstream file(path, std::ios::binary);
-  file << ReportHtml(result, twelve_bit_white, {"</script>\xc3.png"}, std::nullopt, steps)
+  Result shaped = result;
+  shaped.width = result.field.width();
+  shaped.height = result.field.height();
+  shaped.component_count = result.field.component_count();
+  file << ReportHtml(shaped, twelve_bit_white, {"</script>\xc3.png"}, std::nullopt, steps)
        << std::flush;
   return file.good();
 }

@@ -22,7 +22,10 @@ inline Result MadeUpResult(int width, int height, int components, int region_cou
       .labels = {width, height},
       .confidence = {width, height},
       .occlusion = {width, height},
-      .summary = {12.5, 99, {{"match", 4}}, {.lambda = 0}, {{"CODE", "Text."}}, "9.8.7"}};
+      .summary = {12.5, 99, {{"match", 4}}, {.lambda = 0}, {{"CODE", "Text."}}, "9.8.7"},
+      .width = width,
+      .height = height,
+      .component_count = components};
   const auto count_from = [](auto& raster, auto first) {
     std::iota(raster.values().begin(), raster.values().end(), first);
   };

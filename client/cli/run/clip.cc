@@ -160,7 +160,10 @@ class ClipRunner {
     // A report is never repainted, so its scale must not depend on the other steps.
     FACET_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
                            StageStep(folder, job_, step, scale_, fixed.value_or(needed), links));
-    if (steps_ == 0) FACET_RETURN_IF_ERROR(folder_.Replace());
+    if (steps_ == 0) {
+      FACET_RETURN_IF_ERROR(CheckRoom(folder.added_bytes()));
+      FACET_RETURN_IF_ERROR(folder_.Replace());
+    }
     FACET_RETURN_IF_ERROR(folder.Open());
     FACET_RETURN_IF_ERROR(folder.Replace());
 
@@ -176,6 +179,30 @@ class ClipRunner {
     if (!Writes(kVideoFile)) return absl::OkStatus();
     FACET_ASSIGN_OR_RETURN(const Raster<Rgb> overlay, OverlayOf(step));
     return video_.Add(overlay);
+  }
+
+  // From the first step, before it replaces anything. An earlier result will make room.
+  absl::Status CheckRoom(int64_t step_bytes) {
+    constexpr double kGigabyte = 1e9;
+    const double needed =
+        static_cast<double>(step_bytes) * static_cast<double>(step_count_.value_or(1) - 1);
+    std::error_code error;
+    auto room = static_cast<double>(std::filesystem::space(job_.output, error).available);
+    for (size_t step = 0; needed > room && IsStep(folder_.dir() / StepName(step)); ++step) {
+      for (const auto& file :
+           std::filesystem::directory_iterator(folder_.dir() / StepName(step), error))
+        room += file.is_regular_file(error) ? static_cast<double>(file.file_size(error)) : 0;
+    }
+    const std::string text =
+        absl::StrFormat("this clip will write about %.3g GB", needed / kGigabyte);
+    constexpr char kCure[] = "; choose fewer files with --only, such as --only tracks.csv";
+    if (needed > room) {
+      return Error(absl::StatusCode::kFailedPrecondition, "WRITE_FAILED",
+                   absl::StrFormat("%s, but the disk of %s has room for %.3g%s", text, job_.output,
+                                   room / kGigabyte, kCure));
+    }
+    if (needed > kGigabyte) bar_.Tell("note", text + kCure);
+    return absl::OkStatus();
   }
 
   absl::Status AddTracks(size_t step, const std::vector<Object>& objects) {

@@ -146,7 +146,7 @@ RasterChoice RastersFor(const CliJob& job) {
   unsigned sources = SourcesOf(KindOf(job), job.files);
   if (job.video) sources |= kFromLabels | kFromKinds | kFromPicture;
   return {.field = (sources & kFromField) != 0,
- .labels = (sources & kFromLabels) != 0,
+          .labels = (sources & kFromLabels) != 0,
           .confidence = (sources & kFromConfidence) != 0,
           .occlusion = (sources & kFromOcclusion) != 0,
           .depth = (sources & kFromDepth) != 0,

@@ -190,7 +190,11 @@ absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
   };
   const auto deliver = [&](Result result) {
     Warn(result, terms(), !step.second.given(), listener.on_warning);
-    return on_step({step.first, step.second, std::move(result)});
+    // Only the view whose pixels the result has is shown, and flow needs its second frame again.
+    const bool reverse = job.options.reverse == true;
+    return on_step({{step.first.path, std::move(step.first.bytes)},
+                    {step.second.path, reverse ? step.second.bytes : ""},
+                    std::move(result)});
   };
   const CallControl control = ControlFor(listener);
   const absl::Status status =

@@ -33,7 +33,8 @@ void Deinterleave(const char* samples, int y, Image& image) {
     rows[channel] = image.channels[channel].row(y);
   }
   VectorFor(0, width, [=](int x) {
-    for (int channel = 0; channel < kChannels; ++channel) rows[channel][x] = static_cast<float>(sample(x, channel)) / kWhite;
+    for (int channel = 0; channel < kChannels; ++channel)
+      rows[channel][x] = static_cast<float>(sample(x, channel)) / kWhite;
   });
   for (int x = 0; kAlpha && x < width; ++x) {
     if (sample(x, kChannels) == 0) MarkTransparent(x, y, image);

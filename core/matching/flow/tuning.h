@@ -15,7 +15,7 @@ struct FlowTuning {
   // cache, and nothing of note is as small as a patch.
   int max_lookup_pixels = 2'500'000;
   // Each moves motion boundaries, removes outliers and linearises again, after a first warp.
-  int refinement_rounds = 2;
+  int refinement_rounds = 3;
   int relaxation_sweeps = 6;  // Over each linear system of the refinement.
   int proposals = 140;        // The motions that are offered to many cells at once, in each round.
   int proposal_divisor = 4;   // The widest of them rests on the cells over this.

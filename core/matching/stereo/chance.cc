@@ -38,7 +38,8 @@ Raster<float> Unlikeness(const MatchSources& sources, const Raster<float>& dispa
   return BoxFilter(unlike, 1, context);
 }
 
-// For each pixel, the root of the area of its patch of like matches. Gloss and chance make small ones.
+// For each pixel, the root of the area of its patch of like matches. Gloss and chance make small
+// ones.
 Raster<float> MeasureIslands(const Matches& matches, Context& context) {
   const int width = matches.trust.width();
   const int height = matches.trust.height();
@@ -71,10 +72,15 @@ class CueReader {
     const auto around = [&](auto value, const auto&... rasters) {
       return BoxFilter(Map(context, value, rasters...), kCueRadius, context);
     };
-    around_ = {
-        around([](uint8_t cost) { return cost / 16.F - 1; }, sources.residual),
-        around([](float a, float b) { return Soft(std::abs(a - b), 1); }, own.field[0], coarser),
-        Unlikeness(sources, own.field[0], context), Unlikeness(sources, coarser, context), MeasureIslands(own, context)};
+    context.SideBySide(
+        [&] { around_[4] = MeasureIslands(own, context); },
+        [&] {
+          around_[0] = around([](uint8_t cost) { return cost / 16.F - 1; }, sources.residual);
+          around_[1] = around([](float a, float b) { return Soft(std::abs(a - b), 1); },
+                              own.field[0], coarser);
+          around_[2] = Unlikeness(sources, own.field[0], context);
+          around_[3] = Unlikeness(sources, coarser, context);
+        });
   }
 
   void Read(int y, Raster<float>& cues) const {
@@ -135,8 +141,11 @@ class CueReader {
 
     // A hole in something nearer is often a reflection.
     const Raster<float>& coarser = sources_.coarser.field[0];
-    add_along(row(coarser), 24, [](float left, float own, float right) { return Soft(own - Min(left, right), 3); });
-    add([a = row(coarser, -16), c = row(coarser), b = row(coarser, 16)](int x) { return Soft(c[x] - Min(a[x], b[x]), 3); });
+    add_along(row(coarser), 24,
+              [](float left, float own, float right) { return Soft(own - Min(left, right), 3); });
+    add([a = row(coarser, -16), c = row(coarser), b = row(coarser, 16)](int x) {
+      return Soft(c[x] - Min(a[x], b[x]), 3);
+    });
 
     // The image.
     add([grey = row(sources_.left)](int x) { return Soft(grey[x], 0.15F); });
@@ -175,17 +184,19 @@ Matches ChooseMatches(const Matches& own, const MatchSources& sources, const Ste
           [=, mine = odds.row(0), theirs = odds.row(1), confirmed = own.trust.row(y),
            matched = sources.coarser.trust.row(y), out = chosen.field[0].row(y),
            trust = chosen.trust.row(y)](int x) {
-            const float a = mine[x] - Select(confirmed[x] == 0, tuning.rejected_odds, 0.F);
-            const float b = theirs[x] - Select(matched[x] == 0, tuning.rejected_odds, 0.F);
+            // What the right view contradicts is no choice, nor is a guess of the coarser size.
+            constexpr float kNever = -100;
+            const float a = Select(confirmed[x] == 0, kNever, mine[x]);
+            const float b = Select(matched[x] == 0, kNever, theirs[x]);
             const float lead = b - a - tuning.own_odds;
             const float share = Select(std::abs(c[x] - d[x]) < tuning.blend_reach,
                                        Clamp(0.5F + lead, 0.F, 1.F), Select(lead > 0, 1.F, 0.F));
             out[x] = d[x] + share * (c[x] - d[x]);
-            // Wrong matches come in patches, so a doubtful one must count for far less than its
-            // chance.
-            const float sure =
-                Min((Max(a, b) + tuning.hopeless_odds) / (tuning.sure_odds + tuning.hopeless_odds),
-                    1.F);
+            const float ahead = Max(0.F, Soft(d[x] - c[x], tuning.half_ahead));
+            const float belief = Select(lead > 0, b, a + tuning.ahead_odds * ahead);
+            // Wrong matches come in patches, so a doubtful one counts for far less than its chance.
+            const float sure = Min(
+                (belief + tuning.hopeless_odds) / (tuning.sure_odds + tuning.hopeless_odds), 1.F);
             trust[x] = static_cast<uint8_t>(Select(sure > 0, 1 + 254 * sure * sure * sure, 0.F));
           });
     }

@@ -52,6 +52,16 @@ Raster<uint8_t> Doubted(const Raster<uint8_t>& trust, const Raster<float>& rejec
   return Map(context, doubt, trust, rejected);
 }
 
+// Where the sensor clips, as in glare or a white sky, any disparity matches. The smoothing has only
+// spread that of the nearest outline there, which must not pass for a match.
+void DistrustClipped(const Raster<float>& grey, Raster<uint8_t>& trust, Context& context) {
+  constexpr float kClipped = 0.975F;
+  const auto drop = [](uint8_t value, float mean) {
+    return Select<uint8_t>(mean > kClipped, Min<uint8_t>(value, 1), value);
+  };
+  Update(context, drop, trust, BoxFilter(grey, 2, context));
+}
+
 // The backward field is negative, and its background is the higher value.
 void ReplaceDistrusted(Matches& matches, float sign, Context& context) {
   const auto hide = [sign](float value, uint8_t trust) {
@@ -137,6 +147,7 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
     own.trust = Doubted(own.trust, rejected, tuning, context);
     return level;
   }
+  DistrustClipped(right.grey(context), other.trust, context);
   ReplaceDistrusted(other, -1, context);
   level.noise = NoiseOf(Doubted(own.trust, rejected, tuning, context), residual, tuning);
 
@@ -149,6 +160,7 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
   own = ChooseMatches(
       own, {left_grey, right_grey, lead, residual, rejected, texture, other, coarser, level.noise},
       tuning, *search.judging, context);
+  DistrustClipped(left_grey, own.trust, context);
   ReplaceDistrusted(own, 1, context);
   return level;
 }

@@ -31,21 +31,23 @@ struct StereoTuning {
   float jump_price = 51;
   float jump_share_at_edges = 0.3F;
 
-  int trust_of_tie = 10;        // Some, since the other view can still confirm it.
-  int trust_for_lead = 7;       // For each unit of cost by which a match beats its rival.
+  int trust_of_tie = 10;           // Some, since the other view can still confirm it.
+  int trust_for_lead = 7;          // For each unit of cost by which a match beats its rival.
   float typical_residual = 11.5F;  // The mean cost of right matches in good photographs.
-  // A match is dropped if the other view contradicts more than this share of those around it.
+  // For the range and the noise, a match counts only if under this share around it is rejected.
   float most_rejected = 0.58F;
 
-  // The choice between sizes, in log-odds of being right. A disparity that the other view
-  // contradicts, or that was only a guess at the coarser size, counts for this much less.
-  float rejected_odds = 1.7F;
-  float own_odds = 1.1F;  // The own match counts for this much more, since it has the sharper edges.
+  // The choice between sizes, in log-odds of being right.
+  float own_odds = 1.1F;  // The own match counts for this much more, since its edges are sharper.
+  // One that stands ahead of the coarser match, as a pole does, has few pixels to hold out against
+  // the price of its outline. It gains up to the first, and half of that at the second, in pixels.
+  float ahead_odds = 2.5F;
+  float half_ahead = 1.5F;
   float blend_reach = 1.1F;  // Choices within so many pixels are blended.
   // Trust starts at minus the first, and is full at the second. Below that start, the background
   // is the better guess.
   float hopeless_odds = 1.5F;
-  float sure_odds = 2.6F;
+  float sure_odds = 2.9F;
   float repeat_share =
       0.12F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/base/math.h"
+#include "core/geometry/depth.h"
 
 namespace facet {
 namespace {
@@ -27,8 +28,8 @@ std::vector<Vector3d> Proposals(const Object& object, std::vector<Pairing> pairi
   for (const int index : own) ways.emplace_back(center - onward * (motion.motions[index] * center));
 
   const auto point = [&](const Sight& sight) -> Vector3d {
-    return camera.baseline / (sight.disparity + camera.disparity_offset) *
-           Vector3d(sight.x - camera.cx, (sight.y - camera.cy) * camera.fx / camera.fy, camera.fx);
+    const double depth = camera.fx * camera.baseline / (sight.disparity + camera.disparity_offset);
+    return Vector3d(PointOf(sight.x, sight.y, depth, camera, View::kLeft).data());
   };
   std::erase_if(pairings, [&](const Pairing& pairing) {
     return std::isnan(pairing.to.disparity) || pairing.Agreement(motion.camera(), camera) > 0.5;

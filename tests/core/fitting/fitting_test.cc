@@ -4,6 +4,7 @@
 
 #include "core/base/random.h"
 #include "core/fitting/loss.h"
+#include "core/fitting/network.h"
 #include "core/fitting/normal_equations.h"
 #include "core/fitting/ransac.h"
 #include "core/matching/flow/fit_camera.h"
@@ -11,11 +12,36 @@
 #include "core/scene/motion/rigid.h"
 #include "gtest/gtest.h"
 #include "tests/support/jacobian.h"
+#include "tests/support/scenes.h"
+#include "tests/support/simd.h"
 
 namespace facet {
 namespace {
 
 using Eigen::Vector3d;
+
+TEST(Network, GivesTheBitsOfAPlainLoopOnEveryInstructionSet) {
+  constexpr int kCues = 5;
+  const Raster<float> weights = test::RandomRaster(NetworkSize(kCues, 2), 1, 1, -1, 1);
+  const Raster<float> cues = test::RandomRaster(MakeCases(40, 1).width(), kCues, 2, -1, 1);
+  Raster<float> expected(cues.width(), 2);
+  for (int x = 0; x < cues.width(); ++x) {
+    for (int answer = 0; answer < 2; ++answer) {
+      const float* last = &weights[NetworkSize(kCues, answer)];
+      expected(x, answer) = last[0];
+      for (int unit = 0; unit < kHiddenUnits; ++unit) {
+        float sum = weights[unit];
+        for (int i = 0; i < kCues; ++i) sum += cues(x, i) * weights[(1 + i) * kHiddenUnits + unit];
+        expected(x, answer) += std::max(sum, 0.F) * last[1 + unit];
+      }
+    }
+  }
+  test::ForEachSimdTarget([&] {
+    Raster<float> answers = MakeCases(40, 2);
+    RunNetwork(weights.values(), cues, answers);
+    EXPECT_TRUE(answers == expected);
+  });
+}
 
 TEST(RobustLoss, WeighsByTheSlopeOfTheAgreement) {
   const auto loss = RobustLoss<double>::ForMotion(3, 0.1, 40 * 40);

@@ -90,7 +90,7 @@ TEST(WorkingGrid, IsChosenByTheQuickPresetsUnlessAScaleIsGiven) {
   };
   EXPECT_EQ(scale({.preset = Preset::kRealtime}, 200, 100), 1);
   EXPECT_EQ(scale({.preset = Preset::kRealtime}, 640, 480), 0.55);
-  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 4000, 3000), 0.36);
+  EXPECT_EQ(scale({.preset = Preset::kRealtime}, 4000, 3000), 13 * 32 / 4000.0);
   EXPECT_EQ(scale({.preset = Preset::kRealtime, .scale = 0.9}, 640, 480), 0.9);
   EXPECT_EQ(scale({.preset = Preset::kFast}, 3000, 2000), 56 * 32 / 3000.0);
   EXPECT_EQ(scale({}, 4000, 3000), 1);

@@ -38,7 +38,10 @@ Result RowOfRegions(int count, int components = 1) {
   Result result{.labels = Raster<int32_t>(count, 1),
                 .confidence = Raster<uint8_t>(count, 1, 51),
                 .occlusion = Raster<uint8_t>(count, 1, 255),
-                .regions = std::vector<Region>(count)};
+                .regions = std::vector<Region>(count),
+                .width = count,
+                .height = 1,
+                .component_count = components};
   std::iota(result.labels.data(), result.labels.data() + count, 0);
   Raster<float> values(count, 1);
   std::iota(values.data(), values.data() + count, 0.0F);

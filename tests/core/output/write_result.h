@@ -10,9 +10,11 @@
 
 namespace facet {
 
-inline absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir,
-                                                const Result& result,
+inline absl::StatusOr<WrittenFiles> WriteResult(const std::filesystem::path& dir, Result result,
                                                 const FileChoice& choice = {}) {
+  result.width = result.field.width();
+  result.height = result.field.height();
+  result.component_count = result.field.component_count();
   const InputSet no_inputs;
   ResultFolder folder(dir, no_inputs);
   FACET_RETURN_IF_ERROR(folder.Open());
