@@ -112,7 +112,7 @@ std::optional<bool> Moves(const Object& object, const std::vector<Label>& labels
 
 // With `gaps`, every third frame is left out.
 std::vector<Sample> DriveLesson(const fs::path& drive, Preset preset, bool gaps) {
-  Lesson lesson(preset, gaps ? 1 : 3);
+  Lesson lesson(preset, gaps ? 3 : 10);
   for (int frame = 0;; ++frame) {
     const std::string name = absl::StrFormat("%06d.jpg", frame);
     if (!fs::exists(drive / "left" / name)) return std::move(lesson.samples);

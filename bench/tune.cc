@@ -28,8 +28,8 @@ FACET_NAME_MEMBERS(StereoTuning, max_whole_range_cells, glance_cells, survey_cel
                    max_gradient_y_cost, max_color_cost, outside_cost, step_price, jump_price,
                    jump_share_at_edges, trust_of_tie, trust_for_lead, typical_residual,
                    most_rejected, own_odds, ahead_odds, half_ahead, blend_reach, hopeless_odds,
-                   sure_odds, repeat_share, pool_tolerance, sensor_noise, noise_for_detail,
-                   row_noise)
+                   sure_odds, level_doubt, repeat_share, pool_tolerance, sensor_noise,
+                   noise_for_detail, row_noise)
 FACET_NAME_MEMBERS(FlowTuning, seed_spacing, search_rounds, last_sweeps, max_lookup_pixels,
                    refinement_rounds, relaxation_sweeps, proposals, proposal_divisor,
                    sharing_rounds, rematches, lookup_margin, noise_cost, min_distinctness,

@@ -12,6 +12,7 @@ namespace facet {
 namespace {
 
 constexpr int64_t kFirstMinArea = 10;  // Smaller fragments are noise.
+constexpr size_t kMaxRegionsInBlock = 24;
 
 }  // namespace
 
@@ -36,7 +37,12 @@ AffinePottsResult SolveAffinePotts(const Image& first, const Misfit& misfit,
 
   AffinePottsResult best = {.energy = std::numeric_limits<double>::infinity()};
   for (int round = 1; round <= tuning.rounds; ++round) {
-    reassigner.value().Run(palette, partition, context);
+    Candidates candidates =
+        LabelsNearBlocks(partition.labels, tuning.reach, kMaxRegionsInBlock, context);
+    // A proposal needs a round after it, to settle its boundaries.
+    if (round > 1 && round < tuning.rounds)
+      Propose(misfit, stiffness, round, partition, candidates, context);
+    reassigner.value().Run(std::move(candidates), palette, partition, context);
     SplitIntoConnected(partition, context);
     MergeRegions(partition, misfit.RobustMoments(partition, context),
                  rule(tuning.merge_share, options.limits), context);

@@ -1,4 +1,4 @@
-// The optimiser's moves, each with a source of its own: fragments, reassignment, and sharing.
+// The optimiser's moves, each with a source of its own: proposals, reassignment, and sharing.
 
 #ifndef FACET_CORE_PARTITION_MOVES_H_
 #define FACET_CORE_PARTITION_MOVES_H_
@@ -17,6 +17,11 @@ namespace facet {
 // Cuts all matches into smooth pieces so small that one model fits each. The models are left zero.
 Partition FirstFragments(const Misfit& misfit, Context& context);
 
+// Fits models to the trusted matches that the partition explains badly, appends them to its models,
+// and offers them to the blocks nearby. Each `attempt` cuts those matches up in another way.
+void Propose(const Misfit& misfit, double stiffness, int attempt, Partition& partition,
+             Candidates& candidates, Context& context);
+
 // For each block, the labels within `reach` of it; the most frequent ones if there are too many.
 // Negative labels are left out.
 Candidates LabelsNearBlocks(const Raster<int32_t>& labels, int reach, size_t limit,
@@ -27,8 +32,9 @@ class Reassigner {
  public:
   Reassigner(const Misfit& misfit, const EdgeWeights& edges, double lambda, Context& context);
 
-  // Seeks the labelling of least energy in which each block uses only the labels near it.
-  void Run(const Palette& palette, Partition& partition, Context& context) const;
+  // Seeks the labelling of least energy in which each block uses only its candidates.
+  void Run(Candidates candidates, const Palette& palette, Partition& partition,
+           Context& context) const;
 
  private:
   const Misfit& misfit_;

@@ -13,7 +13,6 @@ namespace {
 
 // The most that a jump or a pixel may cost, so that a belief's five terms fit in 16 bits.
 constexpr float kMaxTerm = 12000;
-constexpr size_t kMaxRegionsInBlock = 24;
 
 void ReadWinners(const CostVolume<uint16_t>& costs, int block, const uint16_t* beliefs,
                  Raster<int32_t>& labels) {
@@ -90,10 +89,9 @@ Reassigner::Reassigner(const Misfit& misfit, const EdgeWeights& edges, double la
                                  misfit.MaxCost() + misfit.tuning().palette_price)),
       prices_(edges, scale_ * static_cast<float>(lambda), context) {}
 
-void Reassigner::Run(const Palette& palette, Partition& partition, Context& context) const {
-  CostVolume<uint16_t> costs(
-      {partition.width(), partition.height()},
-      LabelsNearBlocks(partition.labels, misfit_.tuning().reach, kMaxRegionsInBlock, context));
+void Reassigner::Run(Candidates candidates, const Palette& palette, Partition& partition,
+                     Context& context) const {
+  CostVolume<uint16_t> costs({partition.width(), partition.height()}, std::move(candidates));
   std::vector<Misfit::Block> scratch;
   context.ParallelFor(costs.grid().size(), scratch, [&](int index, Misfit::Block& block) {
     const std::span<const int32_t> labels = costs.labels(index);

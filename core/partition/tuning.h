@@ -12,11 +12,11 @@ namespace facet {
 struct PartitionTuning {
   int rounds = 3;
   int passes = 2;  // Along all rows and columns, in each round.
-  int reach = 12;  // Each block chooses among the regions this many pixels around it.
+  int reach = 16;  // Each block chooses among the regions this many pixels around it.
 
   // The price of a unit of boundary, in an image of 200,000 pixels. All prices of boundaries and
   // models are multiples of it.
-  double lambda = 7.5;
+  double lambda = 7.2;
   float edge_floor = 0.053F;  // The share of it that remains at the strongest edge.
   float edge_knee = 1.8F;  // The step in colour that halves the rest, in multiples of a faint one.
   // Where two regions meet in a crease they pay the first. A jump adds up to the second, and half
@@ -24,7 +24,7 @@ struct PartitionTuning {
   float crease_price = 0.47F;
   float jump_price = 0.7F;
   float half_jump = 3.4F;
-  float model_price = 4.7F;  // Of each model, however many regions share it.
+  float model_price = 4;  // Of each model, however many regions share it.
 
   float knee = 0.35F;  // This and the next shape the RobustPenalty on the distance to a match.
   float cap = 2.5F;
@@ -42,39 +42,39 @@ struct PartitionTuning {
       0.32F;  // Of the gradient's price. Along rows it says less than across them.
   // Each grey level of a pixel's own gradient lowers that price. One at a level edge, which a row's
   // error changes and a disparity does not, lowers both.
-  float contrast_leeway = 0.045F;
-  float level_leeway = 0.23F;
+  float contrast_leeway = 0.05F;
+  float level_leeway = 0.25F;
   // A pixel whose target shows another surface cannot be judged by its looks, and pays about what a
   // poor match does. It pays less if it looks right all the same: the backward match may be wrong.
   float hidden_cost = 0.65F;
-  float hidden_surcharge = 0.37F;
+  float hidden_surcharge = 0.35F;
   float outside_cost = 0.46F;  // Of one that leaves the frame.
   // Both rise by this share of what right matches nearby cost over the usual, or in a noisy place a
   // wall would gain by hiding things.
-  float noise_share = 1.1F;
-  float conflict = 1.1F;  // Stereo only: the price of hiding a point that the right view shows.
+  float noise_share = 1;
+  float conflict = 0.8F;  // Stereo only: the price of hiding a point that the right view shows.
 
   // The price of a colour that a region has nowhere else, and the share of it that halves that.
   float palette_price = 0.59F;
-  float palette_knee = 0.021F;
+  float palette_knee = 0.02F;
 
-  double stiffness = 38;  // Keeps the slopes of tiny and thin regions tame, and leaves others free.
+  double stiffness = 40;  // Keeps the slopes of tiny and thin regions tame, and leaves others free.
   // In a fit, a guess counts for less than in the energy: it says which surface, not how it slants.
-  float guess_in_fit = 0.29F;
+  float guess_in_fit = 0.3F;
   float fit_reach = 1.7F;  // Matches within this many caps of a model have a say in its fit.
-  float inertia = 0.021F;  // Each pixel's vote for its present value, for regions with no match.
+  float inertia = 0.02F;   // Each pixel's vote for its present value, for regions with no match.
   // Merges do not see the looks. In their stead each pixel holds on to its value with this weight.
   float hold = 0.12F;
   // A merge is judged by an estimate and is hard to undo, so it has to pay at this share of lambda.
   double merge_share = 0.7;
   // To lose what stands in front, such as a pole, is the worse mistake. So its borders count by
   // this share against it.
-  double obstacle_share = 0.16;
+  double obstacle_share = 0.15;
   // Noise alone fits some model a little better than others. So a region with hardly any trust pays
   // this for each pixel to keep its own.
-  double blank_price = 0.048;
+  double blank_price = 0.05;
   // The first merge only has to thin out the fragments, and must not wipe out what is thin.
-  double first_merge_share = 0.41;
+  double first_merge_share = 0.4;
   Sacrifice sacrifice = Sacrifice::kLeastEnergy;
 
   // The noisier the views, the less a single pixel's looks count, the sooner a match passes for an

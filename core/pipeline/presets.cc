@@ -16,19 +16,26 @@ constexpr PartitionTuning kFlowEnergy = {.lambda = 5,
                                          .edge_knee = 2,
                                          .crease_price = 0.15F,
                                          .jump_price = 0.8F,
+                                         .half_jump = 4,
                                          .knee = 0.15F,
                                          .cap = 6,
-                                         .guess = 0.09F,
+                                         .guess = 0.07F,
                                          .near_price = 0,
-                                         .unlikeness = 0.7F,
+                                         .unlikeness = 1,
                                          .gradient_price = 0.26F,
+                                         .max_gradient_cost = 0.5F,
                                          .color_price = 0.02F,
+                                         .max_color_cost = 0.7F,
                                          .vertical_share = 0.5F,
                                          .contrast_leeway = 0,
+                                         .hidden_cost = 0.57F,
+                                         .outside_cost = 0.4F,
                                          .noise_share = 0,
                                          .conflict = 0,
+                                         .palette_price = 0.5F,
                                          .fit_reach = 1,
-                                         .merge_share = 0.55,
+                                         .hold = 0.15F,
+                                         .merge_share = 0.6,
                                          .sacrifice = Sacrifice::kLeastLikelihood};
 
 // The caller's field may be exact, and the views unaligned, so the images get little say.
@@ -44,18 +51,13 @@ PartitionTuning ForGivenField(PartitionTuning tuning, Problem problem) {
 }
 
 // Fewer seeds and motions for flow, and one short round of partitioning.
-void Hasten(AffineMethod& method, bool own_flow) {
+void Hasten(AffineMethod& method) {
   method.flow = {
       .seed_spacing = 4, .refinement_rounds = 0, .proposal_divisor = 8, .neighbours = 14};
   method.partition.rounds = method.partition.passes = 1;
   method.partition.reach = 2;
-  method.stereo.sure_odds = 3.2F;
-  method.stereo.own_odds = 0.7F;  // With one round, the partition mends less of the finer noise.
   method.partition.noise_share = 0;
-  if (!own_flow) return;
-  // Boundaries have had no refinement, so they rest more on the looks.
-  method.partition.unlikeness = 1;
-  method.partition.guess = 0.07F;
+  method.partition.conflict *= 0.75F;
 }
 
 struct ValueText {
@@ -99,22 +101,27 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   if (given) method.partition = ForGivenField(method.partition, problem);
   const bool flow = problem == Problem::kFlow;
   if (preset == Preset::kFast) {
-    Hasten(method, flow && !given);
+    Hasten(method);
     // A given field may be exact.
     if (!given) method.haste = {.side = 640, .least_scale = flow ? 0.875 : 0.6};
     method.stereo.max_whole_range_cells = 2e6;
     method.stereo.survey_cells = 3e6;
+    method.stereo.smoothness = 1.1F;
+    method.stereo.own_odds = 0.97999996F;
+    method.stereo.sure_odds = 2.89739F;
+    if (!flow && !given) method.partition.lambda *= 0.95;
     method.flow.last_sweeps = 1;
     method.flow.max_lookup_pixels = 200'000;
     method.flow.proposals = 100;
     method.flow.smoothness = 0.9F;
   } else if (preset == Preset::kRealtime) {
-    Hasten(method, flow && !given);
+    Hasten(method);
     method.haste = {.side = 352, .least_scale = flow ? 0.44 : 0.36, .most_pixels = 130'000};
     method.stereo.max_whole_range_cells = 1e6;
     method.stereo.glance_cells = method.stereo.survey_cells = 6e5;
     method.stereo.slack = 1;
-    method.stereo.own_odds = 0.35F;
+    method.stereo.own_odds = 0.48999998F;
+    method.stereo.sure_odds = 2.976F;
     method.flow.max_lookup_pixels = 30'000;
     method.flow.relaxation_sweeps = 4;
     method.flow.proposals = 40;
@@ -122,19 +129,21 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.flow.min_island_weight = 8;
     method.flow.smoothness = 0.6F;
     if (!flow) {
-      method.partition.lambda *= 0.85;
+      method.partition.lambda *= 0.8925;
       method.partition.knee *= 0.75F;
       method.partition.cap *= 0.75F;
     }
   } else if (preset == Preset::kBest) {
     method.flow = {.search_rounds = 2,
                    .last_sweeps = 4,
+                   .refinement_rounds = 2,
                    .relaxation_sweeps = 8,
                    .proposals = 200,
                    .sharing_rounds = 3,
                    .rematches = 1};
-    if (!given) method.looks = {{1}, {1, true}, {0.7}, {0.5}};
-    if (flow) {
+    if (flow && !given) {
+      method.looks = {{1}, {1, true}, {0.7}, {0.5}};
+      method.partition.lambda = 4;
       // Fast motions differ by more, and a smaller size loses what is small.
       method.vote = {.tolerance = 2,
                      .relative_tolerance = 0.1F,
@@ -143,8 +152,8 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
                      .half_trust = 2,
                      .lambda_share = 1.4F};
     } else if (!given) {
-      method.looks.insert(method.looks.end(),
-                          {{0.7, true}, {0.35}, {1, false, 0.6F}, {1, true, 1.6F}});
+      method.looks = {{1},    {1, true},        {0.7},          {0.5}, {0.7, true},
+                      {0.35}, {1, false, 0.6F}, {1, true, 1.6F}};
       method.partition.lambda = 6.5;  // What a vote agrees on has been smoothed once already.
     }
   }

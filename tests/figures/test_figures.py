@@ -86,7 +86,7 @@ GATES = {
         {},
         {"% off in shift": 1.19, "Degrees off in turn": 0.045, "Largest jump in height, m": 0.02},
     ),
-    (video.scene_flow, "balanced"): ({}, {"% disparity outliers": 5.3, "% flow outliers": 5.4}),
+    (video.scene_flow, "balanced"): ({}, {"% disparity outliers": 5, "% flow outliers": 5}),
     (video.scene_flow, "realtime"): ({}, {"% disparity outliers": 5.9, "% flow outliers": 5.9}),
     (video.flicker, "balanced"): ({}, {"% of pixels that jump": 0.2}),
     (video.flicker, "realtime"): ({}, {"% of pixels that jump": 0.3}),

@@ -52,10 +52,9 @@ bool Serve(Problem problem, std::string_view message) {
   absl::StatusOr<Result> result;
   const ServerOptions server = {
       .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30},
-      .solver = [&](Problem problem, const Inputs& inputs, const Options& options,
-                    Control control) {
+      .solver = [&](Problem asked, const Inputs& inputs, const Options& options, Control control) {
         control.rasters = {};
-        return result = test::SolveWithCore(problem, inputs, options, control);
+        return result = test::SolveWithCore(asked, inputs, options, control);
       }};
   const std::unique_ptr<Job> job = NewJob(problem == Problem::kFlow ? "Flow" : "Disparity", server);
   test::StringUpload upload{std::string(message)};

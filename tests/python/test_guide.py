@@ -143,3 +143,22 @@ def test_partitioning_a_flow(run, data):
 
     assert 1 < len(result.regions) <= 16
     assert error(result.field) < error(noisy) / 2
+
+
+@pytest.mark.filterwarnings("ignore::facet.InputWarning")
+def test_letting_a_network_match(run, data, capsys):
+    scene = data / "stereo/kitti15-000005"
+    width, height = Image.open(scene / "left.png").size
+    samples = (scene / "gt.pfm").read_bytes()[-4 * width * height :]
+    truth = np.frombuffer(samples, "<f4").reshape(height, width)[::-1]
+    files = {"calib.txt": scene / "calib.txt"}
+    for side in ("left", "right"):
+        Path(side).mkdir()
+        files |= {f"{side}/{number}.png": scene / f"{side}.png" for number in (1, 2)}
+    for number in (1, 2):
+        np.save(f"left/{number}.npy", np.where(np.isfinite(truth), truth, 200))
+        np.save(f"left/{number}.sure.npy", np.isfinite(truth).astype(np.float32))
+    step = run("Let a network match a stereo clip", files)["step"]
+    assert (abs(step.field - truth)[np.isfinite(truth)] < 3).mean() > 0.95
+    assert step.ground.plane.distance == pytest.approx(1.65, abs=0.1)
+    assert len(capsys.readouterr().out.splitlines()) == 2

@@ -331,7 +331,9 @@ struct Cues::Agreement {
   Raster<uint8_t> hidden;
 };
 
-Cues::Cues(const CueSources& sources, Context& context) : labels_(sources.partition.labels) {
+Cues::Cues(const CueSources& sources, Context& context)
+    : labels_(sources.partition.labels),
+      least_stray_(sources.partition.components == 1 ? 6.5F : 7) {
   Looks looks;
   Agreement agreement(sources, context);
   context.SideBySide(
@@ -474,14 +476,15 @@ void Cues::Cap(Raster<uint8_t>& confidence, Context& context) const {
     CellReader strays;
     CellReader voids;
     for (int y = top; y < bottom; ++y) {
-      VectorFor(0, width(),
-                [around = strays.Row(strays_, y), blank = voids.Row(of_cells_.at(Cue::kVoid), y),
-                 odd = of_pixels_.at(Cue::kOddest).row(y),
-                 hidden = of_pixels_.at(Cue::kHidden).row(y), row = confidence.row(y)](int x) {
-                  const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], 7, 9);
-                  const float doubt = Max(stray, Ramp(blank[x], 0.2F, 0.6F));
-                  row[x] = Min(row[x], ToByte(1 - (1 - kChance) * doubt));
-                });
+      VectorFor(
+          0, width(),
+          [least = least_stray_, around = strays.Row(strays_, y),
+           blank = voids.Row(of_cells_.at(Cue::kVoid), y), odd = of_pixels_.at(Cue::kOddest).row(y),
+           hidden = of_pixels_.at(Cue::kHidden).row(y), row = confidence.row(y)](int x) {
+            const float stray = Ramp(Max(odd[x], hidden[x]) * around[x], least, least + 2);
+            const float doubt = Max(stray, Ramp(blank[x], 0.2F, 0.6F));
+            row[x] = Min(row[x], ToByte(1 - (1 - kChance) * doubt));
+          });
     }
   });
 }

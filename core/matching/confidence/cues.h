@@ -59,6 +59,7 @@ class Cues {
   using Table = std::map<Cue, Values>;
 
   const Raster<int32_t>& labels_;
+  const float least_stray_;  // Higher for flow, whose pixels look odd by chance more often.
   // Each cue is kept as coarsely as it allows, and so are the sums.
   Table<Raster<uint8_t>> of_pixels_;
   Table<Raster<float>> of_cells_;

@@ -181,7 +181,9 @@ Matches ChooseMatches(const Matches& own, const MatchSources& sources, const Ste
       RunNetwork(judging.weights, cues, odds);
       VectorFor(
           0, width,
-          [=, mine = odds.row(0), theirs = odds.row(1), confirmed = own.trust.row(y),
+          [=, texture = sources.texture.row(y), above = sources.left.row(Max(y - 1, 0)),
+           below = sources.left.row(Min(y + 1, own.trust.height() - 1)), mine = odds.row(0),
+           theirs = odds.row(1), confirmed = own.trust.row(y),
            matched = sources.coarser.trust.row(y), out = chosen.field[0].row(y),
            trust = chosen.trust.row(y)](int x) {
             // What the right view contradicts is no choice, nor is a guess of the coarser size.
@@ -197,7 +199,13 @@ Matches ChooseMatches(const Matches& own, const MatchSources& sources, const Ste
             // Wrong matches come in patches, so a doubtful one counts for far less than its chance.
             const float sure = Min(
                 (belief + tuning.hopeless_odds) / (tuning.sure_odds + tuning.hopeless_odds), 1.F);
-            trust[x] = static_cast<uint8_t>(Select(sure > 0, 1 + 254 * sure * sure * sure, 0.F));
+            // Along a level edge, an error of a row passes for any disparity. A blank wall has a
+            // texture of 1.
+            const float across = Max(texture[x] - 1, 0.F) + 0.1F;
+            const float upright =
+                across / (across + tuning.level_doubt * std::abs(above[x] - below[x]));
+            trust[x] =
+                static_cast<uint8_t>(Select(sure > 0, 1 + 254 * upright * sure * sure * sure, 0.F));
           });
     }
   });

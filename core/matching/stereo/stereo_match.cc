@@ -57,7 +57,7 @@ Raster<uint8_t> Doubted(const Raster<uint8_t>& trust, const Raster<float>& rejec
 void DistrustClipped(const Raster<float>& grey, Raster<uint8_t>& trust, Context& context) {
   constexpr float kClipped = 0.975F;
   const auto drop = [](uint8_t value, float mean) {
-    return Select<uint8_t>(mean > kClipped, Min<uint8_t>(value, 1), value);
+    return Select<uint8_t>(mean > kClipped, 0, value);
   };
   Update(context, drop, trust, BoxFilter(grey, 2, context));
 }
@@ -94,6 +94,21 @@ Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
     ++count;
   }
   return {std::clamp(static_cast<float>(sum / count / tuning.typical_residual), 0.7F, 2.F)};
+}
+
+// A coarser match must not claim a point that the right view has matched otherwise.
+Matches Unclaimed(Matches coarser, const Matches& backward, Context& context) {
+  const int last = coarser.trust.width() - 1;
+  context.ForRows(coarser.trust, [&](int y) {
+    VectorFor(0, last + 1,
+              [last, d = coarser.field[0].row(y), trust = coarser.trust.row(y),
+               back = backward.field[0].row(y), claimed = backward.trust.row(y)](int x) {
+                const int target = Clamp(Round(x - d[x]), 0, last);
+                const float clash = Select(claimed[target] > 0, std::abs(d[x] + back[target]), 0.F);
+                trust[x] = Select<uint8_t>(clash > 2 * kSameSurface, 0, trust[x]);
+              });
+  });
+  return coarser;
 }
 
 // At one size, matches each view against the other, and trusts what they agree on.
@@ -155,8 +170,10 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
   const Raster<float>& right_grey = right.grey(context);
   const Raster<float> texture = RefineSubpixel(left_grey, right_grey, own, tuning, context);
   const Matches coarser =
-      aligned ? Enlarge(search.coarser->matches.forward, grid.width, grid.height, context)
-              : Matches{own.field, {grid.width, grid.height, 0}};
+      aligned
+          ? Unclaimed(Enlarge(search.coarser->matches.forward, grid.width, grid.height, context),
+                      other, context)
+          : Matches{own.field, {grid.width, grid.height, 0}};
   own = ChooseMatches(
       own, {left_grey, right_grey, lead, residual, rejected, texture, other, coarser, level.noise},
       tuning, *search.judging, context);

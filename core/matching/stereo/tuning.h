@@ -38,18 +38,20 @@ struct StereoTuning {
   float most_rejected = 0.58F;
 
   // The choice between sizes, in log-odds of being right.
-  float own_odds = 1.1F;  // The own match counts for this much more, since its edges are sharper.
+  float own_odds =
+      1.5400001F;  // The own match counts for this much more, since its edges are sharper.
   // One that stands ahead of the coarser match, as a pole does, has few pixels to hold out against
   // the price of its outline. It gains up to the first, and half of that at the second, in pixels.
-  float ahead_odds = 2.5F;
+  float ahead_odds = 3.25F;
   float half_ahead = 1.5F;
   float blend_reach = 1.1F;  // Choices within so many pixels are blended.
   // Trust starts at minus the first, and is full at the second. Below that start, the background
   // is the better guess.
   float hopeless_odds = 1.5F;
-  float sure_odds = 2.9F;
+  float sure_odds = 2.8130002F;
+  float level_doubt = 22;  // How much texture a vertical step of full contrast outweighs.
   float repeat_share =
-      0.12F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
+      0.084F;  // Of the trust, on a pattern that repeats. Its surroundings then decide.
 
   float pool_tolerance = 1.4F;  // Pixels this close in disparity pool their sub-pixel votes.
   // What texture must stand out from: this, or this many times the detail in the blankest parts.

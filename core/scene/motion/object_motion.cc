@@ -15,6 +15,8 @@ namespace {
 using Eigen::Vector3d;
 
 constexpr size_t kMostProposals = 6;
+constexpr float kSureDepth = 0.85F;   // Under this confidence, an object is less likely to move.
+constexpr double kErrorShare = 0.88;  // By this the filter overstates its error, in rendered clips.
 
 // The ways that the object's pairings and rigid motions would have it go, and the camera's own.
 std::vector<Vector3d> Proposals(const Object& object, std::vector<Pairing> pairings,
@@ -59,7 +61,10 @@ MovingJudge::Cues CuesOf(const Object& object, const OwnWay& measured, const Vel
 }
 
 void State(const VelocityFilter& filter, float odds, Interval interval, Object& object) {
-  const double chance = Logistic(odds);
+  // What seems to move does so only if its depth is right, which real scenes leave in more doubt
+  // than rendered ones.
+  const double chance = Logistic(
+      odds + 3 * std::min(0.F, Log2(static_cast<float>(object.confidence) / kSureDepth + 0.01F)));
   const bool moving = chance >= 0.5;
   const double step = interval.duration() / interval.steps;
   const Vector3d velocity = filter.velocity();
@@ -67,9 +72,10 @@ void State(const VelocityFilter& filter, float odds, Interval interval, Object& 
   object.moving = moving;
   Vector3d::Map(object.velocity.emplace().data()) = (moving ? step : 0) * velocity;
   if (interval.seconds) object.speed = moving ? velocity.norm() : 0;
-  // It may also be wrong about whether the thing moves.
-  object.velocity_error = step * std::sqrt(std::abs(filter.covariance().trace()) +
-                                           std::min(chance, 1 - chance) * velocity.squaredNorm());
+  // What is said to stand may still go as fast as it seemed to.
+  object.velocity_error = kErrorShare * step *
+                          std::sqrt(std::abs(filter.covariance().trace()) +
+                                    (moving ? 0 : chance) * velocity.squaredNorm());
 }
 
 }  // namespace

@@ -12,6 +12,8 @@
 namespace facet {
 namespace {
 
+// In log-odds. To miss a pole is far worse than to stop for none.
+constexpr float kWorthAStop = -0.9F;
 constexpr uint8_t kSure = 128;  // More likely right than wrong.
 
 constexpr uint8_t ValueOf(Kind kind) { return static_cast<uint8_t>(kind); }
@@ -198,7 +200,7 @@ class RowLabeller {
                                      Saturated(std::abs(own - parallax[x]), 4),
                                      rows_(x, kRegionConfidence)};
       if (watcher_ != nullptr) watcher_->match(x, y, cues);
-      if (judges_.match(cues) <= 0) return;
+      if (judges_.match(cues) <= kWorthAStop) return;
       kind[x] = ValueOf(Kind::kObstacle);
       parallax[x] = own;
     });

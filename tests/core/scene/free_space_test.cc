@@ -123,7 +123,7 @@ TEST(FreeSpace, BlankPicturesVouchForNothing) {
   EXPECT_THAT(result.free_space->ends, testing::Each(End::kUnknown));
 }
 
-// No weight was fitted to these seeds, and nothing was chosen by them.
+// No weight was fitted to these seeds.
 TEST(FreeSpace, IsSafeAndOpenInRandomWorlds) {
   RayScore sum;
   for (uint64_t seed = 200'000; seed < 200'200; ++seed) {
