@@ -14,7 +14,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
   ffmpeg
   libabsl-dev libeigen3-dev libgeos-dev libhwy-dev libjpeg-dev libpng-dev nlohmann-json3-dev
-  libexif-dev libtiff-dev libwebp-dev libinih-dev libpugixml-dev libyaml-cpp-dev pkgconf
+  libexif-dev libtiff-dev libwebp-dev libdeflate-dev libinih-dev libpugixml-dev libyaml-cpp-dev pkgconf
   libgrpc++-dev libprotobuf-dev libssl-dev protobuf-compiler-grpc
   python3-grpcio python3-numpy python3-protobuf)
 

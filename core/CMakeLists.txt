@@ -10,7 +10,7 @@ find_package(pugixml CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp CONFIG REQUIRED)
 # Debian ships no CMake files for these.
-pkg_check_modules(facet_codecs REQUIRED IMPORTED_TARGET libexif libtiff-4>=4.5 libwebp)
+pkg_check_modules(facet_codecs REQUIRED IMPORTED_TARGET libdeflate libexif libtiff-4>=4.5 libwebp)
 pkg_check_modules(facet_ini REQUIRED IMPORTED_TARGET inih)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)

@@ -7,7 +7,7 @@ BUILD=$ROOT/build
 
 CORE_LIBRARIES="libabsl-dev libeigen3-dev libgeos-dev libhwy-dev libjpeg-dev libpng-dev
                 libexif-dev libtiff-dev libwebp-dev libpugixml-dev libyaml-cpp-dev
-                libinih-dev nlohmann-json3-dev"
+                libdeflate-dev libinih-dev nlohmann-json3-dev"
 
 declare -A PACKAGES=(
   [build]="cmake g++ ninja-build pkgconf $CORE_LIBRARIES

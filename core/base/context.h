@@ -60,7 +60,7 @@ class Context {
     });
   }
 
-  // Runs two jobs at once. Whichever thread is free helps with the loops of the other.
+  // Runs two jobs at once, the first on this thread. A free thread helps with the other's loops.
   template <typename One, typename Other>
   void SideBySide(One one, Other other) {
     ParallelFor(2, [&](int job) { job == 0 ? one() : other(); });

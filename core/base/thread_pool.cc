@@ -32,7 +32,7 @@ struct ThreadPool::Loop {
 
   Loop(const Task& body, int count, int threads) : task(body), shares(threads) {
     for (int i = 0; i < threads; ++i) {
-      shares[i].next = static_cast<int>(int64_t{count} * i / threads);
+      shares[i].next = std::max(1, static_cast<int>(int64_t{count} * i / threads));
       shares[i].end = static_cast<int>(int64_t{count} * (i + 1) / threads);
     }
   }
@@ -119,20 +119,21 @@ ThreadPool::~ThreadPool() {
 
 void ThreadPool::Run(int count, const Task& task) {
   const int thread = own_pool == this ? own_number : 0;
-  Loop loop(task, count, size());
   if (helpers_.empty() || count <= 1) {
-    loop.Work(thread);
-  } else {
-    std::unique_lock lock(mutex_);
-    open_.push_back(&loop);
-    Announce();
-    loop.number = changes_;
-    lock.unlock();
-    loop.Work(thread);
-    lock.lock();
-    std::erase(open_, &loop);
-    Help(&loop, thread, lock);
+    for (int index = 0; index < count; ++index) task(index, thread);
+    return;
   }
+  Loop loop(task, count, size());
+  std::unique_lock lock(mutex_);
+  open_.push_back(&loop);
+  Announce();
+  loop.number = changes_;
+  lock.unlock();
+  loop.Try([&] { task(0, thread); });
+  loop.Work(thread);
+  lock.lock();
+  std::erase(open_, &loop);
+  Help(&loop, thread, lock);
   if (loop.failure) std::rethrow_exception(loop.failure);
 }
 

@@ -30,7 +30,7 @@ class ThreadPool {
 
   int size() const { return static_cast<int>(helpers_.size()) + 1; }
 
-  // Calls `task` for 0 to count - 1. An exception skips the iterations
+  // Calls `task` for 0 to count - 1, and for 0 on this thread. An exception skips the iterations
   // that have not started, and is thrown here once the others have ended. A task may call Run.
   void Run(int count, const Task& task);
 

@@ -179,7 +179,8 @@ Image Shrink(const Image& image, int width, int height, bool mirrored, Context& 
     for (size_t c = 0; c < image.channels.size(); ++c) {
       for (int y = top; y < bottom; ++y) {
         SumDown(image.channels[c], down, y, sums.data());
-        SumAcross(sums.data(), across, width, lanes.data(), small.channels[c].row(y));
+        Vectorized(
+            [&] { SumAcross(sums.data(), across, width, lanes.data(), small.channels[c].row(y)); });
       }
     }
   });

@@ -1,5 +1,5 @@
 #include "core/output/file_list.h"
-#include <zlib.h>
+#include <libdeflate.h>
 #include <algorithm>
 #include <cstdint>
 #include <fstream>
@@ -94,9 +94,8 @@ bool ListRun(const fs::path& dir, const std::string& folder, FileList& list) try
 }  // namespace
 
 RunningChecksum RunningChecksum::After(std::string_view bytes) const {
-  if (bytes.empty()) return *this;  // zlib takes a null pointer as a request to start again.
-  return {size + bytes.size(),
-          crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size())};
+  if (bytes.empty()) return *this;  // A null pointer would start the checksum again.
+  return {size + bytes.size(), libdeflate_crc32(crc, bytes.data(), bytes.size())};
 }
 
 std::string RunningChecksum::Text() const { return absl::StrFormat("%d:%08x", size, crc); }

@@ -43,7 +43,7 @@ struct RunningChecksum {
   std::string Text() const;
 
   size_t size = 0;
-  uint64_t crc = 0;
+  uint32_t crc = 0;
 };
 
 std::string Checksum(std::string_view bytes);

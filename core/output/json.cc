@@ -76,9 +76,19 @@ class JsonText {
     Put('[');
     for (const Point& corner : ring) {
       if (&corner != ring.data()) Put(',');
-      Append('[', corner.x, ',', corner.y, ']');
+      Put('[');
+      PutHalf(corner.x);
+      Put(',');
+      PutHalf(corner.y);
+      Put(']');
     }
     Put(']');
+  }
+
+  // Corners lie half-way between pixels, and a whole number prints in a third of the time.
+  void PutHalf(double value) {
+    const int whole = value > 0 && value < 1e5 ? static_cast<int>(value) : 0;
+    value - whole == 0.5 ? Append(whole, '.', '5') : Put(value);
   }
 
   void Put(const Options& options) {

@@ -21,24 +21,26 @@ class Step {
 
   // The pipeline. All of it is on the working grid, but for the inspection and the last stage.
   absl::StatusOr<Result> Run() {
-    // Frames, and what the step before expects in them.
+    // Frames, evidence, and what the step before expects. Flow starts its search from that.
     ImagePair pair = EnterGrid();
+    const auto* affine = std::get_if<AffineMethod>(&plan_.method);
+    const std::optional<WorkingFrame> earlier = plan_.in_clip ? NoteFrame(pair) : std::nullopt;
     Inspection first_look;
-    const auto inspect = [&] { first_look = InspectViews(views_, pair, plan_, context_); };
-    if (plan_.in_clip) {
-      // Both jobs read these.
-      for (const WorkingFrame* frame : {&pair.first, &pair.second}) frame->grey(context_);
-      context_.BeginStage("motion", 0.05);
-      context_.SideBySide([&] { Foresee(pair); }, inspect);
-    } else {
-      inspect();
-    }
-    if (first_look.vertical_offset)
-      pair.vertical_offset = grid_.EnterVerticalOffset(*first_look.vertical_offset);
+    std::optional<Evidence> evidence;
+    context_.SideBySide(
+        [&] {
+          first_look = InspectViews(views_, pair, plan_, context_);
+          if (first_look.vertical_offset)
+            pair.vertical_offset = grid_.EnterVerticalOffset(*first_look.vertical_offset);
+          if (affine != nullptr && !is_flow()) evidence = affine->Match(pair, context_);
+          if (plan_.in_clip) context_.BeginStage("motion", 0.05);
+        },
+        [&] { Foresee(earlier, affine != nullptr ? affine->flow : kClipMatching); });
+    if (affine != nullptr && is_flow()) evidence = affine->Match(pair, context_);
 
-    // Evidence, and the partition that explains it.
-    Estimate estimate =
-        std::visit([&](const auto& method) { return EstimateBy(method, pair); }, plan_.method);
+    // The partition that explains it.
+    Estimate estimate = std::visit(
+        [&](const auto& method) { return EstimateBy(method, pair, evidence); }, plan_.method);
 
     // Confidence.
     context_.BeginStage("describe", 1);
@@ -90,15 +92,14 @@ class Step {
         .rig = clip_.rig};
   }
 
-  // Compares the clip's newest frame with the one before, and carries the last regions into this
-  // step's pixels.
-  void Foresee(const ImagePair& pair) {
-    const std::optional<WorkingFrame> earlier = is_flow() ? pair.first : clip_.frame;
+  // Compares the clip's newest frame with the one before, which it returns.
+  std::optional<WorkingFrame> NoteFrame(const ImagePair& pair) {
     const WorkingFrame later =
         is_flow() ? pair.second
                   : WorkingFrame(std::make_shared<const Image>(Image{{pair.first.grey(context_)}}),
                                  /*lasting=*/true);
-    clip_.frame = later;
+    std::optional<WorkingFrame> earlier = std::exchange(clip_.frame, later);
+    if (is_flow()) earlier = pair.first;
     clip_.source = views_.ready[1];
 
     const std::optional<double> now = clip_.clock.now();
@@ -111,15 +112,18 @@ class Step {
     } else {
       clip_.new_frame_time = now;
     }
+    return earlier;
+  }
 
+  // Carries the last regions into this step's pixels. It shares no frame with the matcher.
+  void Foresee(const std::optional<WorkingFrame>& earlier, const FlowTuning& tuning) {
     if (!clip_.partition || !earlier) return;
     if (is_flow()) {
       foresight_.past = CarryForward(*clip_.partition, context_);
       return;
     }
-    const auto* method = std::get_if<AffineMethod>(&plan_.method);
-    foresight_ = clip_.stereo.Foresee(*clip_.partition, *earlier, later,
-                                      method != nullptr ? method->flow : kClipMatching, context_);
+    const WorkingFrame& later = clip_.frame.value();
+    foresight_ = clip_.stereo.Foresee(*clip_.partition, *earlier, later, tuning, context_);
     // Flow inspects its two frames anyway. Here that is worth its time only once no motion fits.
     if (foresight_.lost &&
         Inspect({Problem::kFlow, earlier->image(), later.image()}, context_).unrelated) {
@@ -129,8 +133,9 @@ class Step {
     later.Shed();
   }
 
-  Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair) {
-    Evidence evidence = method.Match(pair, context_);
+  Estimate EstimateBy(const AffineMethod& method, const ImagePair& pair,
+                      std::optional<Evidence>& found) {
+    Evidence evidence = std::exchange(found, {}).value();
     TakeMoreLooks(plan_, pair, limits_.min_area, evidence, context_);
     clip_.rig = {evidence.range, evidence.rows};
     context_.BeginStage("partition", 0.97);
@@ -151,7 +156,8 @@ class Step {
   }
 
   // The paper's methods, which match in their own way.
-  Estimate EstimateBy(const auto& method, const ImagePair& pair) {
+  Estimate EstimateBy(const auto& method, const ImagePair& pair,
+                      std::optional<Evidence>& /*none*/) {
     return method.Run(pair, limits_, context_);
   }
 
@@ -182,8 +188,9 @@ class Step {
     }
     if (plan_.watch_sight) plan_.watch_sight(sight, StereoSettings());
     StereoHistory none;
-    return in_clip ? clip_.stereo.FindScene(sight, foresight_, StereoSettings(), context_)
-                   : FindStereoScene(sight, StereoSettings(), none, context_);
+    return in_clip
+               ? clip_.stereo.FindScene(sight, foresight_, overlaps_, StereoSettings(), context_)
+               : FindStereoScene(sight, StereoSettings(), none, context_);
   }
 
   StepScene FindScene(const std::shared_ptr<const RatedPartition>& partition,
@@ -191,6 +198,7 @@ class Step {
                       const Inspection& inspection) {
     // Across a cut the flow is chance, and swapped views turn the scene inside out.
     const bool cut = is_flow() && inspection.unrelated;
+    overlaps_ = FindOverlaps(foresight_.past.regions.labels, partition->labels, context_);
     StepScene step;
     if (plan_.has_objects() && !cut && !inspection.swapped)
       step.scene = SceneOf(sight, pair, plan_.in_clip);
@@ -200,8 +208,8 @@ class Step {
     if (!is_flow())
       step.motion =
           clip_.stereo.Follow(clip_.partition.get(), *partition, pair.first.image(), foresight_,
-                              StereoSettings(), interval_, step.scene, context_);
-    RegionTracks tracks = FollowRegions(clip_.region_tracks, foresight_.past, *partition, context_);
+                              overlaps_, StereoSettings(), interval_, step.scene, context_);
+    RegionTracks tracks = FollowRegions(clip_.region_tracks, overlaps_, partition->size());
     step.region_tracks = tracks.ids;
     // The flow into a repeated frame is one region, which must not end the tracks of all others.
     if (is_flow() && repeated_ && clip_.partition) {
@@ -226,6 +234,7 @@ class Step {
   const RegionLimits limits_ = grid_.Enter(plan_.limits);
   Field initial_;  // On the grid, if that changes it.
   Foresight foresight_;
+  std::vector<Overlap> overlaps_;  // Of its regions with this step's.
   Interval interval_;
   bool repeated_ = false;
 };

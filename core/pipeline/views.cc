@@ -74,9 +74,9 @@ absl::StatusOr<Views> Views::Of(const StepInputs& inputs, const Plan& plan, Rect
                  .given_initial = &inputs.initial,
                  .initial_confidence = &inputs.initial_confidence};
   // The decoders have done this already, so only a caller's own images are copied.
-  for (SharedImage& image : views.raw) {
-    if (HasNoDataSamples(*image)) Change(image, MaskNoData);
-  }
+  context.ParallelFor(2, [&](int i) {
+    if (HasNoDataSamples(*views.raw[i])) Change(views.raw[i], MaskNoData);
+  });
   views.upright = views.raw;
   if (std::optional<Calibration>& calibration = views.calibration) {
     const int width = views.raw[0]->width();

@@ -2,9 +2,8 @@
 
 #include <cmath>
 #include <functional>
-#include <map>
-#include <span>
 
+#include "core/base/simd.h"
 #include "core/regions/moments.h"
 
 namespace facet {
@@ -27,27 +26,20 @@ std::vector<Boundary> FindBoundaries(const Raster<int32_t>& labels, const EdgeWe
 
 std::vector<Overlap> FindOverlaps(const Raster<int32_t>& earlier, const Raster<int32_t>& later,
                                   Context& context) {
-  constexpr int kRowsPerBand = 32;
-  using Areas = std::map<std::pair<int32_t, int32_t>, int64_t>;
-  std::vector<Areas> bands(earlier.height() / kRowsPerBand + 1);
-  context.ForRanges(earlier.height(), kRowsPerBand, [&](int top, int bottom) {
-    Areas& areas = bands[top / kRowsPerBand];
-    for (int y = top; y < bottom; ++y) {
-      ForRuns(later, y, [&](int32_t label, int begin, int end) {
-        ForRuns(std::span(&earlier(begin, y), end - begin), [&](int32_t old, int from, int to) {
-          if (old != kMaskedLabel && label != kMaskedLabel) areas[{old, label}] += to - from;
-        });
-      });
-    }
-  });
-  Areas total;
-  for (const Areas& band : bands) {
-    context.Poll();
-    for (const auto& [pair, area] : band) total[pair] += area;
-  }
+  const int last = earlier.width() - 1;
+  const auto visit = [&](int y, const auto& add) {
+    const int32_t* a = earlier.row(y);
+    const int32_t* b = later.row(y);
+    int done = -1;
+    const auto end_run = [&](int x) { add(a[x], b[x], x - std::exchange(done, x)); };
+    Vectorized([&] {
+      ForWhere(last, [=](int x) { return ((a[x] ^ a[x + 1]) | (b[x] ^ b[x + 1])) != 0; }, end_run);
+    });
+    end_run(last);
+  };
   std::vector<Overlap> overlaps;
-  overlaps.reserve(total.size());
-  for (const auto& [pair, area] : total) overlaps.push_back({pair.first, pair.second, area});
+  for (const auto& [a, b, area] : SumPairs<int64_t>(earlier.height(), visit, context))
+    overlaps.push_back({a, b, area});
   std::ranges::stable_sort(overlaps, std::greater(), &Overlap::area);
   return overlaps;
 }

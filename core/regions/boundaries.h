@@ -61,7 +61,7 @@ template <typename Sums>
 void CombineRepeats(std::vector<BoundaryWith<Sums>>& boundaries, Context& context) {
   using Item = BoundaryWith<Sums>;
   uint32_t highest = 1;
-  for (const Item& boundary : boundaries) highest = std::max<uint32_t>(highest, boundary.b);
+  for (const Item& boundary : boundaries) highest |= boundary.a | boundary.b;
   // A radix sort, by b and then by a. A short list gets short digits.
   const int bits = static_cast<int>(std::bit_width(highest));
   const int most = std::clamp(static_cast<int>(std::bit_width(boundaries.size())) + 1, 4, 13);
@@ -93,28 +93,28 @@ void CombineRepeats(std::vector<BoundaryWith<Sums>>& boundaries, Context& contex
   boundaries.resize(kept);
 }
 
-// Each pair of touching regions once, in that order, with the sum of measure(edge) over its edges.
-template <typename Measure>
-auto SumBoundaries(const Raster<int32_t>& labels, Measure measure, Context& context) {
+// Each pair of labels once, in that order, with the sum of what visit(y, add) gives it through
+// add(a, b, sums) in all rows.
+template <typename Sums, typename Visit>
+auto SumPairs(int height, Visit visit, Context& context) {
   constexpr int kRowsPerBand = 32;
-  using List = std::vector<BoundaryWith<decltype(measure(BoundaryEdge()))>>;
-  std::vector<List> bands((labels.height() + kRowsPerBand - 1) / kRowsPerBand);
-  context.ForRanges(labels.height(), kRowsPerBand, [&](int top, int bottom) {
+  using List = std::vector<BoundaryWith<Sums>>;
+  std::vector<List> bands((height + kRowsPerBand - 1) / kRowsPerBand);
+  context.ForRanges(height, kRowsPerBand, [&](int top, int bottom) {
     List list;
     // A pair that was met lately is found in this cache, which leaves few repeats for the sort.
     std::array<uint32_t, 2048> recent = {};
-    const auto add = [&](const BoundaryEdge& edge) {
-      const auto [a, b] = std::minmax(edge.own, edge.other);
-      if (a == kMaskedLabel) return;
+    const auto add = [&](int32_t a, int32_t b, const Sums& sums) {
+      if (a == kMaskedLabel || b == kMaskedLabel) return;
       uint32_t& slot = recent[(a * 31U + b * 1021U) % recent.size()];
       if (slot < list.size() && list[slot].a == a && list[slot].b == b) {
-        list[slot].sums += measure(edge);
+        list[slot].sums += sums;
       } else {
         slot = static_cast<uint32_t>(list.size());
-        list.push_back({a, b, measure(edge)});
+        list.push_back({a, b, sums});
       }
     };
-    for (int y = top; y < bottom; ++y) ForBoundaryEdges(labels, y, add);
+    for (int y = top; y < bottom; ++y) visit(y, add);
     bands[top / kRowsPerBand] = std::move(list);
   });
   size_t count = 0;
@@ -124,6 +124,17 @@ auto SumBoundaries(const Raster<int32_t>& labels, Measure measure, Context& cont
   for (List& band : bands) std::ranges::move(std::exchange(band, List()), std::back_inserter(all));
   CombineRepeats(all, context);
   return all;
+}
+
+// For each pair of touching regions, the sum of measure(edge) over its edges.
+template <typename Measure>
+auto SumBoundaries(const Raster<int32_t>& labels, Measure measure, Context& context) {
+  const auto visit = [&](int y, const auto& add) {
+    ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
+      add(std::min(edge.own, edge.other), std::max(edge.own, edge.other), measure(edge));
+    });
+  };
+  return SumPairs<decltype(measure(BoundaryEdge()))>(labels.height(), visit, context);
 }
 
 // Without weights, each edge counts 1.

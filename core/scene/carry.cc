@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/matching/projection.h"
-#include "core/regions/boundaries.h"
 
 namespace facet {
 
@@ -30,15 +29,13 @@ Past CarryForward(const RatedPartition& flow, Context& context) {
   return past;
 }
 
-RegionTracks FollowRegions(const RegionTracks& earlier, const Past& past,
-                           const Partition& partition, Context& context) {
+RegionTracks FollowRegions(const RegionTracks& earlier, std::span<const Overlap> overlaps,
+                           int count) {
   // Of the larger of two regions, that they must have in common to be one track.
   constexpr double kLeastShare = 0.1;
   constexpr int64_t kNone = -1;
-  const std::vector<Overlap> overlaps =
-      FindOverlaps(past.regions.labels, partition.labels, context);
   std::vector<int64_t> earlier_area(earlier.ids.size());
-  std::vector<int64_t> area(partition.size());
+  std::vector<int64_t> area(count);
   for (const Overlap& overlap : overlaps) {
     earlier_area[overlap.earlier] += overlap.area;
     area[overlap.later] += overlap.area;

@@ -4,6 +4,7 @@
 #define FACET_CORE_SCENE_CARRY_H_
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/context.h"
@@ -24,10 +25,10 @@ struct RegionTracks {
   int64_t next_id = 0;
 };
 
-// Gives each region a track of its own: that of the earlier region which it goes on from, or a new
-// one. `past` may be empty.
-RegionTracks FollowRegions(const RegionTracks& earlier, const Past& past,
-                           const Partition& partition, Context& context);
+// Gives each of `count` regions a track of its own: that of the earlier region which it goes on
+// from, or a new one.
+RegionTracks FollowRegions(const RegionTracks& earlier, std::span<const Overlap> overlaps,
+                           int count);
 
 }  // namespace facet
 

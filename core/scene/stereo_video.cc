@@ -24,9 +24,9 @@ std::vector<SparseMatch> Reversed(std::vector<SparseMatch> matches) {
 }
 
 // For each region, the earlier one that covers most of it, or kMaskedLabel.
-std::vector<int32_t> ForebearsOf(const Past& past, const Partition& partition, Context& context) {
+std::vector<int32_t> ForebearsOf(std::span<const Overlap> overlaps, const Partition& partition) {
   std::vector<int32_t> forebears(partition.size(), kMaskedLabel);
-  for (const Overlap& overlap : FindOverlaps(past.regions.labels, partition.labels, context)) {
+  for (const Overlap& overlap : overlaps) {
     if (forebears[overlap.later] == kMaskedLabel) forebears[overlap.later] = overlap.earlier;
   }
   return forebears;
@@ -103,6 +103,7 @@ Foresight StereoVideo::Foresee(const RatedPartition& earlier, const WorkingFrame
 }
 
 FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& foresight,
+                                  std::span<const Overlap> overlaps,
                                   const StereoSceneSettings& settings, Context& context) {
   const SceneMotion& forward = foresight.forward;
   if (history_.level && forward.sure()) {
@@ -114,7 +115,7 @@ FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& for
   }
   history_.heritage.assign(sight.partition.regions.size(), {});
   const std::vector<int32_t> objects = last_.ObjectOfEachRegion(forward.of_region.size());
-  const std::vector<int32_t> forebears = ForebearsOf(foresight.past, sight.partition, context);
+  const std::vector<int32_t> forebears = ForebearsOf(overlaps, sight.partition);
   for (size_t id = 0; id < forebears.size(); ++id) {
     if (forebears[id] == kMaskedLabel) continue;
     const int32_t object = objects[forebears[id]];
@@ -158,19 +159,17 @@ void StereoVideo::FindWhatIsFixed(const SampleGrid& grid, const FramePair& frame
   spacing_ = grid.spacing();
 }
 
-std::optional<SceneMotion> StereoVideo::Follow(const RatedPartition* earlier,
-                                               const RatedPartition& partition, const Image& left,
-                                               const Foresight& foresight,
-                                               const StereoSceneSettings& settings,
-                                               Interval interval, FoundScene& scene,
-                                               Context& context) {
+std::optional<SceneMotion> StereoVideo::Follow(
+    const RatedPartition* earlier, const RatedPartition& partition, const Image& left,
+    const Foresight& foresight, std::span<const Overlap> overlaps,
+    const StereoSceneSettings& settings, Interval interval, FoundScene& scene, Context& context) {
   std::vector<bool> moved(partition.regions.size());
   std::optional<SceneMotion> motion;
   const SampleGrid grid(partition, left, context);
   tracker_.Observe(grid, partition, scene);
   motions_.clear();
   if (earlier != nullptr && settings.camera) {
-    for (size_t id = 0; const int32_t forebear : ForebearsOf(foresight.past, partition, context))
+    for (size_t id = 0; const int32_t forebear : ForebearsOf(overlaps, partition))
       moved[id++] = forebear != kMaskedLabel && moved_[forebear];
     const std::vector<Pairing> pairings = PairingsOf(foresight.matches, partition, earlier);
     motion = FindSceneMotion(pairings, partition, scene, moved, backward_, camera_, context);

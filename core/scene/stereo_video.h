@@ -39,14 +39,17 @@ class StereoVideo {
     fixed_.clear();
   }
 
-  // The new view's scene, which is found with what is remembered.
+  // The new view's scene, which is found with what is remembered. The `overlaps` are those of
+  // the foreseen regions with the new ones.
   FoundScene FindScene(const StereoSight& sight, const Foresight& foresight,
-                       const StereoSceneSettings& settings, Context& context);
+                       std::span<const Overlap> overlaps, const StereoSceneSettings& settings,
+                       Context& context);
 
   // Adds the tracks and, with a camera, the motions to the new view's scene. Returns the motions of
   // its regions. `earlier` is null in the first step.
   std::optional<SceneMotion> Follow(const RatedPartition* earlier, const RatedPartition& partition,
                                     const Image& left, const Foresight& foresight,
+                                    std::span<const Overlap> overlaps,
                                     const StereoSceneSettings& settings, Interval interval,
                                     FoundScene& scene, Context& context);
 

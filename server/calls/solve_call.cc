@@ -12,7 +12,8 @@
 namespace facet {
 namespace {
 
-// The allocator keeps what small solves free for the next ones. A solve of this size needs it back.
+// The allocator keeps what small solves free for the next ones. A solve of this size needs it back,
+// unless the server has plenty.
 constexpr int64_t kLargeSolveBytes = int64_t{256} << 20;
 
 absl::Status Full(std::string_view reason, const std::string& what) {
@@ -204,7 +205,8 @@ void SolveCall::Run(Grant grant, int sharers) {
   RunRecord run = {.queue_seconds = std::chrono::duration<double>(began - queued_at_).count()};
   record_.queue_seconds = record_.queue_seconds.value_or(0) + run.queue_seconds;
   const JobTerms& terms = job_->terms();
-  if (terms.peak_bytes > kLargeSolveBytes) ReleaseIdleMemory();
+  if (terms.peak_bytes > std::max(kLargeSolveBytes, resources_.limits.solve_bytes() / 4))
+    ReleaseIdleMemory();
   const auto report = [&](const Progress& progress) {
     if (terms.answered) PostProgress(progress);
     return !cancelled_;

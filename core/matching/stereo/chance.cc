@@ -73,7 +73,11 @@ class CueReader {
       return BoxFilter(Map(context, value, rasters...), kCueRadius, context);
     };
     context.SideBySide(
-        [&] { around_[4] = MeasureIslands(own, context); },
+        [&] {
+          around_[4] = MeasureIslands(own, context);
+          backward_trust_ =
+              Map(context, [](uint8_t trust) { return Soft(trust, 64); }, sources.backward.trust);
+        },
         [&] {
           around_[0] = around([](uint8_t cost) { return cost / 16.F - 1; }, sources.residual);
           around_[1] = around([](float a, float b) { return Soft(std::abs(a - b), 1); },
@@ -120,14 +124,14 @@ class CueReader {
     for (const auto& [choice, step] : {std::pair(&own_, 3), {&sources_.coarser, 6}}) {
       // What the right view says.
       const Raster<float>& disparity = choice->field[0];
-      VectorFor(0, width,
-                [=, d = row(disparity), back = row(sources_.backward.field[0]),
-                 trust = row(sources_.backward.trust), miss = cues.row(next),
-                 sure = cues.row(next + 1)](int x) {
-                  const int target = Round(x - d[x]);
-                  miss[x] = Soft(d[x] + back[at(target)], 1);
-                  sure[x] = Select(target == at(target), Soft(trust[at(target)], 64), -1.F);
-                });
+      VectorFor(
+          0, width,
+          [=, d = row(disparity), back = row(sources_.backward.field[0]),
+           trust = row(backward_trust_), miss = cues.row(next), sure = cues.row(next + 1)](int x) {
+            const int target = Round(x - d[x]);
+            miss[x] = Soft(d[x] + back[at(target)], 1);
+            sure[x] = Select(target == at(target), trust[at(target)], -1.F);
+          });
       next += 2;
       // Near things grow over what is beside them, so the side of a jump matters.
       add_along(row(disparity), step,
@@ -161,6 +165,7 @@ class CueReader {
   const Matches& own_;
   const MatchSources& sources_;
   std::array<Raster<float>, 5> around_;
+  Raster<float> backward_trust_;  // A look-up of bytes would not vectorise.
 };
 
 }  // namespace

@@ -99,12 +99,15 @@ Noise NoiseOf(const Raster<uint8_t>& trust, const Raster<uint8_t>& residual,
 // A coarser match must not claim a point that the right view has matched otherwise.
 Matches Unclaimed(Matches coarser, const Matches& backward, Context& context) {
   const int last = coarser.trust.width() - 1;
-  context.ForRows(coarser.trust, [&](int y) {
+  const auto if_trusted = [](float value, uint8_t trust) {
+    return Select(trust > 0, value, std::numeric_limits<float>::quiet_NaN());
+  };
+  const Raster<float> claims = Map(context, if_trusted, backward.field[0], backward.trust);
+  context.ForRows(claims, [&](int y) {
     VectorFor(0, last + 1,
               [last, d = coarser.field[0].row(y), trust = coarser.trust.row(y),
-               back = backward.field[0].row(y), claimed = backward.trust.row(y)](int x) {
-                const int target = Clamp(Round(x - d[x]), 0, last);
-                const float clash = Select(claimed[target] > 0, std::abs(d[x] + back[target]), 0.F);
+               back = claims.row(y)](int x) {
+                const float clash = std::abs(d[x] + back[Clamp(Round(x - d[x]), 0, last)]);
                 trust[x] = Select<uint8_t>(clash > 2 * kSameSurface, 0, trust[x]);
               });
   });

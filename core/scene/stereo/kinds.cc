@@ -77,9 +77,8 @@ class RowLabeller {
   void Label(int y) {
     Measure(y);
     // Most rows above the horizon have nothing that could be ground.
-    const float* heights = rows_.row(kHeight);
-    if (terrain_.has_ground &&
-        *std::min_element(heights, heights + width_) < kReach * terrain_.headroom.step)
+    const auto low = [&](float height) { return height < kReach * terrain_.headroom.step; };
+    if (terrain_.has_ground && std::any_of(rows_.row(kHeight), rows_.row(kHeight) + width_, low))
       FindGround(y);
     FindThinThings(y);
   }
@@ -104,22 +103,26 @@ class RowLabeller {
       fill(kOnGround, survey_.on_ground[std::max(label, 0)]);
       fill(kRegionConfidence, patch.confidence);
     });
-    VectorFor(
-        0, width_,
-        [y, parallax, offset = offset_, locator = terrain_.locator(), headroom = terrain_.headroom,
-         has_ground = terrain_.has_ground, match = witnesses_.matches.field[0].row(y),
-         confidence = partition_.confidence.row(y), height = rows_.row(kHeight),
-         match_height = rows_.row(kMatchHeight), kind = kinds_.pixels.row(y)](int x) {
-          height[x] = locator.At(x, y, parallax[x]).height;
-          match_height[x] = locator.At(x, y, match[x] + offset).height;
-          const float noise = static_cast<float>(kDisparityNoise) * std::abs(1 - height[x]) /
-                              Max(parallax[x], 1e-3F);
-          const uint8_t own =
-              Select(has_ground, KindAt(height[x], noise, headroom), ValueOf(Kind::kObstacle));
-          const float sureness = Select(parallax[x] < static_cast<float>(kLeastParallax), 0.F,
-                                        static_cast<float>(confidence[x]));
-          kind[x] = Select(sureness >= kSure, own, ValueOf(Kind::kUnknown));
-        });
+    // Bytes in the same loop would keep the look-ups of the terrain from being vectorised.
+    const auto locate = [&](const float* values, float offset, Row row) {
+      VectorFor(0, width_, [=, locator = terrain_.locator(), height = rows_.row(row)](int x) {
+        height[x] = locator.At(x, y, values[x] + offset).height;
+      });
+    };
+    locate(parallax, 0, kHeight);
+    locate(witnesses_.matches.field[0].row(y), offset_, kMatchHeight);
+    VectorFor(0, width_,
+              [parallax, headroom = terrain_.headroom, has_ground = terrain_.has_ground,
+               confidence = partition_.confidence.row(y), height = rows_.row(kHeight),
+               kind = kinds_.pixels.row(y)](int x) {
+                const float noise = static_cast<float>(kDisparityNoise) * std::abs(1 - height[x]) /
+                                    Max(parallax[x], 1e-3F);
+                const uint8_t own = Select(has_ground, KindAt(height[x], noise, headroom),
+                                           ValueOf(Kind::kObstacle));
+                const float sureness = Select(parallax[x] < static_cast<float>(kLeastParallax), 0.F,
+                                              static_cast<float>(confidence[x]));
+                kind[x] = Select(sureness >= kSure, own, ValueOf(Kind::kUnknown));
+              });
   }
 
   void FindGround(int y) {

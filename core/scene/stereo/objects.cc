@@ -227,17 +227,20 @@ Things FindThings(const Kinds& kinds, const Relief& relief, const Terrain& terra
   };
   graph.Contract(1, price, Join, context);
 
-  for (Group& group : graph.nodes()) {
-    if (group.regions.empty() || is_ground[group.regions.front()] ||
-        group.obstacle < kLeastObstacle * relief.area + group.unknown / 10)
-      continue;
-    context.Poll();
-    Object object = ObjectOf(group.regions, relief.partition.regions);
-    MeasureBox(kinds, relief, terrain.axes, object);
-    const WallJudge::Cues cues = CuesOf(group, object, relief, terrain);
-    if (examiner != nullptr) examiner->wall(group.regions, cues);
-    object.wall = judges.wall(cues) > 0;
-    things.objects.push_back(std::move(object));
+  groups = std::move(graph.nodes());
+  std::erase_if(groups, [&](const Group& group) {
+    return group.regions.empty() || is_ground[group.regions.front()] ||
+           group.obstacle < kLeastObstacle * relief.area + group.unknown / 10;
+  });
+  things.objects.resize(groups.size());
+  context.ParallelFor(static_cast<int>(groups.size()), [&](int i) {
+    things.objects[i] = ObjectOf(groups[i].regions, relief.partition.regions);
+    MeasureBox(kinds, relief, terrain.axes, things.objects[i]);
+  });
+  for (size_t i = 0; i < groups.size(); ++i) {
+    const WallJudge::Cues cues = CuesOf(groups[i], things.objects[i], relief, terrain);
+    if (examiner != nullptr) examiner->wall(groups[i].regions, cues);
+    things.objects[i].wall = judges.wall(cues) > 0;
   }
   std::ranges::stable_sort(things.objects, {}, &Object::distance);
   return things;
