@@ -22,8 +22,9 @@ namespace {
 
 // Past this the data term is below a float's precision, and going on would only overflow.
 constexpr double kMaxEta = 1e20;
-// Neighbouring columns share cache lines, so a thread takes many at once.
+// Neighbouring columns share cache lines, so a thread copies many at once into rows.
 constexpr int kLinesPerTask = 16;
+constexpr int kSamplesAtOnce = 8;  // Of each, which a cache set holds even if all fall into one.
 constexpr int kStepsPerEnergy = 10;
 
 std::span<const Direction> DirectionsOf(int neighborhood) {
@@ -218,19 +219,37 @@ int64_t Admm::SolveLines(Split& split, Context& context) {
   // The line solver's squares carry no factor of eta / 2.
   const double jump_penalty = 2 * options_.lambda * direction.weight / eta_;
   std::atomic<int64_t> jumps = 0;
+  const int components = u_.component_count();
+  const ptrdiff_t stride = direction.dx + static_cast<ptrdiff_t>(direction.dy) * u_.width();
   const auto solve = [&](int task, LineWorkspace& workspace) {
-    PottsLine line = {.components = u_.component_count(),
-                      .stride = direction.dx + static_cast<ptrdiff_t>(direction.dy) * u_.width()};
-    int64_t found = 0;
-    for (int i = task * kLinesPerTask; i < std::min(count, (task + 1) * kLinesPerTask); ++i) {
-      line.length = lines[i].length;
-      for (int c = 0; c < line.components; ++c) {
-        line.samples[c] = &split.input[c](lines[i].x, lines[i].y);
-        line.fit[c] = &split.value[c](lines[i].x, lines[i].y);
+    const auto own = std::span(lines)
+                         .subspan(task * kLinesPerTask)
+                         .first(std::min(kLinesPerTask, count - task * kLinesPerTask));
+    const int longest = std::ranges::max(own, {}, &GridLine::length).length;
+    // An odd width keeps the rows in different cache sets.
+    Raster<float> rows(stride == 1 ? 0 : longest | 1, components * kLinesPerTask);
+    const auto for_samples = [&](Field& field, auto visit) {
+      for (int c = 0; c < components && stride != 1; ++c) {
+        for (int from = 0; from < longest; from += kSamplesAtOnce) {
+          for (int i = 0; i < std::ssize(own); ++i) {
+            float* line = &field[c](own[i].x, own[i].y);
+            float* row = rows.row(components * i + c);
+            for (int t = from; t < std::min(from + kSamplesAtOnce, own[i].length); ++t)
+              visit(line[t * stride], row[t]);
+          }
+        }
       }
-      found += SolvePottsLine(line, jump_penalty, workspace);
+    };
+    for_samples(split.input, [](float sample, float& copy) { copy = sample; });
+    for (int i = 0; const auto [x, y, length] : own) {
+      PottsLine line = {.components = components, .length = length};
+      for (int c = 0; c < components; ++c, ++i) {
+        line.samples[c] = stride == 1 ? &split.input[c](x, y) : rows.row(i);
+        line.fit[c] = stride == 1 ? &split.value[c](x, y) : rows.row(i);
+      }
+      jumps += SolvePottsLine(line, jump_penalty, workspace);
     }
-    jumps += found;
+    for_samples(split.value, [](float& value, float fit) { value = fit; });
   };
   context.ParallelFor((count + kLinesPerTask - 1) / kLinesPerTask, workspaces_, solve);
   return jumps;

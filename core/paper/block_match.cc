@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "core/base/simd.h"
 #include "core/image/sampling.h"
+#include "core/paper/block_search.h"
 
 namespace facet {
 namespace {
@@ -39,18 +41,10 @@ class RunningMedian {
 // Whole numbers keep running sums exact. This is the most for which the products in a block of
 // 31 x 31 add up to less than 2^31, and it holds every 8-bit value.
 constexpr int kLevels = 2040;
-constexpr int kRowsPerBand = 16;
 
 struct Shift {
   int dx;
   int dy;
-};
-
-// An image with the statistics of the block around each pixel.
-struct Blocks {
-  Raster<int16_t> padded;
-  Raster<float> sum;           // Over the root of the block's area.
-  Raster<float> inverse_norm;  // Of the block less its mean; 0 if it is flat.
 };
 
 Blocks Measure(const Raster<float>& image, int size, Context& context) {
@@ -63,16 +57,24 @@ Blocks Measure(const Raster<float>& image, int size, Context& context) {
       out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 1.F) * kLevels) - kLevels / 2);
     });
   });
-  Blocks blocks = {.padded = PadByReflection(levels, size / 2, context),
-                   .sum = {width, image.height()},
-                   .inverse_norm = {width, image.height()}};
+  const Raster<int16_t> padded = PadByReflection(levels, size / 2, context);
+  constexpr int kMargin = Blocks::kMargin;
+  Blocks blocks = {.size = size,
+                   .levels = {padded.width() + 2 * kMargin, padded.height(), 0},
+                   .sum = {width + 2 * kMargin, image.height(), NAN},
+                   .inverse_norm = {width + 2 * kMargin, image.height(), 0}};
+  context.ForRows(padded, [&](int y) {
+    for (int x = 0; x < padded.width(); ++x)
+      blocks.levels(kMargin + x, y) = (padded(x, y) & 0xffff) | padded(x, std::max(y - size, 0))
+                                                                    << 16;
+  });
   const int64_t area = int64_t{size} * size;
   context.ForRows(image, [&](int y) {
-    std::vector<int> sums(blocks.padded.width());
-    std::vector<int> squares(blocks.padded.width());
+    std::vector<int> sums(padded.width());
+    std::vector<int> squares(padded.width());
     for (int j = 0; j < size; ++j) {
-      VectorFor(0, blocks.padded.width(),
-                [in = blocks.padded.row(y + j), s = sums.data(), q = squares.data()](int x) {
+      VectorFor(0, padded.width(),
+                [in = padded.row(y + j), s = sums.data(), q = squares.data()](int x) {
                   s[x] += in[x];
                   q[x] += in[x] * in[x];
                 });
@@ -84,8 +86,9 @@ Blocks Measure(const Raster<float>& image, int size, Context& context) {
       square += squares[x + size - 1];
       if (x < 0) continue;
       const int64_t spread = area * square - sum * sum;
-      blocks.sum(x, y) = static_cast<float>(sum) / size;
-      blocks.inverse_norm(x, y) = spread > 0 ? size / std::sqrt(static_cast<float>(spread)) : 0;
+      blocks.sum(kMargin + x, y) = static_cast<float>(sum) / size;
+      blocks.inverse_norm(kMargin + x, y) =
+          spread > 0 ? size / std::sqrt(static_cast<float>(spread)) : 0;
       sum -= sums[x];
       square -= squares[x];
     }
@@ -110,89 +113,33 @@ std::vector<Shift> ListShifts(const BlockMatchOptions& options, int width, int h
   return shifts;
 }
 
-// Finds the best shift for each pixel in a band of rows.
-class BandMatcher {
- public:
-  BandMatcher(const Blocks& first, const Blocks& second, int size, Raster<float>& score,
-              Raster<int32_t>& winner)
-      : first_(first),
-        second_(second),
-        size_(size),
-        score_(score),
-        winner_(winner),
-        columns_(first.padded.width()),
-        cross_(score.width()) {}
-
-  void Try(Shift shift, int index, int top, int bottom) {
-    top = std::max(top, -shift.dy);
-    bottom = std::min(bottom, score_.height() - shift.dy);
-    if (top >= bottom) return;
-    const int begin = std::max(0, -shift.dx);
-    const int count = score_.width() - std::abs(shift.dx);
-    const auto a = [&](int y) { return first_.padded.row(y) + begin; };
-    const auto b = [&](int y) { return second_.padded.row(y + shift.dy) + begin + shift.dx; };
-
-    int* columns = columns_.data();
-    std::ranges::fill(columns_, 0);
-    for (int y = top; y < top + size_; ++y) {
-      VectorFor(0, count + size_ - 1,
-                [=, p = a(y), q = b(y)](int x) { columns[x] += p[x] * q[x]; });
-    }
-    for (int y = top; y < bottom; ++y) {
-      if (y > top) {
-        VectorFor(0, count + size_ - 1,
-                  [=, p = a(y + size_ - 1), q = b(y + size_ - 1), old_p = a(y - 1),
-                   old_q = b(y - 1)](int x) { columns[x] += p[x] * q[x] - old_p[x] * old_q[x]; });
-      }
-      const auto keep = [&](auto cross) { Keep(cross, shift, index, begin, count, y); };
-      if (size_ == kUsualSize) {
-        keep([columns](int x) {
-          int sum = 0;
-#pragma GCC unroll 7
-          for (int i = 0; i < kUsualSize; ++i) sum += columns[x + i];
-          return sum;
-        });
-      } else {
-        SumAcross(count);
-        keep([cross = cross_.data()](int x) { return cross[x]; });
-      }
-    }
+// For each pixel, the index of its best shift.
+Raster<int32_t> FindWinners(const Blocks& first, const Blocks& second,
+                            const std::vector<Shift>& shifts, Raster<float>& score,
+                            Context& context) {
+  Raster<int32_t> winner(score.width(), score.height(), 0);
+  if (shifts.empty()) return winner;
+  const auto [left, right] = std::ranges::minmax(shifts, {}, &Shift::dx);
+  const Range across = {left.dx, right.dx};
+  // The short shifts come first, since the sooner the best is met, the less often it changes.
+  std::vector<int> rows;
+  std::map<int, std::vector<int32_t>> ranks;
+  for (int32_t rank = 0; const auto [dx, dy] : shifts) {
+    if (ranks.try_emplace(dy, across.max - across.min + Blocks::kLanes).second) rows.push_back(dy);
+    ranks[dy][dx - across.min] = rank++;
   }
-
- private:
-  static constexpr int kUsualSize = 7;  // Its sum needs no pass of its own.
-
-  // Sums `size_` neighbouring columns.
-  void SumAcross(int count) {
-    int* cross = cross_.data();
-    std::copy_n(columns_.data(), count, cross);
-    for (int k = 1; k < size_; k += 2)
-      VectorFor(0, count, [cross, c = &columns_[k]](int x) { cross[x] += c[x] + c[x + 1]; });
-  }
-
-  template <typename Cross>
-  void Keep(Cross cross, Shift shift, int index, int begin, int count, int y) {
-    const float* sum1 = &first_.sum(begin, y);
-    const float* norm1 = &first_.inverse_norm(begin, y);
-    const float* sum2 = &second_.sum(begin + shift.dx, y + shift.dy);
-    const float* norm2 = &second_.inverse_norm(begin + shift.dx, y + shift.dy);
-    float* score = &score_(begin, y);
-    int32_t* winner = &winner_(begin, y);
-    VectorFor(0, count, [=](int x) {
-      const float ncc = (static_cast<float>(cross(x)) - sum1[x] * sum2[x]) * norm1[x] * norm2[x];
-      winner[x] = Select(ncc > score[x], index, winner[x]);
-      score[x] = Max(score[x], ncc);
+  constexpr int kTile = Blocks::kTile;
+  context.ForRanges(score.height(), kTile, [&](int top, int bottom) {
+    context.ForRanges(score.width(), kTile, [&](int begin, int end) {
+      for (const int dy : rows) {
+        context.Poll();
+        SearchBlocks(first, second, {begin, top, end - begin, bottom - top}, across, dy,
+                     ranks.at(dy).data(), score, winner);
+      }
     });
-  }
-
-  const Blocks& first_;
-  const Blocks& second_;
-  const int size_;
-  Raster<float>& score_;
-  Raster<int32_t>& winner_;
-  std::vector<int> columns_;  // Products of the two images, summed over the block's rows.
-  std::vector<int> cross_;    // And over its columns.
-};
+  });
+  return winner;
+}
 
 // Turns shifts along one axis into a component of the field whose matches lie inside the image.
 Raster<float> ToComponent(const Raster<int16_t>& shifts, int axis, int sign, Context& context) {
@@ -237,14 +184,8 @@ BlockMatches MatchBlocks(const Raster<float>& first, const Raster<float>& second
   std::vector<Shift> shifts = ListShifts(options, width, height);
 
   BlockMatches matches = {.score = {width, height, -1.F}};
-  Raster<int32_t> winner(width, height, 0);
-  context.ForRanges(height, kRowsPerBand, [&](int top, int bottom) {
-    BandMatcher matcher(first_blocks, second_blocks, options.block_size, matches.score, winner);
-    for (size_t i = 0; i < shifts.size(); ++i) {
-      context.Poll();
-      matcher.Try(shifts[i], static_cast<int>(i), top, bottom);
-    }
-  });
+  const Raster<int32_t> winner =
+      FindWinners(first_blocks, second_blocks, shifts, matches.score, context);
   if (shifts.empty()) shifts.push_back({});  // The whole range lies outside the image.
 
   for (int axis = 0; axis < options.components; ++axis) {

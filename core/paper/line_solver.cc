@@ -100,17 +100,15 @@ class LineProgramme {
   // Sums are taken about the first sample, so that an offset costs no digits. The last tile is
   // filled up with the last sample. Q is needed only at the ends of tiles.
   HWY_INLINE void Accumulate() {
-    double origin[kComponents];
     double sum[kComponents] = {};
-    for (int c = 0; c < kComponents; ++c) origin[c] = line_.samples[c][0];
-    const ptrdiff_t stride = line_.stride;
+    for (int c = 0; c < kComponents; ++c) origin_[c] = line_.samples[c][0];
     double squares = 0;
     const auto add_tile = [&](int tile, auto index_of) HWY_ATTR {
       double tile_squares[kComponents] = {};
       HWY_UNROLL(8)
       for (int i = tile * kTile; i < (tile + 1) * kTile; ++i) {
         for (int c = 0; c < kComponents; ++c) {
-          const double sample = line_.samples[c][index_of(i) * stride] - origin[c];
+          const double sample = line_.samples[c][index_of(i)] - origin_[c];
           sums_[c][i + 1] = sum[c] += sample;
           tile_squares[c] += sample * sample;
         }
@@ -290,20 +288,13 @@ class LineProgramme {
   }
 
   HWY_INLINE int WalkBack() const {
-    const ptrdiff_t stride = line_.stride;
     int jumps = -1;
     for (int r = line_.length; r > 0; ++jumps) {
       const int l = static_cast<int>(winner_[r]);
       for (int c = 0; c < kComponents; ++c) {
-        const auto mean = static_cast<float>(line_.samples[c][0] +
-                                             (sums_[c][r] - sums_[c][l]) * reciprocals_[r - l]);
-        float* fit = line_.fit[c];
-        if (stride == 1) {
-          std::fill(fit + l, fit + r, mean);
-        } else {
-          HWY_UNROLL(4)
-          for (int i = l; i < r; ++i) fit[i * stride] = mean;
-        }
+        const auto mean =
+            static_cast<float>(origin_[c] + (sums_[c][r] - sums_[c][l]) * reciprocals_[r - l]);
+        std::fill(line_.fit[c] + l, line_.fit[c] + r, mean);
       }
       r = l;
     }
@@ -313,6 +304,7 @@ class LineProgramme {
   const PottsLine line_;
   const double gamma_;
   const int tiles_;
+  double origin_[kComponents];
   double* sums_[kComponents];
   double* squares_;
   double* energies_;  // F at the end of each tile, and minus infinity before the first.

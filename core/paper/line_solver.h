@@ -5,16 +5,14 @@
 #define FACET_CORE_PAPER_LINE_SOLVER_H_
 
 #include <array>
-#include <cstddef>
 #include <vector>
 
 namespace facet {
 
-// A row, column or diagonal of one or two rasters, and where its fit goes.
+// The samples of one or two components, and where their fit goes. That may be the same place.
 struct PottsLine {
   int components = 1;
   int length = 0;
-  ptrdiff_t stride = 1;
   std::array<const float*, 2> samples = {};
   std::array<float*, 2> fit = {};
 };

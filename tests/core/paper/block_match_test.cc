@@ -79,6 +79,11 @@ TEST(BlockMatch, FindsTheBestScoreOfABruteForceSearch) {
   }
 }
 
+TEST(BlockMatch, DoesSoAcrossTilesAndOverWideRanges) {
+  ExpectBestMatches(101, 2, {.range = {-70, 75}, .block_size = 3, .median_size = 1});
+  ExpectBestMatches(5, 53, {.components = 2, .range = {-4, 4}, .block_size = 3, .median_size = 1});
+}
+
 TEST(BlockMatch, KeepsMatchesInsideAfterTheMedian) {
   Context context;
   const Raster<float> image = Random8Bit(20, 12, 1);

@@ -164,19 +164,15 @@ TEST(LineSolver, KeepsItsDigitsOnLongLinesWithLargeOffsets) {
   }
 }
 
-TEST(LineSolver, CountsAJumpOfBothComponentsOnceAndKeepsToItsStride) {
+TEST(LineSolver, CountsAJumpOfBothComponentsOnceAndWorksInPlace) {
   // Each component alone saves 1 by jumping, which is less than the penalty.
-  const std::vector<float> samples = {0, 9, 0, 9, 1, 9, 1, 9};
-  std::vector<float> u(8, -1);
-  std::vector<float> v(8, -1);
+  std::vector<float> u = {0, 0.25, 1, 1.25};
+  std::vector<float> v = u;
   LineWorkspace workspace;
-  PottsLine line = {.components = 2,
-                    .length = 4,
-                    .stride = 2,
-                    .samples = {samples.data(), samples.data()},
-                    .fit = {u.data(), v.data()}};
+  PottsLine line = {
+      .components = 2, .length = 4, .samples = {u.data(), v.data()}, .fit = {u.data(), v.data()}};
   EXPECT_EQ(SolvePottsLine(line, 1.5, workspace), 1);
-  EXPECT_EQ(v, (std::vector<float>{0, -1, 0, -1, 1, -1, 1, -1}));
+  EXPECT_EQ(v, (std::vector<float>{0.125, 0.125, 1.125, 1.125}));
   line.components = 1;
   EXPECT_EQ(SolvePottsLine(line, 1.5, workspace), 0);
 }
