@@ -119,7 +119,7 @@ def waits(data: Path, preset: str) -> Table:
     """From files to the answer, through the `facet` on PATH and through Python, at several sizes."""
     drive = entries(data / "streets")[-1].resolve()
     table: Table = {}
-    for width, height in ((320, 240), (1242, 375), (1920, 1080), (3840, 2160)):
+    for width, height in ((320, 240), (1280, 384), (1920, 1080), (3840, 2160)):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             views = {side: [f"{side}/{n}.jpg" for n in range(CLIP)] for side in ("left", "right")}
             for side, names in views.items():

@@ -115,7 +115,15 @@ void PagePool::Release(void* block) noexcept {
       break;
     }
   }
-  TrimTo(std::max(kAlwaysKept, used_bytes_));
+  if (holds_ == 0) TrimTo(std::max(kAlwaysKept, used_bytes_));
+}
+
+std::shared_ptr<void> PagePool::Hold() {
+  ++holds_;
+  return {this, [](PagePool* pool) {
+            --pool->holds_;
+            pool->Release(nullptr);
+          }};
 }
 
 void PagePool::Trim() {
@@ -174,6 +182,8 @@ std::future<void> PrepareMemory(size_t bytes) {
     if (IsPooled(bytes)) Pool().Prefault(bytes);
   });
 }
+
+std::shared_ptr<void> HoldMemory() { return Pool().Hold(); }
 
 void KeepLargeBlocks() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);

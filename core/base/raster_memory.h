@@ -7,10 +7,12 @@
 #ifndef FACET_CORE_BASE_RASTER_MEMORY_H_
 #define FACET_CORE_BASE_RASTER_MEMORY_H_
 
+#include <atomic>
 #include <cstddef>
 #include <future>
 #include <list>
 #include <map>
+#include <memory>
 #include <mutex>
 
 namespace facet {
@@ -33,6 +35,9 @@ class PagePool {
 
   // Gives back to the system every huge page that holds no block.
   void Trim();
+  // While a hold lasts, only Trim and a need for larger chunks give memory back.
+  std::shared_ptr<void> Hold();
+
   size_t mapped_bytes() const;
 
  private:
@@ -53,6 +58,7 @@ class PagePool {
   mutable std::mutex mutex_;
   std::list<Chunk> chunks_;
   size_t used_bytes_ = 0;
+  std::atomic<int> holds_ = 0;
   size_t chunks_made_ = 0;
 };
 
@@ -60,6 +66,9 @@ class PagePool {
 // third of a quick solve. This has another thread get that many bytes ready. The future waits for
 // it.
 std::future<void> PrepareMemory(size_t bytes);
+
+// Keeps what one step of a clip frees for the next, for as long as the result lasts.
+std::shared_ptr<void> HoldMemory();
 
 // For a program's start. Keeping large blocks on the heap saves faulting them in for each step.
 void KeepLargeBlocks();

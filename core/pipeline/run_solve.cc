@@ -4,6 +4,7 @@
 #include <new>
 #include <utility>
 
+#include "core/base/raster_memory.h"
 #include "core/base/status.h"
 #include "core/pipeline/check_inputs.h"
 #include "core/pipeline/step.h"
@@ -71,6 +72,7 @@ struct Sequence {
   Options options;
   std::optional<Calibration> calibration;
   ClipState clip;
+  std::shared_ptr<void> memory = HoldMemory();
 };
 
 SharedImage Share(Image image) { return std::make_shared<const Image>(std::move(image)); }

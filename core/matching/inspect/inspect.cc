@@ -14,6 +14,7 @@
 #include "core/image/sampling.h"
 #include "core/matching/projection.h"
 #include "core/matching/stereo/alignment.h"
+#include "core/matching/working_grid.h"
 
 namespace facet {
 namespace {
@@ -341,11 +342,22 @@ bool Refutes(const Matches& matches, const Probe& probe) {
 // A thousand patches along the matches tell the rows apart better than each probe does alone.
 void MeasureRows(const Subject& subject, const AffineModel& start, const Matches& matches,
                  std::vector<Probe>& probes, Context& context) {
-  const Matches backward = Invert(matches, context);
-  Alignment alignment(start, subject.second);
+  constexpr double kEnoughPixels = 600'000;
+  const int width = subject.first.width();
+  const int height = subject.first.height();
+  const double reduction = std::max(1.0, std::round(std::sqrt(width / kEnoughPixels * height)));
+  const WorkingGrid grid(width, height, 1 / reduction, /*mirrored=*/false);
+  const auto enter = [&](const Image& image) {
+    return grid.IsIdentity() ? WorkingFrame(image) : WorkingFrame(grid.Enter(image, context));
+  };
+  const WorkingFrame left = enter(subject.first);
+  const WorkingFrame right = enter(subject.second);
+  const Matches backward =
+      Invert({grid.Enter(matches.field, context), grid.Enter(matches.trust, context)}, context);
+  Alignment alignment(grid.EnterVerticalOffset(start), right.image());
   for (int step = 0; step < 4; ++step) {
-    const Image aligned = alignment.Apply(subject.second, context);
-    if (alignment.Update(subject.first, aligned, backward, context) < 0.2) break;
+    if (alignment.Update(left, alignment.Apply(right.image(), context), backward, context) < 0.2)
+      break;
   }
   for (Probe& p : probes) p.dy = alignment.RowsAt(p.x + p.dx, p.y, subject.second.channels[0]);
 }

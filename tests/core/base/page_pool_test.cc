@@ -103,6 +103,16 @@ TEST(PagePool, PrefaultsTheFirstBlocksUpToAChunkAndChangesNoByte) {
   pool.Release(held);
 }
 
+TEST(PagePool, KeepsEmptyChunksWhileItIsHeld) {
+  PagePool pool;
+  std::shared_ptr<void> hold = pool.Hold();
+  void* block = pool.Allocate(200 * kMebibyte);
+  pool.Release(block);
+  EXPECT_GE(pool.mapped_bytes(), 200 * kMebibyte);
+  hold = nullptr;
+  EXPECT_EQ(pool.mapped_bytes(), 0);
+}
+
 TEST(PagePool, ThrowsWhenTheSystemHasNoMore) {
   PagePool pool;
   EXPECT_THROW(pool.Allocate(size_t{1} << 60), std::bad_alloc);
