@@ -31,7 +31,10 @@ std::vector<Overlap> FindOverlaps(const Raster<int32_t>& earlier, const Raster<i
     const int32_t* a = earlier.row(y);
     const int32_t* b = later.row(y);
     int done = -1;
-    const auto end_run = [&](int x) { add(a[x], b[x], x - std::exchange(done, x)); };
+    const auto end_run = [&](int x) {
+      if (a[x] != kMaskedLabel && b[x] != kMaskedLabel) add(a[x], b[x], x - done);
+      done = x;
+    };
     Vectorized([&] {
       ForWhere(last, [=](int x) { return ((a[x] ^ a[x + 1]) | (b[x] ^ b[x + 1])) != 0; }, end_run);
     });

@@ -105,7 +105,6 @@ auto SumPairs(int height, Visit visit, Context& context) {
     // A pair that was met lately is found in this cache, which leaves few repeats for the sort.
     std::array<uint32_t, 2048> recent = {};
     const auto add = [&](int32_t a, int32_t b, const Sums& sums) {
-      if (a == kMaskedLabel || b == kMaskedLabel) return;
       uint32_t& slot = recent[(a * 31U + b * 1021U) % recent.size()];
       if (slot < list.size() && list[slot].a == a && list[slot].b == b) {
         list[slot].sums += sums;
@@ -131,7 +130,8 @@ template <typename Measure>
 auto SumBoundaries(const Raster<int32_t>& labels, Measure measure, Context& context) {
   const auto visit = [&](int y, const auto& add) {
     ForBoundaryEdges(labels, y, [&](const BoundaryEdge& edge) {
-      add(std::min(edge.own, edge.other), std::max(edge.own, edge.other), measure(edge));
+      const auto [a, b] = std::minmax(edge.own, edge.other);
+      if (a != kMaskedLabel) add(a, b, measure(edge));
     });
   };
   return SumPairs<decltype(measure(BoundaryEdge()))>(labels.height(), visit, context);
