@@ -154,6 +154,6 @@ void Run(const fs::path& data, int clips, const fs::path& output) {
 }  // namespace facet::bench
 
 int main(int argc, char** argv) {
-  return facet::bench::RunFit("Fits the judge of what moves in a stereo clip.", "--clips", 80,
+  return facet::bench::RunFit("Fits the judge of what moves in a stereo clip.", "--clips", 160,
                               facet::bench::Run, argc, argv);
 }

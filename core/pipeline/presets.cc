@@ -107,7 +107,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.stereo.max_whole_range_cells = 2e6;
     method.stereo.survey_cells = 3e6;
     method.stereo.smoothness = 1.1F;
-    method.stereo.own_odds = 0.97999996F;
+    method.stereo.own_odds = 0.98F;
     method.stereo.sure_odds = 2.89739F;
     if (!flow && !given) method.partition.lambda *= 0.95;
     method.flow.last_sweeps = 1;
@@ -120,7 +120,7 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
     method.stereo.max_whole_range_cells = 1e6;
     method.stereo.glance_cells = method.stereo.survey_cells = 6e5;
     method.stereo.slack = 1;
-    method.stereo.own_odds = 0.48999998F;
+    method.stereo.own_odds = 0.49F;
     method.stereo.sure_odds = 2.976F;
     method.flow.max_lookup_pixels = 30'000;
     method.flow.relaxation_sweeps = 4;
@@ -136,21 +136,21 @@ AffineMethod AffineMethodOf(Preset preset, Problem problem, bool given) {
   } else if (preset == Preset::kBest) {
     method.flow = {.search_rounds = 2,
                    .last_sweeps = 4,
-                   .refinement_rounds = 2,
                    .relaxation_sweeps = 8,
                    .proposals = 200,
                    .sharing_rounds = 3,
                    .rematches = 1};
     if (flow && !given) {
       method.looks = {{1}, {1, true}, {0.7}, {0.5}};
-      method.partition.lambda = 4;
+      method.partition.lambda = 6;
+      method.partition.knee = 0.1F;
       // Fast motions differ by more, and a smaller size loses what is small.
       method.vote = {.tolerance = 2,
                      .relative_tolerance = 0.1F,
                      .size_lead = 0.8F,
                      .dissent = 0.5F,
                      .half_trust = 2,
-                     .lambda_share = 1.4F};
+                     .lambda_share = 1.2F};
     } else if (!given) {
       method.looks = {{1},    {1, true},        {0.7},          {0.5}, {0.7, true},
                       {0.35}, {1, false, 0.6F}, {1, true, 1.6F}};

@@ -61,7 +61,7 @@ using GroundJudge = Judge<13>;  // Is this pixel ground?
 using MatchJudge = Judge<8>;    // Is this match right, though its region does not follow it?
 using JoinJudge = Judge<20>;    // Are these two groups of regions one thing?
 using WallJudge = Judge<7>;     // Is this thing a wall?
-using MovingJudge = Judge<19>;  // Does this thing of a stereo clip move?
+using MovingJudge = Judge<20>;  // Does this thing of a stereo clip move?
 
 struct SceneJudges {
   LevelJudge level;

@@ -15,8 +15,11 @@ namespace {
 using Eigen::Vector3d;
 
 constexpr size_t kMostProposals = 6;
-constexpr float kSureDepth = 0.85F;   // Under this confidence, an object is less likely to move.
-constexpr double kErrorShare = 0.88;  // By this the filter overstates its error, in rendered clips.
+constexpr float kSureDepth = 0.85F;  // Under this confidence, an object is less likely to move.
+// In rendered clips the filter's error is this share of what it states, but steps within so many
+// seconds of each other repeat their errors.
+constexpr double kErrorShare = 0.78;
+constexpr double kAlikeSeconds = 0.02;
 
 // The ways that the object's pairings and rigid motions would have it go, and the camera's own.
 std::vector<Vector3d> Proposals(const Object& object, std::vector<Pairing> pairings,
@@ -47,17 +50,27 @@ MovingJudge::Cues CuesOf(const Object& object, const OwnWay& measured, const Vel
   const double speed = velocity.norm() + 1e-9;
   const Box& box = object.box;
   const bool cut_off = box.x <= 0 || box.x + box.width >= frames.later.width();
-  return Narrowed(std::array<double, 19>{
+  return Narrowed(std::array<double, 20>{
       Saturated(std::sqrt(std::abs(velocity.dot(filter.covariance().inverse() * velocity))), 6),
-      Saturated(filter.progress(), 4), Saturated(speed, 1),
-      Saturated(frames.still.translation.norm() / seconds, 0.5), Saturated(speed, 20),
+      Saturated(filter.progress(), 4),
+      Saturated(speed, 1),
+      Saturated(frames.still.translation.norm() / seconds, 0.5),
+      Saturated(speed, 20),
       Saturated(std::max(measured.misfit_standing - measured.misfit, 0.), 0.1),
       Saturated(std::sqrt(std::abs(filter.covariance().trace())), 1),
       Saturated(speed * seconds / (frames.still.translation.norm() + 1e-9), 0.5),
-      std::abs(velocity.dot(down)) / speed, Saturated(filter.steps() - 1., 1.5),
-      std::sqrt(std::max(filter.gain(), 0.)), measured.misfit, measured.misfit_standing,
-      measured.unseen, measured.detail, Saturated(std::sqrt(static_cast<double>(object.area)), 25),
-      object.confidence, cut_off ? 1. : 0., object.wall == true ? 1. : 0.});
+      std::abs(velocity.dot(down)) / speed,
+      Saturated(filter.steps() - 1., 1.5),
+      std::sqrt(std::max(filter.gain(), 0.)),
+      measured.misfit,
+      measured.misfit_standing,
+      measured.unseen,
+      measured.detail,
+      Saturated(std::sqrt(static_cast<double>(object.area)), 25),
+      object.confidence,
+      cut_off ? 1. : 0.,
+      object.wall == true ? 1. : 0.,
+      Saturated(seconds * filter.steps(), 0.1)});
 }
 
 void State(const VelocityFilter& filter, float odds, Interval interval, Object& object) {
@@ -73,7 +86,7 @@ void State(const VelocityFilter& filter, float odds, Interval interval, Object& 
   Vector3d::Map(object.velocity.emplace().data()) = (moving ? step : 0) * velocity;
   if (interval.seconds) object.speed = moving ? velocity.norm() : 0;
   // What is said to stand may still go as fast as it seemed to.
-  object.velocity_error = kErrorShare * step *
+  object.velocity_error = kErrorShare * std::sqrt(step * (step + kAlikeSeconds)) *
                           std::sqrt(std::abs(filter.covariance().trace()) +
                                     (moving ? 0 : chance) * velocity.squaredNorm());
 }

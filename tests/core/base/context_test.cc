@@ -51,6 +51,15 @@ TEST(Context, NestsLoopsWithoutSharingAScratch) {
   }
 }
 
+TEST(Context, RunsTheFirstOfTwoJobsOnTheCallingThread) {
+  Context context({.threads = 4});
+  for (int i = 0; i < 1000; ++i) {
+    std::thread::id first;
+    context.SideBySide([&] { first = std::this_thread::get_id(); }, [] {});
+    ASSERT_EQ(first, std::this_thread::get_id());
+  }
+}
+
 TEST(Context, CancelsAJobWhileTheSolvingThreadOnlyWaitsForIt) {
   Context context({.threads = 2, .on_progress = [](const Progress&) { return false; }});
   const std::thread::id solving = std::this_thread::get_id();

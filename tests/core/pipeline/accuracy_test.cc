@@ -44,9 +44,9 @@ constexpr SuiteBounds kSuiteBounds[] = {
     {"stereo-kitti",      5.39,  {6.59,  5.13,  5.39,  4.86},  19,  300, 55, 6},
     {"stereo-other",      14.8,  {11.6,  14.5,  14.8,  15.4},  60,  500, 45, 8, 7},
     {"flow-middlebury",   0.127, {0.223, 0.157, 0.127, 0.127}, 0.4, 200, 90, 1.5},
-    {"flow-sintel",       4.06,  {4.55,  4.38,  4.06,  3.65},  20,  250, 58, 3.5},
+    {"flow-sintel",       4.06,  {4.55,  4.38,  4.06,  3.29},  20,  250, 58, 3.5},
     {"flow-kitti",        8.25,  {17.4,  10.5,  8.25,  7.14},  35,  400, 55, 4},
-    {"flow-other",        1.19,  {1.37,  1.23,  1.19,  1.43},  8,   500, 45, 8, 10}};
+    {"flow-other",        1.19,  {1.37,  1.23,  1.19,  1.07},  8,   500, 45, 8, 10}};
 // clang-format on
 constexpr double kSuiteLeeway = 1.03;
 // The index is the geometric mean, over a problem's suites, of the error over the base.

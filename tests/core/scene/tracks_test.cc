@@ -131,7 +131,7 @@ TEST_P(TracksAtARate, StateTheirDoubtTruly) {
   double movers = 0;
   double within = 0;
   double movers_within = 0;
-  for (const uint64_t seed : SeedsWithMovers(200'000, 12)) {
+  for (const uint64_t seed : SeedsWithMovers(200'000, 24)) {
     const RandomWorld random = MakeRandomWorld(seed, GetParam());
     DisparitySequence sequence({.fps = GetParam()}, Calibration{random.world.camera});
     for (int frame = 0; frame < 6; ++frame) {
