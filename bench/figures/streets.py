@@ -15,7 +15,7 @@ from .data import Array, Figures, Table, entries, image
 from .measures import area, box_overlap, edges, shared_area
 
 ALL = "All drives"
-HELD_OUT = "kitti-0013-000"  # No weight may be fitted on it.
+UNFITTED = "kitti-0013-000"  # No weight may be fitted on it.
 GROUND, OBSTACLE = 1, 2  # In facet's kinds and in the lidar's alike.
 LIDAR_REACH, LABEL_REACH = 20, 30  # Metres.
 MOVES, STANDS = 1.5, 0.7  # Metres a second. Between them, either answer is right.
@@ -151,7 +151,7 @@ def _solve(drive: Path, preset: str, gaps: bool) -> tuple[Tally, list[Array]]:
 
 def _rows(data: Path) -> dict[str, list[Path]]:
     drives = entries(data / "streets")
-    alone = {d.name + (" (held out)" if d.name == HELD_OUT else ""): [d] for d in drives}
+    alone = {d.name + (" (in no fit)" if d.name == UNFITTED else ""): [d] for d in drives}
     return {**alone, ALL: drives}
 
 

@@ -37,7 +37,7 @@ GATES = {
         {"IoU in DAVIS": 0.55, "IoU of one track": 0.55, "IoU under a fixed camera": 0.78},
         {"Tracks of five walkers": 7},
     ),
-    (objects.obstacles, "balanced"): ({"% of obstacles found": 80}, {"% off in distance": 3}),
+    (objects.obstacles, "balanced"): ({"% of obstacles found": 90}, {"% off in distance": 3}),
     (objects.obstacles, "realtime"): ({"% of obstacles found": 60}, {"% off in distance": 3}),
     **{
         (objects.table, preset): (
@@ -72,7 +72,7 @@ GATES = {
             },
         )
         for preset, found, overlooked, one_id, speed, false in [
-            ("realtime", 74, 2, 83, 5.5, 7),
+            ("realtime", 74, 1, 83, 5.5, 3),
             ("fast", 80, 0.5, 88, 3.5, 1),
             ("balanced", 83, 0.5, 88, 3, 1.5),
         ]
