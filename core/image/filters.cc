@@ -44,9 +44,7 @@ class Tents {
 void SumDown(const Raster<float>& raster, const Tents& tents, int y, float* sums) {
   std::fill_n(sums, raster.width(), 0.F);
   const float* weights = tents.weights(y);
-  const auto row = [&](int k) {
-    return raster.row(std::min(tents.firsts()[y] + k, raster.height() - 1));
-  };
+  const auto row = [&](int k) { return NearestRow(raster, tents.firsts()[y] + k); };
   for (int k = 0; k < tents.taps() && weights[k] + weights[k + 1] > 0; k += 2) {
     VectorFor(0, raster.width(),
               [sums, s = weights[k], t = weights[k + 1], a = row(k), b = row(k + 1)](int x) {
@@ -74,6 +72,13 @@ void SumAcross(const float* values, const Tents& tents, int width, float* lanes,
 
 }  // namespace
 
+Field CopyOf(const Field& field, Context& context) {
+  Field copy;
+  for (const Raster<float>& component : field.components)
+    copy.components.push_back(Map(context, [](float value) { return value; }, component));
+  return copy;
+}
+
 Raster<float> ToGrey(const Image& image, Context& context) {
   if (image.channels.size() == 1) return image.channels[0];
   const auto luma = [](float red, float green, float blue) {
@@ -86,20 +91,16 @@ Raster<float> Smooth(const Raster<float>& raster, float side, Context& context) 
   const int width = raster.width();
   const float middle = 1 - 2 * side;
   Raster<float> smooth(width, raster.height());
-  context.ForRanges(raster.height(), 16, [&](int top, int bottom) {
-    std::vector<float> padded(width + 2);
-    float* sums = padded.data() + 1;
-    for (int y = top; y < bottom; ++y) {
-      const float* above = raster.row(std::max(y - 1, 0));
-      const float* row = raster.row(y);
-      const float* below = raster.row(std::min(y + 1, raster.height() - 1));
-      VectorFor(0, width, [=](int x) { sums[x] = side * (above[x] + below[x]) + middle * row[x]; });
-      sums[-1] = sums[0];
-      sums[width] = sums[width - 1];
-      VectorFor(0, width, [=, out = smooth.row(y)](int x) {
-        out[x] = side * (sums[x - 1] + sums[x + 1]) + middle * sums[x];
-      });
-    }
+  ForLines(width, raster.height(), 1, context, [&](int y, float* sums) {
+    const float* above = NearestRow(raster, y - 1);
+    const float* row = raster.row(y);
+    const float* below = NearestRow(raster, y + 1);
+    VectorFor(0, width, [=](int x) { sums[x] = side * (above[x] + below[x]) + middle * row[x]; });
+    sums[-1] = sums[0];
+    sums[width] = sums[width - 1];
+    VectorFor(0, width, [=, out = smooth.row(y)](int x) {
+      out[x] = side * (sums[x - 1] + sums[x + 1]) + middle * sums[x];
+    });
   });
   return smooth;
 }
@@ -115,25 +116,20 @@ Raster<float> BoxFilter(const Raster<float>& raster, int radius, Context& contex
   const int width = raster.width();
   const float share = 1.F / static_cast<float>((2 * radius + 1) * (2 * radius + 1));
   Raster<float> filtered(width, raster.height());
-  context.ForRanges(raster.height(), 16, [&](int top, int bottom) {
-    std::vector<float> padded(width + 2 * radius);
-    float* columns = padded.data() + radius;
-    for (int y = top; y < bottom; ++y) {
-      const auto row = [&](int offset) { return raster.row(Reflect(y + offset, raster.height())); };
-      std::copy_n(row(0), width, columns);
-      for (int i = 1; i <= radius; ++i) {
-        VectorFor(0, width,
-                  [columns, a = row(-i), b = row(i)](int x) { columns[x] += a[x] + b[x]; });
-      }
-      for (int i = 1; i <= radius; ++i) {
-        columns[-i] = columns[Reflect(-i, width)];
-        columns[width - 1 + i] = columns[Reflect(width - 1 + i, width)];
-      }
-      float* out = filtered.row(y);
-      VectorFor(0, width, [=](int x) { out[x] = share * columns[x]; });
-      for (int i = 1; i <= radius; ++i) {
-        VectorFor(0, width, [=](int x) { out[x] += share * (columns[x - i] + columns[x + i]); });
-      }
+  ForLines(width, raster.height(), radius, context, [&](int y, float* columns) {
+    const auto row = [&](int offset) { return raster.row(Reflect(y + offset, raster.height())); };
+    std::copy_n(row(0), width, columns);
+    for (int i = 1; i <= radius; ++i) {
+      VectorFor(0, width, [columns, a = row(-i), b = row(i)](int x) { columns[x] += a[x] + b[x]; });
+    }
+    for (int i = 1; i <= radius; ++i) {
+      columns[-i] = columns[Reflect(-i, width)];
+      columns[width - 1 + i] = columns[Reflect(width - 1 + i, width)];
+    }
+    float* out = filtered.row(y);
+    VectorFor(0, width, [=](int x) { out[x] = share * columns[x]; });
+    for (int i = 1; i <= radius; ++i) {
+      VectorFor(0, width, [=](int x) { out[x] += share * (columns[x - i] + columns[x + i]); });
     }
   });
   return filtered;
@@ -142,21 +138,17 @@ Raster<float> BoxFilter(const Raster<float>& raster, int radius, Context& contex
 Raster<float> Halve(const Raster<float>& raster, Context& context) {
   const int width = raster.width();
   Raster<float> half((width + 1) / 2, (raster.height() + 1) / 2);
-  context.ForRanges(half.height(), 16, [&](int top, int bottom) {
-    std::vector<float> padded(width + 3);
-    float* sums = padded.data() + 1;
-    for (int y = top; y < bottom; ++y) {
-      const auto row = [&](int offset) {
-        return raster.row(Reflect(2 * y + offset, raster.height()));
-      };
-      VectorFor(0, width, [sums, a = row(-1), b = row(0), c = row(1), d = row(2)](int x) {
-        sums[x] = a[x] + d[x] + 3 * (b[x] + c[x]);
-      });
-      for (const int x : {-1, width, width + 1}) sums[x] = sums[Reflect(x, width)];
-      VectorFor(0, half.width(), [sums, out = half.row(y)](int x) {
-        out[x] = (sums[2 * x - 1] + sums[2 * x + 2] + 3 * (sums[2 * x] + sums[2 * x + 1])) / 64;
-      });
-    }
+  ForLines(width, half.height(), 2, context, [&](int y, float* sums) {
+    const auto row = [&](int offset) {
+      return raster.row(Reflect(2 * y + offset, raster.height()));
+    };
+    VectorFor(0, width, [sums, a = row(-1), b = row(0), c = row(1), d = row(2)](int x) {
+      sums[x] = a[x] + d[x] + 3 * (b[x] + c[x]);
+    });
+    for (const int x : {-1, width, width + 1}) sums[x] = sums[Reflect(x, width)];
+    VectorFor(0, half.width(), [sums, out = half.row(y)](int x) {
+      out[x] = (sums[2 * x - 1] + sums[2 * x + 2] + 3 * (sums[2 * x] + sums[2 * x + 1])) / 64;
+    });
   });
   return half;
 }

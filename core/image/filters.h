@@ -3,6 +3,10 @@
 #ifndef FACET_CORE_IMAGE_FILTERS_H_
 #define FACET_CORE_IMAGE_FILTERS_H_
 
+#include <algorithm>
+#include <span>
+#include <vector>
+
 #include "core/base/context.h"
 #include "core/base/simd.h"
 #include "facet/raster.h"
@@ -32,6 +36,36 @@ void Update(Context& context, Function function, Raster<First>& first,
       a[x] = function(a[x], b[x]...);
     });
   });
+}
+
+// A copy on all threads. For a large image a plain one would hold up a cancellation.
+Field CopyOf(const Field& field, Context& context);
+
+// A raster of function(x, y), as large as something with a width and a height. Unlike Map's, the
+// function may read anywhere and branch.
+template <typename Grid, typename Function>
+auto Tabulate(Context& context, const Grid& grid, Function function) {
+  Raster<decltype(function(0, 0))> table(grid.width(), grid.height());
+  context.ForRows(table, [&](int y) {
+    for (int x = 0; auto& value : std::span(table.row(y), table.width())) value = function(x++, y);
+  });
+  return table;
+}
+
+// Calls body(y, line) for each row of a filter that works in two passes. The line holds `width`
+// values between them, and has a margin on both sides that starts as zeros.
+template <typename T = float, typename Body>
+void ForLines(int width, int height, int margin, Context& context, Body body) {
+  context.ForRanges(height, 16, [&](int top, int bottom) {
+    std::vector<T> padded(width + 2 * margin);
+    for (int y = top; y < bottom; ++y) body(y, padded.data() + margin);
+  });
+}
+
+// Row y, with the border repeated above and below the raster.
+template <typename T>
+const T* NearestRow(const Raster<T>& raster, int y) {
+  return raster.row(Clamp(y, 0, raster.height() - 1));
 }
 
 // BT.601 luma. Three equal channels give exactly that value.

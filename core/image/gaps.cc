@@ -219,13 +219,9 @@ Raster<uint8_t> Erode(const Raster<uint8_t>& mask, int radius, Context& context)
 
 void PaintOverMask(Image& image, Context& context) {
   if (image.mask.empty()) return;
-  Field sources = MakeField(2, image.width(), image.height());
-  context.ForRows(image, [&](int y) {
-    for (int x = 0; x < image.width(); ++x) {
-      sources[0](x, y) = static_cast<float>(x);
-      sources[1](x, y) = static_cast<float>(y);
-    }
-  });
+  Field sources;
+  sources.components.push_back(Tabulate(context, image, [](int x, int) { return 1.F * x; }));
+  sources.components.push_back(Tabulate(context, image, [](int, int y) { return 1.F * y; }));
   Forget(image.mask, sources, context);
   sources = FillHoles(std::move(sources), context);
   context.ForRows(image, [&](int y) {

@@ -39,14 +39,10 @@ constexpr int kMargin = 1;
 
 // A mask for the first image, without the pixels that the field sends onto masked ones.
 Raster<uint8_t> PullBack(const Raster<uint8_t>& second_mask, const Field& field, Context& context) {
-  Raster<uint8_t> mask(second_mask.width(), second_mask.height());
-  context.ForRows(mask, [&](int y) {
-    for (int x = 0; x < mask.width(); ++x) {
-      const Position target = TargetOf(field, x, y);
-      mask(x, y) = Covers(mask, target) ? second_mask(Round(target.x), Round(target.y)) : 255;
-    }
+  return Tabulate(context, second_mask, [&](int x, int y) -> uint8_t {
+    const Position target = TargetOf(field, x, y);
+    return Covers(second_mask, target) ? second_mask(Round(target.x), Round(target.y)) : 255;
   });
-  return mask;
 }
 
 // `sign` turns the field into one whose lower values are the background.
@@ -180,12 +176,10 @@ Raster<uint8_t> FindOcclusions(const Field& field, const Raster<uint8_t>& suppor
 }
 
 Matches MatchesOf(const Field& field, Context& context) {
-  Raster<uint8_t> trust(field.width(), field.height());
-  context.ForRows(field, [&](int y) {
-    const size_t first = static_cast<size_t>(y) * field.width();
-    for (size_t i = first; i < first + field.width(); ++i) trust[i] = IsKnown(field, i) ? 255 : 0;
-  });
-  return {FillHoles(field, context), std::move(trust)};
+  const auto trust = [](float u, float v) {
+    return Select<uint8_t>(std::isfinite(u) && std::isfinite(v), 255, 0);
+  };
+  return {FillHoles(field, context), Map(context, trust, field[0], field.components.back())};
 }
 
 Matches Invert(const Matches& forward, Context& context) {

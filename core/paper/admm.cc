@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
-#include "core/paper/copy.h"
+#include "core/image/filters.h"
 #include "core/regions/boundaries.h"
 #include "core/regions/disjoint_sets.h"
 #include "core/regions/partition.h"

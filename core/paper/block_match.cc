@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
 #include "core/paper/block_search.h"
 
@@ -49,15 +50,10 @@ struct Shift {
 
 Blocks Measure(const Raster<float>& image, int size, Context& context) {
   const int width = image.width();
-  Raster<int16_t> levels(width, image.height());
-  context.ForRows(image, [&](int y) {
-    const float* in = image.row(y);
-    int16_t* out = levels.row(y);
-    VectorFor(0, width, [=](int x) {
-      out[x] = static_cast<int16_t>(Round(Clamp(in[x], 0.F, 1.F) * kLevels) - kLevels / 2);
-    });
-  });
-  const Raster<int16_t> padded = PadByReflection(levels, size / 2, context);
+  const auto level_of = [](float grey) {
+    return static_cast<int16_t>(Round(Clamp(grey, 0.F, 1.F) * kLevels) - kLevels / 2);
+  };
+  const Raster<int16_t> padded = PadByReflection(Map(context, level_of, image), size / 2, context);
   constexpr int kMargin = Blocks::kMargin;
   Blocks blocks = {.size = size,
                    .levels = {padded.width() + 2 * kMargin, padded.height(), 0},
@@ -143,15 +139,11 @@ Raster<int32_t> FindWinners(const Blocks& first, const Blocks& second,
 
 // Turns shifts along one axis into a component of the field whose matches lie inside the image.
 Raster<float> ToComponent(const Raster<int16_t>& shifts, int axis, int sign, Context& context) {
-  Raster<float> component(shifts.width(), shifts.height());
   const int last = (axis == 0 ? shifts.width() : shifts.height()) - 1;
-  context.ForRows(shifts, [&](int y) {
-    for (int x = 0; x < shifts.width(); ++x) {
-      const int at = axis == 0 ? x : y;
-      component(x, y) = static_cast<float>(sign * std::clamp<int>(shifts(x, y), -at, last - at));
-    }
+  return Tabulate(context, shifts, [&](int x, int y) {
+    const int at = axis == 0 ? x : y;
+    return static_cast<float>(sign * std::clamp<int>(shifts(x, y), -at, last - at));
   });
-  return component;
 }
 
 }  // namespace
@@ -177,24 +169,19 @@ Raster<int16_t> MedianFilter(const Raster<int16_t>& raster, int size, Context& c
 
 BlockMatches MatchBlocks(const Raster<float>& first, const Raster<float>& second,
                          const BlockMatchOptions& options, Context& context) {
-  const int width = first.width();
-  const int height = first.height();
   const Blocks first_blocks = Measure(first, options.block_size, context);
   const Blocks second_blocks = Measure(second, options.block_size, context);
-  std::vector<Shift> shifts = ListShifts(options, width, height);
+  std::vector<Shift> shifts = ListShifts(options, first.width(), first.height());
 
-  BlockMatches matches = {.score = {width, height, -1.F}};
+  BlockMatches matches = {.score = {first.width(), first.height(), -1.F}};
   const Raster<int32_t> winner =
       FindWinners(first_blocks, second_blocks, shifts, matches.score, context);
   if (shifts.empty()) shifts.push_back({});  // The whole range lies outside the image.
 
   for (int axis = 0; axis < options.components; ++axis) {
-    Raster<int16_t> best(width, height);
-    context.ForRows(best, [&](int y) {
-      for (int x = 0; x < width; ++x) {
-        const Shift shift = shifts[winner(x, y)];
-        best(x, y) = static_cast<int16_t>(axis == 0 ? shift.dx : shift.dy);
-      }
+    const Raster<int16_t> best = Tabulate(context, winner, [&](int x, int y) {
+      const Shift shift = shifts[winner(x, y)];
+      return static_cast<int16_t>(axis == 0 ? shift.dx : shift.dy);
     });
     matches.field.components.push_back(ToComponent(MedianFilter(best, options.median_size, context),
                                                    axis, SignOf(options.components), context));

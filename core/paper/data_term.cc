@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "core/base/simd.h"
@@ -109,21 +110,12 @@ double BrightnessTerm::Energy(int y, const Field& field) const {
 }
 
 Raster<float> LocalContrast(const Raster<float>& grey, Context& context) {
-  const int width = grey.width();
-  Raster<float> detail = BoxFilter(grey, kRadius, context);
-  Raster<float> squares(width, grey.height());
-  context.ForRows(grey, [&](int y) {
-    VectorFor(0, width, [in = grey.row(y), out = detail.row(y), square = squares.row(y)](int x) {
-      out[x] = in[x] - out[x];
-      square[x] = out[x] * out[x];
-    });
-  });
-  const Raster<float> variance = BoxFilter(squares, kRadius, context);
-  context.ForRows(grey, [&](int y) {
-    VectorFor(0, width, [out = detail.row(y), around = variance.row(y)](int x) {
-      out[x] *= kTypicalDeviation / std::sqrt(around[x] + kNoise * kNoise);
-    });
-  });
+  Raster<float> detail = Map(context, std::minus(), grey, BoxFilter(grey, kRadius, context));
+  const Raster<float> squares = Map(context, std::multiplies(), detail, detail);
+  const auto normalise = [](float value, float variance) {
+    return value * (kTypicalDeviation / std::sqrt(variance + kNoise * kNoise));
+  };
+  Update(context, normalise, detail, BoxFilter(squares, kRadius, context));
   return detail;
 }
 

@@ -4,12 +4,12 @@
 #include <optional>
 #include <utility>
 
+#include "core/image/filters.h"
 #include "core/image/gaps.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/projection.h"
 #include "core/paper/admm.h"
 #include "core/paper/block_match.h"
-#include "core/paper/copy.h"
 #include "core/paper/data_term.h"
 #include "core/paper/pdhg.h"
 #include "core/regions/merge.h"
@@ -21,13 +21,10 @@ namespace {
 constexpr float kChanceScore = 0.35F;
 
 Matches ToMatches(BlockMatches blocks, Context& context) {
-  Raster<uint8_t> trust(blocks.score.width(), blocks.score.height());
-  context.ForRows(trust, [&](int y) {
-    for (int x = 0; x < trust.width(); ++x)
-      trust(x, y) = static_cast<uint8_t>(
-          255 * std::clamp((blocks.score(x, y) - kChanceScore) / (1 - kChanceScore), 0.F, 1.F));
-  });
-  return {std::move(blocks.field), std::move(trust)};
+  const auto trust = [](float score) {
+    return static_cast<uint8_t>(255 * Clamp((score - kChanceScore) / (1 - kChanceScore), 0.F, 1.F));
+  };
+  return {std::move(blocks.field), Map(context, trust, blocks.score)};
 }
 
 // About which the data term is linearised. It is unknown, and so has no weight, at holes and masks.

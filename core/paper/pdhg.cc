@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/simd.h"
-#include "core/paper/copy.h"
+#include "core/image/filters.h"
 
 namespace facet {
 namespace {
@@ -18,6 +18,13 @@ constexpr float kDualStep = 1 / (8 * kPrimalStep);
 // Stands for zero, at which a pixel without data would have no unique value.
 constexpr double kMinAlpha = 1e-9;
 constexpr int kStepsPerCheck = 10;
+
+Field ZerosLike(const Field& field, Context& context) {
+  Field zeros;
+  for (const Raster<float>& component : field.components)
+    zeros.components.push_back(Map(context, [](float) { return 0.F; }, component));
+  return zeros;
+}
 
 template <int kComponents>
 class Pdhg {

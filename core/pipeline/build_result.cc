@@ -1,6 +1,7 @@
 #include "core/pipeline/build_result.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -8,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/geometry/depth.h"
+#include "core/image/filters.h"
 #include "core/matching/confidence/support.h"
 #include "core/regions/merge.h"
 #include "core/scene/repeats.h"
@@ -54,32 +56,21 @@ void Unmirror(double baseline, FoundScene& scene) {
   std::ranges::reverse(space.ends);
 }
 
-template <typename Predicate>
-void ForgetWhere(Predicate unwanted, Raster<float>& values, Context& context) {
-  context.ForRows(values, [&](int y) {
-    for (int x = 0; x < values.width(); ++x) {
-      if (unwanted(x, y)) values(x, y) = std::numeric_limits<float>::quiet_NaN();
-    }
-  });
-}
-
 // Applies `min_confidence` and `max_depth`. It comes last, since every stage needs the whole field.
 void Withhold(const Plan& plan, Result& result, Context& context) {
-  if (plan.min_confidence) {
-    const auto unsure = [&, least = *plan.min_confidence](int x, int y) {
-      return result.confidence(x, y) / 255.0 < least;
+  if (const std::optional<double> least = plan.request.min_confidence) {
+    const auto if_sure = [least = *least](float value, uint8_t confidence) {
+      return Select(confidence / 255.0 < least, NAN, value);
     };
-    for (Raster<float>& component : result.field.components)
-      ForgetWhere(unsure, component, context);
-    for (Raster<float>& component : result.flow_to_previous.components)
-      ForgetWhere(unsure, component, context);
-    ForgetWhere(unsure, result.depth, context);
+    for (Field* field : {&result.field, &result.flow_to_previous}) {
+      for (Raster<float>& values : field->components)
+        Update(context, if_sure, values, result.confidence);
+    }
+    Update(context, if_sure, result.depth, result.confidence);
   }
-  if (plan.max_depth) {
-    const auto far = [&, most = *plan.max_depth](int x, int y) {
-      return result.depth(x, y) > most;
-    };
-    ForgetWhere(far, result.depth, context);
+  if (const std::optional<double> most = plan.request.max_depth) {
+    const auto if_near = [most = *most](float depth) { return Select(depth > most, NAN, depth); };
+    Update(context, if_near, result.depth);
   }
 }
 
@@ -121,12 +112,11 @@ void ResultBuilder::AddRegions(const Estimate& estimate, const Raster<uint8_t>& 
 }
 
 void ResultBuilder::ClearMasked(Raster<uint8_t>& raster, Context& context) const {
-  if (raster.empty()) return;
-  context.ForRows(views_.upright[views_.own]->mask, [&](int y) {
-    VectorFor(0, raster.width(), [label = result_.labels.row(y), row = raster.row(y)](int x) {
-      row[x] = Select<uint8_t>(label[x] != kMaskedLabel, row[x], 0);
-    });
-  });
+  if (views_.upright[views_.own]->mask.empty()) return;
+  const auto clear = [](uint8_t value, int32_t label) {
+    return Select<uint8_t>(label != kMaskedLabel, value, 0);
+  };
+  Update(context, clear, raster, result_.labels);
 }
 
 void ResultBuilder::TakeRegions(const RatedPartition& full, Context& context) {

@@ -21,7 +21,7 @@ void Doubt(const ImagePair& pair, const Raster<float>& grey, bool hopeless, Esti
            Context& context) {
   Raster<uint8_t>& trust = estimate.matches.trust;
   if (hopeless) {
-    trust = Map(context, [](uint8_t value) { return static_cast<uint8_t>(value / 12); }, trust);
+    Update(context, [](uint8_t value) { return value / 12; }, trust);
   } else if (pair.initial.empty() && pair.problem == Problem::kDisparity) {
     if (estimate.repeats.empty())
       estimate.repeats = FindRepeats(grey, estimate.range.max - estimate.range.min, context);
@@ -90,12 +90,10 @@ Ratings Rate(const ImagePair& pair, const Plan& plan, Estimate& estimate,
   cues.Cap(confidence, context);
   if (pair.problem == Problem::kDisparity)
     CapDoubtedRegions(estimate.partition, undoubted, matches.trust, confidence, context);
-  if (doubt > 0)
-    confidence =
-        Map(context, [doubt](uint8_t value) -> uint8_t { return value >> doubt; }, confidence);
+  if (doubt > 0) Update(context, [doubt](uint8_t value) { return value >> doubt; }, confidence);
   if (!pair.first.mask().empty()) {
     const auto kept = [](uint8_t value, uint8_t in) { return Select<uint8_t>(in != 0, value, 0); };
-    confidence = Map(context, kept, confidence, pair.first.mask());
+    Update(context, kept, confidence, pair.first.mask());
   }
   return {std::move(confidence), std::move(occlusion)};
 }

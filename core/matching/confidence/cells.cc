@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -16,21 +17,15 @@ template <typename T>
 Raster<float> Means(const Raster<T>& values, float unit, Context& context) {
   const int width = values.width();
   Raster<float> means(CellsIn(width), CellsIn(values.height()));
-  context.ForRanges(means.height(), 16, [&](int top, int bottom) {
-    std::vector<float> columns(means.width() * kCellSide);
-    float* sums = columns.data();
-    for (int y = top; y < bottom; ++y) {
-      const auto row = [&](int i) {
-        return values.row(std::min(y * kCellSide + i, values.height() - 1));
-      };
-      VectorFor(0, width, [sums, a = row(0), b = row(1), c = row(2), d = row(3)](int x) {
-        sums[x] = a[x] + b[x] + c[x] + d[x];
-      });
-      std::fill(columns.begin() + width, columns.end(), sums[width - 1]);
-      VectorFor(0, means.width(), [sums, share = unit / 16, out = means.row(y)](int x) {
-        out[x] = share * (sums[4 * x] + sums[4 * x + 1] + sums[4 * x + 2] + sums[4 * x + 3]);
-      });
-    }
+  ForLines(width, means.height(), kCellSide, context, [&](int y, float* sums) {
+    const auto row = [&](int i) { return NearestRow(values, y * kCellSide + i); };
+    VectorFor(0, width, [sums, a = row(0), b = row(1), c = row(2), d = row(3)](int x) {
+      sums[x] = a[x] + b[x] + c[x] + d[x];
+    });
+    std::fill_n(sums + width, kCellSide, sums[width - 1]);
+    VectorFor(0, means.width(), [sums, share = unit / 16, out = means.row(y)](int x) {
+      out[x] = share * (sums[4 * x] + sums[4 * x + 1] + sums[4 * x + 2] + sums[4 * x + 3]);
+    });
   });
   return means;
 }
@@ -54,9 +49,7 @@ const float* CellReader::Row(const Raster<float>& cells, int y) {
   float* row = between_.data() + 1;
   VectorFor(0, width,
             [row, share = position - above, a = cells.row(above),
-             b = cells.row(std::min(above + 1, cells.height() - 1))](int x) {
-              row[x] = a[x] + share * (b[x] - a[x]);
-            });
+             b = NearestRow(cells, above + 1)](int x) { row[x] = a[x] + share * (b[x] - a[x]); });
   row[-1] = row[0];
   row[width] = row[width - 1];
   VectorFor(0, width, [row, out = pixels_.data()](int x) {

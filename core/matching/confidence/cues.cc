@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <type_traits>
 #include <utility>
@@ -9,6 +10,7 @@
 #include "core/base/math.h"
 #include "core/base/simd.h"
 #include "core/image/filters.h"
+#include "core/image/gaps.h"
 #include "core/matching/confidence/cells.h"
 #include "core/matching/confidence/support.h"
 #include "core/matching/confidence/weights.h"
@@ -76,8 +78,8 @@ auto Gradient(const Raster<float>& grey, Convert convert, Context& context) {
     out[0] = 0;
     VectorFor(
         1, last,
-        [=, above = grey.row(std::max(y - 1, 0)), row = grey.row(y),
-         below = grey.row(std::min(y + 1, grey.height() - 1))](int x) {
+        [=, above = NearestRow(grey, y - 1), row = grey.row(y),
+         below = NearestRow(grey, y + 1)](int x) {
           out[x] = convert((std::abs(row[x + 1] - row[x - 1]) + std::abs(below[x] - above[x])) / 2);
         });
     out[last] = out[std::max(last - 1, 0)];
@@ -104,8 +106,7 @@ Usual UsualOf(const Raster<float>& difference, Context& context) {
   };
   const Raster<float> weight = around([](float d) { return kNoise / (kNoise + std::abs(d)); });
   const Raster<float> sum = around([](float d) { return d * kNoise / (kNoise + std::abs(d)); });
-  return {Map(
-              context, [](float s, float w) { return s / w; }, sum, weight),
+  return {Map(context, std::divides(), sum, weight),
           Map(context, [](float w) { return kNoise / w - kNoise; }, weight)};
 }
 
@@ -134,19 +135,13 @@ Raster<uint8_t> Oddness(const Raster<float>& difference, const Usual& usual,
 
 Raster<uint8_t> Dilate(const Raster<uint8_t>& values, Context& context) {
   Raster<uint8_t> dilated(values.width(), values.height());
-  context.ForRanges(values.height(), 32, [&](int top, int bottom) {
-    std::vector<uint8_t> padded(values.width() + 2);
-    uint8_t* most = padded.data() + 1;
-    for (int y = top; y < bottom; ++y) {
-      VectorFor(0, values.width(),
-                [most, a = values.row(std::max(y - 1, 0)), b = values.row(y),
-                 c = values.row(std::min(y + 1, values.height() - 1))](int x) {
-                  most[x] = Max(Max(a[x], b[x]), c[x]);
-                });
-      VectorFor(0, values.width(), [most, out = dilated.row(y)](int x) {
-        out[x] = Max(Max(most[x - 1], most[x]), most[x + 1]);
-      });
-    }
+  ForLines<uint8_t>(values.width(), values.height(), 1, context, [&](int y, uint8_t* most) {
+    VectorFor(0, values.width(),
+              [most, a = NearestRow(values, y - 1), b = values.row(y),
+               c = NearestRow(values, y + 1)](int x) { most[x] = Max(Max(a[x], b[x]), c[x]); });
+    VectorFor(0, values.width(), [most, out = dilated.row(y)](int x) {
+      out[x] = Max(Max(most[x - 1], most[x]), most[x + 1]);
+    });
   });
   return dilated;
 }
@@ -162,9 +157,7 @@ Looks LookAt(const Raster<float>& first, const Raster<float>& second, const Fiel
   Usual usual = UsualOf(difference, context);
   const auto to_byte = [](float slope) { return ToByte(Min(slope, 1.F)); };
   const Raster<uint8_t> gradient = Gradient(first, to_byte, context);
-  const Raster<uint8_t> edge = Map(
-      context, [](uint8_t a, uint8_t b) { return Min(a, b); }, gradient,
-      Gradient(warped, to_byte, context));
+  const Raster<uint8_t> edge = Intersect(Gradient(warped, to_byte, context), gradient, context);
   const Raster<uint8_t> odd = Oddness(difference, usual, edge, hidden, context);
   Looks looks = {.oddest = Dilate(odd, context),
                  .odd = CellMeans(odd, context),
@@ -221,22 +214,18 @@ Raster<float> Openness(const Raster<float>& marks, Context& context) {
 // marks on all sides, like a table top, is no void.
 Raster<float> Voids(const Raster<float>& shading, Context& context) {
   constexpr float kFaint = 1.F / 255;
-  const Raster<float> blank = Map(
-      context,
-      [](float slope) {
-        const float squared = slope * slope / (kFaint * kFaint);
-        return 1 / (1 + squared * squared);
-      },
-      shading);
+  const auto blankness = [](float slope) {
+    return 1 / (1 + Square(Square(slope) / Square(kFaint)));
+  };
+  const Raster<float> blank = Map(context, blankness, shading);
   // Noise passes for a faint mark in single cells, but not in all of a neighbourhood.
   const Raster<float> marks =
       Map(context, [](float none) { return Ramp(none, 0.5F, 0); }, Near(blank, context));
-  const Raster<float> inside = Map(
-      context,
-      [](float own, float around, float open) {
-        return Ramp(own * open, 0.4F, 0.7F) * Ramp(around, 0.3F, 0.45F);
-      },
-      blank, BoxFilter(blank, 4, context), Openness(marks, context));
+  const auto is_void = [](float own, float around, float open) {
+    return Ramp(own * open, 0.4F, 0.7F) * Ramp(around, 0.3F, 0.45F);
+  };
+  const Raster<float> inside =
+      Map(context, is_void, blank, BoxFilter(blank, 4, context), Openness(marks, context));
   // The cells along its edge take their shading from that edge, so it grows by one.
   return Map(context, [](float share) { return Ramp(share, 0.1F, 0.33F); }, Near(inside, context));
 }
@@ -244,12 +233,11 @@ Raster<float> Voids(const Raster<float>& shading, Context& context) {
 // For each cell: many pixels around it are odd, in a part of the scene that otherwise matches well.
 Raster<float> Strays(const Looks& looks, const Raster<float>& support_far, Context& context) {
   constexpr float kMany = 0.2F;
-  const Raster<float> clarity = Map(
-      context,
-      [](float support, float texture, float spread) {
-        return support * texture / (texture + 4 * spread + 1e-6F);
-      },
-      support_far, Far(looks.texture, context), Far(looks.spread, context));
+  const auto clarity_of = [](float support, float texture, float spread) {
+    return support * texture / (texture + 4 * spread + 1e-6F);
+  };
+  const Raster<float> clarity = Map(context, clarity_of, support_far, Far(looks.texture, context),
+                                    Far(looks.spread, context));
   Raster<float> strays = BoxFilter(BoxFilter(looks.odd, 2, context), 2, context);
   CellReader reader;
   for (int y = 0; y < strays.height(); ++y) {
@@ -300,11 +288,8 @@ struct Cues::Agreement {
     const Field& field = sources.field;
     const Matches& matches = sources.matches;
     const int last = field.component_count() - 1;
-    kept = sources.mask.empty()
-               ? Raster<uint8_t>(field.width(), field.height(), 255)
-               : Map(
-                     context, [](uint8_t in) { return Select<uint8_t>(in != 0, 255, 0); },
-                     sources.mask);
+    kept = sources.mask.empty() ? Raster<uint8_t>(field.width(), field.height(), 1) : sources.mask;
+    Update(context, [](uint8_t in) { return Select<uint8_t>(in != 0, 255, 0); }, kept);
     dissent = Map(
         context,
         [last, scale = sources.scale](float u, float v, float match_u, float match_v, uint8_t in) {
@@ -321,7 +306,7 @@ struct Cues::Agreement {
     conflict = Map(
         context, [=](uint8_t trust, uint8_t off) { return product(trust, product(off, off)); },
         matches.trust, dissent);
-    hidden = Map(context, [](uint8_t a, uint8_t b) { return Min(a, b); }, sources.occlusion, kept);
+    hidden = Intersect(sources.occlusion, kept, context);
   }
 
   Raster<uint8_t> kept;
@@ -358,28 +343,22 @@ void Cues::AddValues(const CueSources& sources, Context& context) {
   Raster<float> bend = length;
   for (const Raster<float>& component : sources.field.components) {
     const Raster<float> values = CellMeans(component, context);
-    length =
-        Map(context, [](float sum, float value) { return sum + value * value; }, length, values);
-    bend = Map(
-        context, [](float sum, float own, float near) { return sum + (own - near) * (own - near); },
-        bend, values, Near(values, context));
+    Update(context, [](float sum, float value) { return sum + Square(value); }, length, values);
+    const auto add_bend = [](float sum, float own, float near) { return sum + Square(own - near); };
+    Update(context, add_bend, bend, values, Near(values, context));
   }
   const float scale = sources.scale;
   const Raster<float> tolerance =
       Map(context, [scale](float squared) { return SquaredTolerance(squared, scale); }, length);
-  bend = Map(
-      context, [](float squared, float unit) { return std::sqrt(squared / unit); }, bend,
-      tolerance);
+  const auto in_tolerances = [](float squared, float unit) { return std::sqrt(squared / unit); };
+  Update(context, in_tolerances, bend, tolerance);
 
   of_cells_[Cue::kLength] =
       Map(context, [scale](float squared) { return Log2(1 + std::sqrt(squared) / scale); }, length);
   of_cells_[Cue::kTolerance] = LogOf(tolerance, 0, context);
   of_cells_[Cue::kBendNear] = LogOf(bend, 0.1F, context);
-  of_blocks_[Cue::kBendFar] =
-      LogOf(Far(Map(
-                    context, [](float value) { return Min(value, 1.F); }, bend),
-                context),
-            0.03F, context);
+  Update(context, [](float value) { return Min(value, 1.F); }, bend);
+  of_blocks_[Cue::kBendFar] = LogOf(Far(bend, context), 0.03F, context);
 }
 
 void Cues::AddSurroundings(const Agreement& agreement, const Looks& looks, Context& context) {

@@ -123,14 +123,9 @@ struct Reach {
 };
 constexpr Reach kReaches[] = {{8, 4}, {4, 2}, {2, 4}};
 
-Field Limit(Field flow, float limit, Context& context) {
-  context.ForRows(flow, [&](int y) {
-    for (Raster<float>& component : flow.components) {
-      VectorFor(0, flow.width(),
-                [limit, row = component.row(y)](int x) { row[x] = Clamp(row[x], -limit, limit); });
-    }
-  });
-  return flow;
+void Limit(float limit, Field& flow, Context& context) {
+  for (Raster<float>& component : flow.components)
+    Update(context, [limit](float value) { return Clamp(value, -limit, limit); }, component);
 }
 
 // The two frames as the dense stages compare them: slightly blurred, and equally exposed.
@@ -223,13 +218,13 @@ FlowMatches MatchFlow(const WorkingFrame& from, const WorkingFrame& to, const Fl
     for (SparseMatch& match : sparse) match.weight /= 2;  // The same area is now matched twice.
     flow = Densify(exposed, second, sparse, camera, tuning, context);
   }
-  flow = Limit(std::move(flow), max_motion, context);
+  Limit(max_motion, flow, context);
   const Frames frames = {std::move(exposed), WarpSource(blur(second), context)};
   // The past settles occlusions better than the last round would.
   const int rounds = std::max(0, tuning.refinement_rounds - (hints.past != nullptr ? 1 : 0));
   KeepExtrapolated(Refine(frames, flow, rounds, tuning, context), flow, context);
   max_motion = std::min(max_motion, hints.max_motion.value_or(max_motion));
-  flow = Limit(std::move(flow), max_motion, context);
+  Limit(max_motion, flow, context);
 
   const Visibility visibility = CheckVisibility(frames.first, frames.second, flow, tuning, context);
   Raster<uint8_t> trust = Trust(flow, visibility.fit, sparse, tuning, context);
@@ -237,7 +232,7 @@ FlowMatches MatchFlow(const WorkingFrame& from, const WorkingFrame& to, const Fl
   matches.backward = Invert(matches.forward, CloseGaps(visibility.sources, context), context);
   if (hints.past != nullptr) {
     PredictUntrusted(*hints.past, sparse, matches.forward, context);
-    matches.forward.field = Limit(std::move(matches.forward.field), max_motion, context);
+    Limit(max_motion, matches.forward.field, context);
   }
   const Range extent = ExtentOf(matches.forward, /*min_trust=*/0, /*strays=*/0, context);
   return {std::move(matches), std::max({sparse_bound, 1 - extent.min, 1 + extent.max}), camera};

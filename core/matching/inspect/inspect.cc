@@ -46,13 +46,9 @@ double ExplainedShare(const Image& first, const Image& second, const Field& fiel
                       Context& context) {
   const Raster<float> source = ToGrey(second, context);
   Raster<float> own = ToGrey(first, context);
-  Raster<float> warped(own.width(), own.height());
-  context.ForRows(warped, [&](int y) {
-    for (int x = 0; x < warped.width(); ++x) {
-      const Position to = TargetOf(field, x, y);
-      warped(x, y) = Covers(source, to) ? Bilinear(source, to.x, to.y)
-                                        : std::numeric_limits<float>::quiet_NaN();
-    }
+  Raster<float> warped = Tabulate(context, own, [&](int x, int y) {
+    const Position to = TargetOf(field, x, y);
+    return Covers(source, to) ? Bilinear(source, to.x, to.y) : NAN;
   });
   // Halving takes out most of the noise, and of a difference in sharpness.
   do {

@@ -19,21 +19,17 @@ Raster<float> Unlikeness(const MatchSources& sources, const Raster<float>& dispa
                          Context& context) {
   const int last = disparity.width() - 1;
   Raster<float> unlike(disparity.width(), disparity.height());
-  context.ForRanges(unlike.height(), 16, [&](int top, int bottom) {
-    std::vector<float> padded(last + 3);
-    float* gap = padded.data() + 1;
-    for (int y = top; y < bottom; ++y) {
-      VectorFor(0, last + 1,
-                [=, d = disparity.row(y), left = sources.left.row(y),
-                 right = sources.right.row(y)](int x) {
-                  const float target = Clamp<float>(x - d[x], 0, last);
-                  const int i = static_cast<int>(target);
-                  gap[x] = right[i] + (target - i) * (right[Min(i + 1, last)] - right[i]) - left[x];
-                });
-      VectorFor(0, last + 1, [=, out = unlike.row(y)](int x) {
-        out[x] = Soft(std::abs(gap[x + 1] - gap[x - 1]) + std::abs(gap[x]) / 3, 0.02F);
-      });
-    }
+  ForLines(last + 1, unlike.height(), 1, context, [&](int y, float* gap) {
+    VectorFor(
+        0, last + 1,
+        [=, d = disparity.row(y), left = sources.left.row(y), right = sources.right.row(y)](int x) {
+          const float target = Clamp<float>(x - d[x], 0, last);
+          const int i = static_cast<int>(target);
+          gap[x] = right[i] + (target - i) * (right[Min(i + 1, last)] - right[i]) - left[x];
+        });
+    VectorFor(0, last + 1, [=, out = unlike.row(y)](int x) {
+      out[x] = Soft(std::abs(gap[x + 1] - gap[x - 1]) + std::abs(gap[x]) / 3, 0.02F);
+    });
   });
   return BoxFilter(unlike, 1, context);
 }
@@ -93,9 +89,7 @@ class CueReader {
     const auto add = [&](auto cue) {
       VectorFor(0, width, [cue, out = cues.row(next++)](int x) { out[x] = cue(x); });
     };
-    const auto row = [&](const auto& raster, int dy = 0) {
-      return raster.row(Clamp(y + dy, 0, raster.height() - 1));
-    };
+    const auto row = [&](const auto& raster, int dy = 0) { return NearestRow(raster, y + dy); };
     const auto at = [width](int x) { return Clamp(x, 0, width - 1); };
     // Of cue(left, own, right), where the neighbours are `step` away or at the row's end.
     const auto add_along = [&](const float* values, int step, auto cue) {
@@ -186,11 +180,10 @@ Matches ChooseMatches(const Matches& own, const MatchSources& sources, const Ste
       RunNetwork(judging.weights, cues, odds);
       VectorFor(
           0, width,
-          [=, texture = sources.texture.row(y), above = sources.left.row(Max(y - 1, 0)),
-           below = sources.left.row(Min(y + 1, own.trust.height() - 1)), mine = odds.row(0),
-           theirs = odds.row(1), confirmed = own.trust.row(y),
-           matched = sources.coarser.trust.row(y), out = chosen.field[0].row(y),
-           trust = chosen.trust.row(y)](int x) {
+          [=, texture = sources.texture.row(y), above = NearestRow(sources.left, y - 1),
+           below = NearestRow(sources.left, y + 1), mine = odds.row(0), theirs = odds.row(1),
+           confirmed = own.trust.row(y), matched = sources.coarser.trust.row(y),
+           out = chosen.field[0].row(y), trust = chosen.trust.row(y)](int x) {
             // What the right view contradicts is no choice, nor is a guess of the coarser size.
             constexpr float kNever = -100;
             const float a = Select(confirmed[x] == 0, kNever, mine[x]);

@@ -20,16 +20,12 @@ constexpr float kPrior = 0.05F;
 Raster<float> DetailOf(const Raster<float>& grey, Context& context) {
   Raster<float> detail = BoxFilter(grey, 1, context);
   const int last = grey.width() - 1;
-  context.ForRanges(grey.height(), 16, [&](int top, int bottom) {
-    std::vector<float> padded(grey.width() + 2);
-    float* sharp = padded.data() + 1;
-    for (int y = top; y < bottom; ++y) {
-      float* row = detail.row(y);
-      VectorFor(0, last + 1, [=, in = grey.row(y)](int x) { sharp[x] = in[x] - row[x]; });
-      sharp[-1] = sharp[0];
-      sharp[last + 1] = sharp[last];
-      VectorFor(0, last + 1, [=](int x) { row[x] = sharp[x] + (sharp[x - 1] + sharp[x + 1]) / 3; });
-    }
+  ForLines(last + 1, grey.height(), 1, context, [&](int y, float* sharp) {
+    float* row = detail.row(y);
+    VectorFor(0, last + 1, [=, in = grey.row(y)](int x) { sharp[x] = in[x] - row[x]; });
+    sharp[-1] = sharp[0];
+    sharp[last + 1] = sharp[last];
+    VectorFor(0, last + 1, [=](int x) { row[x] = sharp[x] + (sharp[x - 1] + sharp[x + 1]) / 3; });
   });
   return detail;
 }
@@ -64,24 +60,23 @@ Votes Measure(const Raster<float>& left, const Raster<float>& right, const Match
   Votes votes = {{width, left.height()}, {width, left.height()}};
   context.ForRows(left, [&](int y) {
     for (const int x : {0, width - 1}) votes.weight(x, y) = votes.sum(x, y) = 0;
-    VectorFor(
-        1, width - 1,
-        [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
-         trust = matches.trust.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y),
-         above = left.row(Max(y - 1, 0)), below = left.row(Min(y + 1, left.height() - 1))](int x) {
-          const float by_rows = tuning.row_noise * (below[x] - above[x]) / 2;
-          const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
-          const int i = Min(static_cast<int>(target), width - 3);
-          const float t = target - i;
-          const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
-          const float residual = curve.At(t) - mine[x];
-          const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
-          const float robust =
-              Select(trust[x] > 0, 1.F, 0.F) /
-              (noise * noise + residual * residual + by_rows * by_rows + slope * slope / 2);
-          weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
-          sum[x] = weight[x] * disparity[x] + robust * slope * residual;
-        });
+    VectorFor(1, width - 1,
+              [=, mine = left.row(y), theirs = right.row(y), disparity = matches.field[0].row(y),
+               trust = matches.trust.row(y), weight = votes.weight.row(y), sum = votes.sum.row(y),
+               above = NearestRow(left, y - 1), below = NearestRow(left, y + 1)](int x) {
+                const float by_rows = tuning.row_noise * (below[x] - above[x]) / 2;
+                const float target = Clamp(x - disparity[x], 1.F, width - 2.F);
+                const int i = Min(static_cast<int>(target), width - 3);
+                const float t = target - i;
+                const Cubic curve(theirs[i - 1], theirs[i], theirs[i + 1], theirs[i + 2]);
+                const float residual = curve.At(t) - mine[x];
+                const float slope = 0.5F * curve.SlopeAt(t) + 0.25F * (mine[x + 1] - mine[x - 1]);
+                const float robust =
+                    Select(trust[x] > 0, 1.F, 0.F) /
+                    (noise * noise + residual * residual + by_rows * by_rows + slope * slope / 2);
+                weight[x] = robust * slope * slope + Select(trust[x] > 0, kPrior, 0.F);
+                sum[x] = weight[x] * disparity[x] + robust * slope * residual;
+              });
   });
   return votes;
 }

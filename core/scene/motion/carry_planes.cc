@@ -22,13 +22,9 @@ constexpr float kUnlike = 0.08F;
 
 void DoubtWhatChanged(const Field& back, const Raster<float>& earlier, const Raster<float>& later,
                       Raster<uint8_t>& confidence, Context& context) {
-  Raster<float> change(later.width(), later.height());
-  context.ForRows(later, [&](int y) {
-    for (int x = 0; x < later.width(); ++x) {
-      const float u = back[0](x, y);
-      change(x, y) = std::isfinite(u) ? later(x, y) - Bilinear(earlier, x + u, y + back[1](x, y))
-                                      : std::numeric_limits<float>::quiet_NaN();
-    }
+  Raster<float> change = Tabulate(context, later, [&](int x, int y) {
+    const float u = back[0](x, y);
+    return std::isfinite(u) ? later(x, y) - Bilinear(earlier, x + u, y + back[1](x, y)) : NAN;
   });
   // The exposure may have changed too.
   double sum = 0;
@@ -45,7 +41,7 @@ void DoubtWhatChanged(const Field& back, const Raster<float>& earlier, const Ras
   const auto doubt = [](uint8_t value, float mean) {
     return static_cast<uint8_t>(value * Clamp((kUnlike - mean) / (kUnlike - kAlike), 0.F, 1.F));
   };
-  confidence = Map(context, doubt, confidence, change);
+  Update(context, doubt, confidence, change);
 }
 
 }  // namespace

@@ -23,21 +23,18 @@ constexpr int kRounds = 2;
 // Half the length of a step through each pixel.
 Raster<float> StepCosts(const Image& image, const FlowTuning& tuning, Context& context) {
   const int width = image.width();
-  const int height = image.height();
-  Raster<float> costs(width, height);
-  context.ForRows(costs, [&](int y) { std::fill_n(costs.row(y), width, 0); });
+  Raster<float> costs = Tabulate(context, image, [](int, int) { return 0.F; });
   for (const Raster<float>& channel : image.channels) {
     const Raster<float> smooth = Smooth(channel, kEdgeBlur, context);
     context.ForRows(costs, [&](int y) {
-      const auto add =
-          [out = costs.row(y), row = smooth.row(y), above = smooth.row(std::max(y - 1, 0)),
-           below = smooth.row(std::min(y + 1, height - 1))](int left, int x, int right) {
-            const float gx = row[right] - row[left];
-            const float gy = below[x] - above[x];
-            // Contrast counts, so that edges in shadow are as strong as those in light.
-            const float level = std::abs(row[x]) + kDarkLevel;
-            out[x] = Max(out[x], (gx * gx + gy * gy) / (level * level));
-          };
+      const auto add = [out = costs.row(y), row = smooth.row(y), above = NearestRow(smooth, y - 1),
+                        below = NearestRow(smooth, y + 1)](int left, int x, int right) {
+        const float gx = row[right] - row[left];
+        const float gy = below[x] - above[x];
+        // Contrast counts, so that edges in shadow are as strong as those in light.
+        const float level = std::abs(row[x]) + kDarkLevel;
+        out[x] = Max(out[x], (gx * gx + gy * gy) / (level * level));
+      };
       VectorFor(1, width - 1, [add](int x) { add(x - 1, x, x + 1); });
       for (const int x : {0, width - 1}) add(std::max(x - 1, 0), x, std::min(x + 1, width - 1));
     });

@@ -36,9 +36,8 @@ Raster<float> Likeness(const Image& first, const WarpSource& second, const Field
       for (size_t c = 0; c < channels; ++c) {
         const Raster<float>& channel = first.channels[c];
         const auto add = [tuning, out, tolerance, target = warped[c], row = channel.row(y),
-                          above = channel.row(std::max(y - 1, 0)),
-                          below = channel.row(std::min(y + 1, first.height() - 1))](int left, int x,
-                                                                                    int right) {
+                          above = NearestRow(channel, y - 1),
+                          below = NearestRow(channel, y + 1)](int left, int x, int right) {
           out[x] += std::abs(target[x] - row[x]);
           tolerance[x] += tuning.relative_noise * std::abs(row[x]) +
                           tuning.shift_tolerance / 2 *
@@ -169,11 +168,10 @@ Visibility CheckVisibility(const Image& first, const WarpSource& second, const F
     return std::abs(a % width - b % width) > 1 || std::abs(a / width - b / width) > 1;
   };
   visibility.fit = FindHidden(targets, visibility.sources, apart, context);
-  context.ForRows(flow, [&](int y) {
-    VectorFor(0, width, [fit = visibility.fit.row(y), row = likeness.row(y)](int x) {
-      fit[x] = Select(fit[x] != 0, 0, Max(1, Round(255 / (1 + row[x] * row[x]))));
-    });
-  });
+  const auto fit = [](uint8_t hidden, float like) {
+    return Select(hidden != 0, 0, Max(1, Round(255 / (1 + like * like))));
+  };
+  Update(context, fit, visibility.fit, likeness);
   return visibility;
 }
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/base/simd.h"
+#include "core/image/filters.h"
 #include "core/image/sampling.h"
 
 namespace facet {
@@ -50,8 +51,7 @@ WarpSource::WarpSource(const Image& image, int top, int bottom, Context& context
     : pixels_(image.width() + 2 * kMargin, bottom - top + 2 * kMargin) {
   context.ForRows(pixels_, [&](int y) {
     const auto row = [&](size_t c) {
-      return image.channels[c % image.channels.size()].row(
-          std::clamp(top + y - kMargin, 0, image.height() - 1));
+      return NearestRow(image.channels[c % image.channels.size()], top + y - kMargin);
     };
     const std::array<const float*, 3> rows = {row(0), row(1), row(2)};
     Cell* inside = &pixels_(kMargin, y);

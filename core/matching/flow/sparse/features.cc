@@ -28,17 +28,16 @@ class DirectionalEnergy {
         plane_(stride_ * (bottom - top + 2)),
         values_(plane_, kDirections) {
     const int width = grey.width();
-    const auto row = [&](int y) { return grey.row(std::clamp(y, 0, grey.height() - 1)); };
     std::vector<float> padded(width + 2);
     for (int y = top - 1; y <= bottom; ++y) {
       const int inside = std::clamp(y, 0, grey.height() - 1);
-      std::copy_n(row(y), width, &padded[1]);
+      std::copy_n(grey.row(inside), width, &padded[1]);
       padded.front() = padded[1];
       padded.back() = padded[width];
       float* out = values_.data() + (y - top + 1) * stride_ + 1;
       VectorFor(0, width,
-                [out, plane = plane_, middle = &padded[1], above = row(inside - 1),
-                 below = row(inside + 1)](int x) {
+                [out, plane = plane_, middle = &padded[1], above = NearestRow(grey, inside - 1),
+                 below = NearestRow(grey, inside + 1)](int x) {
                   constexpr float kSine = 0.8660254F;
                   const float gx = (middle[x + 1] - middle[x - 1]) / 2;
                   const float gy = (below[x] - above[x]) / 2;
