@@ -45,6 +45,7 @@ struct Mean {
     sum += value;
     ++count;
   }
+  void AddPercent(bool holds) { Add(holds ? 100 : 0); }
   double value() const { return count > 0 ? sum / static_cast<double>(count) : NAN; }
 
   double sum = 0;
@@ -70,9 +71,9 @@ absl::StatusOr<Measures> Evaluate(const Field& estimate, const Field& truth,
     const FieldValue found = FieldValue::At(estimate, pixel);
     const double speed = expected.Length();
     const double error = found.ErrorAgainst(expected);
-    density.Add(found.IsKnown() ? 100 : 0);
-    for (int i = 0; i < 4; ++i) bad[i].Add(error > 0.5 * (1 << i) ? 100 : 0);
-    outliers.Add(error > 3 && error > 0.05 * speed ? 100 : 0);
+    density.AddPercent(found.IsKnown());
+    for (int i = 0; i < 4; ++i) bad[i].AddPercent(error > 0.5 * (1 << i));
+    outliers.AddPercent(error > 3 && error > 0.05 * speed);
     if (!found.IsKnown()) continue;
     errors.Add(error);
     squares.Add(error * error);

@@ -17,8 +17,6 @@
 namespace facet {
 namespace {
 
-// Far past any image, and small enough for the squares of sums to stay exact.
-constexpr float kMaxMagnitude = 1e6F;
 constexpr float kLeastHighFill = 9999;
 
 bool IsSample(float value) { return std::abs(value) <= kMaxMagnitude; }

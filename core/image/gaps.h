@@ -11,6 +11,9 @@
 
 namespace facet {
 
+// Far past any image, and small enough for the squares of sums to stay exact.
+inline constexpr float kMaxMagnitude = 1e6F;
+
 // Whether any sample is a number that light could have made.
 bool HasData(const Image& image);
 

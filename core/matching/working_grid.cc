@@ -58,8 +58,8 @@ Raster<int32_t> EnlargeLabels(const Raster<int32_t>& labels, const std::vector<i
   const int width = image.width();
   Raster<int32_t> enlarged(width, image.height());
   context.ForRanges(labels.height(), 8, [&](int top, int bottom) {
-    std::vector<std::pair<int, int>>
-        changes;  // A column, and the row from which it has the next label.
+    // A column, and the row from which it has the next label.
+    std::vector<std::pair<int, int>> changes;
     std::vector<int32_t> line(labels.row(top), labels.row(top + 1));
     for (int j = top; j < bottom; ++j) {
       const bool last = j + 1 == labels.height();
@@ -201,11 +201,10 @@ Partition WorkingGrid::Leave(const Partition& partition, const Image& image,
 }
 
 std::array<double, 9> WorkingGrid::LeaveHomography(const std::array<double, 9>& homography) const {
-  using Matrix = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
-  const Matrix enter{{x_.slope, 0, x_.offset}, {0, y_.slope, y_.offset}, {0, 0, 1}};
-  const Matrix product = enter.inverse() * Matrix::Map(homography.data()) * enter;
+  const Matrix3 enter{{x_.slope, 0, x_.offset}, {0, y_.slope, y_.offset}, {0, 0, 1}};
+  const Matrix3 product = enter.inverse() * Matrix3::Map(homography.data()) * enter;
   std::array<double, 9> left;
-  Matrix::Map(left.data()) = product / product(2, 2);
+  Matrix3::Map(left.data()) = product / product(2, 2);
   return left;
 }
 

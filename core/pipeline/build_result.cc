@@ -131,12 +131,10 @@ void ResultBuilder::TakeRegions(const RatedPartition& full, Context& context) {
 }
 
 void ResultBuilder::FindOrigins(Context& context) {
-  origins_.assign(result_.regions.size(), kMaskedLabel);
+  origins_.resize(result_.regions.size());
   if (grid_.IsIdentity()) return std::iota(origins_.begin(), origins_.end(), 0);
-  for (const Overlap& overlap :
-       FindOverlaps(partition_.labels, grid_.Enter(result_.labels, context), context)) {
-    if (origins_[overlap.later] == kMaskedLabel) origins_[overlap.later] = overlap.earlier;
-  }
+  const Raster<int32_t> entered = grid_.Enter(result_.labels, context);
+  origins_ = ForebearsOf(FindOverlaps(partition_.labels, entered, context), std::ssize(origins_));
   // A sliver beside a mask may hold the middle of no working pixel.
   for (const Region& region : result_.regions) {
     if (origins_[region.id] != kMaskedLabel) continue;

@@ -22,52 +22,36 @@ namespace {
 // Stages index pixels with 32 bits, and shifts with 16.
 constexpr size_t kMaxPixels = size_t{1} << 30;
 constexpr int kMaxSide = std::numeric_limits<int16_t>::max();
-// Far past any image, and small enough for the squares of sums to stay exact.
-constexpr float kMaxMagnitude = 1e6F;
 
-bool AllOfSize(const std::vector<Raster<float>>& rasters, int width, int height) {
-  return std::ranges::all_of(rasters, [&](const Raster<float>& raster) {
-    return raster.width() == width && raster.height() == height;
-  });
-}
-
-// Whether `bad` holds for any value. Unlike a search, this loop vectorises.
-template <typename Predicate>
-bool AnyValue(const std::vector<Raster<float>>& rasters, Predicate bad, Context& context) {
-  return std::ranges::any_of(rasters, [&](const Raster<float>& raster) {
-    const auto count_in_row = [&](int y) {
-      return Vectorized([bad, values = std::span(raster.row(y), raster.width())] {
-        int count = 0;
-        for (const float value : values) count += bad(value) ? 1 : 0;
-        return count;
-      });
-    };
-    return context.SumRows(raster, count_in_row) > 0;
-  });
+// Whether any value is finite but beyond belief. Unlike a search, this loop vectorises.
+bool HasHugeValues(const Raster<float>& raster, Context& context) {
+  const auto count_in_row = [&](int y) {
+    return Vectorized([values = std::span(raster.row(y), raster.width())] {
+      int count = 0;
+      for (const float v : values) count += std::abs(v) > kMaxMagnitude && std::isfinite(v) ? 1 : 0;
+      return count;
+    });
+  };
+  return context.SumRows(raster, count_in_row) > 0;
 }
 
 absl::Status CheckInitial(Problem problem, const Field& initial, const char* image_subject,
                           const Image& image, Context& context) {
   if (initial.component_count() != ComponentsOf(problem)) {
     return BadInput(
-        "FIELD_INVALID",
-        absl::StrFormat("`initial` has %d values a pixel, but %s has %d; give a %s field",
-                        initial.component_count(), NameOf(problem), ComponentsOf(problem),
-                        NameOf(problem)));
+        "FIELD_INVALID", "`initial` has %d values a pixel, but %s has %d; give a %s field",
+        initial.component_count(), NameOf(problem), ComponentsOf(problem), NameOf(problem));
   }
   for (const Raster<float>& component : initial.components) {
     FACET_RETURN_IF_ERROR(CheckSameSize("FIELD_SIZE_MISMATCH", image_subject, SizeOf(image),
                                         "`initial`", SizeOf(component)));
   }
-  constexpr float kLargest = std::numeric_limits<float>::max();
-  if (AnyValue(
-          initial.components,
-          [](float v) { return std::abs(v) > kMaxMagnitude && std::abs(v) <= kLargest; },
-          context)) {
+  const auto huge = [&](const Raster<float>& values) { return HasHugeValues(values, context); };
+  if (std::ranges::any_of(initial.components, huge)) {
     return BadInput("FIELD_INVALID",
-                    absl::StrFormat("`initial` holds values of over %.0f pixels; mark unknown "
-                                    "values as NaN or infinity",
-                                    kMaxMagnitude));
+                    "`initial` holds values of over %.0f pixels; mark unknown "
+                    "values as NaN or infinity",
+                    kMaxMagnitude);
   }
   return absl::OkStatus();
 }
@@ -85,18 +69,19 @@ absl::Status CheckGeometry(const Plan& plan, const Image& one,
 absl::Status CheckImage(const char* name, const Image& image, Context& context) {
   context.Poll();
   const size_t channels = image.channels.size();
+  const auto misfits = [&](const Raster<float>& other) { return SizeOf(other) != SizeOf(image); };
   if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
-      !AllOfSize(image.channels, image.width(), image.height())) {
-    return BadInput("IMAGE_INVALID", absl::StrFormat("%s must hold one or three channels of the "
-                                                     "same size, with at least one pixel",
-                                                     name));
+      std::ranges::any_of(image.channels, misfits)) {
+    return BadInput("IMAGE_INVALID",
+                    "%s must hold one or three channels of the "
+                    "same size, with at least one pixel",
+                    name);
   }
   if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
-    return BadInput(
-        "IMAGE_TOO_LARGE",
-        absl::StrFormat("%s is %dx%d, but the solver takes at most %d pixels a side and "
-                        "%d in all; shrink or crop it",
-                        name, image.width(), image.height(), kMaxSide, kMaxPixels));
+    return BadInput("IMAGE_TOO_LARGE",
+                    "%s is %dx%d, but the solver takes at most %d pixels a side and "
+                    "%d in all; shrink or crop it",
+                    name, image.width(), image.height(), kMaxSide, kMaxPixels);
   }
   if (!image.mask.empty()) {
     FACET_RETURN_IF_ERROR(
@@ -104,9 +89,9 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   }
   if (!HasData(image)) {
     return BadInput("IMAGE_INVALID",
-                    absl::StrFormat("%s holds NaN, infinite or huge samples alone; "
-                                    "they should lie from 0 to 1",
-                                    name));
+                    "%s holds NaN, infinite or huge samples alone; "
+                    "they should lie from 0 to 1",
+                    name);
   }
   return absl::OkStatus();
 }
@@ -138,10 +123,9 @@ absl::Status NeedsInitial(const std::string& name) {
 absl::Status CheckSameSize(std::string_view reason, std::string_view subject, RasterSize size,
                            std::string_view other_subject, RasterSize other_size) {
   if (size == other_size) return absl::OkStatus();
-  return BadInput(reason,
-                  absl::StrFormat("%s is %dx%d but %s is %dx%d; they must be the same size",
-                                  std::string(subject), size.width, size.height,
-                                  std::string(other_subject), other_size.width, other_size.height));
+  return BadInput(reason, "%s is %dx%d but %s is %dx%d; they must be the same size",
+                  std::string(subject), size.width, size.height, std::string(other_subject),
+                  other_size.width, other_size.height);
 }
 
 }  // namespace facet

@@ -20,9 +20,9 @@ class Clock {
       return BadInput("TIME_INVALID", "`time` is not a finite number; give it in seconds");
     if (time && latest_ && *time <= *latest_) {
       return BadInput("TIME_INVALID",
-                      absl::StrFormat("`time` is %.16g s, but an earlier frame's is %.16g s; times "
-                                      "must rise, so sort the frames and drop those that repeat",
-                                      *time, *latest_));
+                      "`time` is %.16g s, but an earlier frame's is %.16g s; times "
+                      "must rise, so sort the frames and drop those that repeat",
+                      *time, *latest_);
     }
     ++frames_since_origin_;
     if (time) {

@@ -43,8 +43,8 @@ OptionSpec Bind(std::optional<Enum> Options::* member, OptionSpec spec) {
                                                                 const OptionValue& value) {
     const auto found = std::ranges::find(choices, std::get<std::string>(value));
     if (found == choices.end()) {
-      return BadInput("OPTION_INVALID", absl::StrFormat("`%s` must be one of %s", name,
-                                                        absl::StrJoin(choices, ", ")));
+      return BadInput("OPTION_INVALID", "`%s` must be one of %s", name,
+                      absl::StrJoin(choices, ", "));
     }
     options.*member = static_cast<Enum>(found - choices.begin());
     return absl::OkStatus();
@@ -62,9 +62,8 @@ OptionSpec Bind(std::optional<std::array<double, 3>> Options::* member, OptionSp
   spec.set = [member, name = spec.name](Options& options, const OptionValue& value) {
     const auto& numbers = std::get<std::vector<double>>(value);
     if (numbers.size() != 3) {
-      return BadInput("OPTION_INVALID",
-                      absl::StrFormat("`%s` must be three numbers, x, y and z, but has %d", name,
-                                      numbers.size()));
+      return BadInput("OPTION_INVALID", "`%s` must be three numbers, x, y and z, but has %d", name,
+                      numbers.size());
     }
     std::ranges::copy(numbers, (options.*member).emplace().begin());
     return absl::OkStatus();

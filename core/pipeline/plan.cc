@@ -67,11 +67,7 @@ Plan MakePlan(Problem problem, const Options& options, bool initial) {
           .constant = request.model != ModelKind::kAffine,
           .scale = request.scale.value_or(1),
           .rectify = request.rectify.value_or(false),
-          .field_of_view = request.field_of_view,
           .reverse = request.reverse.value_or(false),
-          .min_confidence = request.min_confidence,
-          .max_depth = request.max_depth,
-          .up = options.up,
           .request = request};
 }
 

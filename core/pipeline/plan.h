@@ -37,11 +37,7 @@ struct Plan {
   bool constant = false;  // Models have no slopes.
   double scale = 1;
   bool rectify = false;
-  std::optional<double> field_of_view;
   bool reverse = false;
-  std::optional<double> min_confidence;
-  std::optional<double> max_depth;
-  std::optional<std::array<double, 3>> up;
   bool in_clip = false;  // Its regions and objects get tracks.
   Options request;       // With the preset's defaults.
   // Unless empty, sees the cues to the confidence, for fitting their weights.

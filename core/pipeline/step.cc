@@ -171,7 +171,7 @@ class Step {
 
   StereoSceneSettings StereoSettings() const {
     StereoSceneSettings settings = {.constant = plan_.constant,
-                                    .up = plan_.up,
+                                    .up = plan_.request.up,
                                     .step_height = plan_.request.step_height,
                                     .clearance = plan_.request.clearance,
                                     .camera_height = plan_.request.camera_height};

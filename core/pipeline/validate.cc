@@ -16,9 +16,8 @@ namespace {
 
 absl::Status CheckApplies(const OptionSpec& spec, Problem problem, Preset preset) {
   if (!spec.AppliesTo(problem)) {
-    return BadInput(
-        "OPTION_NOT_APPLICABLE",
-        absl::StrFormat("`%s` does not apply to %s; leave it out", spec.name, NameOf(problem)));
+    return BadInput("OPTION_NOT_APPLICABLE", "`%s` does not apply to %s; leave it out", spec.name,
+                    NameOf(problem));
   }
   if (spec.AppliesTo(preset)) return absl::OkStatus();
   const std::string presets =
@@ -26,9 +25,8 @@ absl::Status CheckApplies(const OptionSpec& spec, Problem problem, Preset preset
   const std::string cure = spec.substitute.empty()
                                ? "leave it out, or set `preset` to " + presets
                                : absl::StrFormat("set `%s` in its place", spec.substitute);
-  return BadInput(
-      "OPTION_NOT_APPLICABLE",
-      absl::StrFormat("`%s` does not apply to the preset %s; %s", spec.name, NameOf(preset), cure));
+  return BadInput("OPTION_NOT_APPLICABLE", "`%s` does not apply to the preset %s; %s", spec.name,
+                  NameOf(preset), cure);
 }
 
 std::string RuleOf(const OptionSpec& spec) {
@@ -42,8 +40,8 @@ absl::Status CheckNumber(const OptionSpec& spec, double value) {
   const bool in_range = value >= spec.min && value <= spec.max;
   if (in_range && (spec.step == 0 || std::fmod(value - spec.min, spec.step) == 0))
     return absl::OkStatus();
-  return BadInput("OPTION_INVALID",
-                  absl::StrFormat("`%s` is %.10g, but must be %s", spec.name, value, RuleOf(spec)));
+  return BadInput("OPTION_INVALID", "`%s` is %.10g, but must be %s", spec.name, value,
+                  RuleOf(spec));
 }
 
 absl::Status CheckDirection(const OptionSpec& spec, const std::vector<double>& direction) {
@@ -51,21 +49,24 @@ absl::Status CheckDirection(const OptionSpec& spec, const std::vector<double>& d
       std::ranges::any_of(direction, [](double value) { return value != 0; })) {
     return absl::OkStatus();
   }
-  return BadInput("OPTION_INVALID",
-                  absl::StrFormat("`%s` is %s, but must be three finite numbers, not all zero",
-                                  spec.name, absl::StrJoin(direction, ",")));
+  return BadInput("OPTION_INVALID", "`%s` is %s, but must be three finite numbers, not all zero",
+                  spec.name, absl::StrJoin(direction, ","));
+}
+
+absl::Status CheckValue(const OptionSpec& spec, const OptionValue& value) {
+  if (const int* number = std::get_if<int>(&value)) return CheckNumber(spec, *number);
+  if (const double* number = std::get_if<double>(&value)) return CheckNumber(spec, *number);
+  const auto* direction = std::get_if<std::vector<double>>(&value);
+  return direction != nullptr ? CheckDirection(spec, *direction) : absl::OkStatus();
 }
 
 absl::Status CheckRange(const Options& options) {
   const int min = options.min_disparity.value_or(0);
-  if (options.max_disparity && min > *options.max_disparity) {
-    return BadInput("OPTION_INVALID",
-                    absl::StrFormat("`min_disparity` is %d%s, which is above `max_disparity`, %d; "
-                                    "lower the minimum or raise the maximum",
-                                    min, options.min_disparity ? "" : " when it is not set",
-                                    *options.max_disparity));
-  }
-  return absl::OkStatus();
+  if (min <= options.max_disparity.value_or(min)) return absl::OkStatus();
+  return BadInput("OPTION_INVALID",
+                  "`min_disparity` is %d%s, which is above `max_disparity`, %d; "
+                  "lower the minimum or raise the maximum",
+                  min, options.min_disparity ? "" : " when it is not set", *options.max_disparity);
 }
 
 absl::Status CheckOptions(Problem problem, const Options& options) {
@@ -73,15 +74,7 @@ absl::Status CheckOptions(Problem problem, const Options& options) {
     const std::optional<OptionValue> value = spec.get(options);
     if (!value) continue;
     FACET_RETURN_IF_ERROR(CheckApplies(spec, problem, options.preset.value_or(kDefaultPreset)));
-    if (const int* number = std::get_if<int>(&*value)) {
-      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
-    }
-    if (const double* number = std::get_if<double>(&*value)) {
-      FACET_RETURN_IF_ERROR(CheckNumber(spec, *number));
-    }
-    if (const auto* direction = std::get_if<std::vector<double>>(&*value)) {
-      FACET_RETURN_IF_ERROR(CheckDirection(spec, *direction));
-    }
+    FACET_RETURN_IF_ERROR(CheckValue(spec, *value));
   }
   if (options.field_of_view && options.rectify != true) {
     return BadInput("OPTION_NOT_APPLICABLE",
@@ -93,9 +86,8 @@ absl::Status CheckOptions(Problem problem, const Options& options) {
                     "leave both out");
   }
   if (options.clearance && *options.clearance <= options.step_height.value_or(0)) {
-    return BadInput("OPTION_INVALID",
-                    absl::StrFormat("`clearance` is %g, but must be above `step_height`, %g",
-                                    *options.clearance, options.step_height.value_or(0)));
+    return BadInput("OPTION_INVALID", "`clearance` is %g, but must be above `step_height`, %g",
+                    *options.clearance, options.step_height.value_or(0));
   }
   return CheckRange(options);
 }
@@ -118,9 +110,8 @@ absl::Status ValidateUncalibrated(const Options& options) {
         std::pair("camera_height", options.camera_height.has_value()),
         std::pair("trust_calibration", options.trust_calibration == true)}) {
     if (!given) continue;
-    return BadInput(
-        "CALIBRATION_MISSING",
-        absl::StrFormat("`%s` needs the cameras' geometry; give it as `calibration`", name));
+    return BadInput("CALIBRATION_MISSING",
+                    "`%s` needs the cameras' geometry; give it as `calibration`", name);
   }
   return absl::OkStatus();
 }

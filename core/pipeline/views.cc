@@ -81,8 +81,8 @@ absl::StatusOr<Views> Views::Of(const StepInputs& inputs, const Plan& plan, Rect
   if (std::optional<Calibration>& calibration = views.calibration) {
     const int width = views.raw[0]->width();
     const int height = views.raw[0]->height();
-    if (plan.field_of_view)
-      calibration = WithFieldOfView(*calibration, *plan.field_of_view, width, height);
+    if (plan.request.field_of_view)
+      calibration = WithFieldOfView(*calibration, *plan.request.field_of_view, width, height);
     views.doubts = DoubtsAbout(*calibration, width, height, plan.rectify);
     if (!views.doubts.empty() && plan.request.trust_calibration != true)
       return RefusalFor(views.doubts.front());

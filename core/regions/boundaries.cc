@@ -47,4 +47,12 @@ std::vector<Overlap> FindOverlaps(const Raster<int32_t>& earlier, const Raster<i
   return overlaps;
 }
 
+std::vector<int32_t> ForebearsOf(std::span<const Overlap> overlaps, int count) {
+  std::vector<int32_t> forebears(count, kMaskedLabel);
+  for (const Overlap& overlap : overlaps) {
+    if (forebears[overlap.later] == kMaskedLabel) forebears[overlap.later] = overlap.earlier;
+  }
+  return forebears;
+}
+
 }  // namespace facet

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <iterator>
 #include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -151,6 +152,9 @@ struct Overlap {
 // `earlier` may be empty.
 std::vector<Overlap> FindOverlaps(const Raster<int32_t>& earlier, const Raster<int32_t>& later,
                                   Context& context);
+
+// For each of `count` later labels, the earlier one that covers most of it, or kMaskedLabel.
+std::vector<int32_t> ForebearsOf(std::span<const Overlap> overlaps, int count);
 
 }  // namespace facet
 

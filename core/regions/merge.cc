@@ -105,10 +105,9 @@ class Merger {
   // Gives each node the label that covers most of it.
   void Inherit(const Raster<int32_t>* labels, const Partition& partition, int32_t Node::* label) {
     if (labels == nullptr) return;
-    for (const Overlap& overlap : FindOverlaps(*labels, partition.labels, context_)) {
-      if (nodes_[overlap.later].*label == kMaskedLabel)
-        nodes_[overlap.later].*label = overlap.earlier;
-    }
+    const std::vector<Overlap> overlaps = FindOverlaps(*labels, partition.labels, context_);
+    for (int i = 0; const int32_t most : ForebearsOf(overlaps, partition.size()))
+      nodes_[i++].*label = most;
   }
 
   double Misfit(const Moments& moments, const RegionModel& model) const {

@@ -23,15 +23,6 @@ std::vector<SparseMatch> Reversed(std::vector<SparseMatch> matches) {
   return matches;
 }
 
-// For each region, the earlier one that covers most of it, or kMaskedLabel.
-std::vector<int32_t> ForebearsOf(std::span<const Overlap> overlaps, const Partition& partition) {
-  std::vector<int32_t> forebears(partition.size(), kMaskedLabel);
-  for (const Overlap& overlap : overlaps) {
-    if (forebears[overlap.later] == kMaskedLabel) forebears[overlap.later] = overlap.earlier;
-  }
-  return forebears;
-}
-
 // A repeated frame says nothing new of what moves.
 void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& objects) {
   for (Object& object : objects) {
@@ -115,7 +106,7 @@ FoundScene StereoVideo::FindScene(const StereoSight& sight, const Foresight& for
   }
   history_.heritage.assign(sight.partition.regions.size(), {});
   const std::vector<int32_t> objects = last_.ObjectOfEachRegion(forward.of_region.size());
-  const std::vector<int32_t> forebears = ForebearsOf(overlaps, sight.partition);
+  const std::vector<int32_t> forebears = ForebearsOf(overlaps, sight.partition.size());
   for (size_t id = 0; id < forebears.size(); ++id) {
     if (forebears[id] == kMaskedLabel) continue;
     const int32_t object = objects[forebears[id]];
@@ -169,7 +160,7 @@ std::optional<SceneMotion> StereoVideo::Follow(
   tracker_.Observe(grid, partition, scene);
   motions_.clear();
   if (earlier != nullptr && settings.camera) {
-    for (size_t id = 0; const int32_t forebear : ForebearsOf(overlaps, partition))
+    for (size_t id = 0; const int32_t forebear : ForebearsOf(overlaps, partition.size()))
       moved[id++] = forebear != kMaskedLabel && moved_[forebear];
     const std::vector<Pairing> pairings = PairingsOf(foresight.matches, partition, earlier);
     motion = FindSceneMotion(pairings, partition, scene, moved, backward_, camera_, context);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/base/math.h"
 #include "core/base/random.h"
 #include "core/base/simd.h"
 #include "core/fitting/loss.h"
@@ -191,9 +192,8 @@ float Rigidity::SquaredMiss(const SparseMatch& match) const {
   const float c = row(6);
   const float x = match.x + match.u;
   const float y = match.y + match.v;
-  const auto square = [](float value) { return value * value; };
-  return has_parallax_ ? square(a * x + b * y + c) / std::max(a * a + b * b, square(kTiny))
-                       : square(a / std::max(c, kTiny) - x) + square(b / std::max(c, kTiny) - y);
+  return has_parallax_ ? Square(a * x + b * y + c) / std::max(a * a + b * b, Square(kTiny))
+                       : Square(a / std::max(c, kTiny) - x) + Square(b / std::max(c, kTiny) - y);
 }
 
 float Rigidity::Agreement(const SparseMatch& match) const {

@@ -281,17 +281,8 @@ void Pass(const CostVolume<Cost>& costs, const JumpPrices<Cost>& prices,
 void TransposeBytes(const uint8_t* from, uint8_t* to) { Transpose(from, to); }
 void TransposeWords(const uint16_t* from, uint16_t* to) { Transpose(from, to); }
 
-void PassBytes(const CostVolume<uint8_t>& costs, const JumpPrices<uint8_t>& prices,
-               const PassOptions<uint8_t>& options, const BeliefReader<uint8_t>& read,
-               Context& context) {
-  Pass(costs, prices, options, read, context);
-}
-
-void PassWords(const CostVolume<uint16_t>& costs, const JumpPrices<uint16_t>& prices,
-               const PassOptions<uint16_t>& options, const BeliefReader<uint16_t>& read,
-               Context& context) {
-  Pass(costs, prices, options, read, context);
-}
+constexpr auto& kPassBytes = Pass<uint8_t>;
+constexpr auto& kPassWords = Pass<uint16_t>;
 
 }  // namespace
 }  // namespace facet::HWY_NAMESPACE
@@ -302,8 +293,8 @@ namespace facet {
 
 HWY_EXPORT(TransposeBytes);
 HWY_EXPORT(TransposeWords);
-HWY_EXPORT(PassBytes);
-HWY_EXPORT(PassWords);
+HWY_EXPORT(kPassBytes);
+HWY_EXPORT(kPassWords);
 
 namespace {
 
@@ -349,9 +340,9 @@ void PassMessages(const CostVolume<Cost>& costs, const JumpPrices<Cost>& prices,
                   const PassOptions<Cost>& options, const BeliefReader<Cost>& read,
                   Context& context) {
   if constexpr (sizeof(Cost) == 1) {
-    HWY_DYNAMIC_DISPATCH(PassBytes)(costs, prices, options, read, context);
+    HWY_DYNAMIC_DISPATCH(kPassBytes)(costs, prices, options, read, context);
   } else {
-    HWY_DYNAMIC_DISPATCH(PassWords)(costs, prices, options, read, context);
+    HWY_DYNAMIC_DISPATCH(kPassWords)(costs, prices, options, read, context);
   }
 }
 
