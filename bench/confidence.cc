@@ -58,21 +58,21 @@ void Observe(const ScenePair& scene, const Options& options, double weight,
 // The presets, the scales and the kinds of given field take turns, to save time.
 std::vector<Sample> Collect(const std::vector<Lesson>& lessons, MatchSource source,
                             const fs::path& given) {
-  std::vector<std::vector<Sample>> samples(lessons.size());
-  Context().ParallelFor(std::ssize(lessons), [&](int i) {
+  return Gather(lessons.size(), [&](int i) {
+    std::vector<Sample> samples;
     const auto& [scene, suite, weight, name] = lessons[i];
     if (source == MatchSource::kRated) {
-      Observe(scene, {}, weight, samples[i]);
+      Observe(scene, {}, weight, samples);
       Observe(scene, {.preset = i % 2 == 0 ? Preset::kFast : Preset::kRealtime}, weight / 2,
-              samples[i]);
-      if (i % 4 == 0) Observe(scene, {.scale = i % 8 == 0 ? 0.3 : 0.5}, weight / 2, samples[i]);
+              samples);
+      if (i % 4 == 0) Observe(scene, {.scale = i % 8 == 0 ? 0.3 : 0.5}, weight / 2, samples);
     } else if (!name.empty()) {
       ScenePair other = scene;
       other.inputs.initial = OrThrow(LoadField(given / name / absl::StrCat(i % 2, ".npy")));
-      Observe(other, {.preset = i % 4 < 2 ? Preset::kFast : Preset::kBalanced}, weight, samples[i]);
+      Observe(other, {.preset = i % 4 < 2 ? Preset::kFast : Preset::kBalanced}, weight, samples);
     }
+    return samples;
   });
-  return Joined(samples);
 }
 
 void Run(const fs::path& data, const fs::path& given, const fs::path& output) {
@@ -95,18 +95,14 @@ void Run(const fs::path& data, const fs::path& given, const fs::path& output) {
 }
 
 int Main(int argc, char** argv) {
-  fs::path data;
   fs::path given;
-  fs::path output = FACET_WEIGHTS_DIR;
   const auto declare = [&](CLI::App& app) {
-    AddDataFlag(app, data);
     app.add_option("--given", given, "OpenCV's fields. scripts/bench.sh makes them and adds this")
         ->required();
-    app.add_option("--output", output, "Write weights.cc here, and not in the source");
   };
-  return RunProgram(
-      "Fits the confidence. Build again afterwards.", declare, [&] { Run(data, given, output); },
-      argc, argv);
+  const auto run = [&](const fs::path& data, const fs::path& output) { Run(data, given, output); };
+  return RunFit("Fits the confidence. Build again afterwards.", declare, run, FACET_WEIGHTS_DIR,
+                argc, argv);
 }
 
 }  // namespace

@@ -101,10 +101,9 @@ void Run(const std::filesystem::path& data, const std::filesystem::path& output)
   for (int i = 0; i < kWeights; ++i) weights[i] = RandomFraction(0, i) - 0.5;
   PrintHeader("The fit of the matches' chances", {"Round", "Loss"});
   for (int round = 1; round <= kRounds; ++round) {
-    std::vector<std::vector<Case>> cases(lessons.size());
-    Context().ParallelFor(std::ssize(lessons),
-                          [&](int i) { cases[i] = Observe(lessons[i], i, fitted); });
-    PrintRow({Fixed(round), Fixed(Train(Joined(cases), weights), 4)});
+    const std::vector<Case> cases =
+        Gather(lessons.size(), [&](int i) { return Observe(lessons[i], i, fitted); });
+    PrintRow({Fixed(round), Fixed(Train(cases, weights), 4)});
     std::ranges::copy(weights, fitted.begin());
   }
   SaveWeights(output, "matches", "core/matching/stereo/chance.h",
@@ -112,19 +111,11 @@ void Run(const std::filesystem::path& data, const std::filesystem::path& output)
               ListOf(fitted));
 }
 
-int Main(int argc, char** argv) {
-  std::filesystem::path data;
-  std::filesystem::path output = FACET_WEIGHTS_DIR;
-  const auto declare = [&](CLI::App& app) {
-    AddDataFlag(app, data);
-    app.add_option("--output", output, "Write weights.cc here, and not in the source");
-  };
-  return RunProgram(
-      "Fits the chances of stereo matches. Build again afterwards.", declare,
-      [&] { Run(data, output); }, argc, argv);
-}
-
 }  // namespace
 }  // namespace facet::bench
 
-int main(int argc, char** argv) { return facet::bench::Main(argc, argv); }
+int main(int argc, char** argv) {
+  return facet::bench::RunFit(
+      "Fits the chances of stereo matches. Build again afterwards.", [](CLI::App&) {},
+      facet::bench::Run, FACET_WEIGHTS_DIR, argc, argv);
+}

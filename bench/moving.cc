@@ -23,7 +23,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr Preset kPresets[] = {Preset::kBalanced, Preset::kRealtime, Preset::kFast};
 constexpr double kRates[] = {10, 60, 10, 30};
 constexpr int kFrames = 8;
 
@@ -49,9 +48,8 @@ class Lesson {
     for (const auto& [track_id, cues] : clip_.stereo.motions()) {
       const auto object = std::ranges::find(result->objects, track_id, &Object::track_id);
       if (object == result->objects.end()) continue;
-      const auto terms = MovingJudge::TermsOf(cues);
       if (const std::optional<bool> truth = moves(*result, *object))
-        samples.push_back({{terms.begin(), terms.end()}, *truth, weight_});
+        samples.push_back(SampleOf(cues, *truth, weight_));
     }
   }
 
@@ -136,11 +134,7 @@ void Run(const fs::path& data, int clips, const fs::path& output) {
   }
   for (const uint64_t seed : SeedsWithMovers(0, clips))
     makers.emplace_back([=] { return RenderedLesson(seed); });
-  std::vector<std::vector<Sample>> lessons(makers.size());
-  Context().ParallelFor(static_cast<int>(makers.size()), [&](int i) { lessons[i] = makers[i](); });
-  std::vector<Sample> samples;
-  for (std::vector<Sample>& lesson : lessons)
-    std::ranges::move(lesson, std::back_inserter(samples));
+  const std::vector<Sample> samples = Gather(makers.size(), [&](int i) { return makers[i](); });
 
   const Fit fit = FitLogistic(samples, /*caution=*/1e-5);
   PrintHeader("The fit of what moves", {"Samples", "Movers", "Loss"});
@@ -154,6 +148,6 @@ void Run(const fs::path& data, int clips, const fs::path& output) {
 }  // namespace facet::bench
 
 int main(int argc, char** argv) {
-  return facet::bench::RunFit("Fits the judge of what moves in a stereo clip.", "--clips", 160,
-                              facet::bench::Run, argc, argv);
+  return facet::bench::RunSceneFit("Fits the judge of what moves in a stereo clip.", "--clips", 160,
+                                   facet::bench::Run, argc, argv);
 }

@@ -25,7 +25,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr Preset kPresets[] = {Preset::kBalanced, Preset::kRealtime, Preset::kFast};
 // To call an obstacle ground is so many times the worse mistake.
 constexpr double kCaution = 2;
 
@@ -172,12 +171,6 @@ std::vector<Case> Collect(const fs::path& data, int worlds) {
   return cases;
 }
 
-template <size_t kCount>
-Sample SampleOf(const std::array<float, kCount>& cues, bool right, double weight = 1) {
-  const auto terms = Judge<kCount>::TermsOf(cues);
-  return {{terms.begin(), terms.end()}, right, weight};
-}
-
 // The stages of one case, as far as the judges that have been fitted take them.
 class Lesson {
  public:
@@ -248,13 +241,9 @@ class Lesson {
       const auto [a, area_a] = ThingOf(one);
       const auto [b, area_b] = ThingOf(other);
       if (a < 0 && b < 0) return by_truth ? -1.F : judges_.join(cues);
-      samples.push_back(SampleOf(
-          cues, a == b,
-          (case_.real ? 2 : 1) *
-                  std::sqrt(std::min(area_a, area_b) / (a < 0   ? area_b
-                                                        : b < 0 ? area_a
-                                                                : std::max(area_a, area_b))) +
-              0.05));
+      const double larger = a < 0 ? area_b : b < 0 ? area_a : std::max(area_a, area_b);
+      const double weight = (case_.real ? 2 : 1) * std::sqrt(std::min(area_a, area_b) / larger);
+      samples.push_back(SampleOf(cues, a == b, weight + 0.05));
       return !by_truth ? judges_.join(cues) : a == b ? 1 + cues[3] : -1.F;
     };
     Group({join, [](auto&&...) {}});
@@ -327,13 +316,8 @@ void Run(const fs::path& data, int worlds, const fs::path& output) {
   PrintHeader("The fit of the scene", {"Judge", "Samples", "Loss"});
   const auto teach = [&](const char* name, auto& judge, const auto& ask,
                          std::vector<Sample> samples = {}) {
-    std::vector<std::vector<Sample>> lessons(cases.size());
-    Context().ParallelFor(static_cast<int>(cases.size()), [&](int i) {
-      Lesson lesson(cases[i], judges);
-      lessons[i] = std::invoke(ask, lesson);
-    });
-    for (std::vector<Sample>& lesson : lessons)
-      std::ranges::move(lesson, std::back_inserter(samples));
+    const auto learn = [&](int i) { return std::invoke(ask, Lesson(cases[i], judges)); };
+    std::ranges::move(Gather(cases.size(), learn), std::back_inserter(samples));
     const Fit fit = FitLogistic(samples, /*caution=*/3e-5);
     std::ranges::copy(fit.weights, judge.weights.begin());
     PrintRow({name, absl::StrCat(samples.size()), Fixed(fit.loss, 3)});
@@ -345,7 +329,7 @@ void Run(const fs::path& data, int worlds, const fs::path& output) {
   std::vector<Sample> joins;
   for (const bool by_truth : {true, false, false})
     joins = teach(
-        "join", judges.join, [&](Lesson& lesson) { return lesson.Joins(by_truth); },
+        "join", judges.join, [&](Lesson&& lesson) { return lesson.Joins(by_truth); },
         std::move(joins));
   teach("wall", judges.wall, &Lesson::Walls);
 
@@ -365,6 +349,6 @@ void Run(const fs::path& data, int worlds, const fs::path& output) {
 }  // namespace facet::bench
 
 int main(int argc, char** argv) {
-  return facet::bench::RunFit("Fits the judges of the stereo scene.", "--worlds", 1200,
-                              facet::bench::Run, argc, argv);
+  return facet::bench::RunSceneFit("Fits the judges of the stereo scene.", "--worlds", 1200,
+                                   facet::bench::Run, argc, argv);
 }

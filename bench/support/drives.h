@@ -3,18 +3,22 @@
 #ifndef FACET_BENCH_SUPPORT_DRIVES_H_
 #define FACET_BENCH_SUPPORT_DRIVES_H_
 
+#include <array>
 #include <filesystem>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_split.h"
+#include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/io/file.h"
+#include "core/scene/judge.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 
 namespace facet::bench {
 
+inline constexpr Preset kPresets[] = {Preset::kBalanced, Preset::kRealtime, Preset::kFast};
 inline constexpr const char* kHeldOutDrive = "kitti-0013-000";
 
 struct Label {
@@ -44,19 +48,28 @@ inline Inputs FrameOf(const std::filesystem::path& drive, const std::string& nam
           .calibration = OrThrow(ParseCalibration({{std::string_view(calibration)}}))};
 }
 
+// With what each of a Judge's weights multiplies.
+template <size_t kCount>
+Sample SampleOf(const std::array<float, kCount>& cues, bool right, double weight = 1) {
+  Sample sample = {{1}, right, weight};
+  sample.cues.reserve(Judge<kCount>::kTerms);
+  for (size_t i = 0; i < kCount; ++i) {
+    sample.cues.push_back(cues[i]);
+    for (size_t j = 0; j <= i; ++j) sample.cues.push_back(cues[i] * cues[j]);
+  }
+  return sample;
+}
+
 // Calls run(data folder, how many to render, folder for the weights).
-int RunFit(const char* description, const char* count_flag, int count, const auto& run, int argc,
-           char** argv) {
-  std::filesystem::path data;
-  std::filesystem::path output = FACET_WEIGHTS_DIR;
+int RunSceneFit(const char* summary, const char* count_flag, int count, const auto& run, int argc,
+                char** argv) {
   const auto declare = [&](CLI::App& app) {
-    AddDataFlag(app, data);
     app.add_option(count_flag, count, "Render this many, with the seeds from 0")
         ->check(CLI::PositiveNumber)
         ->capture_default_str();
-    app.add_option("--output", output, "Write weights.cc here, and not in the source");
   };
-  return RunProgram(description, declare, [&] { run(data, count, output); }, argc, argv);
+  const auto fit = [&](const auto& data, const auto& output) { run(data, count, output); };
+  return RunFit(summary, declare, fit, FACET_WEIGHTS_DIR, argc, argv);
 }
 
 }  // namespace facet::bench

@@ -23,14 +23,6 @@ struct Lesson {
 // The suites of other cameras stay out, to show how well a fit carries over.
 std::vector<Lesson> LessonsFor(Problem problem, const std::filesystem::path& data);
 
-// What was gathered from each lesson, in one list.
-template <typename T>
-std::vector<T> Joined(const std::vector<std::vector<T>>& lists) {
-  std::vector<T> all;
-  for (const std::vector<T>& list : lists) all.insert(all.end(), list.begin(), list.end());
-  return all;
-}
-
 }  // namespace facet::bench
 
 #endif  // FACET_BENCH_SUPPORT_LESSONS_H_

@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <functional>
+#include <iterator>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -18,6 +19,7 @@
 #include "CLI/Formatter.hpp"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "core/base/context.h"
 #include "core/pipeline/option_table.h"
 #include "tests/worlds/peak_memory.h"
 #include "tests/worlds/suites.h"
@@ -49,6 +51,27 @@ inline void AddDataFlag(CLI::App& app, std::filesystem::path& data) {
   app.add_option("--data", data, "The scenes, laid out as in docs/accuracy.md")
       ->required()
       ->check(CLI::ExistingDirectory);
+}
+
+// A program that fits weights. Calls run(data folder, folder for the weights).
+int RunFit(const char* summary, const auto& declare, const auto& run, std::filesystem::path output,
+           int argc, char** argv) {
+  std::filesystem::path data;
+  const auto declare_all = [&](CLI::App& app) {
+    AddDataFlag(app, data);
+    declare(app);
+    app.add_option("--output", output, "Write weights.cc here, and not in the source");
+  };
+  return RunProgram(summary, declare_all, [&] { run(data, output); }, argc, argv);
+}
+
+// The lists that list_of(0) to list_of(count - 1) make on all threads, joined in that order.
+auto Gather(size_t count, const auto& list_of) {
+  std::vector<decltype(list_of(0))> lists(count);
+  Context().ParallelFor(static_cast<int>(count), [&](int i) { lists[i] = list_of(i); });
+  decltype(list_of(0)) all;
+  for (auto& list : lists) std::ranges::move(list, std::back_inserter(all));
+  return all;
 }
 
 // The name must be one of PresetNames().

@@ -10,15 +10,18 @@
 #include "core/base/context.h"
 #include "core/matching/matches.h"
 #include "core/regions/describe.h"
+#include "core/scene/motion/scene_motion.h"
 
 namespace facet {
 
-// The labels and confidences of the pixels that `sources` names. The models are the caller's to
-// add, and so is their number of components.
-Past PastOf(const RatedPartition& earlier, const Raster<int32_t>& sources, Context& context);
-
 // Moves the regions of a flow into its second frame.
 Past CarryForward(const RatedPartition& flow, Context& context);
+
+// Moves a stereo frame's planes by their `motion`. A pixel keeps its confidence only as far as the
+// later image looks like the earlier one there.
+Past CarryPlanes(const RatedPartition& earlier, const SceneMotion& motion,
+                 const StereoCamera& camera, const Raster<float>& earlier_grey,
+                 const Raster<float>& later_grey, Context& context);
 
 struct RegionTracks {
   std::vector<int64_t> ids;  // Of one step's regions.

@@ -45,13 +45,4 @@ Object ObjectOf(std::vector<int> members, const std::vector<Region>& regions) {
   return object;
 }
 
-Point CentroidOf(const Object& object, const std::vector<Region>& regions) {
-  Point mean;
-  for (const int id : object.regions) {
-    const double share = static_cast<double>(regions[id].area) / static_cast<double>(object.area);
-    mean = {mean.x + share * regions[id].centroid.x, mean.y + share * regions[id].centroid.y};
-  }
-  return mean;
-}
-
 }  // namespace facet

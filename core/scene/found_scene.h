@@ -3,6 +3,7 @@
 #ifndef FACET_CORE_SCENE_FOUND_SCENE_H_
 #define FACET_CORE_SCENE_FOUND_SCENE_H_
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -28,14 +29,17 @@ struct FoundScene {
   std::optional<FreeSpace> free_space;
 };
 
+inline Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y}; }
+inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
+inline Point operator*(double times, Point a) { return {times * a.x, times * a.y}; }
+inline double Dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
+inline double Length(Point way) { return std::sqrt(Dot(way, way)); }
+
 // The smallest box that holds both.
 Box Union(Box a, Box b);
 
 // The object that these regions make up, with its area, box and confidence. It has no id yet.
 Object ObjectOf(std::vector<int> members, const std::vector<Region>& regions);
-
-// The mean position of its pixels.
-Point CentroidOf(const Object& object, const std::vector<Region>& regions);
 
 // A flow region's motion at a point.
 inline Point MotionAt(const Region& region, Point at) {

@@ -29,17 +29,6 @@ struct Judge {
     return sum;
   }
 
-  // What each weight multiplies.
-  static std::array<float, kTerms> TermsOf(const Cues& cues) {
-    std::array<float, kTerms> terms = {1};
-    size_t term = 1;
-    for (size_t i = 0; i < kCount; ++i) {
-      terms[term++] = cues[i];
-      for (size_t j = 0; j <= i; ++j) terms[term++] = cues[i] * cues[j];
-    }
-    return terms;
-  }
-
   std::array<float, kTerms> weights;
 };
 

@@ -8,7 +8,7 @@
 #include "core/base/math.h"
 #include "core/image/displacement.h"
 #include "core/regions/boundaries.h"
-#include "core/scene/motion/carry_planes.h"
+#include "core/scene/carry.h"
 #include "core/scene/stereo/relief.h"
 
 namespace facet {

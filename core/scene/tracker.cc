@@ -41,14 +41,6 @@ std::optional<size_t> CellOf(const GridSample& sample, const SampleGrid& grid) {
   return static_cast<size_t>(row) * grid.width() + static_cast<size_t>(column);
 }
 
-// From a point to the stretch between the origin and `end`.
-double DistanceToStretch(Point point, Point end) {
-  const double along = std::clamp(
-      (point.x * end.x + point.y * end.y) / (end.x * end.x + end.y * end.y + 1e-9), 0.0, 1.0);
-  const Point miss = {point.x - along * end.x, point.y - along * end.y};
-  return std::sqrt(miss.x * miss.x + miss.y * miss.y);
-}
-
 }  // namespace
 
 Raster<int32_t> Tracker::Expect(const SampleGrid& grid) const {
@@ -81,7 +73,11 @@ std::vector<Tracker::Track> Tracker::SightingsOf(const SampleGrid& grid,
     // A pole can lie between two columns of the grid.
     if (sighting.samples.empty())
       sighting.samples.push_back(grid.StandInFor(partition.regions[object.regions.front()]));
-    const Point centroid = CentroidOf(object, partition.regions);
+    Point centroid;
+    for (const int id : object.regions) {
+      const Region& region = partition.regions[id];
+      centroid = centroid + static_cast<double>(region.area) / sighting.area * region.centroid;
+    }
     sighting.center = {static_cast<float>(centroid.x), static_cast<float>(centroid.y)};
     for (const GridSample& sample : sighting.samples) {
       sighting.colors[sample.color] += 1.F / sighting.samples.size();
@@ -92,19 +88,18 @@ std::vector<Tracker::Track> Tracker::SightingsOf(const SampleGrid& grid,
 }
 
 double Tracker::MissOf(const Track& track, Point at) {
-  const double steps = 1.3 * track.unseen;  // It may have sped up.
-  return DistanceToStretch({at.x - track.center.x, at.y - track.center.y},
-                           {steps * track.velocity.x, steps * track.velocity.y}) /
-         std::sqrt(track.area);
+  const Point way = 1.3 * track.unseen * track.velocity;  // It may have sped up.
+  const Point offset = at - Point{track.center.x, track.center.y};
+  const double along = std::clamp(Dot(offset, way) / (Dot(way, way) + 1e-9), 0.0, 1.0);
+  return Length(offset - along * way) / std::sqrt(track.area);
 }
 
 int32_t Tracker::Awaited(Point at, Point motion) const {
   for (int32_t index = 0; index < std::ssize(tracks_); ++index) {
     const Track& track = tracks_[index];
-    const auto [u, v] = track.velocity;
-    const Point change = {motion.x - u, motion.y - v};
+    const Point change = motion - track.velocity;
     if (track.samples.empty() && IsEstablished(index) && MissOf(track, at) < 1 &&
-        4 * (change.x * change.x + change.y * change.y) < u * u + v * v)
+        4 * Dot(change, change) < Dot(track.velocity, track.velocity))
       return index;
   }
   return kNoTrack;
@@ -240,8 +235,7 @@ void Tracker::Advance(const Carrier& own, const Carrier& still) {
       velocity.y += (sample.y - rest.y) / track.samples.size();
     }
     const double kept = track.seen == 1 ? 0 : kMemory;
-    track.velocity = {kept * track.velocity.x + (1 - kept) * velocity.x,
-                      kept * track.velocity.y + (1 - kept) * velocity.y};
+    track.velocity = kept * track.velocity + (1 - kept) * velocity;
   }
 }
 

@@ -44,8 +44,6 @@ std::vector<int32_t> TrackOfEachRegion(size_t count, const SampleGrid& grid,
   return tracks;
 }
 
-double Length(Point way) { return std::sqrt(way.x * way.x + way.y * way.y); }
-
 struct Part {
   int32_t track;
   int64_t area;
@@ -53,23 +51,17 @@ struct Part {
   Point motion;  // Less the camera's.
 };
 
-Point OwnMotionOf(const Region& region, const BackgroundMotion& background) {
-  const Point motion = MotionAt(region, region.centroid);
-  const Point still = background.Carry(region.centroid);
-  return {region.centroid.x + motion.x - still.x, region.centroid.y + motion.y - still.y};
-}
-
 std::vector<Part> PartsOf(const RatedPartition& partition, const std::vector<uint8_t>& moving,
                           const BackgroundMotion& background, const SampleGrid& grid,
                           const Tracker& tracker) {
   const std::vector<int32_t> tracks = TrackOfEachRegion(moving.size(), grid, tracker);
   std::vector<Part> parts;
   for (const Region& region : partition.regions) {
-    Part& part = parts.emplace_back(
-        Part{tracks[region.id], region.area, region.box, OwnMotionOf(region, background)});
+    const Point at = region.centroid;
+    const Point motion = at + MotionAt(region, at) - background.Carry(at);
+    Part& part = parts.emplace_back(Part{tracks[region.id], region.area, region.box, motion});
     // What comes out from behind another mover is not a new limb of that one.
-    if (part.track == kNoTrack && moving[region.id] != 0)
-      part.track = tracker.Awaited(region.centroid, part.motion);
+    if (part.track == kNoTrack && moving[region.id] != 0) part.track = tracker.Awaited(at, motion);
   }
   return parts;
 }
@@ -80,8 +72,7 @@ Part& Absorb(Part& a, Part& b, const SeamLengths& /*seam*/) {
   large.area += small.area;
   large.box = Union(large.box, small.box);
   const double share = static_cast<double>(small.area) / static_cast<double>(large.area);
-  large.motion = {large.motion.x + share * (small.motion.x - large.motion.x),
-                  large.motion.y + share * (small.motion.y - large.motion.y)};
+  large.motion = large.motion + share * (small.motion - large.motion);
   return large;
 }
 
@@ -96,8 +87,7 @@ bool BelongTogether(const Part& large, const Part& small) {
   if (gap > (tracked ? kTrackedGap : kGap) * std::sqrt(static_cast<double>(large.area)))
     return false;
   const auto& [one, two] = std::tie(large.motion, small.motion);
-  return (tracked && limb) ||
-         Length({one.x - two.x, one.y - two.y}) < kMotionGap * std::max(Length(one), Length(two));
+  return (tracked && limb) || Length(one - two) < kMotionGap * std::max(Length(one), Length(two));
 }
 
 using Parts = RegionGraph<Part, SeamLengths>;
@@ -137,7 +127,7 @@ std::vector<Object> FindBodies(const RatedPartition& partition, const std::vecto
   join(&SeamLengths::length, [&](const SeamLengths& seam, const Part& a, const Part& b) {
     const bool strangers =
         a.track != b.track && tracker.IsEstablished(a.track) && tracker.IsEstablished(b.track);
-    if (strangers && a.motion.x * b.motion.x + a.motion.y * b.motion.y < 0) return false;
+    if (strangers && Dot(a.motion, b.motion) < 0) return false;
     return b.area < kLimbShare * a.area || (a.track == b.track && a.track != kNoTrack) ||
            (!strangers && seam.length > kContact * std::sqrt(static_cast<double>(b.area)));
   });

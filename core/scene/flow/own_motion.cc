@@ -54,12 +54,6 @@ struct Background {
   double flatness;  // The share of the background that the homography explains.
 };
 
-SparseMatch MatchAt(const GridSample& sample, const RatedPartition& partition) {
-  const Point motion = MotionAt(partition.regions[sample.region], {sample.x, sample.y});
-  return {sample.x, sample.y, static_cast<float>(motion.x), static_cast<float>(motion.y),
-          sample.confidence};
-}
-
 // The grey at the end of a motion, and how it differs from those around it. A lamp's flicker or a
 // blank road has no such detail.
 struct Look {
@@ -108,14 +102,13 @@ struct Means {
   bool IsFixed(double within = kStill) const { return speed < within && outward > kOutskirts; }
 };
 
-double Length(double u, double v) { return std::sqrt(u * u + v * v); }
-
-Point Sum(Point a, double times, Point b) { return {a.x + times * b.x, a.y + times * b.y}; }
-
 // Calls visit(sample, match) for each sample that is not masked.
 void ForMatches(const RatedPartition& partition, const SampleGrid& grid, const auto& visit) {
   for (const GridSample& sample : grid.values()) {
-    if (sample.region != kMaskedLabel) visit(sample, MatchAt(sample, partition));
+    if (sample.region == kMaskedLabel) continue;
+    const auto [u, v] = MotionAt(partition.regions[sample.region], {sample.x, sample.y});
+    visit(sample, SparseMatch{sample.x, sample.y, static_cast<float>(u), static_cast<float>(v),
+                              sample.confidence});
   }
 }
 
@@ -164,9 +157,8 @@ bool GroundMoves(const RatedPartition& partition, const std::vector<Means>& mean
 // on, and where there is detail to be so exact by.
 double CreepOf(const Means& means) {
   constexpr double kMostSteps = 4;
-  const double drift = Length(means.drift.x, means.drift.y);
-  const double onward =
-      (means.own.x * means.drift.x + means.own.y * means.drift.y) / (drift + 1e-6);
+  const double drift = Length(means.drift);
+  const double onward = Dot(means.own, means.drift) / (drift + 1e-6);
   return 0.9 * std::min(drift, kMostSteps * onward) * Ramp(means.detail, 0.3, 0.6);
 }
 
@@ -210,7 +202,7 @@ OwnMotion MeasureOwnMotion(const RatedPartition& partition, const FlowFrames& fr
     Means& mean = means[sample.region];
     mean.detail += share * Look(frames.first, frames.grid, sample)
                                .Likeness({frames.second, frames.grid, sample, {match.u, match.v}});
-    mean.speed += share * Length(match.u, match.v);
+    mean.speed += share * Length({match.u, match.v});
     mean.outward += share * std::max(std::abs(2 * sample.x / partition.width() - 1),
                                      std::abs(2 * sample.y / partition.height() - 1));
   });
@@ -235,15 +227,14 @@ OwnMotion MeasureOwnMotion(const RatedPartition& partition, const FlowFrames& fr
     const double share = 1.0 / samples[sample.region];
     const Motion still = plane.At(sample.x, sample.y);
     Means& mean = means[sample.region];
-    mean.plane_speed += share * Length(still.u, still.v);
+    mean.plane_speed += share * Length({still.u, still.v});
     mean.off_plane += share * std::sqrt(background.plane.SquaredMiss(match));
     mean.off_line += share * std::sqrt(background.lines.SquaredMiss(match));
     mean.fits += share * Look(frames.first, frames.grid, sample)
                              .Prefers({frames.second, frames.grid, sample, {match.u, match.v}},
                                       {frames.second, frames.grid, sample, {still.u, still.v}});
-    mean.own = Sum(mean.own, share, {match.u - still.u, match.v - still.v});
-    if (!drifts.empty())
-      mean.drift = Sum(mean.drift, share, drifts[&sample - grid.values().data()]);
+    mean.own = mean.own + share * Point{match.u - still.u, match.v - still.v};
+    if (!drifts.empty()) mean.drift = mean.drift + share * drifts[&sample - grid.data()];
   });
   drifts = {grid.width(), grid.height(), {}};
   ForMatches(partition, grid, [&](const GridSample& sample, const SparseMatch& match) {
@@ -251,7 +242,7 @@ OwnMotion MeasureOwnMotion(const RatedPartition& partition, const FlowFrames& fr
     const float y = (match.y + match.v) / grid.spacing();
     const Means& mean = means[sample.region];
     if (x >= 0 && y >= 0 && x < grid.width() && y < grid.height())
-      drifts(static_cast<int>(x), static_cast<int>(y)) = Sum(mean.own, kDriftMemory, mean.drift);
+      drifts(static_cast<int>(x), static_cast<int>(y)) = mean.own + kDriftMemory * mean.drift;
   });
 
   for (const Region& region : partition.regions) {

@@ -32,15 +32,11 @@ std::vector<Vector3d> Proposals(const Object& object, std::vector<Pairing> pairi
   own.erase(0);
   for (const int index : own) ways.emplace_back(center - onward * (motion.motions[index] * center));
 
-  const auto point = [&](const Sight& sight) -> Vector3d {
-    const double depth = camera.fx * camera.baseline / (sight.disparity + camera.disparity_offset);
-    return Vector3d(PointOf(sight.x, sight.y, depth, camera, View::kLeft).data());
-  };
   std::erase_if(pairings, [&](const Pairing& pairing) {
     return std::isnan(pairing.to.disparity) || pairing.Agreement(motion.camera(), camera) > 0.5;
   });
   for (size_t i = 0; i < pairings.size(); i += 1 + pairings.size() / kMostProposals)
-    ways.emplace_back(point(pairings[i].from) - onward * point(pairings[i].to));
+    ways.emplace_back(pairings[i].from.InSpace(camera) - onward * pairings[i].to.InSpace(camera));
   return ways;
 }
 

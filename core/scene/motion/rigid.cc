@@ -10,6 +10,7 @@
 #include "core/base/simd.h"
 #include "core/fitting/loss.h"
 #include "core/fitting/ransac.h"
+#include "core/geometry/depth.h"
 
 namespace facet {
 namespace {
@@ -47,14 +48,6 @@ Vector3d MissOf(const Sight& carried, const Sight& seen) {
 RobustLoss<double> LossOf(const Pairing& pairing) {
   const Eigen::Vector2d way(pairing.to.x - pairing.from.x, pairing.to.y - pairing.from.y);
   return RobustLoss<double>::ForMotion(kTolerance, kRelativeTolerance, way.squaredNorm());
-}
-
-std::vector<Pairing> Thin(std::span<const Pairing> pairings, size_t most) {
-  std::vector<Pairing> kept;
-  const size_t count = std::min(most, pairings.size());
-  kept.reserve(count);
-  for (size_t i = 0; i < count; ++i) kept.push_back(pairings[i * pairings.size() / count]);
-  return kept;
 }
 
 struct RigidEstimator {
@@ -112,6 +105,11 @@ Rigid Fit(RigidEstimator estimator) {
 }
 
 }  // namespace
+
+Vector3d Sight::InSpace(const StereoCamera& camera) const {
+  const double depth = camera.fx * camera.baseline / (disparity + camera.disparity_offset);
+  return Vector3d(PointOf(x, y, depth, camera, View::kLeft).data());
+}
 
 Rigid Rigid::Changed(const Unknowns<6>& change) const {
   const Eigen::Matrix3d further =
@@ -185,6 +183,14 @@ std::array<Linearised<6>, 3> Pairing::Misses(const Rigid& motion,
   return {along(0, camera.fx * scale * Vector3d(1, 0, -point.x() * scale)),
           along(1, camera.fy * scale * Vector3d(0, 1, -point.y() * scale)),
           along(2, {0, 0, -camera.fx * camera.baseline * nearness * scale * scale})};
+}
+
+std::vector<Pairing> Thin(std::span<const Pairing> pairings, size_t most) {
+  std::vector<Pairing> kept;
+  const size_t count = std::min(most, pairings.size());
+  kept.reserve(count);
+  for (size_t i = 0; i < count; ++i) kept.push_back(pairings[i * pairings.size() / count]);
+  return kept;
 }
 
 double Support(const Rigid& motion, std::span<const Pairing> pairings, const StereoCamera& camera) {

@@ -21,6 +21,8 @@ namespace facet {
 
 // Where a frame shows a point.
 struct Sight {
+  Eigen::Vector3d InSpace(const StereoCamera& camera) const;
+
   double x = 0;
   double y = 0;
   double disparity = 0;
@@ -57,6 +59,9 @@ struct Pairing {
   Sight to;  // Its disparity is NaN if that is not known.
   int region = 0;
 };
+
+// At most so many, evenly spread.
+std::vector<Pairing> Thin(std::span<const Pairing> pairings, size_t most);
 
 double Support(const Rigid& motion, std::span<const Pairing> pairings, const StereoCamera& camera);
 

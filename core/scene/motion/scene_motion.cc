@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <map>
 #include <optional>
@@ -58,10 +59,8 @@ std::vector<Pairing> VotesOf(std::span<const Pairing> pairings, const RatedParti
     cells[row * kCells + column].push_back(pairing);
   }
   std::vector<Pairing> votes;
-  for (const std::vector<Pairing>& cell : cells) {
-    const size_t count = std::min<size_t>(kVotesInCell, cell.size());
-    for (size_t i = 0; i < count; ++i) votes.push_back(cell[i * cell.size() / count]);
-  }
+  for (const std::vector<Pairing>& cell : cells)
+    std::ranges::copy(Thin(cell, kVotesInCell), std::back_inserter(votes));
   return votes;
 }
 
@@ -200,10 +199,8 @@ bool MayBeWrongDepth(const Rigid& own, const Rigid& still, const std::vector<Pai
   const Sight at = std::ranges::max(pairings, {}, [&](const Pairing& pairing) {
                      return pairing.Agreement(own, camera);
                    }).from;
-  const double parallax = at.disparity + camera.disparity_offset;
-  if (parallax <= 0) return true;
-  const Eigen::Vector3d point(
-      PointOf(at.x, at.y, camera.fx * camera.baseline / parallax, camera, View::kLeft).data());
+  if (at.disparity + camera.disparity_offset <= 0) return true;
+  const Eigen::Vector3d point = at.InSpace(camera);
   const Eigen::Vector3d motion = own * point - still * point;
   const Eigen::Vector3d way = still.translation.normalized();
   const double length = still.translation.norm();
@@ -297,13 +294,13 @@ std::vector<Pairing> PairingsOf(std::span<const SparseMatch> matches, const Rate
 SceneMotion FindSceneMotion(std::span<const Pairing> pairings, const RatedPartition& from,
                             const FoundScene& found, const std::vector<bool>& suspects,
                             const Rigid& guess, const StereoCamera& camera, Context& context) {
-  const std::pair<Rigid, double> still = FindCamera(pairings, from, found, suspects, guess, camera);
-  SceneMotion scene = {{still.first}, std::vector<int>(from.regions.size()), still.second};
+  const auto [still, confidence] = FindCamera(pairings, from, found, suspects, guess, camera);
+  SceneMotion scene = {{still}, std::vector<int>(from.regions.size()), confidence};
   if (scene.confidence == 0) return scene;
   const std::vector<Group> groups = GroupsOf(pairings, from, found);
   std::vector<std::vector<Rigid>> motions(groups.size());
   context.ParallelFor(static_cast<int>(groups.size()),
-                      [&](int i) { motions[i] = MotionsOf(groups[i], still.first, camera); });
+                      [&](int i) { motions[i] = MotionsOf(groups[i], scene.camera(), camera); });
   for (size_t i = 0; i < groups.size(); ++i) {
     if (motions[i].size() == 1) continue;
     std::vector<int> indices = {0};

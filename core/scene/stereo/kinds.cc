@@ -35,12 +35,14 @@ struct Survey {
   std::vector<float> on_ground;  // The share of each region that lies within a step of it.
   // From 0 for a shade that it never has where the matches bear it out, to 1 for a usual one.
   std::array<float, kShades> usual = {};
+  Raster<float> trust_nearby;  // In cells.
 };
 
-Survey SurveyOf(const Witnesses& witnesses, const Terrain& terrain) {
+Survey SurveyOf(const Witnesses& witnesses, const Terrain& terrain, Context& context) {
   constexpr size_t kEnough = 256;
   const Raster<float>& green = witnesses.image.channels[witnesses.image.channels.size() / 2];
-  Survey survey;
+  Survey survey = {.trust_nearby =
+                       BoxFilter(CellMeans(witnesses.matches.trust, context), 1, context)};
   float total = 1;
   for (const Patch& patch : witnesses.relief.patches) {
     float on = 0;
@@ -64,13 +66,11 @@ Survey SurveyOf(const Witnesses& witnesses, const Terrain& terrain) {
 class RowLabeller {
  public:
   RowLabeller(const Witnesses& witnesses, const Terrain& terrain, const SceneJudges& judges,
-              const Survey& survey, const Raster<float>& trust_nearby, const KindWatcher* watcher,
-              Kinds& kinds)
+              const Survey& survey, const KindWatcher* watcher, Kinds& kinds)
       : witnesses_(witnesses),
         terrain_(terrain),
         judges_(judges),
         survey_(survey),
-        trust_nearby_(trust_nearby),
         watcher_(watcher),
         kinds_(kinds) {}
 
@@ -128,7 +128,7 @@ class RowLabeller {
   void FindGround(int y) {
     const auto cues_at =
         [unit = 1 / terrain_.headroom.step, rows = rows_.data(),
-         nearby = cells_.Row(trust_nearby_, y), usual = survey_.usual.data(),
+         nearby = cells_.Row(survey_.trust_nearby, y), usual = survey_.usual.data(),
          green = witnesses_.image.channels[witnesses_.image.channels.size() / 2].row(y),
          width = width_, parallax = kinds_.parallax.row(y), trust = witnesses_.matches.trust.row(y),
          confidence = partition_.confidence.row(y),
@@ -213,7 +213,6 @@ class RowLabeller {
   const Terrain& terrain_;
   const SceneJudges& judges_;
   const Survey& survey_;
-  const Raster<float>& trust_nearby_;  // In cells.
   CellReader cells_;
   const KindWatcher* watcher_;
   Kinds& kinds_;
@@ -231,10 +230,9 @@ Kinds FindKinds(const Witnesses& witnesses, const Terrain& terrain, const SceneJ
   const int height = witnesses.relief.partition.height();
   if (witnesses.relief.patches.empty()) return {{width, height, 0}, {width, height, 0}};
   Kinds kinds = {{width, height}, {width, height}};
-  const Survey survey = SurveyOf(witnesses, terrain);
-  const Raster<float> trust = BoxFilter(CellMeans(witnesses.matches.trust, context), 1, context);
+  const Survey survey = SurveyOf(witnesses, terrain, context);
   context.ForRanges(height, 8, [&](int top, int bottom) {
-    RowLabeller labeller(witnesses, terrain, judges, survey, trust, watcher, kinds);
+    RowLabeller labeller(witnesses, terrain, judges, survey, watcher, kinds);
     for (int y = top; y < bottom; ++y) labeller.Label(y);
   });
   return kinds;

@@ -41,17 +41,9 @@ struct Group {
   Heritage heritage;
 };
 
-// Sums over the length of a boundary.
-struct Contact {
-  Contact& operator+=(const Contact& other) {
-    sums += other.sums;
-    return *this;
-  }
-
-  // The length; the gap in pixels, as a share of the depth, and in camera heights; where there is
-  // next to none; how far the edge is convex; and how far it stands upright.
-  Eigen::Array<float, 7, 1> sums;
-};
+// Sums over a boundary: the length; the gap in pixels, as a share of the depth, and in camera
+// heights; where there is next to none; how far the edge is convex; and how far it stands upright.
+using Contact = Eigen::Array<float, 7, 1>;
 
 Contact ContactOf(const BoundaryWith<Course>& boundary, const Relief& relief,
                   const Terrain& terrain) {
@@ -74,7 +66,7 @@ Contact ContactOf(const BoundaryWith<Course>& boundary, const Relief& relief,
       std::array<double, 7>{1, Saturated(gap, 1), Saturated(share, 0.06), Saturated(apart, 0.4),
                             Ramp(gap - 0.01 * near, 2 * kDisparityNoise, 0.),
                             behind(a, other) + behind(b, one), along / (across + along + 1e-6)});
-  return {static_cast<float>(course.length) * Eigen::Array<float, 7, 1>(cues.data())};
+  return static_cast<float>(course.length) * Contact(cues.data());
 }
 
 std::vector<Group> GroupsOf(const Kinds& kinds, const Relief& relief, const Terrain& terrain,
@@ -130,8 +122,8 @@ std::vector<Group> GroupsOf(const Kinds& kinds, const Relief& relief, const Terr
 }
 
 JoinJudge::Cues CuesOf(const Group& large, const Group& small, const Contact& contact) {
-  const float length = contact.sums[0];
-  const auto mean = contact.sums / length;
+  const float length = contact[0];
+  const auto mean = contact / length;
   const Eigen::Vector3f both = large.extent.merged(small.extent).sizes();
   const double footprint = both.head<2>().norm();
   const Box box = Union(large.box, small.box);
@@ -174,7 +166,7 @@ Group& Join(Group& a, Group& b, const Contact& contact) {
        {&Group::area, &Group::obstacle, &Group::ground, &Group::unknown, &Group::confidence,
         &Group::parallax, &Group::outline, &Group::rim, &Group::lead})
     large.*sum += small.*sum;
-  large.outline -= 2 * contact.sums[0];
+  large.outline -= 2 * contact[0];
   large.color += small.color;
   large.box = Union(large.box, small.box);
   large.extent.extend(small.extent);

@@ -85,9 +85,7 @@ class PlaneFit {
   void Add(double x, double y, double parallax, double weight) {
     sums_.Add(weight, {1, x, y}, parallax);
   }
-  void Add(const Sample& sample, double weight) {
-    Add(sample.x, sample.y, sample.parallax, weight);
-  }
+  void Add(const Sample& at, double weight) { Add(at.x, at.y, at.parallax, weight); }
   bool empty() const { return sums_.firmness()[0] <= 0; }
   AffineModel Solve() const;
 
