@@ -1,18 +1,13 @@
 // Fits the weights of the cues to the confidence, on the lessons.
 
-#include <array>
-#include <cmath>
 #include <string>
-#include <variant>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "bench/support/lessons.h"
 #include "bench/support/logistic.h"
 #include "bench/support/program.h"
 #include "core/base/random.h"
-#include "core/eval/measures.h"
 #include "core/matching/confidence/cues.h"
 #include "core/matching/confidence/weights.h"
 #include "core/pipeline/option_table.h"

@@ -1,7 +1,6 @@
 #include "bench/support/logistic.h"
 
 #include <algorithm>
-#include <cmath>
 #include <stdexcept>
 
 #include "Eigen/Cholesky"

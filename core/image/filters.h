@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_IMAGE_FILTERS_H_
 #define FACET_CORE_IMAGE_FILTERS_H_
 
-#include <algorithm>
 #include <span>
 #include <vector>
 

@@ -10,7 +10,6 @@
 
 #include "core/base/scan.h"
 #include "core/base/simd.h"
-#include "core/image/displacement.h"
 #include "core/image/filters.h"
 #include "core/image/stretch.h"
 

@@ -1,7 +1,6 @@
 #include "core/matching/fusion.h"
 
 #include <cmath>
-#include <vector>
 
 #include "core/base/math.h"
 #include "core/base/simd.h"

@@ -5,7 +5,6 @@
 #define FACET_CORE_MATCHING_PROJECTION_H_
 
 #include <cstdint>
-#include <utility>
 
 #include "core/base/context.h"
 #include "core/matching/matches.h"

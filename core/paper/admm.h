@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_PAPER_ADMM_H_
 #define FACET_CORE_PAPER_ADMM_H_
 
-#include <cstddef>
 #include <vector>
 
 #include "core/base/context.h"

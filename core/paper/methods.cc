@@ -1,6 +1,5 @@
 #include "core/paper/methods.h"
 
-#include <algorithm>
 #include <optional>
 #include <utility>
 

@@ -1,7 +1,6 @@
 #include "core/partition/data_terms.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "core/base/simd.h"

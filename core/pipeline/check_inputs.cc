@@ -5,9 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <string>
-#include <vector>
 
-#include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/geometry/check_calibration.h"

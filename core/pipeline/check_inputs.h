@@ -10,8 +10,6 @@
 #include "core/io/decode.h"
 #include "core/pipeline/plan.h"
 #include "core/pipeline/views.h"
-#include "facet/options.h"
-#include "facet/solve.h"
 
 namespace facet {
 

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <type_traits>
-#include <utility>
 
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/image/displacement.h"

@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_PIPELINE_PLAN_H_
 #define FACET_CORE_PIPELINE_PLAN_H_
 
-#include <array>
 #include <functional>
 #include <optional>
 #include <variant>

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <utility>
-#include <variant>
-#include <vector>
 
 #include "core/base/simd.h"
 #include "core/image/filters.h"

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <limits>
 
 #include "core/base/simd.h"
 #include "core/image/filters.h"
 #include "core/image/sampling.h"
-#include "core/matching/confidence/cells.h"
 #include "core/matching/projection.h"
 
 namespace facet {

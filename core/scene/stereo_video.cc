@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "core/base/math.h"
-#include "core/image/displacement.h"
 #include "core/regions/boundaries.h"
 #include "core/scene/carry.h"
 #include "core/scene/stereo/relief.h"

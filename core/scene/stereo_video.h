@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_SCENE_STEREO_VIDEO_H_
 #define FACET_CORE_SCENE_STEREO_VIDEO_H_
 
-#include <memory>
 #include <optional>
 #include <vector>
 

@@ -1,6 +1,5 @@
 #include "core/matching/stereo/semi_global.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/base/simd.h"

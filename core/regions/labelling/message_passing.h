@@ -4,10 +4,8 @@
 #ifndef FACET_CORE_REGIONS_LABELLING_MESSAGE_PASSING_H_
 #define FACET_CORE_REGIONS_LABELLING_MESSAGE_PASSING_H_
 
-#include <cstdint>
 #include <functional>
 #include <optional>
-#include <vector>
 
 #include "core/base/context.h"
 #include "core/image/edge_weights.h"

@@ -1,6 +1,5 @@
 #include "core/scene/flow/movers.h"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>

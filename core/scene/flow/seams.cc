@@ -1,7 +1,6 @@
 #include "core/scene/flow/seams.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "core/base/math.h"

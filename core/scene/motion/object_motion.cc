@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "core/base/math.h"
-#include "core/geometry/depth.h"
 
 namespace facet {
 namespace {

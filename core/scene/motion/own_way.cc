@@ -6,7 +6,6 @@
 
 #include "core/base/math.h"
 #include "core/fitting/loss.h"
-#include "core/image/displacement.h"
 #include "core/image/sampling.h"
 
 namespace facet {

@@ -9,7 +9,6 @@
 #include <utility>
 
 #include "core/base/math.h"
-#include "core/geometry/depth.h"
 #include "core/image/displacement.h"
 #include "core/regions/partition.h"
 #include "core/scene/found_scene.h"

@@ -8,8 +8,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/base/math.h"
-
 namespace facet {
 namespace {
 

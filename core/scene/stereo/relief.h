@@ -4,7 +4,6 @@
 #ifndef FACET_CORE_SCENE_STEREO_RELIEF_H_
 #define FACET_CORE_SCENE_STEREO_RELIEF_H_
 
-#include <array>
 #include <optional>
 #include <vector>
 

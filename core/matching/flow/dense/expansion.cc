@@ -9,7 +9,6 @@
 #include "core/image/sampling.h"
 #include "core/matching/flow/dense/min_cut.h"
 #include "core/matching/flow/sparse/features.h"
-#include "core/matching/working_frame.h"
 
 namespace facet {
 namespace {

@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "core/base/context.h"
-#include "core/image/displacement.h"
 #include "core/matching/flow/dense/cells.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/flow/tuning.h"

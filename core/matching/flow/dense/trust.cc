@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 #include <vector>
 
 #include "core/base/simd.h"
 #include "core/fitting/loss.h"
-#include "core/image/displacement.h"
 #include "core/image/filters.h"
 #include "core/matching/flow/motion_model.h"
 #include "core/matching/projection.h"

@@ -3,7 +3,6 @@
 #ifndef FACET_CORE_MATCHING_FLOW_DENSE_WARP_H_
 #define FACET_CORE_MATCHING_FLOW_DENSE_WARP_H_
 
-#include <array>
 #include <span>
 
 #include "core/base/context.h"

@@ -2,9 +2,7 @@
 
 #include "core/matching/flow/dense/refinement.h"
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <vector>
 
