@@ -28,6 +28,14 @@ constexpr double Ramp(double value, double from, double to) {
   return std::clamp((value - from) / (to - from), 0.0, 1.0);
 }
 
+// The value that would have this index if the values were sorted. It reorders them.
+template <typename Values>
+auto Ranked(Values&& values, size_t rank) {
+  const auto at = values.begin() + static_cast<ptrdiff_t>(rank);
+  std::ranges::nth_element(values, at);
+  return *at;
+}
+
 // Good to 0.01.
 constexpr float Log2(float value) {
   const auto bits = std::bit_cast<int32_t>(value);

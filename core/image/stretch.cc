@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/math.h"
 #include "core/base/simd.h"
 #include "core/image/filters.h"
 
@@ -31,12 +32,8 @@ std::optional<Band> BandToStretch(const Image& first, const Image& second, Conte
     }
   }
   if (samples.empty()) return std::nullopt;
-  const auto ranked = [&](size_t rank) {
-    std::ranges::nth_element(samples, samples.begin() + static_cast<ptrdiff_t>(rank));
-    return samples[rank];
-  };
   const size_t strays = samples.size() / kSamplesForEachStray;
-  const Band band = {ranked(strays), ranked(samples.size() - 1 - strays)};
+  const Band band = {Ranked(samples, strays), Ranked(samples, samples.size() - 1 - strays)};
   const bool off_scale = band.low < -kOvershoot || band.high > 1 + kOvershoot;
   if (band.high == band.low || (band.high - band.low >= 0.5F && !off_scale)) return std::nullopt;
   return band;

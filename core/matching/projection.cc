@@ -45,20 +45,13 @@ Raster<uint8_t> PullBack(const Raster<uint8_t>& second_mask, const Field& field,
   });
 }
 
-// `sign` turns the field into one whose lower values are the background.
 void Drop(const Raster<uint8_t>& own, const Raster<uint8_t>& other, float sign, Matches& matches,
           Context& context) {
   const Raster<uint8_t> kept = Intersect(PullBack(other, matches.field, context), own, context);
-  const auto apply_sign = [&] {
-    Update(context, [sign](float value) { return value * sign; }, matches.field[0]);
-  };
   const auto drop = [](uint8_t trust, uint8_t in) { return Select<uint8_t>(in != 0, trust, 0); };
   Update(context, drop, matches.trust, kept);
-  apply_sign();
   // A disparity's guesses are all copies along the row, so none of a dropped match may remain.
-  Forget(matches.field.component_count() == 1 ? matches.trust : kept, matches.field, context);
-  matches.field = FillHoles(std::move(matches.field), context);
-  apply_sign();
+  Refill(matches.field.component_count() == 1 ? matches.trust : kept, sign, matches.field, context);
 }
 
 }  // namespace
@@ -199,6 +192,13 @@ Field Reversed(const Field& field, Context& context, Raster<uint8_t>* confidence
   if (field.component_count() == 1) backward.field = Negated(std::move(backward.field), context);
   Forget(backward.trust, backward.field, context);
   return std::move(backward.field);
+}
+
+void Refill(const Raster<uint8_t>& kept, float sign, Field& field, Context& context) {
+  const auto hide = [sign](float value, uint8_t in) { return Select(in == 0, NAN, sign * value); };
+  Update(context, hide, field[0], kept);
+  field = FillHoles(std::move(field), context);
+  Update(context, [sign](float value) { return sign * value; }, field[0]);
 }
 
 void DropMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,

@@ -69,6 +69,10 @@ Matches Invert(const Matches& forward, Context& context);
 // Its confidence, if it has one, moves with it.
 Field Reversed(const Field& field, Context& context, Raster<uint8_t>* confidence = nullptr);
 
+// Replaces the values where `kept` is 0 by those beside them. `sign` turns a disparity into one
+// whose lower values are the background: it is -1 for a backward one.
+void Refill(const Raster<uint8_t>& kept, float sign, Field& field, Context& context);
+
 // Turns the matches that start or end in or next to a masked area into guesses from their rows.
 void DropMasked(const Raster<uint8_t>& first_mask, const Raster<uint8_t>& second_mask,
                 TwoWayMatches& matches, Context& context);

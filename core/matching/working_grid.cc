@@ -203,9 +203,7 @@ Partition WorkingGrid::Leave(const Partition& partition, const Image& image,
 std::array<double, 9> WorkingGrid::LeaveHomography(const std::array<double, 9>& homography) const {
   const Matrix3 enter{{x_.slope, 0, x_.offset}, {0, y_.slope, y_.offset}, {0, 0, 1}};
   const Matrix3 product = enter.inverse() * Matrix3::Map(homography.data()) * enter;
-  std::array<double, 9> left;
-  Matrix3::Map(left.data()) = product / product(2, 2);
-  return left;
+  return ArrayOf(product / product(2, 2));
 }
 
 Field WorkingGrid::Leave(const Field& field, Context& context) const {

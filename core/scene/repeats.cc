@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/math.h"
 #include "core/base/simd.h"
 
 namespace facet {
@@ -39,10 +40,9 @@ Raster<float> ChangesOf(const Raster<float>& a, const Raster<float>& b, Context&
 bool Repeats::Observe(const Raster<float>& earlier, const Raster<float>& later, Context& context) {
   Raster<float> blocks = ChangesOf(earlier, later, context);
   const float change = std::ranges::max(blocks.values());
-  const auto median = blocks.values().begin() + std::ssize(blocks) / 2;
-  std::ranges::nth_element(blocks.values(), median);
+  const float median = Ranked(blocks.values(), blocks.size() / 2);
   const bool repeats = changes_ ? kLeastFall * change < std::ranges::min(*changes_)
-                                : change < kCodecChange && *median < kSensorNoise;
+                                : change < kCodecChange && median < kSensorNoise;
   run_ = repeats && run_ < kLongestRun ? run_ + 1 : 0;
   if (run_ == 0) changes_ = {change, changes_ ? changes_->front() : change};
   return run_ > 0 || change == 0;

@@ -37,7 +37,7 @@ void KeepMotions(const std::vector<Object>& earlier, std::vector<Object>& object
 
 CameraMotion CameraMotionOf(const SceneMotion& motion) {
   CameraMotion stated = {.confidence = motion.confidence};
-  Matrix3::Map(stated.rotation.emplace().data()) = motion.camera().rotation;
+  stated.rotation = ArrayOf(motion.camera().rotation);
   Eigen::Vector3d::Map(stated.translation.emplace().data()) = motion.camera().translation;
   return stated;
 }

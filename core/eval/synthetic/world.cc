@@ -176,9 +176,7 @@ void ForEachHit(const World& world, const Shot& shot, Visit visit) {
 }  // namespace
 
 std::array<double, 9> CameraPose::Rotation() const {
-  std::array<double, 9> rotation = {};
-  Matrix3::Map(rotation.data()) = CameraToWorld(*this).linear();
-  return rotation;
+  return ArrayOf(CameraToWorld(*this).linear());
 }
 
 Image World::Render(int frame, View view) const {

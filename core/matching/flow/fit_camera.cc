@@ -183,12 +183,6 @@ std::vector<Vote> VotesOf(std::span<const SparseMatch> matches, int width, int h
   return votes;
 }
 
-BackgroundMotion::Matrix ArrayOf(const Matrix3& matrix) {
-  BackgroundMotion::Matrix array;
-  Matrix3::Map(array.data()) = matrix;
-  return array;
-}
-
 }  // namespace
 
 Linearised<9> MissOfHomography(const Matrix3& homography, const Vector3d& from, const Vector3d& to,

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/base/math.h"
 #include "core/base/simd.h"
 #include "core/image/displacement.h"
 #include "core/image/filters.h"
@@ -185,8 +186,7 @@ int BoundOf(std::span<const SparseMatch> matches) {
   lengths.reserve(matches.size());
   for (const SparseMatch& match : matches)
     lengths.push_back(std::max(std::abs(match.u), std::abs(match.v)));
-  std::ranges::nth_element(lengths, lengths.begin() + kStrays, std::greater());
-  return static_cast<int>(std::ceil(lengths[kStrays]));
+  return static_cast<int>(std::ceil(Ranked(lengths, lengths.size() - 1 - kStrays)));
 }
 
 }  // namespace

@@ -182,7 +182,7 @@ Rigidity::Rigidity(const BackgroundMotion& camera)
   Vector3d::Map(epipole_.data()) = epipole;
   Matrix3 base;
   for (int i = 0; i < 3; ++i) base.col(i) = epipole.cross(lines.col(i));
-  Matrix3::Map(base_.data()) = base;
+  base_ = ArrayOf(base);
 }
 
 float Rigidity::SquaredMiss(const SparseMatch& match) const {
@@ -235,9 +235,7 @@ MotionModel Rigidity::Solve(const MotionModel& fallback, std::span<const SparseM
     plane += epipole * equations.Solve().transpose();
   }
   if (!(plane / plane(2, 2)).cast<float>().allFinite()) return fallback;
-  BackgroundMotion::Matrix homography;
-  Matrix3::Map(homography.data()) = plane;
-  MotionModel model = ModelOf(homography);
+  MotionModel model = ModelOf(ArrayOf(plane));
   model.x = centre.x;
   model.y = centre.y;
   return model;

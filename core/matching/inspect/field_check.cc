@@ -6,10 +6,12 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
+#include "core/base/math.h"
 #include "core/image/displacement.h"
 #include "core/image/filters.h"
 #include "core/image/gaps.h"
 #include "core/image/sampling.h"
+#include "core/matching/flow/sparse/sparse_matches.h"
 #include "core/matching/inspect/inspect.h"
 
 namespace facet {
@@ -24,23 +26,18 @@ constexpr float kContradicts = 1.5F;
 constexpr double kMostContradicted = 0.6;  // Of the corners, where no slip explains it.
 constexpr int kGainForLoss = 4;  // The corners that a slip must explain for each that it spoils.
 
-struct Shift {
-  float x;
-  float y;
-
-  float length() const { return std::sqrt(x * x + y * y); }
-};
+float Length(Motion shift) { return std::sqrt(shift.u * shift.u + shift.v * shift.v); }
 
 // A way to read the field. The default takes it as it is meant.
 struct Reading {
   const char* slip = nullptr;  // What was done to the field, and the cure. Null for a scale.
-  Shift factor = {1, 1};
+  Motion factor = {1, 1};
   bool transposed = false;  // v comes before u.
   bool of_second = false;   // It is in the second image's pixels.
   bool upside_down = false;
 };
 
-Shift ShiftAt(const Field& field, int x, int y) {
+Motion ShiftAt(const Field& field, int x, int y) {
   if (field.component_count() == 1) return {-field[0](x, y), 0};
   return {field[0](x, y), field[1](x, y)};
 }
@@ -53,34 +50,32 @@ float MissAt(const Field& field, const Reading& reading, const Probe& corner) {
   for (int y = cy - kRadius; y <= cy + kRadius; ++y) {
     for (int x = cx - kRadius; x <= cx + kRadius; ++x) {
       if (!field[0].contains(x, y)) continue;
-      Shift shift = ShiftAt(field, x, reading.upside_down ? field.height() - 1 - y : y);
-      if (reading.transposed) shift = {shift.y, shift.x};
+      Motion shift = ShiftAt(field, x, reading.upside_down ? field.height() - 1 - y : y);
+      if (reading.transposed) shift = {shift.v, shift.u};
       const float miss =
-          Shift{reading.factor.x * shift.x - corner.dx, reading.factor.y * shift.y - corner.dy}
-              .length();
+          Length({reading.factor.u * shift.u - corner.dx, reading.factor.v * shift.v - corner.dy});
       if (std::isfinite(miss)) least = std::fmin(least, miss);
     }
   }
-  return least / std::max(1.F, Shift{corner.dx, corner.dy}.length() / 10);
+  return least / std::max(1.F, Length({corner.dx, corner.dy}) / 10);
 }
 
 // How many times longer the field is than the corners' shifts, by the median.
 std::optional<float> ScaleOf(const Field& field, const std::vector<Probe>& corners) {
   std::vector<float> ratios;
   for (const Probe& corner : corners) {
-    const float length = Shift{corner.dx, corner.dy}.length();
+    const float length = Length({corner.dx, corner.dy});
     const float ratio =
-        ShiftAt(field, static_cast<int>(corner.x), static_cast<int>(corner.y)).length() / length;
+        Length(ShiftAt(field, static_cast<int>(corner.x), static_cast<int>(corner.y))) / length;
     if (length >= 1 && std::isnormal(ratio)) ratios.push_back(ratio);
   }
   if (ratios.empty()) return std::nullopt;
-  const auto middle = ratios.begin() + std::ssize(ratios) / 2;
-  std::ranges::nth_element(ratios, middle);
+  const float middle = Ranked(ratios, ratios.size() / 2);
   // Fixed-point formats and pyramids scale by powers of 2, and the advice should then be exact.
   int exponent = 0;
-  std::frexp(*middle * 0.75F, &exponent);
+  std::frexp(middle * 0.75F, &exponent);
   const float power = std::ldexp(1.F, exponent);
-  return std::abs(*middle / power - 1) < 0.05F ? power : *middle;
+  return std::abs(middle / power - 1) < 0.05F ? power : middle;
 }
 
 // The simpler ones come first, and win a tie.
@@ -112,8 +107,8 @@ std::vector<Reading> SlipsOf(const Field& field, const std::vector<Probe>& corne
 
 std::string Advice(const Reading& reading, const Field& field) {
   if (reading.slip != nullptr) return reading.slip;
-  const bool has_option = field.component_count() == 1 && reading.factor.x > 0;
-  return absl::StrFormat("it seems to be scaled by %.3g; divide it by that%s", 1 / reading.factor.x,
+  const bool has_option = field.component_count() == 1 && reading.factor.u > 0;
+  return absl::StrFormat("it seems to be scaled by %.3g; divide it by that%s", 1 / reading.factor.u,
                          has_option ? ", as `initial_scale` does" : "");
 }
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "core/base/context.h"
+#include "core/base/math.h"
 #include "core/image/displacement.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/matches.h"
@@ -41,9 +42,7 @@ template <typename Value>
 float Quantile(const std::vector<Probe>& probes, double share, Value value) {
   std::vector<float> values(probes.size());
   std::ranges::transform(probes, values.begin(), value);
-  const auto at = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, at);
-  return *at;
+  return Ranked(values, std::lround(share * static_cast<double>(values.size() - 1)));
 }
 
 // For flow it searches anywhere. For disparity it searches some 24 rows up and down, in a picture

@@ -9,9 +9,9 @@
 
 #include "core/base/simd.h"
 #include "core/image/filters.h"
-#include "core/image/gaps.h"
 #include "core/matching/inspect/patterns.h"
 #include "core/matching/matches.h"
+#include "core/matching/projection.h"
 #include "core/matching/stereo/candidates.h"
 #include "core/matching/stereo/chance.h"
 #include "core/matching/stereo/descriptors.h"
@@ -60,16 +60,6 @@ void DistrustClipped(const Raster<float>& grey, Raster<uint8_t>& trust, Context&
     return Select<uint8_t>(mean > kClipped, 0, value);
   };
   Update(context, drop, trust, BoxFilter(grey, 2, context));
-}
-
-// The backward field is negative, and its background is the higher value.
-void ReplaceDistrusted(Matches& matches, float sign, Context& context) {
-  const auto hide = [sign](float value, uint8_t trust) {
-    return Select(trust == 0, std::numeric_limits<float>::quiet_NaN(), sign * value);
-  };
-  Update(context, hide, matches.field[0], matches.trust);
-  matches.field = FillHoles(std::move(matches.field), context);
-  Update(context, [sign](float value) { return sign * value; }, matches.field[0]);
 }
 
 struct LevelSearch {
@@ -166,7 +156,7 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
     return level;
   }
   DistrustClipped(right.grey(context), other.trust, context);
-  ReplaceDistrusted(other, -1, context);
+  Refill(other.trust, -1, other.field, context);
   level.noise = NoiseOf(Doubted(own.trust, rejected, tuning, context), residual, tuning);
 
   const Raster<float>& left_grey = left.grey(context);
@@ -181,7 +171,7 @@ LevelMatches MatchTwoViews(const WorkingFrame& left, const WorkingFrame& right,
       own, {left_grey, right_grey, lead, residual, rejected, texture, other, coarser, level.noise},
       tuning, *search.judging, context);
   DistrustClipped(left_grey, own.trust, context);
-  ReplaceDistrusted(own, 1, context);
+  Refill(own.trust, 1, own.field, context);
   return level;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/math.h"
 #include "core/base/simd.h"
 #include "core/image/filters.h"
 #include "core/image/sampling.h"
@@ -41,10 +42,7 @@ float NoiseIn(const Raster<float>& detail) {
       means.push_back(sum / kRun);
     }
   }
-  if (means.empty()) return 0;
-  const auto tenth = means.begin() + std::ssize(means) / 10;
-  std::ranges::nth_element(means, tenth);
-  return *tenth;
+  return means.empty() ? 0 : Ranked(means, means.size() / 10);
 }
 
 // Votes for a pixel's disparity: their total weight, and the weighted sum of their values.

@@ -39,9 +39,7 @@ struct Background {
       on_line += lines.Agreement(vote);
     }
     const auto quantile = [&](double share) {
-      const auto nth = misses.begin() + static_cast<int>(share * misses.size());
-      std::ranges::nth_element(misses, nth);
-      return std::sqrt(*nth);
+      return std::sqrt(Ranked(misses, static_cast<size_t>(share * misses.size())));
     };
     // A large mover fills the upper quartile, but leaves the misses below the median small.
     noise = std::min(quantile(0.75), 0.5F + 10 * quantile(0.4));

@@ -114,9 +114,8 @@ Trial Try(const Vector3d& way, const Rigid& still, const Object& object,
     landings.push_back({&probe, to, changes.back()});
   }
   // The exposure may have changed a little.
-  const auto middle = changes.begin() + std::ssize(changes) / 2;
-  std::ranges::nth_element(changes, middle);
-  const double exposure = std::clamp(*middle, -4 * kGreyNoise, 4 * kGreyNoise);
+  const double exposure =
+      std::clamp(Ranked(changes, changes.size() / 2), -4 * kGreyNoise, 4 * kGreyNoise);
 
   Trial trial = {.way = way, .unseen = 1 - share * static_cast<double>(landings.size())};
   trial.misfit = trial.unseen / 2;

@@ -35,7 +35,8 @@ const Region* SureRegionAt(double x, double y, const RatedPartition& partition) 
   const int row = static_cast<int>(std::floor(y + 0.5));
   if (!partition.labels.contains(column, row) || partition.confidence(column, row) < kSure)
     return nullptr;
-  return &partition.regions[partition.labels(column, row)];
+  const int32_t label = partition.labels(column, row);
+  return label == kMaskedLabel ? nullptr : &partition.regions[label];
 }
 
 std::vector<bool> GroundFlags(const RatedPartition& partition, const FoundScene& found) {

@@ -14,6 +14,7 @@
 #include "core/eval/synthetic/world.h"
 #include "core/io/file.h"
 #include "core/output/preview.h"
+#include "core/scene/motion/scene_motion.h"
 #include "facet/io.h"
 #include "facet/solve.h"
 #include "gmock/gmock.h"
@@ -321,6 +322,17 @@ TEST(StereoScene, TellsApartParkedCars) {
   EXPECT_LE(std::ranges::count(result.objects, false, &Object::wall), 25);
   // The pavement beside the car at 20 m, which the nearest car hides from the right view.
   EXPECT_NE(static_cast<Kind>(result.kinds(975, 235)), Kind::kObstacle);
+}
+
+// An island that MostRegions leaves out loses its label, but keeps its confidence.
+TEST(PairingsOf, SkipsASurePixelThatHasNoRegion) {
+  RatedPartition partition = {{.labels = {2, 1, 0}}, {2, 1, 255}, {{.model = {AffineModel{5}}}}};
+  partition.labels(1, 0) = kMaskedLabel;
+  const SparseMatch matches[] = {{.x = 0, .u = 1}, {.x = 1, .u = -1}};
+  const std::vector<Pairing> pairings = PairingsOf(matches, partition, &partition);
+  ASSERT_EQ(pairings.size(), 1U);
+  EXPECT_EQ(pairings[0].from.disparity, 5);
+  EXPECT_TRUE(std::isnan(pairings[0].to.disparity));
 }
 
 }  // namespace
