@@ -3,12 +3,11 @@ find_package(benchmark CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
-find_package(JPEG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 
 add_library(facet_bench_support STATIC support/lessons.cc support/logistic.cc)
 target_link_libraries(facet_bench_support PUBLIC facet_worlds absl::str_format absl::strings
-  CLI11::CLI11 Eigen3::Eigen hwy::hwy JPEG::JPEG nlohmann_json::nlohmann_json)
+  CLI11::CLI11 Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json)
 facet_precompile(base LIGHT facet_bench_support)
 
 # The program facet-bench-NAME. One that fits weights writes them into the folder that follows.

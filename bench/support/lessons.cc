@@ -2,12 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 #include <limits>
 #include <string_view>
-
-#include <jpeglib.h>
 
 #include "bench/support/program.h"
 #include "core/base/math.h"
@@ -16,6 +12,7 @@
 #include "core/image/sampling.h"
 #include "facet/io.h"
 #include "tests/worlds/degrade.h"
+#include "tests/worlds/jpeg.h"
 #include "tests/worlds/random_world.h"
 
 namespace facet::bench {
@@ -24,37 +21,6 @@ namespace {
 constexpr int kCopies = 4;  // Of each scene. Together they count about as much as it does.
 constexpr int kWorlds = 40;
 constexpr uint64_t kFirstWorld = 5000;  // No test uses these.
-
-Image Compressed(const Image& image, int quality) {
-  jpeg_compress_struct jpeg;
-  jpeg_error_mgr errors;
-  jpeg.err = jpeg_std_error(&errors);
-  jpeg_create_compress(&jpeg);
-  unsigned char* bytes = nullptr;
-  size_t size = 0;
-  jpeg_mem_dest(&jpeg, &bytes, &size);
-  const int channels = jpeg.input_components = static_cast<int>(image.channels.size());
-  jpeg.image_width = image.width();
-  jpeg.image_height = image.height();
-  jpeg.in_color_space = channels == 3 ? JCS_RGB : JCS_GRAYSCALE;
-  jpeg_set_defaults(&jpeg);
-  jpeg_set_quality(&jpeg, quality, TRUE);
-  jpeg_start_compress(&jpeg, TRUE);
-  std::vector<JSAMPLE> row(channels * image.width());
-  for (int y = 0; y < image.height(); ++y) {
-    for (int i = 0; JSAMPLE & sample : row) {
-      sample = Round(255 * image.channels[i % channels](i / channels, y));
-      ++i;
-    }
-    JSAMPROW rows = row.data();
-    jpeg_write_scanlines(&jpeg, &rows, 1);
-  }
-  jpeg_finish_compress(&jpeg);
-  const std::string file(bytes, bytes + size);
-  jpeg_destroy_compress(&jpeg);
-  std::free(bytes);
-  return OrThrow(DecodeImage(file));
-}
 
 // Another camera's view of a raster, whose middle is `shift` away from the raster's.
 struct Framing {
@@ -107,7 +73,8 @@ ScenePair Spoiled(ScenePair scene, uint64_t seed) {
     for (int i = 0; i < blurs; ++i) image = Smooth(image, 0.25F, context);
     for (Raster<float>& channel : image.channels) channel = framing.Of(channel, shift, false);
     image = Degrade(std::move(image), {exposure, exposure, 0, noise, noise_seed});
-    if (quality > 0) image = Compressed(image, quality);
+    if (quality > 0)
+      image = OrThrow(DecodeImage(test::ToJpeg(image, /*progressive=*/false, quality)));
   };
   spoil(scene.inputs.first, {}, gain, 2 * seed);
   spoil(scene.inputs.second, turn, gain * sometimes(0.4, stereo ? 0.6 : 0.85, 1.2, 1),

@@ -12,8 +12,8 @@
 #include "tests/e2e/pairs.h"
 #include "tests/support/file_size_limit.h"
 #include "tests/support/image_files.h"
-#include "tests/support/jpeg.h"
 #include "tests/worlds/degrade.h"
+#include "tests/worlds/jpeg.h"
 
 namespace facet::test {
 namespace {

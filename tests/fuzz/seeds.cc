@@ -8,8 +8,8 @@
 
 #include "core/io/codecs/encode.h"
 #include "tests/support/image_files.h"
-#include "tests/support/jpeg.h"
 #include "tests/support/scenes.h"
+#include "tests/worlds/jpeg.h"
 
 namespace facet::fuzz {
 namespace {

@@ -14,8 +14,8 @@
 #include "tests/core/io/codecs/reference_png.h"
 #include "tests/core/io/scratch_dir.h"
 #include "tests/support/data.h"
-#include "tests/support/jpeg.h"
 #include "tests/support/status.h"
+#include "tests/worlds/jpeg.h"
 
 namespace facet {
 namespace {

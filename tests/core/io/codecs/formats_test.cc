@@ -9,8 +9,8 @@
 #include "core/io/decode.h"
 #include "tests/support/data.h"
 #include "tests/support/image_files.h"
-#include "tests/support/jpeg.h"
 #include "tests/support/status.h"
+#include "tests/worlds/jpeg.h"
 
 namespace facet {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/support/jpeg.h"
+#include "tests/worlds/jpeg.h"
 
 #include <cmath>
 #include <cstdio>
@@ -10,7 +10,7 @@
 
 namespace facet::test {
 
-std::string ToJpeg(const Image& image, bool progressive) {
+std::string ToJpeg(const Image& image, bool progressive, int quality) {
   jpeg_compress_struct jpeg;
   jpeg_error_mgr errors;
   jpeg.err = jpeg_std_error(&errors);
@@ -25,7 +25,7 @@ std::string ToJpeg(const Image& image, bool progressive) {
                         : jpeg.input_components == 3 ? JCS_RGB
                                                      : JCS_CMYK;
   jpeg_set_defaults(&jpeg);
-  jpeg_set_quality(&jpeg, 98, TRUE);
+  jpeg_set_quality(&jpeg, quality, TRUE);
   if (progressive) jpeg_simple_progression(&jpeg);
   jpeg_start_compress(&jpeg, TRUE);
   for (int y = 0; y < image.height(); ++y) {
