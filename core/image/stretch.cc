@@ -1,6 +1,5 @@
 #include "core/image/stretch.h"
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 
