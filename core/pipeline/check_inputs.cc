@@ -46,10 +46,10 @@ absl::Status CheckInitial(Problem problem, const Field& initial, const char* ima
   }
   const auto huge = [&](const Raster<float>& values) { return HasHugeValues(values, context); };
   if (std::ranges::any_of(initial.components, huge)) {
-    return BadInput("FIELD_INVALID",
-                    "`initial` holds values of over %.0f pixels; mark unknown "
-                    "values as NaN or infinity",
-                    kMaxMagnitude);
+    return BadInput(
+        "FIELD_INVALID",
+        "`initial` holds values of over %.0f pixels; mark unknown values as NaN or infinity",
+        kMaxMagnitude);
   }
   return absl::OkStatus();
 }
@@ -71,14 +71,13 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   if ((channels != 1 && channels != 3) || image.channels[0].empty() ||
       std::ranges::any_of(image.channels, misfits)) {
     return BadInput("IMAGE_INVALID",
-                    "%s must hold one or three channels of the "
-                    "same size, with at least one pixel",
+                    "%s must hold one or three channels of the same size, with at least one pixel",
                     name);
   }
   if (image.channels[0].size() > kMaxPixels || std::max(image.width(), image.height()) > kMaxSide) {
     return BadInput("IMAGE_TOO_LARGE",
-                    "%s is %dx%d, but the solver takes at most %d pixels a side and "
-                    "%d in all; shrink or crop it",
+                    "%s is %dx%d, but the solver takes at most %d pixels a side and %d in all; "
+                    "shrink or crop it",
                     name, image.width(), image.height(), kMaxSide, kMaxPixels);
   }
   if (!image.mask.empty()) {
@@ -87,8 +86,7 @@ absl::Status CheckImage(const char* name, const Image& image, Context& context) 
   }
   if (!HasData(image)) {
     return BadInput("IMAGE_INVALID",
-                    "%s holds NaN, infinite or huge samples alone; "
-                    "they should lie from 0 to 1",
+                    "%s holds NaN, infinite or huge samples alone; they should lie from 0 to 1",
                     name);
   }
   return absl::OkStatus();

@@ -64,8 +64,8 @@ absl::Status CheckRange(const Options& options) {
   const int min = options.min_disparity.value_or(0);
   if (min <= options.max_disparity.value_or(min)) return absl::OkStatus();
   return BadInput("OPTION_INVALID",
-                  "`min_disparity` is %d%s, which is above `max_disparity`, %d; "
-                  "lower the minimum or raise the maximum",
+                  "`min_disparity` is %d%s, which is above `max_disparity`, %d; lower the minimum "
+                  "or raise the maximum",
                   min, options.min_disparity ? "" : " when it is not set", *options.max_disparity);
 }
 
