@@ -29,8 +29,8 @@ struct MatchSources {
   const Raster<float>& right;
   const Raster<uint8_t>& lead;      // The trust that the matcher itself had.
   const Raster<uint8_t>& residual;  // See ViewMatches.
-  const Raster<float>&
-      rejected;                  // The share of the matches around that the right view contradicts.
+  // The share of the matches around that the right view contradicts.
+  const Raster<float>& rejected;
   const Raster<float>& texture;  // See RefineSubpixel.
   const Matches& backward;
   const Matches& coarser;
