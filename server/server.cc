@@ -33,6 +33,7 @@
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "grpcpp/support/proto_buffer_reader.h"
+#include "proto/convert/fields.h"
 #include "proto/convert/status.h"
 #include "server/access/credentials.h"
 #include "server/calls/solve_call.h"
@@ -126,12 +127,8 @@ class GrpcStream final : public grpc::ServerGenericBidiReactor, public CallStrea
     // With step 0, it is on the wire also the response of a pair.
     v1::FlowSequenceResponse response;
     response.set_step(notice.step);
-    v1::Progress& message = *response.mutable_progress();
-    message.set_queue_position(notice.queue_position);
-    message.set_stage(notice.progress.stage);
-    message.set_fraction(notice.progress.fraction);
-    message.set_iteration(notice.progress.iteration);
-    if (notice.progress.energy) message.set_energy(*notice.progress.energy);
+    response.mutable_progress()->set_queue_position(notice.queue_position);
+    WriteFields(notice.progress, *response.mutable_progress());
     return response.SerializeAsString();
   }
 

@@ -16,6 +16,7 @@
 #include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
+#include "proto/convert/fields.h"
 #include "proto/convert/result.h"
 #include "proto/convert/status.h"
 #include "server/access/loopback.h"
@@ -60,16 +61,11 @@ absl::StatusOr<SharedChannel> Dial(const std::string& address, const ConnectOpti
       arguments);
 }
 
-absl::Status RequestTooLarge() {
-  return BadInput("REQUEST_TOO_LARGE",
-                  "the request is far over the server's limit in bytes; send smaller or "
-                  "compressed images");
-}
-
-absl::Status ProxyRefusal() {
-  return BadInput("REQUEST_TOO_LARGE",
-                  "a proxy before the server refuses messages over 4 MiB, which is gRPC's default; "
-                  "raise the proxy's limit, or send smaller or compressed images");
+absl::Status RequestTooLarge(bool for_proxy = false) {
+  return BadInput("REQUEST_TOO_LARGE", "%s send smaller or compressed images",
+                  for_proxy ? "a proxy before the server refuses messages over 4 MiB, which is "
+                              "gRPC's default; raise the proxy's limit, or"
+                            : "the request is far over the server's limit in bytes;");
 }
 
 // Refuses what protobuf cannot send.
@@ -92,11 +88,9 @@ struct Call {
     absl::Status status = FromGrpc(received);
     if (status.ok() || stop.stop_requested() || !ReasonOf(status).empty()) return status;
     if (absl::IsResourceExhausted(status) && absl::StrContains(status.message(), "larger than max"))
-      return absl::StrContains(status.message(), "vs. 4194304)") ? ProxyRefusal()
-                                                                 : RequestTooLarge();
+      return RequestTooLarge(/*for_proxy=*/absl::StrContains(status.message(), "vs. 4194304)"));
     if (absl::IsUnavailable(status)) server.Retire(channel);
-    // A proxy that loses its server resets the stream, and so does a server at the end of its
-    // drain.
+    // A proxy that loses its server resets the stream, and so does a server whose drain ends.
     if (absl::IsCancelled(status) || absl::IsInternal(status) || absl::IsUnknown(status)) {
       return absl::UnavailableError("the call was cut off: " + received.error_message());
     }
@@ -142,8 +136,8 @@ class ResultReader {
     fraction_ = progress.fraction();
     if (progress.queue_position() > 0) {
       if (control_.on_queued) control_.on_queued(progress.queue_position());
-    } else if (control_.on_progress) {
-      control_.on_progress(FromProto(progress));
+    } else if (Progress now; control_.on_progress && ReadFields(progress, now)) {
+      control_.on_progress(now);
     }
   }
 

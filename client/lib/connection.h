@@ -64,7 +64,6 @@ v1::FlowSequenceRequest TermsOf(const SequenceRequest& request, const CallContro
 v1::DisparitySequenceRequest TermsOf(const DisparitySequenceRequest& request,
                                      const CallControl& control);
 
-Progress FromProto(const v1::Progress& message);
 ServerInfo FromProto(const v1::GetServerInfoResponse& message);
 
 }  // namespace facet

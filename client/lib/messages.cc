@@ -30,11 +30,7 @@ template <typename Message>
 void SetTerms(const Options& options, const RasterChoice& choice, const CallControl& control,
               Message& message) {
   *message.mutable_options() = facet::ToProto(options);
-  v1::RasterChoice& rasters = *message.mutable_rasters();
-  VisitRasters(choice, [&](const char* name, bool chosen, Sent /*sent*/) {
-    WriteField(chosen, v1::RasterChoice::descriptor()->FindFieldByName(name), rasters);
-  });
-  rasters.set_outlines(choice.outlines);
+  WriteFields(choice, *message.mutable_rasters());
   if (control.threads) message.mutable_limits()->set_threads(*control.threads);
   if (control.max_pixels) message.mutable_limits()->set_max_pixels(*control.max_pixels);
 }
@@ -125,13 +121,6 @@ v1::DisparitySequenceRequest TermsOf(const DisparitySequenceRequest& request,
   SetCalibration(request.calibration, terms);
   terms.set_side_by_side(request.side_by_side);
   return terms;
-}
-
-Progress FromProto(const v1::Progress& message) {
-  Progress progress = {
-      .stage = message.stage(), .fraction = message.fraction(), .iteration = message.iteration()};
-  if (message.has_energy()) progress.energy = message.energy();
-  return progress;
 }
 
 ServerInfo FromProto(const v1::GetServerInfoResponse& message) {

@@ -11,10 +11,10 @@
 
 #include <array>
 #include <concepts>
-#include <cstdint>
 #include <type_traits>
 
 #include "facet/result.h"
+#include "facet/solve.h"
 
 namespace facet {
 
@@ -62,19 +62,23 @@ FACET_FIELDS(Summary, solve_ms, energy, stages, options, warnings, version)
 FACET_FIELDS(Result, time, camera, regions, surfaces, ground, objects, free_space, camera_motion,
              summary)
 
-// Whether a raster comes where a request leaves its `rasters` unset.
-enum class Sent : uint8_t { kByDefault, kOnRequest };
-
 // Of a Result, or of a RasterChoice, whose members have the same names.
 void VisitRasters(auto& owner, auto visit) {
-  visit("field", owner.field, Sent::kByDefault);
-  visit("labels", owner.labels, Sent::kByDefault);
-  visit("confidence", owner.confidence, Sent::kByDefault);
-  visit("occlusion", owner.occlusion, Sent::kByDefault);
-  visit("depth", owner.depth, Sent::kByDefault);
-  visit("rectified", owner.rectified, Sent::kByDefault);
-  visit("flow_to_previous", owner.flow_to_previous, Sent::kOnRequest);
-  visit("kinds", owner.kinds, Sent::kOnRequest);
+  visit("field", owner.field);
+  visit("labels", owner.labels);
+  visit("confidence", owner.confidence);
+  visit("occlusion", owner.occlusion);
+  visit("depth", owner.depth);
+  visit("rectified", owner.rectified);
+  visit("flow_to_previous", owner.flow_to_previous);
+  visit("kinds", owner.kinds);
+}
+
+// These two are no part of a result, but travel in the same way.
+FACET_FIELDS(Progress, stage, fraction, iteration, energy)
+void VisitFields(MaybeConst<RasterChoice> auto& choice, auto visit) {
+  VisitRasters(choice, visit);
+  visit("outlines", choice.outlines);
 }
 
 }  // namespace facet

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_join.h"
 #include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/image/stretch.h"
@@ -21,7 +22,6 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "rasters are sent as they lie in memory");
 
-using Chunks = google::protobuf::RepeatedPtrField<std::string>;
 using google::protobuf::FieldDescriptor;
 using Part = ResultSplitter::Part;
 using Sender = ResultSplitter::Sender;
@@ -221,9 +221,8 @@ bool ReadPixels(const v1::Result& message, const char* name, std::span<Raster<T>
 
 bool ReadRectified(const v1::Result& message, std::vector<Image>& views) {
   if (message.rectified_left().empty() && message.rectified_right().empty()) return true;
-  for (const Chunks* chunks : {&message.rectified_left(), &message.rectified_right()}) {
-    std::string bytes;
-    for (const std::string& chunk : *chunks) bytes += chunk;
+  for (const auto* chunks : {&message.rectified_left(), &message.rectified_right()}) {
+    const std::string bytes = absl::StrJoin(*chunks, "");
     absl::StatusOr<Image> view = DecodeRawPixels(
         {bytes, message.width(), message.height(), /*stride=*/0, PixelLayout::kRgba8}, INT32_MAX);
     if (!view.ok()) return false;
@@ -235,7 +234,7 @@ bool ReadRectified(const v1::Result& message, std::vector<Image>& views) {
 bool ReadRasters(const v1::Result& message, Result& result) {
   const int components = message.component_count();
   bool fits = message.width() > 0 && message.height() > 0 && components >= 1 && components <= 2;
-  VisitRasters(result, [&]<typename Grid>(const char* name, Grid& grid, Sent /*sent*/) {
+  VisitRasters(result, [&]<typename Grid>(const char* name, Grid& grid) {
     if (!fits) return;
     if constexpr (std::same_as<Grid, std::vector<Image>>) {
       fits = ReadRectified(message, grid);
@@ -333,28 +332,15 @@ bool ObjectsFit(const std::vector<Object>& objects, const v1::Result& whole) {
   return true;
 }
 
-bool RaysFit(const std::optional<FreeSpace>& space) {
-  return !space || space->ranges.size() == space->ends.size();
-}
-
 }  // namespace
 
 v1::RasterChoice AllRasters() {
   v1::RasterChoice all;
-  const RasterChoice any;
-  VisitRasters(any, [&](const char* name, bool /*chosen*/, Sent sent) {
-    WriteField(sent == Sent::kByDefault, Named<v1::RasterChoice>(name), all);
-  });
-  all.set_outlines(true);
+  // Released clients expect no others, so this list must not grow.
+  for (const char* name :
+       {"field", "labels", "confidence", "occlusion", "depth", "rectified", "outlines"})
+    WriteField(true, Named<v1::RasterChoice>(name), all);
   return all;
-}
-
-RasterChoice FromProto(const v1::RasterChoice& message) {
-  RasterChoice choice = {.outlines = message.outlines()};
-  VisitRasters(choice, [&](const char* name, bool& chosen, Sent /*sent*/) {
-    ReadField(message, Named<v1::RasterChoice>(name), chosen);
-  });
-  return choice;
 }
 
 ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
@@ -362,7 +348,7 @@ ResultSplitter::ResultSplitter(Result result, const v1::RasterChoice& rasters)
   header_.set_width(result_->width);
   header_.set_height(result_->height);
   header_.set_component_count(result_->component_count);
-  VisitRasters(*result_, [&]<typename Grid>(const std::string& name, Grid& member, Sent /*sent*/) {
+  VisitRasters(*result_, [&]<typename Grid>(const std::string& name, Grid& member) {
     Grid grid = std::exchange(member, {});
     bool chosen = false;
     ReadField(rasters, Named<v1::RasterChoice>(name), chosen);
@@ -408,7 +394,7 @@ absl::StatusOr<Result> FromProto(const v1::Result& message) {
       ReadBoundaries(message, result.regions) && ReadRings(message, result.regions) &&
       JoinPieces(result.surfaces, /*first_id=*/0) && JoinPieces(result.objects, /*first_id=*/1) &&
       IdsFit(message, result) && ObjectsFit(result.objects, message) &&
-      RaysFit(result.free_space)) {
+      message.free_space().ranges_size() == message.free_space().ends_size()) {
     return result;
   }
   return Error(absl::StatusCode::kInternal, "REPLY_MALFORMED",

@@ -10,7 +10,6 @@
 
 #include "absl/status/statusor.h"
 #include "facet/result.h"
-#include "facet/solve.h"
 #include "facet/v1/result.pb.h"
 
 namespace facet {
@@ -20,7 +19,6 @@ inline constexpr size_t kMaxResponseBytes = size_t{1} << 20;
 
 // Those of a request that chooses none.
 v1::RasterChoice AllRasters();
-RasterChoice FromProto(const v1::RasterChoice& message);
 
 // Makes each part when it is asked for, so that a result is never in memory twice.
 class ResultSplitter {

@@ -15,6 +15,7 @@
 #include "core/pipeline/validate.h"
 #include "facet/sequence.h"
 #include "facet/v1/partition_service.pb.h"
+#include "proto/convert/fields.h"
 #include "proto/convert/request.h"
 #include "proto/convert/result.h"
 #include "server/jobs/images.h"
@@ -123,8 +124,9 @@ class SolveJob final : public Job {
     absl::StatusOr<Inputs> inputs = Decode(control);
     if (!inputs.ok()) return WithFrame(inputs.status());
     const std::optional<double> time = std::exchange(request_, {}).time;
-    absl::StatusOr<std::optional<Result>> step = Solve(
-        *std::move(inputs), time, {control.threads, control.on_progress, FromProto(rasters_)});
+    Control solving = control;
+    ReadFields(rasters_, solving.rasters);
+    absl::StatusOr<std::optional<Result>> step = Solve(*std::move(inputs), time, solving);
     // The core speaks of a step's images, and does not count frames.
     if (!step.ok())
       return WithFrame(method_.is_sequence ? About("at " + Name("frame"), step.status())

@@ -36,11 +36,13 @@ TEST(ConvertFields, TheRowsAndTheMessagesAgree) {
   std::set<std::string> others = {"width", "height",         "component_count", "boundaries",
                                   "rings", "rectified_left", "rectified_right"};
   const Result result;
-  VisitRasters(result, [&](const char* name, const auto& /*raster*/, Sent /*sent*/) {
+  VisitRasters(result, [&](const char* name, const auto& /*raster*/) {
     EXPECT_NE(v1::RasterChoice::descriptor()->FindFieldByName(name), nullptr) << name;
     others.insert(name);
   });
   ExpectRows(result, v1::Result::descriptor(), others);
+  ExpectRows(RasterChoice(), v1::RasterChoice::descriptor());
+  ExpectRows(Progress(), v1::Progress::descriptor(), {"queue_position"});
 }
 
 enum class Pick : uint8_t { kFirst, kSecond, kUnknown };
