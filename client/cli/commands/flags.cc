@@ -225,8 +225,7 @@ void AddServerFlags(CLI::App& app, RunFlags& flags) {
   AddValue(app, "--server HOST:PORT", "The facet-server to call",
            "a host and a port, such as 127.0.0.1:50051", [&flags](const std::string& text) {
              flags.server = text;
-             // gRPC would try a URL as a host's name, and guess a missing port. Its own schemes
-             // pass.
+             // gRPC would guess a missing port, and take a URL of another scheme for a host.
              return absl::StrContains(text, ':') && !text.starts_with("http://") &&
                     !text.starts_with("https://") && !text.starts_with("grpc://");
            });

@@ -115,8 +115,7 @@ absl::StatusOr<Step> LoadPair(SolveFlags& flags) {
   return step;
 }
 
-// Starting the service leaves all cores but one idle, so the solve's memory is made ready
-// meanwhile.
+// Starting the service leaves all cores but one idle. They make the solve's memory ready.
 std::future<void> PrepareMemoryFor(const InputFile& image, const RunFlags& run) {
   constexpr int64_t kBytesForPixel = 64;  // About what the quick presets take.
   const absl::StatusOr<RasterSize> size = ProbeImage(image.bytes);

@@ -28,8 +28,8 @@ class OverlayVideo {
     const std::string rate = absl::StrFormat("%.9f", frames.rate().value_or(kDefaultRate));
     // Every player takes H.264 with halved colour planes, for which both sides must be even.
     const std::string filters = absl::StrFormat(
-        "pad=ceil(iw/2)*2:ceil(ih/"
-        "2)*2,scale=out_color_matrix=bt709,format=yuv420p,setsar=%.9f:max=1000",
+        "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,"
+        "setsar=%.9f:max=1000",
         frames.facts().pixel_aspect);
     // clang-format off
     FACET_ASSIGN_OR_RETURN(encoder_, Ffmpeg::Start("ffmpeg", {

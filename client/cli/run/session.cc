@@ -14,9 +14,7 @@ namespace {
 
 absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem) {
   if (path.empty()) return absl::OkStatus();
-  const absl::StatusOr<std::string> text = ReadFile(path, kMaxTextBytes);
-  if (!text.ok()) return About(flag, text.status());
-  pem = *text;
+  FACET_ASSIGN_OR_RETURN(pem, About(flag, ReadFile(path, kMaxTextBytes)));
   if (absl::StrContains(pem, "-----BEGIN ")) return absl::OkStatus();
   return BadInput("USAGE",
                   absl::StrFormat("%s: %s is not PEM; convert it with openssl", flag, path));
@@ -32,7 +30,6 @@ absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
   FACET_RETURN_IF_ERROR(ReadPem("--tls-key", flags.tls_key, options.tls_key));
   if (flags.token_file.empty()) return options;
   FACET_ASSIGN_OR_RETURN(const std::vector<std::string> tokens, LoadTokens(flags.token_file));
-
   options.token = tokens.front();
   return options;
 }
@@ -50,6 +47,10 @@ std::optional<ImageView> MaskOf(const CliJob& job) {
   return job.mask.given() ? std::optional(ImageView{job.mask.bytes}) : std::nullopt;
 }
 
+std::optional<std::string_view> BytesOf(const InputFile& file) {
+  return file.given() ? std::optional<std::string_view>(file.bytes) : std::nullopt;
+}
+
 void Warn(const Result& result, UserTerms terms, bool side_by_side, const WarningSink& warn) {
   if (side_by_side) {  // Errors are about the file, but warnings about its views.
     terms["right"] = "the right half of " + terms["left"];
@@ -60,7 +61,7 @@ void Warn(const Result& result, UserTerms terms, bool side_by_side, const Warnin
   }
 }
 
-// Moves the step's images on by a frame, and gives that frame's time. False at the clip's end.
+// Moves the step's images on by a frame, whose rest goes into `extras`. False at the clip's end.
 absl::StatusOr<bool> Advance(bool flow, FrameSource& frames, const WarningSink& warn, Step& step,
                              ClipFrame& extras) {
   FACET_ASSIGN_OR_RETURN(std::optional<ClipFrame> next, frames.Next(warn));
@@ -117,13 +118,13 @@ absl::Status Session::Solve(const CliJob& job, Step& step, const Listener& liste
   Request request = {.first = {step.first.bytes},
                      .second = {step.second.bytes},
                      .options = job.options,
+                     .initial = BytesOf(job.initial),
                      .initial_scale = job.initial_scale,
                      .mask = MaskOf(job),
                      .calibration = CalibrationOf(job),
                      .side_by_side = !step.second.given(),
-                     .rasters = RastersFor(job)};
-  if (job.initial.given()) request.initial = job.initial.bytes;
-  if (job.initial_confidence.given()) request.initial_confidence = job.initial_confidence.bytes;
+                     .rasters = RastersFor(job),
+                     .initial_confidence = BytesOf(job.initial_confidence)};
   const UserTerms terms = TermsOf(job, step);
   std::set<std::string> warned;
   const int calls = job.both ? 2 : 1;
@@ -155,25 +156,20 @@ absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
   const bool flow = job.problem == Problem::kFlow;
   Step step;  // The images of the one under way.
   ClipFrame extras;
-  const auto initial = [&]() -> std::optional<InitialField> {
-    const auto& [field, confidence] = extras.fields;
-    if (!field.given()) return std::nullopt;
-    return InitialField{
-        field.bytes, job.initial_scale,
-        confidence.given() ? std::optional<std::string_view>(confidence.bytes) : std::nullopt};
-  };
-  const auto next_frame = [&]() -> absl::StatusOr<std::optional<Frame>> {
-    FACET_ASSIGN_OR_RETURN(const bool more,
-                           Advance(flow, frames, listener.on_warning, step, extras));
-    if (!more) return std::nullopt;
-    return Frame{{step.second.bytes}, MaskOf(job), extras.time, initial()};
-  };
   const auto next_views = [&]() -> absl::StatusOr<std::optional<StereoFrame>> {
     FACET_ASSIGN_OR_RETURN(const bool more,
                            Advance(flow, frames, listener.on_warning, step, extras));
     if (!more) return std::nullopt;
-    return StereoFrame{
-        {step.first.bytes}, {step.second.bytes}, MaskOf(job), extras.time, initial()};
+    StereoFrame views = {{step.first.bytes}, {step.second.bytes}, MaskOf(job), extras.time};
+    const auto& [field, confidence] = extras.fields;
+    if (field.given()) views.initial = {field.bytes, job.initial_scale, BytesOf(confidence)};
+    return views;
+  };
+  // For flow, the newest frame is the step's second image.
+  const auto next_frame = [&]() -> absl::StatusOr<std::optional<Frame>> {
+    FACET_ASSIGN_OR_RETURN(const std::optional<StereoFrame> both, next_views());
+    if (!both) return std::nullopt;
+    return Frame{both->right, both->mask, both->time, both->initial};
   };
   // The service numbers frames in errors, and not in a step's warnings.
   const auto terms = [&] {
@@ -190,11 +186,9 @@ absl::Status Session::SolveClip(const CliJob& job, FrameSource& frames,
   };
   const auto deliver = [&](Result result) {
     Warn(result, terms(), !step.second.given(), listener.on_warning);
-    // Only the view whose pixels the result has is shown, and flow needs its second frame again.
-    const bool reverse = job.options.reverse == true;
-    return on_step({{step.first.path, std::move(step.first.bytes)},
-                    {step.second.path, reverse ? step.second.bytes : ""},
-                    std::move(result)});
+    // Only the first image is shown, and flow needs its second one again.
+    return on_step(
+        {{step.first.path, std::move(step.first.bytes)}, {step.second.path}, std::move(result)});
   };
   const CallControl control = ControlFor(listener);
   const absl::Status status =
