@@ -153,10 +153,10 @@ std::string SummaryJson(const Summary& summary) {
 
 std::string MeasuresJson(Problem problem, const Measures& measures) {
   JsonText json;
-  json.Append(R"({"problem": )", NameOf(problem), R"(, "pixel_count": )", measures.pixel_count);
-  for (const MeasureSpec& spec : MeasuresFor(problem)) {
-    json.Append(", ", std::string(spec.key), ": ", measures.*spec.value);
-  }
+  json.Append(R"({"problem": )", NameOf(problem));
+  json.AppendField("pixel_count", measures.pixel_count);
+  for (const MeasureSpec& spec : MeasuresFor(problem))
+    json.AppendField(spec.key, measures.*spec.value);
   json.Append("}");
   return json.Take();
 }

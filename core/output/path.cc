@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -20,6 +21,15 @@ constexpr size_t kMostPoints = 512;  // Of a trail.
 constexpr size_t kMostTracks = 1000;
 constexpr double kSide = 800;  // Of the picture, and the room around the drawing.
 constexpr double kMargin = 50;
+
+// The level frame in which the step's free space and boxes are measured has this way down.
+Vector3 DownOf(const Result& step) {
+  if (step.ground && step.ground->plane) return Vector3(step.ground->plane->normal.data());
+  return -Vector3(step.summary.options.up.value_or(std::array{0., -1., 0.}).data());
+}
+
+// Whether a track that moved in so many of its steps is more than a false alarm.
+bool IsMover(int64_t moves, int64_t steps) { return moves > 1 && 4 * moves > steps; }
 
 // From metres to the page.
 class Page {
@@ -101,7 +111,7 @@ class Sweep {
   };
 
   explicit Sweep(const Result& step) : space_(*step.free_space), ends_(space_.ranges.size()) {
-    const LevelAxes axes(Vector3(DownOf(step).data()));
+    const LevelAxes axes(DownOf(step));
     std::vector<Footprint> boxes;
     for (const Object& object : step.objects) {
       if (!object.center || !object.size) continue;
@@ -174,12 +184,6 @@ std::string TrackRows(size_t step, const std::vector<Object>& objects) {
   return rows;
 }
 
-std::array<double, 3> DownOf(const Result& step) {
-  if (step.ground && step.ground->plane) return step.ground->plane->normal;
-  const auto [x, y, z] = step.summary.options.up.value_or(std::array{0., -1., 0.});
-  return {-x, -y, -z};
-}
-
 void Path::Trail::Add(Point point) {
   if (steps > 0 && (steps - 1) % stride != 0) points.pop_back();
   points.push_back(point);
@@ -191,7 +195,7 @@ void Path::Trail::Add(Point point) {
 }
 
 std::string Path::Add(const Result& step) {
-  if (camera_.steps == 0) down_ = DownOf(step);
+  if (camera_.steps == 0) Vector3::Map(down_.data()) = DownOf(step);
   const LevelAxes level(Vector3(down_.data()));
   auto pose = Pose::Map(pose_.data());
   const CameraMotion motion = step.camera_motion.value_or(CameraMotion());
@@ -206,7 +210,7 @@ std::string Path::Add(const Result& step) {
     const Eigen::Vector3d first = pose * Eigen::Vector3d::Map(point.data()).homogeneous();
     return Point{first.dot(level.right), first.dot(level.ahead)};
   };
-  const Vector3 ahead = pose.leftCols<3>() * LevelAxes(Vector3(DownOf(step).data())).ahead;
+  const Vector3 ahead = pose.leftCols<3>() * LevelAxes(DownOf(step)).ahead;
   stance_ = {from_above({}), std::atan2(-ahead.dot(level.right), ahead.dot(level.ahead))};
   camera_.Add(stance_.foot);
   for (const Object& object : step.objects) {
@@ -222,10 +226,8 @@ std::string Path::Add(const Result& step) {
     return std::pair(entry.second.moves > 1, entry.second.last_step);
   };
   while (tracks_.size() > kMostTracks) tracks_.erase(std::ranges::min_element(tracks_, {}, worth));
-  return absl::StrJoin(
-             pose_, " ",
-             [](std::string* out, double value) { absl::StrAppendFormat(out, "%.9e", value); }) +
-         "\n";
+  const auto digits = [](std::string* out, double x) { absl::StrAppendFormat(out, "%.9e", x); };
+  return absl::StrJoin(pose_, " ", digits) + "\n";
 }
 
 std::string Path::TumLine() const {

@@ -6,7 +6,6 @@
 #include <array>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,12 +22,6 @@ inline constexpr char kTracksFile[] = "tracks.csv";
 // In MOTChallenge's format, a line for each object that has a track: frame, id, left, top, width,
 // height, confidence, and three times -1. `step` counts from 0, but its frames and pixels from 1.
 std::string TrackRows(size_t step, const std::vector<Object>& objects);
-
-// The way down, by which the step's free space and boxes are measured.
-std::array<double, 3> DownOf(const Result& step);
-
-// Whether a track that moved in so many of its steps is more than a false alarm.
-constexpr bool IsMover(int64_t moves, int64_t steps) { return moves > 1 && 4 * moves > steps; }
 
 // It thins out what it holds, so its memory does not grow with the clip.
 class Path {

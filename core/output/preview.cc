@@ -41,7 +41,8 @@ Color FromOklch(double lightness, double chroma, double hue_degrees) {
 
 constexpr int kRampSteps = 512;
 
-// A spiral that starts light enough for dark outlines to show, and runs along the edge of sRGB.
+// From indigo (far) through magenta and orange to yellow (near), in equal steps of perceived
+// lightness. It starts light enough for dark outlines to show, and runs along the edge of sRGB.
 std::vector<Rgb> MakeRamp() {
   std::vector<Rgb> ramp;
   for (int step = 0; step <= kRampSteps; ++step) {
@@ -144,11 +145,6 @@ void DrawOutlines(const Raster<int32_t>& labels, Raster<Rgb>& picture) {
 }
 
 }  // namespace
-
-Rgb DisparityColor(float position) {
-  static const std::vector<Rgb> ramp = MakeRamp();
-  return ramp[std::lrint(std::clamp(position, 0.0F, 1.0F) * static_cast<float>(ramp.size() - 1))];
-}
 
 Rgb FlowColor(float u, float v) {
   static const std::vector<Color> wheel = MakeWheel();

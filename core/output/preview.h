@@ -14,10 +14,6 @@
 
 namespace facet {
 
-// From indigo at 0 (far) through magenta and orange to yellow at 1 (near), in equal steps of
-// perceived lightness. Positions outside that range, but not NaN, take the nearer end's colour.
-Rgb DisparityColor(float position);
-
 // Middlebury's wheel (Baker et al. 2011): hue is direction, from white at rest to full colour at
 // length 1. Longer vectors are dimmed. Both components must be finite.
 Rgb FlowColor(float u, float v);

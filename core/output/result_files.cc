@@ -40,16 +40,11 @@ struct ResultFile {
   bool slow = false;  // Worth a thread of its own.
 };
 
-bool IsWanted(const FileChoice& choice, const std::string& name) {
-  return choice.only.empty() || choice.only.contains(name) || name == kRegionsFile;
-}
-
 // Those that are wanted and can be made, in the order in which they appear.
 std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
                                 const Picture& picture) {
   const Field& field = result.field;
   const Raster<int32_t>& labels = result.labels;
-  const bool disparity = field.component_count() == 1;
   const bool flow = field.component_count() == 2;
   const bool labels_fit = result.regions.size() <= kMaxPngRegions;
   const bool rectified = !result.rectified.empty();
@@ -73,13 +68,12 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
     return seen.Encode();
   };
   std::vector<ResultFile> files = {
-      // These come first, because they may be refused.
-      {"disparity_kitti.png", choice.kitti && disparity, kFromField,
+      {flow ? "flow_kitti.png" : "disparity_kitti.png", choice.kitti && !field.empty(), kFromField,
        [&] { return EncodeKittiPng(field); }},
-      {"flow_kitti.png", choice.kitti && flow, kFromField, [&] { return EncodeKittiPng(field); }},
-      {"disparity.npy", choice.npy && disparity, kFromField, [&] { return EncodeFieldNpy(field); }},
-      {"flow.npy", choice.npy && flow, kFromField, [&] { return EncodeFieldNpy(field); }},
-      {"disparity.pfm", disparity, kFromField, [&] { return EncodePfm(field[0]); }},
+      {flow ? "flow.npy" : "disparity.npy", choice.npy && !field.empty(), kFromField,
+       [&] { return EncodeFieldNpy(field); }},
+      {"disparity.pfm", field.component_count() == 1, kFromField,
+       [&] { return EncodePfm(field[0]); }},
       {"flow.flo", flow, kFromField, [&] { return EncodeFlo(field); }},
       {"flow_to_previous.flo", !result.flow_to_previous.empty(), kFromFlow,
        [&] { return EncodeFlo(result.flow_to_previous); }},
@@ -118,8 +112,8 @@ std::vector<ResultFile> FilesOf(const Result& result, const FileChoice& choice,
        /*slow=*/true},
       {kRegionsFile, true, 0, [&] { return RegionsJson(result); }},
   };
-  std::erase_if(
-      files, [&](const ResultFile& file) { return !file.present || !IsWanted(choice, file.name); });
+  std::erase_if(files,
+                [&](const ResultFile& file) { return !file.present || !choice.Wants(file.name); });
   return files;
 }
 
@@ -183,8 +177,8 @@ unsigned SourcesOf(const ResultKind& kind, const FileChoice& choice) {
   return SourcesOf(ExpectedFiles(kind, choice));
 }
 
-absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& result,
-                                         const FileChoice& choice) {
+absl::StatusOr<std::vector<std::string>> StageResult(ResultFolder& folder, const Result& result,
+                                                     const FileChoice& choice) {
   Image decoded;
   Picture picture;
   const std::vector<ResultFile> files = FilesOf(result, choice, picture);
@@ -195,26 +189,25 @@ absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& res
   for (const ResultFile& file : files)
     encodings.push_back(std::async(Policy(file.slow), file.encode));
 
-  WrittenFiles written;
   for (size_t i = 0; i < files.size(); ++i) {
     const std::string name = choice.subfolder + files[i].name;
     const absl::StatusOr<std::string> bytes = encodings[i].get();
     if (!bytes.ok()) return About(name, bytes.status());
     FACET_RETURN_IF_ERROR(folder.Add(name, *bytes));
-    written.names.push_back(name);
   }
-  if (IsWanted(choice, "labels.png") && result.regions.size() > kMaxPngRegions) {
-    written.notes.push_back(absl::StrFormat(
+  std::vector<std::string> notes;
+  if (choice.Wants("labels.png") && result.regions.size() > kMaxPngRegions) {
+    notes.push_back(absl::StrFormat(
         "there is no %slabels.png, because it holds at most %d regions and this result has %d; "
         "read labels.npy",
         choice.subfolder, kMaxPngRegions, result.regions.size()));
   }
   if (result.regions.empty()) {
-    written.notes.emplace_back(
+    notes.emplace_back(
         "every pixel is masked, so there are no regions; a mask must be white, and an image "
         "opaque, where it is to be solved");
   }
-  return written;
+  return notes;
 }
 
 }  // namespace facet

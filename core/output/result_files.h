@@ -18,11 +18,6 @@
 
 namespace facet {
 
-struct WrittenFiles {
-  std::vector<std::string> names;
-  std::vector<std::string> notes;  // For the user: why a file that they may expect is missing.
-};
-
 // What a result's files need besides the result, and which of the optional ones to write.
 struct FileChoice {
   std::optional<ColorScale> preview_scale;
@@ -39,6 +34,10 @@ struct FileChoice {
   // and without it there is no such file.
   std::function<absl::StatusOr<Image>()> picture;
   std::string subfolder;  // Empty, or such as "reverse/". It starts each written name.
+
+  bool Wants(const std::string& name) const {
+    return only.empty() || only.contains(name) || name == kRegionsFile;
+  }
 };
 
 // What is known of a result before it is solved.
@@ -50,7 +49,7 @@ struct ResultKind {
   bool in_clip = false;
 };
 
-// What a file is made from, besides the field and the lists of regions and objects.
+// What a file is made from, besides the lists of regions and objects.
 enum Source : uint8_t {
   kFromLabels = 1,
   kFromConfidence = 2,
@@ -76,10 +75,11 @@ std::vector<std::string> ResultNames(const ResultKind& kind, const FileChoice& c
 // The sources of those files, as bits. The others need not be fetched.
 unsigned SourcesOf(const ResultKind& kind, const FileChoice& choice);
 
-// Adds the result's files to the folder, for the caller to commit. The field must be there; other
-// rasters that are empty get no file. regions.json is the last to appear.
-absl::StatusOr<WrittenFiles> StageResult(ResultFolder& folder, const Result& result,
-                                         const FileChoice& choice = {});
+// Adds the result's files to the folder, for the caller to commit. Rasters that are empty get no
+// file, and regions.json is the last to appear. Returns notes for the user, such as why a file that
+// they may expect is missing.
+absl::StatusOr<std::vector<std::string>> StageResult(ResultFolder& folder, const Result& result,
+                                                     const FileChoice& choice = {});
 
 }  // namespace facet
 

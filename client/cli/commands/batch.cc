@@ -289,7 +289,7 @@ class Runner {
       FACET_RETURN_IF_ERROR(folder.Open());
       earlier = FindStamp(folder.dir(), stamp.fingerprint);
       // A preview of the wrong scale may have nothing to be painted from again.
-      if (earlier && job.Wants(kPreviewFile) && !CanRepaint(job) &&
+      if (earlier && job.files.Wants(kPreviewFile) && !CanRepaint(job) &&
           earlier->painted != Share(job, earlier->needed))
         earlier.reset();
       // With a stamp, only the new files can show whether an old one was cut off or edited.

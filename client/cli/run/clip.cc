@@ -254,7 +254,7 @@ class ClipRunner {
   }
 
   absl::Status RepaintEarlyPreviews() {
-    if (!job_.Wants(kPreviewFile) || !CanRepaint(job_)) return absl::OkStatus();
+    if (!job_.files.Wants(kPreviewFile) || !CanRepaint(job_)) return absl::OkStatus();
     const auto repaint = [this](ResultFolder& folder) {
       return RepaintPreview(folder, "", job_.problem, scale_);
     };

@@ -112,7 +112,8 @@ std::vector<std::string> ClipNames(const CliJob& job) {
   if (job.calibrated()) names.insert(names.end(), {kPosesFile, kTrajectoryFile, kPathFile});
   if (job.files.map) names.insert(names.end(), {kMapImageFile, kMapFile});
   if (job.video) names.emplace_back(kVideoFile);
-  std::erase_if(names, [&](const std::string& name) { return !job.clip || !job.Wants(name); });
+  std::erase_if(names,
+                [&](const std::string& name) { return !job.clip || !job.files.Wants(name); });
   return names;
 }
 
@@ -173,8 +174,9 @@ absl::StatusOr<std::vector<std::string>> StageStep(ResultFolder& folder, const C
     if (result == nullptr) continue;
     choice.subfolder = result == &step.result ? "" : kReverseFolder;
     choice.picture = [&] { return DecodeView(step, *result); };
-    FACET_ASSIGN_OR_RETURN(const WrittenFiles written, StageResult(folder, *result, choice));
-    notes.insert(notes.end(), written.notes.begin(), written.notes.end());
+    FACET_ASSIGN_OR_RETURN(const std::vector<std::string> more,
+                           StageResult(folder, *result, choice));
+    notes.insert(notes.end(), more.begin(), more.end());
   }
   return notes;
 }
@@ -191,7 +193,7 @@ const char* FieldFile(Problem problem) {
 }
 
 bool CanRepaint(const CliJob& job) {
-  return job.Wants(FieldFile(job.problem)) && job.Wants(kLabelsFile);
+  return job.files.Wants(FieldFile(job.problem)) && job.files.Wants(kLabelsFile);
 }
 
 absl::Status RepaintPreview(ResultFolder& folder, const std::string& subfolder, Problem problem,

@@ -43,9 +43,6 @@ struct CliJob {
   bool json = false;
 
   bool calibrated() const { return camera || !calibration.empty(); }
-  bool Wants(const std::string& file) const {
-    return files.only.empty() || files.only.contains(file);
-  }
 };
 
 struct Step {

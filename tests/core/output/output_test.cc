@@ -33,6 +33,10 @@ using testing::Key;
 
 constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
 
+Rgb DisparityColor(float position) {
+  return RenderPreview({{Raster<float>(1, 1, position)}}, {}, ColorScale{0, 1})(0, 0);
+}
+
 // One row of pixels, each a region whose value is its label.
 Result RowOfRegions(int count, int components = 1) {
   Result result{.labels = Raster<int32_t>(count, 1),
@@ -204,7 +208,7 @@ TEST(WriteResult, WritesEveryFileIntoANewNestedFolder) {
   const test::ScratchDir temp;
   const fs::path dir = temp / "a b/é/out/";
   const Result result = RowOfRegions(300);
-  EXPECT_THAT(Ok(WriteResult(dir, result)).notes, IsEmpty());
+  EXPECT_THAT(Ok(WriteResult(dir, result)), IsEmpty());
 
   auto contents = Contents(dir);
   EXPECT_THAT(contents, ElementsAre(Key(".facet-files"), Key("confidence.png"),
@@ -224,12 +228,12 @@ TEST(WriteResult, WritesEveryFileIntoANewNestedFolder) {
 TEST(WriteResult, RemovesItsOwnStaleFilesAndNoOthers) {
   const test::ScratchDir dir;
   dir.Write("mine.txt", "keep");
-  EXPECT_THAT(Ok(WriteResult(dir.path(), RowOfRegions(65535, 2))).notes, IsEmpty());
+  EXPECT_THAT(Ok(WriteResult(dir.path(), RowOfRegions(65535, 2))), IsEmpty());
   ASSERT_TRUE(fs::exists(dir / "flow.flo") && fs::exists(dir / "labels.png"));
 
   Result result = RowOfRegions(65536);
   result.confidence = {};
-  EXPECT_THAT(Ok(WriteResult(dir.path(), result)).notes, ElementsAre(HasSubstr("no labels.png")));
+  EXPECT_THAT(Ok(WriteResult(dir.path(), result)), ElementsAre(HasSubstr("no labels.png")));
   EXPECT_THAT(
       Contents(dir.path()),
       ElementsAre(Key(".facet-files"), Key("disparity.pfm"), Key("labels.npy"), Key("mine.txt"),

@@ -155,8 +155,9 @@ TEST(Only, DecodesNoImageThatNoFileShows) {
                                ADD_FAILURE();
                                return Grey(0);
                              }};
-  EXPECT_THAT(Ok(WriteResult(dir.path(), ThingOnFloor(), choice)).names,
-              ElementsAre("depth.pfm", "regions.json"));
+  Ok(WriteResult(dir.path(), ThingOnFloor(), choice));
+  EXPECT_THAT(FileList::Read(dir.path()).files,
+              ElementsAre(testing::Key("depth.pfm"), testing::Key("regions.json")));
   EXPECT_EQ(SourcesOf({.calibrated = true}, choice), kFromDepth);
   EXPECT_EQ(SourcesOf({}, {.only = {"kinds.png"}}), kFromKinds);
 }
