@@ -21,7 +21,8 @@ using Reader = absl::StatusOr<T> (*)(std::string_view bytes);
 // A format without readers is listed so that an error can call it by its name.
 struct Format {
   const char* name;
-  std::vector<std::string_view> signatures;  // How its files may start; '?' is any byte.
+  // How its files may start. '?' is any byte, and '~' is white space or the start of a comment.
+  std::vector<std::string_view> signatures;
   Reader<RasterSize> probe = nullptr;
   Reader<Image> read_image = nullptr;
   Reader<Field> read_field = nullptr;
@@ -39,14 +40,8 @@ const std::vector<Format>& Formats() {
       {"PFM", {"Pf\n", "Pf\r", "Pf ", "PF\n", "PF\r", "PF "}, ProbePfm, nullptr, ReadPfm},
       {"FLO", {"PIEH"}, ProbeFlo, nullptr, ReadFlo},
       {"NPY", {"\x93NUMPY"}, ProbeNpy, nullptr, ReadNpy},
-      {"PGM",
-       {"P2\n", "P2\r", "P2 ", "P2\t", "P2#", "P5\n", "P5\r", "P5 ", "P5\t", "P5#"},
-       ProbePnm,
-       ReadPnm},
-      {"PPM",
-       {"P3\n", "P3\r", "P3 ", "P3\t", "P3#", "P6\n", "P6\r", "P6 ", "P6\t", "P6#"},
-       ProbePnm,
-       ReadPnm},
+      {"PGM", {"P2~", "P5~"}, ProbePnm, ReadPnm},
+      {"PPM", {"P3~", "P6~"}, ProbePnm, ReadPnm},
       {"camera raw",
        {"II*\0\x10\0\0\0CR\2"sv, "????ftypcrx", "IIRO", "IIU\0"sv, "FUJIFILMCCD-RAW"}},
       {"TIFF",
@@ -71,9 +66,12 @@ const std::vector<Format>& Formats() {
 }
 
 const Format* FindFormat(std::string_view bytes) {
-  const auto matches = [bytes](std::string_view signature) {
-    return std::ranges::equal(signature, bytes.substr(0, signature.size()),
-                              [](char want, char got) { return want == '?' || want == got; });
+  const auto fits = [](char want, char got) {
+    if (want == '~') return std::string_view("\n\r \t#").find(got) != std::string_view::npos;
+    return want == '?' || want == got;
+  };
+  const auto matches = [&](std::string_view signature) {
+    return std::ranges::equal(signature, bytes.substr(0, signature.size()), fits);
   };
   for (const Format& format : Formats()) {
     if (std::ranges::any_of(format.signatures, matches)) return &format;
@@ -150,19 +148,17 @@ absl::StatusOr<RasterSize> Probe(Content<T> content, std::string_view bytes, int
 }
 
 template <typename T>
-absl::StatusOr<T> Decode(Content<T> content, std::string_view bytes, int64_t max_pixels) {
-  try {
-    FACET_ASSIGN_OR_RETURN(const Header header, ReadHeader(content, bytes, max_pixels));
-    FACET_ASSIGN_OR_RETURN(T decoded, (header.format->*content.reader)(bytes));
-    if constexpr (std::is_same_v<T, Image>) {
-      IgnoreBlankAlpha(decoded);
-      FACET_RETURN_IF_ERROR(TurnUpright(header.orientation, decoded));
-    }
-    return decoded;
-  } catch (const std::bad_alloc&) {
-    return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
-                 "there is not enough memory to decode the file");
+absl::StatusOr<T> Decode(Content<T> content, std::string_view bytes, int64_t max_pixels) try {
+  FACET_ASSIGN_OR_RETURN(const Header header, ReadHeader(content, bytes, max_pixels));
+  FACET_ASSIGN_OR_RETURN(T decoded, (header.format->*content.reader)(bytes));
+  if constexpr (std::is_same_v<T, Image>) {
+    IgnoreBlankAlpha(decoded);
+    FACET_RETURN_IF_ERROR(TurnUpright(header.orientation, decoded));
   }
+  return decoded;
+} catch (const std::bad_alloc&) {
+  return Error(absl::StatusCode::kResourceExhausted, "OUT_OF_MEMORY",
+               "there is not enough memory to decode the file");
 }
 
 template <typename T>

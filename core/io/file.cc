@@ -15,10 +15,6 @@
 namespace facet {
 namespace {
 
-struct CloseFile {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
 absl::Status ReadError(int error) {
   if (error == ENOENT) return BadInput("FILE_NOT_FOUND", "no such file; check the path");
   if (error == EISDIR) return BadInput("FILE_UNREADABLE", "this is a folder; name a file in it");
@@ -37,7 +33,8 @@ absl::Status TooLarge(size_t max_bytes) {
 absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes) try {
   constexpr size_t kPieceBytes = size_t{1} << 20;
 
-  const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rbe"));
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"),
+                                                             std::fclose);
   if (!file) return About(path.string(), ReadError(errno));
 
   // A regular file takes one step: asking for a byte more than it has finds its end.

@@ -73,18 +73,16 @@ int64_t Stride(const RawPixels& pixels) {
 }  // namespace
 
 absl::Status CutOff(std::string_view format) {
-  return BadInput("FILE_CUT_OFF",
-                  "the " + std::string(format) + " file is cut off; copy or export it again");
+  return BadInput("FILE_CUT_OFF", "the %s file is cut off; copy or export it again", format);
 }
 
 absl::Status Damaged(std::string_view format, std::string_view detail) {
-  return BadInput("FILE_DAMAGED", "the " + std::string(format) + " file is damaged (" +
-                                      std::string(detail) + "); copy or export it again");
+  return BadInput("FILE_DAMAGED", "the %s file is damaged (%s); copy or export it again", format,
+                  detail);
 }
 
 absl::Status Unsupported(std::string_view format, std::string_view feature) {
-  return BadInput("UNSUPPORTED_FORMAT", "the " + std::string(format) + " file has " +
-                                            std::string(feature) + "; give it as PNG");
+  return BadInput("UNSUPPORTED_FORMAT", "the %s file has %s; give it as PNG", format, feature);
 }
 
 absl::Status MaskEmptyPixels(Image& image) {
