@@ -38,9 +38,8 @@ absl::StatusOr<RequestImages> RequestImages::Parse(std::span<const NamedImage> v
   } else {
     return BadInput(
         "IMAGE_INVALID",
-        absl::StrFormat(
-            "%s is %dx%d, but `side_by_side` needs an even width; crop it to two views of one size",
-            first.name, first.size.width, first.size.height));
+        "%s is %dx%d, but `side_by_side` needs an even width; crop it to two views of one size",
+        first.name, first.size.width, first.size.height);
   }
   return images;
 }

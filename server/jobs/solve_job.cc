@@ -95,8 +95,7 @@ template <typename T>
 absl::StatusOr<T> LowerLimit(const char* name, bool given, T asked, T limit) {
   if (!given) return limit;
   if (asked >= 1) return std::min(asked, limit);
-  return BadInput("OPTION_INVALID",
-                  absl::StrFormat("`%s` is %d, but must be at least 1", name, asked));
+  return BadInput("OPTION_INVALID", "`%s` is %d, but must be at least 1", name, asked);
 }
 
 Reply ReplyWith(Result result, const v1::RasterChoice& rasters) {
@@ -145,9 +144,8 @@ class SolveJob final : public Job {
     if (!method_.is_sequence)
       return BadInput("REQUEST_MISSING", "no whole request arrived; send one");
     if (frames_ >= (stereo() ? 1 : 2)) return absl::OkStatus();
-    return BadInput("TOO_FEW_FRAMES",
-                    absl::StrFormat("a sequence needs at least %s, but this one has %d",
-                                    stereo() ? "one frame" : "two frames", frames_));
+    return BadInput("TOO_FEW_FRAMES", "a sequence needs at least %s, but this one has %d",
+                    stereo() ? "one frame" : "two frames", frames_);
   }
 
  private:
@@ -211,9 +209,9 @@ class SolveJob final : public Job {
                                         std::pair("side_by_side", request_.side_by_side)}) {
       if (!is_set) continue;
       return BadInput("OPTION_NOT_APPLICABLE",
-                      absl::StrFormat("`%s` comes with %s, but holds for the whole sequence; set "
-                                      "it in the first request only",
-                                      field, Name("frame")));
+                      "`%s` comes with %s, but holds for the whole sequence; set "
+                      "it in the first request only",
+                      field, Name("frame"));
     }
     return absl::OkStatus();
   }
@@ -267,12 +265,10 @@ class SolveJob final : public Job {
   // Fails if `needed` bytes could never be had from the `available` ones that serve `purpose`.
   absl::Status CheckFits(int64_t needed, int64_t available, const char* purpose) const {
     if (needed <= available) return absl::OkStatus();
-    return BadInput(
-        "MEMORY_LIMIT",
-        absl::StrFormat("images of %dx%d with these options can need %d MiB, but the server has %d "
-                        "MiB for %s; send smaller images, or raise its --memory-limit",
-                        terms_.size.width, terms_.size.height, needed >> 20, available >> 20,
-                        purpose));
+    return BadInput("MEMORY_LIMIT",
+                    "images of %dx%d with these options can need %d MiB, but the server has %d "
+                    "MiB for %s; send smaller images, or raise its --memory-limit",
+                    terms_.size.width, terms_.size.height, needed >> 20, available >> 20, purpose);
   }
 
   absl::StatusOr<Inputs> Decode(const Control& control) const {

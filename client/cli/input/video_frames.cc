@@ -46,11 +46,10 @@ struct VideoHeader {
 };
 
 absl::Status NoVideo(const std::string& path, const std::string& cause) {
-  return BadInput(
-      "UNSUPPORTED_FORMAT",
-      absl::StrFormat("%s is not a whole video that facet reads (%s); give a video such "
-                      "as MP4, MKV or AVI, a folder of frames, or two or more images",
-                      path, cause));
+  return BadInput("UNSUPPORTED_FORMAT",
+                  "%s is not a whole video that facet reads (%s); give a video such "
+                  "as MP4, MKV or AVI, a folder of frames, or two or more images",
+                  path, cause);
 }
 
 // From such as "30000/1001" or "4:3". An unknown one is "0/0" or "N/A".
@@ -301,9 +300,9 @@ class VideoTimeline {
       first_time_ = time - static_cast<double>(count_) * interval;
     } else if (size != size_) {
       return BadInput("IMAGE_SIZE_MISMATCH",
-                      absl::StrFormat("frame %d of %s is %s, but those before it are %s; cut the "
-                                      "video there, or convert it to one size with ffmpeg",
-                                      count_, header_.facts.name, size, size_));
+                      "frame %d of %s is %s, but those before it are %s; cut the "
+                      "video there, or convert it to one size with ffmpeg",
+                      count_, header_.facts.name, size, size_);
     } else if (time < time_ - kGap * interval) {
       shift_ += time_ + interval - time;  // The file's times start anew.
       time = time_ + interval;
@@ -337,9 +336,8 @@ class VideoTimeline {
   }
 
   absl::Status Damaged(const char* how, const char* cure) const {
-    return BadInput("FILE_DAMAGED",
-                    absl::StrFormat("%s is %s at frame %d (FFmpeg: %s); %s", header_.facts.name,
-                                    how, count_, cause_.empty() ? kCorrupt : cause_, cure));
+    return BadInput("FILE_DAMAGED", "%s is %s at frame %d (FFmpeg: %s); %s", header_.facts.name,
+                    how, count_, cause_.empty() ? kCorrupt : cause_, cure);
   }
 
   double MeanInterval() const {

@@ -16,8 +16,7 @@ absl::Status ReadPem(const char* flag, const std::string& path, std::string& pem
   if (path.empty()) return absl::OkStatus();
   FACET_ASSIGN_OR_RETURN(pem, About(flag, ReadFile(path, kMaxTextBytes)));
   if (absl::StrContains(pem, "-----BEGIN ")) return absl::OkStatus();
-  return BadInput("USAGE",
-                  absl::StrFormat("%s: %s is not PEM; convert it with openssl", flag, path));
+  return BadInput("USAGE", "%s: %s is not PEM; convert it with openssl", flag, path);
 }
 
 absl::StatusOr<ConnectOptions> ReadConnectOptions(const RunFlags& flags) {
@@ -75,12 +74,11 @@ absl::StatusOr<bool> Advance(bool flow, FrameSource& frames, const WarningSink& 
   if (!flow)
     return BadInput("TOO_FEW_FRAMES",
                     "no frame of " + facts.name + " is chosen; choose some with --frames");
-  return BadInput(
-      "TOO_FEW_FRAMES",
-      absl::StrFormat("flow needs at least two frames, but gets %d from %s%s; give a longer "
-                      "clip, or choose more with --frames",
-                      frames.frames_read(), facts.name,
-                      facts.total ? ", which has " + Counted(*facts.total, "frame") : ""));
+  return BadInput("TOO_FEW_FRAMES",
+                  "flow needs at least two frames, but gets %d from %s%s; give a longer "
+                  "clip, or choose more with --frames",
+                  frames.frames_read(), facts.name,
+                  facts.total ? ", which has " + Counted(*facts.total, "frame") : "");
 }
 
 }  // namespace

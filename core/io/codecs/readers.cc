@@ -121,9 +121,8 @@ void IgnoreBlankAlpha(Image& image) {
 
 absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels) {
   if (pixels.width < 1 || pixels.height < 1) {
-    return BadInput("PIXELS_INVALID",
-                    absl::StrFormat("the size is %dx%d; set `width` and `height` to at least 1",
-                                    pixels.width, pixels.height));
+    return BadInput("PIXELS_INVALID", "the size is %dx%d; set `width` and `height` to at least 1",
+                    pixels.width, pixels.height);
   }
   FACET_RETURN_IF_ERROR(CheckPixelLimit({pixels.width, pixels.height}, max_pixels));
   const int64_t row = RowBytes(pixels);
@@ -131,17 +130,17 @@ absl::Status CheckRawPixels(const RawPixels& pixels, int64_t max_pixels) {
   // The upper bound keeps the product below from overflowing.
   if (stride < row || stride > INT32_MAX) {
     return BadInput("PIXELS_INVALID",
-                    absl::StrFormat("`stride` is %d, but must be 0 or from %d, the bytes in one "
-                                    "row, to %d",
-                                    stride, row, INT32_MAX));
+                    "`stride` is %d, but must be 0 or from %d, the bytes in one "
+                    "row, to %d",
+                    stride, row, INT32_MAX);
   }
   const int64_t needed = stride * pixels.height;
   const int64_t given = std::ssize(pixels.data);
   if (given == needed || given == needed - (stride - row)) return absl::OkStatus();
   return BadInput("PIXELS_INVALID",
-                  absl::StrFormat("`data` has %d bytes, but %d rows of %d bytes make %d; check the "
-                                  "size, `stride` and `layout`",
-                                  given, pixels.height, stride, needed));
+                  "`data` has %d bytes, but %d rows of %d bytes make %d; check the "
+                  "size, `stride` and `layout`",
+                  given, pixels.height, stride, needed);
 }
 
 absl::StatusOr<Image> DecodeRawPixels(const RawPixels& pixels, int64_t max_pixels) {
