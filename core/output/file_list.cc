@@ -1,12 +1,14 @@
 #include "core/output/file_list.h"
+
 #include <libdeflate.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <fstream>
-#include <nlohmann/json.hpp>
 #include <sstream>
 #include <string>
 #include <system_error>
+
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -15,6 +17,7 @@
 #include "core/io/codecs/encode.h"
 #include "core/io/file.h"
 #include "facet/io.h"
+#include "nlohmann/json.hpp"
 
 namespace facet {
 namespace {

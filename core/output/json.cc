@@ -1,9 +1,8 @@
-#include "core/output/encoders.h"
+// A result, its summary and its measures as JSON.
 
 #include <charconv>
 #include <cmath>
 #include <iterator>
-#include <nlohmann/json.hpp>
 #include <optional>
 #include <span>
 #include <type_traits>
@@ -11,8 +10,10 @@
 #include <variant>
 #include <vector>
 
+#include "core/output/encoders.h"
 #include "core/output/result_fields.h"
 #include "core/pipeline/option_table.h"
+#include "nlohmann/json.hpp"
 
 namespace facet {
 namespace {

@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "absl/strings/str_format.h"
 #include "core/base/scan.h"
 #include "core/output/preview.h"

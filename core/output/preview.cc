@@ -1,4 +1,5 @@
 #include "core/output/preview.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -6,6 +7,7 @@
 #include <numbers>
 #include <numeric>
 #include <vector>
+
 #include "core/base/context.h"
 #include "core/base/scan.h"
 #include "core/base/simd.h"

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "core/io/codecs/encode.h"
 #include "facet/raster.h"
 #include "facet/result.h"

@@ -1,3 +1,4 @@
+// report.html: the page of report_page/, with a result as blocks of data.
 
 #include <zlib.h>
 
@@ -6,7 +7,6 @@
 #include <cmath>
 #include <cstring>
 #include <new>
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "absl/strings/escaping.h"
@@ -16,6 +16,7 @@
 #include "core/output/encoders.h"
 #include "core/output/preview.h"
 #include "core/output/result_files.h"
+#include "nlohmann/json.hpp"
 #include "report_page.h"
 
 namespace facet {

@@ -1,14 +1,17 @@
 #include "core/output/staged_files.h"
+
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <ranges>
 #include <system_error>
+
 #include "core/base/status.h"
 
 namespace facet {

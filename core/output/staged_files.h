@@ -9,6 +9,7 @@
 #include <system_error>
 #include <utility>
 #include <vector>
+
 #include "absl/status/statusor.h"
 
 namespace facet {

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/strings/str_format.h"
 #include "core/io/decode.h"
 #include "core/pipeline/check_inputs.h"
 #include "facet/io.h"

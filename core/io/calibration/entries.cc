@@ -3,7 +3,6 @@
 #include <ini.h>
 
 #include <cmath>
-#include <pugixml.hpp>
 #include <sstream>
 
 #include "absl/strings/ascii.h"
@@ -12,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "core/io/calibration/formats.h"
+#include "pugixml.hpp"
 #include "yaml-cpp/eventhandler.h"
 #include "yaml-cpp/exceptions.h"
 #include "yaml-cpp/parser.h"

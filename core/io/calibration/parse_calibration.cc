@@ -1,9 +1,9 @@
 // Finds a calibration's format from its content, and brings it to metres.
 
 #include <tuple>
+
 #include "absl/strings/str_replace.h"
 #include "core/geometry/check_calibration.h"
-
 #include "core/io/calibration/formats.h"
 
 namespace facet {

@@ -2,11 +2,13 @@
 // up. A damaged EXIF block counts as none.
 
 #include <libexif/exif-data.h>
+
 #include <algorithm>
 #include <memory>
 #include <new>
 #include <string>
 #include <utility>
+
 #include "core/base/status.h"
 #include "core/io/codecs/readers.h"
 

@@ -1,3 +1,5 @@
+// PNG, read and written: images, and fields as fixed-point numbers.
+
 #include <png.h>
 #include <zlib.h>
 

@@ -5,9 +5,7 @@
 #include <cstddef>
 #include <cstring>
 #include <limits>
-#include <string>
 
-#include "absl/strings/str_format.h"
 #include "core/base/simd.h"
 #include "core/base/status.h"
 #include "core/image/displacement.h"

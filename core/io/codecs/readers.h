@@ -12,6 +12,7 @@
 #include <bit>
 #include <cstdint>
 #include <string_view>
+
 #include "absl/status/statusor.h"
 #include "core/io/decode.h"
 #include "facet/raster.h"
