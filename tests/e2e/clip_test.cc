@@ -7,6 +7,7 @@
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iostream>
 #include <optional>
@@ -389,6 +390,15 @@ class Videos : public Clips {
     return Ok(ReadFile("probe"));
   }
 
+  // The five frames as clip.avi, whose header states this many.
+  void WriteClipThatStates(int32_t frames) const {
+    constexpr size_t kLengthAt = 40;  // In the chunk of the stream's header.
+    Ffmpeg("-y -i f%d.png -c:v png clip.avi");
+    std::string bytes = Ok(ReadFile("clip.avi"));
+    std::memcpy(&bytes.at(bytes.find("strh") + kLengthAt), &frames, sizeof(frames));
+    dir_.Write("clip.avi", bytes);
+  }
+
   static Words ChildrenOf(const Process& process) {
     const std::string pid = std::to_string(process.pid());
     Words children;
@@ -447,6 +457,41 @@ TEST_F(Videos, ACutOffFileIsAnErrorAndTheStepsSoFarStay) {
     EXPECT_THAT(StepsIn("out"), ElementsAre("000000", "000001", "000002", "overlay.mp4"));
     EXPECT_EQ(Probe("nb_frames", "out/overlay.mp4"), "3\n");
   }
+}
+
+// A step of these frames writes about 0.1 MB.
+TEST_F(Videos, AClipThatWillWriteOverAGigabyteSaysSo) {
+  if (fs::space(".").available < 4'000'000'000) GTEST_SKIP() << "the disk is too full";
+  WriteClipThatStates(15'000);
+  const Words clip = {"flow", "clip.avi", "-o", "out"};
+  const Outcome outcome = Facet(clip);
+  EXPECT_THAT(outcome, Exits(0, "note: this clip will write about 1."));
+  EXPECT_THAT(outcome.err, HasSubstr(" GB; choose fewer files with --only"));
+  EXPECT_EQ(StepsIn("out").size(), 4);
+
+  const Outcome small = Facet(clip + Words{"--only=tracks.csv"});
+  EXPECT_THAT(small, Exits(0, "4 steps"));
+  EXPECT_THAT(small.err, Not(HasSubstr("will write")));
+}
+
+TEST_F(Videos, AClipThatCannotFitTheDiskReplacesNothing) {
+  if (fs::space(".").available > 100'000'000'000'000) GTEST_SKIP() << "the disk is too large";
+  ASSERT_THAT(Facet(flow_ + Words{"-o", "out"}), Exits(0, "2 steps"));
+  const Words names = NamesIn("out");
+  const std::string regions = Ok(ReadFile("out/000000/regions.json"));
+
+  WriteClipThatStates(2'000'000'000);
+  const Outcome outcome = Facet({"flow", "clip.avi", "-o", "out"});
+  EXPECT_THAT(outcome, Exits(1, "but the disk of out has room for"));
+  EXPECT_THAT(outcome.err, HasSubstr("choose fewer files with --only"));
+  EXPECT_EQ(NamesIn("out"), names);
+  EXPECT_EQ(Ok(ReadFile("out/000000/regions.json")), regions);
+  EXPECT_TRUE(FileList::Read("out/000001").IsWhole("out/000001"));
+}
+
+TEST_F(Videos, AHeaderThatStatesTooFewFramesIsNoLackOfRoom) {
+  WriteClipThatStates(1);
+  EXPECT_THAT(Facet({"flow", "clip.avi", "-o", "out"}), Exits(0, "4 steps"));
 }
 
 TEST_F(Videos, FramesHaveTheirOwnTimesAndABareStreamHasNone) {

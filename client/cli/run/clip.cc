@@ -184,8 +184,9 @@ class ClipRunner {
   // From the first step, before it replaces anything. An earlier result will make room.
   absl::Status CheckRoom(int64_t step_bytes) {
     constexpr double kGigabyte = 1e9;
-    const double needed =
-        static_cast<double>(step_bytes) * static_cast<double>(step_count_.value_or(1) - 1);
+    // A video's header may state too few frames, even too few for this step.
+    const size_t later_steps = std::max<size_t>(step_count_.value_or(1), 1) - 1;
+    const double needed = static_cast<double>(step_bytes) * static_cast<double>(later_steps);
     std::error_code error;
     auto room = static_cast<double>(std::filesystem::space(job_.output, error).available);
     for (size_t step = 0; needed > room && IsStep(folder_.dir() / StepName(step)); ++step) {
