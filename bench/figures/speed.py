@@ -116,7 +116,7 @@ def whole_loop(data: Path, preset: str) -> Table:
 
 
 def waits(data: Path, preset: str) -> Table:
-    """From files to the answer, through the `facet` on PATH and through Python, at several sizes."""
+    """From files to the answer, through the `facet` on PATH and Python, at several sizes."""
     drive = entries(data / "streets")[-1].resolve()
     table: Table = {}
     for width, height in ((320, 240), (1280, 384), (1920, 1080), (3840, 2160)):

@@ -36,7 +36,8 @@ def plain(name: str, source: ImageSource) -> ArrayOrFile:
         return _from_ros(name, source) if hasattr(source, "encoding") else bytes(source.data)
     if not isinstance(source, np.ndarray | str | bytes | os.PathLike):
         raise InvalidArgument(
-            f"`{name}` is a {type(source).__name__}; give a file, an array, or an image of PIL or ROS",
+            f"`{name}` is a {type(source).__name__}; give a file, an array, or an image of PIL "
+            "or ROS",
             "IMAGE_INVALID",
         )
     return source

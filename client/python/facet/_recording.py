@@ -42,8 +42,8 @@ class Recording:
                 self.counts.update(record[:2] for record, _ in self._scan())
             if not self.counts:
                 raise InvalidArgument(
-                    f"cannot read {self._name} ({error}); give a ROS 1 bag, or a ROS 2 bag's folder "
-                    "or its .mcap or .db3 file",
+                    f"cannot read {self._name} ({error}); give a ROS 1 bag, or a ROS 2 bag's "
+                    "folder or its .mcap or .db3 file",
                     "UNSUPPORTED_FORMAT",
                 ) from None
 
