@@ -22,7 +22,7 @@ constexpr size_t kMostTracks = 1000;
 constexpr double kSide = 800;  // Of the picture, and the room around the drawing.
 constexpr double kMargin = 50;
 
-// The level frame in which the step's free space and boxes are measured has this way down.
+// The way down, by which the step's free space and boxes are measured.
 Vector3 DownOf(const Result& step) {
   if (step.ground && step.ground->plane) return Vector3(step.ground->plane->normal.data());
   return -Vector3(step.summary.options.up.value_or(std::array{0., -1., 0.}).data());

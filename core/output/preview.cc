@@ -83,6 +83,23 @@ float TurnsOf(float u, float v) {
   return v < 0 ? 1 - turns : turns;
 }
 
+// Middlebury's wheel (Baker et al. 2011): hue is direction, from white at rest to full colour at
+// length 1. Longer vectors are dimmed. Both components must be finite.
+Rgb FlowColor(float u, float v) {
+  static const std::vector<Color> wheel = MakeWheel();
+  constexpr float kDimmed = 0.75F;
+  const float length = std::sqrt(u * u + v * v);
+  const float position = TurnsOf(u, v) * static_cast<float>(wheel.size() - 1);
+  const size_t before = std::min(static_cast<size_t>(position), wheel.size() - 2);
+  const float t = position - static_cast<float>(before);
+  Color color;
+  for (int c = 0; c < 3; ++c) {
+    const float hue = wheel[before][c] + t * (wheel[before + 1][c] - wheel[before][c]);
+    color[c] = length <= 1 ? 1 - length * (1 - hue) : kDimmed * hue;
+  }
+  return ToBytes(color);
+}
+
 constexpr Rgb kUnknown = {0, 0, 0};
 
 // Known disparities or flow lengths, from enough pixels to place their quantiles.
@@ -147,21 +164,6 @@ void DrawOutlines(const Raster<int32_t>& labels, Raster<Rgb>& picture) {
 }
 
 }  // namespace
-
-Rgb FlowColor(float u, float v) {
-  static const std::vector<Color> wheel = MakeWheel();
-  constexpr float kDimmed = 0.75F;
-  const float length = std::sqrt(u * u + v * v);
-  const float position = TurnsOf(u, v) * static_cast<float>(wheel.size() - 1);
-  const size_t before = std::min(static_cast<size_t>(position), wheel.size() - 2);
-  const float t = position - static_cast<float>(before);
-  Color color;
-  for (int c = 0; c < 3; ++c) {
-    const float hue = wheel[before][c] + t * (wheel[before + 1][c] - wheel[before][c]);
-    color[c] = length <= 1 ? 1 - length * (1 - hue) : kDimmed * hue;
-  }
-  return ToBytes(color);
-}
 
 Rgb ObjectColor(const Object& object) {
   if (object.wall == true) return {226, 208, 176};

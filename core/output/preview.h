@@ -15,10 +15,6 @@
 
 namespace facet {
 
-// Middlebury's wheel (Baker et al. 2011): hue is direction, from white at rest to full colour at
-// length 1. Longer vectors are dimmed. Both components must be finite.
-Rgb FlowColor(float u, float v);
-
 // By its track if it has one, or else by its id. Close numbers get distant hues. All are light
 // enough to carry black text, and none is the ground's. Walls share a pale one.
 Rgb ObjectColor(const Object& object);

@@ -37,6 +37,11 @@ Rgb DisparityColor(float position) {
   return RenderPreview({{Raster<float>(1, 1, position)}}, {}, ColorScale{0, 1})(0, 0);
 }
 
+Rgb FlowColor(float u, float v) {
+  const Field flow = {{Raster<float>(1, 1, u), Raster<float>(1, 1, v)}};
+  return RenderPreview(flow, {}, ColorScale{0, 1})(0, 0);
+}
+
 // One row of pixels, each a region whose value is its label.
 Result RowOfRegions(int count, int components = 1) {
   Result result{.labels = Raster<int32_t>(count, 1),
