@@ -12,12 +12,19 @@
 
 namespace facet {
 
+// In seconds. No date is so late, but any date since 1973 is a larger count of milliseconds.
+inline constexpr double kLatestTime = 1e11;
+
 class Clock {
  public:
   // Goes on to the next frame. One without a time of its own is 1 / `fps` after the last.
   absl::Status Tick(std::optional<double> time, std::optional<double> fps) {
     if (time && !std::isfinite(*time))
       return BadInput("TIME_INVALID", "`time` is not a finite number; give it in seconds");
+    if (time >= kLatestTime)
+      return BadInput("TIME_INVALID",
+                      "`time` is %.16g, which is too late to be in seconds; convert it to seconds",
+                      *time);
     if (time && latest_ && *time <= *latest_) {
       return BadInput("TIME_INVALID",
                       "`time` is %.16g s, but an earlier frame's is %.16g s; times "

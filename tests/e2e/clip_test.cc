@@ -239,6 +239,14 @@ TEST_F(Clips, TimesComeFromAFileOrARateAndCountTheWholeClip) {
              "2011-09-27 00:00:00.050000000\n2011-09-27T02:00:00.25+02:00\n2011-09-27 00:00:01");
   EXPECT_THAT(TimesOf(clip + Words{"--times=times.txt"}),
               AreTimes({1317081599.95, 1317081600.05, 1317081600.25}));
+  for (const char* zeros : {"", "000"}) {
+    std::string text;
+    for (const char* end : {"000", "250", "500", "750", "875"})
+      absl::StrAppend(&text, "1403636579", end, zeros, "\n");
+    dir_.Write("times.txt", text);
+    EXPECT_THAT(TimesOf(clip + Words{"--times=times.txt"}),
+                AreTimes({1403636579.25, 1403636579.5, 1403636579.75}));
+  }
 }
 
 TEST_F(Clips, BadTimesAreRefusedBeforeSolving) {

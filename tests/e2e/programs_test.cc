@@ -143,6 +143,15 @@ TEST_F(Programs, TheDemoScoresBothProblemsAndKeepsTheirFiles) {
   }
 }
 
+TEST_F(Programs, AWrongCameraHeightIsBelievedAndNotBlendedWithTheFloor) {
+  ASSERT_THAT(Facet({"demo", "-o", "demo"}), Exits(0, ""));
+  EXPECT_THAT(
+      Facet({"disparity", "demo/objects/left.png", "demo/objects/right.png", "--calibration",
+             "demo/objects/calib.txt", "--up=0,-0.98,-0.199", "--camera-height=0.9", "-o", "out"})
+          .err,
+      ::testing::ContainsRegex("the ground 0\\.(8|9). m below"));
+}
+
 TEST_F(Programs, HelpTeachesAndAWrongCommandPointsToIt) {
   EXPECT_THAT(Facet({"--help"}).out, HasSubstr("facet demo"));
   EXPECT_THAT(Facet({"flow", "--help"}).out,

@@ -113,7 +113,7 @@ void AddCalibrationFlags(CLI::App& app, CliJob& job) {
            });
 }
 
-void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
+void AddOutputFlags(CLI::App& app, std::optional<Problem> problem, CliJob& job) {
   app.add_flag("--both", job.both,
                "Also solve in the second image's pixels, into the subfolder reverse/");
   const auto parse_exports = [&job](const std::string& text) {
@@ -126,9 +126,10 @@ void AddOutputFlags(CLI::App& app, bool flow, CliJob& job) {
     for (const auto& [name, wanted] : formats) *wanted |= std::ranges::count(names, name) > 0;
     return std::ranges::all_of(names, [&](auto name) { return formats.contains(name); });
   };
-  AddValue(app, flow ? "--export kitti,npy,video" : "--export kitti,npy,mesh,map,video",
-           flow ? "Also write the field as KITTI's 16-bit PNG or for NumPy, or a clip's video"
-                : "Also write KITTI's PNG, NumPy's array, a mesh, a map or a video",
+  const std::string offered = absl::StrCat(
+      "kitti,npy", problem != Problem::kFlow ? ",mesh,map" : "", problem ? ",video" : "");
+  AddValue(app, "--export " + offered,
+           "Also write these formats; kitti is its 16-bit PNG, and npy NumPy's array",
            "kitti, npy, mesh, map or video, or several with commas between", parse_exports)
       ->trigger_on_parse();
   app.add_flag("--report", job.files.report,
@@ -211,11 +212,12 @@ void AddJobFlags(CLI::App& app, std::optional<Problem> problem, CliJob& job) {
           job.mask.path);
   if (problem != Problem::kFlow) AddCalibrationFlags(app, job);
   StartSection(app, "Outputs");
-  AddOutputFlags(app, problem == Problem::kFlow, job);
+  AddOutputFlags(app, problem, job);
   for (const OptionSpec& spec : OptionTable()) {
     // Those of the other problem are accepted but hidden, so that the service can say why they are
-    // wrong.
-    StartSection(app, !problem || spec.AppliesTo(*problem) ? Section(spec) : "");
+    // wrong. So is the rate in a batch, which has no clips.
+    const bool applies = problem ? spec.AppliesTo(*problem) : spec.name != "fps";
+    StartSection(app, applies ? Section(spec) : "");
     AddOption(app, spec, HelpOf(spec, problem), job.options);
   }
 }

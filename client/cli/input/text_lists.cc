@@ -18,6 +18,7 @@
 #include "absl/time/time.h"
 #include "core/base/status.h"
 #include "core/io/file.h"
+#include "core/pipeline/clock.h"
 
 namespace facet {
 namespace {
@@ -271,8 +272,11 @@ std::optional<double> FromNanoseconds(const std::string& text) {
 
 std::optional<double> ParseTime(const std::string& text) {
   if (const std::optional<double> stamp = FromNanoseconds(text)) return stamp;
-  if (double seconds = 0; absl::SimpleAtod(text, &seconds))
-    return std::isfinite(seconds) ? std::optional(seconds) : std::nullopt;
+  if (double time = 0; absl::SimpleAtod(text, &time)) {
+    if (!std::isfinite(time)) return std::nullopt;
+    while (time >= kLatestTime) time /= 1000;  // Milliseconds or microseconds since 1970.
+    return time;
+  }
   for (const char* format : {"%Y-%m-%d %H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S %Ez",
                              "%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d%ET%H:%M:%E*S%Ez"}) {
     if (absl::Time time; absl::ParseTime(format, text, &time, nullptr))

@@ -159,7 +159,7 @@ TEST(StereoVideo, RefusesATimeThatDoesNotRiseAndGoesOn) {
     return sequence.AddWith({time}, world.Render(frame), world.Render(frame, View::kRight));
   };
   Ok(add(5, 0));
-  for (const double time : {5.0, 4.0, std::nan("")})
+  for (const double time : {5.0, 4.0, std::nan(""), 1.4e12})
     EXPECT_THAT(add(time, 1).status(), test::IsError("TIME_INVALID", "`time`"));
   EXPECT_NEAR(SpeedIn(Ok(add(5.5, 1)), world, 1), 0.4, 0.02);
 }
