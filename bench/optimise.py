@@ -10,7 +10,7 @@ import subprocess
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from cmaes import SepCMA
+from cmaes import SepCMA  # type: ignore[import]
 from numpy.typing import NDArray
 
 REGION_PRICE = 0.03  # Twice the regions must save 2% of the error.
@@ -54,7 +54,7 @@ class Trials:
 
 def fit(trials: Trials, names: list[str], generations: int) -> None:
     def changes(logs: NDArray[np.float64]) -> dict[str, float]:
-        return {name: trials.values[name] * np.exp(log) for name, log in zip(names, logs)}
+        return {name: trials.values[name] * np.exp(logs[i]) for i, name in enumerate(names)}
 
     optimiser = SepCMA(np.zeros(len(names)), 0.3, seed=1, population_size=GENERATION)
     random = np.random.default_rng(1)
@@ -63,8 +63,8 @@ def fit(trials: Trials, names: list[str], generations: int) -> None:
     for generation in range(1, generations + 1):
         points = np.array([optimiser.ask() for _ in range(GENERATION)])
         lessons = random.choice(len(usual), GENERATION, p=trials.weights)
-        gains = trials.losses(zip(lessons, map(changes, points))) - usual[lessons]
-        optimiser.tell(list(zip(points, gains + PULL * (points**2).sum(1))))
+        gains = trials.losses(zip(lessons, map(changes, points), strict=True)) - usual[lessons]
+        optimiser.tell(list(zip(points, gains + PULL * (points**2).sum(1), strict=True)))
         means.append(points.mean(0))
         if generation % 8 and generation < generations:
             continue

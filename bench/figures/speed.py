@@ -1,6 +1,5 @@
 """Times beside OpenCV's: of a solve, of a camera's whole loop, and of what users wait for."""
 
-import contextlib
 import itertools
 import re
 import shutil
@@ -115,39 +114,47 @@ def whole_loop(data: Path, preset: str) -> Table:
     }
 
 
+def _waits(folder: Path, preset: str) -> dict[str, tuple[float, float]]:
+    """For each job on the frames in the folder: the milliseconds of a step, and of its solve."""
+
+    def command(words: str) -> list[float]:
+        shutil.rmtree(folder / "out", ignore_errors=True)
+        flags = ["--preset", preset, "--json", "-qo", "out"]
+        text = subprocess.check_output(["facet", *words.split(), *flags], cwd=folder, text=True)
+        return [float(ms) for ms in re.findall(r'"solve_ms": ([\d.]+)', text)]
+
+    def python() -> list[float]:
+        left, right = (entries(folder / side) for side in ("left", "right"))
+        steps = facet.disparity_sequence(left, right, preset=preset)
+        return [step.summary.solve_ms for step in steps]
+
+    jobs: dict[str, Callable[[], list[float]]] = {
+        "A stereo pair": lambda: command("disparity left/00.jpg right/00.jpg"),
+        "A stereo clip": lambda: command("disparity left right"),
+        "Its tracks alone": lambda: command("disparity left right --only tracks.csv"),
+        "A video's tracks": lambda: command("flow clip.mp4 --only tracks.csv"),
+        "A stereo clip in Python": python,
+    }
+    times = {}
+    for name, job in jobs.items():
+        solves, wall = min((peers.timed(job) for _ in range(REPEATS)), key=lambda run: run[1])
+        times[name] = wall / len(solves), fmean(solves)
+    return times
+
+
 def waits(data: Path, preset: str) -> Table:
-    """From files to the answer, through the `facet` on PATH and Python, at several sizes."""
-    drive = entries(data / "streets")[-1].resolve()
-    table: Table = {}
+    """From files to the answer, through the `facet` on PATH and through Python, at several sizes."""
+    drive = entries(data / "streets")[-1]
+    table: Table = defaultdict(dict)
     for width, height in ((320, 240), (1280, 384), (1920, 1080), (3840, 2160)):
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            views = {side: [f"{side}/{n}.jpg" for n in range(CLIP)] for side in ("left", "right")}
-            for side, names in views.items():
-                Path(side).mkdir()
-                for name, path in zip(names, entries(drive / side)):
-                    cv2.imwrite(name, cv2.resize(cv2.imread(str(path)), (width, height)))
-            subprocess.check_call(["ffmpeg", "-v", "error", "-i", "left/%d.jpg", "clip.mp4"])
-
-            def command(words: str) -> list[float]:
-                shutil.rmtree("out", ignore_errors=True)
-                flags = ["--preset", preset, "--json", "-qo", "out"]
-                text = subprocess.check_output(["facet", *words.split(), *flags], text=True)
-                return [float(ms) for ms in re.findall(r'"solve_ms": ([\d.]+)', text)]
-
-            def python(steps: Iterator[facet.Result]) -> list[float]:
-                return [step.summary.solve_ms for step in steps]
-
-            jobs: dict[str, Callable[[], list[float]]] = {
-                "A stereo pair": lambda: command("disparity left/0.jpg right/0.jpg"),
-                "A stereo clip": lambda: command("disparity left right"),
-                "Its tracks alone": lambda: command("disparity left right --only tracks.csv"),
-                "A video's tracks": lambda: command("flow clip.mp4 --only tracks.csv"),
-                "A stereo clip in Python": lambda: python(
-                    facet.disparity_sequence(views["left"], views["right"], preset=preset)
-                ),
-            }
-            for name, job in jobs.items():
-                solves, wall = min((peers.timed(job) for _ in range(REPEATS)), key=lambda r: r[1])
-                row = table.setdefault(name, {})
-                row |= {f"{width}x{height}": wall / len(solves), f"Solving {width}": fmean(solves)}
+        with tempfile.TemporaryDirectory() as folder:
+            for side in ("left", "right"):
+                Path(folder, side).mkdir()
+                for n, path in enumerate(entries(drive / side)[:CLIP]):
+                    frame = cv2.resize(cv2.imread(str(path)), (width, height))
+                    cv2.imwrite(f"{folder}/{side}/{n:02}.jpg", frame)
+            encode = ["ffmpeg", "-v", "error", "-i", "left/%02d.jpg", "clip.mp4"]
+            subprocess.check_call(encode, cwd=folder)
+            for name, (wall, solve) in _waits(Path(folder), preset).items():
+                table[name] |= {f"{width}x{height}": wall, f"Solving {width}": solve}
     return table

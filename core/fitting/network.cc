@@ -7,6 +7,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace facet::HWY_NAMESPACE {
+namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -29,6 +30,7 @@ void Run(const float* weights, const Raster<float>& cues, Raster<float>& answers
   }
 }
 
+}  // namespace
 }  // namespace facet::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

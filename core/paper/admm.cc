@@ -56,6 +56,23 @@ std::vector<GridLine> LinesAlong(Direction direction, int width, int height) {
   return lines;
 }
 
+// Calls visit(sample, its place in `rows`), where each component of each line has a row.
+template <typename Visit>
+void ForSamples(std::span<const GridLine> lines, ptrdiff_t stride, Field& field,
+                Raster<float>& rows, Visit visit) {
+  const int components = field.component_count();
+  for (int c = 0; c < components; ++c) {
+    for (int from = 0; from < rows.width(); from += kSamplesAtOnce) {
+      for (int i = 0; const auto [x, y, length] : lines) {
+        float* line = &field[c](x, y);
+        float* row = rows.row(components * i++ + c);
+        for (int t = from; t < std::min(from + kSamplesAtOnce, length); ++t)
+          visit(line[t * stride], row[t]);
+      }
+    }
+  }
+}
+
 double DataEnergy(const DataTerm& data, const Field& field, Context& context) {
   return context.SumRows(field, [&](int y) { return data.Energy(y, field); });
 }
@@ -224,22 +241,11 @@ int64_t Admm::SolveLines(Split& split, Context& context) {
     const auto own = std::span(lines)
                          .subspan(task * kLinesPerTask)
                          .first(std::min(kLinesPerTask, count - task * kLinesPerTask));
-    const int longest = std::ranges::max(own, {}, &GridLine::length).length;
+    const auto copied = own.first(stride == 1 ? 0 : own.size());
     // An odd width keeps the rows in different cache sets.
-    Raster<float> rows(stride == 1 ? 0 : longest | 1, components * kLinesPerTask);
-    const auto for_samples = [&](Field& field, auto visit) {
-      for (int c = 0; c < components && stride != 1; ++c) {
-        for (int from = 0; from < longest; from += kSamplesAtOnce) {
-          for (int i = 0; i < std::ssize(own); ++i) {
-            float* line = &field[c](own[i].x, own[i].y);
-            float* row = rows.row(components * i + c);
-            for (int t = from; t < std::min(from + kSamplesAtOnce, own[i].length); ++t)
-              visit(line[t * stride], row[t]);
-          }
-        }
-      }
-    };
-    for_samples(split.input, [](float sample, float& copy) { copy = sample; });
+    Raster<float> rows(std::max(u_.width(), u_.height()) | 1,
+                       components * static_cast<int>(copied.size()));
+    ForSamples(copied, stride, split.input, rows, [](float sample, float& copy) { copy = sample; });
     for (int i = 0; const auto [x, y, length] : own) {
       PottsLine line = {.components = components, .length = length};
       for (int c = 0; c < components; ++c, ++i) {
@@ -248,7 +254,7 @@ int64_t Admm::SolveLines(Split& split, Context& context) {
       }
       jumps += SolvePottsLine(line, jump_penalty, workspace);
     }
-    for_samples(split.value, [](float& value, float fit) { value = fit; });
+    ForSamples(copied, stride, split.value, rows, [](float& value, float fit) { value = fit; });
   };
   context.ParallelFor((count + kLinesPerTask - 1) / kLinesPerTask, workspaces_, solve);
   return jumps;

@@ -37,11 +37,14 @@ HWY_INLINE Ints Dot(Ints a, Ints b) {
 #endif
 }
 
-// Of equal scores, the least rank wins.
+// Takes the best of the scores, if that reaches `score`. Of equal ones, the least rank wins.
 template <int kVectors>
 HWY_INLINE void Crown(const Floats (&scores)[kVectors], const int32_t* ranks, float& score,
                       int32_t& winner) {
   Floats highest = hn::Set(kFloats, score);
+  auto reached = hn::FirstN(kFloats, 0);
+  for (const Floats next : scores) reached = hn::Or(reached, hn::Ge(next, highest));
+  if (hn::AllFalse(kFloats, reached)) return;
   for (const Floats next : scores) highest = hn::IfThenElse(hn::Gt(next, highest), next, highest);
   highest = hn::MaxOfLanes(kFloats, highest);
   Ints least = hn::Set(kInts, hn::GetLane(highest) > score ? INT32_MAX : winner);
@@ -90,15 +93,13 @@ void SearchRun(const Blocks& first, const Blocks& second, Box tile, int dx, int 
     for (int x = 0; x < tile.width; ++x) {
       add_column(x + size - 1);
       Floats ncc[kVectors];
-      auto reached = hn::FirstN(kFloats, 0);
       for (int v = 0; v < kVectors; ++v) {
         ncc[v] = (hn::ConvertTo(kFloats, cross[v]) -
                   hn::Set(kFloats, sum1[x]) * hn::LoadU(kFloats, sum2 + x + v * kLanes)) *
                  hn::Set(kFloats, norm1[x]) * hn::LoadU(kFloats, norm2 + x + v * kLanes);
-        if (v == kVectors - 1) ncc[v] = hn::IfThenElse(real, ncc[v], hn::Set(kFloats, NAN));
-        reached = hn::Or(reached, hn::Ge(ncc[v], hn::Set(kFloats, best[x])));
       }
-      if (!hn::AllFalse(kFloats, reached)) Crown(ncc, ranks, best[x], winner(tile.x + x, y));
+      ncc[kVectors - 1] = hn::IfThenElse(real, ncc[kVectors - 1], hn::Set(kFloats, NAN));
+      Crown(ncc, ranks, best[x], winner(tile.x + x, y));
     }
   }
 }

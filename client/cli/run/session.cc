@@ -68,8 +68,9 @@ absl::StatusOr<bool> Advance(bool flow, FrameSource& frames, const WarningSink& 
     step.first = std::move(flow ? step.second : next->image);
     step.second = std::move(flow ? next->image : next->right);
     extras = *std::move(next);
+    return true;
   }
-  if (next || frames.frames_read() >= (flow ? 2 : 1)) return next.has_value();
+  if (frames.frames_read() >= (flow ? 2 : 1)) return false;
   const Footage::Facts& facts = frames.facts();
   if (!flow)
     return BadInput("TOO_FEW_FRAMES",

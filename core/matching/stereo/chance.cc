@@ -23,7 +23,7 @@ Raster<float> Unlikeness(const MatchSources& sources, const Raster<float>& dispa
     VectorFor(
         0, last + 1,
         [=, d = disparity.row(y), left = sources.left.row(y), right = sources.right.row(y)](int x) {
-          const float target = Clamp<float>(x - d[x], 0, last);
+          const auto target = Clamp<float>(x - d[x], 0, last);
           const int i = static_cast<int>(target);
           gap[x] = right[i] + (target - i) * (right[Min(i + 1, last)] - right[i]) - left[x];
         });
