@@ -1,4 +1,5 @@
 find_package(absl CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED)
 find_package(GTest CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(JPEG REQUIRED)
@@ -17,8 +18,8 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(facet_test_support STATIC ${support_sources})
 target_link_libraries(facet_test_support
-  PUBLIC facet_worlds absl::str_format absl::strings GTest::gmock GTest::gtest_main hwy::hwy
-         nlohmann_json::nlohmann_json
+  PUBLIC facet_worlds absl::str_format absl::strings Eigen3::Eigen GTest::gmock GTest::gtest_main
+         hwy::hwy nlohmann_json::nlohmann_json
   PRIVATE JPEG::JPEG PkgConfig::facet_encoders)
 facet_precompile(test LIGHT facet_test_support)
 # The header must be compiled with GoogleTest's own definitions.
@@ -42,7 +43,7 @@ if(FACET_SANITIZE STREQUAL "thread")
     absl::cord absl::statusor absl::str_format GTest::gmock GTest::gtest_main hwy::hwy)
   gtest_discover_tests(calls_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS calls TIMEOUT 300)
 
-  add_executable(threads_test core/pipeline/solve_test.cc)
+  add_executable(threads_test core/pipeline/solve_test.cc core/scene/stereo_video_test.cc)
   target_link_libraries(threads_test PRIVATE facet_test_support)
   gtest_discover_tests(threads_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES TIMEOUT ${test_timeout})
@@ -61,10 +62,6 @@ endfunction()
 
 find_package(PNG REQUIRED)
 facet_add_tests(core PNG::PNG yaml-cpp)
-find_package(Eigen3 CONFIG REQUIRED)
-set_source_files_properties(core/fitting/fitting_test.cc core/scene/stereo_scene_test.cc
-  support/ray_score.cc PROPERTIES
-  COMPILE_OPTIONS -isystem${EIGEN3_INCLUDE_DIR})
 facet_add_tests(allocation)
 
 add_executable(result_hashes arm64/result_hashes.cc)

@@ -243,7 +243,7 @@ int64_t Admm::SolveLines(Split& split, Context& context) {
                          .first(std::min(kLinesPerTask, count - task * kLinesPerTask));
     const auto copied = own.first(stride == 1 ? 0 : own.size());
     // An odd width keeps the rows in different cache sets.
-    Raster<float> rows(std::max(u_.width(), u_.height()) | 1,
+    Raster<float> rows(std::ranges::max(own, {}, &GridLine::length).length | 1,
                        components * static_cast<int>(copied.size()));
     ForSamples(copied, stride, split.input, rows, [](float sample, float& copy) { copy = sample; });
     for (int i = 0; const auto [x, y, length] : own) {
