@@ -216,9 +216,9 @@ std::optional<Level> FindLevel(const Relief& relief, const std::optional<Vector3
     if (odds > 0 && !std::isfinite(agreeing.odds)) return level;
   }
   if (level.odds < 0) return std::nullopt;
-  // A level with little on it would be drawn towards a larger one, and end between the two.
+  // An expected level with little on it would be drawn to a larger one, and end between the two.
   const Plane refitted = Refit(Refit(level.plane, kRoughness, 1, relief), kRoughness, 1, relief);
-  if (AreOneLevel(refitted, level.plane)) level.plane = refitted;
+  if (!expected || AreOneLevel(refitted, level.plane)) level.plane = refitted;
   return Level{level.plane, std::min(level.odds, kMostLevelOdds)};
 }
 
