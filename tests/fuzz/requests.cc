@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/image/displacement.h"
+#include "core/image/gaps.h"
 #include "core/io/codecs/encode.h"
 #include "core/pipeline/option_table.h"
 #include "facet/v1/partition_service.pb.h"
@@ -28,7 +29,7 @@ constexpr int kMaxPixels = 1024;
 // Long solves are cancelled by their steps and not by the clock, so that every finding repeats.
 constexpr int kMaxIterations = 200;
 
-void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
+void ExpectSound(const Result& result, Problem problem, const JobTerms& job, int64_t masked) {
   const auto fits = [&](const auto& raster) {
     return raster.width() == job.size.width && raster.height() == job.size.height;
   };
@@ -39,21 +40,26 @@ void ExpectSound(const Result& result, Problem problem, const JobTerms& job) {
     // The partition's check below finds any NaN that `min_confidence` does not explain.
     ASSERT_TRUE(std::ranges::none_of(component.values(), [](float v) { return std::isinf(v); }));
   }
-  ASSERT_EQ(std::ranges::count(result.labels.values(), kMaskedLabel), 0);
+  ASSERT_EQ(std::ranges::count(result.labels.values(), kMaskedLabel), masked);
   EXPECT_TRUE(std::isfinite(result.summary.energy));
   for (const Region& region : result.regions) ASSERT_TRUE(std::isfinite(region.fit_error));
   test::ExpectExactPartition(result);
-  if (result.regions.size() == 1) return;
+  // A mask can cut off islands, which nothing can join.
+  if (result.regions.size() == 1 || masked > 0) return;
   EXPECT_LE(std::ssize(result.regions), job.options.regions.value_or(kMaxPixels));
   EXPECT_GE(result.regions.back().area, job.options.min_region_size.value_or(1));
 }
 
 bool Serve(Problem problem, std::string_view message) {
   absl::StatusOr<Result> result;
+  int64_t masked = 0;  // Transparent pixels, and those with a fill value for no data.
   const ServerOptions server = {
       .limits = {.threads = 1, .max_pixels = kMaxPixels, .memory_limit = int64_t{1} << 30},
       .solver = [&](Problem asked, const Inputs& inputs, const Options& options, Control control) {
         control.rasters = {};
+        Image own = options.reverse == true ? inputs.second : inputs.first;
+        MaskNoData(own);
+        masked = std::ranges::count(own.mask.values(), 0);
         return result = test::SolveWithCore(asked, inputs, options, control);
       }};
   const std::unique_ptr<Job> job = NewJob(problem == Problem::kFlow ? "Flow" : "Disparity", server);
@@ -66,7 +72,7 @@ bool Serve(Problem problem, std::string_view message) {
   };
   const absl::Status status = job->Run({1, go_on}).status();
   if (absl::IsCancelled(status) || Refused(status)) return false;
-  ExpectSound(result.value(), problem, job->terms());
+  ExpectSound(result.value(), problem, job->terms(), masked);
   return true;
 }
 
