@@ -40,7 +40,7 @@ struct Votes {
 HWY_INLINE Votes Weigh(const std::array<const int16_t*, 3>& colour, const int16_t* reliability,
                        int start, const Offsets& offsets) {
   const hn::RebindToUnsigned<Tag> fractions;
-  Votes votes;
+  Votes votes = {};  // On Arm, GCC rejects the implicit constructor of what holds vectors.
   Vector total = hn::Zero(kTag);
   for (int tap = 0; tap < kTapCount; ++tap) {
     const int other = start + offsets[tap];
