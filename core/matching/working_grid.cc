@@ -136,6 +136,10 @@ Image WorkingGrid::Enter(const Image& image, Context& context) const {
   return entered;
 }
 
+WorkingFrame WorkingGrid::EnterFrame(const WorkingFrame& frame, Context& context) const {
+  return IsIdentity() ? frame : WorkingFrame(Enter(frame.image(), context));
+}
+
 Raster<uint8_t> WorkingGrid::EnterMask(const Raster<uint8_t>& mask, Context& context) const {
   if (mask.empty()) return {};
   // A working pixel counts if any of its own do, so that all of those get a region.

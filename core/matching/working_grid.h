@@ -11,6 +11,7 @@
 #include "core/base/context.h"
 #include "core/matching/image_pair.h"
 #include "core/matching/matches.h"
+#include "core/matching/working_frame.h"
 #include "core/regions/merge.h"
 #include "core/regions/partition.h"
 #include "facet/raster.h"
@@ -28,6 +29,8 @@ class WorkingGrid {
 
   // From the result's pixels to these.
   Image Enter(const Image& image, Context& context) const;
+  // On the identity, this shares the frame and all that was made of it.
+  WorkingFrame EnterFrame(const WorkingFrame& frame, Context& context) const;
   Field Enter(const Field& field, Context& context) const;
   Raster<uint8_t> EnterMask(const Raster<uint8_t>& mask, Context& context) const;
   template <typename T>  // Labels or bytes, which stay as they are.

@@ -15,14 +15,11 @@ Vote VoteOf(Look look, Plan plan, const ImagePair& pair, int64_t min_area, const
   const bool stereo = pair.problem == Problem::kDisparity;
   const WorkingGrid grid(pair.first.width(), pair.first.height(), look.size,
                          stereo && look.backward);
-  const auto enter = [&](const WorkingFrame& frame) {
-    return grid.IsIdentity() ? frame : WorkingFrame(grid.Enter(frame.image(), context));
-  };
   const Past none;
   const ImagePair seen = {
       pair.problem,
-      enter(look.backward ? evidence.second : pair.first),
-      enter(look.backward ? pair.first : evidence.second),
+      grid.EnterFrame(look.backward ? evidence.second : pair.first, context),
+      grid.EnterFrame(look.backward ? pair.first : evidence.second, context),
       pair.initial,
       none,
       grid.Enter(stereo ? GivenRange{evidence.range.min, evidence.range.max} : pair.range)};

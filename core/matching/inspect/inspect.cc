@@ -342,11 +342,8 @@ void MeasureRows(const Subject& subject, const AffineModel& start, const Matches
   const int height = subject.first.height();
   const double reduction = std::max(1.0, std::round(std::sqrt(width / kEnoughPixels * height)));
   const WorkingGrid grid(width, height, 1 / reduction, /*mirrored=*/false);
-  const auto enter = [&](const Image& image) {
-    return grid.IsIdentity() ? WorkingFrame(image) : WorkingFrame(grid.Enter(image, context));
-  };
-  const WorkingFrame left = enter(subject.first);
-  const WorkingFrame right = enter(subject.second);
+  const WorkingFrame left = grid.EnterFrame(subject.first, context);
+  const WorkingFrame right = grid.EnterFrame(subject.second, context);
   const Matches backward =
       Invert({grid.Enter(matches.field, context), grid.Enter(matches.trust, context)}, context);
   Alignment alignment(grid.EnterVerticalOffset(start), right.image());
