@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/io/codecs/encode.h"
 #include "core/output/encoders.h"
+#include "core/output/map.h"
 #include "core/output/path.h"
 #include "core/output/preview.h"
 #include "core/pipeline/check_inputs.h"

@@ -11,6 +11,7 @@
 #include "client/cli/input/ffmpeg.h"
 #include "core/base/status.h"
 #include "core/output/encoders.h"
+#include "core/output/map.h"
 #include "core/output/path.h"
 
 namespace facet {

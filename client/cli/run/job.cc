@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "core/base/status.h"
 #include "core/io/decode.h"
+#include "core/output/map.h"
 #include "core/output/path.h"
 #include "core/output/preview.h"
 #include "core/pipeline/presets.h"

@@ -1,3 +1,4 @@
+#include "core/output/map.h"
 #include "core/output/path.h"
 
 #include <gtest/gtest.h>
